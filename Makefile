@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: install demo test cases lint bench
+
+install: $(READY)
+
+$(READY): pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
+	touch $@
+
+demo: $(READY)
+	$(BIN)/itc demo
+
+test: $(READY)
+	$(BIN)/pytest -n 2 --dist worksteal
+
+# The acceptance cases live with the reference data, outside this repository.
+CASES := europe-2024-ec2005 small-ec2005
+cases: $(READY)
+	printf '%s\n' $(CASES) | ITC="$(BIN)/itc" xargs -P 2 -I {} \
+	  $(BIN)/python "$(ITC_REFERENCE_DATA)/cases/check.py" "$(ITC_REFERENCE_DATA)/cases/{}"
+
+# mypy and import-linter need the package in one piece, as the wheel has it.
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/tree && mkdir -p build/tree && cp -r src/itc build/tree/ && cp -r flows sql config build/tree/itc/
+	$(BIN)/mypy build/tree/itc
+	PYTHONPATH=build/tree $(BIN)/lint-imports --no-cache
+
+bench: $(READY)
+	$(BIN)/python benchmarks/run.py

@@ -1,0 +1,1 @@
+"""Rulebooks, the area register and the starting workspace."""

@@ -1,0 +1,19 @@
+# `itc rulebooks` lists the rulebooks with their numbers, clauses and options.
+rulebook: ec2005
+
+# Months and years begin at midnight in this time zone.
+timezone: Europe/Brussels
+
+options:
+  # Missing hours: estimate (interpolate up to 3 hours, then the week before, up to 7 days), zero, or refuse.
+  gaps: estimate
+  # exact: contributions cover the claims of each period. carry_over: the forecast fixes the rate.
+  # recovery: exact
+  # A run is refused if a larger share of its hours is estimated. The default is 0.01 for a clearing, else 0.05.
+  # max_estimated_share: 0.01
+
+# Another rulebook or other options for single years. Change rules here, so that old years keep theirs.
+# years:
+#   2025:
+#     options:
+#       netting: none

@@ -1,0 +1,40 @@
+"""Takes the synthetic Europe through two years of flows."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from itc.demo import files
+from itc.flows.server import prefect_server, quiet_console
+from itc.periods import Period
+from itc.workspace import Workspace
+
+
+def run_demo(folder: Path, tell: Callable[[str], None]) -> Workspace:
+    files.check_empty(folder)
+    tell(f"Building a SYNTHETIC Europe in {folder}: real countries and borders, invented flows and costs.")
+    with prefect_server(folder.resolve() / "data_lake" / "prefect") as server:
+        deliveries = files.write_workspace(folder)
+        workspace = Workspace(folder)
+        tell("Starting Prefect ...")
+        quiet_console()
+        server.wait()
+        _settle_years(workspace, deliveries, tell)
+    return workspace
+
+
+def _settle_years(workspace: Workspace, deliveries: files.Deliveries, tell: Callable[[str], None]) -> None:
+    from itc.flows.settlement import forecast_flow, ingest_flow, month_flow, year_end_flow
+
+    path = str(workspace.path)
+    ingested = ingest_flow(path, [str(file.resolve()) for file in deliveries.measurements])
+    tell(f"Ingested {ingested['added']:,} hourly readings.")
+    for year in files.YEARS:
+        tell(f"{forecast_flow(path, year)['run']}: sets the rate for {year}")
+        for month in Period.of(year).months:
+            gap = f": {files.GAP_H} missing hours on {'-'.join(files.GAP_BORDER)} are estimated"
+            tell(month_flow(path, str(month))["run"] + gap * (month == files.GAP_MONTH))
+        if year == files.CORRECTED_MONTH.year:
+            ingest_flow(path, [str(deliveries.correction.resolve())], restate=True)
+            corrected = month_flow(path, str(files.CORRECTED_MONTH))["run"]
+            tell(f"{corrected}: a late correction on {'-'.join(files.CORRECTED_BORDER)} posts its difference")
+        tell(f"{year_end_flow(path, year)['run']}: the year on actual costs, less what was paid")

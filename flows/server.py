@@ -1,0 +1,129 @@
+"""The Prefect server for a command: the user's where PREFECT_API_URL names one, else a local one."""
+
+import logging
+import os
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from itc.errors import Busy, Refusal
+
+LOOPBACK = "127.0.0.1"
+START_WITHIN_S = 180
+
+
+class LocalServer:
+    """Runs in its own process with its output in `server.log`, so that its services' noise stays off the screen."""
+
+    def __init__(self, home: Path, port: int = 0, serving: bool = False) -> None:
+        home.mkdir(parents=True, exist_ok=True)
+        self.log, self.port = home / "server.log", _free_port(port)
+        self.url = f"http://{LOOPBACK}:{self.port}/api"
+        settings = {"PREFECT_HOME": str(home), "PREFECT_API_URL": self.url, "PREFECT_SERVER_UI_ENABLED": str(serving)}
+        settings |= {"PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui")}
+        # Only a server that stays needs the scheduler and the other background services.
+        command = [
+            "server",
+            "start",
+            "--host",
+            LOOPBACK,
+            "--port",
+            str(self.port),
+            *([] if serving else ["--no-services"]),
+        ]
+        with self.log.open("wb") as log:
+            self.process = subprocess.Popen(
+                [sys.executable, "-m", "prefect", *command],
+                env=os.environ | settings,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=subprocess.STDOUT,
+            )
+
+    def wait_until_ready(self) -> None:
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        deadline = time.monotonic() + START_WITHIN_S
+        while self.process.poll() is None and time.monotonic() < deadline:
+            try:
+                opener.open(f"{self.url}/health", timeout=2).close()
+                return
+            except OSError:
+                time.sleep(0.2)
+        raise Refusal(f"The local Prefect server did not start. Its log is {self.log}.")
+
+    def stop(self) -> None:
+        self.process.terminate()
+        try:
+            self.process.wait(15)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+            self.process.wait()
+
+
+def _free_port(wanted: int) -> int:
+    with socket.socket() as probe:
+        if os.name != "nt":
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind((LOOPBACK, wanted))
+        except (OSError, OverflowError):
+            raise Refusal(f"Port {wanted} is not free. Choose another with --port.") from None
+        return int(probe.getsockname()[1])
+
+
+@contextmanager
+def prefect_server(home: Path, port: int = 0, serving: bool = False) -> Iterator["Connection"]:
+    """Starts the server at once. Other work can go on until `Connection.wait` is called."""
+    from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+
+    if named := get_current_settings().api.url:
+        yield Connection(named, None)
+        return
+    os.environ["NO_PROXY"] = os.environ["no_proxy"] = ",".join(filter(None, (os.environ.get("no_proxy"), LOOPBACK)))
+    server = LocalServer(home, port, serving)
+    try:
+        with temporary_settings({PREFECT_API_URL: server.url}):
+            yield Connection(server.url, server)
+            _send_what_is_queued()
+    finally:
+        server.stop()
+
+
+class Connection:
+    def __init__(self, url: str, local: LocalServer | None) -> None:
+        self.url, self.local = url, local
+
+    def wait(self) -> None:
+        from prefect.client.orchestration import get_client
+
+        if self.local:
+            self.local.wait_until_ready()
+            return
+        with get_client(sync_client=True) as client:
+            if error := client.api_healthcheck():
+                raise Busy(
+                    f"The Prefect server at {self.url} does not answer ({error}). Start it, or unset PREFECT_API_URL."
+                )
+
+
+def _send_what_is_queued() -> None:
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    EventsWorker.drain_all(timeout=10)
+    APILogWorker.drain_all(timeout=10)
+
+
+def quiet_console() -> None:
+    """A flow's failure reaches the caller as an exception, so Prefect need not print its traceback as well."""
+    import prefect.main  # noqa: F401  (it sets up the logging)
+
+    for logger in (logging.getLogger(), *map(logging.getLogger, list(logging.root.manager.loggerDict))):
+        for handler in logger.handlers:
+            if handler.name == "console":
+                handler.setLevel(logging.CRITICAL)

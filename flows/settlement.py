@@ -1,0 +1,33 @@
+"""The four flows of a settlement year. `workspace` is the path of the workspace folder."""
+
+from typing import Any
+
+from prefect import flow
+
+from itc.flows.tasks import ingest_files, issue_run, validate_period
+
+
+@flow(name="itc-ingest")
+def ingest_flow(workspace: str, paths: list[str], restate: bool = False, timezone: str | None = None) -> dict[str, Any]:
+    """Reads measurement files into the lake."""
+    return ingest_files(workspace, paths, restate, timezone)
+
+
+@flow(name="itc-month", flow_run_name="month {month}")
+def month_flow(workspace: str, month: str) -> dict[str, Any]:
+    """Validates a month and settles it provisionally."""
+    validate_period(workspace, month)
+    return issue_run(workspace, "settle", month)
+
+
+@flow(name="itc-forecast", flow_run_name="forecast {year}")
+def forecast_flow(workspace: str, year: int, reference: str | None = None) -> dict[str, Any]:
+    """Forecasts a year from twelve reference months."""
+    return issue_run(workspace, "forecast", str(year), reference)
+
+
+@flow(name="itc-year-end", flow_run_name="year-end {year}")
+def year_end_flow(workspace: str, year: int) -> dict[str, Any]:
+    """Validates a year and clears it."""
+    validate_period(workspace, str(year))
+    return issue_run(workspace, "clear", str(year))

@@ -1,0 +1,82 @@
+"""The tasks that the flows are made of."""
+
+import errno
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar
+
+from prefect import Task, get_run_logger, task
+from prefect.artifacts import create_table_artifact
+from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.objects import State, TaskRun
+
+from itc.errors import Busy
+from itc.ledger.runs import Run
+from itc.settlement.issuing import Blocked, Issued
+from itc.workspace import Workspace
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+RETRY_DELAYS_S = [5.0, 30.0, 120.0]
+_PASSING_ERRORS = {errno.EAGAIN, errno.EBUSY, errno.EINTR, errno.ESTALE, errno.ETIMEDOUT}
+_RUN_COLUMNS = ("party", "scheme", "transit_mwh", "canf_mwh", "net_eur", "issued_before_eur", "due_eur")
+
+
+def is_passing(error: object) -> bool:
+    """A held lock or a slow network drive may pass. Bad data does not."""
+    return isinstance(error, Busy) or (isinstance(error, OSError) and error.errno in _PASSING_ERRORS)
+
+
+def _should_retry(_task: Task[..., Any], _run: TaskRun, state: State[Any]) -> bool:
+    return is_passing(state.data)
+
+
+def step(name: str) -> Callable[[Callable[Arguments, Result]], Task[Arguments, Result]]:
+    """The lake knows what is done already, so Prefect neither caches nor stores results."""
+    return task(
+        task_run_name=name,
+        retries=len(RETRY_DELAYS_S),
+        retry_delay_seconds=RETRY_DELAYS_S,
+        retry_condition_fn=_should_retry,
+        cache_policy=NO_CACHE,
+        persist_result=False,
+    )
+
+
+def artifact(key: str, rows: list[dict[str, Any]], description: str) -> None:
+    if rows:
+        table = [{name: str(value) for name, value in row.items()} for row in rows]
+        create_table_artifact(
+            table, key="".join(c if c.isalnum() else "-" for c in key.lower()), description=description
+        )
+
+
+@step("ingest")
+def ingest_files(workspace: str, paths: list[str], restate: bool, timezone: str | None) -> dict[str, Any]:
+    ingested = Workspace(workspace).ingest(*paths, restate=restate, timezone=timezone)
+    rows = [{"file": file.name, "new": file.added, "replaced": file.replaced} for file in ingested.files]
+    artifact("ingest", rows, f"Version {ingested.version} of the lake" if ingested.version else "Nothing new")
+    return {"version": ingested.version, "added": ingested.added, "replaced": ingested.replaced}
+
+
+@step("validate {period}")
+def validate_period(workspace: str, period: str) -> None:
+    validation = Workspace(workspace).validate(period)
+    rows = [{"severity": finding.severity, "finding": str(finding)} for finding in validation.findings]
+    artifact(f"findings-{period}", rows, f"Findings for {period}")
+    if validation.blocked:
+        raise Blocked(period, [f for f in validation.findings if f.severity == "blocking"], validation.data_docs)
+
+
+@step("{command} {period}")
+def issue_run(workspace: str, command: str, period: str, reference: str | None = None) -> dict[str, Any]:
+    opened = Workspace(workspace)
+    issued: Issued = opened.forecast(period, reference) if command == "forecast" else getattr(opened, command)(period)
+    for run in (*[issued.run] * issued.is_new, *issued.later):
+        _publish(run)
+    get_run_logger().info("%s: %s", issued.run.run, "new" if issued.is_new else "unchanged")
+    return {"run": issued.run.run, "is_new": issued.is_new, "cleared_again": [run.run for run in issued.later]}
+
+
+def _publish(run: Run) -> None:
+    rows = [{name: row[name] for name in _RUN_COLUMNS} for row in run.parties]
+    artifact(run.run, rows, f"{run.run} under {run.terms.rulebook}; input hash {run.input_sha256}")

@@ -1,0 +1,1 @@
+"""The DuckDB SQL of the calculation, one step a file."""

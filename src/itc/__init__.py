@@ -1,0 +1,20 @@
+"""Europe's Inter-TSO Compensation. Start with `itc.Workspace`."""
+
+from typing import TYPE_CHECKING, Any
+
+from itc.errors import Refusal
+
+if TYPE_CHECKING:
+    from itc.workspace import Workspace
+
+__version__ = "0.1.0"
+__all__ = ["Refusal", "Workspace", "__version__"]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that `itc --help` pays for none of it.
+    if name == "Workspace":
+        from importlib import import_module
+
+        return import_module("itc.workspace").Workspace
+    raise AttributeError(f"module 'itc' has no attribute {name!r}")

@@ -1,0 +1,3 @@
+from itc.cli import main
+
+main()

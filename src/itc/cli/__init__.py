@@ -1,0 +1,24 @@
+"""The `itc` command. Its modules import the rest of the package only inside the commands."""
+
+import os
+import sys
+
+
+def main() -> None:
+    from itc.cli import data, flows, lookups, settling  # noqa: F401  (importing registers their commands)
+    from itc.cli.app import app, report_refusal
+    from itc.errors import Refusal
+
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace", **({} if stream.isatty() else {"encoding": "utf-8"}))
+    try:
+        app(prog_name="itc")
+    except Refusal as refusal:
+        sys.exit(report_refusal(refusal))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        mend = "Mend that, and repeat the command: no record is left half written."
+        sys.exit(report_refusal(Refusal(f"{place}{error.strerror or error}. {mend}")))

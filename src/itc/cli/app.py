@@ -1,0 +1,115 @@
+"""The command tree, and the options that all commands share."""
+
+import inspect
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+import typer
+
+from itc import __version__
+from itc.cli.output import clear_progress, print_json, progress, tell
+from itc.errors import Refusal
+
+if TYPE_CHECKING:
+    from itc.workspace import Workspace
+
+Command = TypeVar("Command", bound=Callable[..., None])
+WorkspacePath = Annotated[
+    Path | None,
+    typer.Option(
+        "--workspace", "-w", help="The workspace. Default: ITC_WORKSPACE, then this folder.", show_default=False
+    ),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show the result, but keep nothing.")]
+RunName = Annotated[str, typer.Argument(metavar="RUN", help="Such as final-2024-v1; final-2024 is its latest version.")]
+
+
+def group(help_text: str) -> typer.Typer:
+    return typer.Typer(
+        help=help_text,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+
+
+app = group(
+    "Europe's Inter-TSO Compensation, from measurement files to the year-end clearing.\n\n"
+    "New here? `itc demo` shows a whole settlement; `itc init` starts your own."
+)
+
+
+@dataclass
+class _Shared:
+    workspace: Path | None = None
+    as_json: bool = False
+
+
+shared = _Shared()
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"itc {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before(
+    workspace: WorkspacePath = None,
+    as_json: AsJson = False,
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    shared.workspace, shared.as_json = workspace, as_json
+
+
+def command(parent: typer.Typer = app, name: str | None = None, example: str = "") -> Callable[[Command], Command]:
+    """Registers a command that also takes --workspace and --json after its name."""
+
+    def register(function: Command) -> Command:
+        @wraps(function)
+        def call(workspace: Path | None = None, as_json: bool = False, **arguments: Any) -> None:
+            shared.workspace, shared.as_json = workspace or shared.workspace, as_json or shared.as_json
+            try:
+                function(**arguments)
+            finally:
+                clear_progress()
+
+        extra = [
+            inspect.Parameter("workspace", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=WorkspacePath),
+            inspect.Parameter("as_json", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=AsJson),
+        ]
+        signature = inspect.signature(function)
+        call.__signature__ = signature.replace(parameters=[*signature.parameters.values(), *extra])  # type: ignore[attr-defined]
+        call.__annotations__ = function.__annotations__ | {parameter.name: parameter.annotation for parameter in extra}
+        parent.command(
+            name, epilog=f"\b\nFor example:\n  {example.replace(chr(10), chr(10) + '  ')}" if example else None
+        )(call)
+        return function
+
+    return register
+
+
+def opened() -> "Workspace":
+    from itc.workspace import Workspace
+
+    return Workspace(shared.workspace, progress)
+
+
+def show(as_json: object, as_text: Callable[[], None]) -> None:
+    clear_progress()
+    print_json(as_json) if shared.as_json else as_text()
+
+
+def report_refusal(refusal: Refusal) -> int:
+    if shared.as_json:
+        print_json({"refused": list(refusal.faults)})
+    sys.stdout.flush()
+    tell(f"Refused: {refusal}")
+    return 1

@@ -1,0 +1,21 @@
+"""How the demo ends."""
+
+from itc.cli.output import say
+from itc.cli.runs_view import print_run
+from itc.workspace import Workspace
+
+
+def print_demo(workspace: Workspace) -> None:
+    first, second = (workspace.run(f"final-{year}") for year in workspace.book().cleared_years)
+    say()
+    print_run(second)
+    short_eur, left_eur = -first.funds[0].balance_eur, second.funds[0].balance_eur
+    say(
+        f"\nIn {first.period} losses cost more than forecast, and the fund fell EUR {short_eur:,} short.\n"
+        f"The rate for {second.period} included that, and the hosts were repaid. "
+        f"A balance of EUR {left_eur:,} goes on to the next year.\n\n"
+        f"Results (CSV, JSON)  {workspace.lake_path / 'runs'}\n"
+        f"Validation pages     {workspace.lake_path / second.validation / 'index.html'}\n"
+        f"Inputs and config    {workspace.path}\n"
+        f"Try next             itc ledger --workspace {workspace.path}"
+    )

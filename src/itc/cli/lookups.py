@@ -1,0 +1,134 @@
+"""runs, ledger, query, areas and rulebooks."""
+
+from typing import Annotated
+
+import typer
+
+from itc.cli.app import command, opened, show
+from itc.cli.output import print_table, say
+from itc.errors import Refusal, nearest, quoted
+
+
+@command(example="itc runs")
+def runs() -> None:
+    """List the runs, in the order in which they were made."""
+    from itc.ledger.statements import run_rows
+
+    rows = run_rows(opened().book())
+    titles = {"run": "Run", "rulebook": "Rulebook", "latest": "Latest", "paid_eur": "Paid in"}
+    titles |= {"received_eur": "Paid out", "recorded_at": "Recorded"}
+    show({"runs": rows}, lambda: print_table(rows, titles) if rows else say("There are no runs yet."))
+
+
+@command(example="itc ledger\nitc ledger --party CH")
+def ledger(party: Annotated[str | None, typer.Option(help="List this party's postings.")] = None) -> None:
+    """Show what was due, the carried balances and the fund's cash, by year."""
+    from itc.ledger import statements
+
+    book = opened().book()
+    accounts, postings, funds = statements.year_rows(book), statements.posting_rows(book), statements.fund_rows(book)
+    if party:
+        code, known = party.upper(), {row["party"] for row in accounts}
+        if code not in known:
+            raise Refusal(f"{quoted(party)} has no postings. {nearest(code, known)}")
+        accounts, postings = ([row for row in rows if row["party"] == code] for rows in (accounts, postings))
+
+    def as_text() -> None:
+        if not accounts:
+            say("Nothing has been posted yet.")
+            return
+        say("Amounts in EUR. A positive due is received. A negative carried balance is owed to the party.\n")
+        if party:
+            print_table(
+                postings, {"run": "Run", "scheme": "Scheme", "due_eur": "Due", "carried_out_eur": "Carried out"}
+            )
+            say()
+        by_party: dict[tuple[str, str], dict[str, object]] = {}
+        titles = {"party": "Party", "scheme": "Scheme"}
+        for row in accounts:
+            line = by_party.setdefault((row["party"], row["scheme"]), {"party": row["party"], "scheme": row["scheme"]})
+            line[f"due {row['year']}"], titles[f"due {row['year']}"] = row["due_eur"], f"Due {row['year']}"
+            if row["cleared"]:
+                line[f"out {row['year']}"], titles[f"out {row['year']}"] = row["carried_out_eur"], "Carried out"
+        print_table((by_party[key] for key in sorted(by_party)), titles)
+        say()
+        titles = {"year": "Year", "scheme": "Fund", "cleared": "Cleared", "cash_in_eur": "Cash in"}
+        print_table(funds, titles | {"cash_eur": "Cash", "carried_out_eur": "Carried out"})
+
+    show({"parties": accounts, "funds": funds, "postings": postings}, as_text)
+
+
+@command(example='itc query "SHOW TABLES"\nitc query "SELECT source, count(*) FROM flows GROUP BY ALL" --csv')
+def query(
+    sql: Annotated[str, typer.Argument(help="One DuckDB query.")],
+    csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+) -> None:
+    """Run read-only SQL over the lake's views."""
+    from itc.spreadsheets import csv_text
+
+    table = opened().query_table(sql)
+    # Columns can share a name, and none may be lost.
+    names = [f"{name}_{i}" if name in table.column_names[:i] else name for i, name in enumerate(table.column_names)]
+    rows = table.rename_columns(names).to_pylist()
+    exact = ({name: _exact(value) for name, value in row.items()} for row in rows)
+    show(
+        {"columns": names, "rows": rows},
+        lambda: print(csv_text(rows, names), end="") if csv else print_table(exact, names),
+    )
+
+
+def _exact(value: object) -> object:
+    from decimal import Decimal
+
+    return Decimal(repr(value)) if isinstance(value, float) else value
+
+
+@command(example="itc areas\nitc areas DK")
+def areas(country: Annotated[str | None, typer.Argument(help="Only this country's areas.")] = None) -> None:
+    """List the countries, zones and control areas that files may name."""
+    from itc.areas import all_areas, known_area
+
+    code = known_area(country, "itc areas").country if country else None
+    rows = [
+        {"code": a.code, "name": a.name, "level": a.level, "in": " ".join(a.spans) or a.parent}
+        | {"since": a.since, "until": a.until, "eic": " ".join(a.eic)}
+        for a in all_areas()
+        if code in (None, a.country, *a.spans)
+    ]
+    show({"areas": rows}, lambda: print_table(rows, list(rows[0])))
+
+
+@command(example="itc rulebooks\nitc rulebooks ec2005")
+def rulebooks(name: Annotated[str | None, typer.Argument(help="Show this one's numbers and options.")] = None) -> None:
+    """List the rulebooks, or one's numbers, clauses, options and assumptions."""
+    from itc.settings.rulebooks import rulebook, rulebook_names
+
+    books = [rulebook(each) for each in ([name] if name else rulebook_names())]
+
+    def as_text() -> None:
+        print_table(
+            ({"name": b.name, "title": b.title, "source": b.source} for b in books), ("name", "title", "source")
+        )
+        for book in books if name else []:
+            say(f"\nNeeds: {', '.join((*book.needs, *book.costs))}\n")
+            dated = [
+                {
+                    "parameter": key,
+                    "value": value,
+                    "unit": parameter.unit,
+                    "year": f"{word}{year}",
+                    "clause": parameter.clause,
+                }
+                for key, parameter in book.parameters.items()
+                for word, values in (("from ", parameter.since), ("", parameter.only_in))
+                for year, value in values.items()
+            ]
+            print_table(dated, ("parameter", "value", "unit", "year", "clause"))
+            say("\nOptions:")
+            for key, option in book.options.items():
+                values = " | ".join(option.choices) or "a number"
+                default = f" (default {option.default})" if option.default else ""
+                say(f"  {key}: {values}{default}\n      {option.label}.")
+            say("\n".join(["\nAssumed:", *(f"  {assumption}" for assumption in book.assumptions)]))
+
+    show({"rulebooks": [book.model_dump(mode="json", by_alias=True) for book in books]}, as_text)

@@ -1,0 +1,67 @@
+"""A run as a table: who pays, who receives."""
+
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from itc.cli.output import print_table, say, tell
+from itc.money import ZERO, total
+
+if TYPE_CHECKING:
+    from itc.ledger.runs import Run
+    from itc.settlement.issuing import Issued
+
+NOTICES_SHOWN = 5
+
+
+def print_run(run: "Run") -> None:
+    terms, parties = run.terms, run.parties
+    basis = f", on the data of {terms.reference}" if run.kind == "forecast" else ""
+    rate = f", at the rates of {terms.forecast}" if terms.forecast else ""
+    say(f"{run.run} under {terms.rulebook}{basis}{rate}. Amounts in EUR.{' SYNTHETIC DATA.' * run.synthetic}\n")
+    result = "net_eur" if run.kind == "forecast" else "due_eur"
+    rows = [
+        row
+        | {"claim_eur": row["infrastructure_eur"] + row["losses_eur"]}
+        | {"charged_eur": row["perimeter_eur"] + row["contribution_eur"]}
+        | {"pays_eur": max(-row[result], ZERO), "receives_eur": max(row[result], ZERO)}
+        for row in parties
+    ]
+    optional = {"carried_in_eur": "Carried in", "carried_out_eur": "Carried out", "issued_before_eur": "Issued before"}
+    amounts = {"claim_eur": "Claim", "charged_eur": "Charged"}
+    amounts |= {name: title for name, title in optional.items() if any(row[name] for row in rows)}
+    amounts |= {"pays_eur": "Pays", "receives_eur": "Receives"}
+    totals = {"party": "Total"} | {name: total(row[name] for row in rows) for name in amounts}
+    shown = [row | {name: row[name] or None for name in ("pays_eur", "receives_eur")} for row in rows]
+    print_table([*shown, totals], {"party": "Party"} | ({"scheme": "Scheme"} if len(run.funds) > 1 else {}) | amounts)
+    say()
+    for fund in run.funds:
+        rates = ", ".join(f"{name.replace('_', ' ')} {rate}" for name, rate in fund.rates.items())
+        say(
+            f"Fund {fund.scheme}: to raise {fund.to_raise_eur:,}, balance {fund.balance_eur:,}, "
+            f"cash {fund.cash_eur:,}{f'; rates: {rates}' if rates else ''}"
+        )
+        for name, value in fund.proposals.items():
+            say(f"Proposed {name}: {value}")
+    if terms.options.get("schedules") == "physical":
+        say("Physical flows stand in for schedules.")
+
+
+def print_issued(issued: "Issued", lake_path: Path) -> None:
+    run = issued.run
+    print_run(run)
+    general = [notice for notice in run.warnings if not notice.parties]
+    for notice in general[:NOTICES_SHOWN]:
+        tell(f"Warning: {notice.text}")
+    if counts := Counter(notice.check for notice in run.warnings if notice not in general[:NOTICES_SHOWN]):
+        tell(f"{counts.total()} more warnings, of {len(counts)} kinds: see `itc validate {run.terms.reference}`.")
+    folder = lake_path / "runs" / run.run
+    if not issued.is_new:
+        say(f"Nothing has changed since this run, so it is not posted again. CSV and JSON: {folder}")
+    elif issued.posted:
+        say(f"{'Stored; a forecast posts nothing' if run.kind == 'forecast' else 'Posted'}. CSV and JSON: {folder}")
+    else:
+        say("Dry run: nothing was posted.")
+    for later in issued.later:
+        say("\nA later year is cleared again with it:")
+        print_run(later)

@@ -1,0 +1,64 @@
+"""forecast, settle, clear and the demo."""
+
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from itc.cli.app import DryRun, command, opened, shared, show
+from itc.cli.output import tell
+
+if TYPE_CHECKING:
+    from itc.settlement.issuing import Issued
+
+Year = Annotated[str, typer.Argument(metavar="YEAR", help="Such as 2024.")]
+
+
+def _show(issued: "Issued") -> None:
+    from itc.cli.runs_view import print_issued
+
+    show(issued.summary(), lambda: print_issued(issued, opened().lake_path))
+
+
+@command(example="itc forecast 2025\nitc forecast 2025 --reference 2023-11..2024-10")
+def forecast(
+    year: Year,
+    reference: Annotated[
+        str | None, typer.Option(metavar="MONTHS", help="Twelve months. Default: the latest in the lake before YEAR.")
+    ] = None,
+    dry_run: DryRun = False,
+) -> None:
+    """Forecast a year's amounts and rates (Annex A, 2)."""
+    _show(opened().forecast(year, reference, dry_run))
+
+
+@command(example="itc settle 2024-03 --dry-run\nitc settle 2024-03")
+def settle(month: Annotated[str, typer.Argument(metavar="YYYY-MM")], dry_run: DryRun = False) -> None:
+    """Settle a month provisionally (Annex A, 4).
+
+    After a correction, settle it again: only the difference is posted.
+    """
+    _show(opened().settle(month, dry_run))
+
+
+@command(example="itc clear 2024")
+def clear(year: Year, dry_run: DryRun = False) -> None:
+    """Clear a year on actual costs (Annex A, 5).
+
+    It posts the year less everything issued for it. Later cleared years are cleared again with it.
+    """
+    _show(opened().clear(year, dry_run))
+
+
+@command(example="itc demo")
+def demo(folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="Default: itc-demo.")] = None) -> None:
+    """Settle a synthetic Europe through the Prefect flows."""
+    from itc.cli.demo_view import print_demo
+    from itc.flows.demo import run_demo
+
+    # An earlier demo may have been worked in, so it is never overwritten.
+    free = (path for n in count(1) if not (path := Path("itc-demo" + f"-{n}" * (n > 1))).exists())
+    workspace = run_demo(folder or shared.workspace or next(free), tell)
+    runs = [entry.run for entry in workspace.book().entries]
+    show({"workspace": workspace.path, "runs": runs}, lambda: print_demo(workspace))

@@ -1,0 +1,1 @@
+"""A synthetic Europe: real countries and borders, and invented everything else."""

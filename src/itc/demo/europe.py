@@ -1,0 +1,95 @@
+"""Seeded hourly loads and generation, and the border flows that a DC load flow gives for them."""
+
+import csv
+from dataclasses import dataclass
+from importlib.resources import files
+
+import numpy as np
+
+from itc.areas import area
+from itc.periods import Period
+from itc.readings import Floats
+
+SEED = 2005
+TIMEZONE = "Europe/Brussels"
+_WEATHER_MEMORY_H = 36
+_WEATHER_REACH_DEGREES = 9
+
+
+@dataclass(frozen=True)
+class Europe:
+    countries: list[str]
+    load_mw: Floats
+    export_share: Floats
+    borders: list[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Year:
+    """Hours in rows; countries or borders in columns."""
+
+    hours: range
+    load_mw: Floats
+    generation_mw: Floats
+    flow_mw: Floats
+
+
+def europe() -> Europe:
+    lines = files("itc.demo").joinpath("countries.csv").read_text(encoding="utf-8").splitlines()
+    rows = list(csv.DictReader(line for line in lines if not line.startswith("#")))
+    countries = [row["country"] for row in rows]
+    return Europe(
+        countries,
+        np.array([float(row["load_gw"]) * 1000 for row in rows]),
+        np.array([float(row["export_percent"]) / 100 for row in rows]),
+        [
+            (one, other)
+            for one in countries
+            for other in sorted(area(one).neighbours)
+            if one < other and other in countries
+        ],
+    )
+
+
+def simulate(model: Europe, year: int) -> Year:
+    hours = Period.of(year).hours(TIMEZONE)
+    random = np.random.default_rng([SEED, year])
+    clock = np.arange(hours.start, hours.stop)[:, None]
+    season = np.cos(2 * np.pi * (clock - hours.start) / len(hours))
+    daytime = -np.cos(2 * np.pi * (clock % 24 - 1) / 24)
+    position = np.array([area(country).position for country in model.countries])
+    northness = (position[:, 0] - 48) / 12
+    load_mw = model.load_mw * (1 + (0.12 + 0.08 * northness) * season + 0.14 * daytime)
+    surplus_mw = model.load_mw * (model.export_share - 0.05 * northness * daytime)
+    surplus_mw += (
+        14 * np.sqrt(model.load_mw) * _weather(random, len(hours), position) * np.minimum(model.load_mw / 3000, 1)
+    )
+    surplus_mw -= surplus_mw.sum(axis=1, keepdims=True) * model.load_mw / model.load_mw.sum()
+    flow_mw = np.round(surplus_mw @ _transfer_factors(model).T, 1)
+    load_mw = np.round(load_mw, 1)
+    return Year(hours, load_mw, np.round(load_mw + flow_mw @ _incidence(model), 1), flow_mw)
+
+
+def _weather(random: np.random.Generator, hours: int, position: Floats) -> Floats:
+    """Noise of unit size that lasts for days and is shared by neighbours."""
+    nearness = np.exp(-((np.linalg.norm(position[:, None] - position, axis=2) / _WEATHER_REACH_DEGREES) ** 2))
+    noise = random.standard_normal((hours, len(position))) @ nearness
+    fading = np.fft.rfft(np.exp(-np.arange(hours) / _WEATHER_MEMORY_H))[:, None]
+    smooth = np.fft.irfft(np.fft.rfft(noise, axis=0) * fading, hours, axis=0)
+    weather: Floats = smooth / smooth.std(axis=0)
+    return weather
+
+
+def _incidence(model: Europe) -> Floats:
+    incidence = np.zeros((len(model.borders), len(model.countries)))
+    for index, border in enumerate(model.borders):
+        incidence[index, [model.countries.index(country) for country in border]] = 1, -1
+    return incidence
+
+
+def _transfer_factors(model: Europe) -> Floats:
+    """Each country is one bus; a border is the stronger, the larger the two countries are."""
+    incidence = _incidence(model)
+    susceptance = np.exp(np.abs(incidence) @ np.log(model.load_mw) / 3)[:, None]
+    factors: Floats = susceptance * incidence @ np.linalg.pinv(incidence.T @ (susceptance * incidence))
+    return factors

@@ -1,0 +1,121 @@
+"""Writes the demo's workspace: its config, and the files that an administrator would be sent."""
+
+import csv
+import gzip
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from itc.demo.europe import SEED, TIMEZONE, Europe, Year, europe, simulate
+from itc.errors import Refusal
+from itc.periods import Period
+from itc.readings import Floats
+from itc.resources import shipped_config
+from itc.settings.rulebooks import rulebook
+
+LABEL = "# SYNTHETIC: invented for the demo. No figure here is real.\n"
+REFERENCE_YEAR, YEARS = 2023, (2024, 2025)
+GAP_BORDER, GAP_MONTH, GAP_H = ("CH", "IT"), Period.of(2024, 5), 30
+CORRECTED_BORDER, CORRECTED_MONTH = ("DE", "FR"), Period.of(2024, 3)
+# Loss prices turn out above the forecast in the first year, so the fund falls short. In the second they do not.
+_LOSS_PRICE_EUR_PER_MWH = {(2024, "forecast"): 70, (2024, "actual"): 82, (2025, "forecast"): 80, (2025, "actual"): 74}
+_SETTLEMENT = f"{LABEL}synthetic: true\nrulebook: ec2005\ntimezone: {TIMEZONE}\noptions:\n  recovery: carry_over\n"
+
+
+@dataclass(frozen=True)
+class Deliveries:
+    measurements: list[Path]
+    correction: Path
+
+
+def check_empty(folder: Path) -> None:
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise Refusal(f"{folder} already exists and is not empty. Name another folder for the demo.")
+
+
+def write_workspace(folder: Path) -> Deliveries:
+    model = europe()
+    _write_config(folder / "config", model)
+    inputs = folder / "inputs"
+    inputs.mkdir()
+    measurements, correction = [], inputs / f"synthetic-correction-{CORRECTED_MONTH}.csv"
+    for number in (REFERENCE_YEAR, *YEARS):
+        year = simulate(model, number)
+        reported_mw = _as_first_reported(model, year, number, correction)
+        ends = {"from": [border[0] for border in model.borders], "to": [border[1] for border in model.borders]}
+        balance = {"load_mw": year.load_mw, "generation_mw": year.generation_mw}
+        measurements += [
+            _write_csv(inputs / f"synthetic-flows-{number}.csv.gz", year.hours, ends, {"flow_mw": reported_mw}),
+            _write_csv(inputs / f"synthetic-load-{number}.csv.gz", year.hours, {"area": model.countries}, balance),
+        ]
+    return Deliveries(measurements, correction)
+
+
+def _as_first_reported(model: Europe, year: Year, number: int, correction: Path) -> Floats:
+    """One meter is silent for a day, and another reads half for a week. The correction has that week's true flows."""
+    flow_mw = year.flow_mw.copy()
+    if number == GAP_MONTH.year:
+        first = GAP_MONTH.hours(TIMEZONE).start - year.hours.start + 240
+        flow_mw[first : first + GAP_H, model.borders.index(GAP_BORDER)] = np.nan
+    if number == CORRECTED_MONTH.year:
+        first, column = (
+            CORRECTED_MONTH.hours(TIMEZONE).start - year.hours.start + 240,
+            model.borders.index(CORRECTED_BORDER),
+        )
+        week = slice(first, first + 168)
+        ends = {"from": [CORRECTED_BORDER[0]], "to": [CORRECTED_BORDER[1]]}
+        _write_csv(correction, year.hours[week], ends, {"flow_mw": year.flow_mw[week, [column]]})
+        flow_mw[week, column] = np.round(flow_mw[week, column] / 2, 1)
+    return flow_mw
+
+
+def _write_csv(path: Path, hours: range, places: dict[str, list[str]], values: dict[str, Floats]) -> Path:
+    count = len(next(iter(places.values())))
+    starts = np.datetime_as_string((np.array(hours) * 60).astype("datetime64[m]"), timezone="UTC")
+    columns = {"start": pa.array(starts.tolist()).take(np.tile(np.arange(len(hours)), count))}
+    columns |= {name: pa.array(codes).take(np.repeat(np.arange(count), len(hours))) for name, codes in places.items()}
+    columns |= {name: pa.array(column.T.ravel(), from_pandas=True) for name, column in values.items()}
+    sink = pa.BufferOutputStream()
+    pyarrow.csv.write_csv(pa.table(columns), sink, pyarrow.csv.WriteOptions(include_header=False, quoting_style="none"))
+    text = f"{LABEL}{','.join(columns)}\n".encode() + sink.getvalue().to_pybytes()
+    path.write_bytes(gzip.compress(text, compresslevel=1, mtime=0) if path.suffix == ".gz" else text)
+    return path
+
+
+def _write_config(folder: Path, model: Europe) -> None:
+    listed = [line for line in shipped_config("parties.csv").read_text(encoding="utf-8").splitlines() if line[0] != "#"]
+    parties = list(csv.DictReader(listed))
+    tables = {
+        "parties.csv": listed,
+        "borders.csv": ["from,to", *map(",".join, model.borders)],
+        "costs.csv": ["year,basis,party,losses_mwh,loss_price_eur_per_mwh,network_cost_eur,transit_losses_mwh"],
+        "assets.csv": ["year,basis,party,asset,quantity,unit_cost_eur,merchant"],
+    }
+    random = np.random.default_rng(SEED)
+    for party in parties:
+        load_mw, price_level = model.load_mw[model.countries.index(party["party"])], random.uniform(0.85, 1.15)
+        for (year, basis), price in _LOSS_PRICE_EUR_PER_MWH.items():
+            row = f"{year},{basis},{party['party']}"
+            costs = f"{load_mw * 105:.0f},{price * price_level:.2f},{load_mw * 9000:.0f},{load_mw * 5:.0f}"
+            tables["costs.csv"].append(f"{row},{costs}")
+            tables["assets.csv"] += [f"{row},{line},no" for line in _assets(load_mw, party["cost_group"], year)]
+    folder.mkdir(parents=True)
+    (folder / "settlement.yaml").write_text(_SETTLEMENT, encoding="utf-8")
+    for name, lines in tables.items():
+        (folder / name).write_text(LABEL + "\n".join(lines) + "\n", encoding="utf-8")
+
+
+def _assets(load_mw: float, cost_group: str, year: int) -> Iterator[str]:
+    unit_costs = rulebook("ec2005").unit_costs
+    ranges = (unit_costs.value(year) if unit_costs else None) or {}
+    for asset, per_gw in (
+        ("line_380_double", 75),
+        ("line_380_single", 60),
+        ("line_220_single", 70),
+        ("bay_380_220", 2.2),
+    ):
+        yield f"{asset},{np.ceil(load_mw / 1000 * per_gw):.0f},{sum(ranges[asset][cost_group]) / 2:.0f}"

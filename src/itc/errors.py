@@ -1,0 +1,66 @@
+"""Refusals: what went wrong, where, and how to mend it."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+FAULTS_SHOWN = 25
+
+
+class Refusal(Exception):
+    """A request that cannot be met. Nothing was changed. `faults` has one line for each cause."""
+
+    def __init__(self, *faults: str) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        hidden = len(self.faults) - FAULTS_SHOWN
+        return "\n".join([*self.faults[:FAULTS_SHOWN], *([f"... and {hidden} more"] if hidden > 0 else [])])
+
+
+class Busy(Refusal):
+    """A passing fault: the same request may succeed later."""
+
+
+class Damage(Refusal):
+    """A stored record is missing or is not what was written."""
+
+
+class Faults:
+    """Collects faults, so that the user sees all of them at once."""
+
+    def __init__(self) -> None:
+        self.found: list[str] = []
+
+    def add(self, fault: str) -> None:
+        self.found.append(fault)
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        try:
+            yield
+        except (Busy, Damage):
+            raise
+        except Refusal as refusal:
+            self.found.extend(refusal.faults)
+
+    def refuse_if_any(self) -> None:
+        if self.found:
+            raise Refusal(*dict.fromkeys(self.found))
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the closest known word, or lists them all."""
+    from difflib import get_close_matches
+
+    words = sorted(known)
+    close = get_close_matches(word, words, n=1, cutoff=0.55)
+    if close:
+        return f"Did you mean '{close[0]}'?"
+    return f"Known are: {', '.join(words[:20])}{', ...' if len(words) > 20 else '.'}" if words else ""
+
+
+def quoted(text: object) -> str:
+    """A user's text, safe and short enough for a message."""
+    shown = str(text)
+    return repr(shown if len(shown) <= 60 else shown[:57] + "...")

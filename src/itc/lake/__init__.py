@@ -1,0 +1,1 @@
+"""The data lake: raw files, readings and records. Everything in it is added, never edited."""

@@ -1,0 +1,62 @@
+"""What the journal says about ingested files and their readings."""
+
+from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from itc.lake.journal import Record
+from itc.lake.store import Lake
+
+if TYPE_CHECKING:
+    from itc.lake.parts import Partition
+    from itc.readings import SeriesKey
+
+READING_THREADS = 2
+
+
+class Catalogue:
+    def __init__(self, lake: Lake) -> None:
+        self.lake = lake
+        self.ingests = lake.journal.records("ingest")
+
+    @cached_property
+    def documents(self) -> dict[int, Record]:
+        """Each file, sheet or archive member by its number, with its file's hash and version."""
+        return {
+            document["number"]: document | {"sha256": file["sha256"], "version": ingest["version"]}
+            for ingest in self.ingests
+            for file in ingest["files"]
+            for document in file["documents"]
+        }
+
+    def name_of(self, document: int) -> str:
+        return str(self.documents[document]["name"])
+
+    def parts(self, kinds: Collection[str] | None = None, months: Collection[str] | None = None) -> list[Record]:
+        return [
+            part
+            for ingest in self.ingests
+            for part in ingest["parts"]
+            if (kinds is None or part["kind"] in kinds) and (months is None or part["month"] in months)
+        ]
+
+    def months(self, kind: str) -> list[str]:
+        return sorted({part["month"] for part in self.parts([kind])})
+
+    def readings(self, kind: str, months: Collection[str]) -> "Partition":
+        """The readings that stand, for each series."""
+        from itc.lake.parts import current_readings
+        from itc.readings import Readings
+
+        by_month: dict[str, list[Record]] = {}
+        for part in self.parts([kind], set(months)):
+            by_month.setdefault(part["month"], []).append(part)
+        pieces: dict[SeriesKey, list[Readings]] = {}
+        with ThreadPoolExecutor(READING_THREADS) as pool:
+            for partition in pool.map(
+                lambda month: current_readings(by_month[month], self.lake.read), sorted(by_month)
+            ):
+                for key, readings in partition.items():
+                    pieces.setdefault(key, []).append(readings)
+        return {key: Readings.joined(pieces.pop(key)) for key in sorted(pieces)}

@@ -1,0 +1,163 @@
+"""Reading stored files against their hashes, and adding to the lake in transactions."""
+
+import json
+import os
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from itc.digests import digest, json_bytes
+from itc.errors import Busy, Damage, Refusal
+from itc.lake.disk import sync_folder, write_atomically, write_durably
+from itc.lake.journal import FORMAT, RESTORE, Journal, Record, entry_path, raw_path, read_journal
+
+LOCK_WAIT_VARIABLE, LOCK_WAIT_S = "ITC_LOCK_WAIT_SECONDS", 60.0
+
+
+@dataclass(frozen=True)
+class Lake:
+    """The lake as of one journal. Later writes do not show in it."""
+
+    root: Path
+    journal: Journal
+
+    @classmethod
+    def open(cls, root: Path) -> "Lake":
+        return cls(root, read_journal(root))
+
+    def until(self, entry: int) -> "Lake":
+        return Lake(self.root, self.journal.until(entry))
+
+    def read(self, path: str) -> bytes:
+        try:
+            data = (self.root / path).read_bytes()
+        except FileNotFoundError:
+            raise Damage(f"{self.root / path} is missing. {RESTORE}") from None
+        if digest(data) != self.journal.files.get(path):
+            raise Damage(f"{self.root / path} is damaged: its hash is not the one in the journal. {RESTORE}")
+        return data
+
+    def check(self, paths: Iterable[str]) -> None:
+        """Reads each file against its hash, unless this process has done so and the file is untouched since."""
+        for path in paths:
+            try:
+                status = (self.root / path).stat()
+                state = (
+                    self.journal.files[path],
+                    status.st_ino,
+                    status.st_size,
+                    status.st_mtime_ns,
+                    status.st_ctime_ns,
+                )
+            except FileNotFoundError:
+                state = None
+            if state not in _checked:
+                self.read(path)
+                _checked.add(state)
+
+
+_checked: set[object] = set()
+
+
+class Transaction:
+    """Files wait in `staging/`. Writing the journal entry, last, is what makes them count."""
+
+    def __init__(self, lake: Lake) -> None:
+        self.lake = lake
+        self.number = len(lake.journal.entries) + 1
+        self.records: list[Record] = []
+        self.files: dict[str, str] = {}
+        self._staging = lake.root / "staging"
+
+    def add(self, path: str, data: bytes) -> None:
+        if path in self.files or path in self.lake.journal.files:
+            raise ValueError(f"{path} is already in the lake")
+        if (self.lake.root / path).exists():
+            raise Damage(f"{self.lake.root / path} exists, but the journal has lost its entry. {RESTORE}")
+        write_durably(self._staging / path, data)
+        self.files[path] = digest(data)
+
+    def keep_raw(self, data: bytes) -> str:
+        sha256 = digest(data)
+        if raw_path(sha256) not in self.files and raw_path(sha256) not in self.lake.journal.files:
+            self.add(raw_path(sha256), data)
+        return sha256
+
+    def read(self, path: str) -> bytes:
+        return (self._staging / path).read_bytes() if path in self.files else self.lake.read(path)
+
+    def commit(self) -> None:
+        if not self.records:
+            return
+        root = self.lake.root
+        if not (root / "format.json").exists():
+            write_atomically(root / "format.json", json_bytes({"format": FORMAT}), self._staging)
+        write_atomically(self._staging / "intent.json", json_bytes({"entry": self.number, "files": list(self.files)}))
+        for path in self.files:
+            (root / path).parent.mkdir(parents=True, exist_ok=True)
+            (self._staging / path).replace(root / path)
+        for folder in {root / parent for path in self.files for parent in Path(path).parents}:
+            sync_folder(folder)
+        entry = {
+            "entry": self.number,
+            "previous": self.lake.journal.head,
+            "recorded_at": datetime.now(UTC).isoformat(timespec="seconds"),
+            "records": self.records,
+            "files": self.files,
+        }
+        write_atomically(root / entry_path(self.number), json_bytes(entry), self._staging)
+
+
+@contextmanager
+def transaction(root: Path) -> Iterator[Transaction]:
+    """Holds the writer's lock. Nothing is kept unless `commit` is called."""
+    with _locked(root):
+        lake = Lake.open(root)
+        _tidy_up(root)
+        try:
+            yield Transaction(lake)
+        finally:
+            # If the disk is too full even for this, the next writer does it.
+            with suppress(OSError):
+                _tidy_up(root)
+
+
+def _tidy_up(root: Path) -> None:
+    """Finishes a transaction whose entry was written, and undoes one whose entry was not."""
+    staging = root / "staging"
+    if (staging / "intent.json").exists():
+        intent = json.loads((staging / "intent.json").read_bytes())
+        entry = root / entry_path(intent["entry"])
+        if entry.exists():
+            head = {"entry": intent["entry"], "sha256": digest(entry.read_bytes())}
+            write_atomically(root / "journal" / "head.json", json_bytes(head), staging)
+        else:
+            for path in intent["files"]:
+                (root / path).unlink(missing_ok=True)
+                with suppress(OSError):
+                    os.removedirs((root / path).parent)
+        (staging / "intent.json").unlink()
+    shutil.rmtree(staging, ignore_errors=True)
+
+
+@contextmanager
+def _locked(root: Path) -> Iterator[None]:
+    from filelock import FileLock, Timeout
+
+    try:
+        wait_s = float(os.environ.get(LOCK_WAIT_VARIABLE, LOCK_WAIT_S))
+    except ValueError:
+        raise Refusal(f"{LOCK_WAIT_VARIABLE} must be a number of seconds.") from None
+    root.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(root / ".lock", timeout=wait_s)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise Busy(f"Another itc command is writing to {root}. Try again when it has finished.") from None
+    try:
+        yield
+    finally:
+        lock.release()

@@ -1,0 +1,51 @@
+"""Read-only DuckDB over the lake."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import duckdb
+
+from itc.errors import Refusal
+from itc.lake.catalogue import Catalogue
+from itc.lake.store import Lake
+from itc.resources import sql_step
+
+
+@contextmanager
+def lake_views(lake: Lake, tables: Mapping[str, list[dict[str, Any]]]) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A connection that can read the lake's Parquet files and nothing else. `tables` holds the ledger's rows."""
+    catalogue = Catalogue(lake)
+    settings: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+    with duckdb.connect(config=settings) as connection:
+        connection.execute("SET TimeZone = 'UTC'")
+        for name, rows in {"documents": list(catalogue.documents.values()), **tables}.items():
+            connection.execute(f"SET VARIABLE {name} = ?", [json.dumps(rows, default=str)])
+        paths = []
+        for view, withdrawn in (("added_parts", False), ("withdrawn_parts", True)):
+            files = [str(lake.root / part["path"]) for part in catalogue.parts() if part["withdrawn"] == withdrawn]
+            paths += files
+            connection.execute(f"SET VARIABLE {view} = ?", [[_literally(file) for file in files]])
+            scan = f"FROM read_parquet(getvariable('{view}'), hive_partitioning = true)"
+            connection.execute(f"CREATE VIEW _{view} AS {scan if files else sql_step('lake/no_parts')}")
+        connection.execute(sql_step("lake/views"))
+        connection.execute("SET allowed_paths = ?", [paths + [_literally(path) for path in paths]])
+        connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+        yield connection
+
+
+def _literally(path: str) -> str:
+    """DuckDB takes these characters in a path for a pattern."""
+    return "".join(f"[{character}]" if character in "*?[" else character for character in path)
+
+
+def run_query(connection: duckdb.DuckDBPyConnection, sql: str) -> Any:
+    """The result as an Arrow table."""
+    try:
+        statements = connection.extract_statements(sql)
+        if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
+            raise Refusal("Only one query that reads is allowed. `SHOW TABLES` lists the views.")
+        return connection.execute(statements[0]).to_arrow_table()
+    except duckdb.Error as error:
+        raise Refusal(f"The query failed: {error}") from None

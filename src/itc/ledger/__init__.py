@@ -1,0 +1,1 @@
+"""Runs as permanent records, and the money that they post."""

@@ -1,0 +1,50 @@
+"""Which runs may follow which."""
+
+from itc.errors import Refusal
+from itc.ledger.book import Book, Entry
+from itc.periods import Period
+
+
+def check_month(book: Book, month: Period) -> None:
+    if final := book.latest("final", month.year):
+        raise Refusal(
+            f"{month.year} is cleared ({final.run}), so its months are closed. "
+            f"To correct it, run `itc clear {month.year}`."
+        )
+
+
+def check_clearing(book: Book, year: int) -> None:
+    if book.posted_in(year - 1) and not book.latest("final", year - 1):
+        raise Refusal(f"{year - 1} has postings but no clearing. Run `itc clear {year - 1}` first.")
+    last = max((cleared for cleared in book.cleared_years if cleared < year), default=year - 1)
+    if last < year - 1 and book.carried_out_of(last):
+        raise Refusal(
+            f"{last} carries a balance into {last + 1}, which is not cleared. Run `itc clear {last + 1}` first."
+        )
+
+
+def rate_fixed_by(book: Book, year: int, rulebook: str) -> Entry | None:
+    """The first posting of the year that charged a forecast's rate."""
+    return next((entry for entry in book.posted_in(year) if entry.forecast and entry.rulebook == rulebook), None)
+
+
+def check_forecast(book: Book, year: int, rulebook: str) -> None:
+    if fixed := rate_fixed_by(book, year, rulebook):
+        raise Refusal(
+            f"The rate for {year} is fixed: {fixed.run} was posted at the rate of {fixed.forecast}. "
+            f"Any difference is carried over by `itc clear {year}`."
+        )
+
+
+def forecast_in_force(book: Book, year: int, rulebook: str) -> Entry:
+    forecasts = [
+        entry
+        for entry in book.entries
+        if (entry.kind, entry.year, entry.rulebook, entry.recovery) == ("forecast", year, rulebook, "carry_over")
+    ]
+    if not forecasts:
+        raise Refusal(
+            f"Under carry-over the forecast sets the rate, and {year} has no such forecast for {rulebook}. "
+            f"Run `itc forecast {year}` first."
+        )
+    return forecasts[-1]

@@ -1,0 +1,148 @@
+"""A run: the result of a calculation, set against what was issued before."""
+
+from decimal import Decimal
+from itertools import groupby
+from typing import Any
+
+from itc.ledger.book import AccountKey, Book, Entry, Posting, cash_in
+from itc.money import ZERO, total
+from itc.rules.results import Account, Exchange, Fund, Outcome
+from itc.rules.terms import Frozen, Kind, Terms
+
+VOLUMES = ("transit_mwh", "canf_mwh", "transit_key")
+AMOUNTS = (
+    "infrastructure_eur",
+    "losses_eur",
+    "perimeter_eur",
+    "contribution_eur",
+    "carried_in_eur",
+    "carried_out_eur",
+    "net_eur",
+    "issued_before_eur",
+    "due_eur",
+)
+PARTY_COLUMNS = ("party", "name", "member_state", "scheme", *VOLUMES, *AMOUNTS)
+
+
+class Notice(Frozen):
+    """A warning, with the parties whose statements show it. One with no parties concerns everyone."""
+
+    check: str
+    text: str
+    parties: list[str] = []
+
+
+class Run(Frozen):
+    run: str
+    version: int
+    input_sha256: str
+    data_sha256: str
+    terms: Terms
+    accounts: list[Account]
+    funds: list[Fund]
+    exchanges: list[Exchange]
+    transit_by_month_mwh: dict[str, dict[str, Decimal]]
+    warnings: list[Notice]
+    estimated_share: float
+    coverage: dict[str, dict[str, int]]
+    validation: str  # the folder of its Data Docs within the lake
+    synthetic: bool
+    product_version: str
+
+    @property
+    def kind(self) -> Kind:
+        return self.terms.kind
+
+    @property
+    def period(self) -> str:
+        return self.terms.period
+
+    @property
+    def parties(self) -> list[dict[str, Any]]:
+        """One row for each party. A party that changed scheme has two accounts, which are added."""
+        rows = []
+        for party, grouped in groupby(self.accounts, lambda account: account.party):
+            accounts = sorted(grouped, key=lambda account: not account.is_member)
+            main = accounts[0]
+            rows.append(
+                {"party": party, "name": main.name, "member_state": main.member_state, "scheme": main.scheme}
+                | {name: float(main.workings.get(name, 0)) for name in VOLUMES}
+                | {name: total(getattr(account, name) for account in accounts) for name in AMOUNTS}
+                | {"charges_eur": main.charges_eur}
+            )
+        return rows
+
+    def summary(self) -> dict[str, Any]:
+        """The public JSON form. Money is `Decimal` here and a string in JSON."""
+        terms = self.terms
+        return {
+            "run": self.run,
+            "kind": terms.kind,
+            "period": terms.period,
+            "rulebook": terms.rulebook,
+            "reference": terms.reference,
+            "forecast": terms.forecast,
+            "options": terms.options,
+            "input_sha256": self.input_sha256,
+            "estimated_share": self.estimated_share,
+            "synthetic": self.synthetic,
+            "parties": self.parties,
+            "funds": [fund.model_dump() for fund in self.funds],
+            "warnings": [notice.text for notice in self.warnings],
+        }
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with one row for each party. Money stays `Decimal`."""
+        import pandas as pd
+
+        return pd.DataFrame(self.parties, columns=PARTY_COLUMNS).set_index("party")
+
+
+def with_dues(outcome: Outcome, terms: Terms, book: Book) -> list[Account]:
+    """Each account's net amount less what was issued. A party that is gone gets a row to return what it was issued."""
+    if terms.kind == "forecast":
+        return outcome.accounts
+    issued = book.issued_before(terms.period)
+    accounts: dict[AccountKey, Account] = {key: Account(party=key[0], scheme=key[1]) for key in issued}
+    accounts |= {(account.party, account.scheme): account for account in outcome.accounts}
+    return [
+        account.model_copy(
+            update={"issued_before_eur": issued.get(key, ZERO), "due_eur": account.net_eur - issued.get(key, ZERO)}
+        )
+        for key, account in sorted(accounts.items())
+    ]
+
+
+def entry_for(terms: Terms, accounts: list[Account], funds: list[Fund], book: Book, input_sha256: str) -> Entry:
+    latest = book.latest(terms.kind, terms.period)
+    version = latest.version + 1 if latest else 1
+    posts = terms.kind != "forecast"
+    postings = [Posting(a.party, a.scheme, a.due_eur, a.carried_out_eur) for a in accounts if posts]
+    return Entry(
+        {
+            "type": "run",
+            "run": f"{terms.kind}-{terms.period}-v{version}",
+            "kind": terms.kind,
+            "period": terms.period,
+            "reference": terms.reference,
+            "version": version,
+            "rulebook": terms.rulebook,
+            "recovery": terms.options["recovery"],
+            "forecast": terms.forecast,
+            "input_sha256": input_sha256,
+            "rates": {fund.scheme: {name: str(rate) for name, rate in fund.rates.items()} for fund in funds},
+            "postings": [[str(value) for value in posting] for posting in postings],
+            "cash_in": cash_in(postings),
+            "transfers": _transfers(terms, book) if terms.kind == "final" else {},
+        }
+    )
+
+
+def _transfers(terms: Terms, book: Book) -> dict[str, str]:
+    """Where two funds become one, last year's surplus moves with the balances."""
+    moved: dict[str, Decimal] = {}
+    for (_, scheme), eur in book.carried_out_of(int(terms.period) - 1).items():
+        moved[scheme] = moved.get(scheme, ZERO) - max(eur, ZERO)
+    for carried in terms.carried_in:
+        moved[carried.scheme] = moved.get(carried.scheme, ZERO) + max(carried.amount_eur, ZERO)
+    return {scheme: str(eur) for scheme, eur in sorted(moved.items()) if eur}

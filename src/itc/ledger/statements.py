@@ -1,0 +1,65 @@
+"""The ledger as rows."""
+
+from decimal import Decimal
+from typing import Any
+
+from itc.ledger.book import Book
+from itc.money import ZERO, total
+
+Row = dict[str, Any]
+
+
+def run_rows(book: Book) -> list[Row]:
+    return [
+        {name: entry.record[name] for name in ("run", "kind", "period", "version", "rulebook")}
+        | {
+            "latest": book.latest(entry.kind, entry.period) is entry,
+            "paid_eur": -total(min(posting.due_eur, ZERO) for posting in entry.postings),
+            "received_eur": total(max(posting.due_eur, ZERO) for posting in entry.postings),
+            "recorded_at": entry.recorded_at,
+            "input_sha256": entry.input_sha256,
+        }
+        for entry in book.entries
+    ]
+
+
+def posting_rows(book: Book) -> list[Row]:
+    return [{"run": e.run, "period": e.period} | posting._asdict() for e in book.entries for posting in e.postings]
+
+
+def year_rows(book: Book) -> list[Row]:
+    """For each year and account: what was due in all, and the balance that its clearing carried on."""
+    rows = []
+    for year in sorted({entry.year for entry in book.entries if entry.kind != "forecast"}):
+        issued, carried = book.issued_before(str(year)), book.carried_out_of(year)
+        accounts = {(posting.party, posting.scheme) for entry in book.posted_in(year) for posting in entry.postings}
+        rows += [
+            {
+                "year": year,
+                "party": party,
+                "scheme": scheme,
+                "cleared": year in book.cleared_years,
+                "due_eur": issued.get((party, scheme), ZERO),
+                "carried_out_eur": carried.get((party, scheme), ZERO),
+            }
+            for party, scheme in sorted(accounts)
+        ]
+    return rows
+
+
+def fund_rows(book: Book) -> list[Row]:
+    """For each year and scheme: the cash that came in, the cash at the end, and the balance carried on."""
+    accounts, rows = year_rows(book), []
+    cash: dict[str, Decimal] = {}
+    for year in sorted({row["year"] for row in accounts}):
+        final = book.latest("final", year)
+        transfers = final.transfers if final else {}
+        for scheme in sorted({row["scheme"] for row in accounts if row["year"] == year} | set(transfers)):
+            own = [row for row in accounts if (row["year"], row["scheme"]) == (year, scheme)]
+            cash_in_eur = Decimal(transfers.get(scheme, ZERO)) - total(row["due_eur"] for row in own)
+            cash[scheme] = cash.get(scheme, ZERO) + cash_in_eur
+            rows.append(
+                {"year": year, "scheme": scheme, "cleared": final is not None, "cash_in_eur": cash_in_eur}
+                | {"cash_eur": cash[scheme], "carried_out_eur": total(row["carried_out_eur"] for row in own)}
+            )
+    return rows

@@ -1,0 +1,1 @@
+"""Text, tables, numbers and times as people save them. Measurements and config tables share this layer."""

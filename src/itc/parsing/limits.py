@@ -1,0 +1,15 @@
+"""Limits on what is read. Each is far above a real archive, and keeps a broken file from filling the memory."""
+
+GIB = 2**30
+
+FILE_BYTES = 4 * GIB
+UNPACKED_BYTES = 8 * GIB
+ARCHIVE_MEMBERS = 100_000
+ARCHIVE_DEPTH = 2
+# Measurements shrink about twenty-fold. Past this factor, and this size, an archive is taken for a bomb.
+PACKING_FACTOR, PACKING_FLOOR_BYTES = 200, 64 * 2**20
+XML_DEPTH = 32
+INTERVAL_DAYS = 370
+# Hourly readings that one document may unfold into, from long intervals or held values.
+UNFOLDED_READINGS = 50_000_000
+POWER_MW = 1_000_000

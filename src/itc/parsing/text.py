@@ -1,0 +1,46 @@
+"""Bytes to UTF-8, and column names to one spelling."""
+
+import codecs
+import re
+
+from itc.errors import Refusal
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_A_WORD = re.compile(r"[\W_]+")
+FALLBACK_ENCODING = "cp1252"
+
+
+def as_utf8(data: bytes, name: str, code_page: str = FALLBACK_ENCODING) -> tuple[bytes, bool]:
+    """The text in UTF-8 with no byte-order mark, and whether `code_page` had to be assumed."""
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _bare_utf16(data)
+    try:
+        if encoding:
+            return data.decode(encoding).lstrip("\ufeff").encode(), False
+        data = data.removeprefix(codecs.BOM_UTF8)
+        try:
+            if not data.isascii():
+                data.decode()
+            return data, False
+        except UnicodeDecodeError:
+            return data.decode(code_page).encode(), True
+    except UnicodeError:
+        raise Refusal(f"{name}: this is not text in UTF-8, UTF-16 or {code_page}. Save it as UTF-8.") from None
+
+
+def _bare_utf16(data: bytes) -> str | None:
+    even, odd = data[0:400:2], data[1:400:2]
+    if odd.count(0) > len(odd) * 0.8 and 0 not in even:
+        return "utf-16-le"
+    if even.count(0) > len(even) * 0.8 and 0 not in odd:
+        return "utf-16-be"
+    return None
+
+
+def column_key(heading: str) -> str:
+    """`Flow [MW]` and ` flow_mw` both give `flow_mw`."""
+    return _NOT_A_WORD.sub("_", heading.casefold()).strip("_")

@@ -1,0 +1,1 @@
+"""From readings to the checked hourly tables that a calculation may use."""

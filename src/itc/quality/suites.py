@@ -1,0 +1,127 @@
+"""Great Expectations judges the evidence, and writes its Data Docs."""
+
+import logging
+import re
+import shutil
+import warnings
+from pathlib import Path
+from typing import Any
+
+from itc.privacy import switch_off_telemetry
+from itc.quality.checks import Check, Finding
+from itc.quality.evidence import Subject
+
+# Data Docs load scripts, styles and a logo from other hosts. Opening them must not tell anyone.
+_REMOTE = re.compile(r"<script\b.*?</script>|<link\b[^>]*>|<img\b[^>]*>|@font-face\s*{[^}]*}", re.DOTALL)
+_LOCAL_STYLE = """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<style>body{font:15px/1.4 system-ui,sans-serif;margin:1.5rem;color:#222;background:#fff}
+nav,footer,button,.modal,.popover,.navbar,#navigation,.col-lg-2,.nav-tabs{display:none!important}
+table{border-collapse:collapse;margin:.4rem 0}td,th{border:1px solid #ccc;padding:.3rem .6rem;vertical-align:top}
+.badge{font-weight:600}.fa-check-circle:before{content:"passed";color:#176b3a}
+.fa-times:before,.fa-exclamation-triangle:before{content:"failed";color:#b3261e;font-weight:700}i{font-style:normal}
+</style></head>"""
+
+
+def run_suites(subjects: list[Subject], checks: list[Check], name: str, docs: Path) -> list[Finding]:
+    switch_off_telemetry()
+    logging.getLogger("great_expectations").setLevel(logging.ERROR)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        context = _context(docs)
+        source = context.data_sources.add_pandas("itc")
+        findings = []
+        for suite in dict.fromkeys(check.suite for check in checks):
+            if judged := [subject for subject in subjects if subject.suite == suite]:
+                findings += _run_suite(context, source, judged, [c for c in checks if c.suite == suite], name)
+        context.build_data_docs()
+    _keep_offline(docs)
+    return sorted(findings, key=lambda finding: finding.severity != "blocking")
+
+
+def _context(docs: Path) -> Any:
+    import great_expectations as gx
+    from great_expectations.data_context.types import base
+
+    site = {
+        "class_name": "SiteBuilder",
+        "show_how_to_buttons": False,
+        "store_backend": {"class_name": "TupleFilesystemStoreBackend", "base_directory": str(docs.resolve())},
+        "site_index_builder": {"class_name": "DefaultSiteIndexBuilder"},
+    }
+    config = base.DataContextConfig(
+        store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+        analytics_enabled=False,
+        progress_bars=base.ProgressBarsConfig(globally=False),
+        data_docs_sites={"itc": site},
+    )
+    return gx.get_context(project_config=config, mode="ephemeral")
+
+
+def _run_suite(context: Any, source: Any, subjects: list[Subject], checks: list[Check], name: str) -> list[Finding]:
+    import great_expectations as gx
+    import pandas as pd
+
+    table = pd.DataFrame(
+        {"subject": [subject.name for subject in subjects]}
+        | {
+            check.measure: [
+                float(s.measures[check.measure].value) if check.measure in s.measures else 0.0 for s in subjects
+            ]
+            for check in checks
+        }
+    )
+    expectations = [
+        gx.expectations.ExpectColumnValuesToBeBetween(
+            column=check.measure,
+            min_value=0,
+            max_value=check.limit,
+            severity="critical" if check.severity == "blocking" else "warning",
+            description=f"At most {check.limit:g}. Otherwise ({check.severity}): {check.message}",
+        )
+        for check in checks
+    ]
+    suite = context.suites.add(gx.ExpectationSuite(checks[0].suite, expectations=expectations))
+    batch = source.add_dataframe_asset(suite.name).add_batch_definition_whole_dataframe(suite.name)
+    definition = context.validation_definitions.add(gx.ValidationDefinition(name=suite.name, data=batch, suite=suite))
+    outcome = definition.run(
+        batch_parameters={"dataframe": table},
+        result_format={"result_format": "COMPLETE", "unexpected_index_column_names": ["subject"]},
+        run_id=gx.RunIdentifier(run_name=name.replace("..", "_to_")),
+    )
+    failing = {}
+    for result in outcome.results:
+        if "unexpected_index_list" not in result.result:
+            raise RuntimeError(f"An expectation could not be run: {result.exception_info}")
+        failing[result.expectation_config.kwargs["column"]] = {
+            row["subject"] for row in result.result["unexpected_index_list"]
+        }
+    return [
+        Finding(
+            severity=check.severity,
+            check=check.measure,
+            subject=subject.name,
+            message=check.message,
+            hours=subject.measures[check.measure].details,
+            files=subject.measures[check.measure].files,
+            parties=subject.parties,
+        )
+        for check in checks
+        for subject in subjects
+        if subject.name in failing[check.measure] and check.measure in subject.measures
+    ]
+
+
+def _keep_offline(docs: Path) -> None:
+    shutil.rmtree(docs / "static", ignore_errors=True)
+    for page in docs.rglob("*.html"):
+        html = _REMOTE.sub("", page.read_text(encoding="utf-8")).replace("</head>", _LOCAL_STYLE, 1)
+        page.write_text(html, encoding="utf-8")
+    pages = sorted((docs / "validations").rglob("*.html"))
+    # Without its scripts the index has no rows, so it gets plain links.
+    links = "".join(
+        f'<li><a href="{page.relative_to(docs).as_posix()}">{page.stem.removeprefix("itc-")}</a>' for page in pages
+    )
+    index = f'<!doctype html><head><meta charset="utf-8"><title>Data Docs</title>{_LOCAL_STYLE}<h1>Data Docs</h1>'
+    (docs / "index.html").write_text(
+        f'{index}<ul>{links}<li><a href="findings.json">findings.json</a></ul>', encoding="utf-8"
+    )

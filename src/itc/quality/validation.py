@@ -1,0 +1,109 @@
+"""Validates a period once, and finds the result again for as long as nothing changes."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from itc import __version__
+from itc.digests import digest, file_digest, json_bytes, json_digest
+from itc.lake.catalogue import Catalogue
+from itc.lake.disk import replacing_folder
+from itc.lake.store import Lake
+from itc.quality.checks import Finding, checks
+from itc.quality.request import Request
+
+
+class Validated(BaseModel, frozen=True, defer_build=True):
+    """The frozen data of one period. Its hourly tables lie in `folder`."""
+
+    state: str
+    folder: Path
+    report: str  # the folder under validations/ with the findings and Data Docs
+    findings: list[Finding]
+    data_sha256: str
+    files: dict[str, str]
+    small: dict[str, list[dict[str, Any]]]
+    estimated_share: float
+    coverage: dict[str, dict[str, int]]
+    reused: bool = False
+
+    @property
+    def hourly(self) -> dict[str, Path]:
+        return {name: self.folder / f"{name}.parquet" for name in self.files}
+
+
+def validate(lake: Lake, request: Request) -> Validated:
+    """The caller holds the writer's lock."""
+    catalogue = Catalogue(lake)
+    paths = [part["path"] for part in catalogue.parts(request.kinds, request.partitions)]
+    lake.check(paths)
+    state = json_digest([__version__, repr(request), [lake.journal.files[path] for path in paths]])
+    folder = lake.root / "cache" / f"{request.period}-{digest(repr(request).encode())[:12]}"
+    return _cached(lake, folder, state) or _validate_afresh(catalogue, request, folder, state)
+
+
+def _cached(lake: Lake, folder: Path, state: str) -> Validated | None:
+    try:
+        seal, _, content = (folder / "validated.json").read_bytes().partition(b"\n")
+        known = Validated.model_validate_json(content).model_copy(update={"folder": folder, "reused": True})
+        intact = seal.decode() == digest(content) and known.files == {
+            n: file_digest(p) for n, p in known.hourly.items()
+        }
+    except (OSError, ValueError, ValidationError):
+        return None
+    return known if intact and known.state == state and (lake.root / known.report / "index.html").exists() else None
+
+
+def _validate_afresh(catalogue: Catalogue, request: Request, folder: Path, state: str) -> Validated:
+    from itc.quality.freeze import freeze
+
+    frozen = freeze(catalogue, request)
+    data_sha256, suite = frozen.sha256, checks(request)
+    # Readings of other months change the lake but not this evidence, and the same evidence has the same verdict.
+    verdict = json_digest([data_sha256, suite, [asdict(subject) for subject in frozen.subjects]])
+    report = f"validations/{request.period}-{verdict[:12]}"
+    findings = _stored_findings(catalogue.lake.root / report, verdict)
+    reused = findings is not None
+    if findings is None:
+        from itc.quality.suites import run_suites
+
+        with replacing_folder(catalogue.lake.root / report) as draft:
+            findings = run_suites(frozen.subjects, suite, str(request.period), draft)
+            dumped = [finding.model_dump() for finding in findings]
+            (draft / "findings.json").write_bytes(
+                json_bytes({"findings": dumped, "seal": json_digest([verdict, dumped])})
+            )
+    with replacing_folder(folder) as draft:
+        files = {}
+        for name in frozen.hourly:
+            data = frozen.parquet(name)
+            (draft / f"{name}.parquet").write_bytes(data)
+            files[name] = digest(data)
+        validated = Validated(
+            state=state,
+            folder=folder,
+            report=report,
+            findings=findings,
+            data_sha256=data_sha256,
+            files=files,
+            small=frozen.small,
+            estimated_share=frozen.estimated_share,
+            coverage=frozen.coverage,
+            reused=reused,
+        )
+        content = validated.model_copy(update={"folder": Path()}).model_dump_json().encode()
+        (draft / "validated.json").write_bytes(digest(content).encode() + b"\n" + content)
+    return validated
+
+
+def _stored_findings(report: Path, verdict: str) -> list[Finding] | None:
+    try:
+        stored = json.loads((report / "findings.json").read_bytes())
+        if stored["seal"] == json_digest([verdict, stored["findings"]]) and (report / "index.html").exists():
+            return [Finding.model_validate(finding) for finding in stored["findings"]]
+    except (OSError, ValueError, KeyError, TypeError):
+        pass
+    return None

@@ -1,0 +1,76 @@
+"""The one calculation behind forecast, month, clearing and audit."""
+
+from decimal import Decimal
+
+from itc.money import half_up
+from itc.rules.engine import Data, Row, run_steps
+from itc.rules.fund import settle_fund, shared
+from itc.rules.results import Account, Exchange, Outcome
+from itc.rules.terms import Terms
+from itc.settings.rulebooks import Rulebook, rulebook
+
+_AMOUNTS = ("infrastructure_eur", "losses_eur", "perimeter_eur")
+_PROPOSED = "proposed_"
+
+
+def calculate(terms: Terms, data: Data, threads: int | None = None) -> Outcome:
+    book = rulebook(terms.rulebook)
+    tables = run_steps(book, terms, data, threads)
+    claims = {row.pop("party"): row for row in tables["claims"]}
+    if sorted(claims) != [member.party for member in terms.members] or len(claims) != len(tables["claims"]):
+        raise RuntimeError(f"The SQL of {book.name} must give one row of claims for each member.")
+    _share_pots(book, claims)
+    opening = _accounts(terms, claims)
+    accounts: list[Account] = []
+    funds, warnings = [], list[str]()
+    for scheme in sorted({account.scheme for account in opening}):
+        settled, fund = settle_fund(book, terms, [account for account in opening if account.scheme == scheme], warnings)
+        figures = next((account.workings for account in settled if account.is_member), {})
+        proposals = {
+            name.removeprefix(_PROPOSED): value for name, value in figures.items() if name.startswith(_PROPOSED)
+        }
+        funds.append(fund.model_copy(update={"proposals": proposals if terms.kind == "forecast" else {}}))
+        accounts += settled
+    by_month: dict[str, dict[str, Decimal]] = {}
+    for row in tables.get("by_month", []):
+        by_month.setdefault(row["party"], {})[row["month"]] = row["transit_mwh"]
+    return Outcome(
+        accounts=sorted(accounts, key=lambda account: (account.party, account.scheme)),
+        funds=funds,
+        warnings=warnings,
+        exchanges=[Exchange(**row) for row in tables.get("by_neighbour", [])],
+        transit_by_month_mwh=by_month,
+    )
+
+
+def _share_pots(book: Rulebook, claims: dict[str, Row]) -> None:
+    """Amounts that are a fixed sum shared by a key. SQL gives the sum and the key; the cents are dealt out here."""
+    for name, (pot, key) in book.shared.items():
+        weights = {party: row[key] for party, row in claims.items()}
+        amount_eur = half_up(next(iter(claims.values()))[pot])
+        for party, share in shared(amount_eur, weights, f"The sum for {name}", key.replace("_", " ")).items():
+            claims[party][name] = share
+
+
+def _accounts(terms: Terms, claims: dict[str, Row]) -> list[Account]:
+    carried = {(entry.party, entry.scheme): entry.amount_eur for entry in terms.carried_in}
+    accounts = []
+    for member in terms.members:
+        row = claims[member.party]
+        accounts.append(
+            Account(
+                party=member.party,
+                scheme=member.scheme,
+                name=member.name,
+                member_state=member.member_state,
+                is_member=True,
+                carried_in_eur=half_up(carried.pop((member.party, member.scheme), Decimal(0))),
+                workings={
+                    name: Decimal(value) for name, value in row.items() if name not in _AMOUNTS and value is not None
+                },
+                **{name: half_up(row[name]) for name in _AMOUNTS},  # type: ignore[arg-type]
+            )
+        )
+    return accounts + [
+        Account(party=party, scheme=scheme, carried_in_eur=eur) for (party, scheme), eur in carried.items()
+    ]

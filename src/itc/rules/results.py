@@ -1,0 +1,65 @@
+"""What a calculation gives."""
+
+from decimal import Decimal
+
+from itc.money import ZERO
+from itc.rules.terms import Frozen
+
+
+class Account(Frozen):
+    """One party in one fund. A positive net or due amount is received."""
+
+    party: str
+    scheme: str
+    name: str = ""
+    member_state: str = ""
+    is_member: bool = False
+    infrastructure_eur: Decimal = ZERO
+    losses_eur: Decimal = ZERO
+    perimeter_eur: Decimal = ZERO
+    contribution_eur: Decimal = ZERO
+    carried_in_eur: Decimal = ZERO
+    carried_out_eur: Decimal = ZERO
+    issued_before_eur: Decimal = ZERO
+    due_eur: Decimal = ZERO
+    charges_eur: dict[str, Decimal] = {}
+    workings: dict[str, Decimal] = {}
+
+    @property
+    def claim_eur(self) -> Decimal:
+        return self.infrastructure_eur + self.losses_eur
+
+    @property
+    def net_eur(self) -> Decimal:
+        deferred_eur = max(-self.carried_in_eur, ZERO) - max(-self.carried_out_eur, ZERO)
+        return self.claim_eur - self.perimeter_eur - self.contribution_eur + deferred_eur
+
+
+class Fund(Frozen):
+    scheme: str
+    claims_eur: Decimal = ZERO
+    perimeter_eur: Decimal = ZERO
+    carried_in_eur: Decimal = ZERO
+    to_raise_eur: Decimal = ZERO
+    contribution_eur: Decimal = ZERO
+    balance_eur: Decimal = ZERO
+    cash_eur: Decimal = ZERO
+    rates: dict[str, Decimal] = {}  # EUR/MWh; under exact recovery, for information only
+    proposals: dict[str, Decimal] = {}
+
+
+class Exchange(Frozen):
+    party: str
+    neighbour: str
+    neighbour_is_party: bool
+    is_fee: bool
+    export_mwh: Decimal
+    import_mwh: Decimal
+
+
+class Outcome(Frozen):
+    accounts: list[Account]
+    funds: list[Fund]
+    warnings: list[str]
+    exchanges: list[Exchange]
+    transit_by_month_mwh: dict[str, dict[str, Decimal]]  # by party and month

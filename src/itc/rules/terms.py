@@ -1,0 +1,73 @@
+"""Everything but the hourly data that a run depends on. Terms and data together fix every cent."""
+
+from decimal import Decimal
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from itc.digests import json_digest
+
+Kind = Literal["forecast", "provisional", "final"]
+Rates = dict[str, dict[str, Decimal]]  # EUR/MWh, by scheme and charge
+ONE_FUND = "A"
+
+
+class Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class Member(Frozen):
+    party: str
+    name: str
+    member_state: str
+    scheme: str
+    areas: list[str]
+    pays_perimeter_fee: bool
+    member_hours: int
+    part_hours: int  # over the year's hours, the share of the yearly costs that counts
+    costs: dict[str, Decimal]
+
+
+class AssetLine(Frozen):
+    party: str
+    asset: str
+    quantity: Decimal
+    unit_cost_eur: Decimal
+    merchant: bool
+
+
+class NonMarket(Frozen):
+    area_a: str
+    area_b: str
+    share: Decimal
+    first_hour: int
+    end_hour: int
+
+
+class Carried(Frozen):
+    party: str
+    scheme: str
+    amount_eur: Decimal
+
+
+class Terms(Frozen):
+    kind: Kind
+    period: str
+    reference: str  # the months whose data is used; the period itself, except in a forecast
+    timezone: str
+    year_hours: int
+    period_hours: int  # a forecast stands for the whole year
+    rulebook: str
+    revision: int
+    parameters: dict[str, Decimal | None]
+    options: dict[str, str | None]
+    members: list[Member]
+    assets: list[AssetLine] = []
+    non_market: list[NonMarket] = []
+    carried_in: list[Carried] = []
+    forecast: str | None = None
+    rates: Rates | None = None
+
+    def input_sha256(self, data_sha256: str) -> str:
+        # Defaults are left out, so that a field added later does not change the hash of an old run.
+        return json_digest([self.model_dump(mode="json", exclude_defaults=True), data_sha256])

@@ -1,0 +1,1 @@
+"""A workspace's `config/`, and the rulebooks that it can name."""

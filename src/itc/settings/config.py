@@ -1,0 +1,90 @@
+"""The whole of `config/`, read from bytes so that a run and its audit see the same thing."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import TypeVar
+
+from itc.errors import Faults, Refusal
+from itc.parsing.containers import read_bytes
+from itc.parsing.records import Layout, Record, read_records
+from itc.resources import shipped_config
+from itc.settings import tables
+from itc.settings.rulebooks import rulebook
+from itc.settings.settlement import DEFAULT_RULEBOOK, Settlement, read_settlement
+
+SETTLEMENT = "settlement.yaml"
+TABLES = ("parties", "borders", "costs", "assets")
+Row = TypeVar("Row")
+
+
+@dataclass(frozen=True)
+class Config:
+    files: Mapping[str, bytes]
+    settlement: Settlement
+    parties: list[tables.Party]
+    borders: list[tables.Border] | None
+    costs: list[tables.Cost]
+    assets: list[tables.Asset]
+    notes: list[str]
+
+    @property
+    def timezone(self) -> str:
+        return self.settlement.timezone
+
+
+def load_config(folder: Path) -> Config:
+    names = [SETTLEMENT, *(f"{table}{suffix}" for table in TABLES for suffix in (".csv", ".xlsx"))]
+    return parse_config({name: read_bytes(folder / name) for name in names if (folder / name).exists()})
+
+
+def load_settlement(folder: Path) -> Settlement:
+    """For work that does not need the tables, which may still be unfinished."""
+    return read_settlement(read_bytes(folder / SETTLEMENT) if (folder / SETTLEMENT).exists() else b"")
+
+
+def parse_config(files: Mapping[str, bytes]) -> Config:
+    return _parse(tuple(sorted(files.items())))
+
+
+@lru_cache(maxsize=4)
+def _parse(contents: tuple[tuple[str, bytes], ...]) -> Config:
+    files, faults, settlement = dict(contents), Faults(), Settlement()
+    notes: list[str] = []
+    with faults.collecting():
+        settlement = read_settlement(files.get(SETTLEMENT, b""))
+
+    def rows(table: str, layout: Layout, build: Callable[[Record], Row]) -> list[Row]:
+        names = [name for name in files if name.startswith(f"{table}.")]
+        built = []
+        with faults.collecting():
+            if len(names) > 1:
+                raise Refusal(f"config/{names[0]} and config/{names[1]} both exist. Keep one.")
+            for name in names:
+                for record in read_records(f"config/{name}", files[name], layout, notes, settlement.encoding):
+                    with faults.collecting():
+                        built.append(build(record))
+        return built
+
+    parties = rows("parties", tables.PARTIES, tables.party_row)
+    borders = rows("borders", tables.BORDERS, tables.border_row)
+    costs = rows("costs", tables.COSTS, tables.cost_row)
+    assets = rows("assets", tables.ASSET_LIST, tables.asset_row)
+    tables.check_parties(parties, faults)
+    tables.check_borders(borders, faults)
+    tables.check_costs(costs, faults)
+    faults.refuse_if_any()
+    return Config(files, settlement, parties, borders or None, costs, assets, notes)
+
+
+def write_starting_config(folder: Path, rulebook_name: str = DEFAULT_RULEBOOK) -> list[Path]:
+    book = rulebook(rulebook_name)
+    paths = [folder / name for name in (SETTLEMENT, *(f"{table}.csv" for table in TABLES))]
+    if taken := [path for path in paths if path.exists()]:
+        raise Refusal(f"{taken[0]} already exists, and is left as it is. Choose another folder.")
+    folder.mkdir(parents=True, exist_ok=True)
+    for path in paths:
+        text = shipped_config(path.name).read_text(encoding="utf-8")
+        path.write_text(text.replace(f"\nrulebook: {DEFAULT_RULEBOOK}", f"\nrulebook: {book.name}"), encoding="utf-8")
+    return paths

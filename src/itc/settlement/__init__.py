@@ -1,0 +1,1 @@
+"""Forecast, month and clearing: config, lake, calculation and ledger brought together."""

@@ -1,0 +1,46 @@
+"""Everything that would stop or qualify a run, without making one."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from itc.errors import Refusal
+from itc.lake.store import Lake
+from itc.quality.checks import Finding
+from itc.quality.validation import validate
+from itc.settlement.departures import config_warnings
+from itc.settlement.preparation import Job, terms_of
+from itc.settlement.records import book_of
+
+
+@dataclass(frozen=True)
+class Validation:
+    period: str
+    findings: list[Finding]
+    estimated_share: float
+    data_docs: Path
+    reused: bool  # the same data had been validated before
+
+    @property
+    def blocked(self) -> bool:
+        return any(finding.severity == "blocking" for finding in self.findings)
+
+    def summary(self) -> dict[str, object]:
+        findings = [finding.model_dump() for finding in self.findings]
+        return vars(self) | {"blocked": self.blocked, "findings": findings}
+
+
+def check_period(lake: Lake, job: Job) -> Validation:
+    validated = validate(lake, job.request)
+    faults: tuple[str, ...] = ()
+    try:
+        terms_of(job, book_of(lake))
+    except Refusal as refusal:
+        faults = refusal.faults
+    notices = config_warnings(job.config, job.rules.book, job.period.year, job.parties)
+    findings = [
+        *(Finding(severity="blocking", check="config", subject="config", message=fault) for fault in faults),
+        *validated.findings,
+        *(Finding(severity="warning", check="config", subject="config", message=notice.text) for notice in notices),
+    ]
+    docs = lake.root / validated.report / "index.html"
+    return Validation(str(job.period), findings, validated.estimated_share, docs, validated.reused)

@@ -1,0 +1,64 @@
+"""The costs and assets that a run needs, checked against its rulebook."""
+
+from decimal import Decimal
+
+from itc.errors import Faults
+from itc.rules.terms import AssetLine
+from itc.settings.config import Config
+from itc.settings.rulebooks import Rulebook
+from itc.settings.tables import Asset, Party
+
+
+def member_costs(
+    config: Config, book: Rulebook, year: int, basis: str, party: str, faults: Faults
+) -> dict[str, Decimal]:
+    row = next((cost for cost in config.costs if (cost.year, cost.basis, cost.party) == (year, basis, party)), None)
+    values = {name: row.values[name] if row else None for name in book.costs}
+    if missing := [name for name, value in values.items() if value is None]:
+        if row:
+            faults.add(f"{row.place}: {book.name} needs {' and '.join(missing)} for {party}. Fill it in.")
+        else:
+            faults.add(f"config/costs.csv has no row {year},{basis},{party}. Add it, with {' and '.join(missing)}.")
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def member_assets(
+    config: Config, book: Rulebook, year: int, basis: str, party: Party, faults: Faults
+) -> list[AssetLine]:
+    rows = [asset for asset in config.assets if (asset.year, asset.basis, asset.party) == (year, basis, party.party)]
+    if not rows:
+        faults.add(
+            f"config/assets.csv has no row {year},{basis},{party.party}. "
+            "List its horizontal network; a party with none needs one row with quantity 0."
+        )
+    elif not party.cost_group:
+        faults.add(f"{party.place}: {book.name} needs the cost_group of {party.party}. Write low or high.")
+        return []
+    lines = [
+        AssetLine(
+            party=row.party,
+            asset=row.asset,
+            quantity=row.quantity,
+            unit_cost_eur=_unit_cost(row, book, party.cost_group, faults),
+            merchant=row.merchant,
+        )
+        for row in rows
+    ]
+    return sorted(lines, key=lambda line: (line.asset, line.merchant, line.unit_cost_eur, line.quantity))
+
+
+def _unit_cost(row: Asset, book: Rulebook, cost_group: str, faults: Faults) -> Decimal:
+    ranges = book.unit_costs.value(row.year) if book.unit_costs else None
+    if not (ranges and book.unit_costs) or row.merchant or not row.quantity:
+        return row.unit_cost_eur or Decimal(0)
+    low, high = ranges[row.asset][cost_group]
+    if row.unit_cost_eur is None and low == high:
+        return low
+    if row.unit_cost_eur is None or not low <= row.unit_cost_eur <= high:
+        allowed = f"be {low:,}" if low == high else f"lie from {low:,} to {high:,} in the cost group '{cost_group}'"
+        given = "empty" if row.unit_cost_eur is None else f"{row.unit_cost_eur:,}"
+        faults.add(
+            f"{row.place}: the unit cost of {row.asset} for {row.party} is {given}, "
+            f"but must {allowed} (clause {book.unit_costs.clause}). Correct it."
+        )
+    return row.unit_cost_eur or Decimal(0)

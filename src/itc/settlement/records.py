@@ -1,0 +1,50 @@
+"""Runs in the lake."""
+
+from typing import TYPE_CHECKING
+
+from itc.digests import json_bytes
+from itc.lake.journal import raw_path
+from itc.lake.store import Lake, Transaction
+from itc.ledger.book import Book, Entry
+from itc.spreadsheets import csv_file
+
+if TYPE_CHECKING:
+    from itc.ledger.runs import Run
+    from itc.settings.config import Config
+
+
+def book_of(lake: Lake) -> Book:
+    return Book(
+        Entry(record, entry.number, entry.recorded_at)
+        for entry in lake.journal.entries
+        for record in entry.records
+        if record["type"] == "run"
+    )
+
+
+def run_folder(name: str) -> str:
+    return f"runs/{name}"
+
+
+def load_run(lake: Lake, name: str) -> "Run":
+    from itc.ledger.runs import Run
+
+    return Run.model_validate_json(lake.read(f"{run_folder(name)}/run.json"))
+
+
+def config_at(lake: Lake, entry: Entry) -> "Config":
+    """The config as it was when the run was made."""
+    from itc.settings.config import parse_config
+
+    return parse_config({name: lake.read(raw_path(sha256)) for name, sha256 in entry.config.items()})
+
+
+def store_run(transaction: Transaction, run: "Run", entry: Entry, config: "Config") -> None:
+    from itc.ledger.runs import PARTY_COLUMNS
+
+    folder = run_folder(run.run)
+    transaction.add(f"{folder}/run.json", run.model_dump_json().encode())
+    transaction.add(f"{folder}/result.json", json_bytes(run.summary()))
+    transaction.add(f"{folder}/parties.csv", csv_file(run.parties, PARTY_COLUMNS))
+    files = {name: transaction.keep_raw(data) for name, data in config.files.items()}
+    transaction.records.append(entry.record | {"config": files})

@@ -1,0 +1,36 @@
+"""The twelve months that a forecast is made from."""
+
+from itc.errors import Refusal
+from itc.lake.catalogue import Catalogue
+from itc.periods import Period, overlap
+
+# Data in UTC months lacks the first hours of a local month. So few can be estimated.
+EDGE_H = 3
+
+
+def reference_months(catalogue: Catalogue, timezone: str, year: int, chosen: Period | None) -> Period:
+    if chosen is not None:
+        if len(chosen.months) != 12:
+            raise Refusal(f"A forecast needs twelve reference months, and {chosen} has {len(chosen.months)}.")
+        return chosen
+    whole = {month for month in whole_months(catalogue, timezone) if month.year < year}
+    for last in sorted(whole, reverse=True):
+        if whole >= set((twelve := Period(last.first - 11, last.first)).months):
+            return twelve
+    raise Refusal(
+        f"The lake has no twelve whole months of flows in a row before {year}. "
+        f"Ingest them, or name other months: `itc forecast {year} --reference {year}`."
+    )
+
+
+def whole_months(catalogue: Catalogue, timezone: str) -> list[Period]:
+    """Months that the flows reach from beginning to end. Gaps in between are for the validation to find."""
+    parts = catalogue.parts(["flow"])
+    spans = [range(part["first_hour"], part["end_hour"]) for part in parts]
+    whole = []
+    for month in map(Period.parse, catalogue.months("flow")):
+        hours = month.hours(timezone)
+        edges = (hours[: EDGE_H + 1], hours[-EDGE_H - 1 :])
+        if all(any(overlap(edge, span) for span in spans) for edge in edges):
+            whole.append(month)
+    return whole
