@@ -18,7 +18,7 @@ test: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal
 
 # The acceptance cases live with the reference data, outside this repository.
-CASES := europe-2024-ec2005 small-ec2005
+CASES := europe-2024-ec2005 small-ec2005 small-ec2005-carry-over small-etso2003 small-eu838 europe-2024-eu838
 cases: $(READY)
 	printf '%s\n' $(CASES) | ITC="$(BIN)/itc" xargs -P 2 -I {} \
 	  $(BIN)/python "$(ITC_REFERENCE_DATA)/cases/check.py" "$(ITC_REFERENCE_DATA)/cases/{}"

@@ -6,6 +6,7 @@ from pathlib import Path
 from itc.demo import files
 from itc.flows.server import prefect_server, quiet_console
 from itc.periods import Period
+from itc.quality.suites import load_library
 from itc.workspace import Workspace
 
 
@@ -17,6 +18,7 @@ def run_demo(folder: Path, tell: Callable[[str], None]) -> Workspace:
         workspace = Workspace(folder)
         tell("Starting Prefect ...")
         quiet_console()
+        load_library()
         server.wait()
         _settle_years(workspace, deliveries, tell)
     return workspace

@@ -155,7 +155,9 @@ class Borders:
         moving = (energy_wh > 0) & (track.quality == Quality.MEASURED)
         stuck = longest_stretch(moving & np.roll(moving, 1) & (np.diff(energy_wh, prepend=0) == 0))
         stuck |= np.roll(stuck, -1)
-        self.evidence.peak(subject, "longest_stuck_h", int(stuck.sum()), stuck & (stuck.sum() > STUCK_H), label, track.document)
+        self.evidence.peak(
+            subject, "longest_stuck_h", int(stuck.sum()), stuck & (stuck.sum() > STUCK_H), label, track.document
+        )
         capacity_mw = self.capacity_mw.get(direction, self.capacity_mw.get(direction[::-1]))
         if capacity_mw is not None:
             loading = np.nan_to_num(energy_wh / MILLION / capacity_mw)

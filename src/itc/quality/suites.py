@@ -1,9 +1,12 @@
 """Great Expectations judges the evidence, and writes its Data Docs."""
 
+import gc
 import logging
 import re
 import shutil
 import warnings
+from functools import cache
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -12,19 +15,33 @@ from itc.quality.checks import Check, Finding
 from itc.quality.evidence import Subject
 
 # Data Docs load scripts, styles and a logo from other hosts. Opening them must not tell anyone.
-_REMOTE = re.compile(r"<script\b.*?</script>|<link\b[^>]*>|<img\b[^>]*>|@font-face\s*{[^}]*}", re.DOTALL)
+_REMOTE = re.compile(r"<script\b.*?</script>|<link\b[^>]*>|<img\b[^>]*>|</?a\b[^>]*>|@font-face\s*{[^}]*}", re.DOTALL)
 _LOCAL_STYLE = """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <style>body{font:15px/1.4 system-ui,sans-serif;margin:1.5rem;color:#222;background:#fff}
-nav,footer,button,.modal,.popover,.navbar,#navigation,.col-lg-2,.nav-tabs{display:none!important}
+nav,footer,.collapse,button,.modal,.popover,.navbar,#navigation,.col-lg-2,.nav-tabs{display:none!important}
 table{border-collapse:collapse;margin:.4rem 0}td,th{border:1px solid #ccc;padding:.3rem .6rem;vertical-align:top}
-.badge{font-weight:600}.fa-check-circle:before{content:"passed";color:#176b3a}
-.fa-times:before,.fa-exclamation-triangle:before{content:"failed";color:#b3261e;font-weight:700}i{font-style:normal}
+.badge{font-weight:600}.fa-check-circle:before{content:"✓";color:#176b3a}
+.fa-times:before,.fa-exclamation-triangle:before{content:"✗";color:#b3261e;font-weight:700}i{font-style:normal}
 </style></head>"""
 
 
-def run_suites(subjects: list[Subject], checks: list[Check], name: str, docs: Path) -> list[Finding]:
+@cache
+def load_library() -> None:
+    """The import makes many objects that live for good. Keeping the garbage collector off them saves seconds."""
     switch_off_telemetry()
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        import great_expectations  # noqa: F401
+    finally:
+        gc.freeze()
+        if collecting:
+            gc.enable()
     logging.getLogger("great_expectations").setLevel(logging.ERROR)
+
+
+def run_suites(subjects: list[Subject], checks: list[Check], name: str, docs: Path) -> list[Finding]:
+    load_library()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         context = _context(docs)
@@ -33,9 +50,11 @@ def run_suites(subjects: list[Subject], checks: list[Check], name: str, docs: Pa
         for suite in dict.fromkeys(check.suite for check in checks):
             if judged := [subject for subject in subjects if subject.suite == suite]:
                 findings += _run_suite(context, source, judged, [c for c in checks if c.suite == suite], name)
-        context.build_data_docs()
-    _keep_offline(docs)
-    return sorted(findings, key=lambda finding: finding.severity != "blocking")
+        # The pages of the results show the expectations too, so the suites need none of their own.
+        context.build_data_docs(resource_identifiers=context.validation_results_store.list_keys(), build_index=False)
+    findings.sort(key=lambda finding: finding.severity != "blocking")
+    _keep_offline(docs, name, findings)
+    return findings
 
 
 def _context(docs: Path) -> Any:
@@ -86,7 +105,7 @@ def _run_suite(context: Any, source: Any, subjects: list[Subject], checks: list[
     outcome = definition.run(
         batch_parameters={"dataframe": table},
         result_format={"result_format": "COMPLETE", "unexpected_index_column_names": ["subject"]},
-        run_id=gx.RunIdentifier(run_name=name.replace("..", "_to_")),
+        run_id=gx.RunIdentifier(run_name=f"period_{name}".replace("..", "_to_")),
     )
     failing = {}
     for result in outcome.results:
@@ -111,17 +130,21 @@ def _run_suite(context: Any, source: Any, subjects: list[Subject], checks: list[
     ]
 
 
-def _keep_offline(docs: Path) -> None:
+def _keep_offline(docs: Path, name: str, findings: list[Finding]) -> None:
     shutil.rmtree(docs / "static", ignore_errors=True)
-    for page in docs.rglob("*.html"):
+    pages = sorted(docs.rglob("*.html"))
+    for page in pages:
         html = _REMOTE.sub("", page.read_text(encoding="utf-8")).replace("</head>", _LOCAL_STYLE, 1)
         page.write_text(html, encoding="utf-8")
-    pages = sorted((docs / "validations").rglob("*.html"))
-    # Without its scripts the index has no rows, so it gets plain links.
-    links = "".join(
-        f'<li><a href="{page.relative_to(docs).as_posix()}">{page.stem.removeprefix("itc-")}</a>' for page in pages
+    # The library's index has no rows without its scripts, so this one has plain links.
+    links = (f'<a href="{page.relative_to(docs).as_posix()}">{page.stem.removeprefix("itc-")}</a>' for page in pages)
+    rows = "".join(
+        "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in (f.severity, f.subject, f.message, f.where))
+        for f in findings
     )
-    index = f'<!doctype html><head><meta charset="utf-8"><title>Data Docs</title>{_LOCAL_STYLE}<h1>Data Docs</h1>'
     (docs / "index.html").write_text(
-        f'{index}<ul>{links}<li><a href="findings.json">findings.json</a></ul>', encoding="utf-8"
+        f'<!doctype html><head><meta charset="utf-8"><title>Validation of {name}</title>{_LOCAL_STYLE}'
+        f"<h1>Validation of {name}</h1><p>Data Docs of the suites: {', '.join(links)}</p>"
+        f"<p>{len(findings)} findings.</p><table>{rows}</table>",
+        encoding="utf-8",
     )
