@@ -15,7 +15,7 @@ demo: $(READY)
 	$(BIN)/itc demo
 
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist loadgroup
 
 # The acceptance cases live with the reference data, outside this repository.
 CASES := europe-2024-ec2005 small-ec2005 small-ec2005-carry-over small-etso2003 small-eu838 europe-2024-eu838

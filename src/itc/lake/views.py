@@ -1,5 +1,6 @@
 """Read-only DuckDB over the lake."""
 
+import glob
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -26,18 +27,13 @@ def lake_views(lake: Lake, tables: Mapping[str, list[dict[str, Any]]]) -> Iterat
         for view, withdrawn in (("added_parts", False), ("withdrawn_parts", True)):
             files = [str(lake.root / part["path"]) for part in catalogue.parts() if part["withdrawn"] == withdrawn]
             paths += files
-            connection.execute(f"SET VARIABLE {view} = ?", [[_literally(file) for file in files]])
-            scan = f"FROM read_parquet(getvariable('{view}'), hive_partitioning = true)"
+            connection.execute(f"SET VARIABLE {view} = ?", [[glob.escape(file) for file in files]])
+            scan = sql_step("lake/parts").replace("$files", f"getvariable('{view}')")
             connection.execute(f"CREATE VIEW _{view} AS {scan if files else sql_step('lake/no_parts')}")
         connection.execute(sql_step("lake/views"))
-        connection.execute("SET allowed_paths = ?", [paths + [_literally(path) for path in paths]])
+        connection.execute("SET allowed_paths = ?", [paths + [glob.escape(path) for path in paths]])
         connection.execute("SET enable_external_access = false; SET lock_configuration = true")
         yield connection
-
-
-def _literally(path: str) -> str:
-    """DuckDB takes these characters in a path for a pattern."""
-    return "".join(f"[{character}]" if character in "*?[" else character for character in path)
 
 
 def run_query(connection: duckdb.DuckDBPyConnection, sql: str) -> Any:
@@ -46,6 +42,6 @@ def run_query(connection: duckdb.DuckDBPyConnection, sql: str) -> Any:
         statements = connection.extract_statements(sql)
         if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
             raise Refusal("Only one query that reads is allowed. `SHOW TABLES` lists the views.")
-        return connection.execute(statements[0]).to_arrow_table()
+        return connection.sql(statements[0]).to_arrow_table()
     except duckdb.Error as error:
         raise Refusal(f"The query failed: {error}") from None

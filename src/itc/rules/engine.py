@@ -1,5 +1,6 @@
 """Runs a rulebook's SQL on the frozen inputs."""
 
+import glob
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -64,7 +65,7 @@ def _load(connection: duckdb.DuckDBPyConnection, book: Rulebook, terms: Terms, d
         connection.execute(f"CREATE TABLE {name} AS SELECT {typed} FROM ({source})", [json.dumps(rows, default=str)])
 
     for name, path in data.hourly.items():
-        connection.read_parquet("".join(f"[{c}]" if c in "*?[" else c for c in str(path))).create_view(name)
+        connection.read_parquet(glob.escape(str(path)), hive_partitioning=False).create_view(name)
     for name, rows in data.small.items():
         table(name, _SMALL_TABLES[name], rows)
     rule = dict.fromkeys(terms.parameters, NUMBER) | dict.fromkeys(terms.options, "VARCHAR")

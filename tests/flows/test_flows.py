@@ -1,0 +1,60 @@
+import errno
+
+import pytest
+
+from itc import Refusal, Workspace
+from itc.errors import Busy
+from support import FLOWS, chain, itc, itc_process, rows_of, write
+
+pytestmark = pytest.mark.xdist_group("prefect")
+
+
+def test_the_flows_run_on_the_named_server_and_leave_artifacts(client, tmp_path):
+    workspace = chain(tmp_path)
+    correction = write(tmp_path / "correction.csv", FLOWS + rows_of("FR,CH", [150]))
+    assert itc("run", "ingest", correction, "--restate", "--json", workspace=workspace).json["replaced"] == 1
+    steps = (("month", "2025-01"), ("year-end", "2025"), ("forecast", "2026"))
+    runs = [itc("run", *step, "--json", workspace=workspace).json["run"] for step in steps]
+    assert runs == ["provisional-2025-01-v1", "final-2025-v1", "forecast-2026-v1"]
+    assert {"ingest", "findings-2025-01", *runs} <= {artifact.key for artifact in client.read_artifacts()}
+    assert not (workspace.lake_path / "prefect").exists()
+
+
+def test_a_blocked_month_fails_its_flow_with_the_findings(client, tmp_path):
+    result = itc("run", "month", "2026-01", workspace=chain(tmp_path))
+    assert result.status == 1
+    assert "No flows are in the lake" in result.err
+    assert [run.state.is_failed() for run in client.read_flow_runs() if run.name == "month 2026-01"] == [True]
+
+
+@pytest.mark.parametrize(
+    ("fault", "attempts"),
+    [(Busy("locked"), 4), (OSError(errno.ESTALE, "stale"), 4), (Refusal("bad"), 1), (OSError(errno.ENOSPC, "full"), 1)],
+)
+def test_only_passing_faults_are_retried(client, workspace, monkeypatch, fault, attempts):
+    from itc.flows.tasks import issue_run
+
+    calls = []
+
+    def failing(*_):
+        calls.append(1)
+        raise fault
+
+    monkeypatch.setattr(Workspace, "settle", failing)
+    with pytest.raises(type(fault)):
+        issue_run.with_options(retry_delay_seconds=0.01)(str(workspace.path), "settle", "2025-01")
+    assert len(calls) == attempts
+
+
+def test_the_demo_needs_no_server_and_shows_a_shortfall_repaid(tmp_path):
+    result = itc_process("demo", cwd=tmp_path)
+    assert result.status == 0, result.err
+    assert "Traceback" not in result.err
+    assert "SYNTHETIC" in result.out
+    workspace = Workspace(tmp_path / "itc-demo")
+    first, second = workspace.run("final-2024"), workspace.run("final-2025")
+    assert first.funds[0].balance_eur == second.funds[0].carried_in_eur < 0 <= second.funds[0].balance_eur
+    assert workspace.run("provisional-2024-03").version == 2
+    assert workspace.run("provisional-2024-05").estimated_share > 0
+    assert not [notice for notice in second.warnings if notice.check == "imbalance_share"]
+    assert "not empty" in itc("demo", tmp_path / "itc-demo").err

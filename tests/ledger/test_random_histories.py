@@ -1,0 +1,115 @@
+"""Whatever happens on the way, the books end as a clean run on the corrected data would leave them."""
+
+import random
+import shutil
+from collections import Counter
+from decimal import Decimal
+
+import pytest
+
+from itc import Refusal, Workspace
+from itc.ledger.order import forecast_in_force
+from itc.periods import Period
+from itc.settlement import preparation
+from support import YEARS, configure, new_workspace, steady, supply
+
+PARTIES = ("AT", "CH", "FR", "IT")
+BORDERS = ("FR,CH", "CH,IT", "AT,CH", "AT,IT", "FR,IT", "GB,FR")
+LOAD = steady(dict.fromkeys(PARTIES, 2000), YEARS, "load_mw")
+STEPS = 30
+EXPECTED_REFUSALS = ("No flows", "first.", "is fixed", "is cleared")
+
+
+class History:
+    def __init__(self, folder, seed):
+        self.chance, self.flows = random.Random(seed), {}
+        self.workspace = new_workspace(folder, PARTIES, recovery="carry_over")
+        supply(self.workspace, LOAD)
+
+    def text(self, keys):
+        rows = (
+            f"{m.first_day}T00:00Z,{m.shifted(1).first_day}T00:00Z,{border},{self.flows[m, border]}\n"
+            for m, border in keys
+        )
+        return "start,end,from,to,flow_mw\n" + "".join(rows)
+
+    def draw(self, keys):
+        self.flows |= {
+            key: self.chance.randint(-40, 40) if "GB" in key[1] else self.chance.randint(-900, 900) for key in keys
+        }
+
+    def ingest(self, year):
+        keys = [(month, border) for month in Period.of(year).months for border in BORDERS]
+        self.draw([key for key in keys if key not in self.flows])
+        supply(self.workspace, self.text(keys))
+
+    def restate(self, year):
+        if keys := [key for key in self.flows if key[0].year == year]:
+            self.draw(chosen := self.chance.sample(keys, 20))
+            supply(self.workspace, self.text(chosen), restate=True)
+
+    def change_parties(self, year):
+        """AT leaves, joins late, or was never a party."""
+        austria = self.chance.choice([f"AT,high,AT,,{year}-06-30", f"AT,high,AT,{year}-04-01,", "AT,high,AT,,", ""])
+        others = "".join(f"{party},high,{party},,\n" for party in PARTIES[1:])
+        configure(self.workspace, "parties.csv", f"party,cost_group,areas,from,until\n{others}{austria}\n")
+
+    def forecast(self, year):
+        self.workspace.forecast(year, self.chance.choice(sorted({month.year for month, _ in self.flows})))
+
+    def settle(self, year):
+        self.workspace.settle(f"{year}-{self.chance.randint(1, 2)}")
+
+    def clear(self, year):
+        self.workspace.clear(year)
+
+    def check_cash(self):
+        """From the stored results alone, not through the product's own check."""
+        runs = [self.workspace.run(entry.run) for entry in self.workspace.book().entries if entry.kind != "forecast"]
+        latest = {run.period: run for run in runs}
+        finals = sorted(period for period in latest if len(period) == 4)
+        standing = [run for period, run in latest.items() if period[:4] not in finals or period == finals[-1]]
+        cash = -sum(account.due_eur for run in runs for account in run.accounts)
+        assert cash == sum(max(account.carried_out_eur, 0) for run in standing for account in run.accounts)
+
+
+def totals(workspace):
+    found = Counter()
+    for entry in workspace.book().entries:
+        for posting in entry.postings:
+            found[posting.party] += posting.due_eur
+    return {party: found.get(party, Decimal(0)) for party in PARTIES}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_history(tmp_path, monkeypatch, seed):
+    history = History(tmp_path / "lived", seed)
+    history.ingest(YEARS[0])
+    history.forecast(YEARS[0])
+    actions = [history.ingest] * 2 + [history.restate, history.forecast, history.settle, history.clear] * 2
+    for step in range(STEPS):
+        year = history.chance.choice(YEARS[: 1 + step * 4 // STEPS])
+        try:
+            history.chance.choice([*actions, history.settle, history.change_parties])(year)
+        except Refusal as refused:
+            assert any(reason in str(refused) for reason in EXPECTED_REFUSALS), refused
+        history.check_cash()
+    lived = history.workspace
+    for year in YEARS:
+        history.ingest(year)
+        if not lived.book().latest("forecast", year):
+            history.forecast(year)
+    for year in YEARS:
+        history.clear(year)
+        history.check_cash()
+
+    shutil.copytree(lived.path / "config", tmp_path / "clean" / "config")
+    clean = Workspace(tmp_path / "clean")
+    supply(clean, LOAD)
+    supply(clean, history.text(history.flows))
+    monkeypatch.setattr(preparation, "forecast_in_force", lambda _, *which: forecast_in_force(lived.book(), *which))
+    for year in YEARS:
+        clean.clear(year)
+    assert len(lived.book().entries) > 7
+    assert totals(lived) == totals(clean)
+    assert lived.book().carried_out_of(YEARS[-1]) == clean.book().carried_out_of(YEARS[-1])

@@ -1,0 +1,25 @@
+import pandas as pd
+import pytest
+
+pytestmark = pytest.mark.xdist_group("europe")
+
+
+def test_yearly_flows_agree_with_entsoes_own_statistic(europe, reference):
+    table = pd.read_csv(reference / "cases" / "inputs" / "entsoe-monthly-flows-2024.csv", sep=";")
+    table = table[(table.MeasureTime == "Monthly Value") & (table.Year == 2024)].replace({"UK": "GB"})
+    exports = table.Direction == "Export"
+    table["from"] = table.FromAreaCode.where(exports, table.ToAreaCode)
+    table["to"] = table.ToAreaCode.where(exports, table.FromAreaCode)
+    official_gwh = table.groupby(["from", "to", "Month"]).Value.mean().groupby(["from", "to"]).sum()
+    hourly_mw = europe.flows(2024).pivot(index="start", columns=["from", "to"], values="flow_mw").fillna(0)
+    netted_gwh = {(a, b): (hourly_mw[a, b] - hourly_mw[b, a]).clip(lower=0).sum() / 1000 for a, b in hourly_mw}
+    apart = {
+        ends for ends, gwh in netted_gwh.items() if abs(gwh - official_gwh[ends]) > max(10, 0.02 * official_gwh[ends])
+    }
+    assert len(netted_gwh) == 168
+    assert apart == {("SI", "HR"), ("HR", "SI"), ("HR", "HU")}
+
+
+def test_the_padded_slovak_series_is_read_as_hourly(europe):
+    flows = europe.flows(2024)
+    assert round(flows[(flows["from"] == "SK") & (flows.to == "UA")].flow_mw.sum() / 1000) == 3193

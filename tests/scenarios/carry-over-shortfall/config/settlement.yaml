@@ -1,0 +1,4 @@
+timezone: UTC
+rulebook: ec2005
+options:
+  recovery: carry_over

@@ -1,0 +1,2 @@
+timezone: UTC
+rulebook: ec2005

@@ -1,0 +1,34 @@
+"""Each folder in scenarios/ is a workspace, with its arithmetic worked out in README.md.
+
+`steps.txt` lists the commands. `expected.csv` has the amounts of the runs that they make, to the cent.
+"""
+
+import csv
+import shlex
+import shutil
+from decimal import Decimal
+
+import pytest
+
+from support import ROOT, itc
+
+SCENARIOS = sorted((ROOT / "tests" / "scenarios").iterdir())
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS, ids=lambda path: path.name)
+def test_scenario(scenario, tmp_path, monkeypatch):
+    shutil.copytree(scenario, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    runs = {}
+    for line in (scenario / "steps.txt").read_text().splitlines():
+        result = itc(*shlex.split(line), "--json").json
+        runs[result.get("run")] = {row["party"]: row for row in result.get("parties", [])}
+    expected = {}
+    for row in csv.DictReader((scenario / "expected.csv").read_text().splitlines()):
+        run, party = row.pop("run"), row.pop("party")
+        expected.setdefault(run, {})[party] = {name: Decimal(value) for name, value in row.items()}
+    assert expected
+    for run, parties in expected.items():
+        columns = next(iter(parties.values()))
+        got = {party: {name: Decimal(str(row[name])) for name in columns} for party, row in runs[run].items()}
+        assert got == parties, run
