@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test cases lint bench
+.PHONY: install demo test acceptance lint bench
 
 install: $(READY)
 
@@ -15,13 +15,14 @@ demo: $(READY)
 	$(BIN)/itc demo
 
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist loadgroup
+	$(BIN)/pytest -n 2 --dist loadgroup -m "not acceptance"
 
 # The acceptance cases live with the reference data, outside this repository.
 CASES := europe-2024-ec2005 small-ec2005 small-ec2005-carry-over small-etso2003 small-eu838 europe-2024-eu838
-cases: $(READY)
+acceptance: $(READY)
 	printf '%s\n' $(CASES) | ITC="$(BIN)/itc" xargs -P 2 -I {} \
 	  $(BIN)/python "$(ITC_REFERENCE_DATA)/cases/check.py" "$(ITC_REFERENCE_DATA)/cases/{}"
+	$(BIN)/pytest -n 2 --dist loadgroup -m acceptance
 
 # mypy and import-linter need the package in one piece, as the wheel has it.
 lint: $(READY)

@@ -17,3 +17,14 @@ options:
 #   2025:
 #     options:
 #       netting: none
+
+# When `itc run due` takes each step. These are the defaults.
+# timetable:
+#   forecast_day: 15    # of November
+#   month_day: 10       # of the month after
+#   clearing_day: 20    # of January
+#   payment_months: 6   # after the end of the period
+
+# What files in inbox/ do not say themselves, as with the flags of `itc ingest`.
+# inbox:
+#   timezone: Europe/Brussels

@@ -34,7 +34,7 @@ def _settle_years(workspace: Workspace, deliveries: files.Deliveries, tell: Call
         tell(f"{forecast_flow(path, year)['run']}: sets the rate for {year}")
         for month in Period.of(year).months:
             gap = f": {files.GAP_H} missing hours on {'-'.join(files.GAP_BORDER)} are estimated"
-            tell(month_flow(path, str(month))["run"] + gap * (month == files.GAP_MONTH))
+            tell(month_flow(path, str(month), documents=False)["run"] + gap * (month == files.GAP_MONTH))
         if year == files.CORRECTED_MONTH.year:
             ingest_flow(path, [str(deliveries.correction.resolve())], restate=True)
             corrected = month_flow(path, str(files.CORRECTED_MONTH))["run"]

@@ -4,7 +4,7 @@ from typing import Any
 
 from prefect import flow
 
-from itc.flows.tasks import ingest_files, issue_run, validate_period
+from itc.flows.tasks import ingest_files, issue_run, validate_period, write_documents, write_index
 
 
 @flow(name="itc-ingest")
@@ -14,20 +14,28 @@ def ingest_flow(workspace: str, paths: list[str], restate: bool = False, timezon
 
 
 @flow(name="itc-month", flow_run_name="month {month}")
-def month_flow(workspace: str, month: str) -> dict[str, Any]:
+def month_flow(workspace: str, month: str, documents: bool = True) -> dict[str, Any]:
     """Validates a month and settles it provisionally."""
     validate_period(workspace, month)
-    return issue_run(workspace, "settle", month)
+    return _reported(workspace, issue_run(workspace, "settle", month), documents)
 
 
 @flow(name="itc-forecast", flow_run_name="forecast {year}")
-def forecast_flow(workspace: str, year: int, reference: str | None = None) -> dict[str, Any]:
+def forecast_flow(workspace: str, year: int, reference: str | None = None, documents: bool = True) -> dict[str, Any]:
     """Forecasts a year from twelve reference months."""
-    return issue_run(workspace, "forecast", str(year), reference)
+    return _reported(workspace, issue_run(workspace, "forecast", str(year), reference), documents)
 
 
 @flow(name="itc-year-end", flow_run_name="year-end {year}")
-def year_end_flow(workspace: str, year: int) -> dict[str, Any]:
+def year_end_flow(workspace: str, year: int, documents: bool = True) -> dict[str, Any]:
     """Validates a year and clears it."""
     validate_period(workspace, str(year))
-    return issue_run(workspace, "clear", str(year))
+    return _reported(workspace, issue_run(workspace, "clear", str(year)), documents)
+
+
+def _reported(workspace: str, issued: dict[str, Any], documents: bool) -> dict[str, Any]:
+    if documents:
+        for run in (issued["run"], *issued["cleared_again"]):
+            write_documents(workspace, run)
+        write_index(workspace)
+    return issued

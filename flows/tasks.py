@@ -2,6 +2,7 @@
 
 import errno
 from collections.abc import Callable
+from datetime import date
 from typing import Any, ParamSpec, TypeVar
 
 from prefect import Task, get_run_logger, task
@@ -12,6 +13,7 @@ from prefect.client.schemas.objects import State, TaskRun
 from itc.errors import Busy
 from itc.ledger.runs import Run
 from itc.settlement.issuing import Blocked, Issued
+from itc.timetable.inbox import Intake
 from itc.workspace import Workspace
 
 Arguments = ParamSpec("Arguments")
@@ -75,6 +77,24 @@ def issue_run(workspace: str, command: str, period: str, reference: str | None =
         _publish(run)
     get_run_logger().info("%s: %s", issued.run.run, "new" if issued.is_new else "unchanged")
     return {"run": issued.run.run, "is_new": issued.is_new, "cleared_again": [run.run for run in issued.later]}
+
+
+@step("documents of {run}")
+def write_documents(workspace: str, run: str) -> None:
+    paths = Workspace(workspace).report(run)
+    artifact(f"documents-{run}", [{"file": path} for path in paths], f"Documents of {run}")
+
+
+@step("index page")
+def write_index(workspace: str, today: date | None = None, thorough: bool = False) -> str:
+    return str(Workspace(workspace).write_index(today, thorough))
+
+
+@step("inbox")
+def ingest_inbox(workspace: str) -> Intake:
+    intake = Workspace(workspace).ingest_inbox()
+    artifact("inbox", [{"file": name} for name in intake.ingested], "Ingested from the inbox")
+    return intake
 
 
 def _publish(run: Run) -> None:

@@ -82,7 +82,7 @@ workings:
     clause: "2.2"
     note: "each hour, transit / (transit + the higher of load and generation)"
   - {name: transit_key, label: Transit key, clause: "2.2", formula: hourly_key_sum / member_hours}
-  - {name: asset_value_eur, label: Asset value, clause: "2.4 to 2.6, 2.10", formula: assets()}
+  - {name: asset_value_eur, label: Asset value, clause: "2.5, 2.10", formula: assets()}
   - name: annuity_factor
     label: Annuity and operating costs
     clause: "2.7"
@@ -104,7 +104,7 @@ workings:
     clause: 3.2, 3.4
     formula: cents(perimeter_fee_eur_per_mwh * perimeter_mwh)
   - name: canf_mwh
-    label: Cumulative absolute net flow
+    label: Absolute net flow (CANF)
     clause: "4.1"
     note: "each hour, the net flow over all borders but fee borders, without its sign"
 

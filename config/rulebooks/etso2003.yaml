@@ -38,11 +38,12 @@ workings:
     label: Infrastructure
     clause: b, c
     formula: cents(transit_key * network_cost_eur * part_hours / year_hours)
+  - {name: losses_eur, label: Losses, clause: c, note: left to a separate contract}
   - {name: perimeter_mwh, label: Scheduled imports on fee borders, clause: e}
   - {name: perimeter_eur, label: Perimeter fee, clause: e, formula: cents(perimeter_fee_eur_per_mwh * perimeter_mwh)}
   - {name: scheduled_export_mwh, label: Scheduled exports, clause: e}
   - name: canf_mwh
-    label: Cumulative absolute net flow
+    label: Absolute net flow (CANF)
     clause: e
     note: "each hour, the net flow over all borders but fee borders, without its sign"
   - {name: net_export_mwh, label: Net exports, clause: e, note: the same net flow in the hours of export}

@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Any
 from itc.errors import Refusal
 
 if TYPE_CHECKING:
-    from itc.workspace import Workspace
+    from itc.workspace import Workspace, verify_bundle
 
 __version__ = "0.1.0"
-__all__ = ["Refusal", "Workspace", "__version__"]
+__all__ = ["Refusal", "Workspace", "__version__", "verify_bundle"]
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `itc --help` pays for none of it.
-    if name == "Workspace":
+    if name in ("Workspace", "verify_bundle"):
         from importlib import import_module
 
-        return import_module("itc.workspace").Workspace
+        return getattr(import_module("itc.workspace"), name)
     raise AttributeError(f"module 'itc' has no attribute {name!r}")

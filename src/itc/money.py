@@ -16,7 +16,7 @@ def total(amounts: Iterable[Decimal]) -> Decimal:
     return sum(amounts, ZERO)
 
 
-def share_out(amount_eur: Decimal, weights: Mapping[str, Decimal]) -> dict[str, Decimal]:
+def share_out(amount_eur: Decimal, weights: Mapping[str, Decimal | Fraction]) -> dict[str, Decimal]:
     """Shares that add up to the amount exactly. Ties go to the first party code."""
     if not amount_eur:
         return dict.fromkeys(weights, ZERO)

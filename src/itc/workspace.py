@@ -6,7 +6,8 @@ Each method imports what it needs, so that a look-up starts without the heavy li
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,29 +16,36 @@ from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake, transaction
 from itc.ledger import statements
 from itc.ledger.book import Book
-from itc.periods import Period
+from itc.periods import Period, zone_named
 from itc.settlement.records import book_of, load_run
 
 if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
 
+    from itc.audit.difference import Difference
+    from itc.audit.explain import Explanation
+    from itc.audit.rerun import Verdict
+    from itc.audit.soundness import Soundness
     from itc.lake.ingest import Ingested
+    from itc.ledger.approvals import Standing
     from itc.ledger.runs import Run
     from itc.rules.terms import Kind
     from itc.settings.config import Config
     from itc.settlement.checking import Validation
     from itc.settlement.issuing import Issued
+    from itc.timetable.calendar import Appointment
+    from itc.timetable.inbox import Intake
+    from itc.timetable.steps import Step
 
 PathLike = str | os.PathLike[str]
 PeriodLike = str | int | Period
-Progress = Callable[[str], None]
 
 
 class Workspace:
     """A folder with `config/` and `data_lake/`. Every method raises `itc.Refusal` for what it cannot do."""
 
-    def __init__(self, path: PathLike | None = None, progress: Progress = lambda _: None) -> None:
+    def __init__(self, path: PathLike | None = None, progress: Callable[[str], None] = lambda _: None) -> None:
         """Opens `path`, else the folder in ITC_WORKSPACE, else the current one. `progress` hears of long work."""
         self.path = Path(path or os.environ.get("ITC_WORKSPACE") or ".").resolve()
         self.progress = progress
@@ -61,6 +69,10 @@ class Workspace:
     @property
     def lake_path(self) -> Path:
         return self.path / "data_lake"
+
+    @property
+    def documents_path(self) -> Path:
+        return self.path / "documents"
 
     def config(self) -> Config:
         from itc.settings.config import load_config
@@ -141,6 +153,122 @@ class Workspace:
                 reference = reference_months(Catalogue(writing.lake), config.timezone, period.year, reference)
             return issue(writing, Job(config, kind, period, reference), dry_run)
 
+    def report(self, run: str, out: PathLike | None = None) -> list[Path]:
+        """Writes a run's documents: PDF, HTML, Excel, CSV, JSON and the payment list."""
+        from itc.reports.publishing import publish
+
+        with transaction(self.lake_path) as writing:
+            name = book_of(writing.lake).find(run).run
+            self.progress(f"Writing the documents of {name}")
+            return publish(writing.lake, name, Path(out) if out else self.documents_path / name, stamped=not out)
+
+    def unreported(self) -> list[str]:
+        """Runs whose documents are missing, or older than their approvals."""
+        from itc.reports.publishing import are_current
+
+        lake = self.lake()
+        return [e.run for e in book_of(lake).entries if not are_current(lake, e.run, self.documents_path / e.run)]
+
+    def write_index(self, today: date | None = None, thorough: bool = False) -> Path:
+        """Writes `documents/index.html`. `thorough` is as for `calendar`."""
+        from itc.timetable.index_page import write_index
+        from itc.timetable.progress import Progress
+        from itc.timetable.steps import years_with_costs
+
+        config, today = self.config(), today or self.today()
+        calendars = {year: self.calendar(year, today, thorough) for year in years_with_costs(config)}
+        with transaction(self.lake_path) as writing:
+            return write_index(self.documents_path, Progress(writing.lake), config, calendars, today)
+
+    def approve(
+        self,
+        run: str,
+        tsos: Sequence[str] = (),
+        regulators: Sequence[str] = (),
+        letter: bool = False,
+        decision: bool = False,
+        on: date | None = None,
+        by: str = "",
+        note: str = "",
+    ) -> Standing:
+        """Records who agreed to this version of a run. `all` stands for every TSO or regulator."""
+        from itc.settlement.approving import EVERYONE, approve
+
+        if on and on > self.today():
+            raise Refusal(f"{on} is in the future. Record an approval once it has been given.")
+        who = {"tso": tsos, "regulator": regulators, "letter": [EVERYONE] * letter, "decision": [EVERYONE] * decision}
+        with transaction(self.lake_path) as writing:
+            stored = load_run(writing.lake, book_of(writing.lake).find(run).run)
+            return approve(writing, stored, who, on or self.today(), by, note)
+
+    def today(self) -> date:
+        from itc.settings.config import load_settlement
+
+        return datetime.now(zone_named(load_settlement(self.path / "config").timezone)).date()
+
+    def calendar(self, year: PeriodLike, today: date | None = None, thorough: bool = True) -> list[Appointment]:
+        """The year's steps with their states. If `thorough`, due steps are validated to see what blocks them."""
+        from itc.timetable.calendar import appointments
+        from itc.timetable.progress import Progress
+
+        attempt = (lambda step: self.take_step(step, dry_run=True)) if thorough else None
+        return appointments(Progress(self.lake()), self.config(), _year(year).year, today or self.today(), attempt)
+
+    def take_step(self, step: Step, dry_run: bool = False) -> Issued:
+        """Makes the run for one step of the timetable."""
+        return self._issue(step.run_kind, step.period, None if step.run_kind == "forecast" else step.period, dry_run)
+
+    def ingest_inbox(self) -> Intake:
+        """Ingests what lies in `inbox/`, and what lies in `inbox/restate/` as corrections."""
+        from itc.settings.config import load_settlement
+        from itc.timetable.inbox import FOLDER, empty_inbox
+
+        flags: dict[str, Any] = dict(load_settlement(self.path / "config").inbox)
+        return empty_inbox(self.path / FOLDER, lambda paths, restate: self.ingest(*paths, restate=restate, **flags))
+
+    def export_bundle(self, run: str, file: PathLike, key: PathLike | None = None) -> str:
+        """Writes the audit bundle of a run, signed if an Ed25519 private key is given. Returns its SHA-256."""
+        from itc.audit.export import export_bundle
+
+        return export_bundle(self.lake(), run, Path(file), Path(key) if key else None)
+
+    def rerun(self, run: str) -> Verdict:
+        """Makes a run again from its raw files, and compares. It posts nothing."""
+        from itc.audit.rerun import rerun
+
+        return rerun(self.lake(), run, self.progress)
+
+    def what_if(
+        self,
+        run: str,
+        rulebook: str | None = None,
+        options: Mapping[str, object] | None = None,
+        current_config: bool = False,
+    ) -> Difference:
+        """What other rules would have given on a run's data. `current_config` takes today's costs and parties."""
+        from itc.audit.alternatives import what_if
+
+        with transaction(self.lake_path) as writing:
+            return what_if(writing.lake, run, rulebook, options or {}, self.config() if current_config else None)
+
+    def check(self, head: str | None = None) -> Soundness:
+        """Verifies every stored file and the chain of records. `head` is a journal hash noted earlier."""
+        from itc.audit.soundness import check_lake
+
+        return check_lake(self.lake_path, head, self.progress)
+
+    def explain(self, run: str, party: str, hour: str | None = None, border: str | None = None) -> Explanation:
+        """A party's amount, down to its clauses; with `hour` or `border`, down to the readings."""
+        from itc.audit.explain import explain
+
+        return explain(self.lake(), run, party, hour, border)
+
+    def diff(self, old: str, new: str) -> Difference:
+        """Each party's change between two runs, and the inputs that differ."""
+        from itc.audit.difference import between_runs
+
+        return between_runs(self.lake(), old, new)
+
     def run(self, name: str) -> Run:
         """A stored run. `final-2024` means its latest version."""
         lake = self.lake()
@@ -179,6 +307,15 @@ class Workspace:
         book = book_of(lake)
         with lake_views(lake, {"runs": statements.run_rows(book), "postings": statements.posting_rows(book)}) as views:
             return run_query(views, sql)
+
+
+def verify_bundle(
+    file: PathLike, public_key: PathLike | None = None, progress: Callable[[str], None] = lambda _: None
+) -> Verdict:
+    """Checks an audit bundle and makes its run again. It needs no workspace and no network."""
+    from itc.audit.verify import verify_bundle
+
+    return verify_bundle(Path(file), Path(public_key) if public_key else None, progress)
 
 
 def _year(year: PeriodLike) -> Period:

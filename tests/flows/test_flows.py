@@ -6,9 +6,10 @@ from itc import Refusal, Workspace
 from itc.errors import Busy
 from support import FLOWS, chain, itc, itc_process, rows_of, write
 
-pytestmark = pytest.mark.xdist_group("prefect")
+on_one_server = pytest.mark.xdist_group("prefect")
 
 
+@on_one_server
 def test_the_flows_run_on_the_named_server_and_leave_artifacts(client, tmp_path):
     workspace = chain(tmp_path)
     correction = write(tmp_path / "correction.csv", FLOWS + rows_of("FR,CH", [150]))
@@ -20,6 +21,7 @@ def test_the_flows_run_on_the_named_server_and_leave_artifacts(client, tmp_path)
     assert not (workspace.lake_path / "prefect").exists()
 
 
+@on_one_server
 def test_a_blocked_month_fails_its_flow_with_the_findings(client, tmp_path):
     result = itc("run", "month", "2026-01", workspace=chain(tmp_path))
     assert result.status == 1
@@ -31,6 +33,7 @@ def test_a_blocked_month_fails_its_flow_with_the_findings(client, tmp_path):
     ("fault", "attempts"),
     [(Busy("locked"), 4), (OSError(errno.ESTALE, "stale"), 4), (Refusal("bad"), 1), (OSError(errno.ENOSPC, "full"), 1)],
 )
+@on_one_server
 def test_only_passing_faults_are_retried(client, workspace, monkeypatch, fault, attempts):
     from itc.flows.tasks import issue_run
 
@@ -57,4 +60,8 @@ def test_the_demo_needs_no_server_and_shows_a_shortfall_repaid(tmp_path):
     assert workspace.run("provisional-2024-03").version == 2
     assert workspace.run("provisional-2024-05").estimated_share > 0
     assert not [notice for notice in second.warnings if notice.check == "imbalance_share"]
+    assert result.out.strip().endswith("documents/index.html")
+    assert "SYNTHETIC DATA" in (workspace.documents_path / "final-2025-v1" / "final-2025-v1.html").read_text(
+        encoding="utf-8"
+    )
     assert "not empty" in itc("demo", tmp_path / "itc-demo").err

@@ -1,6 +1,8 @@
 import pandas as pd
 import pytest
 
+from spreadsheet import assert_matches_ledger, recalculated, workbook_of
+
 pytestmark = pytest.mark.xdist_group("europe")
 
 
@@ -23,3 +25,11 @@ def test_yearly_flows_agree_with_entsoes_own_statistic(europe, reference):
 def test_the_padded_slovak_series_is_read_as_hourly(europe):
     flows = europe.flows(2024)
     assert round(flows[(flows["from"] == "SK") & (flows.to == "UA")].flow_mw.sum() / 1000) == 3193
+
+
+@pytest.mark.acceptance
+def test_libreoffice_rebuilds_the_real_clearing(europe, tmp_path):
+    europe.settle("2024-01")
+    runs = [europe.clear(2024).run, europe.forecast(2025, 2024).run]
+    for rows, run in zip(recalculated([workbook_of(europe, run.run) for run in runs], tmp_path), runs, strict=True):
+        assert_matches_ledger(rows, run)

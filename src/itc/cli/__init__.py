@@ -2,13 +2,18 @@
 
 import os
 import sys
+from importlib import import_module
+
+# Importing one registers its commands. `itc --help` lists them in this order.
+_MODULES = ("settling", "data", "documents", "lookups", "audit", "flows")
 
 
 def main() -> None:
-    from itc.cli import data, flows, lookups, settling  # noqa: F401  (importing registers their commands)
     from itc.cli.app import app, report_refusal
     from itc.errors import Refusal
 
+    for module in _MODULES:
+        import_module(f"itc.cli.{module}")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace", **({} if stream.isatty() else {"encoding": "utf-8"}))

@@ -4,6 +4,7 @@ import inspect
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
@@ -26,6 +27,10 @@ WorkspacePath = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show the result, but keep nothing.")]
+Today = Annotated[
+    datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Act as on this day, YYYY-MM-DD.")
+]
+Year = Annotated[str, typer.Argument(metavar="YEAR", help="Such as 2024.")]
 RunName = Annotated[str, typer.Argument(metavar="RUN", help="Such as final-2024-v1; final-2024 is its latest version.")]
 
 

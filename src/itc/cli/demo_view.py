@@ -14,8 +14,8 @@ def print_demo(workspace: Workspace) -> None:
         f"\nIn {first.period} losses cost more than forecast, and the fund fell EUR {short_eur:,} short.\n"
         f"The rate for {second.period} included that, and the hosts were repaid. "
         f"A balance of EUR {left_eur:,} goes on to the next year.\n\n"
-        f"Results (CSV, JSON)  {workspace.lake_path / 'runs'}\n"
-        f"Validation pages     {workspace.lake_path / second.validation / 'index.html'}\n"
         f"Inputs and config    {workspace.path}\n"
-        f"Try next             itc ledger --workspace {workspace.path}"
+        f"Results (CSV, JSON)  {workspace.lake_path / 'runs'}\n"
+        f"Try next             itc ledger --workspace {workspace.path}\n"
+        f"Open in a browser    {(workspace.documents_path / 'index.html').as_uri()}"
     )

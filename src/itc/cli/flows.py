@@ -7,8 +7,9 @@ from typing import Annotated, Any
 
 import typer
 
-from itc.cli.app import app, command, group, opened, show
-from itc.cli.output import progress, say
+from itc.cli.app import RunName, Today, app, command, group, opened, shared, show
+from itc.cli.output import print_json, progress, say, tell
+from itc.errors import Refusal
 
 run = group("Run a Prefect flow, on the server in PREFECT_API_URL or else on a local one.")
 app.add_typer(run, name="run")
@@ -77,3 +78,63 @@ def year_end(year: int) -> None:
 
         result = year_end_flow(workspace, year)
     _show_run(result)
+
+
+@command(run, "due", example="itc run due\nitc run due --today 2025-01-31")
+def due(today: Today = None) -> None:
+    """Ingest the inbox, then do all that is due and not done.
+
+    Each run gets its documents. Exits with 1 if a step is blocked; steps that do not depend on it are still taken.
+    """
+    from dataclasses import asdict
+
+    opened().config()
+    with connected() as workspace:
+        from itc.flows.timetable import StepsBlocked, due_flow
+
+        try:
+            outcome = due_flow(workspace, today.date() if today else None)
+        except StepsBlocked as blocked:
+            outcome = blocked.outcome
+    lines = [f"Ingested {name}" for name in outcome.ingested] + [f"Made {name}" for name in outcome.runs]
+    if outcome.documents:
+        lines.append(f"Wrote the documents of {len(outcome.documents)} runs: {opened().documents_path / 'index.html'}")
+    show(
+        asdict(outcome),
+        lambda: say("\n".join(lines) or ("No step could be taken." if outcome.faults else "Nothing is due.")),
+    )
+    for note in outcome.notes:
+        tell(f"Note: {note}")
+    if outcome.faults:
+        tell(f"Blocked:\n{Refusal(*outcome.faults)}")
+        raise typer.Exit(1)
+
+
+@command(example='itc serve\nitc serve --cron "0 */6 * * *" --port 4300')
+def serve(
+    cron: Annotated[str, typer.Option(help="When to look, in the workspace's time zone.")] = "0 6 * * *",
+    port: Annotated[int, typer.Option(help="Of the local Prefect server, on 127.0.0.1.")] = 4200,
+) -> None:
+    """Run `itc run due` on a schedule, with the Prefect UI.
+
+    It starts a local server unless PREFECT_API_URL names one, and runs until it is stopped.
+    """
+    from itc.flows.serving import serve_timetable
+
+    def ready(url: str) -> None:
+        if shared.as_json:
+            print_json({"ui": url, "cron": cron})
+        tell(f"Serving the timetable on '{cron}'. The Prefect UI is at {url}. Stop with Ctrl+C.")
+
+    progress("Starting Prefect")
+    serve_timetable(opened(), cron, port, ready)
+
+
+@command(run, "audit", example="itc run audit final-2024")
+def audit(run: RunName) -> None:
+    """Make a run again from its raw files; the flow fails if it differs."""
+    with connected() as workspace:
+        from itc.flows.audit import audit_flow
+
+        result = audit_flow(workspace, run)
+    show(result, lambda: say(f"MATCH: all {result['amounts_compared']} amounts of {result['run']} agree."))

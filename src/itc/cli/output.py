@@ -47,7 +47,7 @@ def cell_text(value: object) -> str:
     if isinstance(value, Decimal):
         return f"{value:,f}"
     if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 1000 or value.is_integer() else f"{value:.6g}"
+        return f"{value:,.6f}".rstrip("0").rstrip(".")
     return "" if value is None else " ".join(str(value).split())
 
 

@@ -6,13 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from itc.cli.app import DryRun, command, opened, shared, show
+from itc.cli.app import DryRun, Year, command, opened, shared, show
 from itc.cli.output import tell
 
 if TYPE_CHECKING:
     from itc.settlement.issuing import Issued
-
-Year = Annotated[str, typer.Argument(metavar="YEAR", help="Such as 2024.")]
 
 
 def _show(issued: "Issued") -> None:

@@ -5,12 +5,19 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 
 def write_durably(path: Path, data: bytes) -> None:
+    with _durable(path) as file:
+        file.write(data)
+
+
+@contextmanager
+def _durable(path: Path) -> Iterator[BinaryIO]:
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("wb") as file:
-        file.write(data)
+        yield file
         file.flush()
         os.fsync(file.fileno())
 
@@ -26,9 +33,17 @@ def sync_folder(path: Path) -> None:
 
 
 def write_atomically(path: Path, data: bytes, scratch: Path | None = None) -> None:
+    with replacing_file(path, scratch) as file:
+        file.write(data)
+
+
+@contextmanager
+def replacing_file(path: Path, scratch: Path | None = None) -> Iterator[BinaryIO]:
+    """A draft that takes the place of `path` once it is complete."""
     draft = (scratch or path.parent) / f".{path.name}.draft"
     try:
-        write_durably(draft, data)
+        with _durable(draft) as file:
+            yield file
         path.parent.mkdir(parents=True, exist_ok=True)
         draft.replace(path)
     finally:

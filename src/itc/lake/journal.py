@@ -1,9 +1,10 @@
 """The journal: one entry for each transaction, chained by hash. What no entry lists has not happened."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from itc.digests import digest
@@ -66,27 +67,37 @@ def check_format(found: object, what: str) -> None:
 
 def read_journal(root: Path) -> Journal:
     # The head is read first: a writer adds the entry before it moves the head.
-    head = _read_json(root / "journal" / "head.json")
+    head = read_head(root)
     folder = root / "journal"
     count = sum(path.stem.isdigit() for path in folder.iterdir()) if folder.is_dir() else 0
     stated = _read_json(root / "format.json")
     if stated or count:
         check_format(stated.get("format"), str(root / "format.json"))
+    journal = chained(max(count, head.get("entry", 0)), lambda path: (root / path).read_bytes(), root)
+    if head and (head.get("entry", 0) < 1 or journal.entries[head["entry"] - 1].sha256 != head.get("sha256")):
+        raise Damage(f"{root / entry_path(head.get('entry', 0))} or head.json beside it was changed. {RESTORE}")
+    return journal
+
+
+def chained(count: int, read: Callable[[str], bytes], root: PurePath) -> Journal:
+    """The first entries, each checked against the hash in the next."""
     entries: list[Entry] = []
-    for number in range(1, max(count, head.get("entry", 0)) + 1):
+    for number in range(1, count + 1):
         path = root / entry_path(number)
         try:
-            entry = Entry.parse(path.read_bytes())
+            entry = Entry.parse(read(entry_path(number)))
         except FileNotFoundError:
             raise Damage(f"{path} is missing from the journal. {RESTORE}") from None
         except (ValueError, KeyError, TypeError):
             raise Damage(f"{path} is damaged. {RESTORE}") from None
         if entry.number != number or entry.previous != (entries[-1].sha256 if entries else ""):
             raise Damage(f"{root / entry_path(max(number - 1, 1))} or the entry after it was changed. {RESTORE}")
-        if number == head.get("entry") and entry.sha256 != head.get("sha256"):
-            raise Damage(f"{path} was changed after it was written. {RESTORE}")
         entries.append(entry)
     return Journal(tuple(entries))
+
+
+def read_head(root: Path) -> Record:
+    return _read_json(root / "journal" / "head.json")
 
 
 def _read_json(path: Path) -> Record:

@@ -18,6 +18,7 @@ from itc.resources import sql_step
 def lake_views(lake: Lake, tables: Mapping[str, list[dict[str, Any]]]) -> Iterator[duckdb.DuckDBPyConnection]:
     """A connection that can read the lake's Parquet files and nothing else. `tables` holds the ledger's rows."""
     catalogue = Catalogue(lake)
+    lake.check(part["path"] for part in catalogue.parts())
     settings: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
     with duckdb.connect(config=settings) as connection:
         connection.execute("SET TimeZone = 'UTC'")

@@ -48,6 +48,7 @@ class Run(Frozen):
     validation: str  # the folder of its Data Docs within the lake
     synthetic: bool
     product_version: str
+    libraries: dict[str, str]
 
     @property
     def kind(self) -> Kind:

@@ -88,9 +88,9 @@ def _reconciled(ends: Ends, reports: list[tuple[SeriesKey, Track]]) -> Component
     disagreeing = np.zeros_like(best.document)
     day_ahead = best.present & (key.side == "day_ahead")
     for key, track in reports[1:]:
-        # A measured hour is better than a share of a total, whoever gave it.
+        # A measured load is better than a share of a total, whoever gave it.
         is_spread, was_spread = track.quality == Quality.SPREAD, best.quality == Quality.SPREAD
-        takes_over = track.present & (~best.present | (was_spread & ~is_spread & (key.side != "day_ahead")))
+        takes_over = track.present & (~best.present | (was_spread & ~is_spread & (not ends.to_area)))
         if key.side == "day_ahead":
             day_ahead |= takes_over
         else:

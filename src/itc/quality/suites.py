@@ -1,5 +1,6 @@
 """Great Expectations judges the evidence, and writes its Data Docs."""
 
+import errno
 import gc
 import logging
 import re
@@ -37,7 +38,7 @@ def load_library() -> None:
         gc.freeze()
         if collecting:
             gc.enable()
-    logging.getLogger("great_expectations").setLevel(logging.ERROR)
+    logging.getLogger("great_expectations").setLevel(logging.CRITICAL)
 
 
 def run_suites(subjects: list[Subject], checks: list[Check], name: str, docs: Path) -> list[Finding]:
@@ -51,7 +52,11 @@ def run_suites(subjects: list[Subject], checks: list[Check], name: str, docs: Pa
             if judged := [subject for subject in subjects if subject.suite == suite]:
                 findings += _run_suite(context, source, judged, [c for c in checks if c.suite == suite], name)
         # The pages of the results show the expectations too, so the suites need none of their own.
-        context.build_data_docs(resource_identifiers=context.validation_results_store.list_keys(), build_index=False)
+        results = context.validation_results_store.list_keys()
+        context.build_data_docs(resource_identifiers=results, build_index=False)
+    # The library only logs a page that it fails to write.
+    if sum(page.read_bytes().rstrip().endswith(b"</html>") for page in docs.rglob("*.html")) < len(results):
+        raise OSError(errno.EIO, "The Data Docs could not be written; is the disk full?", str(docs.parent))
     findings.sort(key=lambda finding: finding.severity != "blocking")
     _keep_offline(docs, name, findings)
     return findings

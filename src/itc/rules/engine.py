@@ -2,7 +2,8 @@
 
 import glob
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -36,14 +37,30 @@ class Data:
 
 def run_steps(book: Rulebook, terms: Terms, data: Data, threads: int | None = None) -> dict[str, list[Row]]:
     """The tables `claims`, `by_month` and `by_neighbour`, as far as the rulebook makes them."""
+    with _after_steps(book, terms, data, threads) as connection:
+        made = {name for (name,) in connection.execute("SELECT table_name FROM duckdb_tables()").fetchall()}
+        return {name: _fetch(connection, name) for name in ("claims", "by_month", "by_neighbour") if name in made}
+
+
+def one_hour(book: Rulebook, terms: Terms, data: Data, party: str, hour: int) -> dict[str, list[Row]]:
+    """What the steps make of one party's hour: `hour_totals` and `hour_borders`."""
+    with _after_steps(book, terms, data, None) as connection:
+        connection.execute(
+            "CREATE TABLE asked AS SELECT id AS party_id, ? AS hour FROM members WHERE party = ?", [hour, party]
+        )
+        connection.execute(sql_step("volumes/one_hour"))
+        return {name: _fetch(connection, name) for name in ("hour_totals", "hour_borders")}
+
+
+@contextmanager
+def _after_steps(book: Rulebook, terms: Terms, data: Data, threads: int | None) -> Iterator[duckdb.DuckDBPyConnection]:
     with duckdb.connect(config={"threads": threads} if threads else {}) as connection:
         try:
             connection.execute(sql_step("exact"))
             _load(connection, book, terms, data)
             for step in book.steps:
                 connection.execute(sql_step(step))
-            made = {name for (name,) in connection.execute("SELECT table_name FROM duckdb_tables()").fetchall()}
-            return {name: _fetch(connection, name) for name in ("claims", "by_month", "by_neighbour") if name in made}
+            yield connection
         except (duckdb.OutOfRangeException, duckdb.ConversionException) as error:
             raise Refusal(f"An amount is too large to be real. Check the units in config/. ({error})") from None
 

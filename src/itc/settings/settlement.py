@@ -33,6 +33,14 @@ class Override:
 
 
 @dataclass(frozen=True)
+class Timetable:
+    forecast_day: int = 15  # of November
+    month_day: int = 10  # of the month after
+    clearing_day: int = 20  # of January
+    payment_months: int = 6  # after the period's end; Regulation 838/2010, 1.3
+
+
+@dataclass(frozen=True)
 class Settlement:
     rulebook: str = DEFAULT_RULEBOOK
     timezone: str = "Europe/Brussels"
@@ -40,6 +48,8 @@ class Settlement:
     years: Mapping[int, Override] = field(default_factory=dict)
     encoding: str = FALLBACK_ENCODING
     synthetic: bool = False
+    timetable: Timetable = Timetable()
+    inbox: Mapping[str, str] = field(default_factory=dict)  # flags of `itc ingest` for the files in the inbox
 
     def rules(self, year: int, instead: Override | None = None) -> Rules:
         layers = [Override(self.rulebook, self.options), self.years.get(year, Override()), instead or Override()]
@@ -67,6 +77,8 @@ def read_settlement(data: bytes) -> Settlement:
             "years": reader.years,
             "encoding": partial(_scalar, _encoding),
             "synthetic": partial(_scalar, _flag),
+            "timetable": reader.timetable,
+            "inbox": reader.inbox,
         },
     )
     reader.faults.refuse_if_any()
@@ -107,6 +119,18 @@ def _flag(text: str) -> bool:
     return text.lower() in ("true", "yes")
 
 
+def _whole_number(highest: int, text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 3 and 1 <= int(text) <= highest):
+        raise Refusal(f"{quoted(text)} must be a whole number from 1 to {highest}.")
+    return int(text)
+
+
+def _one_of(choices: tuple[str, ...], text: str) -> str:
+    if text.lower() not in choices:
+        raise Refusal(f"{quoted(text)} must be {' or '.join(choices)}.")
+    return text.lower()
+
+
 class _Reader:
     def __init__(self) -> None:
         self.faults = Faults()
@@ -123,7 +147,7 @@ class _Reader:
                 raise _at(key, f"{quoted(name)} stands twice. Remove one.")
         return entries
 
-    def mapping(self, node: yaml.Node | None, readers: dict[str, Callable[[yaml.Node], Any]]) -> dict[str, Any]:
+    def mapping(self, node: yaml.Node | None, readers: Mapping[str, Callable[[yaml.Node], Any]]) -> dict[str, Any]:
         values = {}
         for key, name, value in self.entries(node):
             with self.faults.collecting():
@@ -145,6 +169,25 @@ class _Reader:
             with self.faults.collecting():
                 options[name] = _scalar(partial(checked_option, name, preferred=self.last_rulebook), value)
         return options
+
+    def timetable(self, node: yaml.Node) -> Timetable:
+        highest = {"forecast_day": 30, "month_day": 31, "clearing_day": 31, "payment_months": 6}
+        readers = {name: partial(_scalar, partial(_whole_number, limit)) for name, limit in highest.items()}
+        timetable = Timetable(**self.mapping(node, readers))
+        if timetable.month_day > timetable.clearing_day:
+            raise _at(
+                node,
+                f"December is settled before the clearing, so clearing_day must be {timetable.month_day} or later.",
+            )
+        return timetable
+
+    def inbox(self, node: yaml.Node) -> dict[str, str]:
+        checks: dict[str, Callable[[str], str]] = {
+            "timezone": lambda name: zone_named(name).key,
+            "decimal": partial(_one_of, ("point", "comma")),
+            "date_order": partial(_one_of, ("dmy", "mdy")),
+        }
+        return self.mapping(node, {name: partial(_scalar, check) for name, check in checks.items()})
 
     def years(self, node: yaml.Node) -> dict[int, Override]:
         years = {}

@@ -1,6 +1,9 @@
 """Validate, calculate, post."""
 
+import platform
 from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import version
 
 from itc import __version__
 from itc.errors import Refusal
@@ -88,8 +91,15 @@ def compute(job: Job, inputs: Inputs, book: Book, names: dict[str, tuple[str, st
         validation=validated.report,
         synthetic=job.config.settlement.synthetic,
         product_version=__version__,
+        libraries=_library_versions(),
     )
     return run, entry
+
+
+@cache
+def _library_versions() -> dict[str, str]:
+    names = ("duckdb", "great_expectations", "numpy", "pyarrow", "scipy")
+    return {"python": platform.python_version()} | {name: version(name) for name in names}
 
 
 def _named(account: Account, known: dict[str, tuple[str, str]]) -> Account:

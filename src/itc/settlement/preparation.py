@@ -1,5 +1,6 @@
 """From the config and the ledger to the frozen terms of one run."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -76,7 +77,8 @@ def terms_of(job: Job, book: Book) -> Terms:
     parameters = _parameters(job, faults)
     forecast = None
     if job.rules.options["recovery"] == "carry_over" and job.kind != "forecast":
-        with faults.collecting():
+        # Rules that are only being tried have no forecast. Their rates then come from the period itself.
+        with suppress(Refusal) if job.instead else faults.collecting():
             forecast = forecast_in_force(book, year, rulebook.name)
     faults.refuse_if_any()
     return Terms(

@@ -3,14 +3,17 @@
 from typing import TYPE_CHECKING
 
 from itc.digests import json_bytes
+from itc.errors import Damage
 from itc.lake.journal import raw_path
 from itc.lake.store import Lake, Transaction
 from itc.ledger.book import Book, Entry
+from itc.periods import Period
 from itc.spreadsheets import csv_file
 
 if TYPE_CHECKING:
     from itc.ledger.runs import Run
     from itc.settings.config import Config
+    from itc.settlement.preparation import Job
 
 
 def book_of(lake: Lake) -> Book:
@@ -37,6 +40,15 @@ def config_at(lake: Lake, entry: Entry) -> "Config":
     from itc.settings.config import parse_config
 
     return parse_config({name: lake.read(raw_path(sha256)) for name, sha256 in entry.config.items()})
+
+
+def job_at(lake: Lake, entry: Entry) -> "Job":
+    from itc.settlement.preparation import Job
+
+    period, reference = Period.parse(entry.period), Period.parse(entry.reference)
+    if max(len(period.months), len(reference.months)) > 12:
+        raise Damage(f"The record of {entry.run} covers more than a year, which no run does.")
+    return Job(config_at(lake, entry), entry.kind, period, reference)
 
 
 def store_run(transaction: Transaction, run: "Run", entry: Entry, config: "Config") -> None:

@@ -1,0 +1,38 @@
+"""The audit rerun as a flow. It never posts."""
+
+from typing import Any
+
+from prefect import flow
+
+from itc.errors import Refusal
+from itc.flows.tasks import artifact, step
+from itc.workspace import Workspace
+
+
+@step("rerun {run}")
+def rerun(workspace: str, run: str) -> dict[str, Any]:
+    verdict = Workspace(workspace).rerun(run)
+    rows = [{"difference": text} for text in verdict.differences] or [{"match": f"{verdict.amounts_compared} amounts"}]
+    artifact(f"audit-{verdict.run}", rows, f"Rerun of {verdict.run}")
+    if not verdict.matches:
+        raise Refusal(f"{verdict.run} does not match its rerun:", *verdict.differences)
+    return verdict.summary()
+
+
+@step("other rules for {run}")
+def what_if(workspace: str, run: str, rulebook: str | None, options: dict[str, str]) -> dict[str, Any]:
+    difference = Workspace(workspace).what_if(run, rulebook, options)
+    rows = [
+        {name: row[name] for name in ("party", "net_before_eur", "net_after_eur", "net_eur")}
+        for row in difference.parties
+    ]
+    artifact(f"what-if-{difference.old}", rows, f"{difference.old} under other rules")
+    return vars(difference)
+
+
+@flow(name="itc-audit", flow_run_name="audit {run}")
+def audit_flow(
+    workspace: str, run: str, rulebook: str | None = None, options: dict[str, str] | None = None
+) -> dict[str, Any]:
+    """Makes a run again and fails if it differs. With other rules, it shows what they would have given."""
+    return what_if(workspace, run, rulebook, options or {}) if rulebook or options else rerun(workspace, run)

@@ -1,0 +1,44 @@
+"""The flow that a schedule calls."""
+
+from datetime import date
+
+from prefect import flow
+
+from itc.errors import Refusal
+from itc.flows.tasks import artifact, ingest_inbox, issue_run, write_documents, write_index
+from itc.timetable.catch_up import CatchUp, take_due_steps
+from itc.timetable.steps import Step
+from itc.workspace import Workspace
+
+_COMMANDS = {"forecast": "forecast", "provisional": "settle", "final": "clear"}
+
+
+class StepsBlocked(Refusal):
+    """Fails the flow, after everything that could be done was done."""
+
+    outcome: CatchUp
+
+
+@flow(name="itc-due")
+def due_flow(workspace: str, today: date | None = None) -> CatchUp:
+    """Ingests the inbox, then takes each step that is due and not done, and writes the documents."""
+    opened = Workspace(workspace)
+    today = today or opened.today()
+    intake = ingest_inbox(workspace)
+    outcome = CatchUp(ingested=intake.ingested, blocked={"inbox": intake.faults} if intake.faults else {})
+
+    def take(step: Step) -> list[str]:
+        issued = issue_run(workspace, _COMMANDS[step.run_kind], str(step.period))
+        return [issued["run"]] * issued["is_new"] + list(issued["cleared_again"])
+
+    take_due_steps(opened.config(), today, opened.lake, take, outcome)
+    for run in opened.unreported():
+        write_documents(workspace, run)
+        outcome.documents.append(run)
+    write_index(workspace, today, thorough=bool(outcome.blocked))
+    if outcome.faults:
+        artifact("blocked", [{"finding": fault} for fault in outcome.faults], f"Blocked on {today}")
+        blocked = StepsBlocked(*outcome.faults)
+        blocked.outcome = outcome
+        raise blocked
+    return outcome

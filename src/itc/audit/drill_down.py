@@ -1,0 +1,132 @@
+"""The readings behind a party's hour or border, as they stood at a run."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from itc.areas import find_area
+from itc.errors import Refusal, nearest, quoted
+from itc.lake.catalogue import Catalogue
+from itc.lake.store import Lake, transaction
+from itc.ledger.book import Entry
+from itc.ledger.runs import Run
+from itc.parsing.times import parse_stamp
+from itc.periods import hour_text, instant_text, utc_months, zone_named
+from itc.quality.levels import claims, place
+from itc.quality.reports import Ends, components
+from itc.quality.timeline import Timeline
+from itc.quality.validation import validate
+from itc.readings import HOUR_S, MILLION, Quality, Readings, SeriesKey
+from itc.rules.engine import Data, one_hour
+from itc.settlement.preparation import Job
+from itc.settlement.records import job_at
+
+Row = dict[str, Any]
+
+
+class Found(NamedTuple):
+    hour: Row | None
+    hour_borders: list[Row]
+    files: list[Row]
+    readings: list[Row]
+
+
+def drill_down(lake: Lake, entry: Entry, run: Run, party: str, hour: str | None, border: str | None) -> Found:
+    job = job_at(lake, entry)
+    tenure = next((member for member in job.membership.members if member.party == party), None)
+    if tenure is None or not run.exchanges:
+        raise Refusal(f"No hourly readings count for {party} in {run.run}.")
+    neighbour = _neighbour(run, party, border) if border else None
+    hours, totals, borders = tenure.hours, None, []
+    if hour:
+        asked = _hour(hour, job.config.timezone, tenure.hours)
+        hours = range(asked, asked + 1)
+        with transaction(lake.root):
+            validated = validate(lake, job.request)
+            tables = one_hour(job.rules.book, run.terms, Data(validated.hourly, validated.small), party, asked)
+        totals = {"start": hour_text(asked)} | tables["hour_totals"][0]
+        borders = [row for row in tables["hour_borders"] if neighbour in (None, row["neighbour"])]
+    catalogue, files, readings = Catalogue(lake), [], list[Row]()
+    for key, found, used in _series(catalogue, job, party, neighbour, hours):
+        for number in np.unique(found.document).tolist():
+            own = found.document == number
+            lines = found.row[own]
+            files.append(
+                {"series": str(key), "source": key.source, "file": catalogue.name_of(number), "readings": len(lines)}
+                | {"used": int(used[own].sum()), "first_row": int(lines.min()), "last_row": int(lines.max())}
+                | {"sha256": catalogue.documents[number]["sha256"]}
+            )
+        columns = (found.start_s, found.length_s, found.value_e6, found.quality, found.document, found.row, used)
+        readings += (
+            {"series": str(key), "source": key.source, "start": instant_text(start_s), "minutes": length_s // 60}
+            | {"value_mw": value_e6 / MILLION, "quality": Quality(quality).name.lower(), "used": counts}
+            | {"file": catalogue.name_of(number), "row": row}
+            for start_s, length_s, value_e6, quality, number, row, counts in zip(
+                *(c.tolist() for c in columns), strict=True
+            )
+        )
+    return Found(totals, borders, files, readings)
+
+
+def _neighbour(run: Run, party: str, border: str) -> str:
+    """`FR`, or `CH-FR` in either order."""
+    known = {exchange.neighbour for exchange in run.exchanges if exchange.party == party}
+    for word in (border, *re.split(r"->|[-–>:,/ ]", border)):
+        named = find_area(word)
+        holders = [member.party for member in run.terms.members if named and named.code in member.areas]
+        if found := next((name for name in (word.upper(), *holders, named and named.code) if name in known), None):
+            return found
+    raise Refusal(f"{party} has no border {quoted(border)} in {run.run}. {nearest(border.upper(), known)}")
+
+
+def _hour(text: str, timezone: str, member_hours: range) -> int:
+    stamp = parse_stamp(re.sub(r"([T ]\d\d)(Z?)$", r"\1:00\2", text))
+    if stamp is None:
+        raise Refusal(f"{quoted(text)} is no time. Write it like 2024-03-31T01:00Z.")
+    local_s = {int(stamp.wall.replace(tzinfo=zone_named(timezone), fold=fold).timestamp()) for fold in (0, 1)}
+    if stamp.offset_s is None and len(local_s) > 1:
+        raise Refusal(f"The clocks change at {text} in {timezone}. Add its offset, or give it in UTC with a Z.")
+    hour = (local_s.pop() if stamp.offset_s is None else stamp.wall_s - stamp.offset_s) // HOUR_S
+    if hour not in member_hours:
+        first, last = hour_text(member_hours[0]), hour_text(member_hours[-1])
+        raise Refusal(f"{hour_text(hour)} is not among the party's hours in this run, {first} to {last}.")
+    return hour
+
+
+def _series(
+    catalogue: Catalogue, job: Job, party: str, neighbour: str | None, hours: range
+) -> Iterator[tuple[SeriesKey, Readings, Any]]:
+    """Each series at the party's borders, or of its areas, and for each reading whether its file was the one used."""
+    membership, timeline = job.membership, Timeline(job.reference, job.config.timezone)
+
+    def holders(code: str) -> set[str]:
+        return {holding.holder for unit in membership.units(code) for holding in membership.holdings(unit)}
+
+    def concerns(key: SeriesKey) -> bool:
+        if not key.to_area:
+            return neighbour is None and party in holders(key.from_area)
+        sides = holders(key.from_area), holders(key.to_area)
+        return any(
+            party in near and (far - {party} if neighbour is None else neighbour in far)
+            for near, far in (sides, sides[::-1])
+        )
+
+    for kind in job.request.kinds:
+        found = components(catalogue, kind, timeline)
+        by_place = (
+            place(found, membership).by_direction.values() if kind in ("flow", "schedule") else [[c] for c in found]
+        )
+        counting = {
+            component.ends: component.track.document * mask
+            for group in by_place
+            for component, mask in claims(group, timeline)
+        }
+        for key, readings in catalogue.readings(kind, utc_months(hours)).items():
+            readings = readings[(readings.start_s >= hours.start * HOUR_S) & (readings.start_s < hours.stop * HOUR_S)]
+            if len(readings) and concerns(key):
+                winner = counting.get(Ends(*key[1:5]), np.zeros(len(timeline), int))[
+                    readings.start_s // HOUR_S - timeline.hours.start
+                ]
+                yield key, readings, np.isin(winner, np.unique(readings.document))

@@ -1,0 +1,113 @@
+"""Writes an audit bundle: the part of the lake that one run rests on, as it stood at that run."""
+
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from itc import __version__
+from itc.audit.manifest import ABOUT, LAKE, MANIFEST, SIGNATURE, Manifest, private_key
+from itc.audit.replay import relevant_files
+from itc.digests import digest, file_digest, json_bytes
+from itc.errors import Refusal
+from itc.lake.catalogue import Catalogue
+from itc.lake.disk import replacing_file
+from itc.lake.journal import FORMAT, entry_path, raw_path
+from itc.lake.store import Lake
+from itc.ledger.book import Book, Entry
+from itc.ledger.statements import posting_rows
+from itc.resources import shipped_config, sql_step
+from itc.settings.rulebooks import rulebook
+from itc.settlement.records import book_of, job_at, load_run, run_folder
+from itc.spreadsheets import csv_file
+
+_README = b"""An audit bundle of the Inter-TSO Compensation. Check it with: itc audit verify FILE
+
+about.json      the run, and the versions of the product and its libraries
+config/         parties, borders, costs and options, as they were at the run
+rulebook/       the rulebook and its SQL, for reading; nothing in a bundle is ever executed
+ledger/         the opening position and all earlier postings
+lake/journal/   the hash chain of all records up to the run; it names the raw files
+lake/raw/       the files as they were received, under their SHA-256
+lake/readings/  what was read from them; lake/withdrawn/ has what corrections replaced
+lake/runs/      the results
+manifest.json   the SHA-256 of every other member; manifest.sig, if present, signs it
+"""
+
+
+def rulebook_members(name: str) -> dict[str, bytes]:
+    members = {f"rulebook/{name}.yaml": shipped_config("rulebooks", f"{name}.yaml").read_bytes()}
+    return members | {f"rulebook/sql/{step}.sql": sql_step(step).encode() for step in ("exact", *rulebook(name).steps)}
+
+
+def derived_members(lake: Lake, entry: Entry, before: Book) -> dict[str, bytes]:
+    """Copies and extracts of the lake, for people to read."""
+    issued = before.issued_before(entry.period) if entry.kind != "forecast" else {}
+    opening = {
+        "cash_eur": before.cash(),
+        "carried_out_of_last_year_eur": [
+            [*key, eur] for key, eur in sorted(before.carried_out_of(entry.year - 1).items())
+        ],
+        "issued_before_eur": [[*key, eur] for key, eur in sorted(issued.items())],
+    }
+    columns = ("run", "period", "party", "scheme", "due_eur", "carried_out_eur")
+    members = {f"config/{name}": lake.read(raw_path(sha256)) for name, sha256 in entry.config.items()}
+    return members | {
+        "ledger/opening.json": json_bytes(opening),
+        "ledger/postings.csv": csv_file(posting_rows(before), columns),
+    }
+
+
+def _lake_paths(lake: Lake, entry: Entry) -> set[str]:
+    catalogue, request = Catalogue(lake), job_at(lake, entry).request
+    paths = {raw_path(file["sha256"]) for ingested in catalogue.ingests for file in relevant_files(ingested, request)}
+    paths |= {part["path"] for part in catalogue.parts(request.kinds, request.partitions)}
+    paths |= {path for path in lake.journal.files if path.startswith(f"{run_folder(entry.run)}/")}
+    return paths | set(map(raw_path, entry.config.values()))
+
+
+def _members(lake: Lake, entry: Entry, before: Book) -> Iterator[tuple[str, bytes]]:
+    run = load_run(lake, entry.run)
+    about = {"run": run.run, "journal_entries": entry.journal_entry, "exported_with": __version__}
+    yield "README.txt", _README
+    yield ABOUT, json_bytes(about | {"calculated_with": run.product_version, "libraries": run.libraries})
+    yield from sorted((derived_members(lake, entry, before) | rulebook_members(entry.rulebook)).items())
+    for past in lake.journal.entries:
+        yield LAKE + entry_path(past.number), (lake.root / entry_path(past.number)).read_bytes()
+    for path in sorted(_lake_paths(lake, entry)):
+        yield LAKE + path, lake.read(path)
+
+
+def export_bundle(whole: Lake, name: str, target: Path, key_path: Path | None) -> str:
+    book, key = book_of(whole), private_key(key_path) if key_path else None
+    entry = book.find(name)
+    if target.exists() and not _is_bundle(target):
+        raise Refusal(f"{target} exists and is no audit bundle, so it is not overwritten. Choose another name.")
+    hashes = {}
+    with replacing_file(target) as file, zipfile.ZipFile(file, "w") as archive:
+        for member, data in _members(whole.until(entry.journal_entry), entry, book.before(entry.run)):
+            hashes[member] = digest(data)
+            _add(archive, member, data)
+        signed_by = key.public_key().public_bytes_raw().hex() if key else None
+        manifest = json_bytes(Manifest(format=FORMAT, members=hashes, signed_by=signed_by).model_dump())
+        _add(archive, MANIFEST, manifest)
+        if key:
+            _add(archive, SIGNATURE, key.sign(manifest))
+    return file_digest(target)
+
+
+def _is_bundle(path: Path) -> bool:
+    if not zipfile.is_zipfile(path):
+        return path.is_file() and not path.stat().st_size
+    with zipfile.ZipFile(path) as archive:
+        return MANIFEST in archive.namelist()
+
+
+def _add(archive: zipfile.ZipFile, name: str, data: bytes) -> None:
+    """No date, owner or system goes in, so the same run gives the same bytes."""
+    member = zipfile.ZipInfo(name)
+    member.create_system, member.external_attr = 3, 0o100644 << 16
+    sample = data[: 2**16]
+    # What does not shrink is stored, and so is what shrinks enough to be taken for a bomb.
+    shrinks = 1.2 < len(sample) / len(zlib.compress(sample, 1)) < 100
+    archive.writestr(member, data, zipfile.ZIP_DEFLATED if shrinks else zipfile.ZIP_STORED)

@@ -1,0 +1,74 @@
+"""report, approve and calendar."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from itc.cli.app import RunName, Today, Year, command, opened, show
+from itc.cli.output import print_table, say, tell
+
+
+@command(example="itc report final-2024\nitc report provisional-2024-03-v2 --out to-send/")
+def report(
+    run: RunName, out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: documents/RUN.")] = None
+) -> None:
+    """Write a run's documents: PDF, HTML, Excel, CSV, JSON and the payment list."""
+    workspace = opened()
+    paths = workspace.report(run, out)
+    if not out:
+        paths.append(workspace.write_index())
+    show({"files": paths}, lambda: say("\n".join(map(str, paths))))
+
+
+@command(
+    example="itc approve final-2024-v1 --tso CH --tso DE --on 2025-01-22\n"
+    "itc approve final-2024-v1 --regulator all\n"
+    'itc approve final-2024-v1 --decision --note "Reference of the decision"'
+)
+def approve(
+    run: RunName,
+    tso: Annotated[list[str] | None, typer.Option(metavar="PARTY", help="A party that agreed, or all.")] = None,
+    regulator: Annotated[list[str] | None, typer.Option(metavar="STATE", help="A state's regulator, or all.")] = None,
+    letter: Annotated[bool, typer.Option("--letter", help="The Commission's letter on a forecast.")] = False,
+    decision: Annotated[bool, typer.Option("--decision", help="The Commission's decision on a clearing.")] = False,
+    on: Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Default: today.")] = None,
+    by: Annotated[str, typer.Option(metavar="NAME", help="Who signed.")] = "",
+    note: Annotated[str, typer.Option(metavar="TEXT", help="A reference or a remark.")] = "",
+) -> None:
+    """Record who agreed to one version of a forecast or a clearing."""
+    workspace = opened()
+    book = workspace.book()
+    entry = book.find(run)
+    tsos, regulators = (" ".join(codes or []).replace(",", " ").split() for codes in (tso, regulator))
+    standing = workspace.approve(entry.run, tsos, regulators, letter, decision, on.date() if on else None, by, note)
+    if (workspace.documents_path / entry.run).exists():
+        workspace.report(entry.run)
+        workspace.write_index()
+    if (latest := book.latest(entry.kind, entry.period)) and latest is not entry:
+        tell(f"Note: {entry.run} was replaced by {latest.run}, which needs its own approvals.")
+    given = [approval._asdict() for approval in standing.given]
+    lines = [f"{entry.run}: {standing.status}.", *(f"Still missing: {text}" for text in standing.missing_texts)]
+    result = {"run": entry.run, "status": standing.status, "missing": standing.missing, "approvals": given}
+    show(result, lambda: say("\n".join(lines)))
+
+
+@command(example="itc calendar 2024\nitc calendar 2024 --ics itc-2024.ics")
+def calendar(
+    year: Year,
+    today: Today = None,
+    ics: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write an iCalendar file.")] = None,
+) -> None:
+    """List a year's steps, with their due dates and states."""
+    from itc.lake.disk import write_atomically
+    from itc.timetable.calendar import as_icalendar
+
+    workspace = opened()
+    day = today.date() if today else workspace.today()
+    appointments = workspace.calendar(year, day)
+    if ics:
+        write_atomically(ics, as_icalendar(appointments, day))
+    rows = [vars(appointment) for appointment in appointments]
+    titles = {"due": "Due", "step": "Step", "state": "State", "run": "Run", "detail": "Detail"}
+    show({"today": day, "steps": rows}, lambda: print_table(rows, titles))

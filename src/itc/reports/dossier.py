@@ -1,0 +1,90 @@
+"""Everything that a run's documents say, gathered from the lake."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from itc.lake.journal import raw_path
+from itc.lake.store import Lake
+from itc.ledger.approvals import Standing
+from itc.ledger.book import Entry
+from itc.ledger.runs import Run
+from itc.periods import Period
+from itc.reports.wording import euros_in_words, fixed, long_date, long_period
+from itc.reports.workings import Workings
+from itc.settings.config import SETTLEMENT
+from itc.settings.settlement import read_settlement
+from itc.settlement.approving import standing_of
+from itc.settlement.records import book_of, load_run
+
+PAYMENT_COLUMNS = ("run", "party", "name", "member_state", "scheme", "direction", "amount_eur", "pay_by")
+_TITLES = {"forecast": "Forecast for", "provisional": "Provisional statement for", "final": "Final calculation for"}
+SYNTHETIC = "SYNTHETIC DATA: invented flows and costs. No amount here is a real payment."
+
+
+@dataclass(frozen=True)
+class Dossier:
+    run: Run
+    standing: Standing
+    replaced: Run | None  # the version before it
+    forecast: Run | None  # for a clearing, the year's forecast
+    earlier: list[Entry]  # runs that posted for this period before it
+    pay_by: date
+
+    @classmethod
+    def of(cls, lake: Lake, name: str) -> "Dossier":
+        whole = book_of(lake)
+        entry = whole.find(name)
+        run, before = load_run(lake, entry.run), whole.before(entry.run)
+        replaced = before.latest(run.kind, run.period)
+        forecast = before.latest("forecast", run.period) if run.kind == "final" else None
+        stored = entry.config.get(SETTLEMENT)
+        months = read_settlement(lake.read(raw_path(stored)) if stored else b"").timetable.payment_months
+        return cls(
+            run,
+            standing_of(lake, run),
+            load_run(lake, replaced.run) if replaced else None,
+            load_run(lake, run.terms.forecast or forecast.run) if forecast else None,
+            []
+            if run.kind == "forecast"
+            else [e for e in before.posted_in(entry.year) if e.period.startswith(run.period)],
+            Period.parse(run.period).shifted(months).last_day,
+        )
+
+    @property
+    def title(self) -> str:
+        return f"{_TITLES[self.run.kind]} {long_period(self.run.period)}"
+
+    @cached_property
+    def workings(self) -> Workings:
+        return Workings(self.run)
+
+    @cached_property
+    def payments(self) -> list[dict[str, Any]]:
+        """Each payment is to or from its scheme's fund."""
+        return [
+            {"run": self.run.run, "party": account.party, "name": account.name, "member_state": account.member_state}
+            | {"scheme": account.scheme, "direction": "receives" if account.due_eur > 0 else "pays"}
+            | {"amount_eur": abs(account.due_eur), "pay_by": self.pay_by}
+            for account in self.run.accounts
+            if account.due_eur
+        ]
+
+    def verdict(self, name: str, net_eur: Decimal, due_eur: Decimal) -> str:
+        """What a party pays or receives, as a sentence."""
+        if self.run.kind == "forecast":
+            outcome = (
+                f"{'receive' if net_eur > 0 else 'pay'} {_spelled(net_eur)}" if net_eur else "neither pay nor receive"
+            )
+            return f"{name} is forecast to {outcome} in {self.run.period}. Nothing is due on a forecast."
+        if not due_eur:
+            return f"{name} has nothing to pay or to receive."
+        outcome = f"receives {_spelled(due_eur)} from" if due_eur > 0 else f"pays {_spelled(due_eur)} to"
+        late = ", or at once if that day has passed" * (self.run.version > 1)
+        return f"{name} {outcome} the fund by {long_date(self.pay_by)}{late}."
+
+
+def _spelled(amount_eur: Decimal) -> str:
+    return f"EUR {fixed(abs(amount_eur))} ({euros_in_words(amount_eur)})"

@@ -1,0 +1,270 @@
+"""The overall part of a document."""
+
+from collections import Counter
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from itc.ledger.approvals import title
+from itc.ledger.changes import causes, party_changes
+from itc.ledger.runs import AMOUNTS, Run
+from itc.money import ZERO, total
+from itc.reports import charts
+from itc.reports.content import Block, amounts_table, bullets, facts, heading, paragraph, picture, section, table
+from itc.reports.dossier import Dossier
+from itc.reports.wording import fixed, long_date, long_period, trimmed
+
+Row = dict[str, Any]
+CAUSES_SHOWN, WARNINGS_SHOWN = 40, 3
+_ANNEX = {"forecast": "2", "provisional": "4", "final": "5"}
+_WHO = {"party": "Party", "name": "Name"}
+_MONEY = {"claim_eur": "Claim", "perimeter_eur": "Perimeter fee", "contribution_eur": "Contribution"}
+_VOLUMES = ("network_cost_eur", "transit_mwh", "canf_mwh", "perimeter_mwh")
+COMMON_ASSUMPTIONS = (
+    "Yearly costs count for a party's member hours over the real hours of the year.",
+    "Amounts are rounded half up once; a sum that is shared out goes by largest remainder.",
+    "The rules on carry-over, on the order of runs and on faulty data are assumed, not law.",
+)
+
+
+def overall_sections(dossier: Dossier) -> Iterator[Block]:
+    rows = _party_rows(dossier.run)
+    yield _summary(dossier, rows)
+    yield _amounts(dossier, rows)
+    yield _basis(dossier.run, rows)
+    if dossier.run.kind == "final":
+        yield _against_forecast(dossier, rows)
+    yield _by_state(dossier.run, rows)
+    if dossier.replaced:
+        yield _changes(dossier.replaced, dossier.run)
+    yield _data(dossier.run)
+    yield _rules(dossier)
+    if dossier.standing.required:
+        yield _approvals(dossier)
+
+
+def _party_rows(run: Run) -> list[Row]:
+    workings = {account.party: account.workings for account in run.accounts if account.is_member}
+    return [
+        row
+        | {name: workings.get(row["party"], {}).get(name, ZERO) for name in _VOLUMES}
+        | {"claim_eur": row["infrastructure_eur"] + row["losses_eur"]}
+        for row in run.parties
+    ]
+
+
+def _summary(dossier: Dossier, rows: list[Row]) -> Block:
+    run, book = dossier.run, dossier.workings.book
+    known = {
+        "Status": dossier.standing.status,
+        "Basis": f"Annex A, point {_ANNEX[run.kind]}, on {'actual' if run.kind == 'final' else 'forecast'} costs",
+        "Rulebook": f"{book.name}: {book.title} ({book.source})",
+        "Data": f"{long_period(run.terms.reference)}, {run.terms.timezone}",
+        "Estimated": f"{run.estimated_share:.2%} of the flow hours",
+        "Run": run.run + (f", which replaces {dossier.replaced.run}" if dossier.replaced else ""),
+        "Input hash": run.input_sha256,
+    }
+    if run.terms.forecast:
+        known["Rates"] = f"as set by {run.terms.forecast}"
+    if dossier.standing.missing:
+        known["Still missing"] = ". ".join(dossier.standing.missing_texts)
+    result = "net_eur" if run.kind == "forecast" else "due_eur"
+    paid, received = ([abs(row[result]) for row in rows if row[result] * sign > 0] for sign in (-1, 1))
+    verbs = ("would pay", "would receive") if run.kind == "forecast" else ("pay", "receive")
+    when = (
+        "Nothing is due on a forecast." if run.kind == "forecast" else f"Payment is due by {long_date(dossier.pay_by)}."
+    )
+    sentence = (
+        f"Of {len(rows)} parties, {len(paid)} {verbs[0]} EUR {fixed(total(paid))} and "
+        f"{len(received)} {verbs[1]} EUR {fixed(total(received))}. {when}"
+    )
+    lines = {"claims_eur": "Claims", "perimeter_eur": "less perimeter fees", "carried_in_eur": "less carried in"}
+    lines |= {"to_raise_eur": "To raise", "contribution_eur": "Contributions", "balance_eur": "Balance"}
+    lines |= {"cash_eur": "Cash of the fund after this run"}
+    fund_rows = [[label, *(fixed(getattr(fund, name)) for fund in run.funds)] for name, label in lines.items()]
+    for charge in book.charges:
+        if any(charge.name in fund.rates for fund in run.funds):
+            rates = (trimmed(fund.rates.get(charge.name, 0), 9) for fund in run.funds)
+            fund_rows.append([f"{charge.label}: rate", *rates])
+    for name, value in run.funds[0].proposals.items():
+        fund_rows.append(
+            [f"Proposed {book.parameters[name].label.lower()}, {book.parameters[name].unit}", trimmed(value, 9)]
+        )
+    return section(
+        "Summary",
+        facts(known),
+        paragraph(sentence, strong=True),
+        paragraph("Netted physical flows stand in for schedules.")
+        if run.terms.options.get("schedules") == "physical"
+        else None,
+        table(["EUR", *(f"Fund {fund.scheme}" for fund in run.funds)], fund_rows, "w" + "r" * len(run.funds)),
+        picture(
+            charts.net_positions({row["party"]: row["net_eur"] for row in rows}),
+            "Net amount for the period by party. Above the line a party receives, below it pays.",
+        ),
+    )
+
+
+def _amounts(dossier: Dossier, rows: list[Row]) -> Block:
+    run = dossier.run
+    carried = {"carried_in_eur": "Carried in", "carried_out_eur": "Carried out"}
+    carries = any(row[name] for row in rows for name in carried)
+    charges = dossier.workings.book.charges
+    parts = [
+        {"party": a.party} | {f"{c.name}_eur": a.charges_eur.get(c.name, ZERO) for c in charges} for a in run.accounts
+    ]
+    settled = {"net_eur": "Net", "issued_before_eur": "Issued before", "due_eur": "Due"}
+    return section(
+        "Compensation payable" + " (point 2d)" * (run.kind == "forecast"),
+        paragraph("Amounts in EUR. A positive amount is received. A negative carried balance is owed to the party."),
+        amounts_table(
+            rows, ({"party": "Party"} if carries else _WHO) | _MONEY | (carried if carries else {}) | {"net_eur": "Net"}
+        ),
+        *(
+            (
+                heading("The parts of the contribution"),
+                amounts_table(parts, {"party": "Party"} | {f"{c.name}_eur": c.label for c in charges}),
+            )
+            if len(charges) > 1
+            else ()
+        ),
+        *(
+            (heading("Payments"), amounts_table(rows, _WHO | settled))
+            if dossier.earlier and run.kind != "final"
+            else ()
+        ),
+        new_page=True,
+    )
+
+
+def _basis(run: Run, rows: list[Row]) -> Block:
+    columns = {
+        "network_cost_eur": "Yearly network cost, EUR",
+        "transit_mwh": "Hosted: transit, MWh",
+        "transit_key": "Key",
+    }
+    columns |= {"canf_mwh": "Caused: net flow, MWh", "perimeter_mwh": "Perimeter, MWh"}
+    return section(
+        "Network costs, flows hosted and flows caused" + " (points 2a to 2c)" * (run.kind == "forecast"),
+        paragraph("Each party's page shows how its figures come about, with its assets and its borders."),
+        amounts_table(rows, _WHO | {name: text for name, text in columns.items() if any(row[name] for row in rows)}),
+        picture(charts.transit_by_month(run), "Transit by month, with the largest hosts."),
+        picture(
+            charts.border_flows(run), "Net flow between neighbours: the wider, the more. Perimeter countries are grey."
+        ),
+    )
+
+
+def _against_forecast(dossier: Dossier, rows: list[Row]) -> Block:
+    columns = {
+        "net_eur": "Final net",
+        "issued_before_eur": "Issued before",
+        "due_eur": "Due",
+        "carried_out_eur": "Carried out",
+    }
+    if not any(row["carried_out_eur"] for row in rows):
+        del columns["carried_out_eur"]
+    text = "No forecast was made for this year."
+    if dossier.forecast:
+        forecast = {row["party"]: row["net_eur"] for row in dossier.forecast.parties}
+        gone = [
+            {"party": party} | dict.fromkeys(AMOUNTS, ZERO)
+            for party in forecast.keys() - {row["party"] for row in rows}
+        ]
+        rows = [
+            row | {"forecast_eur": forecast.get(row["party"], ZERO)}
+            for row in sorted(rows + gone, key=lambda r: r["party"])
+        ]
+        rows = [row | {"difference_eur": row["net_eur"] - row["forecast_eur"]} for row in rows]
+        columns = {"forecast_eur": "Forecast net", "net_eur": "Final net", "difference_eur": "Difference"} | columns
+        text = f"The forecast is {dossier.forecast.run}."
+    text += f" Issued before is the sum of {len(dossier.earlier)} earlier runs. Amounts in EUR."
+    return section(
+        "Against the forecast and the payments made", paragraph(text), amounts_table(rows, {"party": "Party"} | columns)
+    )
+
+
+def _by_state(run: Run, rows: list[Row]) -> Block:
+    columns = {"network_cost_eur": "Network cost, EUR", "transit_mwh": "Hosted, MWh", "canf_mwh": "Caused, MWh"}
+    columns = {name: text for name, text in columns.items() if any(row[name] for row in rows)}
+    columns |= {"net_eur": "Net, EUR"} | ({} if run.kind == "forecast" else {"due_eur": "Due, EUR"})
+    states = []
+    for state in sorted({row["member_state"] for row in rows}):
+        own = [row for row in rows if row["member_state"] == state]
+        sums = {name: total(Decimal(row[name]) for row in own) for name in columns}
+        states.append({"state": state, "parties": ", ".join(row["party"] for row in own)} | sums)
+    return section("By Member State", amounts_table(states, {"state": "State", "parties": "Parties"} | columns))
+
+
+def _changes(old: Run, new: Run) -> Block:
+    found = causes(old, new)
+    changed = [row for row in party_changes(old, new) if row["net_eur"]]
+    return section(
+        f"What changed since {old.run}",
+        table(["Input", "Party", "Before", "Now"], found[:CAUSES_SHOWN], "wlrr"),
+        paragraph(f"And {len(found) - CAUSES_SHOWN} more: see itc diff {old.run} {new.run}.")
+        if found[CAUSES_SHOWN:]
+        else None,
+        amounts_table(
+            changed, {"party": "Party", "net_before_eur": "Net before", "net_after_eur": "Net now", "net_eur": "Change"}
+        )
+        or paragraph("No party's net amount changed."),
+    )
+
+
+def _data(run: Run) -> Block:
+    counts, listed = Counter(notice.check for notice in run.warnings), []
+    for check, count in counts.items():
+        notices = [notice for notice in run.warnings if notice.check == check]
+        # Those that name parties stand in full on their pages.
+        brief = count > WARNINGS_SHOWN and all(notice.parties for notice in notices)
+        listed += [notice.text for notice in notices[: 1 if brief else count]]
+        if brief:
+            listed[-1] += f". The same holds in {count - 1} more cases, shown on the parties' pages."
+    return section(
+        "Data and warnings",
+        paragraph(
+            f"{run.estimated_share:.2%} of the expected flow hours are estimated. Warnings: {len(run.warnings)}."
+        ),
+        picture(
+            charts.coverage(run),
+            "Coverage by border and day. Blue is complete. The darker the orange, the more is estimated.",
+        ),
+        bullets(listed),
+    )
+
+
+def _rules(dossier: Dossier) -> Block:
+    terms, book = dossier.run.terms, dossier.workings.book
+    parameters = [
+        [p.label, p.clause, trimmed(value, 9), p.unit]
+        for name, p in book.parameters.items()
+        if (value := terms.parameters.get(name)) is not None
+    ]
+    chosen = {name: terms.options.get(name, terms.parameters.get(name)) for name in book.options}
+    options = [[name, option.label, str(chosen[name] or "not set")] for name, option in book.options.items()]
+    return section(
+        "Rules and assumptions",
+        table(["Number", "Clause", "Value", "Unit"], parameters, "wlrl"),
+        table(["Option", "Meaning", "In force"], options, "lwl"),
+        paragraph("The texts leave the following open. These are assumptions, not law:"),
+        bullets([*book.assumptions, *COMMON_ASSUMPTIONS]),
+    )
+
+
+def _approvals(dossier: Dossier) -> Block:
+    standing = dossier.standing
+    grouped: dict[tuple[str, str, str, str], list[str]] = {}
+    for approval in standing.given:
+        grouped.setdefault((title(approval.role), approval.on, approval.by, approval.note), []).append(approval.who)
+    rows = [
+        [role, on, "\n".join(filter(None, (", ".join(whom), by, note)))]
+        for (role, on, by, note), whom in grouped.items()
+    ]
+    return section(
+        "Approvals",
+        paragraph(f"Status: {standing.status}. Approvals hold for {dossier.run.run} only, not for another version."),
+        table(["Agreed", "On", "Who"], rows, "llw"),
+        *((paragraph("Still missing:"), bullets(standing.missing_texts)) if standing.missing else ()),
+        {"type": "signature", "labels": ["Name and office", "Date", "Signature"]},
+    )

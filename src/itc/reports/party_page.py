@@ -1,0 +1,86 @@
+"""The page of one party."""
+
+from collections.abc import Iterator
+
+from itc.money import total
+from itc.reports.content import Block, amounts_table, beside, bullets, heading, paragraph, section, table
+from itc.reports.dossier import Dossier
+from itc.reports.wording import fixed, trimmed
+from itc.rules.results import Account
+
+
+def party_sections(dossier: Dossier) -> Iterator[Block]:
+    run = dossier.run
+    for row in run.parties:
+        party = row["party"]
+        accounts = [account for account in run.accounts if account.party == party]
+        warnings = bullets(notice.text for notice in run.warnings if party in notice.parties)
+        yield section(
+            f"{party}: {row['name']}",
+            paragraph(dossier.verdict(row["name"], row["net_eur"], row["due_eur"]), strong=True),
+            *(block for account in accounts for block in _calculation(dossier, account)),
+            beside(
+                _titled("Assets of the horizontal network", _assets(dossier, party))
+                + _titled("Issued before, EUR", _earlier(dossier, party)),
+                _titled("Borders", _borders(dossier, party)),
+            ),
+            *_titled("Warnings", warnings),
+            new_page=True,
+            anchor=party,
+        )
+
+
+def _titled(title: str, block: Block | None) -> list[Block]:
+    return [heading(title), block] if block else []
+
+
+def _calculation(dossier: Dossier, account: Account) -> list[Block]:
+    areas = next((member.areas for member in dossier.run.terms.members if member.party == account.party), [])
+    role = f"areas {', '.join(areas)}" if account.is_member else "no member of it in this period"
+    rows = [
+        [line.clause, line.label, "\n".join(filter(None, (line.formula, line.numbers))), line.result, line.unit]
+        for line in dossier.workings.lines(account)
+    ]
+    calculation = table(["Clause", "Step", "Calculation", "Result", ""], rows, "llwrl", strong_last=True)
+    return _titled(f"Calculation in fund {account.scheme} (Member State {account.member_state}; {role})", calculation)
+
+
+def _assets(dossier: Dossier, party: str) -> Block | None:
+    """Annex A asks for the list with the forecast and the final calculation."""
+    lines = [line for line in dossier.run.terms.assets if line.party == party and dossier.run.kind != "provisional"]
+    rows = [
+        [
+            line.asset,
+            f"{trimmed(line.quantity, 9)} {'bays' if line.asset.startswith('bay') else 'km'}",
+            fixed(line.unit_cost_eur),
+            "merchant" if line.merchant else fixed(line.quantity * line.unit_cost_eur),
+        ]
+        for line in lines
+    ]
+    return table(["Asset", "Quantity", "Unit cost", "Value, EUR"], rows, "wrrr")
+
+
+def _borders(dossier: Dossier, party: str) -> Block | None:
+    rows = [
+        exchange.model_dump()
+        | {"role": "party" if exchange.neighbour_is_party else "fee border" if exchange.is_fee else "perimeter"}
+        for exchange in dossier.run.exchanges
+        if exchange.party == party
+    ]
+    return amounts_table(
+        rows, {"neighbour": "Neighbour", "role": "", "export_mwh": "Exports, MWh", "import_mwh": "Imports, MWh"}
+    )
+
+
+def _earlier(dossier: Dossier, party: str) -> Block | None:
+    cells = [
+        [entry.run.removeprefix("provisional-"), fixed(total(p.due_eur for p in entry.postings if p.party == party))]
+        for entry in dossier.earlier
+        if any(posting.party == party for posting in entry.postings)
+    ]
+    # Two runs to a row keep a year of months short.
+    height = -(-len(cells) // 2)
+    cells += [["", ""]] * (height * 2 - len(cells))
+    return table(
+        ["Run", "Due"] * 2, ([text for cell in cells[n::height] for text in cell] for n in range(height)), "wr" * 2
+    )

@@ -1,0 +1,69 @@
+"""Writes a run's documents into a folder, and knows whether those there are current."""
+
+import json
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from itc import __version__
+from itc.digests import digest, file_digest, json_bytes, json_digest
+from itc.lake.disk import write_atomically
+from itc.lake.store import Lake
+from itc.settlement.records import run_folder
+
+_STAMP = ".stamp.json"
+
+
+def _state(lake: Lake, run: str) -> str:
+    approvals = [record for record in lake.journal.records("approval") if record["run"] == run]
+    return json_digest([__version__, lake.journal.files[f"{run_folder(run)}/run.json"], approvals])
+
+
+def are_current(lake: Lake, run: str, folder: Path) -> bool:
+    try:
+        stamp = json.loads((folder / _STAMP).read_bytes())
+        intact = all(file_digest(folder / name) == sha256 for name, sha256 in stamp["files"].items())
+        return bool(stamp["state"] == _state(lake, run)) and intact
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+
+
+def render(lake: Lake, run: str) -> dict[str, bytes]:
+    from itc.ledger.runs import PARTY_COLUMNS
+    from itc.reports.dossier import PAYMENT_COLUMNS, Dossier
+    from itc.reports.overall import overall_sections
+    from itc.reports.party_page import party_sections
+    from itc.reports.typesetting import as_html, as_pdf, content
+    from itc.reports.workbook import as_workbook
+    from itc.spreadsheets import csv_file
+
+    dossier = Dossier.of(lake, run)
+    stored, standing = dossier.run, dossier.standing
+    footer = f"{run} · {stored.terms.rulebook} · input hash {stored.input_sha256[:16]}"
+    sections = [*overall_sections(dossier), *party_sections(dossier)]
+    document = content(dossier.title, sections, standing.status, footer, stored.synthetic)
+    approvals = {
+        "status": standing.status,
+        "missing": standing.missing,
+        "approvals": [a._asdict() for a in standing.given],
+    }
+    with ThreadPoolExecutor(1) as pool:
+        pdf = pool.submit(as_pdf, document)
+        others = {
+            f"{run}.html": as_html(document),
+            f"{run}.xlsx": as_workbook(dossier),
+            f"{run}.csv": csv_file(stored.parties, PARTY_COLUMNS),
+            f"{run}.json": json_bytes(stored.summary() | approvals | {"payments": dossier.payments}),
+            f"{run}-payments.csv": csv_file(dossier.payments, PAYMENT_COLUMNS),
+        }
+    return {f"{run}.pdf": pdf.result()} | others
+
+
+def publish(lake: Lake, run: str, folder: Path, stamped: bool) -> list[Path]:
+    """Each file appears whole or not at all. The stamp comes last, so an interrupted set is written again."""
+    files = render(lake, run)
+    for name, data in files.items():
+        write_atomically(folder / name, data)
+    if stamped:
+        stamp = {"state": _state(lake, run), "files": {name: digest(data) for name, data in files.items()}}
+        write_atomically(folder / _STAMP, json_bytes(stamp))
+    return [folder / name for name in files]

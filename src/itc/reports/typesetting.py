@@ -1,0 +1,56 @@
+"""Content to HTML and PDF."""
+
+import base64
+import json
+from collections.abc import Iterable
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from itc.reports.content import Block
+from itc.reports.dossier import SYNTHETIC
+
+Content = dict[str, Any]
+
+
+def content(
+    title: str, sections: Iterable[Block], status: str = "", footer: str = "", synthetic: bool = False
+) -> Content:
+    return {
+        "kicker": "Inter-TSO Compensation" + (f" · {status}" if status else ""),
+        "title": title,
+        "status": status,
+        "footer": footer,
+        "banner": SYNTHETIC if synthetic else "",
+        "mark": "SYNTHETIC DATA" if synthetic else "",
+        "sections": list(sections),
+    }
+
+
+@cache
+def _page() -> jinja2.Template:
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    environment.filters["base64"] = lambda text: base64.b64encode(text.encode()).decode()
+    return environment.from_string(files("itc.reports").joinpath("page.html").read_text(encoding="utf-8"))
+
+
+def as_html(document: Content) -> bytes:
+    """One file that loads nothing else."""
+    return _page().render(document).encode()
+
+
+def as_pdf(document: Content) -> bytes:
+    """Only fonts that come with the libraries are used, so every machine sets the same pages."""
+    import matplotlib
+    import typst
+
+    fonts = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
+    template = files("itc.reports").joinpath("document.typ").read_bytes()
+    inputs = {"content": json.dumps(document)}
+    pdf: bytes = typst.compile(  # type: ignore[call-overload]  # its stubs lack a source given as bytes
+        template, format="pdf", font_paths=[str(fonts)], ignore_system_fonts=True, sys_inputs=inputs
+    )
+    return pdf

@@ -1,0 +1,89 @@
+"""Each step with its state, as rows and as an iCalendar file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+
+from itc.errors import Busy, Damage, Refusal
+from itc.ledger.book import Entry
+from itc.settings.config import Config
+from itc.settlement.approving import standing_of
+from itc.settlement.records import load_run
+from itc.timetable.progress import Progress
+from itc.timetable.steps import CLEARING, REVISION, Step, depends_on, steps_of, years_with_costs
+
+
+@dataclass(frozen=True)
+class Appointment:
+    step: str
+    due: date
+    state: str  # done, awaiting approval, closed, upcoming, due, late or blocked
+    run: str | None = None
+    detail: str = ""
+
+
+def appointments(
+    progress: Progress, config: Config, year: int, today: date, try_step: Callable[[Step], object] | None
+) -> list[Appointment]:
+    """`try_step` raises a refusal if a step could not be taken now. Without it, only the order of steps is judged."""
+    every = steps_of(config, sorted({*years_with_costs(config), year}))
+    pending = [step for step in every if not progress.run_of(step) and not progress.closed_by(step)]
+    found = []
+    for step in every:
+        if step.period.year == year or (step.kind, step.period.year) == (REVISION, year + 1):
+            if entry := progress.run_of(step):
+                found.append(_done(progress, config, step, entry))
+            elif closing := progress.closed_by(step):
+                found.append(Appointment(str(step), step.due, "closed", None, f"overtaken by {closing.run}"))
+            else:
+                found.append(
+                    _pending(step, [other for other in pending if depends_on(step, other, config)], today, try_step)
+                )
+    return found
+
+
+def _done(progress: Progress, config: Config, step: Step, entry: Entry) -> Appointment:
+    missing = (
+        []
+        if entry.kind == "provisional"
+        else standing_of(progress.lake, load_run(progress.lake, entry.run)).missing_texts
+    )
+    notes = list(missing)
+    if step.kind == CLEARING and progress.restated_after(entry, step, config.timezone):
+        notes.insert(0, f"Readings were restated since: see `itc clear {step.period} --dry-run`")
+    return Appointment(str(step), step.due, "awaiting approval" if missing else "done", entry.run, ". ".join(notes))
+
+
+def _pending(step: Step, waits_for: list[Step], today: date, try_step: Callable[[Step], object] | None) -> Appointment:
+    if today < step.due:
+        return Appointment(str(step), step.due, "upcoming")
+    if waits_for:
+        more = f" and {len(waits_for) - 1} more" if waits_for[1:] else ""
+        return Appointment(str(step), step.due, "blocked", None, f"waits for {waits_for[0]}{more}")
+    try:
+        if try_step:
+            try_step(step)
+    except (Busy, Damage):
+        raise
+    except Refusal as refusal:
+        causes = [str(finding) for finding in getattr(refusal, "findings", refusal.faults)]
+        return Appointment(
+            str(step), step.due, "blocked", None, causes[0] + (f" ({len(causes) - 1} more)" if causes[1:] else "")
+        )
+    return Appointment(str(step), step.due, "late" if today > step.deadline else "due")
+
+
+def as_icalendar(found: list[Appointment], today: date) -> bytes:
+    import icalendar
+
+    calendar = icalendar.Calendar(prodid="-//itc//timetable//EN", version="2.0")
+    for appointment in found:
+        event = icalendar.Event()
+        event.add("uid", f"itc-{appointment.step.replace(' ', '-')}")
+        event.add("dtstamp", datetime(today.year, today.month, today.day, tzinfo=UTC))
+        event.add("dtstart", appointment.due)
+        event.add("dtend", appointment.due + timedelta(days=1))
+        event.add("summary", f"ITC: {appointment.step}")
+        event.add("description", ": ".join(filter(None, (appointment.state, appointment.run, appointment.detail))))
+        calendar.add_component(event)
+    return bytes(calendar.to_ical())

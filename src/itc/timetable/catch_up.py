@@ -1,0 +1,55 @@
+"""Does everything that is due and not done, in order."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import date
+
+from itc.errors import Busy, Damage, Refusal
+from itc.lake.store import Lake
+from itc.settings.config import Config
+from itc.timetable.progress import Progress
+from itc.timetable.steps import CLEARING, Step, depends_on, steps_of, years_with_costs
+
+
+@dataclass
+class CatchUp:
+    ingested: list[str] = field(default_factory=list)
+    runs: list[str] = field(default_factory=list)
+    documents: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    blocked: dict[str, list[str]] = field(default_factory=dict)  # each step, with its findings
+    held_back: dict[str, str] = field(default_factory=dict)  # each step, with the one that it waits for
+
+    @property
+    def faults(self) -> list[str]:
+        held = [f"{step} is held back by {cause}." for step, cause in self.held_back.items()]
+        return [f"{step}: {fault}" for step, faults in self.blocked.items() for fault in faults] + held
+
+
+def take_due_steps(
+    config: Config, today: date, open_lake: Callable[[], Lake], take: Callable[[Step], list[str]], outcome: CatchUp
+) -> None:
+    """`take` makes a step's run and returns the names of the runs that are new."""
+    stuck: list[Step] = []
+    progress = Progress(open_lake())
+    for step in (step for step in steps_of(config, years_with_costs(config)) if step.due <= today):
+        entry = progress.run_of(step)
+        if entry and step.kind == CLEARING and progress.restated_after(entry, step, config.timezone):
+            outcome.notes.append(
+                f"Readings of {step.period} were restated after {entry.run}: see `itc clear {step.period} --dry-run`."
+            )
+        # An open month is settled again; that posts nothing unless its inputs changed.
+        if progress.closed_by(step) or (entry and not progress.is_open_month(step)):
+            continue
+        if cause := next((other for other in stuck if depends_on(step, other, config)), None):
+            outcome.held_back[str(step)] = str(cause)
+            stuck.append(step)
+            continue
+        try:
+            outcome.runs += take(step)
+        except (Busy, Damage):
+            raise
+        except Refusal as refusal:
+            outcome.blocked[str(step)] = list(refusal.faults)
+            stuck.append(step)
+        progress = Progress(open_lake())

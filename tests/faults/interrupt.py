@@ -1,0 +1,59 @@
+"""interrupt.py FOLDER WORD...: runs `itc WORD...` on copies of FOLDER/start, killing copy N at its Nth write step.
+
+It forks for each copy, so that the libraries are imported once.
+"""
+
+import os
+import shutil
+import signal
+import sys
+from itertools import count
+from pathlib import Path
+
+import itc.lake.ingest
+import itc.reports.overall
+import itc.reports.typesetting
+import itc.reports.workbook
+import itc.settlement.issuing
+from itc.cli import main
+from itc.quality.suites import load_library
+
+
+def die_at(step, workspace):
+    steps, fsync = count(1), os.fsync
+
+    def write_step():
+        if next(steps) == step:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    def hook(event, arguments):
+        writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
+        if writes or event in ("os.rename", "os.remove", "shutil.rmtree"):
+            path = str(arguments[0])
+            # The Data Docs are one step: they are written in a draft folder, and count once it is renamed.
+            if path.startswith(str(workspace)) and not (".draft/" in path and "/validations/" in path):
+                write_step()
+
+    def counted_fsync(handle):
+        if Path(f"/dev/fd/{handle}").is_file():
+            write_step()
+        fsync(handle)
+
+    sys.addaudithook(hook)
+    os.fsync = counted_fsync
+
+
+if __name__ == "__main__":
+    assert itc
+    folder, words = Path(sys.argv[1]), sys.argv[2:]
+    load_library()
+    for step in count(1):
+        workspace = shutil.copytree(folder / "start", folder / str(step))
+        if not (child := os.fork()):
+            die_at(step, workspace)
+            sys.argv = ["itc", "--workspace", str(workspace), *words]
+            main()
+        status = os.waitpid(child, 0)[1]
+        if not os.WIFSIGNALED(status):
+            workspace.rename(folder / "finished")
+            sys.exit(os.WEXITSTATUS(status))

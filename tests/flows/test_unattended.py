@@ -1,0 +1,140 @@
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+from datetime import date
+
+import httpx
+import pytest
+
+from itc import Workspace
+from itc.periods import Period
+from support import FLOWS, ROOT, chain, edit, itc, rows_of, stored, write
+
+on_one_server = pytest.mark.xdist_group("prefect")
+SUFFIXES = {".pdf", ".html", ".xlsx", ".csv", ".json"}
+
+
+def costs_of(workspace, year):
+    """Keeps one year's costs only, under that year."""
+    for table in ("costs.csv", "assets.csv"):
+        lines = (workspace.path / "config" / table).read_text().splitlines(True)
+        write(
+            workspace.path / "config" / table,
+            lines[0] + "".join(f"{year}{line[4:]}" for line in lines if line[:4] == "2026"),
+        )
+    return workspace
+
+
+@on_one_server
+def test_due_ingests_reports_and_fails_with_its_findings(client, tmp_path):
+    workspace = costs_of(chain(tmp_path, (2025, 2026)), 2026)
+    due = ("run", "due", "--today", "2026-02-10", "--json")
+    assert itc(*due, workspace=workspace).json["documents"] == ["forecast-2026-v1", "provisional-2026-01-v1"]
+    before = stored(workspace)
+    assert not any(itc(*due, workspace=workspace).json.values())
+    assert stored(workspace) == before
+    write(workspace.path / "inbox" / "restate" / "a.csv", FLOWS + rows_of("FR,CH", [5], "2026-01-05"))
+    write(workspace.path / "inbox" / "bad.csv", FLOWS + rows_of("FR,ZZ", [5]))
+    result = itc(*due, workspace=workspace)
+    assert (result.status, workspace.book().entries[-1].run) == (1, "provisional-2026-01-v2")
+    assert "bad.csv, line 2: unknown area" in result.err
+    assert any("unknown area" in (run.state.message or "") for run in client.read_flow_runs() if run.state.is_failed())
+    assert itc("run", "audit", "provisional-2026-01-v1", "--json", workspace=workspace).json["matches"]
+    edit(workspace, "costs.csv", "35040", "")
+    assert "month 2026-01: config/costs.csv, line 2" in itc(*due, workspace=workspace).err
+
+
+@on_one_server
+@pytest.mark.acceptance
+def test_stepping_through_the_months_equals_one_catch_up(client, reference, tmp_path):
+    from itc.flows.timetable import due_flow
+
+    def started(name):
+        for file in (reference / "cases" / "small-ec2005" / "config").iterdir():
+            write(tmp_path / name / "config" / file.name, file.read_bytes())
+        for file in (reference / "cases" / "inputs" / "small").iterdir():
+            write(tmp_path / name / "inbox" / file.name, file.read_bytes())
+        return Workspace(tmp_path / name)
+
+    stepped, caught_up = started("stepped"), started("caught-up")
+    for month in Period.parse("2023-11..2025-01").months:
+        due_flow(str(stepped.path), month.last_day)
+    due_flow(str(caught_up.path), date(2025, 1, 31))
+    names = list(stepped.runs().run)
+    assert names == list(caught_up.runs().run)
+    assert len(names) == 15
+    for name in names:
+        assert stepped.run(name) == caught_up.run(name)
+        one, other = (
+            {f.name: f.read_bytes() for f in (w.documents_path / name).glob(f"{name}*")} for w in (stepped, caught_up)
+        )
+        assert one == other
+        assert {file[file.rindex(".") :] for file in one} == SUFFIXES
+
+
+def wait_for(condition, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.5)
+    return found
+
+
+@on_one_server
+def test_a_worker_picks_up_a_deployment_of_prefect_yaml(client, tmp_path):
+    workspace = chain(tmp_path / "workspace")
+    shutil.copy(ROOT / "prefect.yaml", tmp_path)
+
+    def prefect(*words):
+        environment = os.environ | {"ITC_WORKSPACE": str(workspace.path)}
+        command = [sys.executable, "-m", "prefect", "--no-prompt", *words]
+        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=240)
+        assert done.returncode == 0, done.stdout + done.stderr
+
+    prefect("work-pool", "create", "itc", "--type", "process")
+    prefect("deploy", "--all")
+    assert len(client.read_deployments()) == 6
+    assert client.read_deployment_by_name("itc-due/daily").schedules[0].schedule.cron == "0 6 * * *"
+    deployment = client.read_deployment_by_name("itc-month/on-request")
+    run = client.create_flow_run_from_deployment(deployment.id, parameters={"month": "2025-01"})
+    prefect("worker", "start", "--pool", "itc", "--run-once")
+    assert client.read_flow_run(run.id).state.is_completed()
+    assert (workspace.documents_path / "provisional-2025-01-v1" / "provisional-2025-01-v1.pdf").exists()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="it stops the command with a POSIX signal")
+def test_serve_starts_a_server_with_its_ui_and_runs_the_timetable(tmp_path):
+    workspace = costs_of(chain(tmp_path / "workspace", (2098,)), 2099)
+    write(workspace.path / "inbox" / "a.csv", FLOWS + rows_of("FR,CH", [5]))
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "itc", "serve", "--port", str(port), "--cron", "0 3 * * *", "-w", workspace.path]
+    log = tmp_path / "serve.log"
+    with log.open("w") as output, httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False) as web:
+        serving = subprocess.Popen(command, stdout=output, stderr=output)
+        try:
+            wait_for(lambda: "Serving the timetable" in log.read_text() or serving.poll() is not None)
+            assert "<html" in web.get("/", follow_redirects=True).text.lower()
+            (deployment,) = wait_for(lambda: web.post("/api/deployments/filter").json())
+            assert deployment["schedules"][0]["schedule"]["cron"] == "0 3 * * *"
+            run = web.post(
+                f"/api/deployments/{deployment['id']}/create_flow_run", json={"state": {"type": "SCHEDULED"}}
+            ).json()
+            wait_for(
+                lambda: (
+                    web.get(f"/api/flow_runs/{run['id']}").json()["state_type"] in ("COMPLETED", "FAILED", "CRASHED")
+                )
+            )
+            assert web.get(f"/api/flow_runs/{run['id']}").json()["state_type"] == "COMPLETED", log.read_text()
+        finally:
+            serving.send_signal(signal.SIGTERM)
+            serving.wait(60)
+        with pytest.raises(httpx.ConnectError):
+            web.get("/api/health")
+    assert (workspace.path / "inbox" / "ingested" / "a.csv").exists()
+    assert "Traceback" not in log.read_text()

@@ -1,0 +1,30 @@
+import pytest
+
+from support import FLOWS, chain, edit, rows_of, supply
+
+ODD_NAME = "=1+1 <b>#x</b> $y$ *z* Ελλάδα Śląsk"
+
+
+@pytest.fixture(scope="session")
+def odd_name():
+    return ODD_NAME
+
+
+@pytest.fixture(scope="session")
+def reported(tmp_path_factory):
+    """A forecast, a month that is corrected, and a clearing with a shortfall."""
+    workspace = chain(tmp_path_factory.mktemp("reported"), recovery="carry_over")
+    edit(workspace, "parties.csv", "CH grid", ODD_NAME)
+    edit(workspace, "parties.csv", "IT grid,IT", "IT grid,FR")
+    edit(workspace, "costs.csv", "2025,actual,CH,35040", "2025,actual,CH,40000")
+    edit(workspace, "assets.csv", "2025,forecast,IT,bay_380_220,0", "2025,forecast,IT,bay_380_220,7")
+    workspace.forecast(2025, 2025)
+    workspace.settle("2025-01")
+    supply(workspace, FLOWS + rows_of("FR,CH", [100] * 10), "<i>fix.csv", restate=True)
+    workspace.settle("2025-01")
+    workspace.clear(2025)
+    workspace.approve("final-2025", tsos=["CH"], by="<script>alert(1)</script>", note="#emph[x] =2+2")
+    for run in workspace.runs().run:
+        workspace.report(run)
+    workspace.write_index()
+    return workspace
