@@ -28,3 +28,6 @@ options:
 # What files in inbox/ do not say themselves, as with the flags of `itc ingest`.
 # inbox:
 #   timezone: Europe/Brussels
+
+# Let `itc run due` fetch each month before it first settles it: entsoe or energy-charts.
+# fetch: energy-charts

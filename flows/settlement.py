@@ -4,7 +4,7 @@ from typing import Any
 
 from prefect import flow
 
-from itc.flows.tasks import ingest_files, issue_run, validate_period, write_documents, write_index
+from itc.flows.tasks import fetch_period, ingest_files, issue_run, validate_period, write_documents, write_index
 
 
 @flow(name="itc-ingest")
@@ -14,8 +14,10 @@ def ingest_flow(workspace: str, paths: list[str], restate: bool = False, timezon
 
 
 @flow(name="itc-month", flow_run_name="month {month}")
-def month_flow(workspace: str, month: str, documents: bool = True) -> dict[str, Any]:
-    """Validates a month and settles it provisionally."""
+def month_flow(workspace: str, month: str, documents: bool = True, fetch: str | None = None) -> dict[str, Any]:
+    """Validates a month and settles it provisionally. `fetch` names a source to download it from first."""
+    if fetch:
+        fetch_period(workspace, fetch, month)
     validate_period(workspace, month)
     return _reported(workspace, issue_run(workspace, "settle", month), documents)
 

@@ -60,6 +60,14 @@ def ingest_files(workspace: str, paths: list[str], restate: bool, timezone: str 
     return {"version": ingested.version, "added": ingested.added, "replaced": ingested.replaced}
 
 
+@step("fetch {period}")
+def fetch_period(workspace: str, source: str, period: str) -> None:
+    """Gaps do not fail the task: the validation judges whether the period can do without them."""
+    fetched = Workspace(workspace).fetch(source, period)
+    artifact(f"gaps-{period}", [vars(gap) for gap in fetched.gaps], f"Gaps in {period} from {source}")
+    get_run_logger().info("%d chunks fetched, %d gaps", fetched.fetched, len(fetched.gaps))
+
+
 @step("validate {period}")
 def validate_period(workspace: str, period: str) -> None:
     validation = Workspace(workspace).validate(period)

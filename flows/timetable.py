@@ -5,7 +5,7 @@ from datetime import date
 from prefect import flow
 
 from itc.errors import Refusal
-from itc.flows.tasks import artifact, ingest_inbox, issue_run, write_documents, write_index
+from itc.flows.tasks import artifact, fetch_period, ingest_inbox, issue_run, write_documents, write_index
 from itc.timetable.catch_up import CatchUp, take_due_steps
 from itc.timetable.steps import Step
 from itc.workspace import Workspace
@@ -23,11 +23,13 @@ class StepsBlocked(Refusal):
 def due_flow(workspace: str, today: date | None = None) -> CatchUp:
     """Ingests the inbox, then takes each step that is due and not done, and writes the documents."""
     opened = Workspace(workspace)
-    today = today or opened.today()
+    today, source = today or opened.today(), opened.config().settlement.fetch
     intake = ingest_inbox(workspace)
     outcome = CatchUp(ingested=intake.ingested, blocked={"inbox": intake.faults} if intake.faults else {})
 
     def take(step: Step) -> list[str]:
+        if source and step.run_kind == "provisional" and not opened.book().latest("provisional", step.period):
+            fetch_period(workspace, source, str(step.period))
         issued = issue_run(workspace, _COMMANDS[step.run_kind], str(step.period))
         return [issued["run"]] * issued["is_new"] + list(issued["cleared_again"])
 

@@ -16,7 +16,7 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def isolated(monkeypatch, tmp_path_factory):
     """No test sees the user's workspace or Prefect server, and none can reach beyond loopback."""
-    for name in ("ITC_WORKSPACE", "PREFECT_API_URL", "PREFECT_PROFILE", "ENTSOE_TOKEN"):
+    for name in ("ITC_WORKSPACE", "PREFECT_API_URL", "PREFECT_PROFILE", "ENTSOE_TOKEN", "ENTSOE_API_KEY"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path_factory.getbasetemp() / "prefect"))
     connect = socket.socket.connect
@@ -38,3 +38,26 @@ def reference():
     if not os.environ.get("ITC_REFERENCE_DATA"):
         pytest.skip("ITC_REFERENCE_DATA does not name the folder with the reference data")
     return Path(os.environ["ITC_REFERENCE_DATA"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def prefect_server(tmp_path_factory):
+    """A real Prefect server on loopback."""
+    from itc.flows.server import LocalServer
+
+    started = LocalServer(tmp_path_factory.mktemp("server"), serving=True)
+    try:
+        started.wait_until_ready()
+        yield started
+    finally:
+        started.stop()
+
+
+@pytest.fixture
+def prefect_client(prefect_server, monkeypatch):
+    from prefect.client.orchestration import get_client
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    monkeypatch.setenv("PREFECT_API_URL", prefect_server.url)
+    with temporary_settings({PREFECT_API_URL: prefect_server.url}), get_client(sync_client=True) as connected:
+        yield connected

@@ -2,7 +2,7 @@ title: Draft guidelines on inter-TSO compensation for 2005
 source: European Commission, draft of 10 August 2004
 revision: 1
 funds: by_scheme
-needs: [flows, load, assets]
+needs: [flows, load, generation, assets]
 costs: [losses_mwh, loss_price_eur_per_mwh]
 steps: [volumes/sides, volumes/party_hours, volumes/totals, ec2005/transit_key, ec2005/annuity, ec2005/claims]
 

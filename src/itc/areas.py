@@ -7,12 +7,13 @@ from datetime import date
 from functools import cache
 
 from itc.errors import Refusal, nearest, quoted
-from itc.periods import hours_of_days
+from itc.periods import hours_of_days, overlap
 from itc.resources import shipped_config
 
 # From the widest view of a border to the narrowest. A link is the virtual zone of one interconnector.
 LEVELS = ("country", "zone", "control_area", "link")
 _LEVEL_TAG = re.compile(r"^(BZN|CTA|CTY|MBA)\s*\||\s(BZN|CTA|CTY)$", re.IGNORECASE)
+_TAGS = {"CTY": "country", "BZN": "zone", "CTA": "control_area"}
 _IN_BRACKETS = re.compile(r".*\s\((.+)\)")
 
 
@@ -100,6 +101,23 @@ def find_area(text: str) -> Area | None:
     bracketed = _IN_BRACKETS.fullmatch(name)
     known = _register()[1]
     return known.get(_spelling(name)) or (known.get(_spelling(bracketed[1])) if bracketed else None)
+
+
+def stated_level(*texts: str) -> str:
+    """The widest level that all of these name, as in `BZN|FR` or `BZN/CTA/CTY`; empty if there is none."""
+    return next((level for tag, level in _TAGS.items() if all(tag in text.upper() for text in texts)), "")
+
+
+def price_zones(code: str, hours: range) -> list[str]:
+    """The bidding zones that an area lies in, or is made of, during these hours."""
+    lineage = area(code).lineage
+    shared = [zone for zone in all_areas() if set(zone.spans) & set(lineage) and overlap(zone.lifetime, hours)]
+    parts = [zone for zone in parts_of(code, "zone") if overlap(zone.lifetime, hours)]
+    if parts and not shared:
+        return [zone for part in parts for zone in price_zones(part.code, hours)]
+    own = next(name for name in lineage if area(name).level in ("zone", "country"))
+    always_shared = sum(len(overlap(zone.lifetime, hours)) for zone in shared) >= len(hours)
+    return [zone.code for zone in shared] + [own] * (not always_shared)
 
 
 def known_area(text: str, place: str) -> Area:

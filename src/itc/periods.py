@@ -102,6 +102,12 @@ def overlap(one: range, other: range) -> range:
     return range(start, max(start, min(one.stop, other.stop)))
 
 
+def clocks_change_at(seconds: int) -> bool:
+    """Whether Europe's clocks change within an hour of this instant."""
+    zone = zone_named("CET")
+    return len({datetime.fromtimestamp(seconds + shift, zone).utcoffset() for shift in (-3600, 3600)}) > 1
+
+
 def instant_text(seconds: int) -> str:
     return datetime.fromtimestamp(int(seconds), UTC).strftime("%Y-%m-%dT%H:%MZ")
 

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from itc.audit.explain import Explanation
     from itc.audit.rerun import Verdict
     from itc.audit.soundness import Soundness
+    from itc.fetch.fetching import Fetched
     from itc.lake.ingest import Ingested
     from itc.ledger.approvals import Standing
     from itc.ledger.runs import Run
@@ -95,6 +96,7 @@ class Workspace:
         direction: str | None = None,
         decimal: str | None = None,
         date_order: str | None = None,
+        kind: str | None = None,
     ) -> Ingested:
         """Reads files and folders: all of them, or none. The keywords say what a file does not say itself."""
         from dataclasses import replace
@@ -104,7 +106,7 @@ class Workspace:
         from itc.settings.config import load_settlement
 
         settlement = load_settlement(self.path / "config")
-        hints = Hints(timezone, home, direction, decimal, date_order, settlement.encoding, settlement.timezone)
+        hints = Hints(timezone, home, direction, decimal, date_order, kind, settlement.encoding, settlement.timezone)
         uploads = uploads_from(map(Path, paths), hints)
         with transaction(self.lake_path) as writing:
             ingested = ingest(writing, uploads, restate, progress=self.progress)
@@ -112,6 +114,16 @@ class Workspace:
                 return replace(ingested, version=None)
             writing.commit()
         return ingested
+
+    def fetch(
+        self, source: str, period: PeriodLike, restate: bool = False, url: str | None = None, timeout_s: float = 60
+    ) -> Fetched:
+        """Downloads what the parties need from `entsoe` or `energy-charts`, and ingests it."""
+        from itc.fetch.fetching import Fetcher
+        from itc.fetch.services import service_named
+
+        fetcher = Fetcher(self.lake_path, service_named(source, url), restate, timeout_s, self.progress)
+        return fetcher.fetch(self.config(), Period.parse(period))
 
     def validate(self, period: PeriodLike) -> Validation:
         """The findings for a month, or for a year as its clearing would see it."""

@@ -10,23 +10,23 @@ on_one_server = pytest.mark.xdist_group("prefect")
 
 
 @on_one_server
-def test_the_flows_run_on_the_named_server_and_leave_artifacts(client, tmp_path):
+def test_the_flows_run_on_the_named_server_and_leave_artifacts(prefect_client, tmp_path):
     workspace = chain(tmp_path)
     correction = write(tmp_path / "correction.csv", FLOWS + rows_of("FR,CH", [150]))
     assert itc("run", "ingest", correction, "--restate", "--json", workspace=workspace).json["replaced"] == 1
     steps = (("month", "2025-01"), ("year-end", "2025"), ("forecast", "2026"))
     runs = [itc("run", *step, "--json", workspace=workspace).json["run"] for step in steps]
     assert runs == ["provisional-2025-01-v1", "final-2025-v1", "forecast-2026-v1"]
-    assert {"ingest", "findings-2025-01", *runs} <= {artifact.key for artifact in client.read_artifacts()}
+    assert {"ingest", "findings-2025-01", *runs} <= {artifact.key for artifact in prefect_client.read_artifacts()}
     assert not (workspace.lake_path / "prefect").exists()
 
 
 @on_one_server
-def test_a_blocked_month_fails_its_flow_with_the_findings(client, tmp_path):
+def test_a_blocked_month_fails_its_flow_with_the_findings(prefect_client, tmp_path):
     result = itc("run", "month", "2026-01", workspace=chain(tmp_path))
     assert result.status == 1
     assert "No flows are in the lake" in result.err
-    assert [run.state.is_failed() for run in client.read_flow_runs() if run.name == "month 2026-01"] == [True]
+    assert [run.state.is_failed() for run in prefect_client.read_flow_runs() if run.name == "month 2026-01"] == [True]
 
 
 @pytest.mark.parametrize(
@@ -34,7 +34,7 @@ def test_a_blocked_month_fails_its_flow_with_the_findings(client, tmp_path):
     [(Busy("locked"), 4), (OSError(errno.ESTALE, "stale"), 4), (Refusal("bad"), 1), (OSError(errno.ENOSPC, "full"), 1)],
 )
 @on_one_server
-def test_only_passing_faults_are_retried(client, workspace, monkeypatch, fault, attempts):
+def test_only_passing_faults_are_retried(prefect_client, workspace, monkeypatch, fault, attempts):
     from itc.flows.tasks import issue_run
 
     calls = []

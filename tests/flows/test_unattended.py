@@ -30,7 +30,7 @@ def costs_of(workspace, year):
 
 
 @on_one_server
-def test_due_ingests_reports_and_fails_with_its_findings(client, tmp_path):
+def test_due_ingests_reports_and_fails_with_its_findings(prefect_client, tmp_path):
     workspace = costs_of(chain(tmp_path, (2025, 2026)), 2026)
     due = ("run", "due", "--today", "2026-02-10", "--json")
     assert itc(*due, workspace=workspace).json["documents"] == ["forecast-2026-v1", "provisional-2026-01-v1"]
@@ -42,7 +42,9 @@ def test_due_ingests_reports_and_fails_with_its_findings(client, tmp_path):
     result = itc(*due, workspace=workspace)
     assert (result.status, workspace.book().entries[-1].run) == (1, "provisional-2026-01-v2")
     assert "bad.csv, line 2: unknown area" in result.err
-    assert any("unknown area" in (run.state.message or "") for run in client.read_flow_runs() if run.state.is_failed())
+    assert any(
+        "unknown area" in (run.state.message or "") for run in prefect_client.read_flow_runs() if run.state.is_failed()
+    )
     assert itc("run", "audit", "provisional-2026-01-v1", "--json", workspace=workspace).json["matches"]
     edit(workspace, "costs.csv", "35040", "")
     assert "month 2026-01: config/costs.csv, line 2" in itc(*due, workspace=workspace).err
@@ -50,7 +52,7 @@ def test_due_ingests_reports_and_fails_with_its_findings(client, tmp_path):
 
 @on_one_server
 @pytest.mark.acceptance
-def test_stepping_through_the_months_equals_one_catch_up(client, reference, tmp_path):
+def test_stepping_through_the_months_equals_one_catch_up(prefect_client, reference, tmp_path):
     from itc.flows.timetable import due_flow
 
     def started(name):
@@ -85,7 +87,7 @@ def wait_for(condition, seconds=180):
 
 
 @on_one_server
-def test_a_worker_picks_up_a_deployment_of_prefect_yaml(client, tmp_path):
+def test_a_worker_picks_up_a_deployment_of_prefect_yaml(prefect_client, tmp_path):
     workspace = chain(tmp_path / "workspace")
     shutil.copy(ROOT / "prefect.yaml", tmp_path)
 
@@ -97,12 +99,12 @@ def test_a_worker_picks_up_a_deployment_of_prefect_yaml(client, tmp_path):
 
     prefect("work-pool", "create", "itc", "--type", "process")
     prefect("deploy", "--all")
-    assert len(client.read_deployments()) == 6
-    assert client.read_deployment_by_name("itc-due/daily").schedules[0].schedule.cron == "0 6 * * *"
-    deployment = client.read_deployment_by_name("itc-month/on-request")
-    run = client.create_flow_run_from_deployment(deployment.id, parameters={"month": "2025-01"})
+    assert len(prefect_client.read_deployments()) == 6
+    assert prefect_client.read_deployment_by_name("itc-due/daily").schedules[0].schedule.cron == "0 6 * * *"
+    deployment = prefect_client.read_deployment_by_name("itc-month/on-request")
+    run = prefect_client.create_flow_run_from_deployment(deployment.id, parameters={"month": "2025-01"})
     prefect("worker", "start", "--pool", "itc", "--run-once")
-    assert client.read_flow_run(run.id).state.is_completed()
+    assert prefect_client.read_flow_run(run.id).state.is_completed()
     assert (workspace.documents_path / "provisional-2025-01-v1" / "provisional-2025-01-v1.pdf").exists()
 
 

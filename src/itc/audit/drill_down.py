@@ -113,7 +113,7 @@ def _series(
             for near, far in (sides, sides[::-1])
         )
 
-    for kind in job.request.kinds:
+    for kind in (kind for kind in job.request.kinds if kind != "price"):
         found = components(catalogue, kind, timeline)
         by_place = (
             place(found, membership).by_direction.values() if kind in ("flow", "schedule") else [[c] for c in found]
@@ -126,7 +126,7 @@ def _series(
         for key, readings in catalogue.readings(kind, utc_months(hours)).items():
             readings = readings[(readings.start_s >= hours.start * HOUR_S) & (readings.start_s < hours.stop * HOUR_S)]
             if len(readings) and concerns(key):
-                winner = counting.get(Ends(*key[1:5]), np.zeros(len(timeline), int))[
+                winner = counting.get(Ends.of(key), np.zeros(len(timeline), int))[
                     readings.start_s // HOUR_S - timeline.hours.start
                 ]
                 yield key, readings, np.isin(winner, np.unique(readings.document))

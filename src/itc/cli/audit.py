@@ -86,9 +86,7 @@ def _show_verdict(verdict: "Verdict") -> None:
             print_table(
                 verdict.parties, {"party": "Party", "name": "Name", "net_eur": "Net, EUR", "due_eur": "Due, EUR"}
             )
-            say(
-                f"\nMATCH: {verdict.run} was made again from its raw files; all {verdict.amounts_compared} amounts agree."
-            )
+            say(f"\nMATCH: {verdict.run} was made again from its raw files; {verdict.amounts_compared} amounts agree.")
             say(f"Input hash    {verdict.input_sha256}\nJournal hash  {verdict.journal_head}")
             say(f"Signed by     {verdict.signed_by or 'nobody'}")
         else:

@@ -52,6 +52,9 @@ def ingest(
     direction: Annotated[Literal["export", "import"] | None, typer.Option(help="Of an entsoe-py dump.")] = None,
     decimal: Annotated[Literal["point", "comma"] | None, typer.Option(help="Where 1.234 is ambiguous.")] = None,
     date_order: Annotated[Literal["dmy", "mdy"] | None, typer.Option(help="Where 01/02/2024 is ambiguous.")] = None,
+    kind: Annotated[
+        Literal["flow", "schedule", "price"] | None, typer.Option(help="Where the file does not say.")
+    ] = None,
     dry_run: DryRun = False,
 ) -> None:
     """Read measurement files into the lake.
@@ -69,6 +72,7 @@ def ingest(
         direction=direction,
         decimal=decimal,
         date_order=date_order,
+        kind=kind,
     )
     summary = {"added": ingested.added, "replaced": ingested.replaced, "dry_run": dry_run}
     show(summary | asdict(ingested) if shared.as_json else None, lambda: print_ingested(ingested, dry_run))
@@ -101,7 +105,7 @@ def print_ingested(ingested: "Ingested", dry_run: bool = False) -> None:
         print_table(
             rows, {"file": "File", "format": "Format", "series": "Series", "added": "New", "replaced": "Replaced"}
         )
-    for note in (note for file in ingested.files for note in file.notes):
+    for note in dict.fromkeys(note for file in ingested.files for note in file.notes):
         tell(f"Note: {note}")
     counts = f"{ingested.added:,} new readings, replacing {ingested.replaced:,}"
     if dry_run:
@@ -112,6 +116,37 @@ def print_ingested(ingested: "Ingested", dry_run: bool = False) -> None:
             if ingested.version
             else "Nothing new: the lake is unchanged."
         )
+
+
+@command(example="itc fetch energy-charts 2024-03\nENTSOE_TOKEN=... itc fetch entsoe 2024")
+def fetch(
+    source: Annotated[
+        Literal["entsoe", "energy-charts"], typer.Argument(metavar="SOURCE", help="entsoe or energy-charts.")
+    ],
+    period: Annotated[str, typer.Argument(help="A month, a year, or 2024-01..2024-06.")],
+    restate: Annotated[bool, typer.Option("--restate", help="Fetch it all again, and take revised values.")] = False,
+    url: Annotated[str | None, typer.Option(help="Another address of the service.")] = None,
+    timeout: Annotated[float, typer.Option(min=0.1, metavar="SECONDS", help="For one request.")] = 60,
+) -> None:
+    """Download what the parties need, and ingest it.
+
+    Call it again to go on after a break. Exits with 1 if a chunk failed; chunks with no data are only listed.
+    """
+    from dataclasses import asdict
+
+    fetched = opened().fetch(source, period, restate, url, timeout)
+
+    def as_text() -> None:
+        if fetched.gaps:
+            print_table(map(vars, fetched.gaps), {"chunk": "Gap", "outcome": "Outcome", "reason": "Reason"})
+        say(
+            f"{fetched.fetched:,} chunks fetched, {fetched.already_there:,} already there, {len(fetched.gaps):,} gaps: "
+            f"{fetched.added:,} new readings, replacing {fetched.replaced:,}."
+        )
+
+    show(asdict(fetched), as_text)
+    if fetched.failed:
+        raise typer.Exit(1)
 
 
 @command(example="itc validate 2024-03\nitc validate 2024 --all")

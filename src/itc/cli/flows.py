@@ -51,12 +51,17 @@ def ingest(
 
 
 @command(run, "month", example="itc run month 2024-03")
-def month(month: Annotated[str, typer.Argument(metavar="YYYY-MM")]) -> None:
+def month(
+    month: Annotated[str, typer.Argument(metavar="YYYY-MM")],
+    fetch: Annotated[
+        str | None, typer.Option(metavar="SOURCE", help="Download it first: entsoe or energy-charts.")
+    ] = None,
+) -> None:
     """Validate and settle a month."""
     with connected() as workspace:
         from itc.flows.settlement import month_flow
 
-        result = month_flow(workspace, month)
+        result = month_flow(workspace, month, fetch=fetch)
     _show_run(result)
 
 

@@ -36,7 +36,7 @@ class Document:
         self.notes: list[str] = []
 
     def place(self, row: int) -> str:
-        return f"{self.name}, line {row}"
+        return f"{self.name}, {'entry' if self.form == 'json' else 'line'} {row}"
 
     @cached_property
     def utf8(self) -> bytes:

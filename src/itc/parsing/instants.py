@@ -43,6 +43,10 @@ class Instants:
             self._refuse(rows[self.empty[rows] & has_value], "is empty, but the row has a value. Give its time.")
         return start_s[has_value]
 
+    def all_starts(self) -> Ints:
+        """For a column in UTC, whose rows need not be told apart by series."""
+        return self.starts(np.arange(len(self.empty)), np.ones(len(self.empty), bool))
+
     def _second_time(self, rows: Ints, night: Ints) -> Mask:
         """Summer time comes first in a file that runs forward, last in one that runs backward."""
         steps = np.diff(self.wall_s[rows[~self.empty[rows]]])
@@ -63,7 +67,7 @@ class Instants:
     def lengths(self, starts: "Instants", rows: Ints, start_s: Ints) -> Ints:
         """Seconds from each start to this column's time; 0 where the cell is empty."""
         length_s = np.where(self.early_s[rows] > start_s, self.early_s[rows], self.late_s[rows]) - start_s
-        if self.late_s is not self.early_s:
+        if starts.late_s is not starts.early_s:
             # Exports write both autumn hours as "02:00 - 03:00".
             on_the_wall = self.wall_s[rows] - starts.wall_s[rows]
             repeated = starts.early_s[rows] < starts.late_s[rows]
@@ -115,5 +119,9 @@ def _iso_with_offsets(texts: pa.Array) -> Ints | None:
         utc_s: Ints = texts.cast(pa.timestamp("s", "UTC")).cast(pa.int64()).to_numpy()
     except pa.ArrowInvalid:
         return None
-    possible = (utc_s >= _POSSIBLE_HOURS.start * HOUR_S) & (utc_s < _POSSIBLE_HOURS.stop * HOUR_S) & (utc_s % 60 == 0)
-    return utc_s if possible.all() else None
+    return utc_s if are_possible(utc_s) else None
+
+
+def are_possible(utc_s: Ints) -> bool:
+    in_range = (utc_s >= _POSSIBLE_HOURS.start * HOUR_S) & (utc_s < _POSSIBLE_HOURS.stop * HOUR_S)
+    return bool((in_range & (utc_s % 60 == 0)).all())

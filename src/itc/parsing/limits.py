@@ -8,7 +8,9 @@ ARCHIVE_MEMBERS = 100_000
 ARCHIVE_DEPTH = 2
 # Measurements shrink about twenty-fold. Past this factor, and this size, an archive is taken for a bomb.
 PACKING_FACTOR, PACKING_FLOOR_BYTES = 200, 64 * 2**20
+XML_BYTES = 512 * 2**20
 XML_DEPTH = 32
+XML_PERIOD_DAYS = 20 * 366
 INTERVAL_DAYS = 370
 # Hourly readings that one document may unfold into, from long intervals or held values.
 UNFOLDED_READINGS = 50_000_000

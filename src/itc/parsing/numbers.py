@@ -35,7 +35,7 @@ def parse_number(text: str, mark: str) -> Decimal | None:
     return Decimal(text.translate(_WITHOUT_GROUPS[mark])) if _PATTERNS[mark].fullmatch(text) else None
 
 
-def decimal_mark(texts: Iterable[str], delimiter: str) -> str:
+def decimal_mark(texts: Iterable[str], delimiter: str, usual: str | None = None) -> str:
     """The mark that the values prove. Where they prove none, a point counts unless the file is of the European kind."""
     doubtful = None
     votes = {".": 0, ",": 0}
@@ -49,6 +49,8 @@ def decimal_mark(texts: Iterable[str], delimiter: str) -> str:
                 votes[fitting[0]] += 1
                 if votes[fitting[0]] > 1000:
                     break
+    if usual and not any(votes.values()):
+        return usual
     if doubtful and (not any(votes.values()) or all(votes.values())):
         raise AmbiguousNumber(doubtful)
     return max(votes, key=votes.__getitem__)

@@ -88,6 +88,9 @@ class Table:
         values, codes = encoded(self.texts(column))
         return values.to_pylist(), codes
 
+    def holds(self, columns: Sequence[Column], text: str) -> bool:
+        return any(pc.any(pc.match_substring(self.texts(column), text)).as_py() for column in columns)
+
     def groups(self, columns: Sequence[Column]) -> Iterator[tuple[tuple[str, ...], Ints]]:
         """The rows, in file order, for each combination of these columns' texts."""
         coded = [self.distinct(column) for column in columns]
@@ -101,17 +104,24 @@ class Table:
         for rows in np.split(order, group_starts(combined[order])[1:]) if len(self) else []:
             yield tuple(texts[codes[rows[0]]] for texts, codes in coded), rows
 
-    def numbers(self, columns: Sequence[Column], mark: str | None) -> list[Floats]:
-        """The values, with NaN where a cell is empty. Without `mark`, the decimal mark is told from the values."""
+    def numbers(self, columns: Sequence[Column], mark: str | None, usual: str | None = None) -> list[Floats]:
+        """The values, with NaN where a cell is empty. Without `mark`, the decimal mark is told from the values.
+
+        `usual` is the format's own mark, for values that prove none.
+        """
         indexes = [self._index(column) for column in columns]
-        if mark == "." or (mark is None and self.header.delimiter in ("", ",")) or self.document.form == "parquet":
+        if (
+            mark == "."
+            or (mark is None and usual != "," and self.header.delimiter in ("", ","))
+            or self.document.form == "parquet"
+        ):
             try:
                 return [self._plain_numbers(index) for index in indexes]
             except pa.ArrowInvalid:
                 pass
         coded = [self.distinct(index) for index in indexes]
         try:
-            mark = mark or decimal_mark((text for texts, _ in coded for text in texts), self.header.delimiter)
+            mark = mark or decimal_mark((text for texts, _ in coded for text in texts), self.header.delimiter, usual)
         except AmbiguousNumber as doubt:
             text = str(doubt)
             row = next(int(np.argmax(codes == texts.index(text))) for texts, codes in coded if text in texts)

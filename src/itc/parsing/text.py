@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_A_WORD = re.compile(r"[\W_]+")
+_STRAY, _SOUND = re.compile(r"[\udc80-\udcff]"), re.compile(r"[\x80-\ud7ff]")
 FALLBACK_ENCODING = "cp1252"
 
 
@@ -27,9 +28,20 @@ def as_utf8(data: bytes, name: str, code_page: str = FALLBACK_ENCODING) -> tuple
                 data.decode()
             return data, False
         except UnicodeDecodeError:
-            return data.decode(code_page).encode(), True
+            return _mostly_utf8(data, code_page).encode(), True
     except UnicodeError:
-        raise Refusal(f"{name}: this is not text in UTF-8, UTF-16 or {code_page}. Save it as UTF-8.") from None
+        raise Refusal(
+            f"{name}: this is not text in UTF-8, UTF-16 or {code_page}. Save it as UTF-8, "
+            "or name its code page under `encoding:` in settlement.yaml."
+        ) from None
+
+
+def _mostly_utf8(data: bytes, code_page: str) -> str:
+    """A UTF-8 file that someone has typed into with another code page keeps its sound characters."""
+    text = data.decode(errors="surrogateescape")
+    if len(_STRAY.findall(text)) >= len(_SOUND.findall(text)):
+        return data.decode(code_page)
+    return _STRAY.sub(lambda stray: stray[0].encode(errors="surrogateescape").decode(code_page), text)
 
 
 def _bare_utf16(data: bytes) -> str | None:

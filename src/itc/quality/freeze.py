@@ -105,7 +105,7 @@ def freeze(catalogue: Catalogue, request: Request) -> Frozen:
 def _judge_coverage(evidence: Evidence, kind: str, borders: list[BorderHours], required: bool) -> float:
     timeline = evidence.timeline
     subject = evidence.subject("period", f"{kind}s of {timeline.period}")
-    if required and not any((track.present & ~track.estimated).any() for track in _tracks(borders)):
+    if required and not any(track.document.any() for track in _tracks(borders)):
         # One finding says it; one more for each border would bury it.
         evidence.subjects[:] = [
             s for s in evidence.subjects if not s.name.startswith(f"{kind} ") or "unplaced_h" in s.measures

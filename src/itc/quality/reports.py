@@ -20,6 +20,11 @@ class Ends(NamedTuple):
     to_area: str
     line: str
     level: str
+    typology: str = ""  # each format has its own production types, so two formats' types are never added
+
+    @classmethod
+    def of(cls, key: SeriesKey) -> "Ends":
+        return cls(*key[1:5], key.source if key.kind == "generation" and key.line else "")
 
     def __str__(self) -> str:
         return "->".join(filter(None, self[:2])) + (f" ({self.line})" if self.line else "")
@@ -38,17 +43,11 @@ class Component:
     def rank(self) -> tuple[object, ...]:
         """Totals come before their parts."""
         depth = sum(len(area(code).lineage) for code in self.ends[:2] if code)
-        return LEVELS.index(self.ends.level), depth, bool(self.ends.line), self.ends
+        return LEVELS.index(self.ends.level), depth, bool(self.ends.line), self.ends.typology, self.ends
 
     def overlaps(self, other: "Component") -> bool:
         mine, theirs = self.ends, other.ends
-        if (
-            mine.line
-            and theirs.line
-            and mine.line != theirs.line
-            and mine[:2] == theirs[:2]
-            and mine.level == theirs.level
-        ):
+        if mine.line and theirs.line and mine._replace(line="") == theirs._replace(line=""):
             return False
         return all(area(one).overlaps(area(two)) for one, two in zip(mine[:2], theirs[:2], strict=True) if one)
 
@@ -78,7 +77,7 @@ def _read(catalogue: Catalogue, kind: str, timeline: Timeline) -> list[Component
         readings = one_direction(series.get(key), series.get(key.reverse), timeline) if key.is_signed else series[key]
         track = hourly(readings, timeline)
         if track.present.any():
-            reports.setdefault(Ends(*key[1:5]), []).append((key, track))
+            reports.setdefault(Ends.of(key), []).append((key, track))
     return [_reconciled(ends, found) for ends, found in reports.items()]
 
 

@@ -36,6 +36,7 @@ class Request:
     schedules: str  # none, perimeter or all
     gaps: str
     max_estimated_share: float
+    prices: bool = False  # some party takes its loss price from the lake
 
     @classmethod
     def of(cls, config: Config, rules: Rules, period: Period, membership: Membership, final: bool) -> "Request":
@@ -52,7 +53,7 @@ class Request:
 
     @property
     def kinds(self) -> list[str]:
-        return ["flow", "load", "generation", *(["schedule"] if self.schedules != "none" else [])]
+        return ["flow", "load", "generation", *["schedule"] * (self.schedules != "none"), *["price"] * self.prices]
 
     @property
     def partitions(self) -> list[str]:

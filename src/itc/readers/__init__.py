@@ -6,10 +6,38 @@ from dataclasses import dataclass, field
 from itc.errors import Faults, Refusal, quoted
 from itc.parsing.containers import unpack
 from itc.parsing.document import Document
-from itc.readers import entsoe_py, own
+from itc.readers import (
+    energy_charts,
+    entsoe_py,
+    entsoe_xml,
+    opsd,
+    own,
+    platform_extracts,
+    platform_web,
+    power_statistics,
+    smard,
+)
 from itc.readers.base import Hints, Reader, Series
+from itc.readers.refused import refuse_by_name
 
-READERS: tuple[Reader, ...] = (own.READER, entsoe_py.READER)
+READERS: tuple[Reader, ...] = tuple(
+    module.READER
+    for module in (
+        own,
+        platform_web,
+        platform_extracts,
+        power_statistics,
+        smard,
+        opsd,
+        entsoe_py,
+        entsoe_xml,
+        energy_charts,
+    )
+)
+
+
+class NoReadings(Refusal):
+    """The file is in a known format, but has nothing that a settlement uses."""
 
 
 @dataclass(frozen=True)
@@ -29,8 +57,8 @@ def read_file(name: str, data: bytes, hints: Hints) -> list[Understood]:
         understood.extend(_read_documents(unpack(name, data, hints.code_page), hints, faults))
     faults.refuse_if_any()
     if not any(document.series for document in understood):
-        notes = [note for document in understood for note in document.notes]
-        raise Refusal(
+        notes = [note for document in understood for note in dict.fromkeys(document.notes)]
+        raise NoReadings(
             " ".join([f"{name}: it holds no readings.", *notes, "Check the download, or leave the file out."])
         )
     return understood
@@ -50,6 +78,7 @@ def _read_documents(documents: Iterator[Document], hints: Hints, faults: Faults)
 
 
 def _unknown(document: Document) -> Refusal:
+    refuse_by_name(document)
     if not document.data.strip() and document.sheet is None:
         return Refusal(f"{document.name}: the file is empty. Fetch it again, or leave it out.")
     first = next((line for line in document.head_lines if line.strip()), "") if document.form == "text" else ""

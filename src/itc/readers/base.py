@@ -12,7 +12,12 @@ from itc.parsing.text import FALLBACK_ENCODING
 from itc.periods import zone_named
 from itc.readings import Readings, SeriesKey
 
-_CHOICES = {"direction": ("export", "import"), "decimal": ("point", "comma"), "date_order": ("dmy", "mdy")}
+_CHOICES = {
+    "kind": ("flow", "schedule", "price"),
+    "direction": ("export", "import"),
+    "decimal": ("point", "comma"),
+    "date_order": ("dmy", "mdy"),
+}
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,7 @@ class Hints:
     direction: str | None = None
     decimal: str | None = None
     date_order: str | None = None
+    kind: str | None = None
     code_page: str = FALLBACK_ENCODING
     calendar_timezone: str = "Europe/Brussels"  # where the days and months of totals begin
 

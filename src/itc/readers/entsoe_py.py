@@ -1,72 +1,67 @@
-"""DataFrames from entsoe-py, saved with `to_csv`: an unnamed column of times, then one column for each neighbour."""
+"""Results of entsoe-py, saved with `to_csv`: an unnamed column of times, then one column for each series."""
 
-import re
 from collections.abc import Iterator
 
-from itc.areas import Area, find_area, known_area
+import numpy as np
+
+from itc.areas import find_area, known_area
 from itc.errors import Faults, Refusal
 from itc.parsing.document import Document, Header
 from itc.parsing.instants import read_instants
 from itc.parsing.table import Table
 from itc.readers.base import Hints, Reader, Series
-from itc.readers.builder import Builder, points_of, series_key
+from itc.readers.builder import series_key
+from itc.readers.clues import home_area, is_export, kind_of
+from itc.readers.production import PRODUCTION_TYPES, production_type
+from itc.readers.wide import wide_series
+from itc.readings import HOUR_S, SeriesKey
 
+SOURCE = "entsoe-py/platform"
 _TIME_HEADINGS = ("", "unnamed_0", "index", "time", "timestamp", "datetime", "date")
-_DIRECTION = re.compile(r"(?<![a-z])(export|import)s?(?![a-z])")
+_PER_HOUR = (
+    "Hourly entsoe-py dumps made with per_hour=True hold each hour's first quarter, not its mean. Prefer quarter hours."
+)
 
 
 def read(document: Document, hints: Hints) -> Iterator[Series] | None:
-    header = document.find_header(_names_neighbours)
-    return _flows(document, header, hints) if header else None
+    for is_header, series in (
+        (_names_neighbours, _flows),
+        (_names_types, _generation),
+        (_names_load, _load),
+        (_is_bare, _prices),
+    ):
+        if header := document.find_header(lambda row: row.keys[0] in _TIME_HEADINGS and is_header(row)):  # noqa: B023
+            return series(Table(document, header), hints)
+    return None
 
 
 def _names_neighbours(header: Header) -> bool:
     named = [cell for cell in header.cells[1:] if cell and cell.lower() != "sum"]
-    return header.keys[0] in _TIME_HEADINGS and sum(bool(find_area(cell)) for cell in named) * 2 >= max(len(named), 1)
+    return sum(bool(find_area(cell)) for cell in named) * 2 >= max(len(named), 1)
 
 
-def _name_parts(document: Document) -> list[str]:
-    """The member's or sheet's name first, then that of the file around it."""
-    return [re.split(r"[/\\]", part)[-1] for part in reversed(document.name.split("!"))]
+def _names_types(header: Header) -> bool:
+    return any(production_type(cell) in PRODUCTION_TYPES.values() for cell in header.cells[1:])
 
 
-def home_area(document: Document, hints: Hints) -> Area:
-    """From the flag, or from the one area that the file's name holds."""
-    if hints.home:
-        return known_area(hints.home, "--home")
-    for name in _name_parts(document):
-        words = re.findall(r"[^\W_]+", name.split(".")[0])
-        found = []
-        while words:
-            # The longest name wins, so DE_LU is one area and not two.
-            size = next((size for size in (3, 2, 1) if find_area("_".join(words[:size]))), 1)
-            if (named := find_area("_".join(words[:size]))) and named not in found:
-                found.append(named)
-            words = words[size:]
-        if len(found) == 1:
-            return found[0]
-    raise Refusal(
-        f"{document.name}: neither the file nor its name says which area it is for. Give --home, as in --home NL."
-    )
+def _names_load(header: Header) -> bool:
+    return bool({"actual_load", "forecasted_load"} & set(header.keys))
 
 
-def _direction(document: Document, hints: Hints) -> str:
-    named = (set(_DIRECTION.findall(name.lower())) for name in _name_parts(document))
-    direction = hints.direction or next((found.pop() for found in named if len(found) == 1), None)
-    if direction is None:
-        raise Refusal(
-            f"{document.name}: neither the file nor its name says which way these flows run. "
-            "Give --direction export or --direction import."
-        )
-    return direction
+def _is_bare(header: Header) -> bool:
+    return header.keys[1:] == ("0",)
 
 
-def _flows(document: Document, header: Header, hints: Hints) -> Iterator[Series]:
-    faults = Faults()
+def _series(table: Table, hints: Hints, keys: dict[int, SeriesKey]) -> Iterator[Series]:
+    return wide_series(table, hints, keys, read_instants(table, table.texts(0), hints.zone, hints.day_first))
+
+
+def _flows(table: Table, hints: Hints) -> Iterator[Series]:
+    document, header, faults = table.document, table.header, Faults()
     with faults.collecting():
         home = home_area(document, hints).code
     with faults.collecting():
-        exporting = _direction(document, hints) == "export"
+        exporting = is_export(document, hints)
     neighbours = {}
     for index, cell in enumerate(header.cells):
         with faults.collecting():
@@ -74,15 +69,56 @@ def _flows(document: Document, header: Header, hints: Hints) -> Iterator[Series]
             if index and cell and cell.lower() != "sum":
                 neighbours[index] = known_area(cell, document.place(header.line)).code
     faults.refuse_if_any()
-    kind = "schedule" if re.search("schedul|commercial", " ".join(_name_parts(document)).lower()) else "flow"
-    table, builder = Table(document, header), Builder(document, hints)
-    starts = read_instants(table, table.texts(0), hints.zone, hints.day_first)
-    for neighbour, values in zip(neighbours.values(), table.numbers(list(neighbours), hints.mark), strict=True):
-        if exporting:
-            key = series_key(kind, "entsoe-py/sender", home, neighbour)
-        else:
-            key = series_key(kind, "entsoe-py/receiver", neighbour, home)
-        yield from builder.series(key, points_of(values, starts))
+    kind = kind_of(document, hints, ("flow", "schedule"), "flow")
+    keys = {
+        index: series_key(kind, "entsoe-py/sender", home, code)
+        if exporting
+        else series_key(kind, "entsoe-py/receiver", code, home)
+        for index, code in neighbours.items()
+    }
+    found = list(_series(table, hints, keys))
+    # Means of quarter hours have fractions; first quarters mostly do not.
+    if found and all((r.length_s == HOUR_S).all() and not (r.value_e6 % 10**6).any() for _, r in found):
+        document.notes.append(_PER_HOUR)
+    return iter(found)
+
+
+def _generation(table: Table, hints: Hints) -> Iterator[Series]:
+    """A second header row, if there is one, tells output from consumption."""
+    home, columns = home_area(table.document, hints).code, range(1, len(table.header.cells))
+    second = {index: table.texts(index)[0].as_py().lower() if len(table) else "" for index in columns}
+    if any(text.startswith("actual") for text in second.values()):
+        table.keep(np.arange(1, len(table)))
+    elif set(map(production_type, table.header.cells[1:])) <= {"SOLAR", "WIND OFFSHORE", "WIND ONSHORE"}:
+        raise Refusal(
+            f"{table.document.name}: wind and solar alone, often a forecast, are not all generation. Leave it out."
+        )
+    keys = {
+        index: series_key("generation", SOURCE, home, line=production_type(table.header.cells[index]))
+        for index in columns
+        if table.header.cells[index] and "consumption" not in f"{second[index]} {table.header.keys[index]}"
+    }
+    return _series(table, hints, keys)
+
+
+def _load(table: Table, hints: Hints) -> Iterator[Series]:
+    if "actual_load" not in table.header.keys:
+        raise Refusal(f"{table.document.name}: this is a load forecast. Only actual load is read.")
+    key = series_key("load", SOURCE, home_area(table.document, hints).code)
+    return _series(table, hints, {table.header.keys.index("actual_load"): key})
+
+
+def _prices(table: Table, hints: Hints) -> Iterator[Series]:
+    document = table.document
+    try:
+        kind_of(document, hints, ("price",))
+    except Refusal as refusal:
+        raise Refusal(f"{refusal} For flows, put the neighbour's code in place of the 0 in the header.") from None
+    home = home_area(document, hints)
+    if home.country == "GB":
+        raise Refusal(f"{document.name}: British prices are in pounds. Give the loss price in euros in costs.csv.")
+    document.notes.append(f"{document.name} does not state its currency, and is taken as day-ahead prices in EUR/MWh.")
+    return _series(table, hints, {1: series_key("price", SOURCE, home.code)})
 
 
 READER = Reader("entsoe-py dumps", read)

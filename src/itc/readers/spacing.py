@@ -1,10 +1,12 @@
 """The length of readings that state none, judged per series and hour."""
 
+import re
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from itc.errors import Refusal, quoted
 from itc.readings import HOUR_S, Ints, group_starts
 
 DAY_S = 24 * HOUR_S
@@ -49,6 +51,14 @@ def calendar_lengths(start_s: Ints, zones: list[ZoneInfo]) -> Ints | None:
             continue
         return np.array([int(end.timestamp() - wall.timestamp()) for wall, end in zip(walls, ends, strict=True)])
     return None
+
+
+def resolution_s(code: str, place: str) -> int:
+    """From ENTSO-E's codes, such as PT15M."""
+    match = re.fullmatch(r"PT([1-9][0-9]?)([MH])", code.upper())
+    if match is None:
+        raise Refusal(f"{place}: the resolution {quoted(code)} is not read, only minutes and hours such as PT15M.")
+    return int(match[1]) * (60 if match[2] == "M" else HOUR_S)
 
 
 def is_evenly_coarse(start_s: Ints) -> bool:

@@ -26,6 +26,7 @@ class Member(Frozen):
     member_hours: int
     part_hours: int  # over the year's hours, the share of the yearly costs that counts
     costs: dict[str, Decimal]
+    loss_price_basis: str = ""  # where the loss price comes from, if not from the config
 
 
 class AssetLine(Frozen):

@@ -49,6 +49,7 @@ class Settlement:
     encoding: str = FALLBACK_ENCODING
     synthetic: bool = False
     timetable: Timetable = Timetable()
+    fetch: str | None = None  # the source that `itc run due` fetches a month from before it settles it
     inbox: Mapping[str, str] = field(default_factory=dict)  # flags of `itc ingest` for the files in the inbox
 
     def rules(self, year: int, instead: Override | None = None) -> Rules:
@@ -79,6 +80,7 @@ def read_settlement(data: bytes) -> Settlement:
             "synthetic": partial(_scalar, _flag),
             "timetable": reader.timetable,
             "inbox": reader.inbox,
+            "fetch": partial(_scalar, partial(_one_of, ("entsoe", "energy-charts"))),
         },
     )
     reader.faults.refuse_if_any()

@@ -33,7 +33,7 @@ def check_period(lake: Lake, job: Job) -> Validation:
     validated = validate(lake, job.request)
     faults: tuple[str, ...] = ()
     try:
-        terms_of(job, book_of(lake))
+        terms_of(lake, job, book_of(lake))
     except Refusal as refusal:
         faults = refusal.faults
     notices = config_warnings(job.config, job.rules.book, job.period.year, job.parties)

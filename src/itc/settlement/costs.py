@@ -1,25 +1,36 @@
 """The costs and assets that a run needs, checked against its rulebook."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 
 from itc.errors import Faults
 from itc.rules.terms import AssetLine
 from itc.settings.config import Config
 from itc.settings.rulebooks import Rulebook
-from itc.settings.tables import Asset, Party
+from itc.settings.tables import Asset, Cost, Party
+
+LOSS_PRICE = "loss_price_eur_per_mwh"
+
+
+def cost_row(config: Config, year: int, basis: str, party: str) -> Cost | None:
+    return next((cost for cost in config.costs if (cost.year, cost.basis, cost.party) == (year, basis, party)), None)
 
 
 def member_costs(
-    config: Config, book: Rulebook, year: int, basis: str, party: str, faults: Faults
+    row: Cost | None, key: str, book: Rulebook, from_lake: Mapping[str, Decimal], faults: Faults
 ) -> dict[str, Decimal]:
-    row = next((cost for cost in config.costs if (cost.year, cost.basis, cost.party) == (year, basis, party)), None)
-    values = {name: row.values[name] if row else None for name in book.costs}
-    if missing := [name for name, value in values.items() if value is None]:
+    """`key` is the row's year, basis and party. What the config gives wins over what the lake gives."""
+    given = {name: value for name, value in (row.values if row else {}).items() if value is not None}
+    values = {**from_lake, **given}
+    if missing := [name for name in book.costs if name not in values]:
+        otherwise = ", or ingest day-ahead prices for the loss price" * (LOSS_PRICE in missing)
         if row:
-            faults.add(f"{row.place}: {book.name} needs {' and '.join(missing)} for {party}. Fill it in.")
+            faults.add(
+                f"{row.place}: {book.name} needs {' and '.join(missing)} for {row.party}. Fill it in{otherwise}."
+            )
         else:
-            faults.add(f"config/costs.csv has no row {year},{basis},{party}. Add it, with {' and '.join(missing)}.")
-    return {name: value for name, value in values.items() if value is not None}
+            faults.add(f"config/costs.csv has no row {key}. Add it, with {' and '.join(missing)}.")
+    return {name: values[name] for name in book.costs if name in values}
 
 
 def member_assets(

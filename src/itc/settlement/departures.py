@@ -1,6 +1,7 @@
 """Warnings about the config: things that are allowed, but may not be meant."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from itc.areas import area
 from itc.ledger.runs import Notice
@@ -17,6 +18,10 @@ def config_warnings(config: Config, book: Rulebook, year: int, members: list[Par
         *_strays(config, year),
         *_idle_options(config, book, year),
     ]
+    young = {
+        area(code) for party in members for code in party.areas if (area(code).since or date.min) > date(year, 1, 1)
+    }
+    texts += [f"{a.name} has its own figures since {a.since}; before, they may be within a neighbour's." for a in young]
     first = min((year for parameter in book.parameters.values() for year in parameter.since), default=year)
     if year < first:
         texts.append(f"{book.name} dates from {first}, and is applied to {Period.of(year)} as it was then.")

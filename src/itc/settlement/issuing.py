@@ -55,13 +55,22 @@ class Inputs:
 
 
 def inputs_of(lake: Lake, job: Job, book: Book) -> Inputs:
-    terms = terms_of(job, book)
+    terms = terms_of(lake, job, book)
     validated = validate(lake, job.request)
     if blocking := [finding for finding in validated.findings if finding.severity == "blocking"]:
         raise Blocked(job.reference, blocking, lake.root / validated.report / "index.html")
     warnings = config_warnings(job.config, job.rules.book, job.period.year, job.parties)
     warnings += [
         Notice(check=finding.check, text=str(finding), parties=finding.parties) for finding in validated.findings
+    ]
+    warnings += [
+        Notice(
+            check="loss_price",
+            text=f"{m.party}: costs.csv has no loss price, so it is {m.loss_price_basis}.",
+            parties=[m.party],
+        )
+        for m in terms.members
+        if m.loss_price_basis
     ]
     return Inputs(terms, validated, warnings)
 

@@ -1,11 +1,13 @@
 """From the config and the ledger to the frozen terms of one run."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 
 from itc.errors import Faults, Refusal
+from itc.lake.catalogue import Catalogue
+from itc.lake.store import Lake
 from itc.ledger.book import Book
 from itc.ledger.order import forecast_in_force
 from itc.money import ZERO
@@ -13,10 +15,10 @@ from itc.periods import Period, overlap
 from itc.quality.request import Request
 from itc.rules.terms import ONE_FUND, Carried, Kind, Member, NonMarket, Terms
 from itc.settings.config import Config
-from itc.settings.membership import Membership
+from itc.settings.membership import Membership, Tenure
 from itc.settings.settlement import Override, Rules
 from itc.settings.tables import Party
-from itc.settlement.costs import member_assets, member_costs
+from itc.settlement.costs import LOSS_PRICE, cost_row, member_assets, member_costs
 
 
 @dataclass(frozen=True)
@@ -49,29 +51,25 @@ class Job:
     def basis(self) -> str:
         return "actual" if self.kind == "final" else "forecast"
 
+    @cached_property
+    def unpriced(self) -> set[str]:
+        """The members whose loss price is needed, but not in costs.csv."""
+        rows = (cost for cost in self.config.costs if (cost.year, cost.basis) == (self.period.year, self.basis))
+        priced = {row.party for row in rows if row.values[LOSS_PRICE] is not None}
+        return {party.party for party in self.parties if LOSS_PRICE in self.rules.book.costs} - priced
+
     @property
     def request(self) -> Request:
-        return Request.of(self.config, self.rules, self.reference, self.membership, self.kind == "final")
+        request = Request.of(self.config, self.rules, self.reference, self.membership, self.kind == "final")
+        return replace(request, prices=bool(self.unpriced))
 
 
-def terms_of(job: Job, book: Book) -> Terms:
+def terms_of(lake: Lake, job: Job, book: Book) -> Terms:
     config, rulebook, year = job.config, job.rules.book, job.period.year
     faults = Faults()
     year_hours = len(Period.of(year).hours(config.timezone))
-    members = [
-        Member(
-            party=party.party,
-            name=party.name,
-            member_state=party.member_state,
-            scheme=party.scheme if rulebook.funds == "by_scheme" else ONE_FUND,
-            areas=list(tenure.areas),
-            pays_perimeter_fee=party.scheme not in rulebook.schemes_without_fee,
-            member_hours=len(tenure.hours),
-            part_hours=year_hours if job.kind == "forecast" else len(tenure.hours),
-            costs=member_costs(config, rulebook, year, job.basis, party.party, faults),
-        )
-        for party, tenure in zip(job.parties, job.membership.members, strict=True)
-    ]
+    tenures = zip(job.parties, job.membership.members, strict=True)
+    members = [_member(lake, job, party, tenure, year_hours, faults) for party, tenure in tenures]
     with_assets = job.parties if "assets" in rulebook.needs else []
     assets = [line for party in with_assets for line in member_assets(config, rulebook, year, job.basis, party, faults)]
     parameters = _parameters(job, faults)
@@ -98,6 +96,30 @@ def terms_of(job: Job, book: Book) -> Terms:
         carried_in=_carried_in(job, book),
         forecast=forecast.run if forecast else None,
         rates=forecast.rates if forecast else None,
+    )
+
+
+def _member(lake: Lake, job: Job, party: Party, tenure: Tenure, year_hours: int, faults: Faults) -> Member:
+    rulebook, year = job.rules.book, job.period.year
+    from_lake, loss_price_basis = {}, ""
+    if party.party in job.unpriced:
+        from itc.settlement.prices import mean_price
+
+        priced = job.reference if job.kind == "forecast" else Period.of(year)
+        if found := mean_price(Catalogue(lake), tenure.areas, priced, job.config.timezone):
+            from_lake[LOSS_PRICE], loss_price_basis = found
+    row = cost_row(job.config, year, job.basis, party.party)
+    return Member(
+        party=party.party,
+        name=party.name,
+        member_state=party.member_state,
+        scheme=party.scheme if rulebook.funds == "by_scheme" else ONE_FUND,
+        areas=list(tenure.areas),
+        pays_perimeter_fee=party.scheme not in rulebook.schemes_without_fee,
+        member_hours=len(tenure.hours),
+        part_hours=year_hours if job.kind == "forecast" else len(tenure.hours),
+        costs=member_costs(row, f"{year},{job.basis},{party.party}", rulebook, from_lake, faults),
+        loss_price_basis=loss_price_basis,
     )
 
 

@@ -1,0 +1,152 @@
+"""Fetches a period month by month. What has arrived is kept, so a second call goes on where the first stopped."""
+
+import shutil
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+
+from itc.errors import Busy, Damage, Refusal
+from itc.fetch.client import DATA, NO_DATA, REJECTED, UNREACHABLE, Client, Reply
+from itc.fetch.needs import needs_of
+from itc.fetch.services import Chunk, Service
+from itc.lake.disk import write_atomically
+from itc.lake.ingest import Upload, ingest
+from itc.lake.store import Lake, transaction
+from itc.periods import Period, hour_text
+from itc.readers import NoReadings, read_file
+from itc.readers.base import Hints
+from itc.settings.config import Config
+
+# Publication lags, so a chunk that was fetched sooner than this after its end is fetched again.
+SETTLED_AFTER_H = 72
+GIVE_UP_AFTER = 3  # chunks in a row for which the service could not be reached
+
+
+@dataclass(frozen=True)
+class Gap:
+    chunk: str
+    start: str
+    end: str
+    outcome: str
+    reason: str
+
+
+@dataclass
+class Fetched:
+    fetched: int = 0
+    already_there: int = 0
+    added: int = 0
+    replaced: int = 0
+    gaps: list[Gap] = field(default_factory=list)
+
+    @property
+    def failed(self) -> bool:
+        """A service that has no data has not failed."""
+        return any(gap.outcome != NO_DATA for gap in self.gaps)
+
+
+class Fetcher:
+    def __init__(
+        self, root: Path, service: Service, restate: bool, timeout_s: float, progress: Callable[[str], None]
+    ) -> None:
+        self.root, self.service, self.restate, self.progress = root, service, restate, progress
+        self.client, self.result = Client(service, timeout_s, progress), Fetched()
+        self.waiting = root / "cache" / f"fetch-{service.name}"
+        self.unreachable = 0
+
+    def fetch(self, config: Config, period: Period) -> Fetched:
+        now_h = int(datetime.now(UTC).timestamp()) // 3600
+        complete = set() if self.restate else _complete_chunks(Lake.open(self.root))
+        with self.client.http:
+            for month in period.months:
+                chunks = list(self.service.chunks(needs_of(config, month), month.hours(config.timezone)))
+                if not chunks:
+                    raise Refusal(
+                        f"No party is a member in {month}, so there is nothing to fetch. See config/parties.csv."
+                    )
+                due = [chunk for chunk in chunks if chunk.hours.start < now_h and chunk.name not in complete]
+                self.result.already_there += sum(chunk.name in complete for chunk in chunks)
+                self._month(month, due, now_h)
+        return self.result
+
+    def _month(self, month: Period, chunks: list[Chunk], now_h: int) -> None:
+        arrived, without_data = [], []
+        for number, chunk in enumerate(chunks, 1):
+            self.progress(f"{month}: {number} of {len(chunks)}, {chunk.name}")
+            reply = self._reply(chunk)
+            if reply.outcome == DATA:
+                arrived.append(chunk)
+            else:
+                without_data.append((chunk, reply))
+        self._ingest(arrived, without_data)
+        self.result.gaps += [
+            Gap(c.name, hour_text(c.hours.start), hour_text(c.hours.stop), r.outcome, r.reason) for c, r in without_data
+        ]
+        self._record(without_data, [chunk.name for chunk in arrived if chunk.hours.stop + SETTLED_AFTER_H <= now_h])
+        shutil.rmtree(self.waiting, ignore_errors=True)
+
+    def _reply(self, chunk: Chunk) -> Reply:
+        if (self.waiting / chunk.name).exists():
+            return Reply(DATA)
+        if chunk.parameters is None:
+            return Reply(NO_DATA, reason="the service has no code for this area")
+        if self.unreachable >= GIVE_UP_AFTER:
+            return Reply(UNREACHABLE, reason="not tried, as the service does not answer")
+        reply = self.client.get(chunk)
+        self.unreachable = self.unreachable + 1 if reply.outcome == UNREACHABLE else 0
+        if reply.outcome != DATA:
+            return reply
+        try:
+            read_file(chunk.name, reply.body, Hints())
+        except Refusal as refusal:
+            return Reply(NO_DATA if isinstance(refusal, NoReadings) else REJECTED, reply.body, refusal.faults[0])
+        write_atomically(self.waiting / chunk.name, reply.body)
+        return reply
+
+    def _ingest(self, chunks: list[Chunk], without_data: list[tuple[Chunk, Reply]]) -> None:
+        """All at once; if that is refused, one by one, so that one contradiction does not keep the rest out."""
+        uploads = [Upload(chunk.name, partial(Path.read_bytes, self.waiting / chunk.name), Hints()) for chunk in chunks]
+        try:
+            with transaction(self.root) as writing:
+                ingested = ingest(writing, uploads, self.restate)
+                writing.commit()
+        except (Busy, Damage):
+            raise
+        except Refusal as refusal:
+            if len(chunks) == 1:
+                reason = refusal.faults[0].replace("ingest it with", "fetch it with")
+                without_data.append((chunks[0], Reply(REJECTED, uploads[0].load(), reason)))
+            for chunk in chunks if len(chunks) > 1 else []:
+                self._ingest([chunk], without_data)
+            return
+        self.result.fetched += len(chunks)
+        self.result.added += ingested.added
+        self.result.replaced += ingested.replaced
+
+    def _record(self, without_data: list[tuple[Chunk, Reply]], final: list[str]) -> None:
+        """Which chunks need not be asked for again, and the first reply that left each gap."""
+        with transaction(self.root) as writing:
+            earlier = writing.lake.journal.records("fetch")
+            known = {(gap["chunk"], gap["outcome"]) for record in earlier for gap in record["gaps"]}
+            gaps = [
+                {
+                    "chunk": chunk.name,
+                    "outcome": reply.outcome,
+                    "reason": reply.reason,
+                    "sha256": writing.keep_raw(reply.body),
+                }
+                for chunk, reply in without_data
+                if reply.body and (chunk.name, reply.outcome) not in known
+            ]
+            complete = sorted(set(final) - {chunk.name for chunk, _ in without_data} - _complete_chunks(writing.lake))
+            if gaps or complete:
+                writing.records.append(
+                    {"type": "fetch", "source": self.service.name, "complete": complete, "gaps": gaps}
+                )
+                writing.commit()
+
+
+def _complete_chunks(lake: Lake) -> set[str]:
+    return {name for record in lake.journal.records("fetch") for name in record["complete"]}

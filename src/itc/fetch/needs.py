@@ -1,0 +1,53 @@
+"""Which series the configured parties need in a month."""
+
+from typing import NamedTuple
+
+from itc.areas import area, price_zones
+from itc.periods import Period, overlap
+from itc.quality.request import Request
+from itc.settings.config import Config
+from itc.settings.membership import Membership
+
+
+class Need(NamedTuple):
+    kind: str
+    from_area: str
+    to_area: str = ""
+
+
+def needs_of(config: Config, month: Period) -> list[Need]:
+    membership, rules = Membership.of(config, month), config.settlement.rules(month.year)
+    held = {code: member.party for member in membership.members for code in member.areas}
+    if config.borders:
+        listed = [
+            (row.from_area, row.to_area)
+            for row in config.borders
+            if overlap(row.hours(config.timezone), membership.hours)
+        ]
+    else:
+        listed = [(code, neighbour) for code in held for neighbour in area(code).neighbours]
+    borders = {
+        pair for ends in listed for pair in membership.unit_pairs(*ends) if held.get(pair[0]) != held.get(pair[1])
+    }
+    directions = sorted(borders | {(other, one) for one, other in borders})
+    schedules = Request.of(config, rules, month, membership, final=False).schedules
+    priced = {cost.party for cost in config.costs if cost.year == month.year} - {
+        cost.party for cost in config.costs if cost.year == month.year and cost.values["loss_price_eur_per_mwh"] is None
+    }
+    unpriced = [
+        code for code, party in held.items() if party not in priced and "loss_price_eur_per_mwh" in rules.book.costs
+    ]
+    return [
+        *(Need("flow", *ends) for ends in directions),
+        *(
+            Need("schedule", *ends)
+            for ends in directions
+            if schedules == "all" or (schedules == "perimeter" and set(ends) - set(held))
+        ),
+        *(Need("load", code) for code in sorted(held)),
+        *(Need("generation", code) for code in sorted(held) if "generation" in rules.book.needs),
+        *(
+            Need("price", zone)
+            for zone in sorted({zone for code in unpriced for zone in price_zones(code, membership.hours)})
+        ),
+    ]

@@ -1,0 +1,63 @@
+"""What a file's name tells, where its content does not. A flag always wins."""
+
+import re
+
+from itc.areas import Area, find_area, known_area
+from itc.errors import Refusal
+from itc.parsing.document import Document
+from itc.readers.base import Hints
+
+_DIRECTION = re.compile(r"(?<![a-z])(export|import)s?(?![a-z])")
+_KIND_WORDS = {"schedule": "schedul|commercial|kommerziell|cbet", "price": "price|preis", "flow": "physi|cbpf"}
+_NOT_MEASURED = re.compile(r"capacit|(?<![a-z])[na]tc(?![a-z])|net.?position|intraday|imbalance")
+
+
+def names(document: Document) -> list[str]:
+    """The member's or sheet's name first, then that of the file around it."""
+    return [re.split(r"[/\\]", part)[-1] for part in reversed(document.name.split("!"))]
+
+
+def home_area(document: Document, hints: Hints) -> Area:
+    if hints.home:
+        return known_area(hints.home, "--home")
+    for name in names(document):
+        words, found = re.findall(r"[^\W_]+", name.split(".")[0]), []
+        while words:
+            # The longest name wins, so DE_LU is one area and not two.
+            size = next((size for size in (3, 2, 1) if find_area("_".join(words[:size]))), 1)
+            if (named := find_area("_".join(words[:size]))) and named not in found:
+                found.append(named)
+            words = words[size:]
+        if len(found) == 1:
+            return found[0]
+    raise Refusal(
+        f"{document.name}: neither the file nor its name says which area it is for. Give --home, as in --home NL."
+    )
+
+
+def is_export(document: Document, hints: Hints) -> bool:
+    named = (set(_DIRECTION.findall(name.lower())) for name in names(document))
+    direction = hints.direction or next((found.pop() for found in named if len(found) == 1), None)
+    if direction is None:
+        raise Refusal(
+            f"{document.name}: neither the file nor its name says which way these flows run. "
+            "Give --direction export or --direction import."
+        )
+    return direction == "export"
+
+
+def kind_of(document: Document, hints: Hints, possible: tuple[str, ...], default: str | None = None) -> str:
+    """For layouts that look the same for flows, schedules and other things."""
+    name = " ".join(names(document)).lower()
+    flags = " or ".join(f"--kind {kind}" for kind in possible)
+    if hints.kind in possible:
+        return str(hints.kind)
+    named = next((kind for kind, words in _KIND_WORDS.items() if re.search(words, name)), None)
+    if (other := _NOT_MEASURED.search(name)) or named not in (None, *possible):
+        word = other[0] if other else named
+        raise Refusal(
+            f"{document.name}: its name speaks of '{word}', which is not read here. If the name misleads, give {flags}."
+        )
+    if (kind := named or default) is None:
+        raise Refusal(f"{document.name}: neither the file nor its name says what its values are. Give {flags}.")
+    return kind
