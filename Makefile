@@ -18,7 +18,8 @@ test: $(READY)
 	$(BIN)/pytest -n 2 --dist loadgroup -m "not acceptance"
 
 # The acceptance cases live with the reference data, outside this repository.
-CASES := europe-2024-ec2005 small-ec2005 small-ec2005-carry-over small-etso2003 small-eu838 europe-2024-eu838
+CASES := europe-2024-ec2005 small-ec2005 small-ec2005-carry-over small-etso2003 small-eu838 europe-2024-eu838 \
+  grid-11-node grid-europe
 acceptance: $(READY)
 	printf '%s\n' $(CASES) | ITC="$(BIN)/itc" xargs -P 2 -I {} \
 	  $(BIN)/python "$(ITC_REFERENCE_DATA)/cases/check.py" "$(ITC_REFERENCE_DATA)/cases/{}"

@@ -31,6 +31,7 @@ def _settle_years(workspace: Workspace, deliveries: files.Deliveries, tell: Call
     ingested = ingest_flow(path, [str(file.resolve()) for file in deliveries.measurements])
     tell(f"Ingested {ingested['added']:,} hourly readings.")
     for year in files.YEARS:
+        workspace.ingest_grid(workspace.path / files.GRID, year)
         tell(f"{forecast_flow(path, year)['run']}: sets the rate for {year}")
         for month in Period.of(year).months:
             gap = f": {files.GAP_H} missing hours on {'-'.join(files.GAP_BORDER)} are estimated"

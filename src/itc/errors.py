@@ -13,6 +13,12 @@ class Refusal(Exception):
         super().__init__(*faults)
         self.faults = faults
 
+    @property
+    def gist(self) -> str:
+        """The first cause, for a place that has room for one line."""
+        causes = [fault for fault in self.faults if not fault.endswith(":")] or [""]
+        return causes[0] + (f" ({len(causes) - 1} more)" if causes[1:] else "")
+
     def __str__(self) -> str:
         hidden = len(self.faults) - FAULTS_SHOWN
         return "\n".join([*self.faults[:FAULTS_SHOWN], *([f"... and {hidden} more"] if hidden > 0 else [])])

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
 
+    from itc.audit.alternatives import Comparison
     from itc.audit.difference import Difference
     from itc.audit.explain import Explanation
     from itc.audit.rerun import Verdict
@@ -125,10 +126,33 @@ class Workspace:
         fetcher = Fetcher(self.lake_path, service_named(source, url), restate, timeout_s, self.progress)
         return fetcher.fetch(self.config(), Period.parse(period))
 
+    def ingest_grid(
+        self,
+        model: PathLike,
+        period: PeriodLike,
+        lengths: PathLike | None = None,
+        stand_in: str | None = None,
+        restate: bool = False,
+    ) -> dict[str, Any]:
+        """Keeps a network model and its snapshots in the lake, as those of a month or a year."""
+        from itc.grid.formats import model_files
+        from itc.settlement.grid_series import ingest_series
+
+        files, timezone = model_files(Path(model), Path(lengths) if lengths else None), self.config().timezone
+        with transaction(self.lake_path) as writing:
+            return ingest_series(writing, files, Period.parse(period), timezone, stand_in, restate)
+
+    def compare(self, period: PeriodLike, options: Mapping[str, object] | None = None) -> Comparison:
+        """Each party's net amount under every rulebook for which the data is there. It posts nothing."""
+        from itc.audit.alternatives import compare
+
+        with transaction(self.lake_path) as writing:
+            return compare(writing.lake, self.config(), Period.parse(period), options or {}, self.progress)
+
     def validate(self, period: PeriodLike) -> Validation:
         """The findings for a month, or for a year as its clearing would see it."""
         from itc.settlement.checking import check_period
-        from itc.settlement.preparation import Job
+        from itc.settlement.job import Job
 
         span = Period.parse(period)
         job = Job(self.config(), "final" if span.is_year else "provisional", span, span)
@@ -155,14 +179,14 @@ class Workspace:
 
     def _issue(self, kind: Kind, period: Period, reference: Period | None, dry_run: bool) -> Issued:
         from itc.settlement.issuing import issue
-        from itc.settlement.preparation import Job
+        from itc.settlement.job import Job
         from itc.settlement.reference import reference_months
 
         config = self.config()
         self.progress(f"Validating and calculating {period}")
         with transaction(self.lake_path) as writing:
             if kind == "forecast" or reference is None:
-                reference = reference_months(Catalogue(writing.lake), config.timezone, period.year, reference)
+                reference = reference_months(Catalogue(writing.lake), config, period.year, reference)
             return issue(writing, Job(config, kind, period, reference), dry_run)
 
     def report(self, run: str, out: PathLike | None = None) -> list[Path]:

@@ -174,7 +174,8 @@ AS_SAVED = {
     "old mac": CLEAN.replace("\n", "\r"),
     "tabs": CLEAN.replace(",", "\t"),
     "german": "sep=;\nStart;From;To;Flow (MW)\n13.01.2025 01:00;fr;ch;1.234,5\n;;;\n13.01.2025 02:00; FR ;CH;-1,125\n",
-    "french": "start;from;to;flow_mw\n13/01/2025 01:00;France;Switzerland;1\u202f234,5\n13/01/2025 02:00;FR;CH;−1,125\n",
+    "french": "start;from;to;flow_mw\n13/01/2025 01:00;France;Switzerland;1\u202f234,5\n"
+    "13/01/2025 02:00;FR;CH;−1,125\n",
     "american": 'start,from,to,flow_mw\n1/13/2025 1:00 AM,FR,CH,"1,234.5"\n1/13/2025 2:00 AM,FR,CH,-1.125\n',
     "joined files": CLEAN.replace("1234.5\n", "1234.5\nstart,from,to,flow_mw\n"),
     "xlsx": workbook(

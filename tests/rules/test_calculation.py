@@ -9,7 +9,7 @@ from itc.periods import Period
 from itc.rules.calculation import calculate
 from itc.rules.engine import Data
 from itc.settlement.issuing import inputs_of
-from itc.settlement.preparation import Job
+from itc.settlement.job import Job
 from support import FLOWS, chain, column, edit, eur, new_workspace, refusal, rows_of, settings, steady, supply, write
 
 BORDERS = ["FR,CH", "CH,IT", "FR,IT", "GB,FR", "IT,GR"]

@@ -1,15 +1,20 @@
 """What another reading of the law would have given. The caller holds the writer's lock, for the validation's sake."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
 
 from itc.audit.difference import Difference
-from itc.errors import Faults, Refusal, nearest, quoted
+from itc.errors import Damage, Faults, Refusal, nearest, quoted
 from itc.lake.store import Lake
+from itc.ledger.book import Book
+from itc.periods import Period
 from itc.settings.config import Config
-from itc.settings.rulebooks import checked_option, rulebook
+from itc.settings.rulebooks import checked_option, rulebook, rulebook_names
 from itc.settings.settlement import Override
 from itc.settlement.issuing import compute, inputs_of
+from itc.settlement.job import Job
 from itc.settlement.records import book_of, job_at, load_run
 
 
@@ -47,3 +52,43 @@ def what_if(
         )
         difference.notes.append(f"The rates {source}.")
     return difference
+
+
+@dataclass(frozen=True)
+class Comparison:
+    period: str
+    net_eur: dict[str, dict[str, Decimal]]  # by rulebook and party
+    left_out: dict[str, str]  # each rulebook that lacks something, and what
+    synthetic: bool
+
+    @property
+    def parties(self) -> list[dict[str, Any]]:
+        codes = sorted({party for amounts in self.net_eur.values() for party in amounts})
+        return [
+            {"party": code} | {f"{name}_eur": net.get(code) for name, net in self.net_eur.items()} for code in codes
+        ]
+
+
+def compare(
+    lake: Lake, config: Config, period: Period, options: Mapping[str, object], progress: Callable[[str], None]
+) -> Comparison:
+    """Each rulebook starts with an empty ledger, and sets its rates from the period itself."""
+    if not (period.is_month or period.is_year):
+        raise Refusal(f"{period} is neither a month nor a year.")
+    checked = {key: checked_option(key, str(value), config.settlement.rulebook) for key, value in options.items()}
+    comparison = Comparison(str(period), {}, {}, config.settlement.synthetic)
+    for name in rulebook_names():
+        progress(f"Trying {name}")
+        job = Job(config, "final" if period.is_year else "provisional", period, period, Override(name, checked))
+        try:
+            run, _ = compute(job, inputs_of(lake, job, Book()), Book(), {})
+            comparison.net_eur[name] = {row["party"]: row["net_eur"] for row in run.parties}
+        except Damage:
+            raise
+        except Refusal as refusal:
+            comparison.left_out[name] = refusal.gist
+    if not comparison.net_eur:
+        raise Refusal(
+            f"No rulebook has what it needs for {period}:", *(f"{n}: {why}" for n, why in comparison.left_out.items())
+        )
+    return comparison

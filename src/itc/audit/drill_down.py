@@ -20,7 +20,7 @@ from itc.quality.timeline import Timeline
 from itc.quality.validation import validate
 from itc.readings import HOUR_S, MILLION, Quality, Readings, SeriesKey
 from itc.rules.engine import Data, one_hour
-from itc.settlement.preparation import Job
+from itc.settlement.job import Job
 from itc.settlement.records import job_at
 
 Row = dict[str, Any]

@@ -12,6 +12,7 @@ from itc.digests import digest, file_digest, json_bytes
 from itc.errors import Refusal
 from itc.lake.catalogue import Catalogue
 from itc.lake.disk import replacing_file
+from itc.lake.grids import series_records
 from itc.lake.journal import FORMAT, entry_path, raw_path
 from itc.lake.store import Lake
 from itc.ledger.book import Book, Entry
@@ -63,6 +64,8 @@ def _lake_paths(lake: Lake, entry: Entry) -> set[str]:
     paths = {raw_path(file["sha256"]) for ingested in catalogue.ingests for file in relevant_files(ingested, request)}
     paths |= {part["path"] for part in catalogue.parts(request.kinds, request.partitions)}
     paths |= {path for path in lake.journal.files if path.startswith(f"{run_folder(entry.run)}/")}
+    series = series_records(lake, load_run(lake, entry.run).terms.grid_series)
+    paths |= {raw_path(file["sha256"]) for record in series for file in record["files"]}
     return paths | set(map(raw_path, entry.config.values()))
 
 

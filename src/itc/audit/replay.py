@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from itc.lake.catalogue import Catalogue
+from itc.lake.grids import series_records
 from itc.lake.ingest import Upload, ingest
 from itc.lake.journal import Record, raw_path
 from itc.lake.store import Lake, transaction
@@ -23,7 +24,7 @@ def relevant_files(ingested: Record, request: Request) -> list[Record]:
     return list(ingested["files"]) if touching and ingested["restate"] else touching
 
 
-def replay(lake: Lake, request: Request, root: Path) -> Lake:
+def replay(lake: Lake, request: Request, grid_series: list[str], root: Path) -> Lake:
     for ingested in Catalogue(lake).ingests:
         uploads = [
             Upload(file["name"], partial(lake.read, raw_path(file["sha256"])), Hints(**file["hints"]))
@@ -32,6 +33,12 @@ def replay(lake: Lake, request: Request, root: Path) -> Lake:
         with transaction(root) as writing:
             ingest(writing, uploads, ingested["restate"], set(request.partitions))
             writing.commit()
+    with transaction(root) as writing:
+        for record in series_records(lake, grid_series):
+            for file in record["files"]:
+                writing.keep_raw(lake.read(raw_path(file["sha256"])))
+            writing.records.append(record)
+        writing.commit()
     return Lake.open(root)
 
 

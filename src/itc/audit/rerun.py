@@ -51,7 +51,7 @@ def rerun(whole: Lake, name: str, progress: Callable[[str], None]) -> Verdict:
     with tempfile.TemporaryDirectory(prefix="itc-") as scratch:
         try:
             progress("Reading the raw files again")
-            replayed = replay(lake, job.request, Path(scratch))
+            replayed = replay(lake, job.request, stored.terms.grid_series, Path(scratch))
             differences += reading_differences(lake, replayed, job.request)
             progress("Validating and calculating")
             names = {account.party: (account.name, account.member_state) for account in stored.accounts}

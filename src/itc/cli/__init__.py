@@ -5,7 +5,7 @@ import sys
 from importlib import import_module
 
 # Importing one registers its commands. `itc --help` lists them in this order.
-_MODULES = ("settling", "data", "documents", "lookups", "audit", "flows")
+_MODULES = ("settling", "data", "documents", "lookups", "audit", "grid", "study", "flows")
 
 
 def main() -> None:

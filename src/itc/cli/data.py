@@ -175,7 +175,8 @@ def _print_validation(validation: "Validation", everything: bool) -> None:
         f"\n{validation.period} {'is blocked' if blocking else 'can be settled'}: {blocking} blocking findings, "
         f"{len(validation.findings) - blocking} warnings, {validation.estimated_share:.2%} of flow hours estimated."
     )
-    say(f"Data Docs{' (unchanged data, not validated again)' * validation.reused}: {validation.data_docs}")
+    if validation.data_docs:
+        say(f"Data Docs{' (unchanged data, not validated again)' * validation.reused}: {validation.data_docs}")
 
 
 @command(export, example="itc export flows 2024 > flows.csv")

@@ -16,17 +16,32 @@ app.add_typer(run, name="run")
 
 
 @contextmanager
-def connected() -> Iterator[str]:
-    """Gives the workspace's path, once Prefect is ready."""
+def _server(home: Path) -> Iterator[None]:
     from itc.flows.server import prefect_server, quiet_console
 
-    workspace = opened()
     progress("Starting Prefect")
-    with prefect_server(workspace.lake_path / "prefect") as server:
+    with prefect_server(home) as server:
         quiet_console()
         server.wait()
         progress("Running the flow")
+        yield
+
+
+@contextmanager
+def connected() -> Iterator[str]:
+    """Gives the workspace's path, once Prefect is ready."""
+    workspace = opened()
+    with _server(workspace.lake_path / "prefect"):
         yield str(workspace.path)
+
+
+@contextmanager
+def any_server() -> Iterator[None]:
+    """For flows that need no workspace. A local server's records are not kept."""
+    from tempfile import TemporaryDirectory
+
+    with TemporaryDirectory(prefix="itc-", ignore_cleanup_errors=True) as home, _server(Path(home)):
+        yield
 
 
 def _show_run(result: dict[str, Any]) -> None:

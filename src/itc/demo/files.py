@@ -11,13 +11,16 @@ import pyarrow as pa
 import pyarrow.csv
 
 from itc.demo.europe import SEED, TIMEZONE, Europe, Year, europe, simulate
+from itc.demo.grid import demo_model
 from itc.errors import Refusal
+from itc.grid.writing import write_model
 from itc.periods import Period
 from itc.readings import Floats
 from itc.resources import shipped_config
 from itc.settings.rulebooks import rulebook
 
 LABEL = "# SYNTHETIC: invented for the demo. No figure here is real.\n"
+GRID = "grid"
 REFERENCE_YEAR, YEARS = 2023, (2024, 2025)
 GAP_BORDER, GAP_MONTH, GAP_H = ("CH", "IT"), Period.of(2024, 5), 30
 CORRECTED_BORDER, CORRECTED_MONTH = ("DE", "FR"), Period.of(2024, 3)
@@ -45,6 +48,8 @@ def write_workspace(folder: Path) -> Deliveries:
     measurements, correction = [], inputs / f"synthetic-correction-{CORRECTED_MONTH}.csv"
     for number in (REFERENCE_YEAR, *YEARS):
         year = simulate(model, number)
+        if number == REFERENCE_YEAR:
+            write_model(demo_model(model, year), folder / GRID, LABEL)
         reported_mw = _as_first_reported(model, year, number, correction)
         ends = {"from": [border[0] for border in model.borders], "to": [border[1] for border in model.borders]}
         balance = {"load_mw": year.load_mw, "generation_mw": year.generation_mw}
@@ -100,7 +105,7 @@ def _write_config(folder: Path, model: Europe) -> None:
         load_mw, price_level = model.load_mw[model.countries.index(party["party"])], random.uniform(0.85, 1.15)
         for (year, basis), price in _LOSS_PRICE_EUR_PER_MWH.items():
             row = f"{year},{basis},{party['party']}"
-            costs = f"{load_mw * 105:.0f},{price * price_level:.2f},{load_mw * 9000:.0f},{load_mw * 5:.0f}"
+            costs = f"{load_mw * 105:.0f},{price * price_level:.2f},{load_mw * 9000:.0f},"
             tables["costs.csv"].append(f"{row},{costs}")
             tables["assets.csv"] += [f"{row},{line},no" for line in _assets(load_mw, party["cost_group"], year)]
     folder.mkdir(parents=True)

@@ -53,6 +53,7 @@ def _inputs(run: Run) -> Iterator[tuple[tuple[str, str], str]]:
         "months of the data": terms.reference,
     }
     general |= {"time zone": terms.timezone, "forecast that sets the rates": terms.forecast}
+    general |= {"grid snapshots": ", ".join(sha256[:12] for sha256 in terms.grid_series) or None}
     general |= {f"option {name}": value for name, value in terms.options.items()} | terms.parameters
     general |= {f"non-market share of {row.area_a}-{row.area_b}": row.share for row in terms.non_market}
     general |= {f"{name} rate of fund {s}": r for s, rates in (terms.rates or {}).items() for name, r in rates.items()}
@@ -67,6 +68,8 @@ def _inputs(run: Run) -> Iterator[tuple[tuple[str, str], str]]:
         assets.setdefault((line.asset, line.party), []).append(text)
     yield from ((key, "; ".join(lines)) for key, lines in assets.items())
     yield from (((f"carried into fund {c.scheme}", c.party), _text(c.amount_eur)) for c in terms.carried_in)
+    for row in terms.grid_transit:
+        yield from (((name, row.party), _text(value)) for name, value in row if name != "party")
     for exchange in run.exchanges:
         neighbour = exchange.neighbour + ("" if exchange.neighbour_is_party else " (perimeter)")
         yield (f"MWh to {neighbour}", exchange.party), _text(exchange.export_mwh)

@@ -71,6 +71,14 @@ class Record:
             raise Refusal(f"{self.place}: {column} is empty. Fill it in; a missing value is not taken as 0.")
         return number
 
+    def real(self, column: str, default: float | None, low: float) -> float:
+        """For physical quantities, which need no exact decimals. Without a default, an empty cell is refused."""
+        text = self.cells.get(column, "")
+        if default is not None and is_missing(text):
+            return default
+        number = parse_number(text, self.mark)
+        return float(number if number is not None and low <= number <= 1e9 else self.number(column, low, 1e9))
+
     def day(self, column: str) -> date | None:
         if is_missing(self.text(column, "")):
             return None

@@ -36,6 +36,7 @@ class Request:
     schedules: str  # none, perimeter or all
     gaps: str
     max_estimated_share: float
+    flows: bool = True  # false for a rulebook that rests on grid models alone
     prices: bool = False  # some party takes its loss price from the lake
 
     @classmethod
@@ -48,12 +49,23 @@ class Request:
         schedules = "all" if "schedules" in needs else "perimeter" if "perimeter_schedules" in needs else "none"
         share = rules.options["max_estimated_share"] or (FINAL_SHARE if final else PROVISIONAL_SHARE)
         return cls(
-            period, config.timezone, membership, listed or None, schedules, str(rules.options["gaps"]), float(share)
+            period,
+            config.timezone,
+            membership,
+            listed or None,
+            schedules,
+            str(rules.options["gaps"]),
+            float(share),
+            "flows" in rules.book.needs,
         )
 
     @property
     def kinds(self) -> list[str]:
-        return ["flow", "load", "generation", *["schedule"] * (self.schedules != "none"), *["price"] * self.prices]
+        return [
+            *["flow", "load", "generation"] * self.flows,
+            *["schedule"] * (self.schedules != "none"),
+            *["price"] * self.prices,
+        ]
 
     @property
     def partitions(self) -> list[str]:

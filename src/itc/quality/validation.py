@@ -37,6 +37,9 @@ class Validated(BaseModel, frozen=True, defer_build=True):
 
 def validate(lake: Lake, request: Request) -> Validated:
     """The caller holds the writer's lock."""
+    if not request.flows:
+        nothing = {"findings": [], "files": {}, "small": {}, "coverage": {}, "estimated_share": 0}
+        return Validated.model_validate(nothing | {"state": "", "folder": "", "report": "", "data_sha256": ""})
     catalogue = Catalogue(lake)
     paths = [part["path"] for part in catalogue.parts(request.kinds, request.partitions)]
     lake.check(paths)

@@ -5,6 +5,8 @@ from itc.parsing.document import Document
 
 
 def refuse_by_name(document: Document) -> None:
+    if document.find_header(lambda row: {"bus", "country"} <= set(row.keys) or {"branch", "from"} <= set(row.keys)):
+        raise Refusal(f"{document.name}: this is part of a network model. Use `itc grid ingest FOLDER --period YEAR`.")
     if document.find_header(lambda row: "ech_physiques" in row.keys):
         raise Refusal(
             f"{document.name}: this is RTE's eCO2mix. Its figures by border are commercial schedules, with Germany and "

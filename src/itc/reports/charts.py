@@ -33,20 +33,20 @@ _STYLE = {
 }
 
 
-class _Drawing:
+class Drawn:
     axes: Axes
     svg = ""
 
 
 @contextmanager
-def _drawing(height_in: float, left: float = 0.08, bottom_in: float = 0.3) -> Iterator[_Drawing]:
+def drawing(height_in: float, left: float = 0.08, bottom_in: float = 0.3) -> Iterator[Drawn]:
     with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
-        figure, drawing, text = Figure((_WIDTH_IN, height_in)), _Drawing(), io.StringIO()
-        drawing.axes = figure.add_axes((left, bottom_in / height_in, 0.99 - left, 1 - (bottom_in + 0.1) / height_in))
-        yield drawing
-        figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+        figure, drawn, text = Figure((_WIDTH_IN, height_in)), Drawn(), io.StringIO()
+        drawn.axes = figure.add_axes((left, bottom_in / height_in, 0.99 - left, 1 - (bottom_in + 0.1) / height_in))
+        yield drawn
+        figure.savefig(text, format="svg", dpi=170, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     svg = text.getvalue()
-    drawing.svg = svg[svg.index("<svg") :].replace("'DejaVu Sans'", "'DejaVu Sans', Verdana, sans-serif")
+    drawn.svg = svg[svg.index("<svg") :].replace("'DejaVu Sans'", "'DejaVu Sans', Verdana, sans-serif")
 
 
 def _label_columns(axes: Axes, labels: list[str]) -> None:
@@ -69,27 +69,27 @@ def _label_columns(axes: Axes, labels: list[str]) -> None:
 def net_positions(net_eur: Mapping[str, Decimal]) -> str:
     ranked = sorted(net_eur, key=lambda party: (-net_eur[party], party))
     millions = [float(net_eur[party]) / 1e6 for party in ranked]
-    with _drawing(2.2, bottom_in=0.2 if sum(map(len, ranked)) <= 90 else 0.6) as drawing:
-        drawing.axes.bar(range(len(ranked)), millions, color=[RECEIVES if value > 0 else PAYS for value in millions])
-        drawing.axes.axhline(0, color=QUIET, linewidth=0.6)
-        drawing.axes.set_ylabel("EUR million")
-        _label_columns(drawing.axes, ranked)
-    return drawing.svg
+    with drawing(2.2, bottom_in=0.2 if sum(map(len, ranked)) <= 90 else 0.6) as drawn:
+        drawn.axes.bar(range(len(ranked)), millions, color=[RECEIVES if value > 0 else PAYS for value in millions])
+        drawn.axes.axhline(0, color=QUIET, linewidth=0.6)
+        drawn.axes.set_ylabel("EUR million")
+        _label_columns(drawn.axes, ranked)
+    return drawn.svg
 
 
 def compared_positions(net_eur: Mapping[str, Mapping[str, Decimal]]) -> str:
     """One bar for each party and rulebook."""
     parties = sorted({party for amounts in net_eur.values() for party in amounts})
     width = 0.8 / len(net_eur)
-    with _drawing(2.8, bottom_in=0.2 if sum(map(len, parties)) <= 90 else 0.6) as drawing:
+    with drawing(2.8, bottom_in=0.2 if sum(map(len, parties)) <= 90 else 0.6) as drawn:
         for index, (name, amounts) in enumerate(net_eur.items()):
             millions = [float(amounts.get(party, 0)) / 1e6 for party in parties]
-            drawing.axes.bar(np.arange(len(parties)) - 0.4 + (index + 0.5) * width, millions, width, label=name)
-        drawing.axes.axhline(0, color=QUIET, linewidth=0.6)
-        drawing.axes.set_ylabel("EUR million")
-        drawing.axes.legend(frameon=False, ncols=len(net_eur))
-        _label_columns(drawing.axes, parties)
-    return drawing.svg
+            drawn.axes.bar(np.arange(len(parties)) - 0.4 + (index + 0.5) * width, millions, width, label=name)
+        drawn.axes.axhline(0, color=QUIET, linewidth=0.6)
+        drawn.axes.set_ylabel("EUR million")
+        drawn.axes.legend(frameon=False, ncols=len(net_eur))
+        _label_columns(drawn.axes, parties)
+    return drawn.svg
 
 
 def transit_by_month(run: Run) -> str | None:
@@ -102,16 +102,16 @@ def transit_by_month(run: Run) -> str | None:
     if ranked[HOSTS_SHOWN:]:
         layers["others"] = np.sum([gwh[party] for party in ranked[HOSTS_SHOWN:]], axis=0)
     colours = ["#12405f", RECEIVES, "#4d8fb8", "#8ab8d4", "#c0dbea", "#d5d9dc"]
-    with _drawing(2.1, bottom_in=0.2) as drawing:
+    with drawing(2.1, bottom_in=0.2) as drawn:
         below = np.zeros(len(months))
         for (party, values), colour in zip(layers.items(), colours, strict=False):
-            drawing.axes.bar(range(len(months)), values, bottom=below, color=colour, label=party)
+            drawn.axes.bar(range(len(months)), values, bottom=below, color=colour, label=party)
             below = below + values
-        drawing.axes.set_ylim(0, max(below.max(), 1) * 1.18)
-        drawing.axes.set_ylabel("GWh")
-        drawing.axes.legend(frameon=False, ncols=len(layers), loc="upper left", borderpad=0)
-        _label_columns(drawing.axes, [MONTHS[month.first % 12][:3] for month in months])
-    return drawing.svg
+        drawn.axes.set_ylim(0, max(below.max(), 1) * 1.18)
+        drawn.axes.set_ylabel("GWh")
+        drawn.axes.legend(frameon=False, ncols=len(layers), loc="upper left", borderpad=0)
+        _label_columns(drawn.axes, [MONTHS[month.first % 12][:3] for month in months])
+    return drawn.svg
 
 
 def border_flows(run: Run) -> str | None:
@@ -131,8 +131,8 @@ def border_flows(run: Run) -> str | None:
     if not arrows:
         return None
     largest, span = max(mwh for *_, mwh in arrows), max(np.ptp(list(points.values()), axis=0).max(), 8)
-    with _drawing(5.4 if len(points) > 12 else 3.0, left=0.01, bottom_in=0.05) as drawing:
-        axes = drawing.axes
+    with drawing(5.4 if len(points) > 12 else 3.0, left=0.01, bottom_in=0.05) as drawn:
+        axes = drawn.axes
         for sender, receiver, mwh in arrows:
             start, step = points[sender], points[receiver] - points[sender]
             gap = step / np.hypot(*step) * min(span * (0.019 if len(points) > 12 else 0.05), np.hypot(*step) * 0.35)
@@ -161,7 +161,7 @@ def border_flows(run: Run) -> str | None:
         axes.set_aspect("equal", "datalim")
         axes.margins(0.06)
         axes.set_axis_off()
-    return drawing.svg
+    return drawn.svg
 
 
 def _positions(countries: Mapping[str, str]) -> dict[str, np.ndarray]:
@@ -188,8 +188,8 @@ def coverage(run: Run, rows_shown: int = 30) -> str | None:
     if grid:
         rows[f"{len(grid)} {'other ' * bool(named)}borders"] = np.max(list(grid.values()), axis=0).tolist()
     colours = LinearSegmentedColormap.from_list("gaps", ["#f0b48c", "#8f2d00"]).with_extremes(under="#dfeaf2")
-    with _drawing(0.4 + 0.13 * len(rows), left=0.14, bottom_in=0.25) as drawing:
-        axes = drawing.axes
+    with drawing(0.4 + 0.13 * len(rows), left=0.14, bottom_in=0.25) as drawn:
+        axes = drawn.axes
         axes.imshow(list(rows.values()), cmap=colours, vmin=0.5, vmax=48, aspect="auto", interpolation="none")
         for y, border in enumerate(rows):
             axes.text(-0.01, y, border, transform=axes.get_yaxis_transform(), ha="right", va="center")
@@ -198,4 +198,4 @@ def coverage(run: Run, rows_shown: int = 30) -> str | None:
             marked, [str(days[n].day) if period.is_month else MONTHS[days[n].month - 1][:3] for n in marked]
         )
         axes.set_yticks([])
-    return drawing.svg
+    return drawn.svg

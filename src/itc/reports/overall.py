@@ -60,7 +60,9 @@ def _summary(dossier: Dossier, rows: list[Row]) -> Block:
         "Basis": f"Annex A, point {_ANNEX[run.kind]}, on {'actual' if run.kind == 'final' else 'forecast'} costs",
         "Rulebook": f"{book.name}: {book.title} ({book.source})",
         "Data": f"{long_period(run.terms.reference)}, {run.terms.timezone}",
-        "Estimated": f"{run.estimated_share:.2%} of the flow hours",
+        "Estimated": f"{run.estimated_share:.2%} of the flow hours"
+        if run.validation
+        else "grid snapshots stand for the period",
         "Run": run.run + (f", which replaces {dossier.replaced.run}" if dossier.replaced else ""),
         "Input hash": run.input_sha256,
     }
@@ -224,7 +226,8 @@ def _data(run: Run) -> Block:
     return section(
         "Data and warnings",
         paragraph(
-            f"{run.estimated_share:.2%} of the expected flow hours are estimated. Warnings: {len(run.warnings)}."
+            f"{run.estimated_share:.2%} of the expected flow hours are estimated. " * bool(run.validation)
+            + f"Warnings: {len(run.warnings)}."
         ),
         picture(
             charts.coverage(run),

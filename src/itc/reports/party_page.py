@@ -22,7 +22,8 @@ def party_sections(dossier: Dossier) -> Iterator[Block]:
             beside(
                 _titled("Assets of the horizontal network", _assets(dossier, party))
                 + _titled("Issued before, EUR", _earlier(dossier, party)),
-                _titled("Borders", _borders(dossier, party)),
+                _titled("Borders", _borders(dossier, party))
+                + _titled("Use of networks, equivalent km", _use(dossier, party)),
             ),
             *_titled("Warnings", warnings),
             new_page=True,
@@ -70,6 +71,13 @@ def _borders(dossier: Dossier, party: str) -> Block | None:
     return amounts_table(
         rows, {"neighbour": "Neighbour", "role": "", "export_mwh": "Exports, MWh", "import_mwh": "Imports, MWh"}
     )
+
+
+def _use(dossier: Dossier, party: str) -> Block | None:
+    km = {(row.owner, row.user): row.line_km for row in dossier.run.terms.grid_use}
+    others = sorted({one for pair in km if party in pair for one in pair} - {party})
+    rows = ([other, fixed(km.get((party, other), 0), 3), fixed(km.get((other, party), 0), 3)] for other in others)
+    return table(["Other party", "It uses of ours", "We use of its"], rows, "wrr")
 
 
 def _earlier(dossier: Dossier, party: str) -> Block | None:

@@ -15,7 +15,15 @@ _SMALL = (  # noqa: SIM905
 ).split()
 _TENS = ("", "", "twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety")
 _SCALES = ((10**12, "trillion"), (10**9, "billion"), (10**6, "million"), (1000, "thousand"), (100, "hundred"))
-_UNITS = {"_eur_per_mwh": "EUR/MWh", "_eur": "EUR", "_mwh": "MWh", "_hours": "h", "_mw_km": "MW·km"}
+_UNITS = {
+    "_eur_per_mwh": "EUR/MWh",
+    "_eur_per_km": "EUR/km",
+    "_eur": "EUR",
+    "_mwh": "MWh",
+    "_hours": "h",
+    "_mw_km": "MW·km",
+    "_km": "km",
+}
 
 
 def fixed(value: Number, places: int = 2) -> str:

@@ -189,8 +189,7 @@ class Workings:
             return figure(name, self.total(account, name) if summed else self.value(account, name))
 
         notes = {"carried_in_eur": "a negative balance is owed to the party"}
-        bases = {member.party: member.loss_price_basis for member in self.run.terms.members}
-        notes["loss_price_eur_per_mwh"] = bases.get(account.party, "")
+        notes |= next((m.cost_sources for m in self.run.terms.members if m.party == account.party), {})
         return [
             Line(
                 line.name,

@@ -76,7 +76,7 @@ def _fetch(connection: duckdb.DuckDBPyConnection, table: str) -> list[Row]:
 
 def _load(connection: duckdb.DuckDBPyConnection, book: Rulebook, terms: Terms, data: Data) -> None:
     def table(name: str, columns: Mapping[str, str], rows: Sequence[Row]) -> None:
-        typed = ", ".join(f'{column}::{kind} AS "{column}"' for column, kind in columns.items())
+        typed = ", ".join(f'"{column}"::{kind} AS "{column}"' for column, kind in columns.items())
         as_text = json.dumps([dict.fromkeys(columns, "VARCHAR")])
         source = f"SELECT unnest(from_json(?, '{as_text}'), recursive := true)"
         connection.execute(f"CREATE TABLE {name} AS SELECT {typed} FROM ({source})", [json.dumps(rows, default=str)])
@@ -104,6 +104,10 @@ def _load(connection: duckdb.DuckDBPyConnection, book: Rulebook, terms: Terms, d
     )
     shares = [row.model_dump() for row in terms.non_market]
     table("non_market", {"area_a": "VARCHAR", "area_b": "VARCHAR", "share": NUMBER, **_HOURS}, shares)
+    usage = dict.fromkeys(("usage_with_mw_km", "usage_without_mw_km", "transit_mw", "net_flow_mw"), NUMBER)
+    table("grid_transit", {"party": "VARCHAR"} | usage, [row.model_dump() for row in terms.grid_transit])
+    use = dict.fromkeys(("line_km", "transformers", "yearly_losses_mwh"), NUMBER) | {"hours": "INTEGER"}
+    table("grid_use", {"owner": "VARCHAR", "user": "VARCHAR"} | use, [row.model_dump() for row in terms.grid_use])
     months = {str(month): month.hours(terms.timezone) for month in Period.parse(terms.reference).months}
     spans = [{"month": month, "first_hour": span.start, "end_hour": span.stop} for month, span in months.items()]
     table("months", {"month": "VARCHAR", **_HOURS}, spans)

@@ -26,7 +26,7 @@ class Member(Frozen):
     member_hours: int
     part_hours: int  # over the year's hours, the share of the yearly costs that counts
     costs: dict[str, Decimal]
-    loss_price_basis: str = ""  # where the loss price comes from, if not from the config
+    cost_sources: dict[str, str] = {}  # for costs that come from the lake and not from the config
 
 
 class AssetLine(Frozen):
@@ -51,6 +51,27 @@ class Carried(Frozen):
     amount_eur: Decimal
 
 
+class GridTransit(Frozen):
+    """Means over the snapshots."""
+
+    party: str
+    usage_with_mw_km: Decimal
+    usage_without_mw_km: Decimal
+    transit_mw: Decimal
+    net_flow_mw: Decimal
+
+
+class GridUse(Frozen):
+    """What of the owner's network the user's generation and load use, as means over the snapshots."""
+
+    owner: str
+    user: str
+    line_km: Decimal  # in equivalent 380 kV circuits
+    transformers: Decimal
+    yearly_losses_mwh: Decimal
+    hours: int  # in which both are members, counted like part_hours
+
+
 class Terms(Frozen):
     kind: Kind
     period: str
@@ -65,6 +86,9 @@ class Terms(Frozen):
     members: list[Member]
     assets: list[AssetLine] = []
     non_market: list[NonMarket] = []
+    grid_series: list[str] = []  # the hashes of the snapshot series that the run rests on
+    grid_transit: list[GridTransit] = []
+    grid_use: list[GridUse] = []
     carried_in: list[Carried] = []
     forecast: str | None = None
     rates: Rates | None = None

@@ -22,6 +22,7 @@ ASSETS = (
     "bay_380_220",
     "bay_220_110",
 )
+LOSS_PRICE, TRANSIT_LOSSES = "loss_price_eur_per_mwh", "transit_losses_mwh"
 COST_RANGES = {
     "losses_mwh": (0, 1e9),
     "loss_price_eur_per_mwh": (-1e4, 1e4),

@@ -8,7 +8,8 @@ from itc.lake.store import Lake
 from itc.quality.checks import Finding
 from itc.quality.validation import validate
 from itc.settlement.departures import config_warnings
-from itc.settlement.preparation import Job, terms_of
+from itc.settlement.job import Job
+from itc.settlement.preparation import terms_of
 from itc.settlement.records import book_of
 
 
@@ -17,7 +18,7 @@ class Validation:
     period: str
     findings: list[Finding]
     estimated_share: float
-    data_docs: Path
+    data_docs: Path | None  # None for a rulebook that reads no hourly data
     reused: bool  # the same data had been validated before
 
     @property
@@ -32,15 +33,17 @@ class Validation:
 def check_period(lake: Lake, job: Job) -> Validation:
     validated = validate(lake, job.request)
     faults: tuple[str, ...] = ()
+    notes: list[str] = []
     try:
-        terms_of(lake, job, book_of(lake))
+        terms_of(lake, job, book_of(lake), notes)
     except Refusal as refusal:
         faults = refusal.faults
     notices = config_warnings(job.config, job.rules.book, job.period.year, job.parties)
     findings = [
         *(Finding(severity="blocking", check="config", subject="config", message=fault) for fault in faults),
         *validated.findings,
+        *(Finding(severity="warning", check="config", subject="grid", message=note) for note in dict.fromkeys(notes)),
         *(Finding(severity="warning", check="config", subject="config", message=notice.text) for notice in notices),
     ]
-    docs = lake.root / validated.report / "index.html"
+    docs = lake.root / validated.report / "index.html" if validated.report else None
     return Validation(str(job.period), findings, validated.estimated_share, docs, validated.reused)

@@ -7,9 +7,7 @@ from itc.errors import Faults
 from itc.rules.terms import AssetLine
 from itc.settings.config import Config
 from itc.settings.rulebooks import Rulebook
-from itc.settings.tables import Asset, Cost, Party
-
-LOSS_PRICE = "loss_price_eur_per_mwh"
+from itc.settings.tables import LOSS_PRICE, TRANSIT_LOSSES, Asset, Cost, Party
 
 
 def cost_row(config: Config, year: int, basis: str, party: str) -> Cost | None:
@@ -24,6 +22,7 @@ def member_costs(
     values = {**from_lake, **given}
     if missing := [name for name in book.costs if name not in values]:
         otherwise = ", or ingest day-ahead prices for the loss price" * (LOSS_PRICE in missing)
+        otherwise += ", or `itc grid ingest` a model for the transit losses" * (TRANSIT_LOSSES in missing)
         if row:
             faults.add(
                 f"{row.place}: {book.name} needs {' and '.join(missing)} for {row.party}. Fill it in{otherwise}."

@@ -20,7 +20,8 @@ from itc.rules.engine import Data
 from itc.rules.results import Account, Fund
 from itc.rules.terms import Terms
 from itc.settlement.departures import config_warnings
-from itc.settlement.preparation import Job, terms_of
+from itc.settlement.job import Job
+from itc.settlement.preparation import terms_of
 from itc.settlement.records import book_of, load_run, store_run
 
 
@@ -28,7 +29,6 @@ class Blocked(Refusal):
     """The validation found something that stops the run."""
 
     def __init__(self, period: object, findings: list[Finding], docs: object) -> None:
-        self.findings = findings
         super().__init__(f"{period} is blocked by its validation ({docs}):", *map(str, findings))
 
 
@@ -55,22 +55,18 @@ class Inputs:
 
 
 def inputs_of(lake: Lake, job: Job, book: Book) -> Inputs:
-    terms = terms_of(lake, job, book)
+    notes: list[str] = []
+    terms = terms_of(lake, job, book, notes)
     validated = validate(lake, job.request)
     if blocking := [finding for finding in validated.findings if finding.severity == "blocking"]:
         raise Blocked(job.reference, blocking, lake.root / validated.report / "index.html")
     warnings = config_warnings(job.config, job.rules.book, job.period.year, job.parties)
+    warnings += [Notice(check="grid", text=note) for note in dict.fromkeys(notes)]
+    warnings += [Notice(check=found.check, text=str(found), parties=found.parties) for found in validated.findings]
     warnings += [
-        Notice(check=finding.check, text=str(finding), parties=finding.parties) for finding in validated.findings
-    ]
-    warnings += [
-        Notice(
-            check="loss_price",
-            text=f"{m.party}: costs.csv has no loss price, so it is {m.loss_price_basis}.",
-            parties=[m.party],
-        )
-        for m in terms.members
-        if m.loss_price_basis
+        Notice(check=name, text=f"{member.party}: costs.csv has no {name}, so it is {source}.", parties=[member.party])
+        for member in terms.members
+        for name, source in member.cost_sources.items()
     ]
     return Inputs(terms, validated, warnings)
 

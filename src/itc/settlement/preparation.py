@@ -1,9 +1,7 @@
 """From the config and the ledger to the frozen terms of one run."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import cached_property
 
 from itc.errors import Faults, Refusal
 from itc.lake.catalogue import Catalogue
@@ -12,64 +10,23 @@ from itc.ledger.book import Book
 from itc.ledger.order import forecast_in_force
 from itc.money import ZERO
 from itc.periods import Period, overlap
-from itc.quality.request import Request
-from itc.rules.terms import ONE_FUND, Carried, Kind, Member, NonMarket, Terms
-from itc.settings.config import Config
-from itc.settings.membership import Membership, Tenure
-from itc.settings.settlement import Override, Rules
-from itc.settings.tables import Party
-from itc.settlement.costs import LOSS_PRICE, cost_row, member_assets, member_costs
+from itc.rules.terms import ONE_FUND, Carried, Member, NonMarket, Terms
+from itc.settings.membership import Tenure
+from itc.settings.tables import LOSS_PRICE, TRANSIT_LOSSES, Party
+from itc.settlement.costs import cost_row, member_assets, member_costs
+from itc.settlement.grid_inputs import GridInputs
+from itc.settlement.job import Job
 
 
-@dataclass(frozen=True)
-class Job:
-    """A run that is asked for."""
-
-    config: Config
-    kind: Kind
-    period: Period
-    reference: Period
-    instead: Override | None = None
-
-    @cached_property
-    def rules(self) -> Rules:
-        return self.config.settlement.rules(self.period.year, self.instead)
-
-    @cached_property
-    def membership(self) -> Membership:
-        membership = Membership.of(self.config, self.reference, self.period.year if self.kind == "forecast" else None)
-        if not membership.members:
-            raise Refusal(f"No party is a member in {self.period}. List them, with their dates, in config/parties.csv.")
-        return membership
-
-    @cached_property
-    def parties(self) -> list[Party]:
-        by_code = {party.party: party for party in self.config.parties}
-        return [by_code[member.party] for member in self.membership.members]
-
-    @property
-    def basis(self) -> str:
-        return "actual" if self.kind == "final" else "forecast"
-
-    @cached_property
-    def unpriced(self) -> set[str]:
-        """The members whose loss price is needed, but not in costs.csv."""
-        rows = (cost for cost in self.config.costs if (cost.year, cost.basis) == (self.period.year, self.basis))
-        priced = {row.party for row in rows if row.values[LOSS_PRICE] is not None}
-        return {party.party for party in self.parties if LOSS_PRICE in self.rules.book.costs} - priced
-
-    @property
-    def request(self) -> Request:
-        request = Request.of(self.config, self.rules, self.reference, self.membership, self.kind == "final")
-        return replace(request, prices=bool(self.unpriced))
-
-
-def terms_of(lake: Lake, job: Job, book: Book) -> Terms:
+def terms_of(lake: Lake, job: Job, book: Book, notes: list[str] | None = None) -> Terms:
+    """`notes` receives what there is to say about the grid models that were used."""
     config, rulebook, year = job.config, job.rules.book, job.period.year
     faults = Faults()
     year_hours = len(Period.of(year).hours(config.timezone))
+    grid = GridInputs(lake, job, [] if notes is None else notes)
     tenures = zip(job.parties, job.membership.members, strict=True)
-    members = [_member(lake, job, party, tenure, year_hours, faults) for party, tenure in tenures]
+    from_lake = _costs_from_the_lake(lake, job, grid)
+    members = [_member(job, party, tenure, from_lake.get(party.party, {}), faults) for party, tenure in tenures]
     with_assets = job.parties if "assets" in rulebook.needs else []
     assets = [line for party in with_assets for line in member_assets(config, rulebook, year, job.basis, party, faults)]
     parameters = _parameters(job, faults)
@@ -78,6 +35,9 @@ def terms_of(lake: Lake, job: Job, book: Book) -> Terms:
         # Rules that are only being tried have no forecast. Their rates then come from the period itself.
         with suppress(Refusal) if job.instead else faults.collecting():
             forecast = forecast_in_force(book, year, rulebook.name)
+    with faults.collecting():
+        grid_transit = grid.transit() if "grid_transit" in rulebook.needs else []
+        grid_use = grid.use(parameters) if "grid_use" in rulebook.needs else []
     faults.refuse_if_any()
     return Terms(
         kind=job.kind,
@@ -93,21 +53,35 @@ def terms_of(lake: Lake, job: Job, book: Book) -> Terms:
         members=members,
         assets=assets,
         non_market=_non_market(job) if "non_market" in rulebook.needs else [],
+        grid_series=grid.used,
+        grid_transit=grid_transit,
+        grid_use=grid_use,
         carried_in=_carried_in(job, book),
         forecast=forecast.run if forecast else None,
         rates=forecast.rates if forecast else None,
     )
 
 
-def _member(lake: Lake, job: Job, party: Party, tenure: Tenure, year_hours: int, faults: Faults) -> Member:
-    rulebook, year = job.rules.book, job.period.year
-    from_lake, loss_price_basis = {}, ""
-    if party.party in job.unpriced:
+def _costs_from_the_lake(lake: Lake, job: Job, grid: GridInputs) -> dict[str, dict[str, tuple[Decimal, str]]]:
+    """For each party, the costs that costs.csv lacks and the lake can give, each with its source."""
+    found: dict[str, dict[str, tuple[Decimal, str]]] = {}
+    unpriced = job.lacking(LOSS_PRICE)
+    for tenure in (tenure for tenure in job.membership.members if tenure.party in unpriced):
         from itc.settlement.prices import mean_price
 
-        priced = job.reference if job.kind == "forecast" else Period.of(year)
-        if found := mean_price(Catalogue(lake), tenure.areas, priced, job.config.timezone):
-            from_lake[LOSS_PRICE], loss_price_basis = found
+        priced = job.reference if job.kind == "forecast" else Period.of(job.period.year)
+        if price := mean_price(Catalogue(lake), tenure.areas, priced, job.config.timezone):
+            found.setdefault(tenure.party, {})[LOSS_PRICE] = price
+    if lacking := job.lacking(TRANSIT_LOSSES):
+        for party, losses in grid.yearly_transit_losses(lacking).items():
+            found.setdefault(party, {})[TRANSIT_LOSSES] = losses
+    return found
+
+
+def _member(
+    job: Job, party: Party, tenure: Tenure, from_lake: dict[str, tuple[Decimal, str]], faults: Faults
+) -> Member:
+    rulebook, year = job.rules.book, job.period.year
     row = cost_row(job.config, year, job.basis, party.party)
     return Member(
         party=party.party,
@@ -117,9 +91,15 @@ def _member(lake: Lake, job: Job, party: Party, tenure: Tenure, year_hours: int,
         areas=list(tenure.areas),
         pays_perimeter_fee=party.scheme not in rulebook.schemes_without_fee,
         member_hours=len(tenure.hours),
-        part_hours=year_hours if job.kind == "forecast" else len(tenure.hours),
-        costs=member_costs(row, f"{year},{job.basis},{party.party}", rulebook, from_lake, faults),
-        loss_price_basis=loss_price_basis,
+        part_hours=job.part_hours(tenure.hours),
+        costs=member_costs(
+            row,
+            f"{year},{job.basis},{party.party}",
+            rulebook,
+            {name: value for name, (value, _) in from_lake.items()},
+            faults,
+        ),
+        cost_sources={name: source for name, (_, source) in from_lake.items()},
     )
 
 

@@ -13,7 +13,7 @@ from itc.spreadsheets import csv_file
 if TYPE_CHECKING:
     from itc.ledger.runs import Run
     from itc.settings.config import Config
-    from itc.settlement.preparation import Job
+    from itc.settlement.job import Job
 
 
 def book_of(lake: Lake) -> Book:
@@ -43,7 +43,7 @@ def config_at(lake: Lake, entry: Entry) -> "Config":
 
 
 def job_at(lake: Lake, entry: Entry) -> "Job":
-    from itc.settlement.preparation import Job
+    from itc.settlement.job import Job
 
     period, reference = Period.parse(entry.period), Period.parse(entry.reference)
     if max(len(period.months), len(reference.months)) > 12:

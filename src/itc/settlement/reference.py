@@ -2,23 +2,29 @@
 
 from itc.errors import Refusal
 from itc.lake.catalogue import Catalogue
+from itc.lake.grids import standing_series
 from itc.periods import Period, overlap
+from itc.settings.config import Config
 
 # Data in UTC months lacks the first hours of a local month. So few can be estimated.
 EDGE_H = 3
 
 
-def reference_months(catalogue: Catalogue, timezone: str, year: int, chosen: Period | None) -> Period:
+def reference_months(catalogue: Catalogue, config: Config, year: int, chosen: Period | None) -> Period:
     if chosen is not None:
         if len(chosen.months) != 12:
             raise Refusal(f"A forecast needs twelve reference months, and {chosen} has {len(chosen.months)}.")
         return chosen
-    whole = {month for month in whole_months(catalogue, timezone) if month.year < year}
+    if "flows" in config.settlement.rules(year).book.needs:
+        what, known = "flows", whole_months(catalogue, config.timezone)
+    else:
+        what, known = "grid snapshots", [month for period in standing_series(catalogue.lake) for month in period.months]
+    whole = {month for month in known if month.year < year}
     for last in sorted(whole, reverse=True):
         if whole >= set((twelve := Period(last.first - 11, last.first)).months):
             return twelve
     raise Refusal(
-        f"The lake has no twelve whole months of flows in a row before {year}. "
+        f"The lake has no twelve whole months of {what} in a row before {year}. "
         f"Ingest them, or name other months: `itc forecast {year} --reference {year}`."
     )
 

@@ -66,10 +66,7 @@ def _pending(step: Step, waits_for: list[Step], today: date, try_step: Callable[
     except (Busy, Damage):
         raise
     except Refusal as refusal:
-        causes = [str(finding) for finding in getattr(refusal, "findings", refusal.faults)]
-        return Appointment(
-            str(step), step.due, "blocked", None, causes[0] + (f" ({len(causes) - 1} more)" if causes[1:] else "")
-        )
+        return Appointment(str(step), step.due, "blocked", None, refusal.gist)
     return Appointment(str(step), step.due, "late" if today > step.deadline else "due")
 
 

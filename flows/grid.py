@@ -1,0 +1,81 @@
+"""Grid methods and the market study as flows. Batches of snapshots, borders and designs are independent tasks."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from prefect import flow, task
+from prefect.cache_policies import NO_CACHE
+from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+from prefect.utilities.annotations import quote
+
+from itc.errors import Busy, Refusal
+from itc.flows.tasks import artifact
+from itc.grid import methods
+from itc.market import report, study
+from itc.market.loading import load_system
+from itc.market.system import Settings
+
+
+@task(name="batch", cache_policy=NO_CACHE, persist_result=False)
+def work(job: Callable[[], Any]) -> Any:
+    return job()
+
+
+def as_tasks(jobs: Sequence[Callable[[], Any]]) -> Iterator[Any]:
+    """Results come in the order of the jobs, so sums do not depend on where they ran."""
+    for future in [work.submit(quote(job)) for job in jobs]:  # type: ignore[call-overload]
+        yield future.result()
+
+
+def task_runner(dask: str | None) -> TaskRunner[Any]:
+    """All cores of this machine, or the Dask cluster at an address."""
+    if dask is None:
+        return ThreadPoolTaskRunner(max_workers=os.cpu_count())
+    try:
+        from distributed import Client
+        from prefect_dask import DaskTaskRunner
+    except ImportError:
+        raise Refusal("Dask needs an extra. In the checkout, run: pip install '.[dask]'") from None
+    try:
+        Client(dask, timeout=10, set_as_default=False).close()  # type: ignore[no-untyped-call]
+    except (OSError, ValueError) as error:
+        raise Busy(f"No Dask scheduler answers at {dask} ({error}). Check the address.") from None
+    runner: TaskRunner[Any] = DaskTaskRunner(address=dask)
+    return runner
+
+
+@flow(name="itc-grid", flow_run_name="grid {method}", task_runner=task_runner(None))
+def grid_flow(
+    method: str,
+    model: str,
+    lengths: str | None = None,
+    stand_in: str | None = None,
+    options: dict[str, Any] | None = None,
+) -> dict[str, Any]:
+    """Runs wwt, losses or trace over a model's snapshots."""
+    result = methods.run(method, methods.load(model, lengths, stand_in), as_tasks, **(options or {}))
+    artifact(f"grid-{method}", result["parties"], f"{method} on {Path(model).name}")
+    return result
+
+
+@flow(name="itc-market-study", task_runner=task_runner(None))
+def market_flow(
+    model: str,
+    out: str,
+    generators: str | None = None,
+    lengths: str | None = None,
+    stand_in: str | None = None,
+    settings: dict[str, Any] | None = None,
+) -> dict[str, Any]:
+    """Every market design in every wind scenario, with its report."""
+    found = study.study(load_system(model, Settings(**(settings or {})), generators, lengths, stand_in), as_tasks)
+    files = report.write_report(found, Path(model).resolve().name, Path(out))
+    columns = ("wind", "design", "cost_eur_per_h", "transfers_mw")
+    artifact(
+        "market-study",
+        [{name: row[name] for name in columns} for row in found.results],
+        f"Market study of {Path(model).name}",
+    )
+    return found.summary() | {"files": files}

@@ -1,0 +1,221 @@
+"""`itc grid` and `itc compare`."""
+
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from itc.cli.app import app, command, group, opened, show
+from itc.cli.audit import Settings, options_from
+from itc.cli.flows import any_server
+from itc.cli.output import print_table, progress, say, tell
+
+grid = group("Derive the horizontal network, usage and losses from a network model.")
+app.add_typer(grid, name="grid")
+ModelPath = Annotated[Path, typer.Argument(metavar="MODEL", help="A model's file or folder; see docs/grid.md.")]
+Lengths = Annotated[Path | None, typer.Option(metavar="FILE", help="A table branch,km, for a model without lengths.")]
+StandIn = Annotated[
+    Literal["equivalent", "reactance", "uniform"] | None, typer.Option(help="What stands in for missing lengths.")
+]
+Ac = Annotated[bool, typer.Option("--ac", help="Use pandapower's AC load flow, not DC.")]
+AsFlow = Annotated[bool, typer.Option("--flow", help="Run it as a Prefect flow.")]
+Dask = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the flow's tasks on this Dask cluster.")]
+
+
+def text_of(path: Path | None) -> str | None:
+    return str(path) if path else None
+
+
+def rounded_rows(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    def places(name: str) -> int:
+        return 4 if name.endswith("share") else 2 if name.endswith(("per_mwh", "per_h")) else 1
+
+    return [
+        {name: Decimal(f"{v:.{places(name)}f}") + 0 if isinstance(v, float) else v for name, v in row.items()}
+        for row in rows
+    ]
+
+
+def show_rows(result: dict[str, Any], titles: dict[str, str], closing: str = "", rows: str = "parties") -> None:
+    def as_text() -> None:
+        print_table(rounded_rows(result[rows]), titles)
+        say(f"\n{closing}") if closing else None
+
+    show(result, as_text)
+    for note in result.get("notes", []):
+        tell(f"Note: {note}")
+
+
+def _write_tables(folder: Path, tables: dict[str, list[dict[str, Any]]]) -> None:
+    from itc.lake.disk import write_atomically
+    from itc.spreadsheets import csv_file
+
+    for name, rows in tables.items():
+        write_atomically(folder / name, csv_file(rows, list(rows[0]) if rows else []))
+        tell(f"Wrote {folder / name}")
+
+
+def _run(
+    method: str, model: Path, lengths: Path | None, stand_in: str | None, flow: bool, dask: str | None, **options: Any
+) -> dict[str, Any]:
+    from itc.grid import methods
+
+    progress(f"Working through the snapshots of {model}")
+    if not (flow or dask):
+        return methods.run(method, methods.load(model, lengths, stand_in), **options)
+    with any_server():
+        from itc.flows.grid import grid_flow, task_runner
+
+        return grid_flow.with_options(task_runner=task_runner(dask))(
+            method, str(model), text_of(lengths), stand_in, options
+        )
+
+
+def _over(result: dict[str, Any]) -> str:
+    return f"{result['snapshots']:,} snapshot{'s' * (result['snapshots'] > 1)}, standing for {result['hours']:,.0f} h"
+
+
+@command(grid, example="itc grid horizontal itc-demo/grid --out horizontal/ --year 2025")
+def horizontal(
+    model: ModelPath,
+    lengths: Lengths = None,
+    stand_in: StandIn = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write elements.csv, and rows for assets.csv.")
+    ] = None,
+    year: Annotated[int | None, typer.Option(help="For the rows of assets.csv.")] = None,
+    basis: Annotated[Literal["forecast", "actual"], typer.Option(help="For the rows of assets.csv.")] = "forecast",
+) -> None:
+    """Find each country's horizontal network by the 100 MW / 1 MW test."""
+    from itc.grid import methods
+    from itc.settings.tables import ASSETS
+
+    result = methods.horizontal(methods.load(model, lengths, stand_in))
+    if out:
+        assets = [
+            {
+                "year": year,
+                "basis": basis,
+                "party": row["party"],
+                "asset": asset,
+                "quantity": quantity,
+                "unit_cost_eur": None,
+                "merchant": "no",
+            }
+            for row in result["parties"]
+            for asset, quantity in ({a: q for a, q in row["assets"].items() if a in ASSETS} or {ASSETS[0]: 0}).items()
+        ]
+        _write_tables(out, {"elements.csv": result["elements"], "assets.csv": assets})
+        result["notes"].append("In assets.csv, the unit cost of each line is the regulator's to fill in.")
+    classes = sorted({asset for row in result["parties"] for asset in row["assets"]})
+    result["parties"] = [row | row["assets"] for row in result["parties"]]
+    show_rows(
+        result,
+        {"party": "Party", "network_km": "Circuit km", "elements": "Elements"} | {name: name for name in classes},
+    )
+
+
+@command(grid, example="itc grid wwt itc-demo/grid")
+def wwt(
+    model: ModelPath,
+    lengths: Lengths = None,
+    stand_in: StandIn = None,
+    ac: Ac = False,
+    flow: AsFlow = False,
+    dask: Dask = None,
+) -> None:
+    """Each country's usage with and without transit."""
+    result = _run("wwt", model, lengths, stand_in, flow, dask, ac=ac)
+    titles = {"party": "Party", "usage_with_mw_km": "With, MW km", "usage_without_mw_km": "Without, MW km"}
+    show_rows(
+        result, titles | {"transit_share": "Transit share", "transit_mw": "Transit, MW"}, f"Means over {_over(result)}."
+    )
+
+
+@command(grid, example="itc grid losses itc-demo/grid --ac")
+def losses(
+    model: ModelPath,
+    ac: Ac = False,
+    flow: AsFlow = False,
+    dask: Dask = None,
+    lengths: Lengths = None,
+    stand_in: StandIn = None,
+) -> None:
+    """Each country's losses with and without transit.
+
+    After `itc grid ingest`, eu838 takes these wherever costs.csv has no transit_losses_mwh.
+    """
+    result = _run("losses", model, lengths, stand_in, flow, dask, ac=ac)
+    titles = {"party": "Party", "losses_with_mwh": "With, MWh", "losses_without_mwh": "Without, MWh"}
+    show_rows(result, titles | {"transit_losses_mwh": "Transit losses, MWh"}, f"Totals over {_over(result)}.")
+
+
+@command(grid, example="itc grid trace itc-demo/grid --out traced/")
+def trace(
+    model: ModelPath,
+    lengths: Lengths = None,
+    stand_in: StandIn = None,
+    generation_share: Annotated[float, typer.Option(min=0, max=1, help="The weight of generation against load.")] = 0.5,
+    details: Annotated[bool, typer.Option("--details", help="Add each branch and bus to the JSON.")] = False,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the matrix, and each branch and bus.")] = None,
+    flow: AsFlow = False,
+    dask: Dask = None,
+) -> None:
+    """Who uses whose network, by average participations."""
+    result = _run(
+        "trace", model, lengths, stand_in, flow, dask, generation_share=generation_share, details=details or bool(out)
+    )
+    if out:
+        matrix = [{"owner": owner} | users for owner, users in result["matrix_mw_km"].items()]
+        _write_tables(
+            out, {"matrix_mw_km.csv": matrix, "by_branch.csv": result["branches"], "by_bus.csv": result["buses"]}
+        )
+    titles = {
+        "party": "Party",
+        "used_by_others_mw_km": "Used by others",
+        "use_of_others_mw_km": "Use of others",
+        "net_mw_km": "Net",
+    }
+    titles |= {"losses_caused_by_others_mwh": "Losses by others", "losses_caused_elsewhere_mwh": "Losses elsewhere"}
+    show_rows(
+        result, titles, f"Usage in MW km and losses in MWh, over {_over(result)}. --out or --json gives the matrix."
+    )
+
+
+@command(grid, "ingest", example="itc grid ingest winter-model/ --period 2024")
+def ingest_model(
+    model: ModelPath,
+    period: Annotated[str, typer.Option(help="The month or year that its snapshots stand for.")],
+    lengths: Lengths = None,
+    stand_in: StandIn = None,
+    restate: Annotated[bool, typer.Option("--restate", help="Replace the period's earlier snapshots.")] = False,
+) -> None:
+    """Keep a model and its snapshots in the lake, for wwt, florence and eu838."""
+    kept = opened().ingest_grid(model, period, lengths, stand_in, restate)
+    text = f"Kept {kept['snapshots']:,} snapshots of {kept['buses']:,} buses for {kept['period']}."
+    show(kept, lambda: say(text if kept["is_new"] else "Nothing new: the lake is unchanged."))
+    for note in kept["notes"]:
+        tell(f"Note: {note}")
+
+
+@command(example="itc compare 2024\nitc compare 2024 --set schedules=physical --set perimeter_fee_eur_per_mwh=0.7")
+def compare(
+    period: Annotated[str, typer.Argument(help="A month or a year.")],
+    settings: Settings = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="For the page and the chart. Default: documents/.")
+    ] = None,
+) -> None:
+    """Show each party's net amount under every rulebook. Never posts."""
+    from itc.reports.comparison import write_comparison
+
+    workspace = opened()
+    found = workspace.compare(period, options_from(settings))
+    files = write_comparison(
+        out or workspace.documents_path, found.period, found.net_eur, found.left_out, found.synthetic
+    )
+    result = {"period": found.period, "parties": found.parties, "left_out": found.left_out, "files": files}
+    result["notes"] = [f"{name} is left out: {reason}" for name, reason in found.left_out.items()]
+    titles = {"party": "Party"} | {f"{name}_eur": name for name in found.net_eur}
+    show_rows(result, titles, f"Net amounts in EUR; a positive one is received. With a chart: {files[0]}")

@@ -1,0 +1,1 @@
+"""Network models, and the methods that derive usage and losses from them."""

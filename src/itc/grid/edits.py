@@ -1,0 +1,65 @@
+"""A model with lines added, removed or weakened."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from itc.errors import Refusal, nearest, quoted
+from itc.grid.model import Branches, Grid, Model
+from itc.parsing.numbers import parse_number
+
+_NEW_LINE = "FROM,TO,X_PU,KM, optionally with ,R_PU,LIMIT_MW after it"
+
+
+def _number(text: str, what: str) -> float:
+    number = parse_number(text.strip(), ".")
+    if number is None or not 0 <= number < 1e9:
+        raise Refusal(f"{quoted(text)} is no number of 0 or more. Write {what}.")
+    return float(number)
+
+
+def _branches_named(grid: Grid, text: str) -> list[int]:
+    """By its name, or all circuits between two buses as FROM-TO."""
+    branches, names = grid.branches, grid.buses.name
+    if text in branches.index:
+        return [branches.index[text]]
+    ends = zip(names[branches.start], names[branches.end], strict=True)
+    if found := [index for index, (one, other) in enumerate(ends) if text in (f"{one}-{other}", f"{other}-{one}")]:
+        return found
+    raise Refusal(
+        f"There is no branch {quoted(text)}. Give its name, or its buses as FROM-TO. {nearest(text, branches.index)}"
+    )
+
+
+def _new_line(grid: Grid, text: str) -> Branches:
+    cells = [cell.strip() for cell in text.split(",")]
+    if not 4 <= len(cells) <= 6 or cells[0] == cells[1]:
+        raise Refusal(f"{quoted(text)} is no line. Write {_NEW_LINE}.")
+    for bus in cells[:2]:
+        if bus not in grid.buses.index:
+            raise Refusal(f"There is no bus {quoted(bus)}. {nearest(bus, grid.buses.index)}")
+    given = dict(
+        zip(("x_pu", "km", "r_pu", "limit_mw"), (_number(cell, _NEW_LINE) for cell in cells[2:]), strict=False)
+    )
+    ends = {"start": grid.buses.index[cells[0]], "end": grid.buses.index[cells[1]]}
+    return Branches.of(name=[f"new {cells[0]}-{cells[1]}"], **ends, **({"r_pu": 0.0} | given))
+
+
+def edited(model: Model, add: Sequence[str], remove: Sequence[str], weaken: Sequence[str]) -> Model:
+    """`weaken` takes BRANCH=FACTOR, by which its impedance grows. Generation and load stay as they are."""
+    grid = model.grid
+    if not (add or remove or weaken):
+        raise Refusal("Name a change: --add FROM,TO,X_PU,KM, --remove BRANCH or --weaken BRANCH=FACTOR.")
+    if model.snapshots.flow_mw is not None:
+        raise Refusal("This model brings solved flows, which cannot follow a change of the network.")
+    factor = np.ones(len(grid.branches))
+    for text in weaken:
+        name, _, value = text.rpartition("=") if "=" in text else (text, "", "2")
+        factor[_branches_named(grid, name)] *= _number(value, "BRANCH=FACTOR, as in 5=2")
+    branches = replace(grid.branches, x_pu=grid.branches.x_pu * factor, r_pu=grid.branches.r_pu * factor)
+    gone = [index for text in remove for index in _branches_named(grid, text)]
+    branches = branches[np.setdiff1d(np.arange(len(branches)), gone)]
+    for text in add:
+        branches = branches.joined(_new_line(grid, text))
+    return replace(model, grid=Grid(grid.buses, branches))

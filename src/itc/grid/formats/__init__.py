@@ -1,0 +1,100 @@
+"""Reads network models. The format is told from the content."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from itc.errors import Refusal
+from itc.grid.border_nodes import without_border_nodes
+from itc.grid.formats import own
+from itc.grid.lengths import with_lengths_from, with_stand_in
+from itc.grid.model import Model
+from itc.parsing.containers import is_clutter, read_bytes
+
+Files = Mapping[str, bytes]
+LENGTHS = "lengths.csv"
+_KNOWN = (
+    "a folder with buses.csv and branches.csv, pandapower JSON, UCTE-DEF, CGMES, MATPOWER, PowerModels JSON, InfraFair"
+)
+
+
+def model_files(path: Path, lengths: Path | None = None) -> dict[str, bytes]:
+    """A file, or the files directly in a folder."""
+    if not path.exists():
+        raise Refusal(f"{path}: no such file or folder.")
+    paths = (
+        [file for file in sorted(path.iterdir()) if file.is_file() and not is_clutter(file.name)]
+        if path.is_dir()
+        else [path]
+    )
+    files = {file.name: read_bytes(file) for file in paths if file.name.upper() != "LICENSE"}
+    return files | ({LENGTHS: read_bytes(lengths)} if lengths else {})
+
+
+def read_series(files: Files, stand_in: str | None = None) -> list[Model]:
+    """One model, or one for each snapshot where snapshots.csv names a file for each."""
+    rest = {name: data for name, data in files.items() if name != LENGTHS}
+    listed = own.read_snapshot_list(rest)
+    if listed and listed.models:
+        if missing := [name for name in listed.models if name not in rest]:
+            raise Refusal(f"snapshots.csv names the model {missing[0]!r}, which is not in its folder.")
+        read = [_read_model({name: rest[name]}) for name in listed.models]
+        models = [replace(model, snapshots=listed.applied(model.snapshots[:1], [n])) for n, model in enumerate(read)]
+    else:
+        models = [
+            own.with_series(
+                _read_model({name: data for name, data in rest.items() if not own.is_series(name)}), rest, listed
+            )
+        ]
+    return [_finished(model, files.get(LENGTHS), stand_in) for model in models]
+
+
+def _finished(model: Model, lengths: bytes | None, stand_in: str | None) -> Model:
+    if lengths is not None:
+        model = with_lengths_from(model, LENGTHS, lengths)
+    model = without_border_nodes(model)
+    grid = model.grid
+    if not len(grid.branches):
+        raise Refusal("This model has no branch in service.")
+    grid.require(grid.branches.start == grid.branches.end, "two different ends", "Remove it.")
+    grid.require(
+        ~(grid.branches.tap > 0) | ~np.isfinite(grid.branches.shift_deg),
+        "a sound tap ratio and shift",
+        "Check its tap changer.",
+    )
+    return with_stand_in(model, stand_in) if stand_in else model
+
+
+def _read_model(files: Files) -> Model:
+    if own.table_named("buses", files):
+        return own.read(files)
+    name, data = next(iter(files.items()), ("the folder", b""))
+    head = data[:4000]
+    if any(file.lower().endswith((".xml", ".zip")) for file in files) and not head.startswith((b"{", b"##")):
+        return _through_pandapower("CGMES", files)
+    workbooks = {name: data for name, data in files.items() if data.startswith(b"PK") and b"xl/" in data}
+    if workbooks:
+        from itc.grid.formats import infrafair
+
+        return infrafair.read(workbooks)
+    if len(files) == 1:
+        if b"pandapowerNet" in head:
+            return _through_pandapower("pandapower JSON", files)
+        if b"##N" in data and b"##" in head:
+            return _through_pandapower("UCTE-DEF", files)
+        if b"mpc.bus" in data:
+            return _through_pandapower("MATPOWER", files)
+        if b'"baseMVA"' in data:
+            from itc.grid.formats import power_models
+
+            return power_models.read(name, data)
+    several = " Name one model's file, or list several in snapshots.csv." * (len(files) > 1)
+    raise Refusal(f"{name}: no network model found. Known are: {_KNOWN}.{several}")
+
+
+def _through_pandapower(form: str, files: Files) -> Model:
+    from itc.grid.formats import converters, from_pandapower
+
+    return from_pandapower.model_of(converters.convert(form, files), form)

@@ -1,0 +1,96 @@
+"""The horizontal network: what a standard transit between any two tie lines touches (ETSO 2003, a; draft, 2.4)."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from itc.grid.islands import islands_with_ties
+from itc.grid.lengths import lengths_km
+from itc.grid.model import CABLE, DC_LINK, TRANSFORMER, Grid
+from itc.readings import Floats
+
+Row = dict[str, Any]
+TRANSIT_MW, THRESHOLD_MW = 100.0, 1.0
+UNCLASSED_KM, UNCLASSED_TRANSFORMERS = "other_km", "other_transformers"
+
+
+@dataclass(frozen=True)
+class Horizontal:
+    parties: list[Row]
+    elements: list[Row]
+
+
+def largest_transit_flows(grid: Grid) -> Floats:
+    """The largest flow over all pairs of tie lines is the spread of a branch's responses to single ones."""
+    flow_mw = np.where(grid.is_tie, TRANSIT_MW, 0.0)
+    for island in islands_with_ties(grid):
+        flow_mw[island.branches] = TRANSIT_MW * np.ptp(island.responses, axis=1)
+    return flow_mw
+
+
+def horizontal_network(grid: Grid) -> Horizontal:
+    km, flow_mw = lengths_km(grid) * grid.branches.circuits, largest_transit_flows(grid)
+    # ETSO counts exactly 1 MW in, whatever the last digit of the solver.
+    belongs = flow_mw >= THRESHOLD_MW - 1e-9
+    parties, elements = [], []
+    for country, share in zip(grid.countries, grid.ownership, strict=True):
+        own = np.flatnonzero(belongs & (share > 0)).tolist()
+        assets = _assets(grid, own, share)
+        parties.append(
+            {"party": country, "network_km": float(share[own] @ km[own]), "elements": len(own), "assets": assets}
+        )
+        elements += [
+            {
+                "party": country,
+                "branch": grid.branches.name[b],
+                "kind": grid.branches.kind[b],
+                "kv": _number(grid.branch_kv[b]),
+            }
+            | {
+                "tie_line": bool(grid.is_tie[b]),
+                "km": float(share[b] * km[b]),
+                "largest_flow_mw": round(float(flow_mw[b]), 6),
+            }
+            for b in own
+        ]
+    return Horizontal(parties, elements)
+
+
+def _number(value: float) -> float | None:
+    return None if np.isnan(value) else float(value)
+
+
+def _assets(grid: Grid, own: list[int], share: Floats) -> dict[str, float]:
+    """In the classes of assets.csv. Two circuits between the same buses are taken to share their towers."""
+    branches, assets = grid.branches, defaultdict[str, float](float)
+    routes: dict[tuple[int, int, str], list[float]] = defaultdict(list)
+    for branch in own:
+        start, end, kind, kv = (
+            branches.start[branch],
+            branches.end[branch],
+            branches.kind[branch],
+            grid.branch_kv[branch],
+        )
+        level, count = "380" if kv >= 300 else "220" if kv >= 200 else "", int(branches.circuits[branch])
+        lower_kv = min(grid.buses.kv[start], grid.buses.kv[end])
+        if kind == TRANSFORMER:
+            bay = (
+                "bay_380_220"
+                if level == "380" and 200 <= lower_kv < 300
+                else "bay_220_110"
+                if level == "220" and 100 <= lower_kv < 200
+                else ""
+            )
+            assets[bay or UNCLASSED_TRANSFORMERS] += share[branch] * count
+        elif not level or kind in (CABLE, DC_LINK):
+            assets[f"cable_{level}" if level else UNCLASSED_KM] += share[branch] * branches.km[branch] * count
+        else:
+            routes[min(start, end), max(start, end), level] += [share[branch] * branches.km[branch]] * count
+    for (*_, level), circuits_km in routes.items():
+        paired = len(circuits_km) // 2 * 2
+        ordered_km = sorted(circuits_km)
+        assets[f"line_{level}_double"] += sum(ordered_km[:paired]) / 2
+        assets[f"line_{level}_single"] += sum(ordered_km[paired:])
+    return {name: round(float(quantity), 3) for name, quantity in sorted(assets.items()) if quantity}

@@ -1,0 +1,58 @@
+"""Lengths for a model that has none: from a file, or from a stand-in that the user names."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from itc.errors import Refusal, nearest, quoted
+from itc.grid.model import BASE_MVA, DC_LINK, TRANSFORMER, Grid, Model
+from itc.parsing.records import Layout, read_records
+from itc.readings import Floats
+
+STAND_INS = {
+    "equivalent": "each line counts 1 at 380 kV, 0.66 at 220 kV and 0.44 below (CEER, note 9); these are not km",
+    "reactance": "km are worked out from reactance, at 0.40 ohm/km up to 132 kV, 0.36 at 220, 0.265 at 380 and "
+    "0.28 above",
+    "uniform": "each line counts 1; these are not km",
+}
+_LENGTHS = Layout(("branch", "km"), numbers=("km",))
+
+
+def equivalent_lines(grid: Grid) -> Floats:
+    grid.require(np.isnan(grid.branch_kv), "a voltage", "Give each bus its kv.")
+    return np.select([grid.branch_kv >= 300, grid.branch_kv >= 200], [1.0, 0.66], 0.44)
+
+
+def lengths_km(grid: Grid) -> Floats:
+    mend = f"Give --lengths FILE with the columns branch,km, or --stand-in {' or '.join(STAND_INS)}."
+    grid.require(np.isnan(grid.branches.km), "a length", mend)
+    return grid.branches.km
+
+
+def with_lengths_from(model: Model, name: str, data: bytes) -> Model:
+    branches = model.grid.branches
+    km = branches.km.copy()
+    for record in read_records(name, data, _LENGTHS):
+        if (branch := record.text("branch")) not in branches.index:
+            raise record.refusal("branch", f"is not in the model. {nearest(branch, branches.index)}")
+        km[branches.index[branch]] = record.number("km", 0, 1e5)
+    return replace(model, grid=Grid(model.grid.buses, replace(branches, km=km)))
+
+
+def with_stand_in(model: Model, stand_in: str) -> Model:
+    """Only for branches that have no length."""
+    grid, branches = model.grid, model.grid.branches
+    if stand_in not in STAND_INS:
+        raise Refusal(f"Unknown stand-in {quoted(stand_in)}. {nearest(stand_in, STAND_INS)}")
+    if stand_in == "reactance":
+        kv = grid.branch_kv
+        ohm_per_km = np.select([kv > 500, kv >= 300, kv >= 200], [0.28, 0.265, 0.36], 0.40)
+        km = np.where(
+            branches.kind == DC_LINK, np.nan, np.abs(branches.x_pu) * kv**2 / BASE_MVA / ohm_per_km * branches.circuits
+        )
+    else:
+        km = equivalent_lines(grid) if stand_in == "equivalent" else np.ones(len(branches))
+    lacking = np.isnan(branches.km)
+    km = np.where(lacking, np.where(branches.kind == TRANSFORMER, 0, km), branches.km)
+    notes = [f"{int(lacking.sum()):,} branches have no length: {STAND_INS[stand_in]}."] * bool(lacking.any())
+    return replace(model, grid=Grid(grid.buses, replace(branches, km=km)), notes=[*model.notes, *notes])

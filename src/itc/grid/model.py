@@ -1,0 +1,214 @@
+"""A network, its operating points and its generators. Impedances are per unit on 100 MVA."""
+
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from itc.errors import Refusal
+from itc.readings import Floats, Ints, Mask
+
+Texts = NDArray[Any]
+BASE_MVA = 100.0
+YEAR_H = 8760.0
+LINE, CABLE, TRANSFORMER, IMPEDANCE, DC_LINK = KINDS = ("line", "cable", "transformer", "impedance", "dc")
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Parallel arrays. `DEFAULTS` fills those that a format does not have."""
+
+    name: Texts
+
+    DEFAULTS = dict[str, Any]()
+
+    @classmethod
+    def of(cls, **given: Any) -> Self:
+        size = len(given["name"])
+        columns = {column.name: given.get(column.name, cls.DEFAULTS.get(column.name)) for column in fields(cls)}
+        kinds = {name: object if isinstance(default, str) else type(default) for name, default in cls.DEFAULTS.items()}
+        return cls(
+            **{
+                name: np.broadcast_to(np.asarray(value, kinds.get(name, object)), size).copy()
+                for name, value in columns.items()
+            }
+        )
+
+    def __len__(self) -> int:
+        return len(self.name)
+
+    def __getitem__(self, which: Any) -> Self:
+        return type(self)(**{column.name: getattr(self, column.name)[which] for column in fields(self)})
+
+    def joined(self, other: Self) -> Self:
+        return type(self)(
+            **{c.name: np.concatenate((getattr(self, c.name), getattr(other, c.name))) for c in fields(self)}
+        )
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: position for position, name in enumerate(self.name)}
+
+
+@dataclass(frozen=True)
+class Buses(Columns):
+    country: Texts  # any label; empty for a border node
+    kv: Floats
+    slack: Mask
+    longitude: Floats
+    latitude: Floats
+    voltage_pu: Floats  # held by its generators in an AC load flow
+    load_mvar: Floats
+    shunt_mvar: Floats
+
+    DEFAULTS = {
+        "country": "",
+        "kv": np.nan,
+        "slack": False,
+        "longitude": np.nan,
+        "latitude": np.nan,
+        "voltage_pu": np.nan,
+        "load_mvar": 0.0,
+        "shunt_mvar": 0.0,
+    }
+
+
+@dataclass(frozen=True)
+class Branches(Columns):
+    start: Ints
+    end: Ints
+    kind: Texts
+    r_pu: Floats
+    x_pu: Floats
+    b_pu: Floats
+    tap: Floats
+    shift_deg: Floats
+    km: Floats  # NaN where the model does not say
+    limit_mw: Floats
+    circuits: Ints
+    set_mw: Floats  # the flow of a DC link
+
+    DEFAULTS = {
+        "start": 0,
+        "end": 0,
+        "kind": LINE,
+        "r_pu": np.nan,
+        "x_pu": np.nan,
+        "b_pu": 0.0,
+        "tap": 1.0,
+        "shift_deg": 0.0,
+        "km": np.nan,
+        "limit_mw": np.inf,
+        "circuits": 1,
+        "set_mw": 0.0,
+    }
+
+
+@dataclass(frozen=True)
+class Generators(Columns):
+    bus: Ints
+    type: Texts
+    min_mw: Floats
+    max_mw: Floats
+    cost_eur_per_mwh: Floats
+
+    DEFAULTS = {"bus": 0, "type": "", "min_mw": 0.0, "max_mw": 0.0, "cost_eur_per_mwh": np.nan}
+
+
+@dataclass(frozen=True)
+class Grid:
+    buses: Buses
+    branches: Branches
+
+    @cached_property
+    def countries(self) -> list[str]:
+        return sorted(set(self.buses.country))
+
+    @cached_property
+    def bus_country(self) -> Ints:
+        number = {country: index for index, country in enumerate(self.countries)}
+        return np.array([number[country] for country in self.buses.country], np.int64)
+
+    @cached_property
+    def is_tie(self) -> Mask:
+        is_tie: Mask = self.bus_country[self.branches.start] != self.bus_country[self.branches.end]
+        return is_tie
+
+    @cached_property
+    def is_transformer(self) -> Mask:
+        is_transformer: Mask = self.branches.kind == TRANSFORMER
+        return is_transformer
+
+    @cached_property
+    def ownership(self) -> Floats:
+        """Countries × branches. A tie line belongs half to each side."""
+        ownership, every = np.zeros((len(self.countries), len(self.branches))), np.arange(len(self.branches))
+        for bus in (self.branches.start, self.branches.end):
+            ownership[self.bus_country[bus], every] += 0.5
+        return ownership
+
+    @cached_property
+    def branch_kv(self) -> Floats:
+        kv: Floats = np.fmax(self.buses.kv[self.branches.start], self.buses.kv[self.branches.end])
+        return kv
+
+    def describe(self, branch: int) -> str:
+        ends = (self.branches.start[branch], self.branches.end[branch])
+        buses, countries = (
+            "-".join(dict.fromkeys(column[list(ends)])) for column in (self.buses.name, self.buses.country)
+        )
+        return f"branch {self.branches.name[branch]} (buses {buses}, {countries})"
+
+    def require(self, lacking: Mask, what: str, mend: str) -> None:
+        if lacking.any():
+            which = "no branch has" if lacking.all() else f"{self.describe(int(np.argmax(lacking)))} lacks"
+            more = f", like {int(lacking.sum()) - 1:,} more" if 1 < lacking.sum() < len(lacking) else ""
+            raise Refusal(f"In this model {which} {what}{more}. {mend}")
+
+
+@dataclass(frozen=True)
+class Snapshots:
+    """Snapshots in rows; buses or branches in columns."""
+
+    name: Texts
+    hours: Floats
+    generation_mw: Floats
+    load_mw: Floats
+    start_hour: Ints | None = None
+    flow_mw: Floats | None = None  # where the model brings solved flows
+    losses_mw: Floats | None = None
+
+    @classmethod
+    def single(cls, generation_mw: Any, load_mw: Any) -> Self:
+        """A model without a series stands for a whole year."""
+        return cls(
+            np.array(["base"], object), np.array([YEAR_H]), np.array([generation_mw], float), np.array([load_mw], float)
+        )
+
+    def __len__(self) -> int:
+        return len(self.name)
+
+    def __getitem__(self, which: Any) -> Self:
+        columns = {column.name: getattr(self, column.name) for column in fields(self)}
+        return replace(self, **{name: values[which] for name, values in columns.items() if values is not None})
+
+
+@dataclass(frozen=True)
+class Model:
+    grid: Grid
+    snapshots: Snapshots
+    generators: Generators | None = None
+    fixed_mw: Floats | None = None  # at each bus, generation that a market study cannot dispatch
+    notes: list[str] = field(default_factory=list)
+    invented_dispatch: bool = False
+
+    def relabelled(self, labels: dict[str, str]) -> "Model":
+        """Countries that share a new label become one."""
+        country = np.array([labels.get(label, label) for label in self.grid.buses.country], object)
+        return replace(self, grid=Grid(replace(self.grid.buses, country=country), self.grid.branches))
+
+
+def by_bus(bus: Any, values: Any, buses: int) -> Floats:
+    return np.bincount(np.asarray(bus, np.int64), np.asarray(values, float), buses).astype(float)

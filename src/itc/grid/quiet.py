@@ -1,0 +1,25 @@
+"""pandapower, without its running commentary."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import RLock
+from typing import Any
+
+# Warning filters belong to the whole process, and pandapower's own work holds the interpreter's lock anyway.
+_lock = RLock()
+
+
+@contextmanager
+def quiet_pandapower() -> Iterator[Any]:
+    with _lock, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        before = logging.root.manager.disable
+        logging.disable(logging.CRITICAL)
+        try:
+            import pandapower
+
+            yield pandapower
+        finally:
+            logging.disable(before)

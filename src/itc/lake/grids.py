@@ -1,0 +1,20 @@
+"""Series of grid snapshots in the lake. Each is the raw files of a model, standing for a month or a year."""
+
+from collections.abc import Collection
+
+from itc.lake.journal import Record, raw_path
+from itc.lake.store import Lake
+from itc.periods import Period
+
+
+def standing_series(lake: Lake) -> dict[Period, Record]:
+    """For each period, the latest."""
+    return {Period.parse(record["period"]): record for record in lake.journal.records("grid")}
+
+
+def series_records(lake: Lake, hashes: Collection[str]) -> list[Record]:
+    return [record for record in standing_series(lake).values() if record["sha256"] in hashes]
+
+
+def series_files(lake: Lake, record: Record) -> dict[str, bytes]:
+    return {file["name"]: lake.read(raw_path(file["sha256"])) for file in record["files"]}

@@ -1,0 +1,1 @@
+"""A study of market designs, nodal against zonal. No settlement depends on it."""

@@ -1,0 +1,127 @@
+"""Every design in every wind scenario, with what each dispatch does to transit and compensation."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
+from functools import partial
+
+import numpy as np
+
+from itc.errors import Refusal
+from itc.grid.batches import Mapper, on_all_cores
+from itc.grid.model import DC_LINK, YEAR_H, Grid, Model, Snapshots
+from itc.market.capacity import Capacities, capacities
+from itc.market.dispatch import Dispatch, Row, nodal
+from itc.market.system import System
+from itc.market.wind import SCENARIOS
+from itc.market.zonal import COUNTERTRADED, DESIGNS, TWO_STEP, zonal
+from itc.settlement.grid_payments import METHODS, payments
+
+
+@dataclass(frozen=True)
+class Failure:
+    design: str
+    wind: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Study:
+    system: System
+    capacities: Capacities
+    dispatches: list[Dispatch]
+    failures: list[Failure]
+    compensation: list[Row]
+
+    @property
+    def results(self) -> list[Row]:
+        """Savings and further transfers are those of nodal pricing against each design."""
+        rows: list[Row] = [dispatch.summary() | {"parties": dispatch.parties()} for dispatch in self.dispatches]
+        nodal_rows = {row["wind"]: row for row in rows if row["design"] == "nodal"}
+        for row in (row for row in rows if row["design"] != "nodal" and row["wind"] in nodal_rows):
+            best = nodal_rows[row["wind"]]
+            row["savings_eur_per_h"] = row["cost_eur_per_h"] - best["cost_eur_per_h"]
+            row["savings_share"] = row["savings_eur_per_h"] / (row["cost_eur_per_h"] or 1)
+            row["more_transfer_share"] = (
+                best["transfers_mw"] / row["transfers_mw"] - 1 if row["transfers_mw"] > 1e-3 else None
+            )
+        return rows
+
+    def summary(self) -> Row:
+        return {
+            "settings": vars(self.system.settings),
+            "notes": self.system.notes,
+            "results": self.results,
+            "failures": [vars(failure) for failure in self.failures],
+            "capacities": [vars(row) for row in self.capacities.rows],
+            "compensation": self.compensation,
+        }
+
+    @property
+    def as_model(self) -> Model:
+        """Each dispatch as a snapshot of one hour. DC links keep the flows of the first."""
+        each = [as_model(dispatch).snapshots for dispatch in self.dispatches]
+        joined: Row = {c.name: np.concatenate([getattr(s, c.name) for s in each]) for c in fields(Snapshots)[:4]}
+        return replace(as_model(self.dispatches[0]), snapshots=Snapshots(**joined | {"hours": np.ones(len(each))}))
+
+
+def as_model(dispatch: Dispatch) -> Model:
+    system, branches = dispatch.system, dispatch.system.grid.branches
+    steered = branches.kind == DC_LINK
+    grid = (
+        Grid(system.grid.buses, replace(branches, set_mw=dispatch.flow_mw * steered)) if steered.any() else system.grid
+    )
+    return Model(
+        grid,
+        system.snapshot(f"{dispatch.design}, {system.wind} wind", dispatch.output_mw, dispatch.shed_mw),
+        system.units,
+    )
+
+
+def solved(system: System, design: str, limits: Capacities) -> Dispatch | Failure:
+    try:
+        return nodal(system) if design == "nodal" else zonal(system, design, limits)
+    except Refusal as refusal:
+        return Failure(design, system.wind, str(refusal))
+
+
+def _with_fallback(system: System, design: str, limits: Capacities) -> list[Dispatch | Failure]:
+    outcome = solved(system, design, limits)
+    return (
+        [outcome, solved(system, COUNTERTRADED, limits)]
+        if design == TWO_STEP and isinstance(outcome, Failure)
+        else [outcome]
+    )
+
+
+def _compensation(dispatch: Dispatch) -> Iterator[Row]:
+    """As if this hour were the whole year, at standard costs."""
+    by_method = {method: payments([as_model(dispatch)], method) for method in METHODS}
+    for accounts in zip(*by_method.values(), strict=True):
+        transit_mw = float(accounts[0].workings["transit_mwh"]) / YEAR_H
+        row = {
+            "design": dispatch.design,
+            "wind": dispatch.system.wind,
+            "party": accounts[0].party,
+            "transit_mw": transit_mw,
+        }
+        yield row | {f"{method}_eur": account.net_eur for method, account in zip(by_method, accounts, strict=True)}
+
+
+def study(system: System, mapper: Mapper = on_all_cores) -> Study:
+    limits = capacities(system, mapper=mapper)
+    jobs = [
+        partial(_with_fallback, system.in_wind(wind), design, limits)
+        for wind in SCENARIOS
+        for design in ("nodal", *DESIGNS)
+    ]
+    outcomes = [outcome for found in mapper(jobs) for outcome in found]
+    dispatches = [outcome for outcome in outcomes if isinstance(outcome, Dispatch)]
+    failures = [outcome for outcome in outcomes if isinstance(outcome, Failure)]
+    if not dispatches:
+        raise Refusal(*(failure.reason for failure in failures))
+    try:
+        compensation = [row for dispatch in dispatches for row in _compensation(dispatch)]
+    except Refusal as refusal:
+        compensation = []
+        system.notes.append(f"The compensation is left out. {refusal}")
+    return Study(system, limits, dispatches, failures, compensation)

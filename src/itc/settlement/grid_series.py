@@ -1,0 +1,93 @@
+"""Puts a series of snapshots into the lake, and finds the snapshots that stand for a period."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from itc.digests import digest, json_digest
+from itc.errors import Refusal
+from itc.grid.formats import read_series
+from itc.grid.load_flow import Network, operating_points
+from itc.grid.model import Model
+from itc.lake.grids import series_files, standing_series
+from itc.lake.journal import Record
+from itc.lake.store import Lake, Transaction
+from itc.periods import Period, hour_text
+
+_CHECKED_AT_ONCE = 256
+
+
+def ingest_series(
+    transaction: Transaction,
+    files: Mapping[str, bytes],
+    period: Period,
+    timezone: str,
+    stand_in: str | None,
+    restate: bool,
+) -> dict[str, Any]:
+    if not (period.is_month or period.is_year):
+        raise Refusal(f"A series stands for one month or one year, and {period} is neither.")
+    models, hours = read_series(files, stand_in), period.hours(timezone)
+    for model in models:
+        _check(model, period, hours)
+    listed = [{"name": name, "sha256": digest(data)} for name, data in sorted(files.items())]
+    record = {"type": "grid", "period": str(period), "stand_in": stand_in, "files": listed}
+    record["sha256"] = json_digest(record)
+    standing = standing_series(transaction.lake).get(period)
+    is_new = standing is None or standing["sha256"] != record["sha256"]
+    if standing and is_new and not restate:
+        raise Refusal(f"The lake already has other snapshots for {period}. If these replace them, give --restate.")
+    if is_new:
+        for data in files.values():
+            transaction.keep_raw(data)
+        transaction.records.append(record)
+        transaction.commit()
+    counts = {"snapshots": sum(len(model.snapshots) for model in models), "buses": len(models[0].grid.buses)}
+    notes = list(dict.fromkeys(note for model in models for note in model.notes))
+    return {"period": str(period), "sha256": record["sha256"], "is_new": is_new, "notes": notes} | counts
+
+
+def _check(model: Model, period: Period, hours: range) -> None:
+    snapshots = model.snapshots
+    if model.invented_dispatch:
+        raise Refusal(
+            "This model has no dispatch. Add snapshots, or make one with `itc study nodal MODEL --out FOLDER`."
+        )
+    for name, start in zip(
+        snapshots.name, [] if snapshots.start_hour is None else snapshots.start_hour.tolist(), strict=False
+    ):
+        if start not in hours:
+            raise Refusal(
+                f"The snapshot {name} starts at {hour_text(start)}, which is not in {period}. Check --period."
+            )
+    network = Network(model.grid) if snapshots.flow_mw is None else None
+    for first in range(0, len(snapshots), _CHECKED_AT_ONCE):
+        operating_points(model.grid, snapshots[first : first + _CHECKED_AT_ONCE], network)
+
+
+def weighted_models(lake: Lake, record: Record, months: list[Period], timezone: str, notes: list[str]) -> list[Model]:
+    """The series' snapshots for these months, with their hours scaled to add up to those of the months."""
+    models, whole = read_series(series_files(lake, record), record["stand_in"]), Period.parse(record["period"])
+    wanted, hours = Period(months[0].first, months[-1].last), sum(len(month.hours(timezone)) for month in months)
+    if len(months) < len(whole.months) and models[0].snapshots.start_hour is not None:
+        inside = np.concatenate([np.array(month.hours(timezone)) for month in months])
+        models = [
+            replace(model, snapshots=model.snapshots[np.isin(np.asarray(model.snapshots.start_hour), inside)])
+            for model in models
+        ]
+        models = [model for model in models if len(model.snapshots)]
+        if not models:
+            raise Refusal(
+                f"No snapshot of the series for {whole} starts in {wanted}. Add one, or ingest a series for that month."
+            )
+    given = sum(float(model.snapshots.hours.sum()) for model in models)
+    notes += (note for model in models for note in model.notes)
+    if abs(given - hours) > 0.5:
+        count = sum(len(model.snapshots) for model in models)
+        notes.append(f"The snapshots for {wanted} ({count:,}, with {given:,.0f} h) are scaled to its {hours:,} h.")
+    return [
+        replace(model, snapshots=replace(model.snapshots, hours=model.snapshots.hours * hours / given))
+        for model in models
+    ]

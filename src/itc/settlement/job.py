@@ -1,0 +1,58 @@
+"""A run that is asked for."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from itc.errors import Refusal
+from itc.periods import Period
+from itc.quality.request import Request
+from itc.rules.terms import Kind
+from itc.settings.config import Config
+from itc.settings.membership import Membership
+from itc.settings.settlement import Override, Rules
+from itc.settings.tables import LOSS_PRICE, Party
+
+
+@dataclass(frozen=True)
+class Job:
+    config: Config
+    kind: Kind
+    period: Period
+    reference: Period
+    instead: Override | None = None  # rules that are only being tried
+
+    @cached_property
+    def rules(self) -> Rules:
+        return self.config.settlement.rules(self.period.year, self.instead)
+
+    @cached_property
+    def membership(self) -> Membership:
+        membership = Membership.of(self.config, self.reference, self.period.year if self.kind == "forecast" else None)
+        if not membership.members:
+            raise Refusal(f"No party is a member in {self.period}. List them, with their dates, in config/parties.csv.")
+        return membership
+
+    @cached_property
+    def parties(self) -> list[Party]:
+        by_code = {party.party: party for party in self.config.parties}
+        return [by_code[member.party] for member in self.membership.members]
+
+    @property
+    def basis(self) -> str:
+        return "actual" if self.kind == "final" else "forecast"
+
+    def part_hours(self, member_hours: range) -> int:
+        """The hours for which yearly costs count. In a forecast that is the whole year."""
+        whole_year = self.kind == "forecast" and member_hours
+        return len(self.period.hours(self.config.timezone) if whole_year else member_hours)
+
+    def lacking(self, cost: str) -> set[str]:
+        """The members for which the rulebook needs this cost, and costs.csv does not have it."""
+        rows = (row for row in self.config.costs if (row.year, row.basis) == (self.period.year, self.basis))
+        given = {row.party for row in rows if row.values[cost] is not None}
+        return {party.party for party in self.parties if cost in self.rules.book.costs} - given
+
+    @property
+    def request(self) -> Request:
+        request = Request.of(self.config, self.rules, self.reference, self.membership, self.kind == "final")
+        return replace(request, prices=bool(self.lacking(LOSS_PRICE)))
