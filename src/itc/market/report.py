@@ -141,7 +141,7 @@ def _sections(study: Study, model_name: str) -> Iterator[Block]:
         nodal = next((dispatch for dispatch in dispatches if dispatch.design == "nodal"), None)
         yield section(
             f"Wind: {wind}",
-            picture(nodal and X"Nodal prices. Full lines are red."),
+            picture(_price_map(nodal) if nodal else None, "Nodal prices. Full lines are red."),
             picture(_loading(dispatches), "Line loading against the derated limit, from the most loaded line down."),
             paragraph(
                 "The compensation is that of a year of this hour, at the standard costs of the florence rulebook."

@@ -61,7 +61,8 @@ class Study:
         """Each dispatch as a snapshot of one hour. DC links keep the flows of the first."""
         each = [as_model(dispatch).snapshots for dispatch in self.dispatches]
         joined: Row = {c.name: np.concatenate([getattr(s, c.name) for s in each]) for c in fields(Snapshots)[:4]}
-        return replace(as_model(self.dispatches[0]), snapshots=Snapshots(**joined | {"hours": np.ones(len(each))}))
+        joined["hours"] = np.ones(len(each))
+        return replace(as_model(self.dispatches[0]), snapshots=Snapshots(**joined))
 
 
 def as_model(dispatch: Dispatch) -> Model:

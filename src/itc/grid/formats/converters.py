@@ -59,7 +59,7 @@ def convert(form: str, files: Mapping[str, bytes]) -> Any:
 
 
 def _checked_profiles(files: Mapping[str, bytes], folder: Path) -> list[str]:
-    paths: list[str] = []
+    paths: list[Path] = []
     for document in (document for name, data in files.items() for document in unpack(name, data)):
         if document.form == "xml":
             xml_root(document)
