@@ -33,5 +33,11 @@ lint: $(READY)
 	$(BIN)/mypy build/tree/itc
 	PYTHONPATH=build/tree $(BIN)/lint-imports --no-cache
 
-bench: $(READY)
-	$(BIN)/python benchmarks/run.py
+# The peers get an environment of their own. ONLY picks groups, as in `make bench ONLY=grid`.
+build/peers/.ready:
+	$(PYTHON) -m venv build/peers
+	build/peers/bin/pip install --quiet InfraFair==1.3.2 pypsa==1.2.4 "pandas<3"
+	touch $@
+
+bench: $(READY) build/peers/.ready
+	$(BIN)/python benchmarks/run.py $(ONLY)

@@ -8,7 +8,6 @@ from typing import Any
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 
 from itc.errors import Busy, Refusal
 from itc.flows.tasks import artifact
@@ -25,7 +24,7 @@ def work(job: Callable[[], Any]) -> Any:
 
 def as_tasks(jobs: Sequence[Callable[[], Any]]) -> Iterator[Any]:
     """Results come in the order of the jobs, so sums do not depend on where they ran."""
-    for future in [work.submit(quote(job)) for job in jobs]:  # type: ignore[call-overload]
+    for future in [work.submit(job) for job in jobs]:
         yield future.result()
 
 

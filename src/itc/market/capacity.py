@@ -96,10 +96,10 @@ def _transfer_limits(base: Dispatch, border: Border) -> Floats:
     elsewhere = ~np.isin(grid.bus_country[grid.branches.start], border) & ~np.isin(
         grid.bus_country[grid.branches.end], border
     )
-    limit_mw: Floats = (
-        base.system.limit_mw * np.where(base.congested & elsewhere, 1 + REMOTE_ALLOWANCE, 1) + 2 * TOLERANCE_MW
-    )
-    return limit_mw
+    limit_mw = base.system.limit_mw * np.where(base.congested & elsewhere, 1 + REMOTE_ALLOWANCE, 1)
+    # The base case must fit, whatever its solver's last digits. More room would give a TTC that cannot be used.
+    fitting_mw: Floats = np.maximum(limit_mw, np.abs(base.flow_mw) + TOLERANCE_MW / 100)
+    return fitting_mw
 
 
 def _border_capacities(base: Dispatch, index: int, methods: Sequence[str], trm_mw: float | None) -> list[Capacity]:
