@@ -68,10 +68,18 @@ def grid(scratch: Path) -> None:
     copy.chmod(0o700)
     peer, ours_s = call("peers.infrafair", copy, python=PEERS), call("networks.trace_example").result
     row("Trace 3,383 buses, in process", f"{ours_s * 1000:.1f} ms", f"InfraFair: {peer.result:.1f} s")
-    row("The same, whole command", median(lambda: itc("grid", "trace", INFRAFAIR / "EU_Example.xlsx")), f"InfraFair: {peer}")
+    row(
+        "The same, whole command",
+        median(lambda: itc("grid", "trace", INFRAFAIR / "EU_Example.xlsx")),
+        f"InfraFair: {peer}",
+    )
     ours, each_s = call("networks.over_a_year", "wwt"), call("networks.rundcpp").result
     baseline = f"`rundcpp`: {each_s * 1000:.0f} ms each, so {each_s * HOURS:.0f} s"
-    row("With and without transit, 8,760 snapshots of 4,097 buses", f"{ours.result:.1f} s, {ours.peak_mb:,.0f} MB", baseline)
+    row(
+        "With and without transit, 8,760 snapshots of 4,097 buses",
+        f"{ours.result:.1f} s, {ours.peak_mb:,.0f} MB",
+        baseline,
+    )
     ours = call("networks.over_a_year", "trace")
     row("Trace the same snapshots", f"{ours.result:.1f} s, {ours.peak_mb:,.0f} MB")
 

@@ -14,7 +14,7 @@ def hourly_means(inputs: str) -> pd.DataFrame:
         side, own, _ = path.name.split("_")
         frame = pd.read_csv(path, index_col=0).drop(columns="sum")
         frame.index = pd.to_datetime(frame.index, utc=True)
-        for other, values in frame.resample("h").mean().items():
+        for other, values in frame.resample("h").mean().rename(columns={"UK": "GB"}).items():
             key = (own, other) if side == "Export" else (other, own)
             columns[key] = values.combine_first(columns[key]) if key in columns else values
     for path in Path(inputs).glob("flows-*"):

@@ -61,7 +61,9 @@ def correct_and_settle(folder: str, runs: str) -> None:
 def file_library(scratch: Path) -> None:
     (sent := scratch / "library").mkdir()
     call("scale.write_library_months", sent)
-    plain = command(sys.executable, "-c", "import pandas, sys; pandas.read_csv(sys.argv[1], sep='\\t')", sent / "01.csv")
+    plain = command(
+        sys.executable, "-c", "import pandas, sys; pandas.read_csv(sys.argv[1], sep='\\t')", sent / "01.csv"
+    )
     ours = median(lambda: itc("ingest", sent / "01.csv", "-w", fresh(scratch)))
     row("A File Library month, 624,960 rows", ours, f"pandas only reading it: {plain}")
     row("Twelve such months in one command", itc("ingest", sent, "-w", fresh(scratch)))

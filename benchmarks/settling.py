@@ -41,8 +41,15 @@ def year(folder: str, times: str) -> dict[str, float]:
 
 
 def run(scratch: Path) -> None:
-    row("`itc --help`", median(lambda: itc("--help"), 5), f"empty Python: {median(lambda: command(sys.executable, '-c', ''))}")
-    ours, plain = median(lambda: itc("ingest", INPUTS, "-w", fresh(scratch))), median(lambda: call("plain.read", INPUTS))
+    row(
+        "`itc --help`",
+        median(lambda: itc("--help"), 5),
+        f"empty Python: {median(lambda: command(sys.executable, '-c', ''))}",
+    )
+    ours, plain = (
+        median(lambda: itc("ingest", INPUTS, "-w", fresh(scratch))),
+        median(lambda: call("plain.read", INPUTS)),
+    )
     row("Ingest, whole command", ours, f"pandas: {plain}")
     folder = fresh(scratch)
     row("Ingest, in process", f"{call('settling.ingest', folder).result:.2f} s", f"pandas: {plain.result:.2f} s")
@@ -56,7 +63,11 @@ def run(scratch: Path) -> None:
     row("The clearing alone, in process", f"{ours.result['clear_s']:.2f} s", f"DuckDB scan: {scan_s:.2f} s")
     runs = [*(itc("settle", month, "-w", folder) for month in MONTHS), itc("clear", 2024, "-w", folder)]
     once_s = plain.whole_s - 2 * plain.result["s"]
-    row("The same as 13 commands, stored", f"{sum(run.whole_s for run in runs):.2f} s", f"one pandas script: {once_s:.2f} s")
+    row(
+        "The same as 13 commands, stored",
+        f"{sum(run.whole_s for run in runs):.2f} s",
+        f"one pandas script: {once_s:.2f} s",
+    )
     row("`itc clear` alone", runs[-1])
     row("The clearing's documents, 34 parties", itc("report", "final-2024", "-w", folder))
     itc("audit", "export", "final-2024", scratch / "bundle.zip", "-w", folder)

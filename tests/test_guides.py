@@ -51,3 +51,8 @@ def test_the_guides_run_and_print_what_they_quote(tmp_path, monkeypatch):
             where = f"guide-{name}.md, {section.splitlines()[0]}:\n{printed}"
             assert set(FIGURE.findall(BLOCK.sub("", section))) <= set(re.findall(NUMBER, printed)), where
             assert set(lines(section, "text")) <= set(printed.splitlines()), where
+    monkeypatch.chdir(tmp_path / "itc-example")
+    example = {}
+    exec("\n".join(lines((ROOT / "docs" / "api.md").read_text(encoding="utf-8"), "python")), example)
+    assert example["amounts"].net_eur.sum() == example["postings"].due_eur.sum() == 0
+    assert len(example["flows"]) > 744

@@ -8,7 +8,7 @@ FROM (SELECT unnest(from_json(getvariable('documents'),
 
 -- Every reading ever ingested. replaced_in is the version that restated it.
 CREATE VIEW reading_history AS
-SELECT a.kind, a.month, a.from_area, a.to_area, a.line, a.level, a.source, a.start_utc,
+SELECT a.kind, a.month AS month_utc, a.from_area, a.to_area, a.line, a.level, a.source, a.start_utc,
        a.start_utc + to_seconds(a.length_s) AS end_utc, a.length_s,
        a.value_e6::DECIMAL(18, 0) * 0.000001 AS value,
        a.quality, a.version, w.version AS replaced_in, f.file, a."row"

@@ -2,13 +2,19 @@
 
 -- What a party and one neighbour exchange in an hour, over all their borders. Merchant lines count (2.10).
 CREATE TABLE exchanges AS
-WITH gross AS (
-    SELECT pair, party_id, is_fee, hour,
-           sum(if(is_a, a_to_b_wh, b_to_a_wh))::BIGINT AS out_wh,
-           sum(if(is_a, b_to_a_wh, a_to_b_wh))::BIGINT AS in_wh
+WITH by_border AS NOT MATERIALIZED (
+    SELECT pair, party_id, is_fee, hour, is_only_border,
+           if(is_a, a_to_b_wh, b_to_a_wh) AS out_wh,
+           if(is_a, b_to_a_wh, a_to_b_wh) AS in_wh
     FROM flows JOIN sides USING (border)
     WHERE hour >= first_hour AND hour < end_hour
-    GROUP BY ALL
+),
+gross AS (
+    -- Most pairs have one border, and need no sum.
+    SELECT pair, party_id, is_fee, hour, out_wh, in_wh FROM by_border WHERE is_only_border
+    UNION ALL
+    SELECT pair, party_id, is_fee, hour, sum(out_wh)::BIGINT, sum(in_wh)::BIGINT
+    FROM by_border WHERE NOT is_only_border GROUP BY ALL
 )
 SELECT pair, party_id, is_fee, hour,
        if(netting = 'none', out_wh, greatest(out_wh - in_wh, 0)) AS export_wh,

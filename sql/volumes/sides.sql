@@ -14,6 +14,7 @@ SELECT ends.border,
        far.is_member AS neighbour_is_party,
        NOT far.is_member AND members.pays_perimeter_fee AS is_fee,
        dense_rank() OVER (ORDER BY members.id, far.holder, far.is_member)::INTEGER AS pair,
+       count(*) OVER (PARTITION BY members.id, far.holder, far.is_member) = 1 AS is_only_border,
        greatest(near.first_hour, far.first_hour) AS first_hour,
        least(near.end_hour, far.end_hour) AS end_hour
 FROM ends

@@ -291,7 +291,10 @@ class Workspace:
         """Verifies every stored file and the chain of records. `head` is a journal hash noted earlier."""
         from itc.audit.soundness import check_lake
 
-        return check_lake(self.lake_path, head, self.progress)
+        found = check_lake(self.lake_path, head, self.progress)
+        if found.sound and not found.entries:
+            raise Refusal(f"There are no records in {self.lake_path}. For a bundle, use `itc audit verify FILE`.")
+        return found
 
     def explain(self, run: str, party: str, hour: str | None = None, border: str | None = None) -> Explanation:
         """A party's amount, down to its clauses; with `hour` or `border`, down to the readings."""

@@ -4,8 +4,8 @@ import threading
 import time
 
 import pytest
-
 from grids import by_party, meshed
+
 from itc.grid import methods
 from itc.grid.writing import write_model
 from support import itc
@@ -28,9 +28,22 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_figures(prefect_clien
 
     from itc.flows.grid import grid_flow, task_runner
 
-    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster, Client(cluster) as client:
+    with (
+        LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster,
+        Client(cluster) as client,
+    ):
         address, lost = cluster.scheduler_address, []
-        words = ["--no-nanny", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--nthreads", "1", "--host", "127.0.0.1", "--name"]
+        words = [
+            "--no-nanny",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+            "--nthreads",
+            "1",
+            "--host",
+            "127.0.0.1",
+            "--name",
+        ]
         command = [sys.executable, "-m", "distributed.cli.dask_worker", address, *words]
         workers = {name: subprocess.Popen([*command, name], cwd=tmp_path) for name in ("one", "two")}
 
@@ -39,7 +52,8 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_figures(prefect_clien
                 for worker in list(cluster.scheduler.workers.values()):
                     if worker.processing and worker.has_what:
                         workers[worker.name].kill()
-                        return lost.append(worker.name)
+                        lost.append(worker.name)
+                        return
                 time.sleep(0.002)
 
         try:

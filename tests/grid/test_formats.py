@@ -3,9 +3,9 @@ import json
 import numpy as np
 import pandapower as pp
 import pytest
+from grids import as_pandapower, by_party, folder_of, meshed
 from pytest import approx
 
-from grids import as_pandapower, by_party, folder_of, meshed
 from itc.grid import methods
 from itc.grid.load_flow import operating_points
 from itc.grid.writing import write_model
@@ -76,3 +76,9 @@ def test_a_written_series_reads_back(tmp_path):
 )
 def test_a_faulty_series_is_refused(tmp_path, tables, words):
     assert words in refusal(methods.load, folder_of(tmp_path, "a,A,9,0 b,B,0,9", "a,b,0,1,1,", **tables))
+
+
+def test_an_accent_names_the_same_bus_in_both_of_its_encodings(tmp_path):
+    series = {"snapshots": "snapshot,hours s,1", "load": "snapshot,u\u0308 s,8"}
+    [model] = methods.load(folder_of(tmp_path, "a,A,9,0 \u00fc,B,0,9", "a,u\u0308,0,1,1,", **series))
+    assert model.snapshots.load_mw.tolist() == [[0, 8]]

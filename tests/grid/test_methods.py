@@ -3,9 +3,9 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from grids import by_party, folder_of, meshed, models_of
 from pytest import approx
 
-from grids import by_party, folder_of, meshed, models_of
 from itc.grid import methods
 from itc.grid.horizontal import largest_transit_flows
 from itc.grid.tracing import foreign_use
@@ -114,6 +114,7 @@ def test_a_dc_link_carries_its_set_flow(tmp_path):
         ("a,A,1,0 b,B,0,1", "a,b,0,1,,", "--stand-in"),
         ("a,A,1,0 b,B,0,", "a,b,0,1,1,", "bus b has no generation or load"),
         ("a,A,1,0 b,B,0,1 far,B,0,50", "a,b,0,1,1,", "around bus far"),
+        ("a,A,1,0 b,a.,0,1", "a,b,0,1,1,", "is written 'A' above"),
         ("a,A,1,0 b,B,0,1", "a,x,0,1,1,", "is not among the buses"),
     ],
 )

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pandapower as pp
 import pytest
+from grids import as_pandapower, by_party, folder_of, meshed
 from pytest import approx
 
-from grids import as_pandapower, by_party, folder_of, meshed
 from itc.market.capacity import capacities
 from itc.market.dispatch import nodal
 from itc.market.system import Settings, System
@@ -21,7 +21,7 @@ def triangle(path, units="cheap,a,coal,0,1000,10 dear,b,gas,0,1000,30"):
 
 
 def test_three_buses_by_hand(tmp_path):
-    """a-c carries 2/3 of a's output and 1/3 of b's, so a stops at 180 MW. One more MW at c takes +2 at b and -1 at a."""
+    """a-c carries 2/3 of a's output and 1/3 of b's, so a stops at 180 MW. A MW more at c takes +2 at b, -1 at a."""
     result = itc("study", "nodal", triangle(tmp_path), "--derate", 1, "--json").json
     assert result["output_mw"] == approx({"cheap": 180, "dear": 120})
     assert result["prices_eur_per_mwh"] == approx({"a": 10, "b": 30, "c": 50})

@@ -6,9 +6,9 @@ from decimal import Decimal
 
 import numpy as np
 import pytest
+from grids import by_party
 from pytest import approx
 
-from grids import by_party
 from itc.grid import methods, tracing
 from itc.grid.writing import write_model
 from itc.market.dispatch import nodal

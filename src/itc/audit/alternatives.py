@@ -3,9 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
 from itc.audit.difference import Difference
+from itc.audit.replay import replay
 from itc.errors import Damage, Faults, Refusal, nearest, quoted
 from itc.lake.store import Lake
 from itc.ledger.book import Book
@@ -30,22 +32,30 @@ def override(name: str, options: Mapping[str, object]) -> Override:
 
 
 def what_if(
-    whole: Lake, name: str, other_rulebook: str | None, options: Mapping[str, object], config: Config | None
+    whole: Lake,
+    name: str,
+    other_rulebook: str | None,
+    options: Mapping[str, object],
+    config: Config | None = None,
+    scratch: Path | None = None,
 ) -> Difference:
+    """With `scratch`, the run's raw files are read again into that folder, and nothing is written to `whole`."""
     book = book_of(whole)
     entry = book.find(name)
     lake, before = whole.until(entry.journal_entry), book.before(entry.run)
     stored, job = load_run(lake, entry.run), job_at(lake, entry)
+    if scratch:
+        lake = replay(lake, job.request, stored.terms.grid_series, scratch)
     job = replace(job, config=config or job.config, instead=override(other_rulebook or entry.rulebook, options))
     try:
         inputs = inputs_of(lake, job, before)
     except Refusal as refusal:
         hint = "This is the config as it was at the run. To use costs that were added since, give --current-config."
-        raise Refusal(*[hint] * (config is None and "config/" in str(refusal)), *refusal.faults) from None
+        raise Refusal(*[hint] * (not (config or scratch) and "config/" in str(refusal)), *refusal.faults) from None
     tried, _ = compute(
         job, inputs, before, {account.party: (account.name, account.member_state) for account in stored.accounts}
     )
-    difference = Difference.of(stored, tried, "the other reading")
+    difference = Difference.of(stored, tried, "the other rules")
     if tried.terms.options["recovery"] == "carry_over" and tried.kind != "forecast":
         source = (
             f"are those of {tried.terms.forecast}" if tried.terms.forecast else "come from the period's own volumes"

@@ -2,8 +2,10 @@
 
 import json
 import re
+import tempfile
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
@@ -11,6 +13,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from itc import __version__
+from itc.audit.alternatives import what_if
+from itc.audit.difference import Difference
 from itc.audit.export import derived_members, rulebook_members
 from itc.audit.manifest import ABOUT, LAKE, MANIFEST, SIGNATURE, Manifest, is_signed, public_key_hex
 from itc.audit.rerun import Verdict, rerun
@@ -43,15 +47,32 @@ class _BundledLake(Lake):
         return data
 
 
-def verify_bundle(path: Path, public_key: Path | None, progress: Callable[[str], None]) -> Verdict:
-    trusted = public_key_hex(public_key) if public_key else None
+@contextmanager
+def _opened(path: Path) -> Iterator["_Bundle"]:
     try:
         archive = zipfile.ZipFile(path)
     except BROKEN_ARCHIVE as error:
         raise Refusal(f"{path} cannot be opened as a zip archive ({error}). Ask for it again.") from None
     with archive:
         _check_directory(archive, path)
-        bundle = _Bundle(archive)
+        yield _Bundle(archive)
+
+
+def what_if_bundle(
+    path: Path, rulebook: str | None, options: Mapping[str, object], progress: Callable[[str], None]
+) -> Difference:
+    """Other rules on a bundle's data. A change is only worth showing against a run that verifies."""
+    verdict = verify_bundle(path, None, progress)
+    if not verdict.matches:
+        raise Refusal(f"{path} does not verify:", *verdict.differences)
+    progress("Trying the other rules")
+    with _opened(path) as bundle, tempfile.TemporaryDirectory(prefix="itc-") as scratch:
+        return what_if(bundle.lake(), verdict.run, rulebook, options, scratch=Path(scratch))
+
+
+def verify_bundle(path: Path, public_key: Path | None, progress: Callable[[str], None]) -> Verdict:
+    trusted = public_key_hex(public_key) if public_key else None
+    with _opened(path) as bundle:
         progress("Checking the hashes")
         try:
             manifest = bundle.manifest(path)
@@ -128,10 +149,13 @@ class _Bundle:
         elif manifest.signed_by and not is_signed(self.read(MANIFEST), self.read(SIGNATURE), manifest.signed_by):
             yield f"{SIGNATURE} does not fit {MANIFEST}: one of them was changed."
 
+    def lake(self) -> Lake:
+        entries = json.loads(self.read(ABOUT))["journal_entries"]
+        journal = chained(entries, lambda path: self.read(LAKE + path), PurePosixPath(LAKE))
+        return _BundledLake(Path(LAKE), journal, self.read)
+
     def recomputed(self, progress: Callable[[str], None]) -> Verdict:
-        about = json.loads(self.read(ABOUT))
-        journal = chained(about["journal_entries"], lambda path: self.read(LAKE + path), PurePosixPath(LAKE))
-        lake = _BundledLake(Path(LAKE), journal, self.read)
+        about, lake = json.loads(self.read(ABOUT)), self.lake()
         book = book_of(lake)
         entry = book.find(about["run"])
         verdict = rerun(lake, entry.run, progress)

@@ -64,16 +64,26 @@ def verify(
 @command(
     audit,
     example="itc audit rerun final-2024\nitc audit rerun final-2024 --set netting=none\n"
-    "itc audit rerun final-2024 --rulebook eu838",
+    "itc audit rerun final-2024 --rulebook eu838\nitc audit rerun final-2024.zip --set gaps=refuse",
 )
 def rerun(
-    run: RunName,
+    run: Annotated[str, typer.Argument(metavar="RUN", help="A run of the workspace, or a bundle's file.")],
     settings: Settings = None,
     rulebook: Annotated[str | None, typer.Option(help="Try another rulebook.")] = None,
     current_config: Annotated[bool, typer.Option("--current-config", help="Take config/ as it is now.")] = False,
 ) -> None:
     """Make a run again from its raw files, or try other rules on it. Never posts."""
-    if settings or rulebook or current_config:
+    if run.lower().endswith(".zip") or Path(run).is_file():
+        from itc.audit.verify import what_if_bundle
+
+        if current_config:
+            raise typer.BadParameter("a bundle has only the config of its run", param_hint="--current-config")
+        if not (settings or rulebook):
+            verify(Path(run))
+            return
+        tried = what_if_bundle(Path(run), rulebook, options_from(settings), progress)
+        show(vars(tried), lambda: print_difference(tried))
+    elif settings or rulebook or current_config:
         difference = opened().what_if(run, rulebook, options_from(settings), current_config)
         show(vars(difference), lambda: print_difference(difference))
     else:
@@ -163,10 +173,11 @@ def _print_readings(explanation: "Explanation") -> None:
     titles = {"export_mwh": "Exports", "import_mwh": "Imports", "transit_mwh": "Transit", "net_export_mwh": "Net flow"}
     print_table(
         [explanation.hour],
-        titles | {"load_mwh": "Load", "generation_mwh": "Generation", "generation_estimated": "Derived"},
+        titles | {"load_mwh": "Load", "generation_mwh": "Generation", "generation_estimated": "Generation estimated"},
     )
     say()
     titles = {"area": "Area", "far_area": "Neighbour", "out_mwh": "Out", "in_mwh": "In", "is_fee": "Fee border"}
+    say("Each border before netting:")
     print_table(explanation.hour_borders, titles | {"estimated": "Estimated"})
     say()
     titles = {

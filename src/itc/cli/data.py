@@ -76,6 +76,8 @@ def ingest(
     )
     summary = {"added": ingested.added, "replaced": ingested.replaced, "dry_run": dry_run}
     show(summary | asdict(ingested) if shared.as_json else None, lambda: print_ingested(ingested, dry_run))
+    if restate and ingested.added and not ingested.replaced:
+        tell("Warning: --restate replaced nothing. Check that the correction has the right border, times and source.")
 
 
 def print_ingested(ingested: "Ingested", dry_run: bool = False) -> None:
@@ -173,7 +175,7 @@ def _print_validation(validation: "Validation", everything: bool) -> None:
     blocking = sum(finding.severity == "blocking" for finding in validation.findings)
     say(
         f"\n{validation.period} {'is blocked' if blocking else 'can be settled'}: {blocking} blocking findings, "
-        f"{len(validation.findings) - blocking} warnings, {validation.estimated_share:.2%} of flow hours estimated."
+        f"{len(validation.findings) - blocking} warnings, {validation.estimated_share:.2%} of flow hours missing."
     )
     if validation.data_docs:
         say(f"Data Docs{' (unchanged data, not validated again)' * validation.reused}: {validation.data_docs}")

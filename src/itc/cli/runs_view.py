@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from itc.cli.output import print_table, say, tell
 from itc.money import ZERO, total
+from itc.settings.rulebooks import rulebook
 
 if TYPE_CHECKING:
     from itc.ledger.runs import Run
@@ -36,7 +37,8 @@ def print_run(run: "Run") -> None:
     print_table([*shown, totals], {"party": "Party"} | ({"scheme": "Scheme"} if len(run.funds) > 1 else {}) | amounts)
     say()
     for fund in run.funds:
-        rates = ", ".join(f"{name.replace('_', ' ')} {rate}" for name, rate in fund.rates.items())
+        unit = "" if "grid_use" in rulebook(terms.rulebook).needs else " EUR/MWh"
+        rates = ", ".join(f"{name.replace('_', ' ')} {rate}{unit}" for name, rate in fund.rates.items())
         say(
             f"Fund {fund.scheme}: to raise {fund.to_raise_eur:,}, balance {fund.balance_eur:,}, "
             f"cash {fund.cash_eur:,}{f'; rates: {rates}' if rates else ''}"

@@ -46,7 +46,13 @@ def clear(year: Year, dry_run: DryRun = False) -> None:
 
     It posts the year less everything issued for it. Later cleared years are cleared again with it.
     """
-    _show(opened().clear(year, dry_run))
+    from itc.periods import Period
+
+    issued, book = opened().clear(year, dry_run), opened().book()
+    _show(issued)
+    unsettled = [str(month) for month in Period.parse(year).months if not book.latest("provisional", month)]
+    if unsettled and issued.run.version == 1:
+        tell(f"Note: the clearing also covers the months that were never settled: {', '.join(unsettled)}.")
 
 
 @command(example="itc demo")

@@ -1,5 +1,6 @@
 """Small tables, such as the config files, read cell by cell with every fault listed."""
 
+import unicodedata
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -39,7 +40,7 @@ class Record:
         value = self.cells.get(column) or default
         if value is None:
             raise Refusal(f"{self.place}: {column} is empty. Fill it in.")
-        return value
+        return unicodedata.normalize("NFC", value)
 
     def choice(self, column: str, choices: Collection[str], default: str | None = None) -> str:
         value = column_key(self.text(column, default))

@@ -61,7 +61,8 @@ def checks(request: Request) -> list[Check]:
             "period",
             "estimated_share",
             share,
-            f"More than {limit} of the direction-hours are estimated. Ingest them, or raise `max_estimated_share`.",
+            f"More than {limit} of the direction-hours are missing. Ingest them. If they can be estimated, "
+            "raising `max_estimated_share` lets the run pass.",
         ),
         ("borders", "unfilled_h", 0, unfilled),
         (

@@ -21,6 +21,7 @@ from itc.settings.rulebooks import Rulebook
 Row = dict[str, Any]
 NUMBER = "DECIMAL(38, 9)"
 _HOURS = {"first_hour": "INTEGER", "end_hour": "INTEGER"}
+_ONLY_IF_NEEDED = ("assets", "non_market", "grid_transit", "grid_use")
 _SMALL_TABLES = {
     "borders": {"border": "SMALLINT", "area_a": "VARCHAR", "area_b": "VARCHAR"},
     "holders": {"area": "VARCHAR", "holder": "VARCHAR", "is_member": "BOOLEAN", **_HOURS},
@@ -76,6 +77,8 @@ def _fetch(connection: duckdb.DuckDBPyConnection, table: str) -> list[Row]:
 
 def _load(connection: duckdb.DuckDBPyConnection, book: Rulebook, terms: Terms, data: Data) -> None:
     def table(name: str, columns: Mapping[str, str], rows: Sequence[Row]) -> None:
+        if name in _ONLY_IF_NEEDED and name not in book.needs:
+            return
         typed = ", ".join(f'"{column}"::{kind} AS "{column}"' for column, kind in columns.items())
         as_text = json.dumps([dict.fromkeys(columns, "VARCHAR")])
         source = f"SELECT unnest(from_json(?, '{as_text}'), recursive := true)"

@@ -24,6 +24,8 @@ def approve(
         raise Refusal(f"{run.run} is provisional and needs no approval. Forecasts and clearings do.")
     if not any(who.values()):
         raise Refusal("Say who agreed: --tso PARTY, --regulator STATE, --letter or --decision.")
+    if run.kind == "final" and on.year <= int(run.period):
+        raise Refusal(f"{run.run} cannot have been approved on {on}, before its year was over. Check --on.")
     new = {}
     for role, names in who.items():
         if names and role not in standing.required:

@@ -1,17 +1,29 @@
 """The costs and assets that a run needs, checked against its rulebook."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from itc.errors import Faults
+from itc.errors import Faults, Refusal
 from itc.rules.terms import AssetLine
 from itc.settings.config import Config
 from itc.settings.rulebooks import Rulebook
 from itc.settings.tables import LOSS_PRICE, TRANSIT_LOSSES, Asset, Cost, Party
 
+_LISTED_SINGLY = 5
+
 
 def cost_row(config: Config, year: int, basis: str, party: str) -> Cost | None:
     return next((cost for cost in config.costs if (cost.year, cost.basis, cost.party) == (year, basis, party)), None)
+
+
+def require_any_costs(config: Config, book: Rulebook, year: int, basis: str, parties: Sequence[Party]) -> None:
+    """One line in place of one for each of many parties."""
+    if len(parties) > _LISTED_SINGLY and not any((cost.year, cost.basis) == (year, basis) for cost in config.costs):
+        raise Refusal(
+            f"config/costs.csv has no row {year},{basis},{parties[0].party}, nor one for any of the other "
+            f"{len(parties) - 1} parties. Add them, with {' and '.join(book.costs)}"
+            f"{', and their rows in config/assets.csv' * ('assets' in book.needs)}."
+        )
 
 
 def member_costs(

@@ -13,7 +13,7 @@ from itc.periods import Period, overlap
 from itc.rules.terms import ONE_FUND, Carried, Member, NonMarket, Terms
 from itc.settings.membership import Tenure
 from itc.settings.tables import LOSS_PRICE, TRANSIT_LOSSES, Party
-from itc.settlement.costs import cost_row, member_assets, member_costs
+from itc.settlement.costs import cost_row, member_assets, member_costs, require_any_costs
 from itc.settlement.grid_inputs import GridInputs
 from itc.settlement.job import Job
 
@@ -26,6 +26,8 @@ def terms_of(lake: Lake, job: Job, book: Book, notes: list[str] | None = None) -
     grid = GridInputs(lake, job, [] if notes is None else notes)
     tenures = zip(job.parties, job.membership.members, strict=True)
     from_lake = _costs_from_the_lake(lake, job, grid)
+    if not from_lake:
+        require_any_costs(config, rulebook, year, job.basis, job.parties)
     members = [_member(job, party, tenure, from_lake.get(party.party, {}), faults) for party, tenure in tenures]
     with_assets = job.parties if "assets" in rulebook.needs else []
     assets = [line for party in with_assets for line in member_assets(config, rulebook, year, job.basis, party, faults)]

@@ -1,5 +1,6 @@
 """The product's own form: a folder of tables."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -60,11 +61,21 @@ def _bus_numbers(records: Sequence[Record], column: str, buses: Buses) -> Ints:
     return np.array([buses.index[record.text(column)] for record in records], np.int64)
 
 
+def _check_spelling(rows: Sequence[Record], countries: list[str]) -> None:
+    """Any label is a country, so a slip would quietly make a new one, with tie lines around it."""
+    spelt: dict[str, str] = {}
+    for row, country in zip(rows, countries, strict=True):
+        key = "".join(filter(str.isalnum, unicodedata.normalize("NFKC", country).casefold()))
+        if spelt.setdefault(key, country) != country:
+            raise row.refusal("country", f"is written {quoted(spelt[key])} above. Write each country in one way.")
+
+
 def read(files: Files) -> Model:
     rows = _records("buses", files, BUSES)
     numbers = {column: _numbers(rows, column) for column in _BUS_NUMBERS}
     generation_mw, load_mw = numbers.pop("generation_mw"), numbers.pop("load_mw")
     countries, slack = [row.text("country", "") for row in rows], [row.flag("slack") for row in rows]
+    _check_spelling(rows, countries)
     buses = Buses.of(name=_names(rows, "bus"), country=countries, slack=slack, **numbers)
     rows = _records("branches", files, BRANCHES)
     start, end = _bus_numbers(rows, "from", buses), _bus_numbers(rows, "to", buses)
@@ -184,6 +195,7 @@ def _fill(values: dict[str, Floats], stem: str, name: str, data: bytes, listed: 
 
     def positions(column: str, known: Mapping[str, int]) -> Ints:
         texts, codes = table.distinct(column)
+        texts = [unicodedata.normalize("NFC", text) for text in texts]
         for code in (code for code, text in enumerate(texts) if text not in known):
             raise Refusal(f"{table.place(int(np.argmax(codes == code)))}: unknown {column} {quoted(texts[code])}.")
         return np.array([known[text] for text in texts], np.int64)[codes]
@@ -198,8 +210,9 @@ def _fill(values: dict[str, Floats], stem: str, name: str, data: bytes, listed: 
             matrix[row, bus] = column
         return row
     columns = [index for index, key in enumerate(header.keys) if key != "snapshot"]
-    for index in (index for index in columns if header.cells[index] not in buses.index):
+    names = [unicodedata.normalize("NFC", cell) for cell in header.cells]
+    for index in (index for index in columns if names[index] not in buses.index):
         raise Refusal(f"{name}: the column {quoted(header.cells[index])} is not among the buses.")
     for index, column in zip(columns, table.numbers(columns, None), strict=True):
-        values[stem][row, buses.index[header.cells[index]]] = column
+        values[stem][row, buses.index[names[index]]] = column
     return row
