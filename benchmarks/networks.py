@@ -37,17 +37,25 @@ def over_a_year(method: str) -> float:
     return seconds(lambda: methods.run(method, models))
 
 
-def rundcpp() -> float:
-    """One load flow of the whole model. A loop needs at least this for each snapshot."""
+def rundcpp() -> list[float]:
+    """For one snapshot: the load flow of the whole model, and those of all countries cut out of it."""
     import pandapower as pp
 
-    [model], net = methods.load(EUROPE), pp.create_empty_network(sn_mva=100)
-    lines = model.grid.branches
-    pp.create_buses(net, len(model.grid.buses), 10.0)
-    pp.create_lines_from_parameters(net, lines.start, lines.end, 1, 0, lines.x_pu, 0, 1)
-    pp.create_loads(net, net.bus.index, model.snapshots.load_mw[0] - model.snapshots.generation_mw[0])
-    pp.create_ext_grid(net, 0)
-    return seconds(lambda: pp.rundcpp(net), 51)
+    [model], nets = methods.load(EUROPE), []
+    grid, lines = model.grid, model.grid.branches
+    for inside in [np.full(len(grid.buses), True), *(grid.buses.country == country for country in grid.countries)]:
+        net, buses, own = (
+            pp.create_empty_network(sn_mva=100),
+            np.flatnonzero(inside),
+            inside[lines.start] & inside[lines.end],
+        )
+        if own.any():
+            pp.create_buses(net, len(buses), 10.0, index=buses)
+            pp.create_lines_from_parameters(net, lines.start[own], lines.end[own], 1, 0, lines.x_pu[own], 0, 1)
+            pp.create_loads(net, buses, (model.snapshots.load_mw[0] - model.snapshots.generation_mw[0])[buses])
+            pp.create_ext_grid(net, lines.start[own][0])
+            nets.append(net)
+    return [seconds(lambda: pp.rundcpp(nets[0]), 21), seconds(lambda: [pp.rundcpp(net) for net in nets[1:]], 5)]
 
 
 def dispatch(problem: str) -> dict[str, float]:
@@ -73,8 +81,11 @@ def grid(scratch: Path) -> None:
         median(lambda: itc("grid", "trace", INFRAFAIR / "EU_Example.xlsx")),
         f"InfraFair: {peer}",
     )
-    ours, each_s = call("networks.over_a_year", "wwt"), call("networks.rundcpp").result
-    baseline = f"`rundcpp`: {each_s * 1000:.0f} ms each, so {each_s * HOURS:.0f} s"
+
+
+def snapshots(_: Path) -> None:
+    ours, (whole_s, countries_s) = call("networks.over_a_year", "wwt"), call("networks.rundcpp").result
+    baseline = f"`rundcpp`: {(whole_s + countries_s) * HOURS:,.0f} s; {whole_s * HOURS:.0f} s without the countries"
     row(
         "With and without transit, 8,760 snapshots of 4,097 buses",
         f"{ours.result:.1f} s, {ours.peak_mb:,.0f} MB",

@@ -1,4 +1,4 @@
-"""Prints the benchmarks as a Markdown table. Arguments pick groups: settling, scale, grid, market."""
+"""Prints the benchmarks as a Markdown table. Arguments pick groups: see GROUPS."""
 
 import os
 import platform
@@ -6,7 +6,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-GROUPS = {"settling": "settling.run", "scale": "scale.run", "grid": "networks.grid", "market": "networks.market"}
+GROUPS = {
+    "settling": "settling.run",
+    "scale": "scale.run",
+    "grid": "networks.grid",
+    "snapshots": "networks.snapshots",
+    "market": "networks.market",
+}
 
 if __name__ == "__main__":
     if not os.environ.get("ITC_REFERENCE_DATA"):

@@ -52,8 +52,7 @@ class _Side:
         """Buses × countries: whose the power at each bus is."""
         sources = np.zeros((len(bus_country), countries), order="F")
         sources[np.arange(len(bus_country)), bus_country] = self.own_share
-        mix: Floats = self.factors.solve(sources)
-        return mix
+        return np.ascontiguousarray(self.factors.solve(sources))
 
 
 def _weights(grid: Grid, asked: Asked, size_mw: Floats, losses_mw: Floats | None) -> dict[str, Floats]:
@@ -74,7 +73,8 @@ def trace_snapshots(asked: Asked, grid: Grid, snapshots: Snapshots) -> Sums:
     network = solvers_of(grid).network if snapshots.flow_mw is None else None
     generation_mw, load_mw, flow_mw = (values.T for values in operating_points(grid, snapshots, network))
     branches, countries, buses, sums = grid.branches, len(grid.countries), len(grid.buses), dict[str, Floats]()
-    owners = np.concatenate((grid.bus_country[branches.start], grid.bus_country[branches.end]))
+    # Sparse, because a dense product would start threads of its own and slow the other batches down.
+    owned = sparse.csr_array(grid.ownership)
 
     def add(name: str, values: Floats) -> None:
         sums[name] = sums.get(name, 0) + snapshots.hours[index] * values
@@ -87,6 +87,7 @@ def trace_snapshots(asked: Asked, grid: Grid, snapshots: Snapshots) -> Sums:
             np.where(forward, branches.end, branches.start),
         )
         weights = _weights(grid, asked, size_mw, None if snapshots.losses_mw is None else snapshots.losses_mw[index])
+        owned_parts = {measure: owned.data * weight[owned.indices] for measure, weight in weights.items()}
         # Generation and load at a bus are not netted. A negative one counts as the other.
         own_mw = [
             np.maximum(one, 0) + np.maximum(-other, 0)
@@ -95,14 +96,12 @@ def trace_snapshots(asked: Asked, grid: Grid, snapshots: Snapshots) -> Sums:
         for name, near, far, side_mw in zip(SIDES, (sender, receiver), (receiver, sender), own_mw, strict=True):
             side = _Side(near, far, size_mw, side_mw)
             mix = side.mix(grid.bus_country, countries)
-            for measure, weight in weights.items():
-                held = np.bincount(
-                    owners * buses + np.tile(near, 2), np.tile(weight / 2, 2), countries * buses
-                ).reshape(countries, buses)
+            for measure in weights:
+                held = sparse.csr_array((owned_parts[measure], near[owned.indices], owned.indptr), (countries, buses))
                 add(f"{name} {measure}", held @ mix)
                 if asked.details and measure == "mw_km":
                     add(f"{name} branches", size_mw[:, None] * mix[near])
-                    add(f"{name} buses", side.factors.solve(held.T, "T") * side.own_share[:, None])
+                    add(f"{name} buses", side.factors.solve(held.toarray().T, "T") * side.own_share[:, None])
     return sums
 
 
