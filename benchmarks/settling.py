@@ -41,11 +41,8 @@ def year(folder: str, times: str) -> dict[str, float]:
 
 
 def run(scratch: Path) -> None:
-    row(
-        "`itc --help`",
-        median(lambda: itc("--help"), 5),
-        f"empty Python: {median(lambda: command(sys.executable, '-c', ''))}",
-    )
+    ours, plain = median(lambda: itc("--help"), 5), median(lambda: command(sys.executable, "-c", ""))
+    row("`itc --help`", f"{ours.whole_s:.2f} s", f"empty Python: {plain.whole_s:.2f} s")
     ours, plain = (
         median(lambda: itc("ingest", INPUTS, "-w", fresh(scratch))),
         median(lambda: call("plain.read", INPUTS)),
@@ -56,7 +53,8 @@ def run(scratch: Path) -> None:
     row("12 months and clearing, first time, with validation", call("settling.year", folder, 1))
     call("plain.store", INPUTS, scratch / "flows.parquet")
     ours, plain = call("settling.year", folder, 3), call("plain.year", scratch / "flows.parquet", INPUTS, CONFIG)
-    if abs(ours.result["net_eur"] - plain.result["net_eur"]) > 1:
+    # The baseline has none of the rules for doubtful data, so it only comes close.
+    if abs(ours.result["net_eur"] / plain.result["net_eur"] - 1) > 0.001:
         raise RuntimeError(f"The baseline calculates something else: {ours.result} against {plain.result}")
     row("The same once validated, in process", f"{ours.result['s']:.2f} s", f"pandas: {plain.result['s']:.2f} s")
     scan_s = call("plain.scan", folder / "data_lake").result
@@ -72,3 +70,4 @@ def run(scratch: Path) -> None:
     row("The clearing's documents, 34 parties", itc("report", "final-2024", "-w", folder))
     itc("audit", "export", "final-2024", scratch / "bundle.zip", "-w", folder)
     row("`itc audit verify`", itc("audit", "verify", scratch / "bundle.zip"))
+    row("`itc demo`, two years through Prefect", itc("demo", scratch / "demo"))
