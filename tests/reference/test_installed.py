@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from bundles import members, packed, with_one_byte_changed
+from itc import Workspace
 from support import ROOT, itc
 
 pytestmark = [pytest.mark.acceptance, pytest.mark.xdist_group("europe")]
@@ -64,7 +65,10 @@ def test_the_wheel_holds_one_top_level_name_and_all_of_the_package(wheel, clone)
 
 
 def test_the_real_clearing_verifies_from_the_wheel_and_any_changed_byte_is_caught(installed, europe, tmp_path):
-    europe.export_bundle(europe.clear(2024).run.run, tmp_path / "bundle.zip")
+    # A copy, because a clearing closes the year for the other tests.
+    copy = Workspace(shutil.copytree(europe.path, tmp_path / "europe"))
+    copy.export_bundle(copy.clear(2024).run.run, tmp_path / "bundle.zip")
+    shutil.rmtree(copy.path)
     assert "MATCH: final-2024" in run(installed / "itc", "audit", "verify", "bundle.zip", cwd=tmp_path)
     contents = members(tmp_path / "bundle.zip")
     for name in contents:
