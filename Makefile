@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test acceptance lint bench
+.PHONY: install demo test test-slow acceptance lint bench
 
 install: $(READY)
 
@@ -15,7 +15,10 @@ demo: $(READY)
 	$(BIN)/itc demo
 
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist loadgroup -m "not acceptance"
+	$(BIN)/pytest -n 2 --dist loadgroup -m "not acceptance and not slow"
+
+test-slow: $(READY)
+	$(BIN)/pytest -n 2 --dist loadgroup -m slow
 
 # The acceptance cases live with the reference data, outside this repository.
 CASES := europe-2024-ec2005 small-ec2005 small-ec2005-carry-over small-etso2003 small-eu838 europe-2024-eu838 \

@@ -11,7 +11,7 @@ import pytest
 from itc import Workspace
 from support import FLOWS, YEARS, chain, edit, itc, itc_process, rows_of, stored, write
 
-pytestmark = pytest.mark.skipif(os.name == "nt", reason="they need fork and resource limits")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name == "nt", reason="they need fork and resource limits")]
 COMMANDS = ("ingest", "settle", "clear", "report")
 
 

@@ -49,6 +49,7 @@ def test_only_passing_faults_are_retried(prefect_client, workspace, monkeypatch,
     assert len(calls) == attempts
 
 
+@pytest.mark.slow
 def test_the_demo_needs_no_server_and_shows_a_shortfall_repaid(tmp_path):
     result = itc_process("demo", cwd=tmp_path)
     assert result.status == 0, result.err

@@ -87,6 +87,7 @@ def wait_for(condition, seconds=180):
 
 
 @on_one_server
+@pytest.mark.slow
 def test_a_worker_picks_up_a_deployment_of_prefect_yaml(prefect_client, tmp_path):
     workspace = chain(tmp_path / "workspace")
     shutil.copy(ROOT / "prefect.yaml", tmp_path)
@@ -109,6 +110,7 @@ def test_a_worker_picks_up_a_deployment_of_prefect_yaml(prefect_client, tmp_path
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it stops the command with a POSIX signal")
+@pytest.mark.slow
 def test_serve_starts_a_server_with_its_ui_and_runs_the_timetable(tmp_path):
     workspace = costs_of(chain(tmp_path / "workspace", (2098,)), 2099)
     write(workspace.path / "inbox" / "a.csv", FLOWS + rows_of("FR,CH", [5]))
