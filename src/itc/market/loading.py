@@ -1,15 +1,12 @@
 """A market system from files."""
 
-import os
 from dataclasses import replace
 from pathlib import Path
 
 from itc.grid.formats.own import read_generators
-from itc.grid.methods import load
+from itc.grid.methods import PathLike, load
 from itc.market.system import Settings, System
 from itc.parsing.containers import read_bytes
-
-PathLike = str | os.PathLike[str]
 
 
 def load_system(
