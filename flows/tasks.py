@@ -12,7 +12,8 @@ from prefect.client.schemas.objects import State, TaskRun
 
 from itc.errors import Busy
 from itc.ledger.runs import Run
-from itc.settlement.issuing import Blocked, Issued
+from itc.settlement.computing import Blocked
+from itc.settlement.issuing import Issued
 from itc.timetable.inbox import Intake
 from itc.workspace import Workspace
 

@@ -2,8 +2,8 @@
 -- Factors and unrounded amounts have 18 decimals; later ones are cut off. Only cents() and pro_rata() round.
 
 CREATE MACRO exact(x) AS x::DECIMAL(38, 18);
-CREATE MACRO as_units(x) AS
-    trunc(exact(x))::HUGEINT * 1000000000000000000 + ((exact(x) - trunc(exact(x))) * 1000000000000000000)::HUGEINT;
+-- A unit is the 18th decimal, so a number's units are its digits without the point.
+CREATE MACRO as_units(x) AS replace(exact(x)::VARCHAR, '.', '')::HUGEINT;
 CREATE MACRO from_units(n) AS n::DECIMAL(38, 0) * 0.000000000000000001;
 
 CREATE MACRO mwh(wh) AS wh::DECIMAL(38, 0) * 0.000001;
@@ -13,13 +13,15 @@ CREATE MACRO times(amount, factor) AS
     trunc(exact(amount))::DECIMAL(38, 0) * exact(factor)
     + exact(trunc((exact(amount) - trunc(exact(amount))) * exact(factor), 18));
 
--- a / b by long division, and 0 where a is 0.
+-- a / b in units, for whole numbers: a long division, six digits at a time.
+CREATE MACRO share_in_units(a, b) AS
+    a * 1000000 // b * 1000000000000
+    + a * 1000000 % b * 1000000 // b * 1000000
+    + a * 1000000 % b * 1000000 % b * 1000000 // b;
+
+-- a / b, and 0 where a is 0.
 CREATE MACRO quotient(a, b) AS
-    CASE WHEN a = 0 THEN exact(0) ELSE from_units(
-        as_units(a) * 1000000 // as_units(b) * 1000000000000
-        + as_units(a) * 1000000 % as_units(b) * 1000000 // as_units(b) * 1000000
-        + as_units(a) * 1000000 % as_units(b) * 1000000 % as_units(b) * 1000000 // as_units(b)
-    ) END;
+    CASE WHEN a = 0 THEN exact(0) ELSE from_units(share_in_units(as_units(a), as_units(b))) END;
 
 -- Half up, on the absolute value.
 CREATE MACRO cents(eur) AS round(eur, 2)::DECIMAL(18, 2);

@@ -33,9 +33,9 @@ LEFT JOIN exchanged ON exchanged.party_id = members.id;
 
 -- For the documents: transit by month, and each party's borders.
 CREATE TABLE by_month AS
-SELECT party, month, mwh(sum(transit_wh)) AS transit_mwh
-FROM party_hours JOIN calendar USING (hour) JOIN members ON members.id = party_id
-GROUP BY ALL;
+WITH calendar AS (SELECT month, unnest(range(first_hour, end_hour))::INTEGER AS hour FROM months),
+summed AS (SELECT party_id, month, sum(transit_wh) AS transit_wh FROM party_hours JOIN calendar USING (hour) GROUP BY ALL)
+SELECT party, month, mwh(transit_wh) AS transit_mwh FROM summed JOIN members ON members.id = party_id;
 
 CREATE TABLE by_neighbour AS
 SELECT party, neighbour, neighbour_is_party, is_fee, mwh(export_wh) AS export_mwh, mwh(import_wh) AS import_mwh

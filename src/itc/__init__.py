@@ -7,7 +7,7 @@ from itc.errors import Refusal
 if TYPE_CHECKING:
     from itc.workspace import Workspace, verify_bundle
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Refusal", "Workspace", "__version__", "verify_bundle"]
 
 

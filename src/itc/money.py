@@ -8,8 +8,9 @@ ZERO = Decimal("0.00")
 
 
 def half_up(value: Fraction | Decimal, places: int = 2) -> Decimal:
-    units = int(abs(Fraction(value)) * 10**places + Fraction(1, 2))
-    return Decimal(f"{units if value >= 0 else -units}e-{places}")
+    numerator, denominator = value.as_integer_ratio()
+    units = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
+    return Decimal(f"{units if numerator >= 0 else -units}e-{places}")
 
 
 def total(amounts: Iterable[Decimal]) -> Decimal:

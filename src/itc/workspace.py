@@ -169,9 +169,20 @@ class Workspace:
         period = Period.parse(month)
         if not period.is_month:
             raise Refusal(
-                f"{period} is not a month. Write it like {period.months[0]}; a year is settled by `itc clear`."
+                f"{period} is not a month. Write it like {period.months[0]}, or several like "
+                f"{period.months[0]}..{period.months[-1]}; a year is settled by `itc clear`."
             )
         return self._issue("provisional", period, period, dry_run)
+
+    def settle_months(self, months: PeriodLike, dry_run: bool = False) -> list[Issued]:
+        """Each month of a range such as `2024-01..2024-06`, as a run of its own. If one is refused, none is posted."""
+        from itc.settlement.issuing import issue_months
+        from itc.settlement.job import Job
+
+        config = self.config()
+        jobs = [Job(config, "provisional", month, month) for month in Period.parse(months).months]
+        with transaction(self.lake_path) as writing:
+            return issue_months(writing, jobs, dry_run, self.progress)
 
     def clear(self, year: PeriodLike, dry_run: bool = False) -> Issued:
         """The final clearing: the year on actual costs, less what was issued. Later cleared years follow."""

@@ -15,7 +15,7 @@ from itc.periods import Period
 from itc.settings.config import Config
 from itc.settings.rulebooks import checked_option, rulebook, rulebook_names
 from itc.settings.settlement import Override
-from itc.settlement.issuing import compute, inputs_of
+from itc.settlement.computing import compute, inputs_of
 from itc.settlement.job import Job
 from itc.settlement.records import book_of, job_at, load_run
 
@@ -52,9 +52,7 @@ def what_if(
     except Refusal as refusal:
         hint = "This is the config as it was at the run. To use costs that were added since, give --current-config."
         raise Refusal(*[hint] * (not (config or scratch) and "config/" in str(refusal)), *refusal.faults) from None
-    tried, _ = compute(
-        job, inputs, before, {account.party: (account.name, account.member_state) for account in stored.accounts}
-    )
+    tried, _ = compute(job, inputs, inputs.calculate(), before, stored.names)
     difference = Difference.of(stored, tried, "the other rules")
     if tried.terms.options["recovery"] == "carry_over" and tried.kind != "forecast":
         source = (
@@ -91,7 +89,8 @@ def compare(
         progress(f"Trying {name}")
         job = Job(config, "final" if period.is_year else "provisional", period, period, Override(name, checked))
         try:
-            run, _ = compute(job, inputs_of(lake, job, Book()), Book(), {})
+            inputs = inputs_of(lake, job, Book())
+            run, _ = compute(job, inputs, inputs.calculate(), Book(), {})
             comparison.net_eur[name] = {row["party"]: row["net_eur"] for row in run.parties}
         except Damage:
             raise

@@ -19,7 +19,7 @@ from itc.quality.reports import Ends, components
 from itc.quality.timeline import Timeline
 from itc.quality.validation import validate
 from itc.readings import HOUR_S, MILLION, Quality, Readings, SeriesKey
-from itc.rules.engine import Data, one_hour
+from itc.rules.engine import one_hour
 from itc.settlement.job import Job
 from itc.settlement.records import job_at
 
@@ -45,7 +45,7 @@ def drill_down(lake: Lake, entry: Entry, run: Run, party: str, hour: str | None,
         hours = range(asked, asked + 1)
         with transaction(lake.root):
             validated = validate(lake, job.request)
-            tables = one_hour(job.rules.book, run.terms, Data(validated.hourly, validated.small), party, asked)
+            tables = one_hour(job.rules.book, run.terms, validated.data, party, asked)
         totals = {"start": hour_text(asked)} | tables["hour_totals"][0]
         borders = [row for row in tables["hour_borders"] if neighbour in (None, row["neighbour"])]
     catalogue, files, readings = Catalogue(lake), [], list[Row]()

@@ -15,7 +15,7 @@ from itc.errors import Damage, Refusal
 from itc.lake.store import Lake
 from itc.ledger.book import Entry
 from itc.ledger.runs import AMOUNTS, PARTY_COLUMNS, Run
-from itc.settlement.issuing import compute, inputs_of
+from itc.settlement.computing import compute, inputs_of
 from itc.settlement.records import book_of, job_at, load_run, run_folder
 from itc.spreadsheets import csv_file
 
@@ -54,8 +54,8 @@ def rerun(whole: Lake, name: str, progress: Callable[[str], None]) -> Verdict:
             replayed = replay(lake, job.request, stored.terms.grid_series, Path(scratch))
             differences += reading_differences(lake, replayed, job.request)
             progress("Validating and calculating")
-            names = {account.party: (account.name, account.member_state) for account in stored.accounts}
-            again, posted = compute(job, inputs_of(replayed, job, before), before, names)
+            inputs = inputs_of(replayed, job, before)
+            again, posted = compute(job, inputs, inputs.calculate(), before, stored.names)
         except Damage:
             raise
         except Refusal as refusal:

@@ -67,3 +67,22 @@ def print_issued(issued: "Issued", lake_path: Path) -> None:
     for later in issued.later:
         say("\nA later year is cleared again with it:")
         print_run(later)
+
+
+def print_months(months: "list[Issued]", lake_path: Path) -> None:
+    rows = [
+        {
+            "run": issued.run.run,
+            "state": "posted" if issued.posted else "dry run" if issued.is_new else "unchanged",
+            "paid_eur": total(max(-row["due_eur"], ZERO) for row in issued.run.parties) if issued.is_new else None,
+            "received_eur": total(max(row["due_eur"], ZERO) for row in issued.run.parties) if issued.is_new else None,
+            "warnings": len(issued.run.warnings),
+        }
+        for issued in months
+    ]
+    say(f"Amounts in EUR.{' SYNTHETIC DATA.' * months[0].run.synthetic}\n")
+    titles = {"run": "Run", "state": "State", "paid_eur": "Paid in", "received_eur": "Paid out"}
+    print_table(rows, titles | {"warnings": "Warnings"})
+    say("\n`itc settle MONTH --dry-run` shows who pays and who receives; `itc validate MONTH` lists the warnings.")
+    if any(issued.posted or not issued.is_new for issued in months):
+        say(f"CSV and JSON: {lake_path / 'runs'}")

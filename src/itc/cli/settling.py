@@ -31,13 +31,22 @@ def forecast(
     _show(opened().forecast(year, reference, dry_run))
 
 
-@command(example="itc settle 2024-03 --dry-run\nitc settle 2024-03")
-def settle(month: Annotated[str, typer.Argument(metavar="YYYY-MM")], dry_run: DryRun = False) -> None:
+@command(example="itc settle 2024-03 --dry-run\nitc settle 2024-03\nitc settle 2024-01..2024-06")
+def settle(
+    month: Annotated[str, typer.Argument(metavar="YYYY-MM", help="A month, or several as FIRST..LAST.")],
+    dry_run: DryRun = False,
+) -> None:
     """Settle a month provisionally (Annex A, 4).
 
-    After a correction, settle it again: only the difference is posted.
+    After a correction, settle it again: only the difference is posted. Of several months, all are posted or none.
     """
-    _show(opened().settle(month, dry_run))
+    from itc.cli.runs_view import print_months
+
+    if ".." not in month:
+        _show(opened().settle(month, dry_run))
+        return
+    months = opened().settle_months(month, dry_run)
+    show({"runs": [issued.summary() for issued in months]}, lambda: print_months(months, opened().lake_path))
 
 
 @command(example="itc clear 2024")

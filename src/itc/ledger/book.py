@@ -39,6 +39,10 @@ class Entry:
     def year(self) -> int:
         return int(self.period[:4])
 
+    @property
+    def parties(self) -> list[str]:
+        return [posting[0] for posting in self.record["postings"]]
+
     @cached_property
     def postings(self) -> list[Posting]:
         return [

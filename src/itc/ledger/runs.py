@@ -2,12 +2,15 @@
 
 from decimal import Decimal
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from itc.ledger.book import AccountKey, Book, Entry, Posting, cash_in
 from itc.money import ZERO, total
 from itc.rules.results import Account, Exchange, Fund, Outcome
 from itc.rules.terms import Frozen, Kind, Terms
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 VOLUMES = ("transit_mwh", "canf_mwh", "transit_key")
 AMOUNTS = (
@@ -22,6 +25,7 @@ AMOUNTS = (
     "due_eur",
 )
 PARTY_COLUMNS = ("party", "name", "member_state", "scheme", *VOLUMES, *AMOUNTS)
+Names = dict[str, tuple[str, str]]  # for each party, its name and Member State
 
 
 class Notice(Frozen):
@@ -59,6 +63,10 @@ class Run(Frozen):
         return self.terms.period
 
     @property
+    def names(self) -> Names:
+        return {account.party: (account.name, account.member_state) for account in self.accounts}
+
+    @property
     def parties(self) -> list[dict[str, Any]]:
         """One row for each party. A party that changed scheme has two accounts, which are added."""
         rows = []
@@ -92,7 +100,7 @@ class Run(Frozen):
             "warnings": [notice.text for notice in self.warnings],
         }
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> "pd.DataFrame":
         """A pandas DataFrame with one row for each party. Money stays `Decimal`."""
         import pandas as pd
 

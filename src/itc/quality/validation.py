@@ -14,6 +14,7 @@ from itc.lake.disk import replacing_folder
 from itc.lake.store import Lake
 from itc.quality.checks import Finding, checks
 from itc.quality.request import Request
+from itc.rules.tables import Data
 
 
 class Validated(BaseModel, frozen=True, defer_build=True):
@@ -33,6 +34,10 @@ class Validated(BaseModel, frozen=True, defer_build=True):
     @property
     def hourly(self) -> dict[str, Path]:
         return {name: self.folder / f"{name}.parquet" for name in self.files}
+
+    @property
+    def data(self) -> Data:
+        return Data(self.hourly, self.small)
 
 
 def validate(lake: Lake, request: Request) -> Validated:

@@ -2,10 +2,12 @@
 
 from decimal import Decimal
 
+from itc.aliases import Row
 from itc.money import half_up
-from itc.rules.engine import Data, Row, run_steps
+from itc.rules.engine import run_steps
 from itc.rules.fund import settle_fund, shared
 from itc.rules.results import Account, Exchange, Outcome
+from itc.rules.tables import Data
 from itc.rules.terms import Terms
 from itc.settings.rulebooks import Rulebook, rulebook
 
@@ -13,7 +15,7 @@ _AMOUNTS = ("infrastructure_eur", "losses_eur", "perimeter_eur")
 _PROPOSED = "proposed_"
 
 
-def calculate(terms: Terms, data: Data, threads: int | None = None) -> Outcome:
+def calculate(terms: Terms, data: Data, threads: int = 1) -> Outcome:
     book = rulebook(terms.rulebook)
     tables = run_steps(book, terms, data, threads)
     claims = {row.pop("party"): row for row in tables["claims"]}

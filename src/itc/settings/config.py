@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TypeVar
 
@@ -32,6 +32,23 @@ class Config:
     @property
     def timezone(self) -> str:
         return self.settlement.timezone
+
+    def cost_of(self, year: int, basis: str, party: str) -> tables.Cost | None:
+        return self._costs.get((year, basis, party))
+
+    def assets_of(self, year: int, basis: str, party: str) -> list[tables.Asset]:
+        return self._assets.get((year, basis, party), [])
+
+    @cached_property
+    def _costs(self) -> dict[tuple[int, str, str], tables.Cost]:
+        return {cost.key: cost for cost in self.costs}
+
+    @cached_property
+    def _assets(self) -> dict[tuple[int, str, str], list[tables.Asset]]:
+        grouped: dict[tuple[int, str, str], list[tables.Asset]] = {}
+        for asset in self.assets:
+            grouped.setdefault(asset.key, []).append(asset)
+        return grouped
 
 
 def load_config(folder: Path) -> Config:

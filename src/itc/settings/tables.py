@@ -83,6 +83,10 @@ class YearRow:
     basis: str
     party: str
 
+    @property
+    def key(self) -> tuple[int, str, str]:
+        return self.year, self.basis, self.party
+
 
 @dataclass(frozen=True)
 class Cost(YearRow):
@@ -198,7 +202,7 @@ def check_borders(borders: list[Border], faults: Faults) -> None:
 def check_costs(costs: list[Cost], faults: Faults) -> None:
     seen: dict[tuple[int, str, str], Cost] = {}
     for cost in costs:
-        first = seen.setdefault((cost.year, cost.basis, cost.party), cost)
+        first = seen.setdefault(cost.key, cost)
         if first is not cost:
             faults.add(
                 f"{cost.place}: {cost.year} {cost.basis} {cost.party} is already given ({first.place}). Keep one."

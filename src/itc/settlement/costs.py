@@ -12,10 +12,6 @@ from itc.settings.tables import LOSS_PRICE, TRANSIT_LOSSES, Asset, Cost, Party
 _LISTED_SINGLY = 5
 
 
-def cost_row(config: Config, year: int, basis: str, party: str) -> Cost | None:
-    return next((cost for cost in config.costs if (cost.year, cost.basis, cost.party) == (year, basis, party)), None)
-
-
 def require_any_costs(config: Config, book: Rulebook, year: int, basis: str, parties: Sequence[Party]) -> None:
     """One line in place of one for each of many parties."""
     if len(parties) > _LISTED_SINGLY and not any((cost.year, cost.basis) == (year, basis) for cost in config.costs):
@@ -47,7 +43,7 @@ def member_costs(
 def member_assets(
     config: Config, book: Rulebook, year: int, basis: str, party: Party, faults: Faults
 ) -> list[AssetLine]:
-    rows = [asset for asset in config.assets if (asset.year, asset.basis, asset.party) == (year, basis, party.party)]
+    rows = config.assets_of(year, basis, party.party)
     if not rows:
         faults.add(
             f"config/assets.csv has no row {year},{basis},{party.party}. "

@@ -48,9 +48,9 @@ class Job:
 
     def lacking(self, cost: str) -> set[str]:
         """The members for which the rulebook needs this cost, and costs.csv does not have it."""
-        rows = (row for row in self.config.costs if (row.year, row.basis) == (self.period.year, self.basis))
-        given = {row.party for row in rows if row.values[cost] is not None}
-        return {party.party for party in self.parties if cost in self.rules.book.costs} - given
+        needing = [party.party for party in self.parties if cost in self.rules.book.costs]
+        rows = {party: self.config.cost_of(self.period.year, self.basis, party) for party in needing}
+        return {party for party, row in rows.items() if row is None or row.values[cost] is None}
 
     @property
     def request(self) -> Request:

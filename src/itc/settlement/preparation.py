@@ -13,7 +13,7 @@ from itc.periods import Period, overlap
 from itc.rules.terms import ONE_FUND, Carried, Member, NonMarket, Terms
 from itc.settings.membership import Tenure
 from itc.settings.tables import LOSS_PRICE, TRANSIT_LOSSES, Party
-from itc.settlement.costs import cost_row, member_assets, member_costs, require_any_costs
+from itc.settlement.costs import member_assets, member_costs, require_any_costs
 from itc.settlement.grid_inputs import GridInputs
 from itc.settlement.job import Job
 
@@ -84,7 +84,7 @@ def _member(
     job: Job, party: Party, tenure: Tenure, from_lake: dict[str, tuple[Decimal, str]], faults: Faults
 ) -> Member:
     rulebook, year = job.rules.book, job.period.year
-    row = cost_row(job.config, year, job.basis, party.party)
+    row = job.config.cost_of(year, job.basis, party.party)
     return Member(
         party=party.party,
         name=party.name,

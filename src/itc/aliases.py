@@ -1,0 +1,13 @@
+"""Names for types that every part uses."""
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+Row = dict[str, Any]
+PathLike = str | os.PathLike[str]
+Tell = Callable[[str], None]  # hears how long work is going
+
+
+def silent(_: str) -> None:
+    """The `Tell` for work that nobody watches."""

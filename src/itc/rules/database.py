@@ -1,0 +1,39 @@
+"""An empty DuckDB with the macros of `sql/exact.sql`. Opening one is slow, so they are reused."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from queue import Empty, SimpleQueue
+
+import duckdb
+
+from itc.resources import sql_step
+
+# A period's files keep their paths when it is validated again, so none may be remembered.
+_SETTINGS: dict[str, str | bool | int | float | list[str]] = {
+    "enable_external_file_cache": False,
+    "preserve_insertion_order": False,
+    "threads": 1,
+}
+_idle: SimpleQueue[duckdb.DuckDBPyConnection] = SimpleQueue()
+
+
+@contextmanager
+def empty_database(threads: int = 1) -> Iterator[duckdb.DuckDBPyConnection]:
+    """All work is rolled back at the end, so nothing passes from one calculation to the next.
+
+    Hourly tables are small enough that one thread is as quick as several.
+    """
+    try:
+        connection = _idle.get_nowait()
+    except Empty:
+        connection = duckdb.connect(config=_SETTINGS)
+        connection.execute(sql_step("exact"))
+    try:
+        connection.execute(f"SET threads = {threads:d}; BEGIN")
+        yield connection
+        # An idle database has no threads of its own, which a forked process would lack.
+        connection.execute("ROLLBACK; SET threads = 1")
+    except BaseException:
+        connection.close()
+        raise
+    _idle.put(connection)

@@ -1,0 +1,99 @@
+"""From a job to a run that is not yet posted: its checked inputs, and its amounts."""
+
+import platform
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib.metadata import version
+
+from itc import __version__
+from itc.errors import Refusal
+from itc.lake.store import Lake
+from itc.ledger.book import Book, Entry
+from itc.ledger.runs import Names, Notice, Run, entry_for, with_dues
+from itc.money import ZERO
+from itc.quality.checks import Finding
+from itc.quality.validation import Validated, validate
+from itc.rules.calculation import calculate
+from itc.rules.results import Account, Fund, Outcome
+from itc.rules.terms import Terms
+from itc.settlement.departures import config_warnings
+from itc.settlement.job import Job
+from itc.settlement.preparation import terms_of
+
+
+class Blocked(Refusal):
+    """The validation found something that stops the run."""
+
+    def __init__(self, period: object, findings: list[Finding], docs: object) -> None:
+        super().__init__(f"{period} is blocked by its validation ({docs}):", *map(str, findings))
+
+
+@dataclass(frozen=True)
+class Inputs:
+    terms: Terms
+    validated: Validated
+    warnings: list[Notice]
+
+    @cached_property
+    def sha256(self) -> str:
+        return self.terms.input_sha256(self.validated.data_sha256)
+
+    def calculate(self) -> Outcome:
+        return calculate(self.terms, self.validated.data)
+
+
+def inputs_of(lake: Lake, job: Job, book: Book) -> Inputs:
+    notes: list[str] = []
+    terms = terms_of(lake, job, book, notes)
+    validated = validate(lake, job.request)
+    if blocking := [finding for finding in validated.findings if finding.severity == "blocking"]:
+        raise Blocked(job.reference, blocking, lake.root / validated.report / "index.html")
+    warnings = config_warnings(job.config, job.rules.book, job.period.year, job.parties)
+    warnings += [Notice(check="grid", text=note) for note in dict.fromkeys(notes)]
+    warnings += [Notice(check=found.check, text=str(found), parties=found.parties) for found in validated.findings]
+    warnings += [
+        Notice(check=name, text=f"{member.party}: costs.csv has no {name}, so it is {source}.", parties=[member.party])
+        for member in terms.members
+        for name, source in member.cost_sources.items()
+    ]
+    return Inputs(terms, validated, warnings)
+
+
+def compute(job: Job, inputs: Inputs, outcome: Outcome, book: Book, names: Names) -> tuple[Run, Entry]:
+    """The run that would follow this book. `names` is for parties that are no longer in the config."""
+    terms, validated = inputs.terms, inputs.validated
+    known = names | {party.party: (party.name, party.member_state) for party in job.config.parties}
+    accounts = [_named(account, known) for account in with_dues(outcome, terms, book)]
+    entry = entry_for(terms, accounts, outcome.funds, book, inputs.sha256)
+    cash = Book([*book.entries, entry]).cash()
+    funds = {account.scheme: Fund(scheme=account.scheme) for account in accounts} | {f.scheme: f for f in outcome.funds}
+    run = Run(
+        run=entry.run,
+        version=entry.version,
+        input_sha256=entry.input_sha256,
+        data_sha256=validated.data_sha256,
+        terms=terms,
+        accounts=accounts,
+        funds=[fund.model_copy(update={"cash_eur": cash.get(scheme, ZERO)}) for scheme, fund in sorted(funds.items())],
+        exchanges=outcome.exchanges,
+        transit_by_month_mwh=outcome.transit_by_month_mwh,
+        warnings=[*(Notice(check="fund", text=text) for text in outcome.warnings), *inputs.warnings],
+        estimated_share=validated.estimated_share,
+        coverage=validated.coverage,
+        validation=validated.report,
+        synthetic=job.config.settlement.synthetic,
+        product_version=__version__,
+        libraries=_library_versions(),
+    )
+    return run, entry
+
+
+@cache
+def _library_versions() -> dict[str, str]:
+    names = ("duckdb", "great_expectations", "numpy", "pyarrow", "scipy")
+    return {"python": platform.python_version()} | {name: version(name) for name in names}
+
+
+def _named(account: Account, known: Names) -> Account:
+    name, member_state = known.get(account.party, (account.party, account.party))
+    return account.model_copy(update={"name": name, "member_state": member_state})
