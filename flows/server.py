@@ -26,16 +26,11 @@ class LocalServer:
         self.url = f"http://{LOOPBACK}:{self.port}/api"
         settings = {"PREFECT_HOME": str(home), "PREFECT_API_URL": self.url, "PREFECT_SERVER_UI_ENABLED": str(serving)}
         settings |= {"PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui")}
-        # Only a server that stays needs the scheduler and the other background services.
-        command = [
-            "server",
-            "start",
-            "--host",
-            LOOPBACK,
-            "--port",
-            str(self.port),
-            *([] if serving else ["--no-services"]),
-        ]
+        # The flows use no blocks, and registering them takes a quarter of a first start.
+        settings |= {"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"}
+        command = ["server", "start", "--host", LOOPBACK, "--port", str(self.port)]
+        if not serving:
+            command.append("--no-services")  # only a server that stays needs the scheduler
         with self.log.open("wb") as log:
             self.process = subprocess.Popen(
                 [sys.executable, "-m", "prefect", *command],
