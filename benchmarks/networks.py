@@ -12,7 +12,8 @@ from itc.grid import methods
 from itc.grid.model import Model, Snapshots
 from itc.market.dispatch import nodal
 from itc.market.loading import load_system
-from itc.market.system import Settings, System
+from itc.market.settings import Settings
+from itc.market.system import System
 
 INFRAFAIR = REFERENCE / "grids" / "infrafair" / "EU_ex"
 HOURS = 8760

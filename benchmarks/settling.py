@@ -31,8 +31,7 @@ def year(folder: str, times: str) -> dict[str, float]:
     workspace = Workspace(folder)
 
     def calculate() -> None:
-        for month in MONTHS:
-            workspace.settle(month, dry_run=True)
+        workspace.settle_months(2024, dry_run=True)
         workspace.clear(2024, dry_run=True)
 
     taken = {"s": seconds(calculate, int(times)), "clear_s": seconds(lambda: workspace.clear(2024, dry_run=True), 3)}
@@ -59,13 +58,14 @@ def run(scratch: Path) -> None:
     row("The same once validated, in process", f"{ours.result['s']:.2f} s", f"pandas: {plain.result['s']:.2f} s")
     scan_s = call("plain.scan", folder / "data_lake").result
     row("The clearing alone, in process", f"{ours.result['clear_s']:.2f} s", f"DuckDB scan: {scan_s:.2f} s")
-    runs = [*(itc("settle", month, "-w", folder) for month in MONTHS), itc("clear", 2024, "-w", folder)]
     once_s = plain.whole_s - 2 * plain.result["s"]
-    row(
-        "The same as 13 commands, stored",
-        f"{sum(run.whole_s for run in runs):.2f} s",
-        f"one pandas script: {once_s:.2f} s",
-    )
+    copies = [shutil.copytree(folder, scratch / f"copy-{n}") for n in range(3)]
+    pairs_s = [
+        itc("settle", "2024-01..2024-12", "-w", to).whole_s + itc("clear", 2024, "-w", to).whole_s for to in copies
+    ]
+    row("The same as two commands, stored", f"{sorted(pairs_s)[1]:.2f} s", f"one pandas script: {once_s:.2f} s")
+    runs = [*(itc("settle", month, "-w", folder) for month in MONTHS), itc("clear", 2024, "-w", folder)]
+    row("The same as 13 commands, stored", f"{sum(run.whole_s for run in runs):.2f} s")
     row("`itc clear` alone", runs[-1])
     row("The clearing's documents, 34 parties", itc("report", "final-2024", "-w", folder))
     itc("audit", "export", "final-2024", scratch / "bundle.zip", "-w", folder)

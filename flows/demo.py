@@ -1,8 +1,8 @@
 """Takes the synthetic Europe through two years of flows."""
 
-from collections.abc import Callable
 from pathlib import Path
 
+from itc.aliases import Tell
 from itc.demo import files
 from itc.flows.server import prefect_server, quiet_console
 from itc.periods import Period
@@ -10,7 +10,7 @@ from itc.quality.suites import load_library
 from itc.workspace import Workspace
 
 
-def run_demo(folder: Path, tell: Callable[[str], None]) -> Workspace:
+def run_demo(folder: Path, tell: Tell) -> Workspace:
     files.check_empty(folder)
     tell(f"Building a SYNTHETIC Europe in {folder}: real countries and borders, invented flows and costs.")
     with prefect_server(folder.resolve() / "data_lake" / "prefect") as server:
@@ -24,7 +24,7 @@ def run_demo(folder: Path, tell: Callable[[str], None]) -> Workspace:
     return workspace
 
 
-def _settle_years(workspace: Workspace, deliveries: files.Deliveries, tell: Callable[[str], None]) -> None:
+def _settle_years(workspace: Workspace, deliveries: files.Deliveries, tell: Tell) -> None:
     from itc.flows.settlement import forecast_flow, ingest_flow, month_flow, year_end_flow
 
     path = str(workspace.path)

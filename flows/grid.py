@@ -14,7 +14,7 @@ from itc.flows.tasks import artifact
 from itc.grid import methods
 from itc.market import report, study
 from itc.market.loading import load_system
-from itc.market.system import Settings
+from itc.market.settings import Settings
 
 
 @task(name="batch", cache_policy=NO_CACHE, persist_result=False)

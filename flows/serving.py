@@ -2,19 +2,19 @@
 
 import os
 import signal
-from collections.abc import Callable
 from contextlib import suppress
 
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.types.entrypoint import EntrypointType
 
+from itc.aliases import Tell
 from itc.errors import Refusal, quoted
 from itc.flows.server import prefect_server
 from itc.flows.timetable import due_flow
 from itc.workspace import Workspace
 
 
-def serve_timetable(workspace: Workspace, cron: str, port: int, ready: Callable[[str], None]) -> None:
+def serve_timetable(workspace: Workspace, cron: str, port: int, ready: Tell) -> None:
     timezone = workspace.config().timezone
     try:
         schedule = CronSchedule(cron=cron, timezone=timezone)

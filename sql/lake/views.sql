@@ -12,8 +12,8 @@ SELECT a.kind, a.month AS month_utc, a.from_area, a.to_area, a.line, a.level, a.
        a.start_utc + to_seconds(a.length_s) AS end_utc, a.length_s,
        a.value_e6::DECIMAL(18, 0) * 0.000001 AS value,
        a.quality, a.version, w.version AS replaced_in, f.file, a."row"
-FROM _added_parts a
-LEFT JOIN _withdrawn_parts w
+FROM stored.added_parts a
+LEFT JOIN stored.withdrawn_parts w
        ON (w.kind, w.from_area, w.to_area, w.line, w.level, w.source) = (a.kind, a.from_area, a.to_area, a.line, a.level, a.source)
       AND w.start_utc = a.start_utc AND w.length_s = a.length_s AND w.document = a.document
 LEFT JOIN files f ON f.document = a.document;

@@ -72,6 +72,10 @@ class Period:
     def last_day(self) -> date:
         return self.shifted(1).months[-1].first_day - timedelta(days=1)
 
+    @property
+    def days(self) -> list[date]:
+        return [self.first_day + timedelta(days=n) for n in range((self.last_day - self.first_day).days + 1)]
+
     def shifted(self, months: int) -> "Period":
         return Period(self.first + months, self.last + months)
 

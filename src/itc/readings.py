@@ -85,6 +85,9 @@ class Readings:
     def end_s(self) -> Ints:
         return self.start_s + self.length_s
 
+    def during(self, hours: range) -> Self:
+        return self[slice(*np.searchsorted(self.start_s, [hours.start * HOUR_S, hours.stop * HOUR_S]))]
+
     def with_values(self, value_e6: Ints) -> Self:
         return replace(self, value_e6=value_e6)
 

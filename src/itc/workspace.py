@@ -1,4 +1,4 @@
-"""The Python API. The commands and the flows call nothing else.
+"""The Python API. The commands and the flows change a workspace through it alone.
 
 Each method imports what it needs, so that a look-up starts without the heavy libraries.
 """
@@ -6,13 +6,15 @@ Each method imports what it needs, so that a look-up starts without the heavy li
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from itc.aliases import PathLike, Tell, silent
 from itc.errors import Refusal
 from itc.lake.catalogue import Catalogue
+from itc.lake.disk import scratch_folder
 from itc.lake.store import Lake, transaction
 from itc.ledger import statements
 from itc.ledger.book import Book
@@ -29,7 +31,7 @@ if TYPE_CHECKING:
     from itc.audit.rerun import Verdict
     from itc.audit.soundness import Soundness
     from itc.fetch.fetching import Fetched
-    from itc.lake.ingest import Ingested
+    from itc.lake.summaries import Ingested
     from itc.ledger.approvals import Standing
     from itc.ledger.runs import Run
     from itc.rules.terms import Kind
@@ -40,14 +42,13 @@ if TYPE_CHECKING:
     from itc.timetable.inbox import Intake
     from itc.timetable.steps import Step
 
-PathLike = str | os.PathLike[str]
 PeriodLike = str | int | Period
 
 
 class Workspace:
     """A folder with `config/` and `data_lake/`. Every method raises `itc.Refusal` for what it cannot do."""
 
-    def __init__(self, path: PathLike | None = None, progress: Callable[[str], None] = lambda _: None) -> None:
+    def __init__(self, path: PathLike | None = None, progress: Tell = silent) -> None:
         """Opens `path`, else the folder in ITC_WORKSPACE, else the current one. `progress` hears of long work."""
         self.path = Path(path or os.environ.get("ITC_WORKSPACE") or ".").resolve()
         self.progress = progress
@@ -77,14 +78,17 @@ class Workspace:
         return self.path / "documents"
 
     def config(self) -> Config:
+        """`config/` as it is now, checked."""
         from itc.settings.config import load_config
 
         return load_config(self.path / "config")
 
     def lake(self) -> Lake:
+        """The lake as it is now. Later writes do not show in it."""
         return Lake.open(self.lake_path)
 
     def book(self) -> Book:
+        """The ledger's entries, in order."""
         return book_of(self.lake())
 
     def ingest(
@@ -102,7 +106,8 @@ class Workspace:
         """Reads files and folders: all of them, or none. The keywords say what a file does not say itself."""
         from dataclasses import replace
 
-        from itc.lake.ingest import ingest, uploads_from
+        from itc.lake.ingest import ingest
+        from itc.lake.uploads import uploads_from
         from itc.readers.base import Hints
         from itc.settings.config import load_settlement
 
@@ -249,6 +254,7 @@ class Workspace:
             return approve(writing, stored, who, on or self.today(), by, note)
 
     def today(self) -> date:
+        """The date in the workspace's time zone."""
         from itc.settings.config import load_settlement
 
         return datetime.now(zone_named(load_settlement(self.path / "config").timezone)).date()
@@ -283,7 +289,8 @@ class Workspace:
         """Makes a run again from its raw files, and compares. It posts nothing."""
         from itc.audit.rerun import rerun
 
-        return rerun(self.lake(), run, self.progress)
+        with scratch_folder() as scratch:
+            return rerun(self.lake(), run, self.progress, scratch)
 
     def what_if(
         self,
@@ -351,6 +358,7 @@ class Workspace:
         return self.query_table(sql).to_pandas()
 
     def query_table(self, sql: str) -> pa.Table:
+        """The same as `query`, as an Arrow table."""
         from itc.lake.views import lake_views, run_query
 
         lake = self.lake()
@@ -359,13 +367,23 @@ class Workspace:
             return run_query(views, sql)
 
 
-def verify_bundle(
-    file: PathLike, public_key: PathLike | None = None, progress: Callable[[str], None] = lambda _: None
-) -> Verdict:
+def verify_bundle(file: PathLike, public_key: PathLike | None = None, progress: Tell = silent) -> Verdict:
     """Checks an audit bundle and makes its run again. It needs no workspace and no network."""
     from itc.audit.verify import verify_bundle
 
     return verify_bundle(Path(file), Path(public_key) if public_key else None, progress)
+
+
+def what_if_bundle(
+    file: PathLike,
+    rulebook: str | None = None,
+    options: Mapping[str, object] | None = None,
+    progress: Tell = silent,
+) -> Difference:
+    """What other rules would have given on a bundle's data. A bundle that does not verify is refused."""
+    from itc.audit.verify import what_if_bundle
+
+    return what_if_bundle(Path(file), rulebook, options or {}, progress)
 
 
 def _year(year: PeriodLike) -> Period:

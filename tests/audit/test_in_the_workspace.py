@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from support import itc, refusal, stored, write
+from support import chain, itc, refusal, stored, write
 
 pytestmark = pytest.mark.xdist_group("audit")
 
@@ -90,6 +90,22 @@ def test_explain_names_file_and_row_as_they_stood_at_the_run(original):
     assert "correction.csv" in itc("explain", "final-2025", "FR", "--border", "CH", workspace=original).out
     assert "is not among" in refusal(original.explain, "final-2025", "CH", hour="2024-12-31 23")
     assert "has no border" in refusal(original.explain, "final-2025", "FR", border="IT")
+
+
+def test_explain_gives_the_hourly_key_and_what_a_correction_replaced(original):
+    before, after = (
+        original.explain(run, "CH", hour="2025-01-01T01:00Z") for run in ("provisional-2025-01-v1", "final-2025")
+    )
+    assert (before.hour["hourly_key"], before.replaced) == (Decimal("0.1"), [])  # 200 / (200 + 1,800)
+    assert after.hour["hourly_key"] == 0
+    assert [(row["file"], row["row"], row["value_mw"]) for row in after.replaced] == [("flows.csv", 2, 200)]
+
+
+def test_a_rulebook_without_an_hourly_key_shows_none(tmp_path):
+    workspace = chain(tmp_path, rulebook="etso2003", schedules="physical", recovery="exact")
+    workspace.settle("2025-01")
+    hour = workspace.explain("provisional-2025-01", "CH", hour="2025-01-01T01:00Z").hour
+    assert (hour["transit_mwh"], hour["hourly_key"]) == (200, None)
 
 
 def test_diff_gives_the_change_and_its_causes(original):

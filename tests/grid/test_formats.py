@@ -82,3 +82,11 @@ def test_an_accent_names_the_same_bus_in_both_of_its_encodings(tmp_path):
     series = {"snapshots": "snapshot,hours s,1", "load": "snapshot,u\u0308 s,8"}
     [model] = methods.load(folder_of(tmp_path, "a,A,9,0 \u00fc,B,0,9", "a,u\u0308,0,1,1,", **series))
     assert model.snapshots.load_mw.tolist() == [[0, 8]]
+
+
+def test_an_assumed_code_page_is_noted(tmp_path):
+    folder = folder_of(tmp_path, "a,Côte,200,0 b,CH,0,200", "a,b,0.01,0.1,100,500")
+    write(folder / "buses.csv", (folder / "buses.csv").read_text(encoding="utf-8").encode("cp1252"))
+    models = methods.load(folder)
+    assert models[0].grid.countries == ["CH", "Côte"]
+    assert methods.notes_on(models) == ["buses.csv is not UTF-8 and was read as cp1252."]

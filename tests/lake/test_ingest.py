@@ -4,7 +4,7 @@ import pytest
 
 from itc.digests import digest
 from itc.errors import Busy
-from itc.lake import ingest as ingest_module
+from itc.lake import batch
 from itc.lake.journal import raw_path
 from itc.lake.store import transaction
 from support import FLOWS, chain, dump, hourly, new_workspace, refusal, rows_of, stored, supply, write
@@ -108,7 +108,7 @@ def test_two_files_of_one_restatement_must_agree(workspace, tmp_path):
 
 
 def test_writing_out_midway_changes_nothing(workspace, tmp_path, monkeypatch):
-    monkeypatch.setattr(ingest_module, "HELD_READINGS", 1)
+    monkeypatch.setattr(batch, "HELD_READINGS", 1)
     for index in range(3):
         write(tmp_path / "in" / f"{index}.csv", FLOWS + rows_of("FR,CH", [None] * index + [index, index + 1]))
     assert workspace.ingest(tmp_path / "in").added == 4

@@ -12,6 +12,7 @@ from support import (
     edit,
     eur,
     itc,
+    new_workspace,
     refusal,
     rows_of,
     settings,
@@ -66,7 +67,8 @@ def test_a_corrected_month_posts_its_difference_and_the_clearing_the_rest(tmp_pa
 
 def test_a_forecast_posts_nothing_and_takes_the_latest_twelve_whole_months(tmp_path):
     workspace = chain(tmp_path)
-    assert "no twelve whole months" in refusal(workspace.forecast, 2025)
+    assert "`itc forecast 2025 --reference 2025`" in refusal(workspace.forecast, 2025)
+    assert refusal(new_workspace(tmp_path / "empty").forecast, 2025).endswith("before 2025. Ingest them.")
     assert "twelve reference months" in refusal(workspace.forecast, 2026, "2025-01..2025-06")
     supply(workspace, FLOWS + rows_of("FR,CH", [1] * 100, "2026-01-01"))
     edit(workspace, "parties.csv", "high,CH,,", "high,CH,2026-06-01,2027-01-01")

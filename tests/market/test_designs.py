@@ -8,7 +8,8 @@ from pytest import approx
 
 from itc.market.capacity import capacities
 from itc.market.dispatch import nodal
-from itc.market.system import Settings, System
+from itc.market.settings import Settings
+from itc.market.system import System
 from itc.market.zonal import COUNTERTRADED, DESIGNS, zonal
 from support import itc, refusal
 

@@ -13,8 +13,8 @@ from itc.grid import methods, tracing
 from itc.grid.writing import write_model
 from itc.market.dispatch import nodal
 from itc.market.loading import load_system
+from itc.market.settings import Settings
 from itc.market.study import as_model
-from itc.market.system import Settings
 from itc.settlement import grid_payments
 from support import column, itc, new_workspace, refusal
 

@@ -1,13 +1,12 @@
 """What another reading of the law would have given. The caller holds the writer's lock, for the validation's sake."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
+from itc.aliases import Tell
 from itc.audit.difference import Difference
-from itc.audit.replay import replay
 from itc.errors import Damage, Faults, Refusal, nearest, quoted
 from itc.lake.store import Lake
 from itc.ledger.book import Book
@@ -37,21 +36,19 @@ def what_if(
     other_rulebook: str | None,
     options: Mapping[str, object],
     config: Config | None = None,
-    scratch: Path | None = None,
+    replayed: Lake | None = None,
 ) -> Difference:
-    """With `scratch`, the run's raw files are read again into that folder, and nothing is written to `whole`."""
+    """With `replayed`, the readings come from that lake, and nothing is written to `whole`."""
     book = book_of(whole)
     entry = book.find(name)
     lake, before = whole.until(entry.journal_entry), book.before(entry.run)
     stored, job = load_run(lake, entry.run), job_at(lake, entry)
-    if scratch:
-        lake = replay(lake, job.request, stored.terms.grid_series, scratch)
     job = replace(job, config=config or job.config, instead=override(other_rulebook or entry.rulebook, options))
     try:
-        inputs = inputs_of(lake, job, before)
+        inputs = inputs_of(replayed or lake, job, before)
     except Refusal as refusal:
         hint = "This is the config as it was at the run. To use costs that were added since, give --current-config."
-        raise Refusal(*[hint] * (not (config or scratch) and "config/" in str(refusal)), *refusal.faults) from None
+        raise Refusal(*[hint] * (not (config or replayed) and "config/" in str(refusal)), *refusal.faults) from None
     tried, _ = compute(job, inputs, inputs.calculate(), before, stored.names)
     difference = Difference.of(stored, tried, "the other rules")
     if tried.terms.options["recovery"] == "carry_over" and tried.kind != "forecast":
@@ -77,9 +74,7 @@ class Comparison:
         ]
 
 
-def compare(
-    lake: Lake, config: Config, period: Period, options: Mapping[str, object], progress: Callable[[str], None]
-) -> Comparison:
+def compare(lake: Lake, config: Config, period: Period, options: Mapping[str, object], progress: Tell) -> Comparison:
     """Each rulebook starts with an empty ledger, and sets its rates from the period itself."""
     if not (period.is_month or period.is_year):
         raise Refusal(f"{period} is neither a month nor a year.")

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from itc.aliases import Row
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake
 from itc.ledger.changes import causes, party_changes
@@ -14,7 +15,9 @@ from itc.periods import Period, instant_text, overlap, utc_months
 from itc.readings import HOUR_S, MILLION, Readings, SeriesKey
 from itc.settlement.records import book_of, load_run
 
-Row = dict[str, Any]
+if TYPE_CHECKING:
+    import pandas as pd
+
 EXAMPLES = 3
 
 
@@ -33,7 +36,7 @@ class Difference:
             old.run, new_name or new.run, party_changes(old, new), [cause._asdict() for cause in causes(old, new)]
         )
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
 
         return pd.DataFrame(self.parties).set_index("party")
@@ -58,11 +61,7 @@ def _changed_readings(before: Catalogue, after: Catalogue, hours: range) -> Iter
         was, now = before.readings(kind, own_months), after.readings(kind, own_months)
         for key in sorted({*was, *now}):
             nothing = {**was, **now}[key][:0]
-            old, new = (side.get(key, nothing) for side in (was, now))
-            old, new = (
-                side[(side.start_s >= hours.start * HOUR_S) & (side.start_s < hours.stop * HOUR_S)]
-                for side in (old, new)
-            )
+            old, new = (side.get(key, nothing).during(hours) for side in (was, now))
             gone, come = _lacking_in(new, old), _lacking_in(old, new)
             if len(gone) or len(come):
                 yield _row(key, gone, come, after if len(come) else before)

@@ -1,11 +1,12 @@
 """The readings behind a party's hour or border, as they stood at a run."""
 
 import re
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from itc.aliases import Row
 from itc.areas import find_area
 from itc.errors import Refusal, nearest, quoted
 from itc.lake.catalogue import Catalogue
@@ -14,16 +15,15 @@ from itc.ledger.book import Entry
 from itc.ledger.runs import Run
 from itc.parsing.times import parse_stamp
 from itc.periods import hour_text, instant_text, utc_months, zone_named
-from itc.quality.levels import claims, place
-from itc.quality.reports import Ends, components
+from itc.quality.components import Ends, components
+from itc.quality.levels import hours_in_use, place
 from itc.quality.timeline import Timeline
 from itc.quality.validation import validate
-from itc.readings import HOUR_S, MILLION, Quality, Readings, SeriesKey
+from itc.readings import HOUR_S, MILLION, Mask, Quality, Readings, SeriesKey
 from itc.rules.engine import one_hour
+from itc.settings.membership import Membership
 from itc.settlement.job import Job
 from itc.settlement.records import job_at
-
-Row = dict[str, Any]
 
 
 class Found(NamedTuple):
@@ -31,6 +31,7 @@ class Found(NamedTuple):
     hour_borders: list[Row]
     files: list[Row]
     readings: list[Row]
+    replaced: list[Row]
 
 
 def drill_down(lake: Lake, entry: Entry, run: Run, party: str, hour: str | None, border: str | None) -> Found:
@@ -48,8 +49,9 @@ def drill_down(lake: Lake, entry: Entry, run: Run, party: str, hour: str | None,
             tables = one_hour(job.rules.book, run.terms, validated.data, party, asked)
         totals = {"start": hour_text(asked)} | tables["hour_totals"][0]
         borders = [row for row in tables["hour_borders"] if neighbour in (None, row["neighbour"])]
-    catalogue, files, readings = Catalogue(lake), [], list[Row]()
-    for key, found, used in _series(catalogue, job, party, neighbour, hours):
+    catalogue, concerns = Catalogue(lake), _concerning(job.membership, party, neighbour)
+    kinds, files, readings = [kind for kind in job.request.kinds if kind != "price"], [], list[Row]()
+    for key, found, used in _series(catalogue, job, kinds, concerns, hours):
         for number in np.unique(found.document).tolist():
             own = found.document == number
             lines = found.row[own]
@@ -58,16 +60,25 @@ def drill_down(lake: Lake, entry: Entry, run: Run, party: str, hour: str | None,
                 | {"used": int(used[own].sum()), "first_row": int(lines.min()), "last_row": int(lines.max())}
                 | {"sha256": catalogue.documents[number]["sha256"]}
             )
-        columns = (found.start_s, found.length_s, found.value_e6, found.quality, found.document, found.row, used)
-        readings += (
+        readings += _rows(catalogue, key, found, used)
+    replaced = [
+        row
+        for kind in kinds
+        for key, gone in catalogue.replaced(kind, utc_months(hours))
+        if concerns(key)
+        for row in _rows(catalogue, key, gone.during(hours), np.zeros(len(gone.during(hours)), bool))
+    ]
+    return Found(totals, borders, files, readings, replaced)
+
+
+def _rows(catalogue: Catalogue, key: SeriesKey, found: Readings, used: Mask) -> Iterator[Row]:
+    columns = (found.start_s, found.length_s, found.value_e6, found.quality, found.document, found.row, used)
+    for start_s, length_s, value_e6, quality, number, row, counts in zip(*(c.tolist() for c in columns), strict=True):
+        yield (
             {"series": str(key), "source": key.source, "start": instant_text(start_s), "minutes": length_s // 60}
             | {"value_mw": value_e6 / MILLION, "quality": Quality(quality).name.lower(), "used": counts}
             | {"file": catalogue.name_of(number), "row": row}
-            for start_s, length_s, value_e6, quality, number, row, counts in zip(
-                *(c.tolist() for c in columns), strict=True
-            )
         )
-    return Found(totals, borders, files, readings)
 
 
 def _neighbour(run: Run, party: str, border: str) -> str:
@@ -95,11 +106,8 @@ def _hour(text: str, timezone: str, member_hours: range) -> int:
     return hour
 
 
-def _series(
-    catalogue: Catalogue, job: Job, party: str, neighbour: str | None, hours: range
-) -> Iterator[tuple[SeriesKey, Readings, Any]]:
-    """Each series at the party's borders, or of its areas, and for each reading whether its file was the one used."""
-    membership, timeline = job.membership, Timeline(job.reference, job.config.timezone)
+def _concerning(membership: Membership, party: str, neighbour: str | None) -> Callable[[SeriesKey], bool]:
+    """Tells whether a series lies at the party's borders, or is one of its areas'."""
 
     def holders(code: str) -> set[str]:
         return {holding.holder for unit in membership.units(code) for holding in membership.holdings(unit)}
@@ -113,7 +121,15 @@ def _series(
             for near, far in (sides, sides[::-1])
         )
 
-    for kind in (kind for kind in job.request.kinds if kind != "price"):
+    return concerns
+
+
+def _series(
+    catalogue: Catalogue, job: Job, kinds: list[str], concerns: Callable[[SeriesKey], bool], hours: range
+) -> Iterator[tuple[SeriesKey, Readings, Mask]]:
+    """Each series, and for each reading whether its file was the one used."""
+    membership, timeline = job.membership, Timeline(job.reference, job.config.timezone)
+    for kind in kinds:
         found = components(catalogue, kind, timeline)
         by_place = (
             place(found, membership).by_direction.values() if kind in ("flow", "schedule") else [[c] for c in found]
@@ -121,10 +137,10 @@ def _series(
         counting = {
             component.ends: component.track.document * mask
             for group in by_place
-            for component, mask in claims(group, timeline)
+            for component, mask in hours_in_use(group, timeline)
         }
         for key, readings in catalogue.readings(kind, utc_months(hours)).items():
-            readings = readings[(readings.start_s >= hours.start * HOUR_S) & (readings.start_s < hours.stop * HOUR_S)]
+            readings = readings.during(hours)
             if len(readings) and concerns(key):
                 winner = counting.get(Ends.of(key), np.zeros(len(timeline), int))[
                     readings.start_s // HOUR_S - timeline.hours.start

@@ -1,9 +1,9 @@
 """From a party's amount down to clauses, volumes and readings."""
 
 import ast
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
 
+from itc.aliases import Row
 from itc.errors import Refusal, nearest, quoted
 from itc.lake.store import Lake
 from itc.ledger.runs import Run
@@ -12,8 +12,6 @@ from itc.reports.wording import figure, unit_of
 from itc.reports.workings import Workings
 from itc.rules.results import Account
 from itc.settlement.records import book_of, load_run
-
-Row = dict[str, Any]
 
 
 @dataclass
@@ -27,6 +25,7 @@ class Explanation:
     hour_borders: list[Row] = field(default_factory=list)
     files: list[Row] = field(default_factory=list)
     readings: list[Row] = field(default_factory=list)
+    replaced: list[Row] = field(default_factory=list)  # readings that were restated before the run
 
 
 def explain(lake: Lake, name: str, party: str, hour: str | None, border: str | None) -> Explanation:
@@ -50,7 +49,7 @@ def explain(lake: Lake, name: str, party: str, hour: str | None, border: str | N
         from itc.audit.drill_down import drill_down
 
         found = drill_down(lake.until(entry.journal_entry), entry, run, code, hour, border)
-        explanation.hour, explanation.hour_borders, explanation.files, explanation.readings = found
+        return replace(explanation, **found._asdict())
     return explanation
 
 

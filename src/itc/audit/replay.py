@@ -8,9 +8,10 @@ import numpy as np
 
 from itc.lake.catalogue import Catalogue
 from itc.lake.grids import series_records
-from itc.lake.ingest import Upload, ingest
+from itc.lake.ingest import ingest
 from itc.lake.journal import Record, raw_path
 from itc.lake.store import Lake, transaction
+from itc.lake.uploads import Upload
 from itc.periods import instant_text
 from itc.quality.request import Request
 from itc.readers.base import Hints

@@ -3,12 +3,12 @@
 import csv
 import io
 import json
-import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from itc.aliases import Tell
 from itc.audit.replay import reading_differences, replay
 from itc.digests import json_bytes
 from itc.errors import Damage, Refusal
@@ -42,24 +42,24 @@ class Verdict:
         return {"matches": self.matches} | vars(self)
 
 
-def rerun(whole: Lake, name: str, progress: Callable[[str], None]) -> Verdict:
+def rerun(whole: Lake, name: str, progress: Tell, scratch: Path) -> Verdict:
+    """The raw files are read into a new lake in the empty folder `scratch`."""
     book = book_of(whole)
     entry = book.find(name)
     lake, before = whole.until(entry.journal_entry), book.before(entry.run)
     stored, job = load_run(lake, entry.run), job_at(lake, entry)
     differences: list[str] = []
-    with tempfile.TemporaryDirectory(prefix="itc-") as scratch:
-        try:
-            progress("Reading the raw files again")
-            replayed = replay(lake, job.request, stored.terms.grid_series, Path(scratch))
-            differences += reading_differences(lake, replayed, job.request)
-            progress("Validating and calculating")
-            inputs = inputs_of(replayed, job, before)
-            again, posted = compute(job, inputs, inputs.calculate(), before, stored.names)
-        except Damage:
-            raise
-        except Refusal as refusal:
-            return Verdict(entry.run, [*differences, "The run cannot be made again from its inputs:", *refusal.faults])
+    try:
+        progress("Reading the raw files again")
+        replayed = replay(lake, job.request, stored.terms.grid_series, scratch)
+        differences += reading_differences(lake, replayed, job.request)
+        progress("Validating and calculating")
+        inputs = inputs_of(replayed, job, before)
+        again, posted = compute(job, inputs, inputs.calculate(), before, stored.names)
+    except Damage:
+        raise
+    except Refusal as refusal:
+        return Verdict(entry.run, [*differences, "The run cannot be made again from its inputs:", *refusal.faults])
     differences += _compared(lake, entry, again, posted)
     amounts = len(again.accounts) * len(AMOUNTS)
     return Verdict(entry.run, differences, amounts, again.input_sha256, lake.journal.head, parties=again.parties)

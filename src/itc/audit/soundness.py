@@ -1,9 +1,10 @@
 """Checks a whole lake: the chain of records, every file, and the money."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from itc.aliases import Tell
 from itc.errors import Damage, Refusal
 from itc.lake.journal import RESTORE, read_head
 from itc.lake.store import Lake, transaction
@@ -24,7 +25,7 @@ class Soundness:
         return not self.faults
 
 
-def check_lake(root: Path, head: str | None, progress: Callable[[str], None]) -> Soundness:
+def check_lake(root: Path, head: str | None, progress: Tell) -> Soundness:
     try:
         with transaction(root) as writing:
             lake = writing.lake
@@ -45,7 +46,7 @@ def _chain_faults(lake: Lake, head: str | None) -> Iterator[str]:
         yield f"No entry has the hash {head}: the journal was cut short or written anew since that hash was noted."
 
 
-def _file_faults(lake: Lake, progress: Callable[[str], None]) -> Iterator[str]:
+def _file_faults(lake: Lake, progress: Tell) -> Iterator[str]:
     for number, path in enumerate(lake.journal.files, 1):
         progress(f"Checking file {number:,} of {len(lake.journal.files):,}")
         try:

@@ -1,175 +1,72 @@
-"""Checks an audit bundle. It is untrusted: its members are only read, and never written out or executed."""
+"""Checks an audit bundle: its hashes, its signature, and its run."""
 
 import json
-import re
-import tempfile
-import zipfile
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from pathlib import Path, PurePosixPath
-
-import pyarrow as pa
-import pyarrow.parquet as pq
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
 
 from itc import __version__
+from itc.aliases import Tell
 from itc.audit.alternatives import what_if
+from itc.audit.bundle import MALFORMED, Bundle, open_bundle
 from itc.audit.difference import Difference
 from itc.audit.export import derived_members, rulebook_members
-from itc.audit.manifest import ABOUT, LAKE, MANIFEST, SIGNATURE, Manifest, is_signed, public_key_hex
+from itc.audit.manifest import ABOUT, public_key_hex
 from itc.audit.rerun import Verdict, rerun
-from itc.digests import digest, json_bytes
-from itc.errors import Damage, Refusal, quoted
-from itc.lake.journal import RESTORE, chained, check_format
+from itc.errors import Damage, Refusal
+from itc.lake.disk import scratch_folder
+from itc.lake.journal import RESTORE
 from itc.lake.store import Lake
-from itc.parsing import limits
-from itc.parsing.containers import BROKEN_ARCHIVE, read_member
 from itc.settlement.records import book_of
 
-RECORD_BYTES = 256 * 2**20  # of any member but raw files and readings
-_SAFE_NAME = re.compile(r"\w[\w=.-]*(/\w[\w=.-]*)*", re.ASCII)
-_MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError, pa.ArrowException)
 
-
-@dataclass(frozen=True)
-class _BundledLake(Lake):
-    member: Callable[[str], bytes]
-
-    def until(self, entry: int) -> "Lake":
-        return replace(self, journal=self.journal.until(entry))
-
-    def read(self, path: str) -> bytes:
-        data = self.member(LAKE + path)
-        if digest(data) != self.journal.files.get(path):
-            raise Damage(f"{LAKE}{path} is not the file that the journal lists.")
-        if path.endswith(".parquet") and pq.read_metadata(pa.BufferReader(data)).num_rows > limits.UNFOLDED_READINGS:
-            raise Damage(f"{LAKE}{path} claims more readings than a month can hold.")
-        return data
-
-
-@contextmanager
-def _opened(path: Path) -> Iterator["_Bundle"]:
-    try:
-        archive = zipfile.ZipFile(path)
-    except BROKEN_ARCHIVE as error:
-        raise Refusal(f"{path} cannot be opened as a zip archive ({error}). Ask for it again.") from None
-    with archive:
-        _check_directory(archive, path)
-        yield _Bundle(archive)
-
-
-def what_if_bundle(
-    path: Path, rulebook: str | None, options: Mapping[str, object], progress: Callable[[str], None]
-) -> Difference:
-    """Other rules on a bundle's data. A change is only worth showing against a run that verifies."""
-    verdict = verify_bundle(path, None, progress)
-    if not verdict.matches:
-        raise Refusal(f"{path} does not verify:", *verdict.differences)
-    progress("Trying the other rules")
-    with _opened(path) as bundle, tempfile.TemporaryDirectory(prefix="itc-") as scratch:
-        return what_if(bundle.lake(), verdict.run, rulebook, options, scratch=Path(scratch))
-
-
-def verify_bundle(path: Path, public_key: Path | None, progress: Callable[[str], None]) -> Verdict:
+def verify_bundle(path: Path, public_key: Path | None, progress: Tell) -> Verdict:
     trusted = public_key_hex(public_key) if public_key else None
-    with _opened(path) as bundle:
-        progress("Checking the hashes")
-        try:
-            manifest = bundle.manifest(path)
-            faults = [*bundle.hash_faults(manifest), *bundle.signature_faults(manifest, trusted)]
-            verdict = Verdict("", faults) if faults else bundle.recomputed(progress)
-        except Damage as damage:
-            return Verdict("", [fault.removesuffix(f" {RESTORE}") for fault in damage.faults])
-        except _MALFORMED as error:
-            raise Refusal(f"{path} is not a well-formed bundle ({type(error).__name__}: {str(error)[:200]}).") from None
+    with open_bundle(path) as bundle, scratch_folder() as scratch:
+        return _verdict(bundle, path, trusted, progress, scratch)
+
+
+def what_if_bundle(path: Path, rulebook: str | None, options: Mapping[str, object], progress: Tell) -> Difference:
+    """Other rules on a bundle's data. A change is only worth showing against a run that verifies."""
+    with open_bundle(path) as bundle, scratch_folder() as scratch:
+        verdict = _verdict(bundle, path, None, progress, scratch)
+        if not verdict.matches:
+            raise Refusal(f"{path} does not verify:", *verdict.differences)
+        progress("Trying the other rules")
+        return what_if(bundle.lake(), verdict.run, rulebook, options, replayed=Lake.open(scratch))
+
+
+def _verdict(bundle: Bundle, path: Path, trusted: str | None, progress: Tell, scratch: Path) -> Verdict:
+    progress("Checking the hashes")
+    try:
+        manifest = bundle.manifest(path)
+        faults = [*bundle.hash_faults(manifest), *bundle.signature_faults(manifest, trusted)]
+        verdict = Verdict("", faults) if faults else _recomputed(bundle, progress, scratch)
+    except Damage as damage:
+        return Verdict("", [fault.removesuffix(f" {RESTORE}") for fault in damage.faults])
+    except MALFORMED as error:
+        raise Refusal(f"{path} is not a well-formed bundle ({type(error).__name__}: {str(error)[:200]}).") from None
     if manifest.signed_by and not trusted and verdict.matches:
         verdict.notes.append("Anyone can sign a bundle. Give --public-key to check that the signer is who you expect.")
     return replace(verdict, signed_by=None if faults else manifest.signed_by)
 
 
-def _check_directory(archive: zipfile.ZipFile, path: Path) -> None:
-    members = archive.infolist()
-    allowed_bytes = min(
-        8 * limits.UNPACKED_BYTES, max(limits.PACKING_FLOOR_BYTES, path.stat().st_size * limits.PACKING_FACTOR)
-    )
-    if len(members) > limits.ARCHIVE_MEMBERS or sum(member.file_size for member in members) > allowed_bytes:
-        raise Refusal(f"{path} unpacks to far more than a bundle of its size can hold. It was not read.")
-    seen = set()
-    for member in members:
-        name = member.filename
-        if not _SAFE_NAME.fullmatch(name.removesuffix("/")) or name in seen:
-            raise Refusal(f"{path} has a member with an unsafe or repeated name, {quoted(name)}. It was not read.")
-        if member.file_size > (
-            limits.FILE_BYTES if name.startswith((f"{LAKE}raw/", f"{LAKE}readings/")) else RECORD_BYTES
-        ):
-            raise Refusal(f"{path}: {name} is larger than any that itc writes. It was not read.")
-        seen.add(name)
-    if MANIFEST not in seen:
-        raise Refusal(f"{path} is no audit bundle: it has no {MANIFEST}.")
-
-
-class _Bundle:
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self.archive = archive
-        self.names = {member.filename for member in archive.infolist() if not member.is_dir()}
-
-    def read(self, name: str) -> bytes:
-        if name not in self.names:
-            raise Damage(f"{name} is missing.")
-        try:
-            return read_member(self.archive, self.archive.getinfo(name))
-        except BROKEN_ARCHIVE as error:
-            raise Damage(f"{name} is damaged ({error}).") from None
-
-    def manifest(self, path: Path) -> Manifest:
-        data = self.read(MANIFEST)
-        try:
-            content = json.loads(data)
-            check_format(content.get("format"), str(path))
-            manifest = Manifest.model_validate(content)
-        except _MALFORMED:
-            raise Damage(f"{MANIFEST} is damaged.") from None
-        if json_bytes(content) != data:
-            raise Damage(f"{MANIFEST} was changed.")
-        return manifest
-
-    def hash_faults(self, manifest: Manifest) -> Iterator[str]:
-        unlisted = self.names - {MANIFEST, *manifest.members, *([SIGNATURE] if manifest.signed_by else [])}
-        yield from (f"{name} is not in the manifest." for name in sorted(unlisted))
-        for name, sha256 in manifest.members.items():
-            try:
-                if digest(self.read(name)) != sha256:
-                    yield f"{name} was changed: its hash is not the one in the manifest."
-            except Damage as damage:
-                yield str(damage)
-
-    def signature_faults(self, manifest: Manifest, trusted: str | None) -> Iterator[str]:
-        if trusted and manifest.signed_by != trusted:
-            yield f"The bundle is {'signed with another key' if manifest.signed_by else 'not signed'}."
-        elif manifest.signed_by and not is_signed(self.read(MANIFEST), self.read(SIGNATURE), manifest.signed_by):
-            yield f"{SIGNATURE} does not fit {MANIFEST}: one of them was changed."
-
-    def lake(self) -> Lake:
-        entries = json.loads(self.read(ABOUT))["journal_entries"]
-        journal = chained(entries, lambda path: self.read(LAKE + path), PurePosixPath(LAKE))
-        return _BundledLake(Path(LAKE), journal, self.read)
-
-    def recomputed(self, progress: Callable[[str], None]) -> Verdict:
-        about, lake = json.loads(self.read(ABOUT)), self.lake()
-        book = book_of(lake)
-        entry = book.find(about["run"])
-        verdict = rerun(lake, entry.run, progress)
-        for name, data in derived_members(lake, entry, book.before(entry.run)).items():
-            if self.read(name) != data:
-                verdict.differences.append(f"{name} is not what the journal records.")
-        for name, data in rulebook_members(entry.rulebook).items():
-            if name not in self.names or self.read(name) != data:
-                same_release = about["exported_with"] == __version__
-                (verdict.differences if same_release else verdict.notes).append(
-                    f"{name} is not the text that this release has; the installed one was used."
-                )
-        if earlier := len(book.before(entry.run).entries):
-            verdict.notes.append(
-                f"The postings and rates of {earlier} earlier runs are taken as the journal gives them."
+def _recomputed(bundle: Bundle, progress: Tell, scratch: Path) -> Verdict:
+    about, lake = json.loads(bundle.read(ABOUT)), bundle.lake()
+    book = book_of(lake)
+    entry = book.find(about["run"])
+    verdict, before = rerun(lake, entry.run, progress, scratch), book.before(entry.run)
+    for name, data in derived_members(lake, entry, before).items():
+        if bundle.read(name) != data:
+            verdict.differences.append(f"{name} is not what the journal records.")
+    for name, data in rulebook_members(entry.rulebook).items():
+        if name not in bundle.names or bundle.read(name) != data:
+            same_release = about["exported_with"] == __version__
+            (verdict.differences if same_release else verdict.notes).append(
+                f"{name} is not the text that this release has; the installed one was used."
             )
-        return verdict
+    if before.entries:
+        verdict.notes.append(
+            f"The postings and rates of {len(before.entries)} earlier runs are taken as the journal gives them."
+        )
+    return verdict

@@ -1,11 +1,11 @@
-"""The `itc` command. Its modules import the rest of the package only inside the commands."""
+"""The `itc` command. Its modules import what is slow to load only inside the commands."""
 
 import os
 import sys
 from importlib import import_module
 
 # Importing one registers its commands. `itc --help` lists them in this order.
-_MODULES = ("settling", "data", "documents", "lookups", "audit", "grid", "study", "flows")
+_MODULES = ("settling", "data", "documents", "lookups", "audit", "grid", "study", "market", "flows")
 
 
 def main() -> None:

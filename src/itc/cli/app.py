@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import wraps
 from pathlib import Path
+from textwrap import indent
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
@@ -29,6 +30,9 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show the result, but keep nothing.")]
 Today = Annotated[
     datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Act as on this day, YYYY-MM-DD.")
+]
+TriedOptions = Annotated[
+    list[str] | None, typer.Option("--set", metavar="OPTION=VALUE", help="Try another value of an option.")
 ]
 Year = Annotated[str, typer.Argument(metavar="YEAR", help="Such as 2024.")]
 RunName = Annotated[str, typer.Argument(metavar="RUN", help="Such as final-2024-v1; final-2024 is its latest version.")]
@@ -74,6 +78,17 @@ def _before(
     shared.workspace, shared.as_json = workspace, as_json
 
 
+def keyword(name: str, annotation: object, default: object) -> inspect.Parameter:
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+def declared(call: Command, parameters: list[inspect.Parameter]) -> Command:
+    """Typer reads a command's arguments and options from its signature."""
+    call.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    call.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return call
+
+
 def command(parent: typer.Typer = app, name: str | None = None, example: str = "") -> Callable[[Command], Command]:
     """Registers a command that also takes --workspace and --json after its name."""
 
@@ -86,16 +101,9 @@ def command(parent: typer.Typer = app, name: str | None = None, example: str = "
             finally:
                 clear_progress()
 
-        extra = [
-            inspect.Parameter("workspace", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=WorkspacePath),
-            inspect.Parameter("as_json", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=AsJson),
-        ]
-        signature = inspect.signature(function)
-        call.__signature__ = signature.replace(parameters=[*signature.parameters.values(), *extra])  # type: ignore[attr-defined]
-        call.__annotations__ = function.__annotations__ | {parameter.name: parameter.annotation for parameter in extra}
-        parent.command(
-            name, epilog=f"\b\nFor example:\n  {example.replace(chr(10), chr(10) + '  ')}" if example else None
-        )(call)
+        extra = [keyword("workspace", WorkspacePath, None), keyword("as_json", AsJson, False)]
+        epilog = "\b\nFor example:\n" + indent(example, "  ") if example else None
+        parent.command(name, epilog=epilog)(declared(call, [*inspect.signature(function).parameters.values(), *extra]))
         return function
 
     return register
@@ -118,3 +126,10 @@ def report_refusal(refusal: Refusal) -> int:
     sys.stdout.flush()
     tell(f"Refused: {refusal}")
     return 1
+
+
+def options_from(settings: list[str] | None) -> dict[str, str]:
+    pairs = [setting.partition("=") for setting in settings or []]
+    if any(not equals for _, equals, _ in pairs):
+        raise typer.BadParameter("write OPTION=VALUE, as in --set netting=none", param_hint="--set")
+    return {key.strip(): value for key, _, value in pairs}

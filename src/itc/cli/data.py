@@ -1,22 +1,18 @@
 """init, ingest, validate and export."""
 
 import sys
-from itertools import chain, groupby
+from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
 from itc.cli.app import DryRun, app, command, group, opened, shared, show
+from itc.cli.data_view import print_ingested, print_validation
 from itc.cli.output import print_json, print_table, say, tell
-
-if TYPE_CHECKING:
-    from itc.lake.ingest import Ingested
-    from itc.settlement.checking import Validation
 
 export = group("Write data from the lake to standard output.")
 app.add_typer(export, name="export")
-FINDINGS_PER_CHECK = 5
 
 
 @command(example="itc init europe")
@@ -80,46 +76,6 @@ def ingest(
         tell("Warning: --restate replaced nothing. Check that the correction has the right border, times and source.")
 
 
-def print_ingested(ingested: "Ingested", dry_run: bool = False) -> None:
-    if dry_run:
-        for file in ingested.files:
-            say(f"{file.name}: {'already in the lake' if file.known and not file.series else ', '.join(file.formats)}")
-            if file.series:
-                rows = [
-                    vars(s) | {"total": None if s.total_mwh is None else f"{s.total_mwh:>16,.3f}"} for s in file.series
-                ]
-                titles = {"kind": "Kind", "from_area": "From", "to_area": "To", "line": "Part", "level": "Level"}
-                titles |= {
-                    "source": "Source",
-                    "first_start": "First",
-                    "last_end": "Until",
-                    "hours": "Hours",
-                    "total": "MWh",
-                }
-                print_table(rows, {name: title for name, title in titles.items() if any(row[name] for row in rows)})
-                say()
-    else:
-        rows = [
-            {"file": file.name, "format": ", ".join(file.formats) or "already in the lake", "series": len(file.series)}
-            | {"added": file.added, "replaced": file.replaced}
-            for file in ingested.files
-        ]
-        print_table(
-            rows, {"file": "File", "format": "Format", "series": "Series", "added": "New", "replaced": "Replaced"}
-        )
-    for note in dict.fromkeys(note for file in ingested.files for note in file.notes):
-        tell(f"Note: {note}")
-    counts = f"{ingested.added:,} new readings, replacing {ingested.replaced:,}"
-    if dry_run:
-        say(f"Dry run: {counts}. Nothing was kept.")
-    else:
-        say(
-            f"Version {ingested.version} of the lake: {counts}."
-            if ingested.version
-            else "Nothing new: the lake is unchanged."
-        )
-
-
 @command(example="itc fetch energy-charts 2024-03\nENTSOE_TOKEN=... itc fetch entsoe 2024")
 def fetch(
     source: Annotated[
@@ -158,27 +114,9 @@ def validate(
 ) -> None:
     """List the findings for a period. Exits with 1 if it is blocked."""
     validation = opened().validate(period)
-    show(validation.summary(), lambda: _print_validation(validation, everything))
+    show(validation.summary(), lambda: print_validation(validation, everything))
     if validation.blocked:
         raise typer.Exit(1)
-
-
-def _print_validation(validation: "Validation", everything: bool) -> None:
-    for (severity, check), grouped in groupby(validation.findings, lambda finding: (finding.severity, finding.check)):
-        findings = list(grouped)
-        shown = findings if everything or severity == "blocking" else findings[:FINDINGS_PER_CHECK]
-        say(f"{severity.upper()}: {'Config' if check == 'config' else findings[0].message}")
-        for finding in shown:
-            say(f"  {finding.message if check == 'config' else f'{finding.subject}: {finding.where}'}")
-        if len(shown) < len(findings):
-            say(f"  ... and {len(findings) - len(shown)} more (--all)")
-    blocking = sum(finding.severity == "blocking" for finding in validation.findings)
-    say(
-        f"\n{validation.period} {'is blocked' if blocking else 'can be settled'}: {blocking} blocking findings, "
-        f"{len(validation.findings) - blocking} warnings, {validation.estimated_share:.2%} of flow hours missing."
-    )
-    if validation.data_docs:
-        say(f"Data Docs{' (unchanged data, not validated again)' * validation.reused}: {validation.data_docs}")
 
 
 @command(export, example="itc export flows 2024 > flows.csv")

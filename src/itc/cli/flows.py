@@ -1,7 +1,5 @@
 """`itc run`: the Prefect flows."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,39 +7,11 @@ import typer
 
 from itc.cli.app import RunName, Today, app, command, group, opened, shared, show
 from itc.cli.output import print_json, progress, say, tell
+from itc.cli.servers import connected
 from itc.errors import Refusal
 
 run = group("Run a Prefect flow, on the server in PREFECT_API_URL or else on a local one.")
 app.add_typer(run, name="run")
-
-
-@contextmanager
-def _server(home: Path) -> Iterator[None]:
-    from itc.flows.server import prefect_server, quiet_console
-
-    progress("Starting Prefect")
-    with prefect_server(home) as server:
-        quiet_console()
-        server.wait()
-        progress("Running the flow")
-        yield
-
-
-@contextmanager
-def connected() -> Iterator[str]:
-    """Gives the workspace's path, once Prefect is ready."""
-    workspace = opened()
-    with _server(workspace.lake_path / "prefect"):
-        yield str(workspace.path)
-
-
-@contextmanager
-def any_server() -> Iterator[None]:
-    """For flows that need no workspace. A local server's records are not kept."""
-    from tempfile import TemporaryDirectory
-
-    with TemporaryDirectory(prefix="itc-", ignore_cleanup_errors=True) as home, _server(Path(home)):
-        yield
 
 
 def _show_run(result: dict[str, Any]) -> None:

@@ -1,50 +1,20 @@
-"""`itc grid` and `itc compare`."""
+"""`itc grid`."""
 
-from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
 from itc.cli.app import app, command, group, opened, show
-from itc.cli.audit import Settings, options_from
-from itc.cli.flows import any_server
-from itc.cli.output import print_table, progress, say, tell
+from itc.cli.grid_options import Dask, Lengths, ModelPath, StandIn, text_of
+from itc.cli.grid_view import show_rows
+from itc.cli.output import progress, say, tell
+from itc.cli.servers import any_server
 
 grid = group("Derive the horizontal network, usage and losses from a network model.")
 app.add_typer(grid, name="grid")
-ModelPath = Annotated[Path, typer.Argument(metavar="MODEL", help="A model's file or folder; see docs/grid.md.")]
-Lengths = Annotated[Path | None, typer.Option(metavar="FILE", help="A table branch,km, for a model without lengths.")]
-StandIn = Annotated[
-    Literal["equivalent", "reactance", "uniform"] | None, typer.Option(help="What stands in for missing lengths.")
-]
 Ac = Annotated[bool, typer.Option("--ac", help="Use pandapower's AC load flow, not DC.")]
 AsFlow = Annotated[bool, typer.Option("--flow", help="Run it as a Prefect flow.")]
-Dask = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the flow's tasks on this Dask cluster.")]
-
-
-def text_of(path: Path | None) -> str | None:
-    return str(path) if path else None
-
-
-def rounded_rows(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    def places(name: str) -> int:
-        return 4 if name.endswith("share") else 2 if name.endswith(("per_mwh", "per_h")) else 1
-
-    return [
-        {name: Decimal(f"{v:.{places(name)}f}") + 0 if isinstance(v, float) else v for name, v in row.items()}
-        for row in rows
-    ]
-
-
-def show_rows(result: dict[str, Any], titles: dict[str, str], closing: str = "", rows: str = "parties") -> None:
-    def as_text() -> None:
-        print_table(rounded_rows(result[rows]), titles)
-        say(f"\n{closing}") if closing else None
-
-    show(result, as_text)
-    for note in result.get("notes", []):
-        tell(f"Note: {note}")
 
 
 def _write_tables(folder: Path, tables: dict[str, list[dict[str, Any]]]) -> None:
@@ -197,25 +167,3 @@ def ingest_model(
     show(kept, lambda: say(text if kept["is_new"] else "Nothing new: the lake is unchanged."))
     for note in kept["notes"]:
         tell(f"Note: {note}")
-
-
-@command(example="itc compare 2024\nitc compare 2024 --set schedules=physical --set perimeter_fee_eur_per_mwh=0.7")
-def compare(
-    period: Annotated[str, typer.Argument(help="A month or a year.")],
-    settings: Settings = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="For the page and the chart. Default: documents/.")
-    ] = None,
-) -> None:
-    """Show each party's net amount under every rulebook. Never posts."""
-    from itc.reports.comparison import write_comparison
-
-    workspace = opened()
-    found = workspace.compare(period, options_from(settings))
-    files = write_comparison(
-        out or workspace.documents_path, found.period, found.net_eur, found.left_out, found.synthetic
-    )
-    result = {"period": found.period, "parties": found.parties, "left_out": found.left_out, "files": files}
-    result["notes"] = [f"{name} is left out: {reason}" for name, reason in found.left_out.items()]
-    titles = {"party": "Party"} | {f"{name}_eur": name for name in found.net_eur}
-    show_rows(result, titles, f"Net amounts in EUR; a positive one is received. With a chart: {files[0]}")

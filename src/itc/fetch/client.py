@@ -2,7 +2,6 @@
 
 import re
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -11,6 +10,7 @@ from typing import NamedTuple
 import httpx
 
 from itc import __version__
+from itc.aliases import Tell
 from itc.errors import Refusal
 from itc.fetch.services import TOKEN_VARIABLES, Chunk, Service
 
@@ -26,7 +26,7 @@ class Reply(NamedTuple):
 
 
 class Client:
-    def __init__(self, service: Service, timeout_s: float, tell: Callable[[str], None]) -> None:
+    def __init__(self, service: Service, timeout_s: float, tell: Tell) -> None:
         self.service, self.timeout_s, self.tell = service, timeout_s, tell
         # Redirects are not followed, so the token goes to the named host only.
         self.http = httpx.Client(headers={"User-Agent": f"itc/{__version__}"} | service.headers, timeout=timeout_s)

@@ -1,19 +1,20 @@
 """Fetches a period month by month. What has arrived is kept, so a second call goes on where the first stopped."""
 
 import shutil
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
+from itc.aliases import Tell
 from itc.errors import Busy, Damage, Refusal
 from itc.fetch.client import DATA, NO_DATA, REJECTED, UNREACHABLE, Client, Reply
 from itc.fetch.needs import needs_of
 from itc.fetch.services import Chunk, Service
 from itc.lake.disk import write_atomically
-from itc.lake.ingest import Upload, ingest
+from itc.lake.ingest import ingest
 from itc.lake.store import Lake, transaction
+from itc.lake.uploads import Upload
 from itc.periods import Period, hour_text
 from itc.readers import NoReadings, read_file
 from itc.readers.base import Hints
@@ -48,9 +49,7 @@ class Fetched:
 
 
 class Fetcher:
-    def __init__(
-        self, root: Path, service: Service, restate: bool, timeout_s: float, progress: Callable[[str], None]
-    ) -> None:
+    def __init__(self, root: Path, service: Service, restate: bool, timeout_s: float, progress: Tell) -> None:
         self.root, self.service, self.restate, self.progress = root, service, restate, progress
         self.client, self.result = Client(service, timeout_s, progress), Fetched()
         self.waiting = root / "cache" / f"fetch-{service.name}"

@@ -7,6 +7,7 @@ from itc.periods import Period, overlap
 from itc.quality.request import Request
 from itc.settings.config import Config
 from itc.settings.membership import Membership
+from itc.settings.tables import LOSS_PRICE
 
 
 class Need(NamedTuple):
@@ -31,12 +32,9 @@ def needs_of(config: Config, month: Period) -> list[Need]:
     }
     directions = sorted(borders | {(other, one) for one, other in borders})
     schedules = Request.of(config, rules, month, membership, final=False).schedules
-    priced = {cost.party for cost in config.costs if cost.year == month.year} - {
-        cost.party for cost in config.costs if cost.year == month.year and cost.values["loss_price_eur_per_mwh"] is None
-    }
-    unpriced = [
-        code for code, party in held.items() if party not in priced and "loss_price_eur_per_mwh" in rules.book.costs
-    ]
+    costs = [cost for cost in config.costs if cost.year == month.year]
+    priced = {cost.party for cost in costs} - {cost.party for cost in costs if cost.values[LOSS_PRICE] is None}
+    unpriced = [code for code, party in held.items() if party not in priced and LOSS_PRICE in rules.book.costs]
     return [
         *(Need("flow", *ends) for ends in directions),
         *(

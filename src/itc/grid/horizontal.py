@@ -2,16 +2,15 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from itc.aliases import Row
 from itc.grid.islands import islands_with_ties
 from itc.grid.lengths import lengths_km
 from itc.grid.model import CABLE, DC_LINK, TRANSFORMER, Grid
 from itc.readings import Floats
 
-Row = dict[str, Any]
 TRANSIT_MW, THRESHOLD_MW = 100.0, 1.0
 UNCLASSED_KM, UNCLASSED_TRANSFORMERS = "other_km", "other_transformers"
 

@@ -1,23 +1,20 @@
 """The grid methods on a model's files, with results as plain rows."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from itc.aliases import PathLike, Row
 from itc.errors import Refusal, nearest, quoted
 from itc.grid import tracing
 from itc.grid.batches import Mapper, on_all_cores
 from itc.grid.formats import model_files, read_series
 from itc.grid.horizontal import horizontal_network
 from itc.grid.lengths import lengths_km
-from itc.grid.model import Model
+from itc.grid.model import Model, total_hours
 from itc.grid.transit import require_resistances, transit_by_country
-
-Result = dict[str, Any]
-PathLike = str | os.PathLike[str]
 
 
 def load(model: PathLike, lengths: PathLike | None = None, stand_in: str | None = None) -> list[Model]:
@@ -33,17 +30,17 @@ def notes_on(models: Sequence[Model]) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
-def _about(models: Sequence[Model]) -> Result:
-    hours = sum(float(model.snapshots.hours.sum()) for model in models)
+def _about(models: Sequence[Model]) -> Row:
+    hours = total_hours(models)
     return {"snapshots": sum(len(model.snapshots) for model in models), "hours": hours, "notes": notes_on(models)}
 
 
-def horizontal(models: Sequence[Model]) -> Result:
+def horizontal(models: Sequence[Model]) -> Row:
     notes = [*models[0].notes, *["The series has several networks, and this is the first one's."] * (len(models) > 1)]
     return vars(horizontal_network(models[0].grid)) | {"notes": notes}
 
 
-def wwt(models: Sequence[Model], mapper: Mapper = on_all_cores, ac: bool = False) -> Result:
+def wwt(models: Sequence[Model], mapper: Mapper = on_all_cores, ac: bool = False) -> Row:
     for model in models:
         lengths_km(model.grid)
     names = ("party", "usage_with_mw_km", "usage_without_mw_km", "transit_share", "transit_mw", "net_flow_mw")
@@ -52,7 +49,7 @@ def wwt(models: Sequence[Model], mapper: Mapper = on_all_cores, ac: bool = False
     } | _about(models)
 
 
-def losses(models: Sequence[Model], mapper: Mapper = on_all_cores, ac: bool = False) -> Result:
+def losses(models: Sequence[Model], mapper: Mapper = on_all_cores, ac: bool = False) -> Row:
     for model in models:
         require_resistances(model.grid)
     names = ("party", "losses_with_mwh", "losses_without_mwh", "transit_losses_mwh")
@@ -63,7 +60,7 @@ def losses(models: Sequence[Model], mapper: Mapper = on_all_cores, ac: bool = Fa
 
 def trace(
     models: Sequence[Model], mapper: Mapper = on_all_cores, generation_share: float = 0.5, details: bool = False
-) -> Result:
+) -> Row:
     """Matrices are by owner, then by user. `details` adds who uses each branch, and whose network each bus uses."""
     traced = tracing.trace(models, tracing.Asked(details=details), generation_share, mapper)
     losses_mwh = traced.both_sides("losses_mw") * traced.hours
@@ -98,9 +95,9 @@ def trace(
     return result | _about(models)
 
 
-def run(method: str, models: Sequence[Model], mapper: Mapper = on_all_cores, **options: Any) -> Result:
+def run(method: str, models: Sequence[Model], mapper: Mapper = on_all_cores, **options: Any) -> Row:
     known: dict[str, Any] = {"wwt": wwt, "losses": losses, "trace": trace}
     if method not in known:
         raise Refusal(f"Unknown method {quoted(method)}. {nearest(method, known)}")
-    result: Result = known[method](models, mapper, **options)
+    result: Row = known[method](models, mapper, **options)
     return result

@@ -1,5 +1,6 @@
 """A network, its operating points and its generators. Impedances are per unit on 100 MVA."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Self
@@ -212,3 +213,7 @@ class Model:
 
 def by_bus(bus: Any, values: Any, buses: int) -> Floats:
     return np.bincount(np.asarray(bus, np.int64), np.asarray(values, float), buses).astype(float)
+
+
+def total_hours(models: Iterable[Model]) -> float:
+    return sum(float(model.snapshots.hours.sum()) for model in models)

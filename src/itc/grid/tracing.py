@@ -9,16 +9,16 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from itc.aliases import Row
 from itc.errors import Refusal
 from itc.grid.batches import Mapper, Sums, on_all_cores, summed
 from itc.grid.lengths import equivalent_lines, lengths_km
 from itc.grid.load_flow import operating_points
-from itc.grid.model import Grid, Model, Snapshots, by_bus
+from itc.grid.model import Grid, Model, Snapshots, by_bus, total_hours
 from itc.grid.solvers import solvers_of
 from itc.grid.transit import loss_factors
 from itc.readings import Floats, Ints
 
-Row = dict[str, Any]
 SIDES = ("generation", "load")
 NO_FLOW_MW = 1e-9
 # A loop that no generator feeds would make the system singular. With this leak it is used by nobody.
@@ -160,7 +160,7 @@ def trace(
             "Results for each branch and bus need one network, and this series has several. Trace one of them."
         )
     countries = sorted({country for model in models for country in model.grid.countries})
-    hours, means = sum(float(model.snapshots.hours.sum()) for model in models), dict[str, Floats]()
+    hours, means = total_hours(models), dict[str, Floats]()
     for model in models:
         grid = model.grid
         if {"mw_km", "line_km"} & set(asked.measures):

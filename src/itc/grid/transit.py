@@ -1,18 +1,17 @@
 """With and without transit (thesis, 6.1): each country's usage and losses, as they are and with its transit removed."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from itc.aliases import Row
 from itc.grid.batches import Mapper, Sums, on_all_cores, summed
 from itc.grid.islands import Island
 from itc.grid.load_flow import operating_points
-from itc.grid.model import BASE_MVA, DC_LINK, Grid, Model, Snapshots
+from itc.grid.model import BASE_MVA, DC_LINK, Grid, Model, Snapshots, total_hours
 from itc.grid.solvers import solvers_of
 from itc.readings import Floats
 
-Row = dict[str, Any]
 _MEANS = ("usage_with_mw_km", "usage_without_mw_km", "transit_mw", "net_flow_mw")
 _TOTALS = ("losses_with_mwh", "losses_without_mwh")
 
@@ -84,7 +83,7 @@ def transit_by_country(models: Sequence[Model], ac: bool = False, mapper: Mapper
     method = dc_transit
     if ac:
         from itc.grid.ac import ac_transit as method
-    hours = sum(float(model.snapshots.hours.sum()) for model in models)
+    hours = total_hours(models)
     rows: dict[str, Row] = {}
     for model in models:
         sums = summed(method, model, mapper)

@@ -10,7 +10,7 @@ from itc.lake.store import Lake
 
 if TYPE_CHECKING:
     from itc.lake.parts import Partition
-    from itc.readings import SeriesKey
+    from itc.readings import Readings, SeriesKey
 
 READING_THREADS = 2
 
@@ -43,6 +43,13 @@ class Catalogue:
 
     def months(self, kind: str) -> list[str]:
         return sorted({part["month"] for part in self.parts([kind])})
+
+    def replaced(self, kind: str, months: Collection[str]) -> "list[tuple[SeriesKey, Readings]]":
+        """The readings that restatements withdrew, oldest first."""
+        from itc.lake.parts import read_part
+
+        parts = (part for part in self.parts([kind], months) if part["withdrawn"])
+        return [series for part in parts for series in read_part(self.lake.read(part["path"])).items()]
 
     def readings(self, kind: str, months: Collection[str]) -> "Partition":
         """The readings that stand, for each series."""

@@ -24,7 +24,7 @@ def raw_path(sha256: str) -> str:
 
 
 @dataclass(frozen=True)
-class Entry:
+class JournalEntry:
     number: int
     sha256: str
     previous: str
@@ -33,7 +33,7 @@ class Entry:
     files: dict[str, str]  # path within the lake, and its SHA-256
 
     @classmethod
-    def parse(cls, data: bytes) -> "Entry":
+    def parse(cls, data: bytes) -> "JournalEntry":
         content = json.loads(data)
         keys = ("previous", "recorded_at", "records", "files")
         return cls(content["entry"], digest(data), *(content[key] for key in keys))
@@ -41,7 +41,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Journal:
-    entries: tuple[Entry, ...] = ()
+    entries: tuple[JournalEntry, ...] = ()
 
     @property
     def head(self) -> str:
@@ -81,11 +81,11 @@ def read_journal(root: Path) -> Journal:
 
 def chained(count: int, read: Callable[[str], bytes], root: PurePath) -> Journal:
     """The first entries, each checked against the hash in the next."""
-    entries: list[Entry] = []
+    entries: list[JournalEntry] = []
     for number in range(1, count + 1):
         path = root / entry_path(number)
         try:
-            entry = Entry.parse(read(entry_path(number)))
+            entry = JournalEntry.parse(read(entry_path(number)))
         except FileNotFoundError:
             raise Damage(f"{path} is missing from the journal. {RESTORE}") from None
         except (ValueError, KeyError, TypeError):

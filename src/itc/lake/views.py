@@ -24,13 +24,15 @@ def lake_views(lake: Lake, tables: Mapping[str, list[dict[str, Any]]]) -> Iterat
         connection.execute("SET TimeZone = 'UTC'")
         for name, rows in {"documents": list(catalogue.documents.values()), **tables}.items():
             connection.execute(f"SET VARIABLE {name} = ?", [json.dumps(rows, default=str)])
+        # `SHOW TABLES` leaves another schema out.
+        connection.execute("CREATE SCHEMA stored")
         paths = []
         for view, withdrawn in (("added_parts", False), ("withdrawn_parts", True)):
             files = [str(lake.root / part["path"]) for part in catalogue.parts() if part["withdrawn"] == withdrawn]
             paths += files
             connection.execute(f"SET VARIABLE {view} = ?", [[glob.escape(file) for file in files]])
             scan = sql_step("lake/parts").replace("$files", f"getvariable('{view}')")
-            connection.execute(f"CREATE VIEW _{view} AS {scan if files else sql_step('lake/no_parts')}")
+            connection.execute(f"CREATE VIEW stored.{view} AS {scan if files else sql_step('lake/no_parts')}")
         connection.execute(sql_step("lake/views"))
         connection.execute("SET allowed_paths = ?", [paths + [glob.escape(path) for path in paths]])
         connection.execute("SET enable_external_access = false; SET lock_configuration = true")

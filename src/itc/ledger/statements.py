@@ -1,12 +1,10 @@
 """The ledger as rows."""
 
 from decimal import Decimal
-from typing import Any
 
+from itc.aliases import Row
 from itc.ledger.book import Book
 from itc.money import ZERO, total
-
-Row = dict[str, Any]
 
 
 def run_rows(book: Book) -> list[Row]:

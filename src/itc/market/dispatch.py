@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from itc.aliases import Row
 from itc.grid.model import by_bus
 from itc.market.program import TOLERANCE_MW, Program, Solution
 from itc.market.system import System
 from itc.readings import Floats, Ints, Mask
 
-Row = dict[str, Any]
 # Demand is fixed, so welfare needs a value of load. The paper sheds at this price.
 VALUE_OF_LOAD_EUR_PER_MWH = 500.0
 

@@ -3,9 +3,11 @@
 from dataclasses import replace
 from pathlib import Path
 
+from itc.aliases import PathLike
 from itc.grid.formats.own import read_generators
-from itc.grid.methods import PathLike, load
-from itc.market.system import Settings, System
+from itc.grid.methods import load
+from itc.market.settings import Settings
+from itc.market.system import System
 from itc.parsing.containers import read_bytes
 
 
@@ -20,6 +22,6 @@ def load_system(
     """A file of generators takes the place of the model's own."""
     first = load(model, lengths, stand_in)[0]
     if generators:
-        units = read_generators(Path(generators).name, read_bytes(Path(generators)), first.grid.buses)
+        units = read_generators(Path(generators).name, read_bytes(Path(generators)), first.grid.buses, first.notes)
         first = replace(first, generators=units, fixed_mw=None)
     return System.of(first, settings or Settings(), with_wind)

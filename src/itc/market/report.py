@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from itc.aliases import Row
 from itc.digests import json_bytes
 from itc.grid.writing import model_tables
 from itc.lake.disk import write_atomically
-from itc.market.dispatch import VALUE_OF_LOAD_EUR_PER_MWH, Dispatch, Row
+from itc.market.dispatch import VALUE_OF_LOAD_EUR_PER_MWH, Dispatch
 from itc.market.study import Study
 from itc.market.wind import SCENARIOS
 from itc.reports.charts import QUIET, drawing

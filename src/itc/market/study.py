@@ -6,11 +6,12 @@ from functools import partial
 
 import numpy as np
 
+from itc.aliases import Row
 from itc.errors import Refusal
 from itc.grid.batches import Mapper, on_all_cores
 from itc.grid.model import DC_LINK, YEAR_H, Grid, Model, Snapshots
 from itc.market.capacity import Capacities, capacities
-from itc.market.dispatch import Dispatch, Row, nodal
+from itc.market.dispatch import Dispatch, nodal
 from itc.market.system import System
 from itc.market.wind import SCENARIOS
 from itc.market.zonal import COUNTERTRADED, DESIGNS, TWO_STEP, zonal

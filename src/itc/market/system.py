@@ -10,25 +10,12 @@ from itc.errors import Refusal, nearest, quoted
 from itc.grid.load_flow import Network
 from itc.grid.model import Generators, Grid, Model, Snapshots, by_bus
 from itc.grid.solvers import solvers_of
+from itc.market.settings import Settings
 from itc.market.wind import SCENARIOS, invented_wind, is_wind
 from itc.readings import Floats, Mask
 
 Border = tuple[int, int]  # two countries, the lower number first
 _THERMAL = ("coal", "lignite", "nuclear", "gas", "oil", "fossil")
-
-
-@dataclass(frozen=True)
-class Settings:
-    derate: float = 0.8
-    load_scale: float = 1.0
-    min_generation: float | None = None  # of each thermal unit's capacity, in place of the model's minimum
-    commitment: bool = False
-    gap: float = 1e-4
-    time_limit_s: float = 300.0
-
-    def __post_init__(self) -> None:
-        if not (0 < self.derate <= 10 and 0 < self.load_scale <= 100 and 0 <= (self.min_generation or 0) <= 1):
-            raise Refusal("The derating and the load's scale must be above 0, and the minimum generation from 0 to 1.")
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import sparse
 
+from itc.aliases import Row
 from itc.grid.model import by_bus
 from itc.market.capacity import Capacities, country_weights
-from itc.market.dispatch import VALUE_OF_LOAD_EUR_PER_MWH, Dispatch, Row, commit, dispatch_program
+from itc.market.dispatch import VALUE_OF_LOAD_EUR_PER_MWH, Dispatch, commit, dispatch_program
 from itc.market.program import Infeasible, Program
 from itc.market.system import System
 from itc.readings import Floats

@@ -6,9 +6,9 @@ import numpy as np
 
 from itc.areas import area, parts_of
 from itc.quality.borders import BorderHours, summed
+from itc.quality.components import Component, components
 from itc.quality.evidence import Evidence
-from itc.quality.levels import claims
-from itc.quality.reports import Component, components
+from itc.quality.levels import hours_in_use
 from itc.quality.request import Request
 from itc.quality.timeline import Timeline
 from itc.quality.tracks import Track
@@ -41,7 +41,7 @@ class AreaTotals:
 
     def of_area(self, code: str) -> Track:
         always = np.ones(len(self.timeline), bool)
-        best = summed(claims(self.by_area.get(code, []), self.timeline), self.policy, self.timeline, always)
+        best = summed(hours_in_use(self.by_area.get(code, []), self.timeline), self.policy, self.timeline, always)
         for level in ("zone", "control_area"):
             parts = [part.code for part in parts_of(code, level)]
             if any(part in self.by_area for part in parts):
@@ -77,7 +77,8 @@ def read_balances(request: Request, evidence: Evidence, borders: list[BorderHour
         load, output = loads.of_party(tenure.areas).only(member), generation.of_party(tenure.areas)
         output = output.only(member & _usable(output))
         subject = evidence.subject("parties", tenure.party, [tenure.party])
-        evidence.count(subject, "load_missing_h", member & ~_usable(load), " ".join(tenure.areas), load.document)
+        areas = "" if tenure.areas == (tenure.party,) else " ".join(tenure.areas)
+        evidence.count(subject, "load_missing_h", member & ~_usable(load), areas, load.document)
         estimated = _usable(load) & (load.quality >= Quality.SPREAD)
         evidence.count(subject, "load_estimated_h", estimated, "", load.document)
         evidence.count(subject, "generation_derived_h", member & ~output.present, "")

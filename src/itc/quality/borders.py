@@ -6,10 +6,10 @@ import numpy as np
 
 from itc.areas import area
 from itc.quality.checks import SPIKE_FACTOR, SPIKE_MW, STUCK_H
+from itc.quality.components import Component, components
 from itc.quality.evidence import Evidence, Subject
 from itc.quality.gaps import filled, gap_quality
-from itc.quality.levels import Claim, Direction, absent_parts, claims, place
-from itc.quality.reports import Component, components
+from itc.quality.levels import Direction, InUse, absent_parts, hours_in_use, place
 from itc.quality.request import Request
 from itc.quality.timeline import Timeline
 from itc.quality.tracks import Track, longest_stretch
@@ -29,9 +29,9 @@ class BorderHours:
         return int(self.forward.estimated.sum() + self.backward.estimated.sum())
 
 
-def summed(claimed: list[Claim], policy: str, timeline: Timeline, in_service: Mask) -> Track:
+def summed(in_use: list[InUse], policy: str, timeline: Timeline, in_service: Mask) -> Track:
     total = Track.empty(len(timeline))
-    for component, mask in claimed:
+    for component, mask in in_use:
         total = total.plus(filled(component.track, policy, timeline.within, in_service).only(mask))
     return total
 
@@ -109,13 +109,13 @@ class Borders:
         self, subject: Subject, direction: Direction, found: list[Component], counted: Mask, in_service: Mask
     ) -> Track:
         evidence, label, policy = self.evidence, "->".join(direction), self.request.gaps
-        claimed = claims(found, self.timeline)
-        track = summed(claimed, policy, self.timeline, in_service).only(counted)
+        in_use = hours_in_use(found, self.timeline)
+        track = summed(in_use, policy, self.timeline, in_service).only(counted)
         track.quality[counted & in_service & ~track.present] = gap_quality(policy)
-        for code, lacking in absent_parts(direction, claimed, self.timeline).items():
+        for code, lacking in absent_parts(direction, in_use, self.timeline).items():
             track.quality[lacking & counted & in_service] = gap_quality(policy)
             evidence.count(subject, "absent_zone_h", lacking & counted, f"{label} lacks {code} for", track.document)
-        for component, mask in claimed:
+        for component, mask in in_use:
             used, ends = mask & counted, component.ends
             given = used & component.track.present
             documents = component.track.document

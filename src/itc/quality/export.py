@@ -8,8 +8,8 @@ import pyarrow as pa
 from itc.lake.catalogue import Catalogue
 from itc.periods import Period
 from itc.quality.borders import summed
-from itc.quality.levels import Direction, absent_parts, claims, place
-from itc.quality.reports import Component, components
+from itc.quality.components import Component, components
+from itc.quality.levels import Direction, absent_parts, hours_in_use, place
 from itc.quality.timeline import Timeline
 from itc.readings import HOUR_S, MILLION, Quality
 from itc.settings.config import Config
@@ -44,9 +44,9 @@ def hourly_flows(catalogue: Catalogue, config: Config, period: Period | None) ->
 
 
 def _table(direction: Direction, found: list[Component], timeline: Timeline) -> pa.Table:
-    claimed = claims(found, timeline)
-    track = summed(claimed, "refuse", timeline, np.ones(len(timeline), bool))
-    for lacking in absent_parts(direction, claimed, timeline).values():
+    in_use = hours_in_use(found, timeline)
+    track = summed(in_use, "refuse", timeline, np.ones(len(timeline), bool))
+    for lacking in absent_parts(direction, in_use, timeline).values():
         track.quality[lacking & track.present & ~track.estimated] = Quality.PARTIAL
     at = np.flatnonzero((track.present & ~track.estimated)[timeline.within]) + timeline.within.start
     columns = [

@@ -2,7 +2,6 @@
 
 import hashlib
 from dataclasses import dataclass
-from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
+from itc.aliases import Row
 from itc.digests import json_bytes
 from itc.lake.catalogue import Catalogue
 from itc.periods import hours_of_days
@@ -38,9 +38,9 @@ _BALANCE_COLUMNS = {
 
 
 @dataclass(frozen=True)
-class Frozen:
+class HourlyData:
     hourly: dict[str, Columns]
-    small: dict[str, list[dict[str, Any]]]
+    small: dict[str, list[Row]]
     subjects: list[Subject]
     estimated_share: float
     coverage: dict[str, dict[str, int]]  # for each border, the estimated direction-hours by day
@@ -63,7 +63,7 @@ class Frozen:
         return bytes(sink.getvalue())
 
 
-def freeze(catalogue: Catalogue, request: Request) -> Frozen:
+def freeze(catalogue: Catalogue, request: Request) -> HourlyData:
     timeline = Timeline(request.period, request.timezone)
     evidence = Evidence(catalogue, timeline)
     reader = Borders(request, evidence)
@@ -76,7 +76,7 @@ def freeze(catalogue: Catalogue, request: Request) -> Frozen:
     balances = read_balances(request, evidence, flows)
     borders = sorted({border.units for border in (*flows, *schedules)})
     hours = np.arange(timeline.hours.start, timeline.hours.stop)
-    return Frozen(
+    return HourlyData(
         hourly={
             "flows": _border_table(flows, borders, hours),
             "schedules": _border_table(schedules, borders, hours),
@@ -152,8 +152,7 @@ def _balance_table(balances: list[Balance], hours: NDArray[Any]) -> Columns:
 
 
 def _coverage(borders: list[BorderHours], timeline: Timeline) -> dict[str, dict[str, int]]:
-    period = timeline.period
-    days = [period.first_day + timedelta(days=n) for n in range((period.last_day - period.first_day).days + 1)]
+    days = timeline.period.days
     starts = [timeline.slice_of(hours_of_days(day, day, timeline.timezone)).start for day in days]
     coverage = {}
     for border in borders:

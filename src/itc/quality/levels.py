@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from itc.areas import area, parts_of
-from itc.quality.reports import Component
+from itc.quality.components import Component
 from itc.quality.timeline import Timeline
 from itc.readings import Mask
 from itc.settings.membership import Membership
 
 Direction = tuple[str, str]
-Claim = tuple[Component, Mask]
+InUse = tuple[Component, Mask]
 
 
 @dataclass
@@ -47,7 +47,7 @@ def place(components: list[Component], membership: Membership) -> Placement:
     return placement
 
 
-def claims(components: list[Component], timeline: Timeline) -> list[Claim]:
+def hours_in_use(components: list[Component], timeline: Timeline) -> list[InUse]:
     """The hours in which each component counts.
 
     First, widest first, each takes the part of every month that its readings enclose. Then each takes what is
@@ -80,13 +80,13 @@ def _enclosed(present: Mask, timeline: Timeline) -> Mask:
     return enclosed
 
 
-def absent_parts(direction: Direction, claimed: list[Claim], timeline: Timeline) -> dict[str, Mask]:
+def absent_parts(direction: Direction, in_use: list[InUse], timeline: Timeline) -> dict[str, Mask]:
     """Zones that have lines on this border, but no series in hours in which it is summed from their sisters."""
     absent: dict[str, Mask] = {}
     for end, unit in enumerate(direction):
         facing = area(direction[1 - end]).country
         covered: dict[str, Mask] = {}
-        for component, mask in claimed:
+        for component, mask in in_use:
             lineage = area(component.ends[end]).lineage
             if unit in lineage and not area(lineage[0]).spans:
                 for code in lineage[: lineage.index(unit)]:

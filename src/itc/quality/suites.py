@@ -3,27 +3,15 @@
 import errno
 import gc
 import logging
-import re
-import shutil
 import warnings
 from functools import cache
-from html import escape
 from pathlib import Path
 from typing import Any
 
 from itc.privacy import switch_off_telemetry
 from itc.quality.checks import Check, Finding
+from itc.quality.data_docs import keep_offline
 from itc.quality.evidence import Subject
-
-# Data Docs load scripts, styles and a logo from other hosts. Opening them must not tell anyone.
-_REMOTE = re.compile(r"<script\b.*?</script>|<link\b[^>]*>|<img\b[^>]*>|</?a\b[^>]*>|@font-face\s*{[^}]*}", re.DOTALL)
-_LOCAL_STYLE = """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<style>body{font:15px/1.4 system-ui,sans-serif;margin:1.5rem;color:#222;background:#fff}
-nav,footer,.collapse,button,.modal,.popover,.navbar,#navigation,.col-lg-2,.nav-tabs{display:none!important}
-table{border-collapse:collapse;margin:.4rem 0}td,th{border:1px solid #ccc;padding:.3rem .6rem;vertical-align:top}
-.badge{font-weight:600}.fa-check-circle:before{content:"✓";color:#176b3a}
-.fa-times:before,.fa-exclamation-triangle:before{content:"✗";color:#b3261e;font-weight:700}i{font-style:normal}
-</style></head>"""
 
 
 @cache
@@ -58,7 +46,7 @@ def run_suites(subjects: list[Subject], checks: list[Check], name: str, docs: Pa
     if sum(page.read_bytes().rstrip().endswith(b"</html>") for page in docs.rglob("*.html")) < len(results):
         raise OSError(errno.EIO, "The Data Docs could not be written; is the disk full?", str(docs.parent))
     findings.sort(key=lambda finding: finding.severity != "blocking")
-    _keep_offline(docs, name, findings)
+    keep_offline(docs, name, findings)
     return findings
 
 
@@ -133,23 +121,3 @@ def _run_suite(context: Any, source: Any, subjects: list[Subject], checks: list[
         for subject in subjects
         if subject.name in failing[check.measure] and check.measure in subject.measures
     ]
-
-
-def _keep_offline(docs: Path, name: str, findings: list[Finding]) -> None:
-    shutil.rmtree(docs / "static", ignore_errors=True)
-    pages = sorted(docs.rglob("*.html"))
-    for page in pages:
-        html = _REMOTE.sub("", page.read_text(encoding="utf-8")).replace("</head>", _LOCAL_STYLE, 1)
-        page.write_text(html, encoding="utf-8")
-    # The library's index has no rows without its scripts, so this one has plain links.
-    links = (f'<a href="{page.relative_to(docs).as_posix()}">{page.stem.removeprefix("itc-")}</a>' for page in pages)
-    rows = "".join(
-        "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in (f.severity, f.subject, f.message, f.where))
-        for f in findings
-    )
-    (docs / "index.html").write_text(
-        f'<!doctype html><head><meta charset="utf-8"><title>Validation of {name}</title>{_LOCAL_STYLE}'
-        f"<h1>Validation of {name}</h1><p>Data Docs of the suites: {', '.join(links)}</p>"
-        f"<p>{len(findings)} findings.</p><table>{rows}</table>",
-        encoding="utf-8",
-    )

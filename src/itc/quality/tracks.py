@@ -56,8 +56,7 @@ def divide_half_up(numerator: Ints, denominator: Ints | int) -> Ints:
 def hourly(readings: Readings, timeline: Timeline) -> Track:
     """A partly covered hour is the mean of the readings that it has."""
     track = Track.empty(len(timeline))
-    first, end = np.searchsorted(readings.start_s, [timeline.hours.start * HOUR_S, timeline.hours.stop * HOUR_S])
-    readings = readings[first:end]
+    readings = readings.during(timeline.hours)
     if not len(readings):
         return track
     hour = readings.start_s // HOUR_S - timeline.hours.start

@@ -1,6 +1,5 @@
 """Validates a period once, and finds the result again for as long as nothing changes."""
 
-import json
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -8,9 +7,10 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from itc import __version__
-from itc.digests import digest, file_digest, json_bytes, json_digest
+from itc.digests import digest, file_digest, json_digest
 from itc.lake.catalogue import Catalogue
 from itc.lake.disk import replacing_folder
+from itc.lake.sealed import sealed, unsealed
 from itc.lake.store import Lake
 from itc.quality.checks import Finding, checks
 from itc.quality.request import Request
@@ -81,9 +81,7 @@ def _validate_afresh(catalogue: Catalogue, request: Request, folder: Path, state
         with replacing_folder(catalogue.lake.root / report) as draft:
             findings = run_suites(frozen.subjects, suite, str(request.period), draft)
             dumped = [finding.model_dump() for finding in findings]
-            (draft / "findings.json").write_bytes(
-                json_bytes({"findings": dumped, "seal": json_digest([verdict, dumped])})
-            )
+            (draft / "findings.json").write_bytes(sealed(verdict, "findings", dumped))
     with replacing_folder(folder) as draft:
         files = {}
         for name in frozen.hourly:
@@ -108,10 +106,5 @@ def _validate_afresh(catalogue: Catalogue, request: Request, folder: Path, state
 
 
 def _stored_findings(report: Path, verdict: str) -> list[Finding] | None:
-    try:
-        stored = json.loads((report / "findings.json").read_bytes())
-        if stored["seal"] == json_digest([verdict, stored["findings"]]) and (report / "index.html").exists():
-            return [Finding.model_validate(finding) for finding in stored["findings"]]
-    except (OSError, ValueError, KeyError, TypeError):
-        pass
-    return None
+    stored = unsealed(report / "findings.json", verdict, "findings") if (report / "index.html").exists() else None
+    return None if stored is None else [Finding.model_validate(finding) for finding in stored]

@@ -9,14 +9,7 @@ from itc.readers.builder import Builder, points_of
 from itc.readings import SeriesKey
 
 
-def wide_series(
-    table: Table,
-    hints: Hints,
-    keys: Mapping[int, SeriesKey],
-    starts: Instants,
-    ends: Instants | None = None,
-    mark: str | None = None,
-) -> Iterator[Series]:
+def wide_series(table: Table, hints: Hints, keys: Mapping[int, SeriesKey], starts: Instants) -> Iterator[Series]:
     builder = Builder(table.document, hints)
-    for key, values in zip(keys.values(), table.numbers(list(keys), mark or hints.mark), strict=True):
-        yield from builder.series(key, points_of(values, starts, ends))
+    for key, values in zip(keys.values(), table.numbers(list(keys), hints.mark), strict=True):
+        yield from builder.series(key, points_of(values, starts))

@@ -4,7 +4,6 @@ import io
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from datetime import timedelta
 from decimal import Decimal
 
 import matplotlib
@@ -180,7 +179,7 @@ def coverage(run: Run, rows_shown: int = 30) -> str | None:
     if not run.coverage:
         return None
     period = Period.parse(run.terms.reference)
-    days = [period.first_day + timedelta(days=n) for n in range((period.last_day - period.first_day).days + 1)]
+    days = period.days
     ranked = sorted(run.coverage, key=lambda border: (-sum(run.coverage[border].values()), border))
     named = ranked if len(ranked) <= 12 else [border for border in ranked if run.coverage[border]][:rows_shown]
     grid = {border: [run.coverage[border].get(day.isoformat(), 0) for day in days] for border in ranked}

@@ -15,7 +15,7 @@ from itc.periods import Period
 from itc.reports.wording import euros_in_words, fixed, long_date, long_period
 from itc.reports.workings import Workings
 from itc.settings.config import SETTLEMENT
-from itc.settings.settlement import read_settlement
+from itc.settings.settlement_file import read_settlement
 from itc.settlement.approving import standing_of
 from itc.settlement.records import book_of, load_run
 

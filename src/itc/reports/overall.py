@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any
 
+from itc.aliases import Row
 from itc.ledger.approvals import title
 from itc.ledger.changes import causes, party_changes
 from itc.ledger.runs import AMOUNTS, Run
@@ -14,7 +14,6 @@ from itc.reports.content import Block, amounts_table, bullets, facts, heading, p
 from itc.reports.dossier import Dossier
 from itc.reports.wording import fixed, long_date, long_period, trimmed
 
-Row = dict[str, Any]
 CAUSES_SHOWN, WARNINGS_SHOWN = 40, 3
 _ANNEX = {"forecast": "2", "provisional": "4", "final": "5"}
 _WHO = {"party": "Party", "name": "Name"}

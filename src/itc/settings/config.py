@@ -12,11 +12,12 @@ from itc.parsing.records import Layout, Record, read_records
 from itc.resources import shipped_config
 from itc.settings import tables
 from itc.settings.rulebooks import rulebook
-from itc.settings.settlement import DEFAULT_RULEBOOK, Settlement, read_settlement
+from itc.settings.settlement import DEFAULT_RULEBOOK, Settlement
+from itc.settings.settlement_file import read_settlement
 
 SETTLEMENT = "settlement.yaml"
 TABLES = ("parties", "borders", "costs", "assets")
-Row = TypeVar("Row")
+Built = TypeVar("Built")
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def _parse(contents: tuple[tuple[str, bytes], ...]) -> Config:
     with faults.collecting():
         settlement = read_settlement(files.get(SETTLEMENT, b""))
 
-    def rows(table: str, layout: Layout, build: Callable[[Record], Row]) -> list[Row]:
+    def rows(table: str, layout: Layout, build: Callable[[Record], Built]) -> list[Built]:
         names = [name for name in files if name.startswith(f"{table}.")]
         built = []
         with faults.collecting():

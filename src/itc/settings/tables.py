@@ -46,7 +46,7 @@ _PARTY_CODE = re.compile(r"[A-Z0-9][A-Z0-9_-]{0,23}")
 
 
 @dataclass(frozen=True)
-class Dated:
+class DatedRow:
     place: str
     first_day: date | None
     last_day: date | None
@@ -54,12 +54,12 @@ class Dated:
     def hours(self, timezone: str) -> range:
         return hours_of_days(self.first_day, self.last_day, timezone)
 
-    def coincides(self, other: "Dated") -> bool:
+    def coincides(self, other: "DatedRow") -> bool:
         return bool(overlap(self.hours("UTC"), other.hours("UTC")))
 
 
 @dataclass(frozen=True)
-class Party(Dated):
+class Party(DatedRow):
     party: str
     name: str
     member_state: str
@@ -69,7 +69,7 @@ class Party(Dated):
 
 
 @dataclass(frozen=True)
-class Border(Dated):
+class Border(DatedRow):
     from_area: str
     to_area: str
     capacity_mw: Decimal | None

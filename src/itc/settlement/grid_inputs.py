@@ -12,6 +12,7 @@ from itc.errors import Refusal
 from itc.lake.disk import write_atomically
 from itc.lake.grids import standing_series
 from itc.lake.journal import Record, raw_path
+from itc.lake.sealed import sealed, unsealed
 from itc.lake.store import Lake
 from itc.periods import Period, overlap
 from itc.rules.terms import GridTransit, GridUse
@@ -106,16 +107,10 @@ class GridInputs:
             [__version__, what, selection, repr(self.job.membership), self.job.config.timezone, self.year_hours]
         )
         path = self.lake.root / "cache" / f"grid-{key[:24]}.json"
-        try:
-            kept = json.loads(path.read_bytes())
-            intact = kept["seal"] == json_digest([key, kept["rows"], kept["notes"]])
-        except (OSError, ValueError, KeyError, TypeError):
-            intact = False
-        if not intact:
+        if (kept := unsealed(path, key, "result")) is None:
             notes: list[str] = []
-            rows = json.loads(json_bytes(work(self._models(selection, needed, notes))))
-            kept = {"rows": rows, "notes": notes, "seal": json_digest([key, rows, notes])}
-            write_atomically(path, json_bytes(kept))
+            kept = json.loads(json_bytes({"rows": work(self._models(selection, needed, notes)), "notes": notes}))
+            write_atomically(path, sealed(key, "result", kept))
         self.notes += kept["notes"]
         return list(kept["rows"])
 

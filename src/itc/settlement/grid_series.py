@@ -10,7 +10,7 @@ from itc.digests import digest, json_digest
 from itc.errors import Refusal
 from itc.grid.formats import read_series
 from itc.grid.load_flow import Network, operating_points
-from itc.grid.model import Model
+from itc.grid.model import Model, total_hours
 from itc.lake.grids import series_files, standing_series
 from itc.lake.journal import Record
 from itc.lake.store import Lake, Transaction
@@ -82,7 +82,7 @@ def weighted_models(lake: Lake, record: Record, months: list[Period], timezone: 
             raise Refusal(
                 f"No snapshot of the series for {whole} starts in {wanted}. Add one, or ingest a series for that month."
             )
-    given = sum(float(model.snapshots.hours.sum()) for model in models)
+    given = total_hours(models)
     notes += (note for model in models for note in model.notes)
     if abs(given - hours) > 0.5:
         count = sum(len(model.snapshots) for model in models)

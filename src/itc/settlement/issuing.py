@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 from itc.aliases import Tell
-from itc.errors import Faults
+from itc.errors import Faults, Refusal
 from itc.lake.store import Lake, Transaction
 from itc.ledger import order
 from itc.ledger.book import Book, Entry
@@ -48,20 +48,22 @@ def issue(transaction: Transaction, job: Job, dry_run: bool = False) -> Issued:
 
 def issue_months(transaction: Transaction, jobs: Sequence[Job], dry_run: bool, progress: Tell) -> list[Issued]:
     """No month depends on another, so they are calculated side by side, and entered in order."""
-    lake, book, faults, started = transaction.lake, book_of(transaction.lake), Faults(), {}
+    lake, book, faults = transaction.lake, book_of(transaction.lake), Faults()
+    started: dict[Period, tuple[Inputs, Future[Outcome]] | None] = {}
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
         for job in jobs:
             progress(f"Validating and calculating {job.period}")
             with faults.collecting():
-                if inputs := _changed_inputs(lake, job, book):
-                    started[job.period] = inputs, pool.submit(inputs.calculate)
-        faults.refuse_if_any()
-        made = []
-        for job in jobs:
-            inputs, outcome = started.get(job.period, (None, None))
-            made.append(
-                _entered(lake, job, book, inputs, outcome.result()) if inputs and outcome else _latest(lake, job, book)
+                inputs = _changed_inputs(lake, job, book)
+                started[job.period] = (inputs, pool.submit(inputs.calculate)) if inputs else None
+        if refused := [str(job.period) for job in jobs if job.period not in started]:
+            raise Refusal(
+                f"No month was posted, as {', '.join(refused)} cannot be settled:", *dict.fromkeys(faults.found)
             )
+        made = [
+            _entered(lake, job, book, work[0], work[1].result()) if work else _latest(lake, job, book)
+            for job, work in zip(jobs, started.values(), strict=True)
+        ]
     _post(transaction, jobs[0], book, made, dry_run)
     return [Issued(run, entry is not None, entry is not None and not dry_run) for run, entry in made]
 

@@ -8,7 +8,7 @@ from itc.lake.catalogue import Catalogue
 from itc.money import half_up, plain
 from itc.parsing.numbers import DECIMALS_KEPT
 from itc.periods import Period
-from itc.quality.reports import components
+from itc.quality.components import components
 from itc.quality.timeline import Timeline
 from itc.readings import MILLION
 

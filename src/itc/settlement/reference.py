@@ -19,14 +19,13 @@ def reference_months(catalogue: Catalogue, config: Config, year: int, chosen: Pe
         what, known = "flows", whole_months(catalogue, config.timezone)
     else:
         what, known = "grid snapshots", [month for period in standing_series(catalogue.lake) for month in period.months]
-    whole = {month for month in known if month.year < year}
-    for last in sorted(whole, reverse=True):
-        if whole >= set((twelve := Period(last.first - 11, last.first)).months):
-            return twelve
-    raise Refusal(
-        f"The lake has no twelve whole months of {what} in a row before {year}. "
-        f"Ingest them, or name other months: `itc forecast {year} --reference {year}`."
-    )
+    spans = [Period(last.first - 11, last.first) for last in sorted(set(known))]
+    whole = [span for span in spans if set(span.months) <= set(known)]
+    if earlier := [span for span in whole if span.last // 12 < year]:
+        return earlier[-1]
+    mend = f", or name later ones: `itc forecast {year} --reference {whole[0]}`" if whole else ""
+    has = f" Its whole months run from {min(known)} to {max(known)}." if known else ""
+    raise Refusal(f"The lake has no twelve whole months of {what} in a row before {year}.{has} Ingest them{mend}.")
 
 
 def whole_months(catalogue: Catalogue, timezone: str) -> list[Period]:

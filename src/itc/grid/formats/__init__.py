@@ -1,6 +1,5 @@
 """Reads network models. The format is told from the content."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,12 +7,12 @@ import numpy as np
 
 from itc.errors import Refusal
 from itc.grid.border_nodes import without_border_nodes
-from itc.grid.formats import own
+from itc.grid.formats import own, series
+from itc.grid.formats.own import Files
 from itc.grid.lengths import with_lengths_from, with_stand_in
 from itc.grid.model import Model
 from itc.parsing.containers import is_clutter, read_bytes
 
-Files = Mapping[str, bytes]
 LENGTHS = "lengths.csv"
 _KNOWN = (
     "a folder with buses.csv and branches.csv, pandapower JSON, UCTE-DEF, CGMES, MATPOWER, PowerModels JSON, InfraFair"
@@ -36,7 +35,7 @@ def model_files(path: Path, lengths: Path | None = None) -> dict[str, bytes]:
 def read_series(files: Files, stand_in: str | None = None) -> list[Model]:
     """One model, or one for each snapshot where snapshots.csv names a file for each."""
     rest = {name: data for name, data in files.items() if name != LENGTHS}
-    listed = own.read_snapshot_list(rest)
+    listed = series.read_snapshot_list(rest)
     if listed and listed.models:
         if missing := [name for name in listed.models if name not in rest]:
             raise Refusal(f"snapshots.csv names the model {missing[0]!r}, which is not in its folder.")
@@ -44,8 +43,8 @@ def read_series(files: Files, stand_in: str | None = None) -> list[Model]:
         models = [replace(model, snapshots=listed.applied(model.snapshots[:1], [n])) for n, model in enumerate(read)]
     else:
         models = [
-            own.with_series(
-                _read_model({name: data for name, data in rest.items() if not own.is_series(name)}), rest, listed
+            series.with_series(
+                _read_model({name: data for name, data in rest.items() if not series.is_series(name)}), rest, listed
             )
         ]
     return [_finished(model, files.get(LENGTHS), stand_in) for model in models]

@@ -1,0 +1,119 @@
+"""Opens an audit bundle. It is untrusted: its members are only read, and never written out or executed."""
+
+import json
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from itc.audit.manifest import ABOUT, LAKE, MANIFEST, SIGNATURE, Manifest, is_signed
+from itc.digests import digest, json_bytes
+from itc.errors import Damage, Refusal, quoted
+from itc.lake.journal import chained, check_format
+from itc.lake.store import Lake
+from itc.parsing import limits
+from itc.parsing.containers import BROKEN_ARCHIVE, read_member
+
+RECORD_BYTES = 256 * 2**20  # of any member but raw files and readings
+_SAFE_NAME = re.compile(r"\w[\w=.-]*(/\w[\w=.-]*)*", re.ASCII)
+MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError, pa.ArrowException)
+
+
+@dataclass(frozen=True)
+class _BundledLake(Lake):
+    member: Callable[[str], bytes]
+
+    def until(self, entry: int) -> "Lake":
+        return replace(self, journal=self.journal.until(entry))
+
+    def read(self, path: str) -> bytes:
+        data = self.member(LAKE + path)
+        if digest(data) != self.journal.files.get(path):
+            raise Damage(f"{LAKE}{path} is not the file that the journal lists.")
+        if path.endswith(".parquet") and pq.read_metadata(pa.BufferReader(data)).num_rows > limits.UNFOLDED_READINGS:
+            raise Damage(f"{LAKE}{path} claims more readings than a month can hold.")
+        return data
+
+
+@contextmanager
+def open_bundle(path: Path) -> Iterator["Bundle"]:
+    try:
+        archive = zipfile.ZipFile(path)
+    except BROKEN_ARCHIVE as error:
+        raise Refusal(f"{path} cannot be opened as a zip archive ({error}). Ask for it again.") from None
+    with archive:
+        _check_directory(archive, path)
+        yield Bundle(archive)
+
+
+def _check_directory(archive: zipfile.ZipFile, path: Path) -> None:
+    members = archive.infolist()
+    allowed_bytes = min(
+        8 * limits.UNPACKED_BYTES, max(limits.PACKING_FLOOR_BYTES, path.stat().st_size * limits.PACKING_FACTOR)
+    )
+    if len(members) > limits.ARCHIVE_MEMBERS or sum(member.file_size for member in members) > allowed_bytes:
+        raise Refusal(f"{path} unpacks to far more than a bundle of its size can hold. It was not read.")
+    seen = set()
+    for member in members:
+        name = member.filename
+        if not _SAFE_NAME.fullmatch(name.removesuffix("/")) or name in seen:
+            raise Refusal(f"{path} has a member with an unsafe or repeated name, {quoted(name)}. It was not read.")
+        if member.file_size > (
+            limits.FILE_BYTES if name.startswith((f"{LAKE}raw/", f"{LAKE}readings/")) else RECORD_BYTES
+        ):
+            raise Refusal(f"{path}: {name} is larger than any that itc writes. It was not read.")
+        seen.add(name)
+    if MANIFEST not in seen:
+        raise Refusal(f"{path} is no audit bundle: it has no {MANIFEST}.")
+
+
+class Bundle:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self.archive = archive
+        self.names = {member.filename for member in archive.infolist() if not member.is_dir()}
+
+    def read(self, name: str) -> bytes:
+        if name not in self.names:
+            raise Damage(f"{name} is missing.")
+        try:
+            return read_member(self.archive, self.archive.getinfo(name))
+        except BROKEN_ARCHIVE as error:
+            raise Damage(f"{name} is damaged ({error}).") from None
+
+    def manifest(self, path: Path) -> Manifest:
+        data = self.read(MANIFEST)
+        try:
+            content = json.loads(data)
+            check_format(content.get("format"), str(path))
+            manifest = Manifest.model_validate(content)
+        except MALFORMED:
+            raise Damage(f"{MANIFEST} is damaged.") from None
+        if json_bytes(content) != data:
+            raise Damage(f"{MANIFEST} was changed.")
+        return manifest
+
+    def hash_faults(self, manifest: Manifest) -> Iterator[str]:
+        unlisted = self.names - {MANIFEST, *manifest.members, *([SIGNATURE] if manifest.signed_by else [])}
+        yield from (f"{name} is not in the manifest." for name in sorted(unlisted))
+        for name, sha256 in manifest.members.items():
+            try:
+                if digest(self.read(name)) != sha256:
+                    yield f"{name} was changed: its hash is not the one in the manifest."
+            except Damage as damage:
+                yield str(damage)
+
+    def signature_faults(self, manifest: Manifest, trusted: str | None) -> Iterator[str]:
+        if trusted and manifest.signed_by != trusted:
+            yield f"The bundle is {'signed with another key' if manifest.signed_by else 'not signed'}."
+        elif manifest.signed_by and not is_signed(self.read(MANIFEST), self.read(SIGNATURE), manifest.signed_by):
+            yield f"{SIGNATURE} does not fit {MANIFEST}: one of them was changed."
+
+    def lake(self) -> Lake:
+        entries = json.loads(self.read(ABOUT))["journal_entries"]
+        journal = chained(entries, lambda path: self.read(LAKE + path), PurePosixPath(LAKE))
+        return _BundledLake(Path(LAKE), journal, self.read)

@@ -1,0 +1,96 @@
+"""Verdicts, explanations and differences as text."""
+
+from typing import TYPE_CHECKING
+
+from itc.cli.output import print_table, say
+
+if TYPE_CHECKING:
+    from itc.audit.difference import Difference
+    from itc.audit.explain import Explanation
+
+CAUSES_SHOWN = 40
+
+
+def print_steps(explanation: "Explanation") -> None:
+    say(f"{explanation.party} in {explanation.run}. A positive amount is received.\n")
+    for step in explanation.steps:
+        indent, clause = "  " * step["depth"], f"  [{step['clause']}]" if step["clause"] else ""
+        say(f"{indent}{step['label']}: {step['result']} {step['unit']}".rstrip() + clause)
+        for text in filter(None, (step["formula"], step["numbers"])):
+            say(f"{indent}    {'= ' * bool(step['numbers'])}{text}")
+    titles = {
+        "neighbour": "Neighbour",
+        "is_fee": "Fee border",
+        "export_mwh": "Exports, MWh",
+        "import_mwh": "Imports, MWh",
+    }
+    for rows, headings in (
+        (explanation.borders, titles),
+        (explanation.earlier, {"run": "Issued before by", "due_eur": "EUR"}),
+    ):
+        if rows:
+            say()
+            print_table(rows, headings)
+    if explanation.borders:
+        say("\nAdd --border NEIGHBOUR or --hour TIME to see the readings.")
+
+
+def print_readings(explanation: "Explanation") -> None:
+    if not explanation.hour:
+        titles = {"series": "Series", "source": "Source", "file": "File", "first_row": "From row", "last_row": "To row"}
+        print_table(explanation.files, titles | {"readings": "Readings", "used": "Used"})
+        if explanation.replaced:
+            say(f"\n{len(explanation.replaced):,} earlier readings were replaced by corrections.")
+        say("\nAdd --hour TIME for single readings, or --json for all of them.")
+        return
+    say(f"{explanation.party} in {explanation.run}, in the hour from {explanation.hour['start']}. Energy in MWh.\n")
+    titles = {"export_mwh": "Exports", "import_mwh": "Imports", "transit_mwh": "Transit", "net_export_mwh": "Net flow"}
+    print_table(
+        [explanation.hour],
+        titles | {"load_mwh": "Load", "generation_mwh": "Generation", "generation_estimated": "Generation estimated"},
+    )
+    if (key := explanation.hour["hourly_key"]) is not None:
+        say(f"This hour's key, transit / (transit + the larger of load and generation): {key:f}")
+    say()
+    titles = {"area": "Area", "far_area": "Neighbour", "out_mwh": "Out", "in_mwh": "In", "is_fee": "Fee border"}
+    say("Each border before netting:")
+    print_table(explanation.hour_borders, titles | {"estimated": "Estimated"})
+    say()
+    titles = {
+        "series": "Series",
+        "source": "Source",
+        "start": "Start",
+        "minutes": "Min",
+        "value_mw": "MW",
+        "used": "Used",
+    }
+    titles |= {"file": "File", "row": "Row"}
+    print_table(explanation.readings, titles)
+    if explanation.replaced:
+        say("\nReplaced by a correction:")
+        print_table(explanation.replaced, {name: title for name, title in titles.items() if name != "used"})
+
+
+def print_difference(difference: "Difference") -> None:
+    say(f"From {difference.old} to {difference.new}. Amounts in EUR; a positive change is in the party's favour.\n")
+    parts = {"infrastructure_eur": "Infrastructure", "losses_eur": "Losses", "perimeter_eur": "Perimeter fee"}
+    parts |= {"contribution_eur": "Contribution", "carried_in_eur": "Carried in", "carried_out_eur": "Carried out"}
+    titles = {"party": "Party", "net_before_eur": "Net before", "net_after_eur": "Net after", "net_eur": "Change"}
+    print_table(
+        difference.parties, titles | {n: f"Δ {t}" for n, t in parts.items() if any(r[n] for r in difference.parties)}
+    )
+    say()
+    if difference.causes:
+        print_table(
+            difference.causes[:CAUSES_SHOWN], {"what": "Input", "party": "Party", "before": "Before", "after": "After"}
+        )
+        if difference.causes[CAUSES_SHOWN:]:
+            say(f"... and {len(difference.causes) - CAUSES_SHOWN} more (--json)")
+    else:
+        say("The inputs are the same.")
+    if difference.readings:
+        say()
+        titles = {"series": "Changed readings", "readings": "Count", "first_start": "First", "last_start": "Last"}
+        print_table(difference.readings, titles | {"change_mwh": "Δ MWh", "files": "From"})
+    for note in difference.notes:
+        say(note)

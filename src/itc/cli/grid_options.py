@@ -1,0 +1,17 @@
+"""Arguments that the commands on a network model share."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+ModelPath = Annotated[Path, typer.Argument(metavar="MODEL", help="A model's file or folder; see docs/grid.md.")]
+Lengths = Annotated[Path | None, typer.Option(metavar="FILE", help="A table branch,km, for a model without lengths.")]
+StandIn = Annotated[
+    Literal["equivalent", "reactance", "uniform"] | None, typer.Option(help="What stands in for missing lengths.")
+]
+Dask = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the flow's tasks on this Dask cluster.")]
+
+
+def text_of(path: Path | None) -> str | None:
+    return str(path) if path else None

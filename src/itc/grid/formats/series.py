@@ -1,0 +1,117 @@
+"""Snapshots in tables beside a model of any format."""
+
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from itc.errors import Refusal, quoted
+from itc.grid.formats.own import Files, numbers_in, records_of, table_named, unique_names
+from itc.grid.model import Buses, Model, Snapshots, Texts
+from itc.parsing.containers import unpack
+from itc.parsing.records import Layout
+from itc.parsing.times import parse_stamp
+from itc.readings import Floats, Ints
+
+SNAPSHOTS = Layout(("snapshot", "hours"), ("start", "model"), ("hours",))
+_SERIES_TABLES = ("snapshots", "generation", "load", "injections")
+
+
+def is_series(name: str) -> bool:
+    return name.lower().split(".")[0] in _SERIES_TABLES
+
+
+@dataclass(frozen=True)
+class SnapshotList:
+    name: Texts
+    hours: Floats
+    start_hour: Ints | None
+    models: list[str]
+
+    def applied(self, snapshots: Snapshots, which: Any = slice(None)) -> Snapshots:
+        start_hour = None if self.start_hour is None else self.start_hour[which]
+        return replace(snapshots, name=self.name[which], hours=self.hours[which], start_hour=start_hour)
+
+
+def read_snapshot_list(files: Files) -> SnapshotList | None:
+    if not table_named("snapshots", files):
+        return None
+    rows = records_of("snapshots", files, SNAPSHOTS)
+    if not rows:
+        raise Refusal("snapshots.csv lists no snapshot. Add a row, or remove the file.")
+    starts = []
+    for row in rows if any(row.text("start", "") for row in rows) else []:
+        stamp = parse_stamp(row.text("start"))
+        if stamp is None or stamp.offset_s is None:
+            raise row.refusal("start", "is no time with an offset. Write it like 2024-01-17T09:00Z.")
+        starts.append((stamp.wall_s - stamp.offset_s) // 3600)
+    models = [row.text("model") for row in rows] if any(row.text("model", "") for row in rows) else []
+    hours = numbers_in(rows, "hours", None, 1e-6)
+    return SnapshotList(
+        np.array(unique_names(rows, "snapshot"), object), hours, np.array(starts) if starts else None, models
+    )
+
+
+def with_series(model: Model, files: Files, listed: SnapshotList | None) -> Model:
+    """Injections come as one long table, or as two wide ones. What they do not give stays as in the model."""
+    given = {stem: name for stem in _SERIES_TABLES[1:] if (name := table_named(stem, files))}
+    if listed is None:
+        if given:
+            raise Refusal(f"{next(iter(given.values()))} needs a snapshots.csv, with the columns snapshot,hours.")
+        return model
+    base = model.snapshots
+    if not given:
+        if len(base) != len(listed.name):
+            raise Refusal(
+                "snapshots.csv lists snapshots without values. Add injections.csv, or generation.csv and load.csv."
+            )
+        return replace(model, snapshots=listed.applied(base))
+    values = {
+        "generation": base.generation_mw[:1].repeat(len(listed.name), 0),
+        "load": base.load_mw[:1].repeat(len(listed.name), 0),
+    }
+    covered = np.zeros(len(listed.name), bool)
+    for stem, name in given.items():
+        covered[_fill(values, stem, name, files[name], listed, model.grid.buses)] = True
+    if not covered.all():
+        raise Refusal(
+            f"The snapshot {quoted(listed.name[np.argmin(covered)])} has no row in {', '.join(given.values())}."
+        )
+    snapshots = Snapshots(listed.name, listed.hours, values["generation"], values["load"], listed.start_hour)
+    return replace(model, snapshots=snapshots, invented_dispatch=model.invented_dispatch and set(given) == {"load"})
+
+
+def _fill(values: dict[str, Floats], stem: str, name: str, data: bytes, listed: SnapshotList, buses: Buses) -> Ints:
+    from itc.parsing.table import Table
+
+    document = next(unpack(name, data), None)
+    header = document and document.find_header(lambda row: "snapshot" in row.keys)
+    if not (document and header):
+        raise Refusal(f"{name}: no header with the column 'snapshot' found.")
+    table = Table(document, header)
+
+    def positions(column: str, known: Mapping[str, int]) -> Ints:
+        texts, codes = table.distinct(column)
+        texts = [unicodedata.normalize("NFC", text) for text in texts]
+        for code in (code for code, text in enumerate(texts) if text not in known):
+            raise Refusal(f"{table.place(int(np.argmax(codes == code)))}: unknown {column} {quoted(texts[code])}.")
+        return np.array([known[text] for text in texts], np.int64)[codes]
+
+    row = positions("snapshot", {snapshot: index for index, snapshot in enumerate(listed.name)})
+    bus = positions("bus", buses.index) if stem == "injections" else np.zeros_like(row)
+    first = np.unique(row * len(buses) + bus, return_index=True)[1]
+    for repeated in np.setdiff1d(np.arange(len(row)), first)[:1]:
+        raise Refusal(f"{table.place(repeated)}: an earlier row gives this already. Keep one.")
+    if stem == "injections":
+        for matrix, column in zip(values.values(), table.numbers(["generation_mw", "load_mw"], None), strict=True):
+            matrix[row, bus] = column
+        return row
+    columns = [index for index, key in enumerate(header.keys) if key != "snapshot"]
+    names = [unicodedata.normalize("NFC", cell) for cell in header.cells]
+    for index in (index for index in columns if names[index] not in buses.index):
+        raise Refusal(f"{name}: the column {quoted(header.cells[index])} is not among the buses.")
+    for index, column in zip(columns, table.numbers(columns, None), strict=True):
+        values[stem][row, buses.index[names[index]]] = column
+    return row

@@ -1,0 +1,20 @@
+"""Derived results that are kept to save time. One that is stale or damaged is simply made again."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from itc.digests import json_bytes, json_digest
+
+
+def sealed(key: str, name: str, content: Any) -> bytes:
+    """`key` is the hash of all that the content depends on."""
+    return json_bytes({name: content, "seal": json_digest([key, content])})
+
+
+def unsealed(path: Path, key: str, name: str) -> Any | None:
+    try:
+        kept = json.loads(path.read_bytes())
+        return kept[name] if kept["seal"] == json_digest([key, kept[name]]) else None
+    except (OSError, ValueError, KeyError, TypeError):
+        return None

@@ -1,0 +1,60 @@
+"""What an ingest tells its caller about each file and series."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from itc.periods import instant_text
+from itc.readings import HOUR_S, MILLION, Readings, SeriesKey
+
+
+@dataclass(frozen=True)
+class SeriesSummary:
+    kind: str
+    from_area: str
+    to_area: str
+    line: str
+    level: str
+    source: str
+    first_start: str
+    last_end: str
+    readings: int
+    hours: int
+    total_mwh: float | None
+
+
+@dataclass
+class FileSummary:
+    name: str
+    formats: list[str] = field(default_factory=list)
+    series: list[SeriesSummary] = field(default_factory=list)
+    added: int = 0
+    replaced: int = 0
+    known: bool = False  # this very file is in the lake already
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Ingested:
+    version: int | None  # None if nothing was stored
+    files: list[FileSummary]
+
+    @property
+    def added(self) -> int:
+        return sum(file.added for file in self.files)
+
+    @property
+    def replaced(self) -> int:
+        return sum(file.replaced for file in self.files)
+
+
+def series_summary(key: SeriesKey, readings: Readings) -> SeriesSummary:
+    energy_mwh = float((readings.value_e6 * (readings.length_s / HOUR_S)).sum()) / MILLION
+    return SeriesSummary(
+        *key,
+        first_start=instant_text(readings.start_s[0]),
+        last_end=instant_text(readings.start_s[-1] + readings.length_s[-1]),
+        readings=len(readings),
+        hours=int(np.count_nonzero(np.diff(readings.start_s // HOUR_S))) + 1,
+        total_mwh=None if key.kind == "price" else round(energy_mwh, 3),
+    )

@@ -1,0 +1,44 @@
+from itc import verify_bundle
+from support import FLOWS, chain, column, itc, refusal, rows_of, stored, supply
+
+MONTHS = ("2025-01", "2025-02", "2025-03")
+
+
+def test_a_range_gives_the_runs_of_its_single_months(tmp_path):
+    together, singly = chain(tmp_path / "together"), chain(tmp_path / "singly")
+    for workspace in (together, singly):
+        supply(workspace, FLOWS + rows_of("FR,CH", [50] * 24, "2025-02-10"), restate=True)
+    months = together.settle_months("2025-01..2025-03")
+    assert [issued.run for issued in months] == [singly.settle(month).run for month in MONTHS]
+    assert column(months[0], "losses_eur")["CH"] == 29760  # 350,400 × 744 / 8,760
+    assert together.ledger().equals(singly.ledger())
+    assert together.check().sound
+    together.export_bundle("provisional-2025-02", tmp_path / "february.zip")
+    assert verify_bundle(tmp_path / "february.zip").differences == []
+
+
+def test_only_a_changed_month_is_posted_again(tmp_path):
+    workspace = chain(tmp_path)
+    workspace.settle_months("2025-01..2025-03")
+    supply(workspace, FLOWS + rows_of("FR,CH", [0] * 24, "2025-02-10"), restate=True)
+    before = stored(workspace)
+    tried = itc("settle", "2025-01..2025-03", "--dry-run", workspace=workspace)
+    assert (tried.out.count("unchanged"), tried.out.count("dry run"), stored(workspace)) == (2, 1, before)
+    runs = itc("settle", "2025-01..2025-03", "--json", workspace=workspace).json["runs"]
+    assert [(run["run"][-5:], run["posted"]) for run in runs] == [("01-v1", False), ("02-v2", True), ("03-v1", False)]
+    # A day without transit leaves CH 648 h at EUR 40.
+    assert runs[1]["parties"][0]["losses_eur"] == "25920.00"
+
+
+def test_one_blocked_month_keeps_all_from_being_posted(tmp_path):
+    workspace = chain(tmp_path)
+    before = stored(workspace)
+    said = refusal(workspace.settle_months, "2025-12..2026-01")
+    assert said.startswith("No month was posted, as 2026-01 cannot be settled:")
+    assert stored(workspace) == before
+
+
+def test_a_year_is_not_taken_for_its_months(tmp_path):
+    workspace = chain(tmp_path)
+    assert "2025-01..2025-12" in itc("settle", "2025", workspace=workspace).err
+    assert workspace.runs().empty
