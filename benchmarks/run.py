@@ -17,6 +17,8 @@ GROUPS = {
 if __name__ == "__main__":
     if not os.environ.get("ITC_REFERENCE_DATA"):
         sys.exit("Set ITC_REFERENCE_DATA to the folder with the reference data.")
+    # An installed product has its bytecode, as the baselines' libraries do.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print("| What | itc | Baseline |\n| --- | --- | --- |", flush=True)
     for group in sys.argv[1:] or GROUPS:

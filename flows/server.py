@@ -15,6 +15,8 @@ from itc.errors import Busy, Refusal
 
 LOOPBACK = "127.0.0.1"
 START_WITHIN_S = 180
+# `python -m prefect`, with fewer garbage collections among its imports.
+_PREFECT = "import gc, runpy; gc.set_threshold(100_000); runpy.run_module('prefect', run_name='__main__')"
 
 
 class LocalServer:
@@ -33,7 +35,7 @@ class LocalServer:
             command.append("--no-services")  # only a server that stays needs the scheduler
         with self.log.open("wb") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "prefect", *command],
+                [sys.executable, "-P", "-c", _PREFECT, *command],
                 env=os.environ | settings,
                 stdin=subprocess.DEVNULL,
                 stdout=log,

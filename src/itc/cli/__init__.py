@@ -1,5 +1,6 @@
 """The `itc` command. Its modules import what is slow to load only inside the commands."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -9,6 +10,8 @@ _MODULES = ("settling", "data", "documents", "lookups", "audit", "grid", "study"
 
 
 def main() -> None:
+    # Imports and the journal make many objects that live for good. Collecting less often saves a tenth of a command.
+    gc.set_threshold(100_000)
     from itc.cli.app import app, report_refusal
     from itc.errors import Refusal
 
