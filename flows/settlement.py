@@ -1,10 +1,18 @@
-"""The four flows of a settlement year. `workspace` is the path of the workspace folder."""
+"""The flows of a settlement year. `workspace` is the path of the workspace folder."""
 
 from typing import Any
 
 from prefect import flow
 
-from itc.flows.tasks import fetch_period, ingest_files, issue_run, validate_period, write_documents, write_index
+from itc.flows.tasks import (
+    fetch_period,
+    ingest_files,
+    issue_months,
+    issue_run,
+    validate_period,
+    write_documents,
+    write_index,
+)
 
 
 @flow(name="itc-ingest")
@@ -20,6 +28,14 @@ def month_flow(workspace: str, month: str, documents: bool = True, fetch: str | 
         fetch_period(workspace, fetch, month)
     validate_period(workspace, month)
     return _reported(workspace, issue_run(workspace, "settle", month), documents)
+
+
+@flow(name="itc-months", flow_run_name="months {months}")
+def months_flow(workspace: str, months: str, documents: bool = True, fetch: str | None = None) -> list[dict[str, Any]]:
+    """The same for a range such as 2024-01..2024-06. All of its months are posted, or none."""
+    if fetch:
+        fetch_period(workspace, fetch, months)
+    return [_reported(workspace, issued, documents) for issued in issue_months(workspace, months)]
 
 
 @flow(name="itc-forecast", flow_run_name="forecast {year}")

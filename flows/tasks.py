@@ -11,7 +11,6 @@ from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State, TaskRun
 
 from itc.errors import Busy
-from itc.ledger.runs import Run
 from itc.settlement.computing import Blocked
 from itc.settlement.issuing import Issued
 from itc.timetable.inbox import Intake
@@ -82,10 +81,12 @@ def validate_period(workspace: str, period: str) -> None:
 def issue_run(workspace: str, command: str, period: str, reference: str | None = None) -> dict[str, Any]:
     opened = Workspace(workspace)
     issued: Issued = opened.forecast(period, reference) if command == "forecast" else getattr(opened, command)(period)
-    for run in (*[issued.run] * issued.is_new, *issued.later):
-        _publish(run)
-    get_run_logger().info("%s: %s", issued.run.run, "new" if issued.is_new else "unchanged")
-    return {"run": issued.run.run, "is_new": issued.is_new, "cleared_again": [run.run for run in issued.later]}
+    return _announced(issued)
+
+
+@step("settle {months}")
+def issue_months(workspace: str, months: str) -> list[dict[str, Any]]:
+    return [_announced(issued) for issued in Workspace(workspace).settle_months(months)]
 
 
 @step("documents of {run}")
@@ -106,6 +107,9 @@ def ingest_inbox(workspace: str) -> Intake:
     return intake
 
 
-def _publish(run: Run) -> None:
-    rows = [{name: row[name] for name in _RUN_COLUMNS} for row in run.parties]
-    artifact(run.run, rows, f"{run.run} under {run.terms.rulebook}; input hash {run.input_sha256}")
+def _announced(issued: Issued) -> dict[str, Any]:
+    for run in (*[issued.run] * issued.is_new, *issued.later):
+        rows = [{name: row[name] for name in _RUN_COLUMNS} for row in run.parties]
+        artifact(run.run, rows, f"{run.run} under {run.terms.rulebook}; input hash {run.input_sha256}")
+    get_run_logger().info("%s: %s", issued.run.run, "new" if issued.is_new else "unchanged")
+    return {"run": issued.run.run, "is_new": issued.is_new, "cleared_again": [run.run for run in issued.later]}

@@ -22,6 +22,16 @@ def test_the_flows_run_on_the_named_server_and_leave_artifacts(prefect_client, t
 
 
 @on_one_server
+def test_a_range_of_months_is_one_flow_with_documents_for_each(prefect_client, tmp_path):
+    workspace = chain(tmp_path)
+    workspace.settle("2025-04")
+    runs = itc("run", "month", "2025-04..2025-05", "--json", workspace=workspace).json["runs"]
+    assert [(run["period"], run["is_new"]) for run in runs] == [("2025-04", False), ("2025-05", True)]
+    assert "provisional-2025-05-v1" in {artifact.key for artifact in prefect_client.read_artifacts()}
+    assert workspace.unreported() == []
+
+
+@on_one_server
 def test_a_blocked_month_fails_its_flow_with_the_findings(prefect_client, tmp_path):
     result = itc("run", "month", "2026-01", workspace=chain(tmp_path))
     assert result.status == 1
@@ -59,6 +69,7 @@ def test_the_demo_needs_no_server_and_shows_a_shortfall_repaid(tmp_path):
     first, second = workspace.run("final-2024"), workspace.run("final-2025")
     assert first.funds[0].balance_eur == second.funds[0].carried_in_eur < 0 <= second.funds[0].balance_eur
     assert workspace.run("provisional-2024-03").version == 2
+    assert (workspace.runs().kind == "provisional").sum() == 25
     assert workspace.run("provisional-2024-05").estimated_share > 0
     assert not [notice for notice in second.warnings if notice.check == "imbalance_share"]
     assert result.out.strip().endswith("documents/index.html")

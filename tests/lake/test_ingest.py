@@ -146,3 +146,18 @@ def test_odd_characters_in_the_workspace_path(tmp_path):
     workspace = chain(tmp_path / "o'dd [1] é" / "kind=x")
     assert workspace.settle("2025-01").posted
     assert workspace.query("SELECT count(*) FROM flows").iloc[0, 0] == 2 * 8760
+
+
+def test_show_tables_lists_the_documented_views(workspace):
+    documented = {
+        "flows",
+        "schedules",
+        "loads",
+        "generation",
+        "readings",
+        "reading_history",
+        "files",
+        "runs",
+        "postings",
+    }
+    assert set(workspace.query("SHOW TABLES").name) == documented

@@ -34,6 +34,7 @@ Today = Annotated[
 TriedOptions = Annotated[
     list[str] | None, typer.Option("--set", metavar="OPTION=VALUE", help="Try another value of an option.")
 ]
+Months = Annotated[str, typer.Argument(metavar="YYYY-MM", help="A month, or several as FIRST..LAST.")]
 Year = Annotated[str, typer.Argument(metavar="YEAR", help="Such as 2024.")]
 RunName = Annotated[str, typer.Argument(metavar="RUN", help="Such as final-2024-v1; final-2024 is its latest version.")]
 

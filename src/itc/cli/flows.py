@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from itc.cli.app import RunName, Today, app, command, group, opened, shared, show
+from itc.cli.app import Months, RunName, Today, app, command, group, opened, shared, show
 from itc.cli.output import print_json, progress, say, tell
 from itc.cli.servers import connected
 from itc.errors import Refusal
@@ -35,19 +35,27 @@ def ingest(
     show(result, lambda: say(f"{result['added']:,} new readings, replacing {result['replaced']:,}."))
 
 
-@command(run, "month", example="itc run month 2024-03")
+@command(run, "month", example="itc run month 2024-03\nitc run month 2024-01..2024-06")
 def month(
-    month: Annotated[str, typer.Argument(metavar="YYYY-MM")],
+    month: Months,
     fetch: Annotated[
         str | None, typer.Option(metavar="SOURCE", help="Download it first: entsoe or energy-charts.")
     ] = None,
 ) -> None:
     """Validate and settle a month."""
     with connected() as workspace:
-        from itc.flows.settlement import month_flow
+        from itc.flows.settlement import month_flow, months_flow
 
-        result = month_flow(workspace, month, fetch=fetch)
-    _show_run(result)
+        if ".." in month:
+            results = months_flow(workspace, month, fetch=fetch)
+        else:
+            results = [month_flow(workspace, month, fetch=fetch)]
+    if ".." in month:
+        lines = [f"{result['run']}: {'posted' if result['is_new'] else 'unchanged'}" for result in results]
+        summaries = [opened().run(result["run"]).summary() | result for result in results]
+        show({"runs": summaries}, lambda: say("\n".join(lines)))
+    else:
+        _show_run(results[0])
 
 
 @command(run, "forecast", example="itc run forecast 2025")

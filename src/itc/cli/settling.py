@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from itc.cli.app import DryRun, Year, command, opened, shared, show
+from itc.cli.app import DryRun, Months, Year, command, opened, shared, show
 from itc.cli.output import tell
 
 if TYPE_CHECKING:
@@ -32,10 +32,7 @@ def forecast(
 
 
 @command(example="itc settle 2024-03 --dry-run\nitc settle 2024-03\nitc settle 2024-01..2024-06")
-def settle(
-    month: Annotated[str, typer.Argument(metavar="YYYY-MM", help="A month, or several as FIRST..LAST.")],
-    dry_run: DryRun = False,
-) -> None:
+def settle(month: Months, dry_run: DryRun = False) -> None:
     """Settle a month provisionally (Annex A, 4).
 
     After a correction, settle it again: only the difference is posted. Of several months, all are posted or none.

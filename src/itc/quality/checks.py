@@ -123,7 +123,15 @@ def checks(request: Request) -> list[Check]:
         ("parties", "imbalance_share", 0.1, "Generation - load is far from exports - imports."),
         ("parties", "borderless_h", 0, "This member has no border with readings, so it hosts and causes nothing."),
     ]
-    return [
+    every = [
         *(Check(suite, measure, limit, "blocking", message) for suite, measure, limit, message in blocking),
         *(Check(suite, measure, limit, "warning", message) for suite, measure, limit, message in warnings),
     ]
+    idle = _idle_measures(request)
+    return [check for check in every if check.measure not in idle]
+
+
+def _idle_measures(request: Request) -> list[str]:
+    """These checks could not fail, and the Data Docs must not show them as passed."""
+    idle = ["without_schedules_h", "day_ahead_h"] if request.schedules == "none" else []
+    return idle if any(border.capacity_mw for border in request.borders or ()) else [*idle, "peak_loading"]

@@ -13,6 +13,12 @@ from itc.quality.checks import Check, Finding
 from itc.quality.data_docs import keep_offline
 from itc.quality.evidence import Subject
 
+_RESULT_FORMAT = {
+    "result_format": "COMPLETE",
+    "unexpected_index_column_names": ["subject"],
+    "return_unexpected_index_query": False,
+}
+
 
 @cache
 def load_library() -> None:
@@ -97,7 +103,7 @@ def _run_suite(context: Any, source: Any, subjects: list[Subject], checks: list[
     definition = context.validation_definitions.add(gx.ValidationDefinition(name=suite.name, data=batch, suite=suite))
     outcome = definition.run(
         batch_parameters={"dataframe": table},
-        result_format={"result_format": "COMPLETE", "unexpected_index_column_names": ["subject"]},
+        result_format=_RESULT_FORMAT,
         run_id=gx.RunIdentifier(run_name=f"period_{name}".replace("..", "_to_")),
     )
     failing = {}
