@@ -1,19 +1,22 @@
 """Large invented inputs: File Library months, and ten years of quarter-hours on 400 tie lines."""
 
 import csv
+import os
 import shutil
 import sys
+import tempfile
 from itertools import cycle, islice
 from pathlib import Path
 
 import duckdb
-from measuring import call, command, itc, median, row
+from measuring import Measured, call, command, itc, median, row
 from settling import CONFIG, fresh
 
 from itc import Workspace
 from itc.resources import shipped_config
 
 YEARS = range(2015, 2025)
+MONTH = ("settle", f"{YEARS[0]}-06")
 PARTIES = [party["party"] for party in csv.DictReader((CONFIG / "parties.csv").read_text().splitlines())]
 _LISTED = (line.split(",")[:2] for line in shipped_config("borders.csv").read_text(encoding="utf-8").splitlines())
 BORDERS = [pair for pair in _LISTED if len(pair) == 2 and set(pair) <= set(PARTIES)]
@@ -84,12 +87,19 @@ def run(scratch: Path) -> None:
             small = shutil.copytree(folder, scratch / "one-year", ignore=shutil.ignore_patterns("staging"))
     whole = f"{sum(run.whole_s for run in ingests):.0f} s, {max(run.peak_mb for run in ingests):,.0f} MB"
     row("Ingest ten years, 140 million readings", whole, f"the first year: {ingests[0]}; the tenth: {ingests[-1]}")
-    month = ("settle", f"{YEARS[0]}-06", "-w")
-    row("A month in that lake, with validation", itc(*month, folder), f"one-year lake: {itc(*month, small)}")
-    big, little = (median(lambda lake=lake: itc(*month, lake, "--dry-run")) for lake in (folder, small))
+    tried = (*MONTH, "--dry-run", "-w")
+    row("A month in that lake, with validation", itc(*tried, folder), f"one-year lake: {itc(*tried, small)}")
+    big, little = (median(lambda lake=lake: itc(*tried, lake)) for lake in (folder, small))
     row("The same once validated", big, f"one-year lake: {little}")
     row("Clearing a year in that lake, with validation", itc("clear", YEARS[-1], "--dry-run", "-w", folder))
     call("scale.correct_and_settle", small, 1)
-    second = itc(*month, small)
+    young = shutil.copytree(small, scratch / "one-run")
     call("scale.correct_and_settle", small, 498)
-    row(f"Run number {len(Workspace(small).runs()) + 1}", itc(*month, small), f"the second: {second}")
+    late, second = (median(lambda lake=lake: next_run(lake, scratch), 5) for lake in (small, young))
+    row(f"Run number {len(Workspace(small).runs()) + 1}", late, f"the second: {second}")
+
+
+def next_run(folder: Path, scratch: Path) -> Measured:
+    """On a copy, so that it can be timed again. A lake's files are never edited, so links will do."""
+    copy = shutil.copytree(folder, tempfile.mkdtemp(dir=scratch), copy_function=os.link, dirs_exist_ok=True)
+    return itc(*MONTH, "-w", copy)

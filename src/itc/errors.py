@@ -55,6 +55,17 @@ class Faults:
             raise Refusal(*dict.fromkeys(self.found))
 
 
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """DuckDB turns Ctrl+C into a RuntimeError, which a caller could take for a fault or swallow."""
+    try:
+        yield
+    except RuntimeError as error:
+        if str(error) == "Query interrupted":
+            raise KeyboardInterrupt from None
+        raise
+
+
 def nearest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the closest known word, or lists them all."""
     from difflib import get_close_matches

@@ -35,8 +35,10 @@ class Period:
             return text
         matches = [_MONTH_OR_YEAR.fullmatch(end.strip()) for end in str(text).split("..")]
         ends = [cls.of(int(m[1]), int(m[2]) if m[2] else None) for m in matches if m]
-        if len(ends) != len(matches) or len(ends) > 2 or ends[0].first > ends[-1].last:
+        if len(ends) != len(matches) or len(ends) > 2:
             raise Refusal(f"{quoted(text)} is not a period. Write 2024, 2024-03 or 2023-11..2024-10.")
+        if ends[0].first > ends[-1].last:
+            raise Refusal(f"{quoted(text)} ends before it begins. Write {ends[-1]}..{ends[0]}.")
         return cls(ends[0].first, ends[-1].last)
 
     def __str__(self) -> str:

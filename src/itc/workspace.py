@@ -160,6 +160,8 @@ class Workspace:
         from itc.settlement.job import Job
 
         span = Period.parse(period)
+        if not (span.is_month or span.is_year):
+            raise Refusal(f"{span} is neither a month nor a year. Validate each of its months.")
         job = Job(self.config(), "final" if span.is_year else "provisional", span, span)
         self.progress(f"Validating {span}")
         with transaction(self.lake_path) as writing:
@@ -365,25 +367,6 @@ class Workspace:
         book = book_of(lake)
         with lake_views(lake, {"runs": statements.run_rows(book), "postings": statements.posting_rows(book)}) as views:
             return run_query(views, sql)
-
-
-def verify_bundle(file: PathLike, public_key: PathLike | None = None, progress: Tell = silent) -> Verdict:
-    """Checks an audit bundle and makes its run again. It needs no workspace and no network."""
-    from itc.audit.verify import verify_bundle
-
-    return verify_bundle(Path(file), Path(public_key) if public_key else None, progress)
-
-
-def what_if_bundle(
-    file: PathLike,
-    rulebook: str | None = None,
-    options: Mapping[str, object] | None = None,
-    progress: Tell = silent,
-) -> Difference:
-    """What other rules would have given on a bundle's data. A bundle that does not verify is refused."""
-    from itc.audit.verify import what_if_bundle
-
-    return what_if_bundle(Path(file), rulebook, options or {}, progress)
 
 
 def _year(year: PeriodLike) -> Period:

@@ -6,7 +6,7 @@ from cryptography.hazmat.primitives import serialization as keys
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from bundles import forged, members, packed, with_one_byte_changed
-from itc import verify_bundle
+from itc import verify_bundle, what_if_bundle
 from itc.digests import json_bytes
 from support import itc, refusal, write
 
@@ -148,3 +148,14 @@ def test_broken_oversized_and_newer_bundles_are_refused(original, contents, tmp_
 )
 def test_nonsense_with_fitting_hashes_gives_no_traceback(contents, tmp_path, about):
     assert itc("audit", "verify", packed(forged(contents | {"about.json": about}), tmp_path / "a.zip")).status == 1
+
+
+def test_other_rules_are_tried_on_a_bundle_as_in_its_workspace(original, tmp_path):
+    run, bundle = "provisional-2025-01-v1", tmp_path / "bundle.zip"
+    assert refusal(verify_bundle, bundle).endswith("no such file.")
+    original.export_bundle(run, bundle)
+    assert "--set NAME=VALUE" in refusal(what_if_bundle, bundle, "eu838", {"recovery": "exact"})
+    options = {"perimeter_fee_eur_per_mwh": 1, "recovery": "exact"}
+    tried = what_if_bundle(bundle, "eu838", options)
+    assert tried.parties == original.what_if(run, "eu838", options).parties
+    assert str(tried.parties[0]["net_after_eur"]) == "8500590.68"

@@ -1,5 +1,5 @@
 from itc import verify_bundle
-from support import FLOWS, chain, column, itc, refusal, rows_of, stored, supply
+from support import FLOWS, chain, column, itc, new_workspace, refusal, rows_of, steady, stored, supply
 
 MONTHS = ("2025-01", "2025-02", "2025-03")
 
@@ -42,3 +42,29 @@ def test_a_year_is_not_taken_for_its_months(tmp_path):
     workspace = chain(tmp_path)
     assert "2025-01..2025-12" in itc("settle", "2025", workspace=workspace).err
     assert workspace.runs().empty
+
+
+def test_a_range_is_validated_month_by_month(tmp_path):
+    """160 hours are 12 % of February's two borders, but under 2 % of the half year's."""
+    workspace = new_workspace(tmp_path, gaps="zero")
+    southward = [None if 800 <= hour < 960 else 200 for hour in range(181 * 24)]
+    supply(workspace, FLOWS + rows_of("FR,CH", [200] * len(southward)) + rows_of("CH,IT", southward), "flows.csv")
+    supply(workspace, steady({"FR": 1800, "CH": 1800, "IT": 1800}, column="load_mw"), "load.csv")
+    result = itc("validate", "2025-01..2025-03", workspace=workspace)
+    assert (result.status, result.out.splitlines()[-1]) == (1, "Blocked: 2025-02.")
+    assert "each of its months" in refusal(workspace.validate, "2025-01..2025-03")
+    assert "Write 2025-01..2025-03" in refusal(workspace.settle_months, "2025-03..2025-01")
+
+
+def test_a_closed_month_is_not_said_to_be_ready(tmp_path):
+    workspace = chain(tmp_path)
+    workspace.clear(2025)
+    result = itc("validate", "2025-02", workspace=workspace)
+    assert (result.status, "can be settled" in result.out, "2025 is cleared" in result.out) == (0, False, True)
+
+
+def test_a_range_shows_the_warnings_about_the_fund(tmp_path):
+    workspace = chain(tmp_path)
+    supply(workspace, steady({"RU,FR": 5000}))
+    said = itc("settle", "2025-01..2025-02", workspace=workspace).err
+    assert "Warning for 2025-02: In scheme A the income exceeds the claims" in said

@@ -1,5 +1,7 @@
 """The SQL macros against Python's fractions."""
 
+import signal
+import threading
 from decimal import Decimal
 from fractions import Fraction
 
@@ -57,3 +59,19 @@ def test_nothing_passes_from_one_calculation_to_the_next(fails):
     with empty_database() as connection:
         assert connection.execute("SHOW TABLES").fetchall() == []
         assert connection.execute("SELECT cents(0.005)").fetchone() == (Decimal("0.01"),)
+
+
+def test_ctrl_c_during_a_query_stays_an_interrupt(workspace, request):
+    endless = "SELECT max(hash(range)) FROM range(100000000000)"
+    # A process that was started in the background ignores the signal.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+
+    def calculate():
+        with empty_database() as connection:
+            connection.execute(endless).fetchall()
+
+    for work in (calculate, lambda: workspace.query(endless)):
+        threading.Timer(1, signal.raise_signal, [signal.SIGINT]).start()
+        with pytest.raises(KeyboardInterrupt):
+            work()

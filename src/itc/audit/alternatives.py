@@ -18,6 +18,15 @@ from itc.settlement.computing import compute, inputs_of
 from itc.settlement.job import Job
 from itc.settlement.records import book_of, job_at, load_run
 
+_AS_AT_THE_RUN = (
+    "This is the config as it was at the run. Give a missing option as --set NAME=VALUE; "
+    "to use costs that were added since, give --current-config."
+)
+_IN_A_BUNDLE = (
+    "A bundle's config cannot be changed. Give a missing option as --set NAME=VALUE; "
+    "missing costs or data can only come from the administrator."
+)
+
 
 def override(name: str, options: Mapping[str, object]) -> Override:
     faults, checked, known = Faults(), {}, rulebook(name).options
@@ -47,8 +56,8 @@ def what_if(
     try:
         inputs = inputs_of(replayed or lake, job, before)
     except Refusal as refusal:
-        hint = "This is the config as it was at the run. To use costs that were added since, give --current-config."
-        raise Refusal(*[hint] * (not (config or replayed) and "config/" in str(refusal)), *refusal.faults) from None
+        hint = _IN_A_BUNDLE if replayed else _AS_AT_THE_RUN
+        raise Refusal(*[hint] * (not config and "config/" in str(refusal)), *refusal.faults) from None
     tried, _ = compute(job, inputs, inputs.calculate(), before, stored.names)
     difference = Difference.of(stored, tried, "the other rules")
     if tried.terms.options["recovery"] == "carry_over" and tried.kind != "forecast":

@@ -42,6 +42,8 @@ class _BundledLake(Lake):
 
 @contextmanager
 def open_bundle(path: Path) -> Iterator["Bundle"]:
+    if not path.is_file():
+        raise Refusal(f"{path}: no such file.")
     try:
         archive = zipfile.ZipFile(path)
     except BROKEN_ARCHIVE as error:

@@ -45,7 +45,7 @@ def verify(
 
     Exits with 1 if anything differs.
     """
-    from itc.workspace import verify_bundle
+    from itc.bundles import verify_bundle
 
     _show_verdict(verify_bundle(file, public_key, progress))
 
@@ -63,7 +63,7 @@ def rerun(
 ) -> None:
     """Make a run again from its raw files, or try other rules on it. Never posts."""
     if run.lower().endswith(".zip") or Path(run).is_file():
-        from itc.workspace import what_if_bundle
+        from itc.bundles import what_if_bundle
 
         if current_config:
             raise typer.BadParameter("a bundle has only the config of its run", param_hint="--current-config")

@@ -107,15 +107,29 @@ def fetch(
         raise typer.Exit(1)
 
 
-@command(example="itc validate 2024-03\nitc validate 2024 --all")
+@command(example="itc validate 2024-03\nitc validate 2024-01..2024-06\nitc validate 2024 --all")
 def validate(
-    period: Annotated[str, typer.Argument(help="A month or a year.")],
+    period: Annotated[str, typer.Argument(help="A month, several as FIRST..LAST, or a year as its clearing sees it.")],
     everything: Annotated[bool, typer.Option("--all", help="List every warning, not five of each kind.")] = False,
 ) -> None:
     """List the findings for a period. Exits with 1 if it is blocked."""
-    validation = opened().validate(period)
-    show(validation.summary(), lambda: print_validation(validation, everything))
-    if validation.blocked:
+    from itc.periods import Period
+
+    several, span = ".." in period, Period.parse(period)
+    validations = [opened().validate(each) for each in (span.months if several else [span])]
+    blocked = [validation.period for validation in validations if validation.blocked]
+
+    def as_text() -> None:
+        for validation in validations:
+            print_validation(validation, everything)
+            if several:
+                say()
+        if several:
+            say(f"Blocked: {', '.join(blocked)}." if blocked else "No month is blocked.")
+
+    summaries = [validation.summary() for validation in validations]
+    show({"blocked": bool(blocked), "months": summaries} if several else summaries[0], as_text)
+    if blocked:
         raise typer.Exit(1)
 
 

@@ -62,9 +62,12 @@ def print_validation(validation: "Validation", everything: bool) -> None:
         if len(shown) < len(findings):
             say(f"  ... and {len(findings) - len(shown)} more (--all)")
     blocking = sum(finding.severity == "blocking" for finding in validation.findings)
+    verdict = "is blocked" if blocking else "passes" if validation.out_of_turn else "can be settled"
     say(
-        f"\n{validation.period} {'is blocked' if blocking else 'can be settled'}: {blocking} blocking findings, "
+        f"\n{validation.period} {verdict}: {blocking} blocking findings, "
         f"{len(validation.findings) - blocking} warnings, {validation.estimated_share:.2%} of flow hours missing."
     )
+    if validation.out_of_turn:
+        say(validation.out_of_turn)
     if validation.data_docs:
         say(f"Data Docs{' (unchanged data, not validated again)' * validation.reused}: {validation.data_docs}")

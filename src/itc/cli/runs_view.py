@@ -56,7 +56,8 @@ def print_issued(issued: "Issued", lake_path: Path) -> None:
     for notice in general[:NOTICES_SHOWN]:
         tell(f"Warning: {notice.text}")
     if counts := Counter(notice.check for notice in run.warnings if notice not in general[:NOTICES_SHOWN]):
-        tell(f"{counts.total()} more warnings, of {len(counts)} kinds: see `itc validate {run.terms.reference}`.")
+        where = "--json lists them" if run.kind == "forecast" else f"see `itc validate {run.period}`"
+        tell(f"{counts.total()} more warnings, of {len(counts)} kinds: {where}.")
     folder = lake_path / "runs" / run.run
     if not issued.is_new:
         say(f"Nothing has changed since this run, so it is not posted again. CSV and JSON: {folder}")
@@ -83,6 +84,9 @@ def print_months(months: "list[Issued]", lake_path: Path) -> None:
     say(f"Amounts in EUR.{' SYNTHETIC DATA.' * months[0].run.synthetic}\n")
     titles = {"run": "Run", "state": "State", "paid_eur": "Paid in", "received_eur": "Paid out"}
     print_table(rows, titles | {"warnings": "Warnings"})
-    say("\n`itc settle MONTH --dry-run` shows who pays and who receives; `itc validate MONTH` lists the warnings.")
+    for issued in months:
+        for notice in (notice for notice in issued.run.warnings if notice.check == "fund"):
+            tell(f"Warning for {issued.run.period}: {notice.text}")
+    say("\n`itc settle MONTH --dry-run` shows who pays and who receives, and with --json all warnings.")
     if any(issued.posted or not issued.is_new for issued in months):
         say(f"CSV and JSON: {lake_path / 'runs'}")

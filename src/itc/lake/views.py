@@ -8,7 +8,7 @@ from typing import Any
 
 import duckdb
 
-from itc.errors import Refusal
+from itc.errors import Refusal, interruptible
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake
 from itc.resources import sql_step
@@ -20,7 +20,7 @@ def lake_views(lake: Lake, tables: Mapping[str, list[dict[str, Any]]]) -> Iterat
     catalogue = Catalogue(lake)
     lake.check(part["path"] for part in catalogue.parts())
     settings: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-    with duckdb.connect(config=settings) as connection:
+    with interruptible(), duckdb.connect(config=settings) as connection:
         connection.execute("SET TimeZone = 'UTC'")
         for name, rows in {"documents": list(catalogue.documents.values()), **tables}.items():
             connection.execute(f"SET VARIABLE {name} = ?", [json.dumps(rows, default=str)])

@@ -5,7 +5,14 @@ from itc.ledger.book import Book, Entry
 from itc.periods import Period
 
 
-def check_month(book: Book, month: Period) -> None:
+def check_turn(book: Book, kind: str, period: Period) -> None:
+    if kind == "provisional":
+        _check_month(book, period)
+    elif kind == "final":
+        _check_clearing(book, period.year)
+
+
+def _check_month(book: Book, month: Period) -> None:
     if final := book.latest("final", month.year):
         raise Refusal(
             f"{month.year} is cleared ({final.run}), so its months are closed. "
@@ -13,7 +20,7 @@ def check_month(book: Book, month: Period) -> None:
         )
 
 
-def check_clearing(book: Book, year: int) -> None:
+def _check_clearing(book: Book, year: int) -> None:
     if book.posted_in(year - 1) and not book.latest("final", year - 1):
         raise Refusal(f"{year - 1} has postings but no clearing. Run `itc clear {year - 1}` first.")
     last = max((cleared for cleared in book.cleared_years if cleared < year), default=year - 1)

@@ -1,11 +1,12 @@
 """An empty DuckDB with the macros of `sql/exact.sql`. Opening one is slow, so they are reused."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
 
 import duckdb
 
+from itc.errors import interruptible
 from itc.resources import sql_step
 
 # A period's files keep their paths when it is validated again, so none may be remembered.
@@ -23,17 +24,22 @@ def empty_database(threads: int = 1) -> Iterator[duckdb.DuckDBPyConnection]:
 
     Hourly tables are small enough that one thread is as quick as several.
     """
-    try:
-        connection = _idle.get_nowait()
-    except Empty:
-        connection = duckdb.connect(config=_SETTINGS)
-        connection.execute(sql_step("exact"))
-    try:
-        connection.execute(f"SET threads = {threads:d}; BEGIN")
-        yield connection
-        # An idle database has no threads of its own, which a forked process would lack.
-        connection.execute("ROLLBACK; SET threads = 1")
-    except BaseException:
-        connection.close()
-        raise
+    with interruptible():
+        connection = _idle_or_new()
+        try:
+            connection.execute(f"SET threads = {threads:d}; BEGIN")
+            yield connection
+            # An idle database has no threads of its own, which a forked process would lack.
+            connection.execute("ROLLBACK; SET threads = 1")
+        except BaseException:
+            connection.close()
+            raise
     _idle.put(connection)
+
+
+def _idle_or_new() -> duckdb.DuckDBPyConnection:
+    with suppress(Empty):
+        return _idle.get_nowait()
+    connection = duckdb.connect(config=_SETTINGS)
+    connection.execute(sql_step("exact"))
+    return connection

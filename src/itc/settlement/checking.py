@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from itc.errors import Refusal
+from itc.errors import Faults
 from itc.lake.store import Lake
+from itc.ledger.order import check_turn
 from itc.quality.checks import Finding
 from itc.quality.validation import validate
 from itc.settlement.departures import config_warnings
@@ -20,6 +21,7 @@ class Validation:
     estimated_share: float
     data_docs: Path | None  # None for a rulebook that reads no hourly data
     reused: bool  # the same data had been validated before
+    out_of_turn: str | None = None  # why the ledger takes no run of this period now, whatever its data
 
     @property
     def blocked(self) -> bool:
@@ -32,18 +34,17 @@ class Validation:
 
 def check_period(lake: Lake, job: Job) -> Validation:
     validated = validate(lake, job.request)
-    faults: tuple[str, ...] = ()
-    notes: list[str] = []
-    try:
-        terms_of(lake, job, book_of(lake), notes)
-    except Refusal as refusal:
-        faults = refusal.faults
+    book, faults, turn, notes = book_of(lake), Faults(), Faults(), list[str]()
+    with faults.collecting():
+        terms_of(lake, job, book, notes)
+    with turn.collecting():
+        check_turn(book, job.kind, job.period)
     notices = config_warnings(job.config, job.rules.book, job.period.year, job.parties)
     findings = [
-        *(Finding(severity="blocking", check="config", subject="config", message=fault) for fault in faults),
+        *(Finding(severity="blocking", check="config", subject="config", message=fault) for fault in faults.found),
         *validated.findings,
         *(Finding(severity="warning", check="config", subject="grid", message=note) for note in dict.fromkeys(notes)),
         *(Finding(severity="warning", check="config", subject="config", message=notice.text) for notice in notices),
     ]
     docs = lake.root / validated.report / "index.html" if validated.report else None
-    return Validation(str(job.period), findings, validated.estimated_share, docs, validated.reused)
+    return Validation(str(job.period), findings, validated.estimated_share, docs, validated.reused, *turn.found[:1])

@@ -70,10 +70,7 @@ def issue_months(transaction: Transaction, jobs: Sequence[Job], dry_run: bool, p
 
 def _changed_inputs(lake: Lake, job: Job, book: Book) -> Inputs | None:
     """None if the latest run of this period has the same ones."""
-    if job.kind == "provisional":
-        order.check_month(book, job.period)
-    elif job.kind == "final":
-        order.check_clearing(book, job.period.year)
+    order.check_turn(book, job.kind, job.period)
     inputs, latest = inputs_of(lake, job, book), book.latest(job.kind, job.period)
     if latest and latest.input_sha256 == inputs.sha256:
         return None
