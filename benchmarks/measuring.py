@@ -57,7 +57,17 @@ def call(name: str, *arguments: object, python: object = sys.executable) -> Meas
 
 
 def median(measure: Callable[[], Measured], times: int = 3) -> Measured:
-    return sorted((measure() for _ in range(times)), key=lambda measured: measured.whole_s)[times // 2]
+    return middle([measure() for _ in range(times)])
+
+
+def in_turns(*measures: Callable[[], Measured], times: int = 5) -> list[list[Measured]]:
+    """Each one's results. They take turns, so that a slow minute of the machine hits all alike."""
+    rounds = [[measure() for measure in measures] for _ in range(times)]
+    return [list(results) for results in zip(*rounds, strict=True)]
+
+
+def middle(results: list[Measured]) -> Measured:
+    return sorted(results, key=lambda measured: measured.whole_s)[len(results) // 2]
 
 
 def seconds(work: Callable[[], object], times: int = 1) -> float:

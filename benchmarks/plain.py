@@ -47,7 +47,7 @@ def _net_eur(flows: pd.DataFrame, load_mw: pd.Series, network_eur: pd.Series, lo
     return claim - fees - (claim.sum() - fees.sum()) * canf / canf.sum()
 
 
-def year(file: str, inputs: str, config: str) -> dict[str, float]:
+def year(file: str, inputs: str, config: str, times: str) -> dict[str, float]:
     """Twelve months on forecast costs and the year on actual ones. Gives the time, and CH's net amount."""
     found = {}
 
@@ -61,7 +61,7 @@ def year(file: str, inputs: str, config: str) -> dict[str, float]:
             _net_eur(month, load, network["forecast"], losses["forecast"])
         found["net_eur"] = _net_eur(flows, load, network["actual"], losses["actual"])["CH"]
 
-    return {"s": seconds(calculate, 3)} | found
+    return {"s": seconds(calculate, int(times))} | found
 
 
 def scan(lake: str) -> float:

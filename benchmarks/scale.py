@@ -9,7 +9,7 @@ from itertools import cycle, islice
 from pathlib import Path
 
 import duckdb
-from measuring import Measured, call, command, itc, median, row
+from measuring import Measured, call, command, in_turns, itc, middle, row
 from settling import CONFIG, fresh
 
 from itc import Workspace
@@ -64,10 +64,11 @@ def correct_and_settle(folder: str, runs: str) -> None:
 def file_library(scratch: Path) -> None:
     (sent := scratch / "library").mkdir()
     call("scale.write_library_months", sent)
-    plain = command(
-        sys.executable, "-c", "import pandas, sys; pandas.read_csv(sys.argv[1], sep='\\t')", sent / "01.csv"
+    month, reading = sent / "01.csv", "import pandas, sys; pandas.read_csv(sys.argv[1], sep='\\t')"
+    turns = in_turns(
+        lambda: itc("ingest", month, "-w", fresh(scratch)), lambda: command(sys.executable, "-c", reading, month)
     )
-    ours = median(lambda: itc("ingest", sent / "01.csv", "-w", fresh(scratch)))
+    ours, plain = map(middle, turns)
     row("A File Library month, 624,960 rows", ours, f"pandas only reading it: {plain}")
     row("Twelve such months in one command", itc("ingest", sent, "-w", fresh(scratch)))
 
@@ -89,13 +90,13 @@ def run(scratch: Path) -> None:
     row("Ingest ten years, 140 million readings", whole, f"the first year: {ingests[0]}; the tenth: {ingests[-1]}")
     tried = (*MONTH, "--dry-run", "-w")
     row("A month in that lake, with validation", itc(*tried, folder), f"one-year lake: {itc(*tried, small)}")
-    big, little = (median(lambda lake=lake: itc(*tried, lake)) for lake in (folder, small))
+    big, little = map(middle, in_turns(lambda: itc(*tried, folder), lambda: itc(*tried, small)))
     row("The same once validated", big, f"one-year lake: {little}")
     row("Clearing a year in that lake, with validation", itc("clear", YEARS[-1], "--dry-run", "-w", folder))
     call("scale.correct_and_settle", small, 1)
     young = shutil.copytree(small, scratch / "one-run")
     call("scale.correct_and_settle", small, 498)
-    late, second = (median(lambda lake=lake: next_run(lake, scratch), 5) for lake in (small, young))
+    late, second = map(middle, in_turns(lambda: next_run(small, scratch), lambda: next_run(young, scratch)))
     row(f"Run number {len(Workspace(small).runs()) + 1}", late, f"the second: {second}")
 
 

@@ -1,11 +1,12 @@
 """The real flows of 2024, from their files to a verified clearing."""
 
 import shutil
+import statistics
 import sys
 import tempfile
 from pathlib import Path
 
-from measuring import REFERENCE, call, command, itc, median, row, seconds
+from measuring import REFERENCE, Measured, call, command, in_turns, itc, middle, row, seconds
 
 INPUTS, CONFIG = REFERENCE / "cases/inputs/europe-2024", REFERENCE / "cases/europe-2024-ec2005/config"
 MONTHS = [f"2024-{month:02}" for month in range(1, 13)]
@@ -39,31 +40,42 @@ def year(folder: str, times: str) -> dict[str, float]:
     return taken | {"net_eur": next(float(party["net_eur"]) for party in parties if party["party"] == "CH")}
 
 
+def median_s(results: list[Measured], name: str = "") -> str:
+    return f"{statistics.median(each.result[name] if name else each.result for each in results):.2f} s"
+
+
+def two_commands(folder: Path, scratch: Path) -> Measured:
+    copy = shutil.copytree(folder, tempfile.mkdtemp(dir=scratch), dirs_exist_ok=True)
+    months, clearing = itc("settle", f"{MONTHS[0]}..{MONTHS[-1]}", "-w", copy), itc("clear", 2024, "-w", copy)
+    return Measured(months.whole_s + clearing.whole_s, max(months.peak_mb, clearing.peak_mb), "")
+
+
 def run(scratch: Path) -> None:
-    ours, plain = median(lambda: itc("--help"), 5), median(lambda: command(sys.executable, "-c", ""))
+    ours, plain = map(middle, in_turns(lambda: itc("--help"), lambda: command(sys.executable, "-c", "")))
     row("`itc --help`", f"{ours.whole_s:.2f} s", f"empty Python: {plain.whole_s:.2f} s")
-    ours, plain = (
-        median(lambda: itc("ingest", INPUTS, "-w", fresh(scratch))),
-        median(lambda: call("plain.read", INPUTS)),
+    whole, inside, plain = in_turns(
+        lambda: itc("ingest", INPUTS, "-w", fresh(scratch)),
+        lambda: call("settling.ingest", fresh(scratch)),
+        lambda: call("plain.read", INPUTS),
     )
-    row("Ingest, whole command", ours, f"pandas: {plain}")
-    folder = fresh(scratch)
-    row("Ingest, in process", f"{call('settling.ingest', folder).result:.2f} s", f"pandas: {plain.result:.2f} s")
+    row("Ingest, whole command", middle(whole), f"pandas: {middle(plain)}")
+    row("Ingest, in process", median_s(inside), f"pandas: {median_s(plain)}")
+    itc("ingest", INPUTS, "-w", folder := fresh(scratch))
     row("12 months and clearing, first time, with validation", call("settling.year", folder, 1))
     call("plain.store", INPUTS, scratch / "flows.parquet")
-    ours, plain = call("settling.year", folder, 3), call("plain.year", scratch / "flows.parquet", INPUTS, CONFIG)
+    whole, script, inside, plain, scan = in_turns(
+        lambda: two_commands(folder, scratch),
+        lambda: call("plain.year", scratch / "flows.parquet", INPUTS, CONFIG, 1),
+        lambda: call("settling.year", folder, 3),
+        lambda: call("plain.year", scratch / "flows.parquet", INPUTS, CONFIG, 3),
+        lambda: call("plain.scan", folder / "data_lake"),
+    )
     # The baseline has none of the rules for doubtful data, so it only comes close.
-    if abs(ours.result["net_eur"] / plain.result["net_eur"] - 1) > 0.001:
-        raise RuntimeError(f"The baseline calculates something else: {ours.result} against {plain.result}")
-    row("The same once validated, in process", f"{ours.result['s']:.2f} s", f"pandas: {plain.result['s']:.2f} s")
-    scan_s = call("plain.scan", folder / "data_lake").result
-    row("The clearing alone, in process", f"{ours.result['clear_s']:.2f} s", f"DuckDB scan: {scan_s:.2f} s")
-    once_s = plain.whole_s - 2 * plain.result["s"]
-    copies = [shutil.copytree(folder, scratch / f"copy-{n}") for n in range(3)]
-    pairs_s = [
-        itc("settle", "2024-01..2024-12", "-w", to).whole_s + itc("clear", 2024, "-w", to).whole_s for to in copies
-    ]
-    row("The same as two commands, stored", f"{sorted(pairs_s)[1]:.2f} s", f"one pandas script: {once_s:.2f} s")
+    if abs(inside[0].result["net_eur"] / plain[0].result["net_eur"] - 1) > 0.001:
+        raise RuntimeError(f"The baseline calculates something else: {inside[0].result} against {plain[0].result}")
+    row("The same once validated, in process", median_s(inside, "s"), f"pandas: {median_s(plain, 's')}")
+    row("The clearing alone, in process", median_s(inside, "clear_s"), f"DuckDB scan: {median_s(scan)}")
+    row("The same as two commands, stored", middle(whole), f"one pandas script: {middle(script)}")
     runs = [*(itc("settle", month, "-w", folder) for month in MONTHS), itc("clear", 2024, "-w", folder)]
     row("The same as 13 commands, stored", f"{sum(run.whole_s for run in runs):.2f} s")
     row("`itc clear` alone", runs[-1])
