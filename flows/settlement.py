@@ -35,7 +35,10 @@ def months_flow(workspace: str, months: str, documents: bool = True, fetch: str 
     """The same for a range such as 2024-01..2024-06. All of its months are posted, or none."""
     if fetch:
         fetch_period(workspace, fetch, months)
-    return [_reported(workspace, issued, documents) for issued in issue_months(workspace, months)]
+    issued = issue_months(workspace, months)
+    if documents:
+        _write_all(workspace, [month["run"] for month in issued])
+    return issued
 
 
 @flow(name="itc-forecast", flow_run_name="forecast {year}")
@@ -53,7 +56,11 @@ def year_end_flow(workspace: str, year: int, documents: bool = True) -> dict[str
 
 def _reported(workspace: str, issued: dict[str, Any], documents: bool) -> dict[str, Any]:
     if documents:
-        for run in (issued["run"], *issued["cleared_again"]):
-            write_documents(workspace, run)
-        write_index(workspace)
+        _write_all(workspace, [issued["run"], *issued["cleared_again"]])
     return issued
+
+
+def _write_all(workspace: str, runs: list[str]) -> None:
+    for run in runs:
+        write_documents(workspace, run)
+    write_index(workspace)

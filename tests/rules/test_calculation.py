@@ -7,7 +7,7 @@ import pytest
 from itc.money import half_up
 from itc.periods import Period
 from itc.rules.calculation import calculate
-from itc.rules.tables import Data
+from itc.rules.data import Data
 from itc.settlement.computing import inputs_of
 from itc.settlement.job import Job
 from support import FLOWS, chain, column, edit, eur, new_workspace, refusal, rows_of, settings, steady, supply, write

@@ -61,13 +61,12 @@ def drill_down(lake: Lake, entry: Entry, run: Run, party: str, hour: str | None,
                 | {"sha256": catalogue.documents[number]["sha256"]}
             )
         readings += _rows(catalogue, key, found, used)
-    replaced = [
-        row
-        for kind in kinds
-        for key, gone in catalogue.replaced(kind, utc_months(hours))
-        if concerns(key)
-        for row in _rows(catalogue, key, gone.during(hours), np.zeros(len(gone.during(hours)), bool))
-    ]
+    replaced: list[Row] = []
+    for kind in kinds:
+        for key, withdrawn in catalogue.replaced(kind, utc_months(hours)):
+            if concerns(key):
+                gone = withdrawn.during(hours)
+                replaced += _rows(catalogue, key, gone, np.zeros(len(gone), bool))
     return Found(totals, borders, files, readings, replaced)
 
 

@@ -31,9 +31,6 @@ DryRun = Annotated[bool, typer.Option("--dry-run", help="Show the result, but ke
 Today = Annotated[
     datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Act as on this day, YYYY-MM-DD.")
 ]
-TriedOptions = Annotated[
-    list[str] | None, typer.Option("--set", metavar="OPTION=VALUE", help="Try another value of an option.")
-]
 Months = Annotated[str, typer.Argument(metavar="YYYY-MM", help="A month, or several as FIRST..LAST.")]
 Year = Annotated[str, typer.Argument(metavar="YEAR", help="Such as 2024.")]
 RunName = Annotated[str, typer.Argument(metavar="RUN", help="Such as final-2024-v1; final-2024 is its latest version.")]
@@ -127,10 +124,3 @@ def report_refusal(refusal: Refusal) -> int:
     sys.stdout.flush()
     tell(f"Refused: {refusal}")
     return 1
-
-
-def options_from(settings: list[str] | None) -> dict[str, str]:
-    pairs = [setting.partition("=") for setting in settings or []]
-    if any(not equals for _, equals, _ in pairs):
-        raise typer.BadParameter("write OPTION=VALUE, as in --set netting=none", param_hint="--set")
-    return {key.strip(): value for key, _, value in pairs}

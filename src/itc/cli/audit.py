@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from itc.cli.app import RunName, TriedOptions, app, command, group, opened, options_from, show
-from itc.cli.audit_view import print_difference, print_readings, print_steps
+from itc.cli.app import RunName, app, command, group, opened, show
+from itc.cli.audit_view import print_difference, print_readings, print_steps, print_verdict
 from itc.cli.grid_view import show_rows
-from itc.cli.output import print_table, progress, say
+from itc.cli.output import progress, say
 from itc.errors import Refusal
 
 if TYPE_CHECKING:
@@ -16,6 +16,16 @@ if TYPE_CHECKING:
 
 audit = group("Let anyone make a run again, to the cent.")
 app.add_typer(audit, name="audit")
+TriedOptions = Annotated[
+    list[str] | None, typer.Option("--set", metavar="OPTION=VALUE", help="Try another value of an option.")
+]
+
+
+def options_from(settings: list[str] | None) -> dict[str, str]:
+    pairs = [setting.partition("=") for setting in settings or []]
+    if any(not equals for _, equals, _ in pairs):
+        raise typer.BadParameter("write OPTION=VALUE, as in --set netting=none", param_hint="--set")
+    return {key.strip(): value for key, _, value in pairs}
 
 
 @command(audit, example="itc audit export final-2024-v1 final-2024.zip --key key.pem")
@@ -80,20 +90,7 @@ def rerun(
 
 
 def _show_verdict(verdict: "Verdict") -> None:
-    def as_text() -> None:
-        if verdict.matches:
-            print_table(
-                verdict.parties, {"party": "Party", "name": "Name", "net_eur": "Net, EUR", "due_eur": "Due, EUR"}
-            )
-            say(f"\nMATCH: {verdict.run} was made again from its raw files; {verdict.amounts_compared} amounts agree.")
-            say(f"Input hash    {verdict.input_sha256}\nJournal hash  {verdict.journal_head}")
-            say(f"Signed by     {verdict.signed_by or 'nobody'}")
-        else:
-            say(f"MISMATCH{f' in {verdict.run}' if verdict.run else ''}:\n{Refusal(*verdict.differences)}")
-        for note in verdict.notes:
-            say(f"Note: {note}")
-
-    show(verdict.summary(), as_text)
+    show(verdict.summary(), lambda: print_verdict(verdict))
     if not verdict.matches:
         raise typer.Exit(1)
 

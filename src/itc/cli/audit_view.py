@@ -3,12 +3,26 @@
 from typing import TYPE_CHECKING
 
 from itc.cli.output import print_table, say
+from itc.errors import Refusal
 
 if TYPE_CHECKING:
     from itc.audit.difference import Difference
     from itc.audit.explain import Explanation
+    from itc.audit.rerun import Verdict
 
 CAUSES_SHOWN = 40
+
+
+def print_verdict(verdict: "Verdict") -> None:
+    if verdict.matches:
+        print_table(verdict.parties, {"party": "Party", "name": "Name", "net_eur": "Net, EUR", "due_eur": "Due, EUR"})
+        say(f"\nMATCH: {verdict.run} was made again from its raw files; {verdict.amounts_compared} amounts agree.")
+        say(f"Input hash    {verdict.input_sha256}\nJournal hash  {verdict.journal_head}")
+        say(f"Signed by     {verdict.signed_by or 'nobody'}")
+    else:
+        say(f"MISMATCH{f' in {verdict.run}' if verdict.run else ''}:\n{Refusal(*verdict.differences)}")
+    for note in verdict.notes:
+        say(f"Note: {note}")
 
 
 def print_steps(explanation: "Explanation") -> None:

@@ -21,6 +21,12 @@ def _show_run(result: dict[str, Any]) -> None:
     show(issued.summary() | result, lambda: print_run(issued))
 
 
+def _show_months(results: list[dict[str, Any]]) -> None:
+    lines = [f"{result['run']}: {'posted' if result['is_new'] else 'unchanged'}" for result in results]
+    summaries = [opened().run(result["run"]).summary() | result for result in results]
+    show({"runs": summaries}, lambda: say("\n".join(lines)))
+
+
 @command(run, "ingest", example="itc run ingest downloads/")
 def ingest(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...")],
@@ -47,15 +53,10 @@ def month(
         from itc.flows.settlement import month_flow, months_flow
 
         if ".." in month:
-            results = months_flow(workspace, month, fetch=fetch)
-        else:
-            results = [month_flow(workspace, month, fetch=fetch)]
-    if ".." in month:
-        lines = [f"{result['run']}: {'posted' if result['is_new'] else 'unchanged'}" for result in results]
-        summaries = [opened().run(result["run"]).summary() | result for result in results]
-        show({"runs": summaries}, lambda: say("\n".join(lines)))
-    else:
-        _show_run(results[0])
+            _show_months(months_flow(workspace, month, fetch=fetch))
+            return
+        result = month_flow(workspace, month, fetch=fetch)
+    _show_run(result)
 
 
 @command(run, "forecast", example="itc run forecast 2025")

@@ -14,7 +14,7 @@ from itc.lake.sealed import sealed, unsealed
 from itc.lake.store import Lake
 from itc.quality.checks import Finding, checks
 from itc.quality.request import Request
-from itc.rules.tables import Data
+from itc.rules.data import Data
 
 
 class Validated(BaseModel, frozen=True, defer_build=True):
@@ -107,4 +107,7 @@ def _validate_afresh(catalogue: Catalogue, request: Request, folder: Path, state
 
 def _stored_findings(report: Path, verdict: str) -> list[Finding] | None:
     stored = unsealed(report / "findings.json", verdict, "findings") if (report / "index.html").exists() else None
-    return None if stored is None else [Finding.model_validate(finding) for finding in stored]
+    try:
+        return None if stored is None else [Finding.model_validate(finding) for finding in stored]
+    except ValidationError:
+        return None

@@ -4,10 +4,10 @@ from decimal import Decimal
 
 from itc.aliases import Row
 from itc.money import half_up
+from itc.rules.data import Data
 from itc.rules.engine import run_steps
 from itc.rules.fund import settle_fund, shared
 from itc.rules.results import Account, Exchange, Outcome
-from itc.rules.tables import Data
 from itc.rules.terms import Terms
 from itc.settings.rulebooks import Rulebook, rulebook
 

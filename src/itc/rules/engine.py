@@ -10,17 +10,18 @@ from itc.aliases import Row
 from itc.errors import Refusal
 from itc.money import plain
 from itc.resources import sql_step
+from itc.rules.data import Data
 from itc.rules.database import empty_database
-from itc.rules.tables import Data, load_tables
+from itc.rules.tables import load_tables
 from itc.rules.terms import Terms
 from itc.settings.rulebooks import Rulebook
 
 
 def run_steps(book: Rulebook, terms: Terms, data: Data, threads: int = 1) -> dict[str, list[Row]]:
-    """The table `claims`, and `by_month` and `by_neighbour` if the rulebook makes them."""
-    names = ("claims", "by_month", "by_neighbour") if "volumes/totals" in book.steps else ("claims",)
+    """The tables `claims`, `by_month` and `by_neighbour`, as far as the rulebook makes them."""
     with _after_steps(book, terms, data, threads) as connection:
-        return {name: _fetch(connection, name) for name in names}
+        made = {name for (name,) in connection.execute("SELECT table_name FROM duckdb_tables()").fetchall()}
+        return {name: _fetch(connection, name) for name in ("claims", "by_month", "by_neighbour") if name in made}
 
 
 def one_hour(book: Rulebook, terms: Terms, data: Data, party: str, hour: int) -> dict[str, list[Row]]:

@@ -3,13 +3,12 @@
 import glob
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
 
 import duckdb
 
 from itc.aliases import Row
 from itc.periods import Period
+from itc.rules.data import Data
 from itc.rules.terms import Terms
 from itc.settings.rulebooks import Rulebook
 
@@ -42,14 +41,6 @@ _ON_DEMAND = {
     "grid_use": {"owner": "VARCHAR", "user": "VARCHAR", "hours": "INTEGER"}
     | dict.fromkeys(("line_km", "transformers", "yearly_losses_mwh"), NUMBER),
 }
-
-
-@dataclass(frozen=True)
-class Data:
-    """Hourly tables as Parquet files, and small tables as rows."""
-
-    hourly: Mapping[str, Path]
-    small: Mapping[str, Sequence[Row]]
 
 
 def load_tables(connection: duckdb.DuckDBPyConnection, book: Rulebook, terms: Terms, data: Data) -> None:

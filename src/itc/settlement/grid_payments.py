@@ -6,8 +6,8 @@ from decimal import Decimal
 from itc.grid.lengths import equivalent_lines, lengths_km
 from itc.grid.model import YEAR_H, Model
 from itc.rules.calculation import calculate
+from itc.rules.data import Data
 from itc.rules.results import Account
-from itc.rules.tables import Data
 from itc.rules.terms import ONE_FUND, Member, Terms
 from itc.settings.rulebooks import rulebook
 from itc.settings.tables import LOSS_PRICE
