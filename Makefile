@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test test-slow acceptance lint bench
+.PHONY: install demo test test-slow acceptance lint bench mutants
 
 install: $(READY)
 
@@ -35,6 +35,10 @@ lint: $(READY)
 	rm -rf build/tree && mkdir -p build/tree && cp -r src/itc build/tree/ && cp -r flows sql config build/tree/itc/
 	$(BIN)/mypy build/tree/itc
 	PYTHONPATH=build/tree $(BIN)/lint-imports --no-cache
+
+# Not in CI, as it is slow. ONLY picks mutants by a part of their name, as in `make mutants ONLY=fund.py`.
+mutants: $(READY)
+	$(BIN)/python tests/mutants/run.py $(ONLY)
 
 # The peers get an environment of their own. ONLY picks groups, as in `make bench ONLY=grid`.
 build/peers/.ready:

@@ -15,7 +15,9 @@ def rerun(workspace: str, run: str) -> dict[str, Any]:
     rows = [{"difference": text} for text in verdict.differences] or [{"match": f"{verdict.amounts_compared} amounts"}]
     artifact(f"audit-{verdict.run}", rows, f"Rerun of {verdict.run}")
     if not verdict.matches:
-        raise Refusal(f"{verdict.run} does not match its rerun:", *verdict.differences)
+        raise Refusal(
+            f"{verdict.run} does not match its rerun ({verdict.verdict}):", *verdict.differences, *verdict.notes
+        )
     return verdict.summary()
 
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from itc.errors import Busy, Refusal
+from itc.errors import Busy, Refusal, is_utf8
 
 LOOPBACK = "127.0.0.1"
 START_WITHIN_S = 180
@@ -78,6 +78,8 @@ def prefect_server(home: Path, port: int = 0, serving: bool = False) -> Iterator
     """Starts the server at once. Other work can go on until `Connection.wait` is called."""
     from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
+    if not is_utf8(home):
+        raise Refusal(f"Prefect cannot work in {home.parent}: the path is not UTF-8. Rename that folder.")
     if named := get_current_settings().api.url:
         yield Connection(named, None)
         return

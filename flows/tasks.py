@@ -112,4 +112,9 @@ def _announced(issued: Issued) -> dict[str, Any]:
         rows = [{name: row[name] for name in _RUN_COLUMNS} for row in run.parties]
         artifact(run.run, rows, f"{run.run} under {run.terms.rulebook}; input hash {run.input_sha256}")
     get_run_logger().info("%s: %s", issued.run.run, "new" if issued.is_new else "unchanged")
-    return {"run": issued.run.run, "is_new": issued.is_new, "cleared_again": [run.run for run in issued.later]}
+    return {
+        "run": issued.run.run,
+        "is_new": issued.is_new,
+        "cleared_again": [run.run for run in issued.later],
+        "notes": issued.notes,
+    }

@@ -6,11 +6,10 @@ from prefect import flow
 
 from itc.errors import Refusal
 from itc.flows.tasks import artifact, fetch_period, ingest_inbox, issue_run, write_documents, write_index
+from itc.settlement.upgrades import COMMANDS
 from itc.timetable.catch_up import CatchUp, take_due_steps
 from itc.timetable.steps import Step
 from itc.workspace import Workspace
-
-_COMMANDS = {"forecast": "forecast", "provisional": "settle", "final": "clear"}
 
 
 class StepsBlocked(Refusal):
@@ -25,19 +24,24 @@ def due_flow(workspace: str, today: date | None = None) -> CatchUp:
     opened = Workspace(workspace)
     today, source = today or opened.today(), opened.config().settlement.fetch
     intake = ingest_inbox(workspace)
-    outcome = CatchUp(ingested=intake.ingested, blocked={"inbox": intake.faults} if intake.faults else {})
+    outcome = CatchUp(
+        ingested=intake.ingested, notes=intake.notes, blocked={"inbox": intake.faults} if intake.faults else {}
+    )
 
     def take(step: Step) -> list[str]:
         if source and step.run_kind == "provisional" and not opened.book().latest("provisional", step.period):
             fetch_period(workspace, source, str(step.period))
-        issued = issue_run(workspace, _COMMANDS[step.run_kind], str(step.period))
+        issued = issue_run(workspace, COMMANDS[step.run_kind], str(step.period))
+        outcome.notes += issued["notes"]
         return [issued["run"]] * issued["is_new"] + list(issued["cleared_again"])
 
     take_due_steps(opened.config(), today, opened.lake, take, outcome)
     for run in opened.unreported():
-        write_documents(workspace, run)
-        outcome.documents.append(run)
-    write_index(workspace, today, thorough=bool(outcome.blocked))
+        with outcome.despite_open_files(f"documents of {run}"):
+            write_documents(workspace, run)
+            outcome.documents.append(run)
+    with outcome.despite_open_files("index page"):
+        write_index(workspace, today, thorough=bool(outcome.blocked))
     if outcome.faults:
         artifact("blocked", [{"finding": fault} for fault in outcome.faults], f"Blocked on {today}")
         blocked = StepsBlocked(*outcome.faults)

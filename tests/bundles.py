@@ -24,9 +24,15 @@ def with_one_byte_changed(contents, name):
     return contents | {name: bytes(data)}
 
 
-def forged(contents):
+def forged(contents, rename_raw=True):
     """Makes the journal's hashes and the manifest fit the members again, as a thorough forger would."""
     contents, previous = dict(contents), ""
+    for name in [name for name in contents if name.startswith("lake/raw/") and rename_raw]:
+        old, new = name[-64:], digest(contents[name])
+        contents[f"lake/raw/{new[:2]}/{new}"] = contents.pop(name)
+        for entry in (entry for entry in contents if entry.startswith("lake/journal/")):
+            contents[entry] = contents[entry].replace(f"{old[:2]}/{old}".encode(), f"{new[:2]}/{new}".encode())
+            contents[entry] = contents[entry].replace(old.encode(), new.encode())
     for name in sorted(name for name in contents if name.startswith("lake/journal/")):
         entry = json.loads(contents[name])
         files = {

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from itc.bundles import verify_bundle, what_if_bundle
     from itc.workspace import Workspace
 
-__version__ = "0.2.0"
+__version__ = "0.3.0.dev0"
 __all__ = ["Refusal", "Workspace", "__version__", "verify_bundle", "what_if_bundle"]
 _HOMES = {"Workspace": "itc.workspace", "verify_bundle": "itc.bundles", "what_if_bundle": "itc.bundles"}
 

@@ -7,13 +7,16 @@ from itc.aliases import PathLike, Tell, silent
 from itc.audit import verify
 from itc.audit.difference import Difference
 from itc.audit.rerun import Verdict
+from itc.money import exactly
 
 
+@exactly
 def verify_bundle(file: PathLike, public_key: PathLike | None = None, progress: Tell = silent) -> Verdict:
     """Checks an audit bundle and makes its run again. It needs no workspace and no network."""
     return verify.verify_bundle(Path(file), Path(public_key) if public_key else None, progress)
 
 
+@exactly
 def what_if_bundle(
     file: PathLike,
     rulebook: str | None = None,

@@ -5,6 +5,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+from itc.errors import checked_text
+
 
 def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
@@ -17,7 +19,8 @@ def file_digest(path: Path) -> str:
 
 def json_bytes(value: Any) -> bytes:
     """One spelling for each value: sorted keys, UTF-8, decimals and dates as strings."""
-    return json.dumps(value, sort_keys=True, ensure_ascii=False, separators=(",", ":"), default=str).encode() + b"\n"
+    text = json.dumps(value, sort_keys=True, ensure_ascii=False, separators=(",", ":"), default=str)
+    return checked_text(text).encode() + b"\n"
 
 
 def json_digest(value: Any) -> str:

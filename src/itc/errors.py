@@ -81,3 +81,20 @@ def quoted(text: object) -> str:
     """A user's text, safe and short enough for a message."""
     shown = str(text)
     return repr(shown if len(shown) <= 60 else shown[:57] + "...")
+
+
+def is_utf8(text: object) -> bool:
+    """False where a terminal or a file system gave a byte of another code page."""
+    return not any("\ud800" <= character <= "\udfff" for character in str(text))
+
+
+def checked_text(text: str) -> str:
+    try:
+        text.encode()
+    except UnicodeEncodeError as error:
+        shown = text[max(error.start - 20, 0) : error.end + 20].encode(errors="replace").decode()
+        raise Refusal(
+            f"In {shown!r}, the ? stands for a byte that is not UTF-8. Set the terminal to UTF-8, or "
+            "write it otherwise."
+        ) from None
+    return text

@@ -1,4 +1,4 @@
-"""Files that ship inside the package."""
+"""Files that ship inside the package. With `release`, they are those that an earlier release had."""
 
 from functools import cache
 from importlib.resources import files
@@ -6,19 +6,20 @@ from importlib.resources.abc import Traversable
 from typing import Any
 
 
-def shipped_config(*path: str) -> Traversable:
-    return files("itc.config").joinpath(*path)
+def shipped_config(*path: str, release: str | None = None) -> Traversable:
+    return files("itc.config").joinpath(*(("released", release) if release else ()), *path)
 
 
-def shipped_yaml(*path: str) -> Any:
+def shipped_yaml(*path: str, release: str | None = None) -> Any:
     """Every scalar stays a string, so that no legal number passes through a float."""
     import yaml
 
     loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-    return yaml.load(shipped_config(*path).read_text(encoding="utf-8"), Loader=loader)
+    return yaml.load(shipped_config(*path, release=release).read_text(encoding="utf-8"), Loader=loader)
 
 
 @cache
-def sql_step(name: str) -> str:
+def sql_step(name: str, release: str | None = None) -> str:
     """The text of `sql/<name>.sql`."""
-    return files("itc.sql").joinpath(*f"{name}.sql".split("/")).read_text(encoding="utf-8")
+    folder = shipped_config("sql", release=release) if release else files("itc.sql")
+    return folder.joinpath(*f"{name}.sql".split("/")).read_text(encoding="utf-8")

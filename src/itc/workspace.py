@@ -15,9 +15,10 @@ from itc.aliases import PathLike, Tell, silent
 from itc.errors import Refusal
 from itc.lake.catalogue import Catalogue
 from itc.lake.disk import scratch_folder
-from itc.lake.store import Lake, transaction
+from itc.lake.store import Lake, inspection, transaction
 from itc.ledger import statements
 from itc.ledger.book import Book
+from itc.money import exact_methods
 from itc.periods import Period, zone_named
 from itc.settlement.records import book_of, load_run
 
@@ -45,6 +46,7 @@ if TYPE_CHECKING:
 PeriodLike = str | int | Period
 
 
+@exact_methods
 class Workspace:
     """A folder with `config/` and `data_lake/`. Every method raises `itc.Refusal` for what it cannot do."""
 
@@ -114,7 +116,7 @@ class Workspace:
         settlement = load_settlement(self.path / "config")
         hints = Hints(timezone, home, direction, decimal, date_order, kind, settlement.encoding, settlement.timezone)
         uploads = uploads_from(map(Path, paths), hints)
-        with transaction(self.lake_path) as writing:
+        with transaction(self.lake_path, dry_run) as writing:
             ingested = ingest(writing, uploads, restate, progress=self.progress)
             if dry_run:
                 return replace(ingested, version=None)
@@ -151,8 +153,8 @@ class Workspace:
         """Each party's net amount under every rulebook for which the data is there. It posts nothing."""
         from itc.audit.alternatives import compare
 
-        with transaction(self.lake_path) as writing:
-            return compare(writing.lake, self.config(), Period.parse(period), options or {}, self.progress)
+        with inspection(self.lake_path) as lake:
+            return compare(lake, self.config(), Period.parse(period), options or {}, self.progress)
 
     def validate(self, period: PeriodLike) -> Validation:
         """The findings for a month, or for a year as its clearing would see it."""
@@ -164,57 +166,66 @@ class Workspace:
             raise Refusal(f"{span} is neither a month nor a year. Validate each of its months.")
         job = Job(self.config(), "final" if span.is_year else "provisional", span, span)
         self.progress(f"Validating {span}")
-        with transaction(self.lake_path) as writing:
-            return check_period(writing.lake, job)
+        with inspection(self.lake_path) as lake:
+            return check_period(lake, job)
 
-    def forecast(self, year: PeriodLike, reference: PeriodLike | None = None, dry_run: bool = False) -> Issued:
+    def forecast(
+        self, year: PeriodLike, reference: PeriodLike | None = None, dry_run: bool = False, upgrade: bool = False
+    ) -> Issued:
         """Next year's amounts and rates from twelve reference months. It posts nothing."""
-        return self._issue("forecast", _year(year), None if reference is None else Period.parse(reference), dry_run)
+        return self._issue(
+            "forecast", _year(year), None if reference is None else Period.parse(reference), dry_run, upgrade
+        )
 
-    def settle(self, month: PeriodLike, dry_run: bool = False) -> Issued:
-        """A provisional month. Settled again after a correction, it posts the difference."""
+    def settle(self, month: PeriodLike, dry_run: bool = False, upgrade: bool = False) -> Issued:
+        """A provisional month. Settled again after a correction, it posts the difference.
+
+        A period keeps the revision of its latest run. With `upgrade`, it takes this release's rules and hourly series.
+        """
         period = Period.parse(month)
         if not period.is_month:
             raise Refusal(
                 f"{period} is not a month. Write it like {period.months[0]}, or several like "
                 f"{period.months[0]}..{period.months[-1]}; a year is settled by `itc clear`."
             )
-        return self._issue("provisional", period, period, dry_run)
+        return self._issue("provisional", period, period, dry_run, upgrade)
 
-    def settle_months(self, months: PeriodLike, dry_run: bool = False) -> list[Issued]:
+    def settle_months(self, months: PeriodLike, dry_run: bool = False, upgrade: bool = False) -> list[Issued]:
         """Each month of a range such as `2024-01..2024-06`, as a run of its own. If one is refused, none is posted."""
         from itc.settlement.issuing import issue_months
         from itc.settlement.job import Job
 
         config = self.config()
         jobs = [Job(config, "provisional", month, month) for month in Period.parse(months).months]
-        with transaction(self.lake_path) as writing:
-            return issue_months(writing, jobs, dry_run, self.progress)
+        with transaction(self.lake_path, dry_run) as writing:
+            return issue_months(writing, jobs, dry_run, self.progress, upgrade)
 
-    def clear(self, year: PeriodLike, dry_run: bool = False) -> Issued:
+    def clear(self, year: PeriodLike, dry_run: bool = False, upgrade: bool = False) -> Issued:
         """The final clearing: the year on actual costs, less what was issued. Later cleared years follow."""
-        return self._issue("final", _year(year), _year(year), dry_run)
+        return self._issue("final", _year(year), _year(year), dry_run, upgrade)
 
-    def _issue(self, kind: Kind, period: Period, reference: Period | None, dry_run: bool) -> Issued:
+    def _issue(
+        self, kind: Kind, period: Period, reference: Period | None, dry_run: bool, upgrade: bool = False
+    ) -> Issued:
         from itc.settlement.issuing import issue
         from itc.settlement.job import Job
         from itc.settlement.reference import reference_months
 
         config = self.config()
         self.progress(f"Validating and calculating {period}")
-        with transaction(self.lake_path) as writing:
+        with transaction(self.lake_path, dry_run) as writing:
             if kind == "forecast" or reference is None:
                 reference = reference_months(Catalogue(writing.lake), config, period.year, reference)
-            return issue(writing, Job(config, kind, period, reference), dry_run)
+            return issue(writing, Job(config, kind, period, reference), dry_run, upgrade)
 
     def report(self, run: str, out: PathLike | None = None) -> list[Path]:
         """Writes a run's documents: PDF, HTML, Excel, CSV, JSON and the payment list."""
         from itc.reports.publishing import publish
 
-        with transaction(self.lake_path) as writing:
-            name = book_of(writing.lake).find(run).run
+        with inspection(self.lake_path) as lake:
+            name = book_of(lake).find(run).run
             self.progress(f"Writing the documents of {name}")
-            return publish(writing.lake, name, Path(out) if out else self.documents_path / name, stamped=not out)
+            return publish(lake, name, Path(out) if out else self.documents_path / name, stamped=not out)
 
     def unreported(self) -> list[str]:
         """Runs whose documents are missing, or older than their approvals."""
@@ -231,8 +242,8 @@ class Workspace:
 
         config, today = self.config(), today or self.today()
         calendars = {year: self.calendar(year, today, thorough) for year in years_with_costs(config)}
-        with transaction(self.lake_path) as writing:
-            return write_index(self.documents_path, Progress(writing.lake), config, calendars, today)
+        with inspection(self.lake_path) as lake:
+            return write_index(self.documents_path, Progress(lake), config, calendars, today)
 
     def approve(
         self,
@@ -304,8 +315,8 @@ class Workspace:
         """What other rules would have given on a run's data. `current_config` takes today's costs and parties."""
         from itc.audit.alternatives import what_if
 
-        with transaction(self.lake_path) as writing:
-            return what_if(writing.lake, run, rulebook, options or {}, self.config() if current_config else None)
+        with inspection(self.lake_path) as lake:
+            return what_if(lake, run, rulebook, options or {}, self.config() if current_config else None)
 
     def check(self, head: str | None = None) -> Soundness:
         """Verifies every stored file and the chain of records. `head` is a journal hash noted earlier."""

@@ -139,7 +139,7 @@ def test_broken_oversized_and_newer_bundles_are_refused(original, contents, tmp_
     with zipfile.ZipFile(tmp_path / "bomb.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("manifest.json", bytes(80 * 2**20))
     assert "unpacks to far more" in refusal(verify_bundle, tmp_path / "bomb.zip")
-    newer = json_bytes(json.loads(contents["manifest.json"]) | {"format": 2})
+    newer = json_bytes(json.loads(contents["manifest.json"]) | {"format": 99})
     assert "Upgrade itc" in refusal(verify_bundle, packed(contents | {"manifest.json": newer}, tmp_path / "a.zip"))
 
 

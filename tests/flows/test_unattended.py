@@ -142,3 +142,22 @@ def test_serve_starts_a_server_with_its_ui_and_runs_the_timetable(tmp_path):
             web.get("/api/health")
     assert (workspace.path / "inbox" / "ingested" / "a.csv").exists()
     assert "Traceback" not in log.read_text()
+
+
+@on_one_server
+def test_files_that_are_open_in_excel_do_not_stop_the_rest(prefect_client, tmp_path, monkeypatch):
+    workspace, replace = costs_of(chain(tmp_path, (2025, 2026)), 2026), os.replace
+    write(workspace.path / "inbox" / "open.csv", FLOWS + rows_of("FR,CH", [5], "2030-01-01"))
+
+    def as_on_windows(source, target):
+        if str(target).endswith(("forecast-2026-v1.xlsx", "open.csv")):
+            raise PermissionError(13, "Access is denied", str(source), None, str(target))
+        replace(source, target)
+
+    due = ("run", "due", "--today", "2026-02-10", "--json")
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "replace", as_on_windows)
+        result = itc(*due, workspace=workspace).json
+    assert (len(result["runs"]), result["documents"]) == (2, ["provisional-2026-01-v1"])
+    assert ["open in another program" in note for note in result["notes"]] == [True, True]
+    assert itc(*due, workspace=workspace).json["documents"] == ["forecast-2026-v1"]

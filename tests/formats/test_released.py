@@ -8,13 +8,10 @@ from pathlib import Path
 import pytest
 
 from itc import Workspace, verify_bundle
-from itc.lake.journal import FORMAT
 from support import column, edit
 
 HERE = Path(__file__).parent
-pytestmark = pytest.mark.parametrize(
-    "folder", [HERE / str(number) for number in range(1, FORMAT + 1)], ids=lambda p: p.name
-)
+pytestmark = pytest.mark.parametrize("folder", sorted(HERE.glob("[0-9]")), ids=lambda p: p.name)
 
 
 def test_a_stored_workspace_opens_whole_and_goes_on(folder, tmp_path):

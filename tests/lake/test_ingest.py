@@ -5,7 +5,7 @@ import pytest
 from itc.digests import digest
 from itc.errors import Busy
 from itc.lake import batch
-from itc.lake.journal import raw_path
+from itc.lake.journal import FORMAT, raw_path
 from itc.lake.store import transaction
 from support import FLOWS, chain, dump, hourly, new_workspace, refusal, rows_of, stored, supply, write
 
@@ -52,7 +52,9 @@ def test_another_value_needs_a_restatement_and_the_old_version_stays(workspace):
     history = workspace.query("SELECT value::INT, version, file FROM reading_history WHERE replaced_in = 2")
     assert history.to_numpy().tolist() == [[110, 1, "first.csv"]]
     assert {
-        name: sha for name, sha in stored(workspace).items() if name in before and "head" not in name
+        name: sha
+        for name, sha in stored(workspace).items()
+        if name in before and not name.endswith(("head.json", "entry.json"))
     }.items() <= before.items()
 
 
@@ -123,8 +125,8 @@ def test_a_second_writer_is_turned_away(workspace, monkeypatch):
 
 def test_a_newer_format_is_refused(workspace):
     supply(workspace, FIRST)
-    assert json.loads((workspace.lake_path / "format.json").read_text()) == {"format": 1}
-    write(workspace.lake_path / "format.json", '{"format": 2}')
+    assert json.loads((workspace.lake_path / "format.json").read_text()) == {"format": FORMAT}
+    write(workspace.lake_path / "format.json", json.dumps({"format": FORMAT + 1}))
     assert "Upgrade itc" in refusal(workspace.runs)
 
 

@@ -5,7 +5,7 @@ import re
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 import pyarrow as pa
@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 from itc.audit.manifest import ABOUT, LAKE, MANIFEST, SIGNATURE, Manifest, is_signed
 from itc.digests import digest, json_bytes
 from itc.errors import Damage, Refusal, quoted
-from itc.lake.journal import chained, check_format
+from itc.lake.journal import chained, check_format, raw_path
 from itc.lake.store import Lake
 from itc.parsing import limits
 from itc.parsing.containers import BROKEN_ARCHIVE, read_member
@@ -28,13 +28,12 @@ MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError
 class _BundledLake(Lake):
     member: Callable[[str], bytes]
 
-    def until(self, entry: int) -> "Lake":
-        return replace(self, journal=self.journal.until(entry))
-
     def read(self, path: str) -> bytes:
         data = self.member(LAKE + path)
         if digest(data) != self.journal.files.get(path):
             raise Damage(f"{LAKE}{path} is not the file that the journal lists.")
+        if path.startswith("raw/") and path != raw_path(digest(data)):
+            raise Damage(f"{LAKE}{path} was changed: a raw file is named by its hash.")
         if path.endswith(".parquet") and pq.read_metadata(pa.BufferReader(data)).num_rows > limits.UNFOLDED_READINGS:
             raise Damage(f"{LAKE}{path} claims more readings than a month can hold.")
         return data

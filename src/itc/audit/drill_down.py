@@ -10,7 +10,7 @@ from itc.aliases import Row
 from itc.areas import find_area
 from itc.errors import Refusal, nearest, quoted
 from itc.lake.catalogue import Catalogue
-from itc.lake.store import Lake, transaction
+from itc.lake.store import Lake, inspection
 from itc.ledger.book import Entry
 from itc.ledger.runs import Run
 from itc.parsing.times import parse_stamp
@@ -44,7 +44,7 @@ def drill_down(lake: Lake, entry: Entry, run: Run, party: str, hour: str | None,
     if hour:
         asked = _hour(hour, job.config.timezone, tenure.hours)
         hours = range(asked, asked + 1)
-        with transaction(lake.root):
+        with inspection(lake.root):
             validated = validate(lake, job.request)
             tables = one_hour(job.rules.book, run.terms, validated.data, party, asked)
         totals = {"start": hour_text(asked)} | tables["hour_totals"][0]

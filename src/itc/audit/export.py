@@ -13,16 +13,17 @@ from itc.errors import Refusal
 from itc.lake.catalogue import Catalogue
 from itc.lake.disk import replacing_file
 from itc.lake.grids import series_records
-from itc.lake.journal import FORMAT, entry_path, raw_path
+from itc.lake.journal import entry_path, raw_path
 from itc.lake.store import Lake
 from itc.ledger.book import Book, Entry
+from itc.ledger.runs import Run
 from itc.ledger.statements import posting_rows
 from itc.resources import shipped_config, sql_step
-from itc.settings.rulebooks import rulebook
+from itc.settings.rulebooks import Rulebook
 from itc.settlement.records import book_of, job_at, load_run, run_folder
 from itc.spreadsheets import csv_file
 
-_README = b"""An audit bundle of the Inter-TSO Compensation. Check it with: itc audit verify FILE
+README = b"""An audit bundle of the Inter-TSO Compensation. Check it with: itc audit verify FILE
 
 about.json      the run, and the versions of the product and its libraries
 config/         parties, borders, costs and options, as they were at the run
@@ -36,9 +37,15 @@ manifest.json   the SHA-256 of every other member; manifest.sig, if present, sig
 """
 
 
-def rulebook_members(name: str) -> dict[str, bytes]:
-    members = {f"rulebook/{name}.yaml": shipped_config("rulebooks", f"{name}.yaml").read_bytes()}
-    return members | {f"rulebook/sql/{step}.sql": sql_step(step).encode() for step in ("exact", *rulebook(name).steps)}
+def rulebook_members(book: Rulebook) -> dict[str, bytes]:
+    text = shipped_config("rulebooks", f"{book.name}.yaml", release=book.release).read_bytes()
+    steps = {f"rulebook/sql/{step}.sql": sql_step(step, book.release).encode() for step in ("exact", *book.steps)}
+    return {f"rulebook/{book.name}.yaml": text} | steps
+
+
+def about(run: Run, entry: Entry) -> dict[str, object]:
+    versions = {"exported_with": __version__, "calculated_with": run.product_version, "libraries": run.libraries}
+    return {"run": run.run, "journal_entries": entry.journal_entry} | versions
 
 
 def derived_members(lake: Lake, entry: Entry, before: Book) -> dict[str, bytes]:
@@ -54,6 +61,7 @@ def derived_members(lake: Lake, entry: Entry, before: Book) -> dict[str, bytes]:
     columns = ("run", "period", "party", "scheme", "due_eur", "carried_out_eur")
     members = {f"config/{name}": lake.read(raw_path(sha256)) for name, sha256 in entry.config.items()}
     return members | {
+        "README.txt": README,
         "ledger/opening.json": json_bytes(opening),
         "ledger/postings.csv": csv_file(posting_rows(before), columns),
     }
@@ -71,10 +79,8 @@ def _lake_paths(lake: Lake, entry: Entry) -> set[str]:
 
 def _members(lake: Lake, entry: Entry, before: Book) -> Iterator[tuple[str, bytes]]:
     run = load_run(lake, entry.run)
-    about = {"run": run.run, "journal_entries": entry.journal_entry, "exported_with": __version__}
-    yield "README.txt", _README
-    yield ABOUT, json_bytes(about | {"calculated_with": run.product_version, "libraries": run.libraries})
-    yield from sorted((derived_members(lake, entry, before) | rulebook_members(entry.rulebook)).items())
+    yield ABOUT, json_bytes(about(run, entry))
+    yield from sorted((derived_members(lake, entry, before) | rulebook_members(run.rulebook)).items())
     for past in lake.journal.entries:
         yield LAKE + entry_path(past.number), (lake.root / entry_path(past.number)).read_bytes()
     for path in sorted(_lake_paths(lake, entry)):
@@ -86,13 +92,13 @@ def export_bundle(whole: Lake, name: str, target: Path, key_path: Path | None) -
     entry = book.find(name)
     if target.exists() and not _is_bundle(target):
         raise Refusal(f"{target} exists and is no audit bundle, so it is not overwritten. Choose another name.")
-    hashes = {}
+    lake, hashes = whole.until(entry.journal_entry), {}
     with replacing_file(target) as file, zipfile.ZipFile(file, "w") as archive:
-        for member, data in _members(whole.until(entry.journal_entry), entry, book.before(entry.run)):
+        for member, data in _members(lake, entry, book.before(entry.run)):
             hashes[member] = digest(data)
             _add(archive, member, data)
         signed_by = key.public_key().public_bytes_raw().hex() if key else None
-        manifest = json_bytes(Manifest(format=FORMAT, members=hashes, signed_by=signed_by).model_dump())
+        manifest = json_bytes(Manifest(format=lake.journal.format, members=hashes, signed_by=signed_by).model_dump())
         _add(archive, MANIFEST, manifest)
         if key:
             _add(archive, SIGNATURE, key.sign(manifest))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +33,7 @@ def replay(lake: Lake, request: Request, grid_series: list[str], root: Path) -> 
             for file in relevant_files(ingested, request)
         ]
         with transaction(root) as writing:
-            ingest(writing, uploads, ingested["restate"], set(request.partitions))
+            ingest(writing, uploads, ingested["restate"], set(product(request.kinds, request.partitions)))
             writing.commit()
     with transaction(root) as writing:
         for record in series_records(lake, grid_series):

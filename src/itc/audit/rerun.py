@@ -1,26 +1,23 @@
-"""Makes a run again from its raw files, and compares every figure."""
+"""Makes a run again from its raw files, and gives the verdict."""
 
-import csv
-import io
-import json
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from itc.aliases import Tell
-from itc.audit.replay import reading_differences, replay
-from itc.digests import json_bytes
+from itc.aliases import Row, Tell
+from itc.audit.comparing import stored_differences
+from itc.audit.corrections import changed_amounts, unexplained
+from itc.audit.replay import reading_differences, relevant_files, replay
 from itc.errors import Damage, Refusal
 from itc.lake.store import Lake
-from itc.ledger.book import Entry
-from itc.ledger.runs import AMOUNTS, PARTY_COLUMNS, Run
+from itc.ledger.changes import causes
+from itc.ledger.runs import AMOUNTS, Run
+from itc.quality.request import Request
+from itc.releases import is_earlier, kept_release
 from itc.settlement.computing import compute, inputs_of
-from itc.settlement.records import book_of, job_at, load_run, run_folder
-from itc.spreadsheets import csv_file
+from itc.settlement.records import book_of, job_at, load_run
 
-# Wording and versions can differ between releases, and bear on no amount.
-_NOT_COMPARED = {"warnings", "validation", "product_version", "libraries", "config"}
+REPLAYED = "replayed"  # the folder within the scratch folder
 
 
 @dataclass(frozen=True)
@@ -33,66 +30,79 @@ class Verdict:
     signed_by: str | None = None
     notes: list[str] = field(default_factory=list)
     parties: list[dict[str, Any]] = field(default_factory=list)
+    corrected: bool = False  # it differs only where an earlier release read the files otherwise
+    amounts: list[Row] = field(default_factory=list)  # if so, those that differ
+    confirm_with: str | None = None  # and the release that can confirm it as issued
 
     @property
     def matches(self) -> bool:
         return not self.differences
 
+    @property
+    def verdict(self) -> str:
+        return "MATCH" if self.matches else "CORRECTED" if self.corrected else "MISMATCH"
+
     def summary(self) -> dict[str, Any]:
-        return {"matches": self.matches} | vars(self)
+        return {"matches": self.matches, "verdict": self.verdict} | vars(self)
 
 
 def rerun(whole: Lake, name: str, progress: Tell, scratch: Path) -> Verdict:
-    """The raw files are read into a new lake in the empty folder `scratch`."""
+    """The raw files are read into a new lake within the empty folder `scratch`."""
     book = book_of(whole)
     entry = book.find(name)
-    lake, before = whole.until(entry.journal_entry), book.before(entry.run)
+    lake, before = replace(whole.until(entry.journal_entry), scratch=scratch), book.before(entry.run)
     stored, job = load_run(lake, entry.run), job_at(lake, entry)
-    differences: list[str] = []
+    verdict, misread, again = Verdict(entry.run, []), list[str](), None
     try:
         progress("Reading the raw files again")
-        replayed = replay(lake, job.request, stored.terms.grid_series, scratch)
-        differences += reading_differences(lake, replayed, job.request)
+        replayed = replay(lake, job.request, stored.terms.grid_series, scratch / REPLAYED)
+        misread += reading_differences(lake, replayed, job.request)
         progress("Validating and calculating")
         inputs = inputs_of(replayed, job, before)
         again, posted = compute(job, inputs, inputs.calculate(), before, stored.names)
     except Damage:
         raise
     except Refusal as refusal:
-        return Verdict(entry.run, [*differences, "The run cannot be made again from its inputs:", *refusal.faults])
-    differences += _compared(lake, entry, again, posted)
-    amounts = len(again.accounts) * len(AMOUNTS)
-    return Verdict(entry.run, differences, amounts, again.input_sha256, lake.journal.head, parties=again.parties)
+        misread += ["The run cannot be made again from its inputs:", *refusal.faults]
+        verdict.differences.extend(misread)
+    else:
+        differences = [*misread, *stored_differences(lake, entry, again, posted)]
+        amounts = len(again.accounts) * len(AMOUNTS)
+        verdict = Verdict(entry.run, differences, amounts, again.input_sha256, lake.journal.head, parties=again.parties)
+    if verdict.matches or not (is_earlier(stored.product_version) or (misread and _read_earlier(lake, job.request))):
+        return verdict
+    progress("Looking for the cause")
+    if other := unexplained(lake, entry, job, before, stored, again):
+        return replace(verdict, differences=list(dict.fromkeys([*verdict.differences, *other])))
+    return _corrected(verdict, misread, stored, again)
 
 
-def _compared(lake: Lake, entry: Entry, again: Run, posted: Entry) -> list[str]:
-    """Each stored form of the result: the full record, the JSON and CSV for users, and the ledger's postings."""
-    folder = run_folder(entry.run)
-    forms = {
-        "run.json": (json.loads(lake.read(f"{folder}/run.json")), again.model_dump(mode="json")),
-        "result.json": (json.loads(lake.read(f"{folder}/result.json")), json.loads(json_bytes(again.summary()))),
-        "parties.csv": (_rows(lake.read(f"{folder}/parties.csv")), _rows(csv_file(again.parties, PARTY_COLUMNS))),
-        "ledger": (entry.record, posted.record),
-    }
-    found = [text for where, (stored, made) in forms.items() for text in _differences(where, stored, made)]
-    return sorted(found, key=lambda text: "due_eur" not in text)
+def _read_earlier(lake: Lake, request: Request) -> bool:
+    """Whether an earlier release ingested any of the run's files."""
+    earlier = (record for entry in lake.journal.entries if is_earlier(entry.release) for record in entry.records)
+    return any(relevant_files(record, request) for record in earlier if record["type"] == "ingest")
 
 
-def _rows(data: bytes) -> list[dict[str, str]]:
-    return list(csv.DictReader(io.StringIO(data.decode("utf-8-sig"), newline="")))
+def _corrected(verdict: Verdict, misread: list[str], stored: Run, again: Run | None) -> Verdict:
+    release = kept_release(stored.product_version)
+    note = (
+        f"This confirms nothing. Release {release} can confirm the run as it was issued."
+        if release
+        else "This confirms nothing, and no release can: the run rests on readings that an earlier release misread."
+    )
+    note += (
+        " To post the corrected amounts, ingest the files again with --restate, then settle or clear with --upgrade."
+    )
+    return replace(
+        verdict,
+        differences=misread or _hourly_changes(stored, again) or ["The hourly series differ."],
+        corrected=True,
+        amounts=changed_amounts(stored, again) if again else [],
+        confirm_with=release,
+        notes=[note],
+    )
 
 
-def _differences(where: str, stored: Any, made: Any) -> Iterator[str]:
-    """Fields that only a later release writes are not missed in an older record."""
-    if isinstance(stored, dict) and isinstance(made, dict):
-        for key in stored:
-            if key not in _NOT_COMPARED:
-                yield from _differences(f"{where} {key}", stored[key], made.get(key))
-        yield from (f"{where} lacks {key}." for key in made if key in AMOUNTS and key not in stored)
-    elif isinstance(stored, list) and isinstance(made, list) and len(stored) == len(made):
-        for index, (one, other) in enumerate(zip(stored, made, strict=True)):
-            label = other.get("party") or other.get("scheme") if isinstance(other, dict) else None
-            yield from _differences(f"{where} {label or index + 1}", one, other)
-    elif stored != made:
-        shown = [f"{len(side)} rows" if isinstance(side, list) else str(side)[:80] for side in (stored, made)]
-        yield f"{where}: stored {shown[0]}, recomputed {shown[1]}."
+def _hourly_changes(stored: Run, again: Run | None) -> list[str]:
+    found = causes(stored, again) if again else []
+    return [f"{c.party} {c.what}: issued {c.before}, now {c.after}.".strip() for c in found]

@@ -6,8 +6,12 @@ from pathlib import Path
 
 from itc.aliases import Tell
 from itc.errors import Damage, Refusal
+from itc.lake.completeness import WAY_OUT, lost_entries
 from itc.lake.journal import RESTORE, read_head
-from itc.lake.store import Lake, transaction
+from itc.lake.store import Lake, inspection
+from itc.ledger.book import Book, cash_in
+from itc.ledger.runs import AMOUNTS, Run
+from itc.money import ZERO, total
 from itc.settlement.records import book_of, load_run
 
 RECORD_FOLDERS = ("raw", "readings", "withdrawn", "runs")
@@ -27,8 +31,7 @@ class Soundness:
 
 def check_lake(root: Path, head: str | None, progress: Tell) -> Soundness:
     try:
-        with transaction(root) as writing:
-            lake = writing.lake
+        with inspection(root) as lake:
             faults = [*_chain_faults(lake, head), *_file_faults(lake, progress)]
             faults = faults or list(_money_faults(lake))
     except Damage as damage:
@@ -40,6 +43,7 @@ def _chain_faults(lake: Lake, head: str | None) -> Iterator[str]:
     journal = lake.journal
     if read_head(lake.root).get("sha256", "") != journal.head:
         yield f"{lake.root / 'journal' / 'head.json'} was changed or removed. {RESTORE}"
+    yield from (f"{fault} {WAY_OUT}" for fault in lost_entries(lake.root, journal))
     if head is not None and not any(
         len(head) >= 8 and entry.sha256.startswith(head.lower()) for entry in journal.entries
     ):
@@ -64,9 +68,12 @@ def _file_faults(lake: Lake, progress: Tell) -> Iterator[str]:
 
 
 def _money_faults(lake: Lake) -> Iterator[str]:
-    book = book_of(lake)
+    book, before = book_of(lake), Book()
     for entry in book.entries:
         run = load_run(lake, entry.run)
+        if wrong := next(_wrong_sums(run, before), None) or (entry.cash_in != cash_in(entry.postings) and "the cash"):
+            yield f"{entry.run} does not add up: {wrong}. `itc audit rerun {entry.run}` shows the right amounts."
+        before.append(entry)
         held = [(a.party, a.scheme, a.due_eur, a.carried_out_eur) for a in run.accounts if run.kind != "forecast"]
         if held != entry.postings or run.terms.input_sha256(run.data_sha256) != entry.input_sha256:
             yield f"The journal's record of {entry.run} is not that of its result. {RESTORE}"
@@ -78,3 +85,21 @@ def _money_faults(lake: Lake) -> Iterator[str]:
         book.check_cash()
     except Refusal as refusal:
         yield str(refusal).partition(" Nothing was posted")[0]
+
+
+def _wrong_sums(run: Run, before: Book) -> Iterator[str]:
+    """What must hold under every rulebook, whatever the hourly data was."""
+    issued = before.issued_before(run.period) if run.kind != "forecast" else {}
+    for account in run.accounts:
+        if any(getattr(account, name).as_tuple().exponent != -2 for name in AMOUNTS):
+            yield f"an amount of {account.party} is not to the cent"
+        issued_eur = issued.get((account.party, account.scheme), ZERO)
+        due_eur = account.net_eur - issued_eur if run.kind != "forecast" else ZERO
+        if (account.issued_before_eur, account.due_eur) != (issued_eur, due_eur):
+            yield f"what is due for {account.party} is not its net amount less what was issued"
+    for fund in run.funds:
+        own = [account for account in run.accounts if account.scheme == fund.scheme]
+        to_raise_eur = total(a.claim_eur - a.perimeter_eur - a.carried_in_eur for a in own)
+        balance_eur = total(a.contribution_eur for a in own) - to_raise_eur
+        if (fund.to_raise_eur, balance_eur) != (to_raise_eur, total(a.carried_out_eur for a in own)):
+            yield f"the fund {fund.scheme} is not the sum of its accounts"

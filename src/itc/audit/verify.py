@@ -1,7 +1,7 @@
 """Checks an audit bundle: its hashes, its signature, and its run."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,14 +10,18 @@ from itc.aliases import Tell
 from itc.audit.alternatives import what_if
 from itc.audit.bundle import MALFORMED, Bundle, open_bundle
 from itc.audit.difference import Difference
-from itc.audit.export import derived_members, rulebook_members
-from itc.audit.manifest import ABOUT, public_key_hex
-from itc.audit.rerun import Verdict, rerun
+from itc.audit.export import about, derived_members, rulebook_members
+from itc.audit.manifest import ABOUT, LAKE, Manifest, public_key_hex
+from itc.audit.rerun import REPLAYED, Verdict, rerun
+from itc.digests import digest, json_bytes
 from itc.errors import Damage, Refusal
 from itc.lake.disk import scratch_folder
-from itc.lake.journal import RESTORE
+from itc.lake.journal import RESTORE, entry_path
 from itc.lake.store import Lake
-from itc.settlement.records import book_of
+from itc.ledger.runs import Run
+from itc.releases import is_earlier
+from itc.resources import shipped_config
+from itc.settlement.records import book_of, load_run
 
 
 def verify_bundle(path: Path, public_key: Path | None, progress: Tell) -> Verdict:
@@ -31,9 +35,9 @@ def what_if_bundle(path: Path, rulebook: str | None, options: Mapping[str, objec
     with open_bundle(path) as bundle, scratch_folder() as scratch:
         verdict = _verdict(bundle, path, None, progress, scratch)
         if not verdict.matches:
-            raise Refusal(f"{path} does not verify:", *verdict.differences)
+            raise Refusal(f"{path} does not verify ({verdict.verdict}):", *verdict.differences, *verdict.notes)
         progress("Trying the other rules")
-        return what_if(bundle.lake(), verdict.run, rulebook, options, replayed=Lake.open(scratch))
+        return what_if(bundle.lake(), verdict.run, rulebook, options, replayed=Lake.open(scratch / REPLAYED))
 
 
 def _verdict(bundle: Bundle, path: Path, trusted: str | None, progress: Tell, scratch: Path) -> Verdict:
@@ -41,7 +45,7 @@ def _verdict(bundle: Bundle, path: Path, trusted: str | None, progress: Tell, sc
     try:
         manifest = bundle.manifest(path)
         faults = [*bundle.hash_faults(manifest), *bundle.signature_faults(manifest, trusted)]
-        verdict = Verdict("", faults) if faults else _recomputed(bundle, progress, scratch)
+        verdict = Verdict("", faults) if faults else _recomputed(bundle, manifest, progress, scratch)
     except Damage as damage:
         return Verdict("", [fault.removesuffix(f" {RESTORE}") for fault in damage.faults])
     except MALFORMED as error:
@@ -51,22 +55,41 @@ def _verdict(bundle: Bundle, path: Path, trusted: str | None, progress: Tell, sc
     return replace(verdict, signed_by=None if faults else manifest.signed_by)
 
 
-def _recomputed(bundle: Bundle, progress: Tell, scratch: Path) -> Verdict:
-    about, lake = json.loads(bundle.read(ABOUT)), bundle.lake()
+def _recomputed(bundle: Bundle, manifest: Manifest, progress: Tell, scratch: Path) -> Verdict:
+    stated, lake = json.loads(bundle.read(ABOUT)), bundle.lake()
     book = book_of(lake)
-    entry = book.find(about["run"])
+    entry = book.find(stated["run"])
     verdict, before = rerun(lake, entry.run, progress, scratch), book.before(entry.run)
-    for name, data in derived_members(lake, entry, before).items():
-        if bundle.read(name) != data:
-            verdict.differences.append(f"{name} is not what the journal records.")
-    for name, data in rulebook_members(entry.rulebook).items():
-        if name not in bundle.names or bundle.read(name) != data:
-            same_release = about["exported_with"] == __version__
-            (verdict.differences if same_release else verdict.notes).append(
-                f"{name} is not the text that this release has; the installed one was used."
-            )
+    run, exporter = load_run(lake, entry.run), stated["exported_with"]
+    expected = derived_members(lake, entry, before)
+    expected[ABOUT] = json_bytes(about(run, entry) | {"exported_with": exporter})
+    faults = [
+        f"{name} is not what the journal records." for name, data in expected.items() if bundle.read(name) != data
+    ]
+    if manifest.format != lake.journal.format:
+        faults.append("The manifest's format is not that of the journal.")
+    known = {*expected, *(LAKE + entry_path(past.number) for past in lake.journal.entries)}
+    known |= {LAKE + path for path in lake.journal.files}
+    lake.check(path for path in lake.journal.files if LAKE + path in manifest.members)
+    texts = {name for name in manifest.members if name.startswith("rulebook/")}
+    faults += [f"{name} is no part of this run's bundle." for name in sorted(manifest.members.keys() - known - texts)]
+    # The wording of a later release is not known here. Only installed rules are ever run.
+    is_known = run.product_version == __version__ or is_earlier(run.product_version)
+    (faults if is_known else verdict.notes).extend(_text_faults(bundle, texts, run, exporter))
+    if faults:
+        return Verdict(verdict.run, [*verdict.differences, *faults])
     if before.entries:
         verdict.notes.append(
             f"The postings and rates of {len(before.entries)} earlier runs are taken as the journal gives them."
         )
     return verdict
+
+
+def _text_faults(bundle: Bundle, names: set[str], run: Run, exporter: str) -> Iterator[str]:
+    texts = rulebook_members(run.rulebook)
+    reworded = shipped_config("released", "0.1.0.sha256").read_text(encoding="utf-8") if exporter == "0.1.0" else ""
+    yield from (f"{name} is no part of this run's bundle." for name in sorted(names - texts.keys()))
+    for name, text in texts.items():
+        data = bundle.read(name) if name in names else b""
+        if data != text and f"{digest(data)}  {name.removeprefix('rulebook/')}" not in reworded.splitlines():
+            yield f"{name} is not the text that this release has for that revision; the installed one was used."

@@ -1,6 +1,7 @@
 """The command tree, and the options that all commands share."""
 
 import inspect
+import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ import typer
 
 from itc import __version__
 from itc.cli.output import clear_progress, print_json, progress, tell
-from itc.errors import Refusal
+from itc.errors import Refusal, checked_text
 
 if TYPE_CHECKING:
     from itc.workspace import Workspace
@@ -94,6 +95,10 @@ def command(parent: typer.Typer = app, name: str | None = None, example: str = "
         @wraps(function)
         def call(workspace: Path | None = None, as_json: bool = False, **arguments: Any) -> None:
             shared.workspace, shared.as_json = workspace or shared.workspace, as_json or shared.as_json
+            for value in arguments.values():
+                for text in value if isinstance(value, list) else [value]:
+                    if isinstance(text, str) and not os.path.lexists(text):
+                        checked_text(text)
             try:
                 function(**arguments)
             finally:

@@ -53,7 +53,7 @@ def verify(
 ) -> None:
     """Check a bundle and recompute its run. Needs no workspace.
 
-    Exits with 1 if anything differs.
+    Exits with 1 if anything differs: a MISMATCH, or CORRECTED where an earlier release misread a file.
     """
     from itc.bundles import verify_bundle
 

@@ -19,6 +19,18 @@ def print_verdict(verdict: "Verdict") -> None:
         say(f"\nMATCH: {verdict.run} was made again from its raw files; {verdict.amounts_compared} amounts agree.")
         say(f"Input hash    {verdict.input_sha256}\nJournal hash  {verdict.journal_head}")
         say(f"Signed by     {verdict.signed_by or 'nobody'}")
+    elif verdict.corrected:
+        say(
+            f"CORRECTED: {verdict.run} is intact, but this release reads its files otherwise than the "
+            "one that did then."
+        )
+        say(str(Refusal(*verdict.differences)))
+        titles = {"party": "Party", "amount": "Amount", "issued_eur": "Issued, EUR", "corrected_eur": "Now, EUR"}
+        if verdict.amounts:
+            say()
+            print_table(verdict.amounts, titles)
+        elif verdict.parties:
+            say("No amount differs.")
     else:
         say(f"MISMATCH{f' in {verdict.run}' if verdict.run else ''}:\n{Refusal(*verdict.differences)}")
     for note in verdict.notes:

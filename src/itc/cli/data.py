@@ -136,13 +136,11 @@ def validate(
 @command(export, example="itc export flows 2024 > flows.csv")
 def flows(period: Annotated[str | None, typer.Argument(help="Default: everything.")] = None) -> None:
     """Hourly flows as CSV: per direction, not netted, gaps left out."""
-    import pyarrow.compute as pc
     import pyarrow.csv
 
-    tables = (
-        table.set_column(0, "start", pc.strftime(table["start"], "%Y-%m-%dT%H:%MZ"))
-        for table in opened().flow_tables(period)
-    )
+    from itc.parsing.parquet import utc_texts
+
+    tables = (table.set_column(0, "start", utc_texts(table["start"])) for table in opened().flow_tables(period))
     if shared.as_json:
         print_json({"flows": [row for table in tables for row in table.to_pylist()]})
         return

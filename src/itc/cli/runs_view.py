@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from itc.cli.output import print_table, say, tell
 from itc.money import ZERO, total
-from itc.settings.rulebooks import rulebook
 
 if TYPE_CHECKING:
     from itc.ledger.runs import Run
@@ -37,7 +36,7 @@ def print_run(run: "Run") -> None:
     print_table([*shown, totals], {"party": "Party"} | ({"scheme": "Scheme"} if len(run.funds) > 1 else {}) | amounts)
     say()
     for fund in run.funds:
-        unit = "" if "grid_use" in rulebook(terms.rulebook).needs else " EUR/MWh"
+        unit = "" if "grid_use" in run.rulebook.needs else " EUR/MWh"
         rates = ", ".join(f"{name.replace('_', ' ')} {rate}{unit}" for name, rate in fund.rates.items())
         say(
             f"Fund {fund.scheme}: to raise {fund.to_raise_eur:,}, balance {fund.balance_eur:,}, "
@@ -58,6 +57,8 @@ def print_issued(issued: "Issued", lake_path: Path) -> None:
     if counts := Counter(notice.check for notice in run.warnings if notice not in general[:NOTICES_SHOWN]):
         where = "--json lists them" if run.kind == "forecast" else f"see `itc validate {run.period}`"
         tell(f"{counts.total()} more warnings, of {len(counts)} kinds: {where}.")
+    for note in issued.notes:
+        tell(f"Warning: {note}")
     folder = lake_path / "runs" / run.run
     if not issued.is_new:
         say(f"Nothing has changed since this run, so it is not posted again. CSV and JSON: {folder}")
@@ -85,8 +86,8 @@ def print_months(months: "list[Issued]", lake_path: Path) -> None:
     titles = {"run": "Run", "state": "State", "paid_eur": "Paid in", "received_eur": "Paid out"}
     print_table(rows, titles | {"warnings": "Warnings"})
     for issued in months:
-        for notice in (notice for notice in issued.run.warnings if notice.check == "fund"):
-            tell(f"Warning for {issued.run.period}: {notice.text}")
+        for text in [*(notice.text for notice in issued.run.warnings if notice.check == "fund"), *issued.notes]:
+            tell(f"Warning for {issued.run.period}: {text}")
     say("\n`itc settle MONTH --dry-run` shows who pays and who receives, and with --json all warnings.")
     if any(issued.posted or not issued.is_new for issued in months):
         say(f"CSV and JSON: {lake_path / 'runs'}")

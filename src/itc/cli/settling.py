@@ -13,6 +13,11 @@ if TYPE_CHECKING:
     from itc.settlement.issuing import Issued
 
 
+Upgrade = Annotated[
+    bool, typer.Option("--upgrade", help="Take this release's rules for a period that an earlier one settled.")
+]
+
+
 def _show(issued: "Issued") -> None:
     from itc.cli.runs_view import print_issued
 
@@ -26,13 +31,14 @@ def forecast(
         str | None, typer.Option(metavar="MONTHS", help="Twelve months. Default: the latest in the lake before YEAR.")
     ] = None,
     dry_run: DryRun = False,
+    upgrade: Upgrade = False,
 ) -> None:
     """Forecast a year's amounts and rates (Annex A, 2)."""
-    _show(opened().forecast(year, reference, dry_run))
+    _show(opened().forecast(year, reference, dry_run, upgrade))
 
 
 @command(example="itc settle 2024-03 --dry-run\nitc settle 2024-03\nitc settle 2024-01..2024-06")
-def settle(month: Months, dry_run: DryRun = False) -> None:
+def settle(month: Months, dry_run: DryRun = False, upgrade: Upgrade = False) -> None:
     """Settle a month provisionally (Annex A, 4).
 
     After a correction, settle it again: only the difference is posted. Of several months, all are posted or none.
@@ -40,21 +46,21 @@ def settle(month: Months, dry_run: DryRun = False) -> None:
     from itc.cli.runs_view import print_months
 
     if ".." not in month:
-        _show(opened().settle(month, dry_run))
+        _show(opened().settle(month, dry_run, upgrade))
         return
-    months = opened().settle_months(month, dry_run)
+    months = opened().settle_months(month, dry_run, upgrade)
     show({"runs": [issued.summary() for issued in months]}, lambda: print_months(months, opened().lake_path))
 
 
 @command(example="itc clear 2024")
-def clear(year: Year, dry_run: DryRun = False) -> None:
+def clear(year: Year, dry_run: DryRun = False, upgrade: Upgrade = False) -> None:
     """Clear a year on actual costs (Annex A, 5).
 
     It posts the year less everything issued for it. Later cleared years are cleared again with it.
     """
     from itc.periods import Period
 
-    issued, book = opened().clear(year, dry_run), opened().book()
+    issued, book = opened().clear(year, dry_run, upgrade), opened().book()
     _show(issued)
     unsettled = [str(month) for month in Period.parse(year).months if not book.latest("provisional", month)]
     if unsettled and issued.run.version == 1:

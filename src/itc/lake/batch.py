@@ -19,10 +19,12 @@ from itc.readings import HOUR_S, Quality, Readings, SeriesKey
 # Past this many readings in memory, they are written out. So memory does not grow with the number of files.
 HELD_READINGS = 6_000_000
 
+Partitions = Collection[tuple[str, str]]  # kinds with UTC months
+
 
 class Batch:
-    def __init__(self, transaction: Transaction, restate: bool, only_months: Collection[str] | None) -> None:
-        self.transaction, self.restate, self.only_months = transaction, restate, only_months
+    def __init__(self, transaction: Transaction, restate: bool, only: Partitions | None) -> None:
+        self.transaction, self.restate, self.only = transaction, restate, only
         self.catalogue = Catalogue(transaction.lake)
         self.version = len(self.catalogue.ingests) + 1
         self.names = {number: document["name"] for number, document in self.catalogue.documents.items()}
@@ -47,9 +49,9 @@ class Batch:
                 summary.series.append(series_summary(key, readings))
                 for month, piece in _by_month(readings):
                     months.add(month)
-                    if self.restate and key.is_signed:
-                        self.restated_signed.setdefault(key, []).append((summary, month, piece))
-                    if self.only_months is None or month in self.only_months:
+                    if self.only is None or (key.kind, month) in self.only:
+                        if self.restate and key.is_signed:
+                            self.restated_signed.setdefault(key, []).append((summary, month, piece))
                         with faults.collecting():
                             self._add(key, month, piece, summary)
         summary.formats = sorted({document.format for document in understood if document.format})

@@ -1,14 +1,14 @@
 """Files into the lake: all of them, or none."""
 
 from collections import deque
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import asdict
 
 from itc.aliases import Tell, silent
 from itc.digests import digest
 from itc.errors import Faults
-from itc.lake.batch import Batch
+from itc.lake.batch import Batch, Partitions
 from itc.lake.catalogue import READING_THREADS
 from itc.lake.journal import Record
 from itc.lake.store import Transaction
@@ -21,11 +21,11 @@ def ingest(
     transaction: Transaction,
     uploads: Sequence[Upload],
     restate: bool = False,
-    only_months: Collection[str] | None = None,
+    only: Partitions | None = None,
     progress: Tell = silent,
 ) -> Ingested:
-    """Stages the files and their readings. An audit passes `only_months`, having only the files that touch them."""
-    batch, faults = Batch(transaction, restate, only_months), Faults()
+    """Stages the files and their readings. An audit passes `only`, having only the files that touch them."""
+    batch, faults = Batch(transaction, restate, only), Faults()
     stored = {_identity(file) for record in batch.catalogue.ingests for file in record["files"]}
 
     def read(upload: Upload) -> tuple[Record, bytes, list[Understood] | None]:

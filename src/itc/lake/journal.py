@@ -8,9 +8,12 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from itc.digests import digest
-from itc.errors import Damage, Refusal
+from itc.errors import Damage, Refusal, quoted
 
-FORMAT = 1
+# A lake has the format of the newest release that wrote to it, and each entry states its own. Raise it in a release
+# whose records an earlier one would misread.
+FORMAT = 2
+RECORD_TYPES = {"ingest", "grid", "fetch", "run", "approval"}
 RESTORE = "Restore it from a backup."
 Record = dict[str, Any]
 
@@ -31,12 +34,15 @@ class JournalEntry:
     recorded_at: str
     records: list[Record]
     files: dict[str, str]  # path within the lake, and its SHA-256
+    format: int = 1
+    release: str = "0.2.0"  # the one that wrote it; format 1 does not say
 
     @classmethod
     def parse(cls, data: bytes) -> "JournalEntry":
         content = json.loads(data)
         keys = ("previous", "recorded_at", "records", "files")
-        return cls(content["entry"], digest(data), *(content[key] for key in keys))
+        stated = {key: content[key] for key in ("format", "release") if key in content}
+        return cls(content["entry"], digest(data), *(content[key] for key in keys), **stated)
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,10 @@ class Journal:
     @property
     def head(self) -> str:
         return self.entries[-1].sha256 if self.entries else ""
+
+    @property
+    def format(self) -> int:
+        return max((entry.format for entry in self.entries), default=1)
 
     @cached_property
     def files(self) -> dict[str, str]:
@@ -70,7 +80,7 @@ def read_journal(root: Path) -> Journal:
     head = read_head(root)
     folder = root / "journal"
     count = sum(path.stem.isdigit() for path in folder.iterdir()) if folder.is_dir() else 0
-    stated = _read_json(root / "format.json")
+    stated = read_marker(root / "format.json")
     if stated or count:
         check_format(stated.get("format"), str(root / "format.json"))
     journal = chained(max(count, head.get("entry", 0)), lambda path: (root / path).read_bytes(), root)
@@ -86,21 +96,28 @@ def chained(count: int, read: Callable[[str], bytes], root: PurePath) -> Journal
         path = root / entry_path(number)
         try:
             entry = JournalEntry.parse(read(entry_path(number)))
+            unknown = sorted({str(record["type"]) for record in entry.records} - RECORD_TYPES)
         except FileNotFoundError:
             raise Damage(f"{path} is missing from the journal. {RESTORE}") from None
         except (ValueError, KeyError, TypeError):
             raise Damage(f"{path} is damaged. {RESTORE}") from None
         if entry.number != number or entry.previous != (entries[-1].sha256 if entries else ""):
             raise Damage(f"{root / entry_path(max(number - 1, 1))} or the entry after it was changed. {RESTORE}")
+        check_format(entry.format, str(path))
+        if unknown:
+            raise Damage(
+                f"{path} has a record of the kind {quoted(unknown[0])}, which this release cannot read. "
+                f"If a later release wrote it, upgrade itc; if not, it is damaged. {RESTORE}"
+            )
         entries.append(entry)
     return Journal(tuple(entries))
 
 
 def read_head(root: Path) -> Record:
-    return _read_json(root / "journal" / "head.json")
+    return read_marker(root / "journal" / "head.json")
 
 
-def _read_json(path: Path) -> Record:
+def read_marker(path: Path) -> Record:
     try:
         content = json.loads(path.read_bytes())
     except (FileNotFoundError, NotADirectoryError):

@@ -5,16 +5,17 @@ import os
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
+from itc import __version__
 from itc.digests import digest, json_bytes
-from itc.errors import Busy, Damage, Refusal
+from itc.errors import Damage, Refusal
+from itc.lake.completeness import LAST_ENTRY, WAY_OUT, lost_entries, unlisted_records
 from itc.lake.disk import sync_folder, write_atomically, write_durably
-from itc.lake.journal import FORMAT, RESTORE, Journal, Record, entry_path, raw_path, read_journal
-
-LOCK_WAIT_VARIABLE, LOCK_WAIT_S = "ITC_LOCK_WAIT_SECONDS", 60.0
+from itc.lake.journal import FORMAT, RESTORE, Journal, Record, entry_path, raw_path, read_journal, read_marker
+from itc.lake.locking import is_writable, locked, stand_in_for
 
 
 @dataclass(frozen=True)
@@ -23,13 +24,19 @@ class Lake:
 
     root: Path
     journal: Journal
+    scratch: Path | None = field(default=None, kw_only=True)  # takes the derived files in the lake's place
 
     @classmethod
     def open(cls, root: Path) -> "Lake":
         return cls(root, read_journal(root))
 
+    @property
+    def derived(self) -> Path:
+        """Where caches and validations go."""
+        return self.scratch or (self.root if is_writable(self.root) else stand_in_for(self.root))
+
     def until(self, entry: int) -> "Lake":
-        return Lake(self.root, self.journal.until(entry))
+        return replace(self, journal=self.journal.until(entry))
 
     def read(self, path: str) -> bytes:
         try:
@@ -54,7 +61,7 @@ class Lake:
                 )
             except FileNotFoundError:
                 state = None
-            if state not in _checked:
+            if state is None or state not in _checked:
                 self.read(path)
                 _checked.add(state)
 
@@ -70,7 +77,7 @@ class Transaction:
         self.number = len(lake.journal.entries) + 1
         self.records: list[Record] = []
         self.files: dict[str, str] = {}
-        self._staging = lake.root / "staging"
+        self._staging = lake.derived / "staging"
 
     def add(self, path: str, data: bytes) -> None:
         if path in self.files or path in self.lake.journal.files:
@@ -93,7 +100,18 @@ class Transaction:
         if not self.records:
             return
         root = self.lake.root
-        if not (root / "format.json").exists():
+        entry = {
+            "entry": self.number,
+            "format": FORMAT,
+            "release": __version__,
+            "previous": self.lake.journal.head,
+            "recorded_at": datetime.now(UTC).isoformat(timespec="seconds"),
+            "records": self.records,
+            "files": self.files,
+        }
+        written = json_bytes(entry)
+        # The format comes first, so that an earlier release refuses the lake before it could misread the entry.
+        if read_marker(root / "format.json").get("format") != FORMAT:
             write_atomically(root / "format.json", json_bytes({"format": FORMAT}), self._staging)
         write_atomically(self._staging / "intent.json", json_bytes({"entry": self.number, "files": list(self.files)}))
         for path in self.files:
@@ -101,28 +119,35 @@ class Transaction:
             (self._staging / path).replace(root / path)
         for folder in {root / parent for path in self.files for parent in Path(path).parents}:
             sync_folder(folder)
-        entry = {
-            "entry": self.number,
-            "previous": self.lake.journal.head,
-            "recorded_at": datetime.now(UTC).isoformat(timespec="seconds"),
-            "records": self.records,
-            "files": self.files,
-        }
-        write_atomically(root / entry_path(self.number), json_bytes(entry), self._staging)
+        write_atomically(root / entry_path(self.number), written, self._staging)
 
 
 @contextmanager
-def transaction(root: Path) -> Iterator[Transaction]:
-    """Holds the writer's lock. Nothing is kept unless `commit` is called."""
-    with _locked(root):
+def inspection(root: Path) -> Iterator[Lake]:
+    """For work that adds no record, but may keep derived files. It works on a read-only copy too."""
+    if not is_writable(root):
+        yield Lake.open(root)
+        return
+    with locked(root):
         lake = Lake.open(root)
         _tidy_up(root)
         try:
-            yield Transaction(lake)
+            yield lake
         finally:
             # If the disk is too full even for this, the next writer does it.
             with suppress(OSError):
                 _tidy_up(root)
+
+
+@contextmanager
+def transaction(root: Path, dry_run: bool = False) -> Iterator[Transaction]:
+    """Holds the writer's lock. Nothing is kept unless `commit` is called, which a dry run must not do."""
+    if not dry_run and not is_writable(root):
+        raise Refusal(f"{root} is read-only. Work in the original, or in a copy that you may write to.")
+    with inspection(root) as lake:
+        if lost := [*unlisted_records(root, lake.journal), *lost_entries(root, lake.journal)]:
+            raise Damage("The journal is older than the rest of the lake:", *lost[:5], WAY_OUT)
+        yield Transaction(lake)
 
 
 def _tidy_up(root: Path) -> None:
@@ -133,7 +158,8 @@ def _tidy_up(root: Path) -> None:
         entry = root / entry_path(intent["entry"])
         if entry.exists():
             head = {"entry": intent["entry"], "sha256": digest(entry.read_bytes())}
-            write_atomically(root / "journal" / "head.json", json_bytes(head), staging)
+            for path in ("journal/head.json", LAST_ENTRY):
+                write_atomically(root / path, json_bytes(head), staging)
         else:
             for path in intent["files"]:
                 (root / path).unlink(missing_ok=True)
@@ -141,23 +167,3 @@ def _tidy_up(root: Path) -> None:
                     os.removedirs((root / path).parent)
         (staging / "intent.json").unlink()
     shutil.rmtree(staging, ignore_errors=True)
-
-
-@contextmanager
-def _locked(root: Path) -> Iterator[None]:
-    from filelock import FileLock, Timeout
-
-    try:
-        wait_s = float(os.environ.get(LOCK_WAIT_VARIABLE, LOCK_WAIT_S))
-    except ValueError:
-        raise Refusal(f"{LOCK_WAIT_VARIABLE} must be a number of seconds.") from None
-    root.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(root / ".lock", timeout=wait_s)
-    try:
-        lock.acquire()
-    except Timeout:
-        raise Busy(f"Another itc command is writing to {root}. Try again when it has finished.") from None
-    try:
-        yield
-    finally:
-        lock.release()

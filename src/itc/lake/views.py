@@ -11,13 +11,14 @@ import duckdb
 from itc.errors import Refusal, interruptible
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake
+from itc.paths import utf8_path
 from itc.resources import sql_step
 
 
 @contextmanager
 def lake_views(lake: Lake, tables: Mapping[str, list[dict[str, Any]]]) -> Iterator[duckdb.DuckDBPyConnection]:
     """A connection that can read the lake's Parquet files and nothing else. `tables` holds the ledger's rows."""
-    catalogue = Catalogue(lake)
+    catalogue, root = Catalogue(lake), utf8_path(lake.root)
     lake.check(part["path"] for part in catalogue.parts())
     settings: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
     with interruptible(), duckdb.connect(config=settings) as connection:
@@ -28,7 +29,7 @@ def lake_views(lake: Lake, tables: Mapping[str, list[dict[str, Any]]]) -> Iterat
         connection.execute("CREATE SCHEMA stored")
         paths = []
         for view, withdrawn in (("added_parts", False), ("withdrawn_parts", True)):
-            files = [str(lake.root / part["path"]) for part in catalogue.parts() if part["withdrawn"] == withdrawn]
+            files = [str(root / part["path"]) for part in catalogue.parts() if part["withdrawn"] == withdrawn]
             paths += files
             connection.execute(f"SET VARIABLE {view} = ?", [[glob.escape(file) for file in files]])
             scan = sql_step("lake/parts").replace("$files", f"getvariable('{view}')")

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from itc.errors import Refusal, nearest, quoted
-from itc.money import ZERO, total
+from itc.money import ZERO, exact_methods, total
 
 AccountKey = tuple[str, str]  # party and scheme
 
@@ -50,6 +50,7 @@ class Entry:
         ]
 
 
+@exact_methods
 class Book:
     def __init__(self, entries: Iterable[Entry] = ()) -> None:
         self.entries: list[Entry] = []

@@ -5,9 +5,10 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from itc.ledger.book import AccountKey, Book, Entry, Posting, cash_in
-from itc.money import ZERO, total
+from itc.money import ZERO, exact_methods, total
 from itc.rules.results import Account, Exchange, Fund, Outcome
 from itc.rules.terms import Frozen, Kind, Terms
+from itc.settings.rulebooks import Rulebook, revision_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,6 +37,7 @@ class Notice(Frozen):
     parties: list[str] = []
 
 
+@exact_methods
 class Run(Frozen):
     run: str
     version: int
@@ -61,6 +63,11 @@ class Run(Frozen):
     @property
     def period(self) -> str:
         return self.terms.period
+
+    @property
+    def rulebook(self) -> Rulebook:
+        """As the release that made this run had it."""
+        return revision_of(self.terms.rulebook, self.terms.revision, self.product_version)
 
     @property
     def names(self) -> Names:

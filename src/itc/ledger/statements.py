@@ -4,9 +4,10 @@ from decimal import Decimal
 
 from itc.aliases import Row
 from itc.ledger.book import Book
-from itc.money import ZERO, total
+from itc.money import ZERO, exactly, total
 
 
+@exactly
 def run_rows(book: Book) -> list[Row]:
     return [
         {name: entry.record[name] for name in ("run", "kind", "period", "version", "rulebook")}
@@ -45,6 +46,7 @@ def year_rows(book: Book) -> list[Row]:
     return rows
 
 
+@exactly
 def fund_rows(book: Book) -> list[Row]:
     """For each year and scheme: the cash that came in, the cash at the end, and the balance carried on."""
     accounts, rows = year_rows(book), []

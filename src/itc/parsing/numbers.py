@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
+from itc.money import exactly
+
 DECIMALS_KEPT = 9  # of a cost, a price or a share
 MISSING = frozenset({"", "-", "–", "n/a", "n/e", "na", "nan", "null", "none", "#n/a", "<na>"})
 _SPACES = " \u00a0\u202f\u2009'’"
@@ -27,6 +29,7 @@ def is_missing(text: str) -> bool:
     return text.lower() in MISSING
 
 
+@exactly
 def parse_number(text: str, mark: str) -> Decimal | None:
     """The number, or None if the text is none under this decimal mark."""
     text = text.replace("−", "-")

@@ -1,5 +1,6 @@
 """Parquet files that users supply."""
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -27,6 +28,15 @@ def read_columns(data: bytes, name: str) -> list[pa.Array]:
         raise Refusal(f"{name}: {file.metadata.num_rows:,} rows are more than one file may hold. Split it.")
     try:
         columns = [column.combine_chunks() for column in file.read().columns]
+        columns = [utc_texts(c) if pa.types.is_timestamp(c.type) and c.type.tz else c for c in columns]
         return [c if c.type in (pa.float64(), pa.int64()) else c.cast(pa.string()).fill_null("") for c in columns]
     except _UNREADABLE as error:
         raise Refusal(f"{name}: this Parquet file cannot be read ({error}). Export it again.") from None
+
+
+def utc_texts(times: pa.Array | pa.ChunkedArray) -> pa.Array:
+    """Arrow's own formatting needs a time zone database, which its older releases lack on Windows."""
+    distinct, codes = np.unique(times.cast(pa.timestamp(times.type.unit)).to_numpy(False), return_inverse=True)
+    on_minutes = (distinct == distinct.astype("datetime64[m]"))[~np.isnat(distinct)].all()
+    texts = np.datetime_as_string(distinct, "m" if on_minutes else None, "UTC")
+    return pa.array(np.where(np.isnat(distinct), "", texts), pa.string()).take(codes)

@@ -49,7 +49,7 @@ def validate(lake: Lake, request: Request) -> Validated:
     paths = [part["path"] for part in catalogue.parts(request.kinds, request.partitions)]
     lake.check(paths)
     state = json_digest([__version__, repr(request), [lake.journal.files[path] for path in paths]])
-    folder = lake.root / "cache" / f"{request.period}-{digest(repr(request).encode())[:12]}"
+    folder = lake.derived / "cache" / f"{request.period}-{digest(repr(request).encode())[:12]}"
     return _cached(lake, folder, state) or _validate_afresh(catalogue, request, folder, state)
 
 
@@ -62,7 +62,7 @@ def _cached(lake: Lake, folder: Path, state: str) -> Validated | None:
         }
     except (OSError, ValueError, ValidationError):
         return None
-    return known if intact and known.state == state and (lake.root / known.report / "index.html").exists() else None
+    return known if intact and known.state == state and (lake.derived / known.report / "index.html").exists() else None
 
 
 def _validate_afresh(catalogue: Catalogue, request: Request, folder: Path, state: str) -> Validated:
@@ -73,12 +73,12 @@ def _validate_afresh(catalogue: Catalogue, request: Request, folder: Path, state
     # Readings of other months change the lake but not this evidence, and the same evidence has the same verdict.
     verdict = json_digest([data_sha256, suite, [asdict(subject) for subject in frozen.subjects]])
     report = f"validations/{request.period}-{verdict[:12]}"
-    findings = _stored_findings(catalogue.lake.root / report, verdict)
+    findings = _stored_findings(catalogue.lake.derived / report, verdict)
     reused = findings is not None
     if findings is None:
         from itc.quality.suites import run_suites
 
-        with replacing_folder(catalogue.lake.root / report) as draft:
+        with replacing_folder(catalogue.lake.derived / report) as draft:
             findings = run_suites(frozen.subjects, suite, str(request.period), draft)
             dumped = [finding.model_dump() for finding in findings]
             (draft / "findings.json").write_bytes(sealed(verdict, "findings", dumped))

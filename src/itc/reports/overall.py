@@ -57,7 +57,7 @@ def _summary(dossier: Dossier, rows: list[Row]) -> Block:
     known = {
         "Status": dossier.standing.status,
         "Basis": f"Annex A, point {_ANNEX[run.kind]}, on {'actual' if run.kind == 'final' else 'forecast'} costs",
-        "Rulebook": f"{book.name}: {book.title} ({book.source})",
+        "Rulebook": f"{book.name}, revision {book.revision}: {book.title} ({book.source})",
         "Data": f"{long_period(run.terms.reference)}, {run.terms.timezone}",
         "Estimated": f"{run.estimated_share:.2%} of the flow hours"
         if run.validation
@@ -243,7 +243,7 @@ def _rules(dossier: Dossier) -> Block:
         for name, p in book.parameters.items()
         if (value := terms.parameters.get(name)) is not None
     ]
-    chosen = {name: terms.options.get(name, terms.parameters.get(name)) for name in book.options}
+    chosen = {n: terms.options.get(n, terms.parameters.get(n, option.default)) for n, option in book.options.items()}
     options = [[name, option.label, str(chosen[name] or "not set")] for name, option in book.options.items()]
     return section(
         "Rules and assumptions",

@@ -4,7 +4,6 @@ import json
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from itc import __version__
 from itc.digests import digest, file_digest, json_bytes, json_digest
 from itc.lake.disk import write_atomically
 from itc.lake.store import Lake
@@ -13,16 +12,17 @@ from itc.settlement.records import run_folder
 _STAMP = ".stamp.json"
 
 
-def _state(lake: Lake, run: str) -> str:
+def _state(lake: Lake, run: str, *release: str) -> str:
+    """All that the documents depend on. An upgrade issues nothing anew, but format 1 put its release in here too."""
     approvals = [record for record in lake.journal.records("approval") if record["run"] == run]
-    return json_digest([__version__, lake.journal.files[f"{run_folder(run)}/run.json"], approvals])
+    return json_digest([*release, lake.journal.files[f"{run_folder(run)}/run.json"], approvals])
 
 
 def are_current(lake: Lake, run: str, folder: Path) -> bool:
     try:
         stamp = json.loads((folder / _STAMP).read_bytes())
         intact = all(file_digest(folder / name) == sha256 for name, sha256 in stamp["files"].items())
-        return bool(stamp["state"] == _state(lake, run)) and intact
+        return intact and any(stamp["state"] == _state(lake, run, *release) for release in ([], ["0.2.0"], ["0.1.0"]))
     except (OSError, ValueError, KeyError, TypeError):
         return False
 

@@ -13,7 +13,7 @@ from itc.money import half_up, share_out
 from itc.reports.formulas import ROUNDINGS, as_text, name_of, parsed
 from itc.reports.wording import figure, trimmed, unit_of, without_unit
 from itc.rules.results import Account
-from itc.settings.rulebooks import Charge, Working, rulebook
+from itc.settings.rulebooks import Charge, Working
 
 _ARITHMETIC: dict[type[ast.AST], Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
@@ -47,9 +47,11 @@ class Line:
 
 class Workings:
     def __init__(self, run: Run) -> None:
-        self.run, self.book = run, rulebook(run.terms.rulebook)
+        self.run, self.book = run, run.rulebook
         terms = run.terms
-        self.constants = {name: value for name, value in terms.parameters.items() if value is not None}
+        added = {name: self.book.options[name] for name in self.book.added_options}
+        self.constants = {name: Decimal(o.default) for name, o in added.items() if o.range and o.default}
+        self.constants |= {name: value for name, value in terms.parameters.items() if value is not None}
         self.constants |= {"year_hours": Decimal(terms.year_hours), "period_hours": Decimal(terms.period_hours)}
         self.own_lines = [*HOURS, *self.book.workings]
         self.fund_lines = self._fund_lines()

@@ -3,24 +3,40 @@
 from decimal import Decimal
 
 from itc.aliases import Row
-from itc.money import half_up
+from itc.money import exactly, half_up
 from itc.rules.data import Data
 from itc.rules.engine import run_steps
 from itc.rules.fund import settle_fund, shared
 from itc.rules.results import Account, Exchange, Outcome
 from itc.rules.terms import Terms
-from itc.settings.rulebooks import Rulebook, rulebook
+from itc.settings.rulebooks import Rulebook, revision_of
 
-_AMOUNTS = ("infrastructure_eur", "losses_eur", "perimeter_eur")
+CLAIMED = ("infrastructure_eur", "losses_eur", "perimeter_eur")
 _PROPOSED = "proposed_"
 
 
-def calculate(terms: Terms, data: Data, threads: int = 1) -> Outcome:
-    book = rulebook(terms.rulebook)
+@exactly
+def calculate(terms: Terms, data: Data, threads: int = 1, book: Rulebook | None = None) -> Outcome:
+    book = book or revision_of(terms.rulebook, terms.revision)
     tables = run_steps(book, terms, data, threads)
     claims = {row.pop("party"): row for row in tables["claims"]}
     if sorted(claims) != [member.party for member in terms.members] or len(claims) != len(tables["claims"]):
         raise RuntimeError(f"The SQL of {book.name} must give one row of claims for each member.")
+    by_month: dict[str, dict[str, Decimal]] = {}
+    for row in tables.get("by_month", []):
+        by_month.setdefault(row["party"], {})[row["month"]] = row["transit_mwh"]
+    exchanges = [Exchange(**row) for row in tables.get("by_neighbour", [])]
+    return from_claims(book, terms, claims, exchanges, by_month)
+
+
+def from_claims(
+    book: Rulebook,
+    terms: Terms,
+    claims: dict[str, Row],
+    exchanges: list[Exchange],
+    by_month: dict[str, dict[str, Decimal]],
+) -> Outcome:
+    """All that follows the SQL: the shared sums, and each scheme's fund."""
     _share_pots(book, claims)
     opening = _accounts(terms, claims)
     accounts: list[Account] = []
@@ -33,15 +49,9 @@ def calculate(terms: Terms, data: Data, threads: int = 1) -> Outcome:
         }
         funds.append(fund.model_copy(update={"proposals": proposals if terms.kind == "forecast" else {}}))
         accounts += settled
-    by_month: dict[str, dict[str, Decimal]] = {}
-    for row in tables.get("by_month", []):
-        by_month.setdefault(row["party"], {})[row["month"]] = row["transit_mwh"]
+    accounts.sort(key=lambda account: (account.party, account.scheme))
     return Outcome(
-        accounts=sorted(accounts, key=lambda account: (account.party, account.scheme)),
-        funds=funds,
-        warnings=warnings,
-        exchanges=[Exchange(**row) for row in tables.get("by_neighbour", [])],
-        transit_by_month_mwh=by_month,
+        accounts=accounts, funds=funds, warnings=warnings, exchanges=exchanges, transit_by_month_mwh=by_month
     )
 
 
@@ -68,9 +78,9 @@ def _accounts(terms: Terms, claims: dict[str, Row]) -> list[Account]:
                 is_member=True,
                 carried_in_eur=half_up(carried.pop((member.party, member.scheme), Decimal(0))),
                 workings={
-                    name: Decimal(value) for name, value in row.items() if name not in _AMOUNTS and value is not None
+                    name: Decimal(value) for name, value in row.items() if name not in CLAIMED and value is not None
                 },
-                **{name: half_up(row[name]) for name in _AMOUNTS},  # type: ignore[arg-type]
+                **{name: half_up(row[name]) for name in CLAIMED},  # type: ignore[arg-type]
             )
         )
     return accounts + [

@@ -15,17 +15,17 @@ _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
     "preserve_insertion_order": False,
     "threads": 1,
 }
-_idle: SimpleQueue[duckdb.DuckDBPyConnection] = SimpleQueue()
+_idle: dict[str | None, SimpleQueue[duckdb.DuckDBPyConnection]] = {}  # by the release whose macros they have
 
 
 @contextmanager
-def empty_database(threads: int = 1) -> Iterator[duckdb.DuckDBPyConnection]:
+def empty_database(threads: int = 1, release: str | None = None) -> Iterator[duckdb.DuckDBPyConnection]:
     """All work is rolled back at the end, so nothing passes from one calculation to the next.
 
     Hourly tables are small enough that one thread is as quick as several.
     """
     with interruptible():
-        connection = _idle_or_new()
+        connection = _idle_or_new(release)
         try:
             connection.execute(f"SET threads = {threads:d}; BEGIN")
             yield connection
@@ -34,12 +34,12 @@ def empty_database(threads: int = 1) -> Iterator[duckdb.DuckDBPyConnection]:
         except BaseException:
             connection.close()
             raise
-    _idle.put(connection)
+    _idle[release].put(connection)
 
 
-def _idle_or_new() -> duckdb.DuckDBPyConnection:
+def _idle_or_new(release: str | None) -> duckdb.DuckDBPyConnection:
     with suppress(Empty):
-        return _idle.get_nowait()
+        return _idle.setdefault(release, SimpleQueue()).get_nowait()
     connection = duckdb.connect(config=_SETTINGS)
-    connection.execute(sql_step("exact"))
+    connection.execute(sql_step("exact", release))
     return connection

@@ -30,17 +30,17 @@ def one_hour(book: Rulebook, terms: Terms, data: Data, party: str, hour: int) ->
         connection.execute(
             "CREATE TABLE asked AS SELECT id AS party_id, ? AS hour FROM members WHERE party = ?", [hour, party]
         )
-        connection.execute(sql_step("volumes/one_hour"))
+        connection.execute(sql_step("volumes/one_hour", book.release))
         return {name: _fetch(connection, name) for name in ("hour_totals", "hour_borders")}
 
 
 @contextmanager
 def _after_steps(book: Rulebook, terms: Terms, data: Data, threads: int = 1) -> Iterator[duckdb.DuckDBPyConnection]:
     try:
-        with empty_database(threads) as connection:
+        with empty_database(threads, book.release) as connection:
             load_tables(connection, book, terms, data)
             for step in book.steps:
-                connection.execute(sql_step(step))
+                connection.execute(sql_step(step, book.release))
             yield connection
     except (duckdb.OutOfRangeException, duckdb.ConversionException) as error:
         raise Refusal(f"An amount is too large to be real. Check the units in config/. ({error})") from None

@@ -2,10 +2,11 @@
 
 from decimal import Decimal
 
-from itc.money import ZERO
+from itc.money import ZERO, exact_methods
 from itc.rules.terms import Frozen
 
 
+@exact_methods
 class Account(Frozen):
     """One party in one fund. A positive net or due amount is received."""
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import duckdb
 
 from itc.aliases import Row
+from itc.paths import utf8_path
 from itc.periods import Period
 from itc.rules.data import Data
 from itc.rules.terms import Terms
@@ -45,7 +46,7 @@ _ON_DEMAND = {
 
 def load_tables(connection: duckdb.DuckDBPyConnection, book: Rulebook, terms: Terms, data: Data) -> None:
     for name, path in data.hourly.items():
-        connection.execute(f"SET VARIABLE {name} = ?", [glob.escape(str(path))])
+        connection.execute(f"SET VARIABLE {name} = ?", [glob.escape(str(utf8_path(path)))])
         connection.execute(f"CREATE VIEW {name} AS FROM read_parquet(getvariable('{name}'), hive_partitioning = false)")
     for name, rows in data.small.items():
         _create(connection, name, _SMALL_TABLES[name], rows)
@@ -53,8 +54,11 @@ def load_tables(connection: duckdb.DuckDBPyConnection, book: Rulebook, terms: Te
         _create(connection, name, _ON_DEMAND[name], [vars(row) for row in getattr(terms, name)])
 
     hours = {"year_hours": terms.year_hours, "period_hours": terms.period_hours}
-    rule = dict.fromkeys(terms.parameters, NUMBER) | dict.fromkeys(terms.options, "VARCHAR")
-    _create(connection, "rule", rule | dict.fromkeys(hours, "INTEGER"), [terms.parameters | terms.options | hours])
+    added = {key: book.options[key] for key in sorted(book.added_options)}
+    rule = {key: NUMBER if option.range else "VARCHAR" for key, option in added.items()}
+    rule |= dict.fromkeys(terms.parameters, NUMBER) | dict.fromkeys(terms.options, "VARCHAR")
+    values: Row = {key: option.default for key, option in added.items()} | terms.parameters | terms.options | hours
+    _create(connection, "rule", rule | dict.fromkeys(hours, "INTEGER"), [values])
     _create(connection, "members", _MEMBERS, [vars(member) | {"id": n} for n, member in enumerate(terms.members)])
     costs = [{"party": member.party} | member.costs for member in terms.members]
     _create(connection, "costs", {"party": "VARCHAR"} | dict.fromkeys(book.costs, NUMBER), costs)

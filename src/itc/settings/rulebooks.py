@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from itc.errors import Refusal, nearest, quoted
 from itc.money import half_up, plain
 from itc.parsing.numbers import DECIMALS_KEPT, parse_number
+from itc.releases import kept_release, kept_releases
 from itc.resources import shipped_config, shipped_yaml
 
 Value = TypeVar("Value")
@@ -74,6 +75,7 @@ class Rulebook(_Part):
     title: str
     source: str
     revision: int
+    release: str | None = Field(default=None, exclude=True)  # whose text this is; None for today's
     funds: Literal["by_scheme", "one"]
     needs: tuple[str, ...]
     costs: tuple[str, ...] = ()
@@ -93,21 +95,35 @@ class Rulebook(_Part):
         """The charge that shares out the amount to raise under exact recovery."""
         return next((charge for charge in self.charges if charge.volume == "canf_mwh"), self.charges[0])
 
+    @property
+    def added_options(self) -> set[str]:
+        """Options that came after its first release. Their defaults give the behaviour that it had then."""
+        first = next((release for release in kept_releases() if self.name in rulebook_names(release)), None)
+        return self.options.keys() - rulebook(self.name, first).options.keys()
 
-def rulebook_names() -> list[str]:
-    files = shipped_config("rulebooks").iterdir()
+
+def rulebook_names(release: str | None = None) -> list[str]:
+    files = shipped_config("rulebooks", release=release).iterdir()
     return sorted(file.name.removesuffix(".yaml") for file in files if file.name.endswith(".yaml"))
 
 
 @cache
-def rulebook(name: str) -> Rulebook:
-    if name not in rulebook_names():
+def rulebook(name: str, release: str | None = None) -> Rulebook:
+    if name not in rulebook_names(release):
         raise Refusal(f"Unknown rulebook {quoted(name)}. {nearest(name, rulebook_names())}")
-    content = shipped_yaml("rulebooks", f"{name}.yaml")
-    options = shipped_yaml("options.yaml")
+    content = shipped_yaml("rulebooks", f"{name}.yaml", release=release)
+    options = shipped_yaml("options.yaml", release=release)
     for key, option in content.get("options", {}).items():
         options[key] = options.get(key, {}) | option
-    return Rulebook.model_validate(content | {"name": name, "options": options})
+    return Rulebook.model_validate(content | {"name": name, "release": release, "options": options})
+
+
+def revision_of(name: str, revision: int, made_by: str = "") -> Rulebook:
+    """The text of this revision that the release `made_by` had, or else the latest one."""
+    for release in (kept_release(made_by), None, *reversed(kept_releases())):
+        if name in rulebook_names(release) and rulebook(name, release).revision == revision:
+            return rulebook(name, release)
+    raise Refusal(f"This release of itc has no revision {revision} of the rulebook {quoted(name)}. Upgrade itc.")
 
 
 def checked_option(key: str, text: str, preferred: str) -> str:

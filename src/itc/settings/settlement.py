@@ -16,6 +16,12 @@ class Rules:
     book: Rulebook
     options: dict[str, str | None]
 
+    @property
+    def recorded(self) -> dict[str, str | None]:
+        """An added option at its default is left out, so that adding it changes no run's input hash."""
+        idle = {key for key in self.book.added_options if self.options[key] == self.book.options[key].default}
+        return {key: value for key, value in self.options.items() if key not in idle}
+
 
 @dataclass(frozen=True)
 class Override:
@@ -43,8 +49,13 @@ class Settlement:
     fetch: str | None = None  # the source that `itc run due` fetches a month from before it settles it
     inbox: Mapping[str, str] = field(default_factory=dict)  # flags of `itc ingest` for the files in the inbox
 
-    def rules(self, year: int, instead: Override | None = None) -> Rules:
+    def rules(self, year: int, instead: Override | None = None, earlier: Rulebook | None = None) -> Rules:
+        """An `earlier` text of the rulebook holds, unless an option is set that it does not have."""
         layers = [Override(self.rulebook, self.options), self.years.get(year, Override()), instead or Override()]
         book = rulebook([layer.rulebook for layer in layers if layer.rulebook][-1])
         chosen = {key: value for layer in layers for key, value in layer.options.items()}
+        if earlier and earlier.name == book.name:
+            newer = {key: option.default for key, option in book.options.items() if key not in earlier.options}
+            if all(chosen.get(key, default) == default for key, default in newer.items()):
+                book = earlier
         return Rules(book, {key: chosen.get(key, option.default) for key, option in book.options.items()})

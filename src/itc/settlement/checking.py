@@ -19,7 +19,7 @@ class Validation:
     period: str
     findings: list[Finding]
     estimated_share: float
-    data_docs: Path | None  # None for a rulebook that reads no hourly data
+    data_docs: Path | None  # None for a rulebook that reads no hourly data, and in a read-only workspace
     reused: bool  # the same data had been validated before
     out_of_turn: str | None = None  # why the ledger takes no run of this period now, whatever its data
 
@@ -46,5 +46,5 @@ def check_period(lake: Lake, job: Job) -> Validation:
         *(Finding(severity="warning", check="config", subject="grid", message=note) for note in dict.fromkeys(notes)),
         *(Finding(severity="warning", check="config", subject="config", message=notice.text) for notice in notices),
     ]
-    docs = lake.root / validated.report / "index.html" if validated.report else None
+    docs = lake.root / validated.report / "index.html" if validated.report and lake.derived == lake.root else None
     return Validation(str(job.period), findings, validated.estimated_share, docs, validated.reused, *turn.found[:1])

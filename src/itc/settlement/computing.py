@@ -16,6 +16,7 @@ from itc.quality.validation import Validated, validate
 from itc.rules.calculation import calculate
 from itc.rules.results import Account, Fund, Outcome
 from itc.rules.terms import Terms
+from itc.settings.rulebooks import Rulebook
 from itc.settlement.departures import config_warnings
 from itc.settlement.job import Job
 from itc.settlement.preparation import terms_of
@@ -30,6 +31,7 @@ class Blocked(Refusal):
 
 @dataclass(frozen=True)
 class Inputs:
+    book: Rulebook
     terms: Terms
     validated: Validated
     warnings: list[Notice]
@@ -39,7 +41,7 @@ class Inputs:
         return self.terms.input_sha256(self.validated.data_sha256)
 
     def calculate(self) -> Outcome:
-        return calculate(self.terms, self.validated.data)
+        return calculate(self.terms, self.validated.data, book=self.book)
 
 
 def inputs_of(lake: Lake, job: Job, book: Book) -> Inputs:
@@ -47,7 +49,7 @@ def inputs_of(lake: Lake, job: Job, book: Book) -> Inputs:
     terms = terms_of(lake, job, book, notes)
     validated = validate(lake, job.request)
     if blocking := [finding for finding in validated.findings if finding.severity == "blocking"]:
-        raise Blocked(job.reference, blocking, lake.root / validated.report / "index.html")
+        raise Blocked(job.reference, blocking, lake.derived / validated.report / "index.html")
     warnings = config_warnings(job.config, job.rules.book, job.period.year, job.parties)
     warnings += [Notice(check="grid", text=note) for note in dict.fromkeys(notes)]
     warnings += [Notice(check=found.check, text=str(found), parties=found.parties) for found in validated.findings]
@@ -56,17 +58,14 @@ def inputs_of(lake: Lake, job: Job, book: Book) -> Inputs:
         for member in terms.members
         for name, source in member.cost_sources.items()
     ]
-    return Inputs(terms, validated, warnings)
+    return Inputs(job.rules.book, terms, validated, warnings)
 
 
 def compute(job: Job, inputs: Inputs, outcome: Outcome, book: Book, names: Names) -> tuple[Run, Entry]:
     """The run that would follow this book. `names` is for parties that are no longer in the config."""
     terms, validated = inputs.terms, inputs.validated
     known = names | {party.party: (party.name, party.member_state) for party in job.config.parties}
-    accounts = [_named(account, known) for account in with_dues(outcome, terms, book)]
-    entry = entry_for(terms, accounts, outcome.funds, book, inputs.sha256)
-    cash = Book([*book.entries, entry]).cash()
-    funds = {account.scheme: Fund(scheme=account.scheme) for account in accounts} | {f.scheme: f for f in outcome.funds}
+    accounts, funds, entry = booked(terms, outcome, book, inputs.sha256, known)
     run = Run(
         run=entry.run,
         version=entry.version,
@@ -74,7 +73,7 @@ def compute(job: Job, inputs: Inputs, outcome: Outcome, book: Book, names: Names
         data_sha256=validated.data_sha256,
         terms=terms,
         accounts=accounts,
-        funds=[fund.model_copy(update={"cash_eur": cash.get(scheme, ZERO)}) for scheme, fund in sorted(funds.items())],
+        funds=funds,
         exchanges=outcome.exchanges,
         transit_by_month_mwh=outcome.transit_by_month_mwh,
         warnings=[*(Notice(check="fund", text=text) for text in outcome.warnings), *inputs.warnings],
@@ -86,6 +85,18 @@ def compute(job: Job, inputs: Inputs, outcome: Outcome, book: Book, names: Names
         libraries=_library_versions(),
     )
     return run, entry
+
+
+def booked(
+    terms: Terms, outcome: Outcome, book: Book, input_sha256: str, names: Names
+) -> tuple[list[Account], list[Fund], Entry]:
+    """An outcome set against the book: with what is due, and the cash that it leaves."""
+    accounts = [_named(account, names) for account in with_dues(outcome, terms, book)]
+    entry = entry_for(terms, accounts, outcome.funds, book, input_sha256)
+    cash = Book([*book.entries, entry]).cash()
+    funds = {account.scheme: Fund(scheme=account.scheme) for account in accounts} | {f.scheme: f for f in outcome.funds}
+    with_cash = [fund.model_copy(update={"cash_eur": cash.get(key, ZERO)}) for key, fund in sorted(funds.items())]
+    return accounts, with_cash, entry
 
 
 @cache

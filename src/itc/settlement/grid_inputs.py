@@ -106,7 +106,7 @@ class GridInputs:
         key = json_digest(
             [__version__, what, selection, repr(self.job.membership), self.job.config.timezone, self.year_hours]
         )
-        path = self.lake.root / "cache" / f"grid-{key[:24]}.json"
+        path = self.lake.derived / "cache" / f"grid-{key[:24]}.json"
         if (kept := unsealed(path, key, "result")) is None:
             notes: list[str] = []
             kept = json.loads(json_bytes({"rows": work(self._models(selection, needed, notes)), "notes": notes}))

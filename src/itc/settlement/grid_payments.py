@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from itc.grid.lengths import equivalent_lines, lengths_km
 from itc.grid.model import YEAR_H, Model
+from itc.money import exactly
 from itc.rules.calculation import calculate
 from itc.rules.data import Data
 from itc.rules.results import Account
@@ -30,6 +31,7 @@ def standard_costs_eur(model: Model) -> dict[str, Decimal]:
     return {country: rounded(cost, 2) for country, cost in zip(grid.countries, yearly_eur, strict=True)}
 
 
+@exactly
 def payments(
     models: Sequence[Model], method: str, network_cost_eur: Decimal | None = None, loss_price: Decimal = Decimal(0)
 ) -> list[Account]:

@@ -13,11 +13,10 @@ from itc.ledger.book import Book, Entry
 from itc.ledger.runs import Names, Run
 from itc.periods import Period
 from itc.rules.results import Outcome
+from itc.settlement import upgrades
 from itc.settlement.computing import Inputs, compute, inputs_of
 from itc.settlement.job import Job
 from itc.settlement.records import book_of, load_run, store_run
-
-Made = tuple[Run, Entry | None]  # no entry if the latest run already had these inputs
 
 
 @dataclass(frozen=True)
@@ -26,67 +25,92 @@ class Issued:
     is_new: bool  # false if the latest run already had these inputs
     posted: bool
     later: list[Run] = field(default_factory=list)  # later years that were cleared again with it
+    notes: list[str] = field(default_factory=list)  # about posting it now; they are no part of the run
 
     def summary(self) -> dict[str, object]:
-        return self.run.summary() | {"posted": self.posted, "cleared_again": [run.run for run in self.later]}
+        later = [run.run for run in self.later]
+        return self.run.summary() | {"posted": self.posted, "cleared_again": later, "notes": self.notes}
 
 
-def issue(transaction: Transaction, job: Job, dry_run: bool = False) -> Issued:
+@dataclass
+class _Work:
+    """One period on its way into the book."""
+
+    job: Job
+    run: Run | None  # its latest run, and then the new one
+    inputs: Inputs | None = None  # None if the latest run stands
+    entry: Entry | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def issued(self, dry_run: bool, later: Sequence["_Work"] = ()) -> Issued:
+        assert self.run
+        new = [work.run for work in later if work.entry and work.run]
+        notes = [note for work in (self, *later) for note in work.notes]
+        return Issued(self.run, self.entry is not None, bool(self.entry or new) and not dry_run, new, notes)
+
+
+def issue(transaction: Transaction, job: Job, dry_run: bool = False, upgrade: bool = False) -> Issued:
     """One run; for a clearing, also those of the later cleared years."""
     lake, book, jobs = transaction.lake, book_of(transaction.lake), [job]
     if job.kind == "final":
         later_years = [Period.of(year) for year in book.cleared_years if year > job.period.year]
         jobs += [Job(job.config, "final", year, year) for year in later_years]
-    made = []
+    works = []
     for each in jobs:
-        inputs = _changed_inputs(lake, each, book)
-        made.append(_entered(lake, each, book, inputs, inputs.calculate()) if inputs else _latest(lake, each, book))
-    _post(transaction, job, book, made, dry_run)
-    (asked, entry), later = made[0], [run for run, entry in made[1:] if entry]
-    return Issued(asked, entry is not None, bool(entry or later) and not dry_run, later)
+        works.append(work := _prepared(lake, each, book, upgrade and each is job))
+        if work.inputs:
+            _enter(lake, work, book, work.inputs.calculate())
+    _post(transaction, book, works, dry_run)
+    return works[0].issued(dry_run, works[1:])
 
 
-def issue_months(transaction: Transaction, jobs: Sequence[Job], dry_run: bool, progress: Tell) -> list[Issued]:
+def issue_months(
+    transaction: Transaction, jobs: Sequence[Job], dry_run: bool, progress: Tell, upgrade: bool = False
+) -> list[Issued]:
     """No month depends on another, so they are calculated side by side, and entered in order."""
     lake, book, faults = transaction.lake, book_of(transaction.lake), Faults()
-    started: dict[Period, tuple[Inputs, Future[Outcome]] | None] = {}
+    started: dict[Period, tuple[_Work, Future[Outcome] | None]] = {}
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
         for job in jobs:
             progress(f"Validating and calculating {job.period}")
             with faults.collecting():
-                inputs = _changed_inputs(lake, job, book)
-                started[job.period] = (inputs, pool.submit(inputs.calculate)) if inputs else None
+                work = _prepared(lake, job, book, upgrade)
+                started[job.period] = work, pool.submit(work.inputs.calculate) if work.inputs else None
         if refused := [str(job.period) for job in jobs if job.period not in started]:
             raise Refusal(
                 f"No month was posted, as {', '.join(refused)} cannot be settled:", *dict.fromkeys(faults.found)
             )
-        made = [
-            _entered(lake, job, book, work[0], work[1].result()) if work else _latest(lake, job, book)
-            for job, work in zip(jobs, started.values(), strict=True)
-        ]
-    _post(transaction, jobs[0], book, made, dry_run)
-    return [Issued(run, entry is not None, entry is not None and not dry_run) for run, entry in made]
+        for work, outcome in started.values():
+            if outcome:
+                _enter(lake, work, book, outcome.result())
+    works = [work for work, _ in started.values()]
+    _post(transaction, book, works, dry_run)
+    return [work.issued(dry_run) for work in works]
 
 
-def _changed_inputs(lake: Lake, job: Job, book: Book) -> Inputs | None:
-    """None if the latest run of this period has the same ones."""
+def _prepared(lake: Lake, job: Job, book: Book, upgrade: bool) -> _Work:
     order.check_turn(book, job.kind, job.period)
-    inputs, latest = inputs_of(lake, job, book), book.latest(job.kind, job.period)
-    if latest and latest.input_sha256 == inputs.sha256:
-        return None
+    entry = book.latest(job.kind, job.period)
+    latest = load_run(lake, entry.run) if entry else None
+    if latest and not upgrade:
+        job = upgrades.under_its_revision(job, latest)
+    inputs, work = inputs_of(lake, job, book), _Work(job, latest, notes=upgrades.revision_note(job))
+    if entry and latest:
+        if entry.input_sha256 == inputs.sha256:
+            return work
+        if not upgrade and upgrades.only_the_release_changed(lake, book, entry, latest, inputs):
+            reason = f"This release reads the inputs of {entry.run} otherwise than the one that made it."
+            return _Work(job, latest, notes=[f"{reason} {upgrades.how_to_upgrade(job)}"])
     if job.kind == "forecast" and job.rules.options["recovery"] == "carry_over":
         order.check_forecast(book, job.period.year, job.rules.book.name)
-    return inputs
+    work.inputs = inputs
+    return work
 
 
-def _latest(lake: Lake, job: Job, book: Book) -> Made:
-    return load_run(lake, book.find(f"{job.kind}-{job.period}").run), None
-
-
-def _entered(lake: Lake, job: Job, book: Book, inputs: Inputs, outcome: Outcome) -> Made:
-    run, entry = compute(job, inputs, outcome, book, _former_names(lake, job, book))
-    book.append(entry)
-    return run, entry
+def _enter(lake: Lake, work: _Work, book: Book, outcome: Outcome) -> None:
+    assert work.inputs
+    work.run, work.entry = compute(work.job, work.inputs, outcome, book, _former_names(lake, work.job, book))
+    book.append(work.entry)
 
 
 def _former_names(lake: Lake, job: Job, book: Book) -> Names:
@@ -97,10 +121,10 @@ def _former_names(lake: Lake, job: Job, book: Book) -> Names:
     return {party: load_run(lake, entry.run).names[party] for party, entry in last.items()}
 
 
-def _post(transaction: Transaction, job: Job, book: Book, made: list[Made], dry_run: bool) -> None:
+def _post(transaction: Transaction, book: Book, works: list[_Work], dry_run: bool) -> None:
     book.check_cash()
     if not dry_run:
-        for run, entry in made:
-            if entry:
-                store_run(transaction, run, entry, job.config)
+        for work in works:
+            if work.run and work.entry:
+                store_run(transaction, work.run, work.entry, work.job.config)
         transaction.commit()

@@ -9,6 +9,7 @@ from itc.quality.request import Request
 from itc.rules.terms import Kind
 from itc.settings.config import Config
 from itc.settings.membership import Membership
+from itc.settings.rulebooks import Rulebook
 from itc.settings.settlement import Override, Rules
 from itc.settings.tables import LOSS_PRICE, Party
 
@@ -20,10 +21,11 @@ class Job:
     period: Period
     reference: Period
     instead: Override | None = None  # rules that are only being tried
+    earlier: Rulebook | None = None  # the text that an earlier run of this period was made under
 
     @cached_property
     def rules(self) -> Rules:
-        return self.config.settlement.rules(self.period.year, self.instead)
+        return self.config.settlement.rules(self.period.year, self.instead, self.earlier)
 
     @cached_property
     def membership(self) -> Membership:

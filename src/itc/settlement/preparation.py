@@ -51,7 +51,7 @@ def terms_of(lake: Lake, job: Job, book: Book, notes: list[str] | None = None) -
         rulebook=rulebook.name,
         revision=rulebook.revision,
         parameters=parameters,
-        options={key: value for key, value in job.rules.options.items() if key not in parameters},
+        options={key: value for key, value in job.rules.recorded.items() if key not in parameters},
         members=members,
         assets=assets,
         non_market=_non_market(job) if "non_market" in rulebook.needs else [],
@@ -110,7 +110,7 @@ def _parameters(job: Job, faults: Faults) -> dict[str, Decimal | None]:
     rulebook, year = job.rules.book, job.period.year
     parameters = {name: parameter.value(year) for name, parameter in rulebook.parameters.items()}
     for name, option in rulebook.options.items():
-        if option.range and name != "max_estimated_share":
+        if option.range and name != "max_estimated_share" and name in job.rules.recorded:
             chosen = job.rules.options[name]
             parameters[name] = parameters.get(name) if chosen is None else Decimal(chosen)
             if parameters[name] is None and option.required and job.kind != "forecast":

@@ -48,7 +48,7 @@ def job_at(lake: Lake, entry: Entry) -> "Job":
     period, reference = Period.parse(entry.period), Period.parse(entry.reference)
     if max(len(period.months), len(reference.months)) > 12:
         raise Damage(f"The record of {entry.run} covers more than a year, which no run does.")
-    return Job(config_at(lake, entry), entry.kind, period, reference)
+    return Job(config_at(lake, entry), entry.kind, period, reference, earlier=load_run(lake, entry.run).rulebook)
 
 
 def store_run(transaction: Transaction, run: "Run", entry: Entry, config: "Config") -> None:

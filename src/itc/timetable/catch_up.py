@@ -1,6 +1,7 @@
 """Does everything that is due and not done, in order."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -24,6 +25,18 @@ class CatchUp:
     def faults(self) -> list[str]:
         held = [f"{step} is held back by {cause}." for step, cause in self.held_back.items()]
         return [f"{step}: {fault}" for step, faults in self.blocked.items() for fault in faults] + held
+
+    @contextmanager
+    def despite_open_files(self, what: str) -> Iterator[None]:
+        """On Windows, a file cannot be replaced while Excel or a PDF reader has it open."""
+        try:
+            yield
+        except PermissionError as error:
+            self.notes.append(
+                f"The {what} could not be written, so what lies there is out of date: "
+                f"{error.filename2 or error.filename} "
+                "is open in another program, or read-only. Close it; the next `itc run due` tries again."
+            )
 
 
 def take_due_steps(

@@ -16,6 +16,7 @@ _STILL_ARRIVING = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
 class Intake:
     ingested: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 def empty_inbox(inbox: Path, ingest: Callable[[list[Path], bool], object]) -> Intake:
@@ -43,7 +44,12 @@ def empty_inbox(inbox: Path, ingest: Callable[[list[Path], bool], object]) -> In
                 take([path], restate)
             return
         for path in paths:
-            _put_away(path, inbox / INGESTED / path.relative_to(inbox))
+            try:
+                _put_away(path, inbox / INGESTED / path.relative_to(inbox))
+            except PermissionError:
+                intake.notes.append(
+                    f"{path} was ingested, but is open in another program. Close it, so that it can move."
+                )
             intake.ingested.append(path.relative_to(inbox).as_posix())
 
     for restate in (False, True):

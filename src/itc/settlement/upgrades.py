@@ -1,0 +1,49 @@
+"""An upgrade alone posts nothing: a period keeps the revision of its latest run until a person asks for today's."""
+
+from dataclasses import replace
+
+from itc.errors import Damage, Refusal
+from itc.lake.disk import scratch_folder
+from itc.lake.store import Lake
+from itc.ledger.book import Book, Entry
+from itc.ledger.runs import Run
+from itc.releases import is_earlier
+from itc.settings.rulebooks import revision_of
+from itc.settlement.computing import Inputs, inputs_of
+from itc.settlement.job import Job
+from itc.settlement.records import job_at
+
+COMMANDS = {"forecast": "forecast", "provisional": "settle", "final": "clear"}
+
+
+def under_its_revision(job: Job, latest: Run) -> Job:
+    return replace(job, earlier=revision_of(latest.terms.rulebook, latest.terms.revision))
+
+
+def only_the_release_changed(lake: Lake, book: Book, entry: Entry, latest: Run, inputs: Inputs) -> bool:
+    """Whether this release makes the same inputs from the lake and config of that run as from today's."""
+    if not is_earlier(latest.product_version):
+        return False
+    then = lake.until(entry.journal_entry)
+    with scratch_folder() as scratch:
+        try:
+            job = under_its_revision(job_at(then, entry), latest)
+            return inputs_of(replace(then, scratch=scratch), job, book.before(entry.run)).sha256 == inputs.sha256
+        except Damage:
+            raise
+        except Refusal:
+            return False
+
+
+def how_to_upgrade(job: Job) -> str:
+    return f"`itc {COMMANDS[job.kind]} {job.period} --upgrade --dry-run` shows what that changes."
+
+
+def revision_note(job: Job) -> list[str]:
+    kept, today = job.rules.book, replace(job, earlier=None).rules.book
+    if kept.revision == today.revision:
+        return []
+    return [
+        f"{job.period} stays under revision {kept.revision} of {kept.name}, and this release has revision "
+        f"{today.revision}. {how_to_upgrade(job)}"
+    ]

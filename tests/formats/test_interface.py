@@ -1,0 +1,48 @@
+"""What a release offered is still offered: commands, flags, API arguments, defaults, options and JSON fields."""
+
+import hashlib
+from pathlib import Path
+
+from interface import interface
+from itc.releases import kept_releases
+from itc.resources import shipped_config, sql_step
+from itc.settings.rulebooks import rulebook, rulebook_names
+
+HERE = Path(__file__).parent
+
+
+def test_nothing_that_was_released_is_gone_or_changed():
+    today = set(interface())
+    # A field that was null may have a value now, and what was required may have become optional.
+    today |= {line.rpartition(": ")[0] for line in today} | {line.removesuffix(" (optional)") for line in today}
+    for release in kept_releases():
+        released = (HERE / f"interface-{release}.txt").read_text(encoding="utf-8").splitlines()
+        assert len(released) > 1000
+        assert [line for line in released if line not in today] == []
+
+
+def test_the_released_rulebooks_are_never_edited():
+    folder = Path(str(shipped_config(release="0.2.0")))
+    files = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.*"))
+    assert hashlib.sha256(b"".join(name.encode() + (folder / name).read_bytes() for name in files)).hexdigest() == (
+        "ae2ffa70f830e5cc43ad6da1d04ea0114d8a37e1e5742183eaa7b5145f17bc28"
+    )
+
+
+def test_a_released_revision_keeps_its_steps_and_numbers():
+    """Changing what a rulebook calculates needs a new revision. Its wording, and later years' numbers, are free."""
+
+    def statements(step, release):
+        return "".join(line.partition("--")[0] for line in sql_step(step, release).splitlines()).split()
+
+    for release in kept_releases():
+        for name in rulebook_names(release):
+            then, now = rulebook(name, release), rulebook(name)
+            assert now.revision >= then.revision
+            if now.revision == then.revision:
+                assert (now.steps, now.funds, now.needs) == (then.steps, then.funds, then.needs)
+                for key, parameter in then.parameters.items():
+                    years = range(1990, max([*parameter.since, *parameter.only_in]) + 1)
+                    assert all(parameter.value(y) in (None, now.parameters[key].value(y)) for y in years), key
+                for step in ("exact", *now.steps) if not now.added_options else ():
+                    assert statements(step, None) == statements(step, release), f"{name}: {step}"

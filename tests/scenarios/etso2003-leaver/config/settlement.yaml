@@ -1,0 +1,2 @@
+timezone: UTC
+rulebook: etso2003

@@ -1,0 +1,2 @@
+rulebook: wwt
+timezone: UTC
