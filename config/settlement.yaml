@@ -31,3 +31,11 @@ options:
 
 # Let `itc run due` fetch each month before it first settles it: entsoe or energy-charts.
 # fetch: energy-charts
+
+# `itc run due` leaves a repeat to a person if it moves a party by more than both of these. `hold: off` posts it.
+# hold:
+#   share: 0.1          # of the party's claim plus its charges
+#   minimum_eur: 10000
+
+# With `strict`, repricing or reopening a period needs --reason, and months wait for the Commission's letter.
+# controls: warn

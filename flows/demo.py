@@ -6,7 +6,7 @@ from itc.aliases import Tell
 from itc.demo import files
 from itc.flows.server import prefect_server, quiet_console
 from itc.periods import Period
-from itc.quality.suites import load_library
+from itc.validation.suites import load_library
 from itc.workspace import Workspace
 
 

@@ -14,6 +14,7 @@ from itc.errors import Busy
 from itc.settlement.computing import Blocked
 from itc.settlement.issuing import Issued
 from itc.timetable.inbox import Intake
+from itc.timetable.steps import Step
 from itc.workspace import Workspace
 
 Arguments = ParamSpec("Arguments")
@@ -82,6 +83,13 @@ def issue_run(workspace: str, command: str, period: str, reference: str | None =
     opened = Workspace(workspace)
     issued: Issued = opened.forecast(period, reference) if command == "forecast" else getattr(opened, command)(period)
     return _announced(issued)
+
+
+@step("{due}")
+def take_step(workspace: str, due: Step) -> Issued:
+    issued = Workspace(workspace).take_step(due)
+    _announced(issued)
+    return issued
 
 
 @step("settle {months}")

@@ -5,8 +5,7 @@ from datetime import date
 from prefect import flow
 
 from itc.errors import Refusal
-from itc.flows.tasks import artifact, fetch_period, ingest_inbox, issue_run, write_documents, write_index
-from itc.settlement.upgrades import COMMANDS
+from itc.flows.tasks import artifact, fetch_period, ingest_inbox, take_step, write_documents, write_index
 from itc.timetable.catch_up import CatchUp, take_due_steps
 from itc.timetable.steps import Step
 from itc.workspace import Workspace
@@ -23,17 +22,13 @@ def due_flow(workspace: str, today: date | None = None) -> CatchUp:
     """Ingests the inbox, then takes each step that is due and not done, and writes the documents."""
     opened = Workspace(workspace)
     today, source = today or opened.today(), opened.config().settlement.fetch
-    intake = ingest_inbox(workspace)
-    outcome = CatchUp(
-        ingested=intake.ingested, notes=intake.notes, blocked={"inbox": intake.faults} if intake.faults else {}
-    )
+    outcome = CatchUp()
+    outcome.took(ingest_inbox(workspace))
 
     def take(step: Step) -> list[str]:
         if source and step.run_kind == "provisional" and not opened.book().latest("provisional", step.period):
             fetch_period(workspace, source, str(step.period))
-        issued = issue_run(workspace, COMMANDS[step.run_kind], str(step.period))
-        outcome.notes += issued["notes"]
-        return [issued["run"]] * issued["is_new"] + list(issued["cleared_again"])
+        return outcome.made(take_step(workspace, step))
 
     take_due_steps(opened.config(), today, opened.lake, take, outcome)
     for run in opened.unreported():
@@ -41,7 +36,7 @@ def due_flow(workspace: str, today: date | None = None) -> CatchUp:
             write_documents(workspace, run)
             outcome.documents.append(run)
     with outcome.despite_open_files("index page"):
-        write_index(workspace, today, thorough=bool(outcome.blocked))
+        write_index(workspace, today, thorough=bool(outcome.blocked or outcome.held))
     if outcome.faults:
         artifact("blocked", [{"finding": fault} for fault in outcome.faults], f"Blocked on {today}")
         blocked = StepsBlocked(*outcome.faults)

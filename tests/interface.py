@@ -14,8 +14,8 @@ import typer
 import itc
 from itc import cli
 from itc.cli.app import app
+from itc.config_reader.rulebooks import rulebook, rulebook_names
 from itc.grid import methods
-from itc.settings.rulebooks import rulebook, rulebook_names
 from support import ROOT
 from support import itc as run
 

@@ -1,7 +1,9 @@
 title: Draft guidelines on inter-TSO compensation for 2005
 source: European Commission, draft of 10 August 2004
-revision: 1
+revision: 2
 funds: by_scheme
+# Revision 1 left such a balance in its old fund.
+balances_follow_parties: true
 needs: [flows, load, generation, assets]
 costs: [losses_mwh, loss_price_eur_per_mwh]
 steps: [volumes/sides, volumes/party_hours, volumes/totals, ec2005/transit_key, ec2005/annuity, ec2005/claims]
@@ -112,3 +114,4 @@ assumptions:
   - The formulas of clauses 3.4 and 4.1 are rebuilt from the draft's prose.
   - The key is a mean over the real hours of the period, not over a fixed 8,760. A month has its own key and cap.
   - A border between schemes A and B is no fee border.
+  - When a scheme has no members left, a party that moved to the other one takes its balance along.

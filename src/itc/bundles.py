@@ -5,9 +5,9 @@ from pathlib import Path
 
 from itc.aliases import PathLike, Tell, silent
 from itc.audit import verify
-from itc.audit.difference import Difference
 from itc.audit.rerun import Verdict
 from itc.money import exactly
+from itc.settlement.difference import Difference
 
 
 @exactly

@@ -98,3 +98,9 @@ def checked_text(text: str) -> str:
             "write it otherwise."
         ) from None
     return text
+
+
+def required_reason(reason: str) -> str:
+    if not reason.strip():
+        raise Refusal('Say why, with --reason "...". The journal keeps it for whoever checks this later.')
+    return reason.strip()

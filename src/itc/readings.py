@@ -1,8 +1,11 @@
 """Readings: what readers give and the lake keeps."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
+from functools import cache
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -15,8 +18,7 @@ Mask = NDArray[np.bool_]
 HOUR_S = 3600
 MILLION = 1_000_000
 
-# Where several sources give one value, the first of these counts. `own` is the product's own form.
-SIDES = ("own", "sender", "platform", "receiver", "day_ahead")
+_WORD = re.compile(r"[^\W\d_]+|\d+|[^\w\s./\u2010-\u2015-]|-$")
 
 
 class Quality(IntEnum):
@@ -32,6 +34,16 @@ class Quality(IntEnum):
     WEEK_BEFORE = 7
     ZEROED = 8
     UNFILLED = 9
+
+
+@cache
+def line_identity(name: str) -> str:
+    """The same for `Line 1`, `line-1` and `LINE01`, but not for `1-1` and `11`."""
+    plain = "".join(c for c in unicodedata.normalize("NFKC", name).upper() if unicodedata.category(c) != "Cf")
+    return (
+        " ".join(str(int(word)) if word.isdecimal() and len(word) < 99 else word for word in _WORD.findall(plain))
+        or name
+    )
 
 
 class SeriesKey(NamedTuple):
@@ -53,6 +65,10 @@ class SeriesKey(NamedTuple):
     @property
     def reverse(self) -> "SeriesKey":
         return self._replace(from_area=self.to_area, to_area=self.from_area)
+
+    @property
+    def line_identity(self) -> str:
+        return line_identity(self.line) if self.to_area else self.line
 
     def __str__(self) -> str:
         place = f"{self.from_area}->{self.to_area}" if self.to_area else self.from_area
@@ -120,3 +136,18 @@ def expand(counts: NDArray[Any]) -> tuple[Ints, Ints]:
     """For counts [2, 3]: the owners [0, 0, 1, 1, 1] and each one's place among its kin, [0, 1, 0, 1, 2]."""
     owners = np.repeat(np.arange(len(counts)), counts)
     return owners, np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
+
+
+def overlapping(one: Readings, other: Readings) -> tuple[Ints, Ints]:
+    """The indexes of all pairs whose intervals overlap."""
+    first = np.searchsorted(other.start_s, one.start_s - one.start_s % HOUR_S)
+    mine, nth = expand(np.searchsorted(other.start_s, one.end_s) - first)
+    theirs = first[mine] + nth
+    overlap = other.end_s[theirs] > one.start_s[mine]
+    return mine[overlap], theirs[overlap]
+
+
+def marked(size: int, indexes: Ints) -> Mask:
+    mask = np.zeros(size, bool)
+    mask[indexes] = True
+    return mask

@@ -7,15 +7,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from itc.aliases import PathLike, Tell, silent
-from itc.errors import Refusal
+from itc.errors import Refusal, required_reason
 from itc.lake.catalogue import Catalogue
 from itc.lake.disk import scratch_folder
-from itc.lake.store import Lake, inspection, transaction
+from itc.lake.store import Lake, Transaction, inspection, transaction
 from itc.ledger import statements
 from itc.ledger.book import Book
 from itc.money import exact_methods
@@ -27,19 +28,25 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
     from itc.audit.alternatives import Comparison
-    from itc.audit.difference import Difference
     from itc.audit.explain import Explanation
     from itc.audit.rerun import Verdict
     from itc.audit.soundness import Soundness
+    from itc.config_reader.config import Config
+    from itc.config_reader.membership import Membership
+    from itc.config_reader.settlement import Settlement
     from itc.fetch.fetching import Fetched
+    from itc.intake.withdrawing import Withdrawn
     from itc.lake.summaries import Ingested
     from itc.ledger.approvals import Standing
     from itc.ledger.runs import Run
     from itc.rules.terms import Kind
-    from itc.settings.config import Config
     from itc.settlement.checking import Validation
+    from itc.settlement.difference import Difference
     from itc.settlement.issuing import Issued
+    from itc.settlement.review import Confirm, Intent
+    from itc.settlement.voids import Voided
     from itc.timetable.calendar import Appointment
+    from itc.timetable.catch_up import CatchUp
     from itc.timetable.inbox import Intake
     from itc.timetable.steps import Step
 
@@ -50,10 +57,13 @@ PeriodLike = str | int | Period
 class Workspace:
     """A folder with `config/` and `data_lake/`. Every method raises `itc.Refusal` for what it cannot do."""
 
-    def __init__(self, path: PathLike | None = None, progress: Tell = silent) -> None:
-        """Opens `path`, else the folder in ITC_WORKSPACE, else the current one. `progress` hears of long work."""
+    def __init__(self, path: PathLike | None = None, progress: Tell = silent, confirm: Confirm | None = None) -> None:
+        """Opens `path`, else the folder in ITC_WORKSPACE, else the current one. `progress` hears of long work.
+
+        `confirm` is given the reasons before a period is repriced or a determined year reopened, and may say no.
+        """
         self.path = Path(path or os.environ.get("ITC_WORKSPACE") or ".").resolve()
-        self.progress = progress
+        self.progress, self.confirm = progress, confirm
         if not (self.path / "config").is_dir():
             raise Refusal(
                 f"{self.path} is not a workspace: it has no config/ folder. "
@@ -63,7 +73,7 @@ class Workspace:
     @classmethod
     def init(cls, path: PathLike, rulebook: str = "ec2005") -> Workspace:
         """Writes a commented starting `config/` for Europe."""
-        from itc.settings.config import write_starting_config
+        from itc.config_reader.config import write_starting_config
 
         write_starting_config(Path(path) / "config", rulebook)
         return cls(path)
@@ -81,9 +91,33 @@ class Workspace:
 
     def config(self) -> Config:
         """`config/` as it is now, checked."""
-        from itc.settings.config import load_config
+        from itc.config_reader.config import load_config
 
-        return load_config(self.path / "config")
+        return load_config(self._config_path())
+
+    def _settlement(self) -> Settlement:
+        from itc.config_reader.config import load_settlement
+
+        return load_settlement(self._config_path())
+
+    def _config_path(self) -> Path:
+        from itc.settlement.records import check_settlement_file
+
+        check_settlement_file(self.path / "config", self.lake)
+        return self.path / "config"
+
+    def _membership(self, year: Period) -> Membership:
+        """Files can come in before the tables of the config are finished."""
+        from itc.config_reader.membership import Membership
+
+        config = self._usable_config()
+        return Membership.of(config, year) if config else Membership(year.hours(self._settlement().timezone), ())
+
+    def _usable_config(self) -> Config | None:
+        try:
+            return self.config()
+        except Refusal:
+            return None
 
     def lake(self) -> Lake:
         """The lake as it is now. Later writes do not show in it."""
@@ -106,22 +140,36 @@ class Workspace:
         kind: str | None = None,
     ) -> Ingested:
         """Reads files and folders: all of them, or none. The keywords say what a file does not say itself."""
-        from dataclasses import replace
-
-        from itc.lake.ingest import ingest
+        from itc.intake.ingesting import take_in
         from itc.lake.uploads import uploads_from
         from itc.readers.base import Hints
-        from itc.settings.config import load_settlement
 
-        settlement = load_settlement(self.path / "config")
+        settlement = self._settlement()
         hints = Hints(timezone, home, direction, decimal, date_order, kind, settlement.encoding, settlement.timezone)
         uploads = uploads_from(map(Path, paths), hints)
         with transaction(self.lake_path, dry_run) as writing:
-            ingested = ingest(writing, uploads, restate, progress=self.progress)
-            if dry_run:
-                return replace(ingested, version=None)
-            writing.commit()
-        return ingested
+            ingested = take_in(writing, uploads, restate, settlement.timezone, self._membership, self.progress)
+            stale = _committed(writing, dry_run, None)
+        return replace(ingested, version=None if dry_run else ingested.version, out_of_date=stale)
+
+    def withdraw(
+        self,
+        *files: PathLike,
+        reason: str,
+        series: Sequence[str] = (),
+        period: PeriodLike | None = None,
+        version: int | None = None,
+        dry_run: bool = False,
+    ) -> Withdrawn:
+        """Takes ingested files back, by name or by the start of their hash. What they replaced stands again."""
+        from itc.intake.withdrawing import Choice, withdraw
+
+        names, listed = list(map(str, files)), [series] if isinstance(series, str) else series
+        choice = Choice(names, listed, None if period is None else Period.parse(period), version)
+        with transaction(self.lake_path, dry_run) as writing:
+            done = withdraw(writing, choice, required_reason(reason), self._settlement().timezone, self._membership)
+            stale = _committed(writing, dry_run, self._usable_config())
+        return replace(done, version=None if dry_run else done.version, out_of_date=stale)
 
     def fetch(
         self, source: str, period: PeriodLike, restate: bool = False, url: str | None = None, timeout_s: float = 60
@@ -143,7 +191,7 @@ class Workspace:
     ) -> dict[str, Any]:
         """Keeps a network model and its snapshots in the lake, as those of a month or a year."""
         from itc.grid.formats import model_files
-        from itc.settlement.grid_series import ingest_series
+        from itc.settlement.grid.series import ingest_series
 
         files, timezone = model_files(Path(model), Path(lengths) if lengths else None), self.config().timezone
         with transaction(self.lake_path) as writing:
@@ -173,11 +221,10 @@ class Workspace:
         self, year: PeriodLike, reference: PeriodLike | None = None, dry_run: bool = False, upgrade: bool = False
     ) -> Issued:
         """Next year's amounts and rates from twelve reference months. It posts nothing."""
-        return self._issue(
-            "forecast", _year(year), None if reference is None else Period.parse(reference), dry_run, upgrade
-        )
+        months = None if reference is None else Period.parse(reference)
+        return self._issue("forecast", _year(year), months, self._intent(dry_run, upgrade))
 
-    def settle(self, month: PeriodLike, dry_run: bool = False, upgrade: bool = False) -> Issued:
+    def settle(self, month: PeriodLike, dry_run: bool = False, upgrade: bool = False, reason: str = "") -> Issued:
         """A provisional month. Settled again after a correction, it posts the difference.
 
         A period keeps the revision of its latest run. With `upgrade`, it takes this release's rules and hourly series.
@@ -188,9 +235,11 @@ class Workspace:
                 f"{period} is not a month. Write it like {period.months[0]}, or several like "
                 f"{period.months[0]}..{period.months[-1]}; a year is settled by `itc clear`."
             )
-        return self._issue("provisional", period, period, dry_run, upgrade)
+        return self._issue("provisional", period, period, self._intent(dry_run, upgrade, reason))
 
-    def settle_months(self, months: PeriodLike, dry_run: bool = False, upgrade: bool = False) -> list[Issued]:
+    def settle_months(
+        self, months: PeriodLike, dry_run: bool = False, upgrade: bool = False, reason: str = ""
+    ) -> list[Issued]:
         """Each month of a range such as `2024-01..2024-06`, as a run of its own. If one is refused, none is posted."""
         from itc.settlement.issuing import issue_months
         from itc.settlement.job import Job
@@ -198,25 +247,55 @@ class Workspace:
         config = self.config()
         jobs = [Job(config, "provisional", month, month) for month in Period.parse(months).months]
         with transaction(self.lake_path, dry_run) as writing:
-            return issue_months(writing, jobs, dry_run, self.progress, upgrade)
+            issued = issue_months(writing, jobs, self._intent(dry_run, upgrade, reason), self.progress)
+        issued[0].notes.extend(self._refresh_documents([month.run.run for month in issued if month.posted]))
+        return issued
 
-    def clear(self, year: PeriodLike, dry_run: bool = False, upgrade: bool = False) -> Issued:
+    def clear(self, year: PeriodLike, dry_run: bool = False, upgrade: bool = False, reason: str = "") -> Issued:
         """The final clearing: the year on actual costs, less what was issued. Later cleared years follow."""
-        return self._issue("final", _year(year), _year(year), dry_run, upgrade)
+        return self._issue("final", _year(year), _year(year), self._intent(dry_run, upgrade, reason))
 
-    def _issue(
-        self, kind: Kind, period: Period, reference: Period | None, dry_run: bool, upgrade: bool = False
-    ) -> Issued:
+    def void(self, run: str, reason: str, cascade: bool = False, dry_run: bool = False) -> Voided:
+        """Posts the exact reversal of a run. With `cascade`, the runs that rest on it are voided too."""
+        from itc.settlement.voids import void
+
+        with transaction(self.lake_path, dry_run) as writing:
+            voided = void(writing, run, cascade, self._intent(dry_run, reason=reason), self._settlement())
+            stale = _committed(writing, dry_run, self._usable_config())
+        voided.notes.extend(self._refresh_documents([] if dry_run else voided.runs))
+        return replace(voided, out_of_date=stale)
+
+    def _intent(self, dry_run: bool, upgrade: bool = False, reason: str = "") -> Intent:
+        from itc.settlement.review import Intent
+
+        return Intent(dry_run, upgrade, reason, confirm=self.confirm)
+
+    def _issue(self, kind: Kind, period: Period, reference: Period | None, intent: Intent) -> Issued:
         from itc.settlement.issuing import issue
         from itc.settlement.job import Job
         from itc.settlement.reference import reference_months
 
         config = self.config()
         self.progress(f"Validating and calculating {period}")
-        with transaction(self.lake_path, dry_run) as writing:
+        with transaction(self.lake_path, intent.dry_run) as writing:
             if kind == "forecast" or reference is None:
                 reference = reference_months(Catalogue(writing.lake), config, period.year, reference)
-            return issue(writing, Job(config, kind, period, reference), dry_run, upgrade)
+            issued = issue(writing, Job(config, kind, period, reference), intent)
+        if issued.posted and not intent.unattended:
+            issued.notes.extend(self._refresh_documents([run.run for run in (issued.run, *issued.later)]))
+        return issued
+
+    def _refresh_documents(self, runs: Sequence[str]) -> list[str]:
+        """Documents of these periods that are already written must not go on saying what is no longer so."""
+        from itc.reports.publishing import refresh
+
+        if not runs or not self.documents_path.is_dir():
+            return []
+        with inspection(self.lake_path) as lake:
+            written, notes = refresh(lake, runs, self.documents_path)
+        if written and self._usable_config():
+            self.write_index()
+        return notes
 
     def report(self, run: str, out: PathLike | None = None) -> list[Path]:
         """Writes a run's documents: PDF, HTML, Excel, CSV, JSON and the payment list."""
@@ -231,8 +310,8 @@ class Workspace:
         """Runs whose documents are missing, or older than their approvals."""
         from itc.reports.publishing import are_current
 
-        lake = self.lake()
-        return [e.run for e in book_of(lake).entries if not are_current(lake, e.run, self.documents_path / e.run)]
+        book = book_of(lake := self.lake())
+        return [e.run for e in book.entries if not are_current(lake, book, e.run, self.documents_path / e.run)]
 
     def write_index(self, today: date | None = None, thorough: bool = False) -> Path:
         """Writes `documents/index.html`. `thorough` is as for `calendar`."""
@@ -255,22 +334,30 @@ class Workspace:
         on: date | None = None,
         by: str = "",
         note: str = "",
+        action: Literal["agree", "supersede", "revoke", "object"] = "agree",
+        reason: str = "",
+        dry_run: bool = False,
     ) -> Standing:
-        """Records who agreed to this version of a run. `all` stands for every TSO or regulator."""
-        from itc.settlement.approving import EVERYONE, approve
+        """Records who agreed to this version of a run. `all` stands for every TSO or regulator.
 
-        if on and on > self.today():
-            raise Refusal(f"{on} is in the future. Record an approval once it has been given.")
+        The other actions replace an approval, take an approval or objection back, or object. They need a reason.
+        """
+        from itc.settlement.approving import ACTIONS, EVERYONE, Word, record_word
+
+        if action not in ACTIONS:
+            raise Refusal(f"The action cannot be {action!r}. Choose one of: {', '.join(ACTIONS)}.")
         who = {"tso": tsos, "regulator": regulators, "letter": [EVERYONE] * letter, "decision": [EVERYONE] * decision}
-        with transaction(self.lake_path) as writing:
-            stored = load_run(writing.lake, book_of(writing.lake).find(run).run)
-            return approve(writing, stored, who, on or self.today(), by, note)
+        word = Word(ACTIONS[action], who, on or self.today(), by, note, reason.strip(), action == "supersede")
+        with transaction(self.lake_path, dry_run) as writing:
+            standing = record_word(writing, run, word, self.today())
+            if not dry_run:
+                writing.commit()
+        standing.notes.extend(self._refresh_documents([] if dry_run else [run]))
+        return standing
 
     def today(self) -> date:
         """The date in the workspace's time zone."""
-        from itc.settings.config import load_settlement
-
-        return datetime.now(zone_named(load_settlement(self.path / "config").timezone)).date()
+        return datetime.now(zone_named(self._settlement().timezone)).date()
 
     def calendar(self, year: PeriodLike, today: date | None = None, thorough: bool = True) -> list[Appointment]:
         """The year's steps with their states. If `thorough`, due steps are validated to see what blocks them."""
@@ -281,16 +368,31 @@ class Workspace:
         return appointments(Progress(self.lake()), self.config(), _year(year).year, today or self.today(), attempt)
 
     def take_step(self, step: Step, dry_run: bool = False) -> Issued:
-        """Makes the run for one step of the timetable."""
-        return self._issue(step.run_kind, step.period, None if step.run_kind == "forecast" else step.period, dry_run)
+        """Makes the run for one step of the timetable, unless it must be held for a person."""
+        intent = replace(self._intent(dry_run), unattended=True, confirm=None)
+        return self._issue(step.run_kind, step.period, None if step.run_kind == "forecast" else step.period, intent)
+
+    def preview_due(self, today: date | None = None) -> CatchUp:
+        """What `itc run due` would ingest, post and hold. It changes nothing, and fetches nothing."""
+        from itc.timetable.catch_up import CatchUp, take_due_steps
+        from itc.timetable.rehearsal import rehearsal
+
+        config, outcome = self.config(), CatchUp()
+        with rehearsal(self.path) as folder:
+            copy = Workspace(folder, self.progress)
+            outcome.took(copy.ingest_inbox())
+            take_due_steps(config, today or self.today(), copy.lake, lambda s: outcome.made(copy.take_step(s)), outcome)
+        return outcome
 
     def ingest_inbox(self) -> Intake:
         """Ingests what lies in `inbox/`, and what lies in `inbox/restate/` as corrections."""
-        from itc.settings.config import load_settlement
         from itc.timetable.inbox import FOLDER, empty_inbox
 
-        flags: dict[str, Any] = dict(load_settlement(self.path / "config").inbox)
-        return empty_inbox(self.path / FOLDER, lambda paths, restate: self.ingest(*paths, restate=restate, **flags))
+        flags: dict[str, Any] = dict(self._settlement().inbox)
+        return empty_inbox(
+            self.path / FOLDER,
+            lambda paths, restate, trial: self.ingest(*paths, restate=restate, dry_run=trial, **flags),
+        )
 
     def export_bundle(self, run: str, file: PathLike, key: PathLike | None = None) -> str:
         """Writes the audit bundle of a run, signed if an Ed25519 private key is given. Returns its SHA-256."""
@@ -335,7 +437,7 @@ class Workspace:
 
     def diff(self, old: str, new: str) -> Difference:
         """Each party's change between two runs, and the inputs that differ."""
-        from itc.audit.difference import between_runs
+        from itc.settlement.difference import between_runs
 
         return between_runs(self.lake(), old, new)
 
@@ -356,13 +458,13 @@ class Workspace:
         """Hourly flows for each direction, not netted, with gaps left out."""
         import pyarrow as pa
 
-        from itc.quality.export import SCHEMA
+        from itc.hourly.export import SCHEMA
 
         return pa.concat_tables([SCHEMA.empty_table(), *self.flow_tables(period)]).to_pandas()
 
     def flow_tables(self, period: PeriodLike | None = None) -> Iterator[pa.Table]:
         """The same as `flows`, in pieces, for a lake that does not fit in memory."""
-        from itc.quality.export import hourly_flows
+        from itc.hourly.export import hourly_flows
 
         return hourly_flows(Catalogue(self.lake()), self.config(), None if period is None else Period.parse(period))
 
@@ -378,6 +480,18 @@ class Workspace:
         book = book_of(lake)
         with lake_views(lake, {"runs": statements.run_rows(book), "postings": statements.posting_rows(book)}) as views:
             return run_query(views, sql)
+
+
+def _committed(writing: Transaction, dry_run: bool, config: Config | None) -> list[str]:
+    """Commits, unless it is a dry run. Gives the posted runs that are out of date then."""
+    stale = []
+    if writing.records and writing.lake.journal.records("run"):
+        from itc.settlement.staleness import out_of_date
+
+        stale = out_of_date(writing.preview(), config)
+    if not dry_run:
+        writing.commit()
+    return stale
 
 
 def _year(year: PeriodLike) -> Period:

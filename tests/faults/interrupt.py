@@ -16,7 +16,7 @@ import itc.reports.typesetting
 import itc.reports.workbook
 import itc.settlement.issuing
 from itc.cli import main
-from itc.quality.suites import load_library
+from itc.validation.suites import load_library
 
 
 def die_at(step, workspace):

@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 
 from itc import Workspace
-from support import FLOWS, YEARS, chain, edit, itc, itc_process, rows_of, stored, write
+from support import FLOWS, YEARS, chain, edit, itc, itc_process, rows_of, stored, supply, write
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name == "nt", reason="they need fork and resource limits")]
-COMMANDS = ("ingest", "settle", "clear", "report")
+COMMANDS = ("ingest", "settle", "clear", "report", "withdraw", "void", "revoke")
 
 
 def prepared(folder, command):
@@ -22,6 +22,15 @@ def prepared(folder, command):
     if command == "ingest":
         correction = write(folder.parent / "correction.csv", FLOWS + rows_of("FR,CH", [1, 2], "2025-01-31T23:00"))
         return workspace, ["ingest", str(correction), "--restate"]
+    if command == "withdraw":
+        supply(workspace, FLOWS + rows_of("FR,CH", [1, 2], "2025-01-31T23:00"), "wrong.csv", restate=True)
+        return workspace, ["withdraw", "wrong.csv", "--reason", "A slip"]
+    if command == "void":
+        workspace.settle_months("2025-01..2025-02")
+        return workspace, ["void", "forecast-2025", "--cascade", "--reason", "A slip" * 500]
+    if command == "revoke":
+        workspace.approve("forecast-2025", ["all"])
+        return workspace, ["approve", "forecast-2025", "--tso", "all", "--revoke", "--reason", "A slip" * 500]
     if command == "clear":
         workspace.forecast(2026, 2025)
         workspace.clear(2025)
@@ -50,7 +59,9 @@ def leftovers(workspace):
 def assert_recovers(workspace, words, start, finished):
     assert records(workspace) in (records(start), records(finished))
     assert documents(workspace).items() <= documents(finished).items()
-    assert itc(*words, workspace=workspace).status == 0
+    # What was taken back cannot be taken back twice.
+    done_before = records(workspace) == records(finished) and "--reason" in words
+    assert itc(*words, workspace=workspace).status == done_before
     assert (records(workspace), documents(workspace)) == (records(finished), documents(finished))
     assert workspace.check().faults == []
     assert stored(workspace).keys() == stored(finished).keys()
@@ -63,7 +74,7 @@ def test_killed_at_every_write_step(tmp_path, command):
         [sys.executable, Path(__file__).with_name("interrupt.py"), tmp_path, *words], check=True, capture_output=True
     )
     finished, killed = Workspace(tmp_path / "finished"), [Workspace(path) for path in tmp_path.glob("[0-9]*")]
-    assert len(killed) > 15
+    assert len(killed) > 10
     assert (records(finished), documents(finished)) != (records(start), documents(start))
     # Kills that differ only in how far staging had come leave the same lake to recover.
     for workspace in {leftovers(workspace): workspace for workspace in killed}.values():

@@ -4,9 +4,9 @@ import hashlib
 from pathlib import Path
 
 from interface import interface
+from itc.config_reader.rulebooks import rulebook, rulebook_names
 from itc.releases import kept_releases
 from itc.resources import shipped_config, sql_step
-from itc.settings.rulebooks import rulebook, rulebook_names
 
 HERE = Path(__file__).parent
 

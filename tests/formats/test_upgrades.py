@@ -9,7 +9,7 @@ import pytest
 from bundles import forged, members, packed, with_one_byte_changed
 from itc import verify_bundle
 from itc.digests import json_bytes
-from itc.quality import components, tracks
+from itc.hourly import profiles, sources
 from itc.readers.builder import Builder
 from releases import FORMAT_1, assembled, command_of, release_0_2_0, stored_workspace
 from support import FLOWS, ROOT, chain, column, edit, itc, refusal, rows_of, stored, supply, write
@@ -84,11 +84,11 @@ def corrected_reader(monkeypatch):
 def corrected_hours(monkeypatch):
     """As if the stored release had built every hour at half its energy."""
 
-    def doubled(readings, timeline, hourly=tracks.hourly):
+    def doubled(readings, timeline, hourly=profiles.hourly):
         return hourly(readings.with_values(readings.value_e6 * 2), timeline)
 
-    monkeypatch.setattr(components, "hourly", doubled)
-    monkeypatch.setattr(components, "_latest", {})
+    monkeypatch.setattr(sources, "hourly", doubled)
+    monkeypatch.setattr(sources, "_latest", {})
 
 
 def test_a_corrected_reader_gives_the_third_verdict(corrected_reader):

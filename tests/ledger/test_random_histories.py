@@ -63,19 +63,36 @@ class History:
     def clear(self, year):
         self.workspace.clear(year)
 
+    def void(self, year):
+        if runs := [entry.run for entry in self.workspace.book().standing if entry.year == year]:
+            self.workspace.void(self.chance.choice(runs), "By chance", cascade=True)
+
+    def slip(self, year):
+        """A wrong file is ingested and posted, and then taken back."""
+        if keys := [key for key in self.flows if key[0].year == year]:
+            right = dict(self.flows)
+            self.draw(chosen := self.chance.sample(keys, 20))
+            supply(self.workspace, self.text(chosen), "slip.csv", restate=True)
+            self.flows = right
+            try:
+                self.chance.choice([self.settle, self.clear])(year)
+            finally:
+                self.workspace.withdraw("slip.csv", reason="A slip")
+
     def check_cash(self):
         """From the stored results alone, not through the product's own check."""
-        runs = [self.workspace.run(entry.run) for entry in self.workspace.book().entries if entry.kind != "forecast"]
+        runs = [self.workspace.run(entry.run) for entry in self.workspace.book().standing if entry.kind != "forecast"]
         latest = {run.period: run for run in runs}
         finals = sorted(period for period in latest if len(period) == 4)
-        standing = [run for period, run in latest.items() if period[:4] not in finals or period == finals[-1]]
+        last = [year for year in finals if str(int(year) + 1) not in finals]
+        standing = [run for period, run in latest.items() if period[:4] not in finals or period in last]
         cash = -sum(account.due_eur for run in runs for account in run.accounts)
         assert cash == sum(max(account.carried_out_eur, 0) for run in standing for account in run.accounts)
 
 
 def totals(workspace):
     found = Counter()
-    for entry in workspace.book().entries:
+    for entry in workspace.book().history:
         for posting in entry.postings:
             found[posting.party] += posting.due_eur
     return {party: found.get(party, Decimal(0)) for party in PARTIES}
@@ -90,7 +107,7 @@ def test_random_history(tmp_path, monkeypatch, seed):
     for step in range(STEPS):
         year = history.chance.choice(YEARS[: 1 + step * 4 // STEPS])
         try:
-            history.chance.choice([*actions, history.settle, history.change_parties])(year)
+            history.chance.choice([*actions, history.settle, history.change_parties, history.void, history.slip])(year)
         except Refusal as refused:
             assert any(reason in str(refused) for reason in EXPECTED_REFUSALS), refused
         history.check_cash()
@@ -111,5 +128,6 @@ def test_random_history(tmp_path, monkeypatch, seed):
     for year in YEARS:
         clean.clear(year)
     assert len(lived.book().entries) > 7
+    assert lived.check().faults == []
     assert totals(lived) == totals(clean)
     assert lived.book().carried_out_of(YEARS[-1]) == clean.book().carried_out_of(YEARS[-1])

@@ -3,6 +3,8 @@
 Arguments pick the mutants whose names hold one of them. It needs fork, so Linux or macOS.
 """
 
+import compileall
+import gc
 import importlib
 import os
 import pickle
@@ -17,19 +19,34 @@ from changes import mutants
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
-TESTS = ("test_scenarios.py", "test_money.py", "rules", "ledger/test_order.py")
+TESTS = ("test_scenarios.py", "test_money.py", "rules", "ledger/test_order.py", "ledger/test_dead_ends.py")
 GOAL, SECONDS = 0.95, 600
 
 
-class Order:
-    """Tries first what has caught a change to the same file before."""
+class Selection:
+    """Leaves out tests that never run the changed SQL, and tries first what has caught a change to it before."""
 
-    def __init__(self, log):
-        self.log = log
+    def __init__(self, scratch, path):
+        self.path, self.uses, self.log = path, scratch / "uses.log", scratch / f"{path.replace('/', '-')}.log"
 
     def pytest_collection_modifyitems(self, items):
         catches = self.log.read_text().splitlines() if self.log.exists() else []
         items.sort(key=lambda item: -catches.count(item.nodeid))
+        if self.path.count("/") == 2:
+            uses = self.uses.read_text().splitlines()
+            items[:] = [item for item in items if f"{self.path} {item.nodeid}" in uses]
+
+    @pytest.fixture(autouse=True)
+    def noting_steps(self, request, monkeypatch):
+        from itc.rules import engine
+
+        def noted(name, release=None, sql_step=engine.sql_step):
+            with self.uses.open("a") as file:
+                print(f"sql/{name}.sql {request.node.nodeid}", file=file)
+            return sql_step(name, release)
+
+        if not self.path:
+            monkeypatch.setattr(engine, "sql_step", noted)
 
     def pytest_runtest_logreport(self, report):
         if report.failed:
@@ -40,7 +57,7 @@ class Order:
 def remember_validations(folder):
     """No mutant changes the validation, which takes most of a test's time."""
     from itc.digests import digest
-    from itc.quality import suites
+    from itc.validation import suites
 
     run_suites = suites.run_suites
 
@@ -71,9 +88,12 @@ def start(scratch, mutant):
         signal.alarm(SECONDS)
         remember_validations(scratch / "validations")
         assert Path(sys.modules["itc"].__file__).is_relative_to(own)
-        log = scratch / f"{mutant.path.replace('/', '-') if mutant else 'none'}.log"
+        os.fsync = lambda _: None
         flags = ["-xq", "--tb=line", "--assert=plain", "-p", "no:cacheprovider", f"--basetemp={own / 'tmp'}"]
-        status = pytest.main([*flags, *(str(ROOT / "tests" / name) for name in TESTS)], [Order(log)])
+        status = pytest.main(
+            [*flags, *(str(ROOT / "tests" / name) for name in TESTS)],
+            [Selection(scratch, mutant.path if mutant else "")],
+        )
     finally:
         sys.stdout.flush()
         os._exit(status)
@@ -95,9 +115,10 @@ def survivors_of(chosen, scratch):
 
 
 def main(words):
-    os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    for library in ("duckdb", "great_expectations", "pandas", "pyarrow.parquet", "scipy.sparse.linalg", "typer"):
+    os.environ |= {"GX_ANALYTICS_ENABLED": "false", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    for library in ("duckdb", "great_expectations", "hypothesis", "pyarrow.parquet", "scipy.sparse.linalg", "typer"):
         importlib.import_module(library)
+    gc.freeze()
     listed = (line.split("\t") for line in (HERE / "survivors.tsv").read_text(encoding="utf-8").splitlines()[1:])
     reasons = dict(listed)
     with tempfile.TemporaryDirectory() as folder:
@@ -106,6 +127,7 @@ def main(words):
         for name in ("flows", "sql", "config"):
             shutil.copytree(ROOT / name, scratch / "itc" / name)
         (scratch / "validations").mkdir()
+        compileall.compile_dir(scratch / "itc", quiet=1)
         chosen = [m for m in mutants(scratch / "itc") if not words or any(word in m.name for word in words)]
         if os.waitpid(start(scratch, None), 0)[1]:
             raise SystemExit("The tests fail without any change.")

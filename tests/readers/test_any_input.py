@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 
 from documents import market_document, period
 from itc import Refusal
+from itc.config_reader.config import parse_config
 from itc.parsing.numbers import decimal_mark, parse_number
 from itc.parsing.times import parse_stamp
 from itc.readers import read_file
 from itc.readers.base import Hints
-from itc.settings.config import parse_config
 from support import FLOWS, PARTIES, dump, rows_of
 
 SOUND = [

@@ -15,7 +15,7 @@ from itc.market.dispatch import nodal
 from itc.market.loading import load_system
 from itc.market.settings import Settings
 from itc.market.study import as_model
-from itc.settlement import grid_payments
+from itc.settlement.grid import payments as grid_payments
 from support import column, itc, new_workspace, refusal
 
 EUROPE = "grids/powerdata_europe/europe.json"

@@ -91,7 +91,7 @@ def test_the_inbox_takes_good_files_and_keeps_refused_ones(workspace):
     write(inbox / "c.csv.part", "start,fr")
     intake = workspace.ingest_inbox()
     assert intake.ingested == ["a.csv"]
-    assert "put it in inbox/restate/" in intake.faults[0]
+    assert "put the newer in inbox/restate/" in intake.faults[0]
     (inbox / "restate").mkdir()
     (inbox / "b.csv").rename(inbox / "restate" / "b.csv")
     write(inbox / "a.csv", FLOWS + rows_of("FR,CH", [None, 3]))

@@ -6,15 +6,15 @@ from decimal import Decimal
 from typing import Any
 
 from itc.aliases import Tell
-from itc.audit.difference import Difference
+from itc.config_reader.config import Config
+from itc.config_reader.rulebooks import checked_option, rulebook, rulebook_names
+from itc.config_reader.settlement import Override
 from itc.errors import Damage, Faults, Refusal, nearest, quoted
 from itc.lake.store import Lake
 from itc.ledger.book import Book
 from itc.periods import Period
-from itc.settings.config import Config
-from itc.settings.rulebooks import checked_option, rulebook, rulebook_names
-from itc.settings.settlement import Override
 from itc.settlement.computing import compute, inputs_of
+from itc.settlement.difference import Difference
 from itc.settlement.job import Job
 from itc.settlement.records import book_of, job_at, load_run
 

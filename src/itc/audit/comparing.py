@@ -14,7 +14,7 @@ from itc.settlement.records import run_folder
 from itc.spreadsheets import csv_file
 
 # Wording and versions can differ between releases, and bear on no amount.
-_NOT_COMPARED = {"warnings", "validation", "product_version", "libraries", "config"}
+_NOT_COMPARED = {"warnings", "validation", "product_version", "libraries", "config", "reason"}
 
 
 def stored_differences(lake: Lake, entry: Entry, again: Run, posted: Entry) -> list[str]:

@@ -5,25 +5,27 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from itc.aliases import Row
 from itc.areas import find_area
+from itc.config_reader.membership import Membership
 from itc.errors import Refusal, nearest, quoted
+from itc.hourly.counting import counted
+from itc.hourly.precedence import CORRECTION, LEVEL, PRECEDENCE, SOURCE
+from itc.hourly.sources import components
+from itc.hourly.timeline import Timeline
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake, inspection
 from itc.ledger.book import Entry
 from itc.ledger.runs import Run
 from itc.parsing.times import parse_stamp
 from itc.periods import hour_text, instant_text, utc_months, zone_named
-from itc.quality.components import Ends, components
-from itc.quality.levels import hours_in_use, place
-from itc.quality.timeline import Timeline
-from itc.quality.validation import validate
-from itc.readings import HOUR_S, MILLION, Mask, Quality, Readings, SeriesKey
+from itc.readings import HOUR_S, MILLION, Quality, Readings, SeriesKey
 from itc.rules.engine import one_hour
-from itc.settings.membership import Membership
 from itc.settlement.job import Job
 from itc.settlement.records import job_at
+from itc.validation.validating import validate
 
 
 class Found(NamedTuple):
@@ -32,6 +34,7 @@ class Found(NamedTuple):
     files: list[Row]
     readings: list[Row]
     replaced: list[Row]
+    precedence: list[Row]
 
 
 def drill_down(lake: Lake, entry: Entry, run: Run, party: str, hour: str | None, border: str | None) -> Found:
@@ -45,38 +48,38 @@ def drill_down(lake: Lake, entry: Entry, run: Run, party: str, hour: str | None,
         asked = _hour(hour, job.config.timezone, tenure.hours)
         hours = range(asked, asked + 1)
         with inspection(lake.root):
-            validated = validate(lake, job.request)
+            validated = validate(lake, job.scope)
             tables = one_hour(job.rules.book, run.terms, validated.data, party, asked)
         totals = {"start": hour_text(asked)} | tables["hour_totals"][0]
         borders = [row for row in tables["hour_borders"] if neighbour in (None, row["neighbour"])]
     catalogue, concerns = Catalogue(lake), _concerning(job.membership, party, neighbour)
-    kinds, files, readings = [kind for kind in job.request.kinds if kind != "price"], [], list[Row]()
-    for key, found, used in _series(catalogue, job, kinds, concerns, hours):
+    kinds, files, readings = [kind for kind in job.scope.kinds if kind != "price"], [], list[Row]()
+    for key, found, rules in _series(catalogue, job, kinds, concerns, hours):
         for number in np.unique(found.document).tolist():
             own = found.document == number
             lines = found.row[own]
             files.append(
                 {"series": str(key), "source": key.source, "file": catalogue.name_of(number), "readings": len(lines)}
-                | {"used": int(used[own].sum()), "first_row": int(lines.min()), "last_row": int(lines.max())}
+                | {"used": int((rules[own] == "").sum()), "first_row": int(lines.min()), "last_row": int(lines.max())}
                 | {"sha256": catalogue.documents[number]["sha256"]}
             )
-        readings += _rows(catalogue, key, found, used)
+        readings += _rows(catalogue, key, found, rules)
     replaced: list[Row] = []
     for kind in kinds:
         for key, withdrawn in catalogue.replaced(kind, utc_months(hours)):
             if concerns(key):
                 gone = withdrawn.during(hours)
-                replaced += _rows(catalogue, key, gone, np.zeros(len(gone), bool))
-    return Found(totals, borders, files, readings, replaced)
+                replaced += _rows(catalogue, key, gone, np.full(len(gone), CORRECTION.name))
+    return Found(totals, borders, files, readings, replaced, [rule._asdict() for rule in PRECEDENCE])
 
 
-def _rows(catalogue: Catalogue, key: SeriesKey, found: Readings, used: Mask) -> Iterator[Row]:
-    columns = (found.start_s, found.length_s, found.value_e6, found.quality, found.document, found.row, used)
-    for start_s, length_s, value_e6, quality, number, row, counts in zip(*(c.tolist() for c in columns), strict=True):
+def _rows(catalogue: Catalogue, key: SeriesKey, found: Readings, rules: NDArray[np.str_]) -> Iterator[Row]:
+    columns = (found.start_s, found.length_s, found.value_e6, found.quality, found.document, found.row, rules)
+    for start_s, length_s, value_e6, quality, number, row, rule in zip(*(c.tolist() for c in columns), strict=True):
         yield (
             {"series": str(key), "source": key.source, "start": instant_text(start_s), "minutes": length_s // 60}
-            | {"value_mw": value_e6 / MILLION, "quality": Quality(quality).name.lower(), "used": counts}
-            | {"file": catalogue.name_of(number), "row": row}
+            | {"value_mw": value_e6 / MILLION, "quality": Quality(quality).name.lower(), "used": not rule}
+            | {"file": catalogue.name_of(number), "row": row, "set_aside_by": rule or None}
         )
 
 
@@ -125,23 +128,19 @@ def _concerning(membership: Membership, party: str, neighbour: str | None) -> Ca
 
 def _series(
     catalogue: Catalogue, job: Job, kinds: list[str], concerns: Callable[[SeriesKey], bool], hours: range
-) -> Iterator[tuple[SeriesKey, Readings, Mask]]:
-    """Each series, and for each reading whether its file was the one used."""
-    membership, timeline = job.membership, Timeline(job.reference, job.config.timezone)
+) -> Iterator[tuple[SeriesKey, Readings, NDArray[np.str_]]]:
+    """Each series, and for each reading the rule of precedence that set it aside, if one did."""
+    timeline = Timeline(job.reference, job.config.timezone)
     for kind in kinds:
         found = components(catalogue, kind, timeline)
-        by_place = (
-            place(found, membership).by_direction.values() if kind in ("flow", "schedule") else [[c] for c in found]
-        )
-        counting = {
-            component.ends: component.track.document * mask
-            for group in by_place
-            for component, mask in hours_in_use(group, timeline)
-        }
+        by_level = {e: mask for each in counted(kind, found, timeline, job.membership) for e, mask in each.used.items()}
+        rules = {}
+        for component in found:
+            for source in component.sources:
+                lost_to = np.where(component.restated_in > 0, CORRECTION.name, SOURCE.name)
+                rule = np.where(source.used, "", lost_to)
+                rules[source.key] = np.where(by_level.get(component.ends, False), rule, LEVEL.name)
         for key, readings in catalogue.readings(kind, utc_months(hours)).items():
             readings = readings.during(hours)
             if len(readings) and concerns(key):
-                winner = counting.get(Ends.of(key), np.zeros(len(timeline), int))[
-                    readings.start_s // HOUR_S - timeline.hours.start
-                ]
-                yield key, readings, np.isin(winner, np.unique(readings.document))
+                yield key, readings, rules[key][readings.start_s // HOUR_S - timeline.hours.start]

@@ -25,7 +25,8 @@ class Explanation:
     hour_borders: list[Row] = field(default_factory=list)
     files: list[Row] = field(default_factory=list)
     readings: list[Row] = field(default_factory=list)
-    replaced: list[Row] = field(default_factory=list)  # readings that were restated before the run
+    replaced: list[Row] = field(default_factory=list)  # readings that were restated or withdrawn before the run
+    precedence: list[Row] = field(default_factory=list)  # the rules that say which reading counts
 
 
 def explain(lake: Lake, name: str, party: str, hour: str | None, border: str | None) -> Explanation:
@@ -36,7 +37,7 @@ def explain(lake: Lake, name: str, party: str, hour: str | None, border: str | N
     if not accounts:
         raise Refusal(f"{quoted(party)} is no party of {run.run}. {nearest(code, {a.party for a in run.accounts})}")
     earlier = [
-        past for past in book.before(run.run).entries if past.period.startswith(run.period) and run.kind != "forecast"
+        past for past in book.before(run.run).standing if past.period.startswith(run.period) and run.kind != "forecast"
     ]
     explanation = Explanation(
         run.run,

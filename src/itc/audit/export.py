@@ -7,19 +7,19 @@ from pathlib import Path
 
 from itc import __version__
 from itc.audit.manifest import ABOUT, LAKE, MANIFEST, SIGNATURE, Manifest, private_key
-from itc.audit.replay import relevant_files
+from itc.config_reader.rulebooks import Rulebook
 from itc.digests import digest, file_digest, json_bytes
 from itc.errors import Refusal
 from itc.lake.catalogue import Catalogue
 from itc.lake.disk import replacing_file
 from itc.lake.grids import series_records
 from itc.lake.journal import entry_path, raw_path
+from itc.lake.rereading import relevant_files
 from itc.lake.store import Lake
 from itc.ledger.book import Book, Entry
 from itc.ledger.runs import Run
 from itc.ledger.statements import posting_rows
 from itc.resources import shipped_config, sql_step
-from itc.settings.rulebooks import Rulebook
 from itc.settlement.records import book_of, job_at, load_run, run_folder
 from itc.spreadsheets import csv_file
 
@@ -68,9 +68,14 @@ def derived_members(lake: Lake, entry: Entry, before: Book) -> dict[str, bytes]:
 
 
 def _lake_paths(lake: Lake, entry: Entry) -> set[str]:
-    catalogue, request = Catalogue(lake), job_at(lake, entry).request
-    paths = {raw_path(file["sha256"]) for ingested in catalogue.ingests for file in relevant_files(ingested, request)}
-    paths |= {part["path"] for part in catalogue.parts(request.kinds, request.partitions)}
+    catalogue, scope = Catalogue(lake), job_at(lake, entry).scope
+    paths = {
+        raw_path(file["sha256"])
+        for ingested in catalogue.ingests
+        for file in relevant_files(ingested, scope.kinds_and_months)
+    }
+    for listed in ("parts", "restated"):
+        paths |= {part["path"] for part in catalogue.parts(scope.kinds, scope.partitions, listed)}
     paths |= {path for path in lake.journal.files if path.startswith(f"{run_folder(entry.run)}/")}
     series = series_records(lake, load_run(lake, entry.run).terms.grid_series)
     paths |= {raw_path(file["sha256"]) for record in series for file in record["files"]}

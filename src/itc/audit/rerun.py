@@ -7,12 +7,13 @@ from typing import Any
 from itc.aliases import Row, Tell
 from itc.audit.comparing import stored_differences
 from itc.audit.corrections import changed_amounts, unexplained
-from itc.audit.replay import reading_differences, relevant_files, replay
+from itc.audit.replay import reading_differences, replay
 from itc.errors import Damage, Refusal
+from itc.hourly.scope import Scope
+from itc.lake.rereading import relevant_files
 from itc.lake.store import Lake
 from itc.ledger.changes import causes
 from itc.ledger.runs import AMOUNTS, Run
-from itc.quality.request import Request
 from itc.releases import is_earlier, kept_release
 from itc.settlement.computing import compute, inputs_of
 from itc.settlement.records import book_of, job_at, load_run
@@ -55,8 +56,8 @@ def rerun(whole: Lake, name: str, progress: Tell, scratch: Path) -> Verdict:
     verdict, misread, again = Verdict(entry.run, []), list[str](), None
     try:
         progress("Reading the raw files again")
-        replayed = replay(lake, job.request, stored.terms.grid_series, scratch / REPLAYED)
-        misread += reading_differences(lake, replayed, job.request)
+        replayed = replay(lake, job.scope, stored.terms.grid_series, scratch / REPLAYED)
+        misread += reading_differences(lake, replayed, job.scope)
         progress("Validating and calculating")
         inputs = inputs_of(replayed, job, before)
         again, posted = compute(job, inputs, inputs.calculate(), before, stored.names)
@@ -69,7 +70,7 @@ def rerun(whole: Lake, name: str, progress: Tell, scratch: Path) -> Verdict:
         differences = [*misread, *stored_differences(lake, entry, again, posted)]
         amounts = len(again.accounts) * len(AMOUNTS)
         verdict = Verdict(entry.run, differences, amounts, again.input_sha256, lake.journal.head, parties=again.parties)
-    if verdict.matches or not (is_earlier(stored.product_version) or (misread and _read_earlier(lake, job.request))):
+    if verdict.matches or not (is_earlier(stored.product_version) or _read_earlier(lake, job.scope)):
         return verdict
     progress("Looking for the cause")
     if other := unexplained(lake, entry, job, before, stored, again):
@@ -77,10 +78,10 @@ def rerun(whole: Lake, name: str, progress: Tell, scratch: Path) -> Verdict:
     return _corrected(verdict, misread, stored, again)
 
 
-def _read_earlier(lake: Lake, request: Request) -> bool:
+def _read_earlier(lake: Lake, scope: Scope) -> bool:
     """Whether an earlier release ingested any of the run's files."""
     earlier = (record for entry in lake.journal.entries if is_earlier(entry.release) for record in entry.records)
-    return any(relevant_files(record, request) for record in earlier if record["type"] == "ingest")
+    return any(relevant_files(record, scope.kinds_and_months) for record in earlier if record["type"] == "ingest")
 
 
 def _corrected(verdict: Verdict, misread: list[str], stored: Run, again: Run | None) -> Verdict:

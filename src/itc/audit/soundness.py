@@ -9,12 +9,14 @@ from itc.errors import Damage, Refusal
 from itc.lake.completeness import WAY_OUT, lost_entries
 from itc.lake.journal import RESTORE, read_head
 from itc.lake.store import Lake, inspection
+from itc.ledger.approvals import RECORDS
 from itc.ledger.book import Book, cash_in
 from itc.ledger.runs import AMOUNTS, Run
+from itc.ledger.voiding import reversal
 from itc.money import ZERO, total
 from itc.settlement.records import book_of, load_run
 
-RECORD_FOLDERS = ("raw", "readings", "withdrawn", "runs")
+RECORD_FOLDERS = ("raw", "readings", "withdrawn", "restated", "runs")
 
 
 @dataclass(frozen=True)
@@ -69,16 +71,22 @@ def _file_faults(lake: Lake, progress: Tell) -> Iterator[str]:
 
 def _money_faults(lake: Lake) -> Iterator[str]:
     book, before = book_of(lake), Book()
-    for entry in book.entries:
+    for entry in book.history:
+        if entry.is_void:
+            if entry.run in before.voids or entry.record != reversal(before.find(entry.run), entry.reason).record:
+                yield f"The void of {entry.run} is not its exact reversal. {RESTORE}"
+            before.append(entry)
+            continue
         run = load_run(lake, entry.run)
-        if wrong := next(_wrong_sums(run, before), None) or (entry.cash_in != cash_in(entry.postings) and "the cash"):
-            yield f"{entry.run} does not add up: {wrong}. `itc audit rerun {entry.run}` shows the right amounts."
+        wrong = next(_wrong_sums(run, before), "the cash" * (entry.cash_in != cash_in(entry.postings)))
+        if wrong and entry.run not in book.voids:
+            yield f"{entry.run} does not add up: {wrong}. Take it back with `itc void {entry.run}`, and make it again."
         before.append(entry)
         held = [(a.party, a.scheme, a.due_eur, a.carried_out_eur) for a in run.accounts if run.kind != "forecast"]
         if held != entry.postings or run.terms.input_sha256(run.data_sha256) != entry.input_sha256:
             yield f"The journal's record of {entry.run} is not that of its result. {RESTORE}"
     hashes = {entry.run: entry.input_sha256 for entry in book.entries}
-    for approval in lake.journal.records("approval"):
+    for approval in lake.journal.records(*RECORDS):
         if hashes.get(approval["run"]) != approval["input_sha256"]:
             yield f"An approval by {approval['who']} names {approval['run']}, but with other inputs. {RESTORE}"
     try:

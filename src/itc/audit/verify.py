@@ -9,7 +9,6 @@ from itc import __version__
 from itc.aliases import Tell
 from itc.audit.alternatives import what_if
 from itc.audit.bundle import MALFORMED, Bundle, open_bundle
-from itc.audit.difference import Difference
 from itc.audit.export import about, derived_members, rulebook_members
 from itc.audit.manifest import ABOUT, LAKE, Manifest, public_key_hex
 from itc.audit.rerun import REPLAYED, Verdict, rerun
@@ -21,6 +20,7 @@ from itc.lake.store import Lake
 from itc.ledger.runs import Run
 from itc.releases import is_earlier
 from itc.resources import shipped_config
+from itc.settlement.difference import Difference
 from itc.settlement.records import book_of, load_run
 
 

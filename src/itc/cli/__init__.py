@@ -6,7 +6,7 @@ import sys
 from importlib import import_module
 
 # Importing one registers its commands. `itc --help` lists them in this order.
-_MODULES = ("settling", "data", "documents", "lookups", "audit", "grid", "study", "market", "flows")
+_MODULES = ("settling", "data", "undoing", "documents", "lookups", "audit", "grid", "study", "market", "flows")
 
 
 def main() -> None:

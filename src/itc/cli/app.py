@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from itc import __version__
-from itc.cli.output import clear_progress, print_json, progress, tell
+from itc.cli.output import at_a_terminal, clear_progress, confirmed, print_json, progress, tell
 from itc.errors import Refusal, checked_text
 
 if TYPE_CHECKING:
@@ -29,6 +29,8 @@ WorkspacePath = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show the result, but keep nothing.")]
+Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask before repricing or reopening a period.")]
+Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why; the journal keeps it.")]
 Today = Annotated[
     datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Act as on this day, YYYY-MM-DD.")
 ]
@@ -112,10 +114,10 @@ def command(parent: typer.Typer = app, name: str | None = None, example: str = "
     return register
 
 
-def opened() -> "Workspace":
+def opened(asking: bool = False) -> "Workspace":
     from itc.workspace import Workspace
 
-    return Workspace(shared.workspace, progress)
+    return Workspace(shared.workspace, progress, confirmed if asking and at_a_terminal() else None)
 
 
 def show(as_json: object, as_text: Callable[[], None]) -> None:

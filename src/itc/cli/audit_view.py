@@ -6,9 +6,9 @@ from itc.cli.output import print_table, say
 from itc.errors import Refusal
 
 if TYPE_CHECKING:
-    from itc.audit.difference import Difference
     from itc.audit.explain import Explanation
     from itc.audit.rerun import Verdict
+    from itc.settlement.difference import Difference
 
 CAUSES_SHOWN = 40
 
@@ -91,9 +91,12 @@ def print_readings(explanation: "Explanation") -> None:
         "used": "Used",
     }
     titles |= {"file": "File", "row": "Row"}
-    print_table(explanation.readings, titles)
+    print_table(explanation.readings, titles | {"set_aside_by": "Set aside by"})
+    if not all(row["used"] for row in explanation.readings):
+        say("\nWhich reading counts, in this order:")
+        say("\n".join(f"  {rule['name']}: {rule['text']}" for rule in explanation.precedence))
     if explanation.replaced:
-        say("\nReplaced by a correction:")
+        say("\nReplaced by a correction, or withdrawn:")
         print_table(explanation.replaced, {name: title for name, title in titles.items() if name != "used"})
 
 

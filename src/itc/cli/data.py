@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 import typer
 
 from itc.cli.app import DryRun, app, command, group, opened, shared, show
-from itc.cli.data_view import print_ingested, print_validation
+from itc.cli.data_view import print_effects, print_ingested, print_validation
 from itc.cli.output import print_json, print_table, say, tell
 
 export = group("Write data from the lake to standard output.")
@@ -41,7 +41,7 @@ def init(
 def ingest(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files or folders.")],
     restate: Annotated[
-        bool, typer.Option("--restate", help="These values replace earlier ones of their source.")
+        bool, typer.Option("--restate", help="These values replace all that stood in their intervals.")
     ] = False,
     timezone: Annotated[str | None, typer.Option(metavar="TZ", help="For times without an offset.")] = None,
     home: Annotated[str | None, typer.Option(metavar="AREA", help="The area of a file that does not name it.")] = None,
@@ -72,8 +72,8 @@ def ingest(
     )
     summary = {"added": ingested.added, "replaced": ingested.replaced, "dry_run": dry_run}
     show(summary | asdict(ingested) if shared.as_json else None, lambda: print_ingested(ingested, dry_run))
-    if restate and ingested.added and not ingested.replaced:
-        tell("Warning: --restate replaced nothing. Check that the correction has the right border, times and source.")
+    if restate and ingested.added and not ingested.replaced and all(e.before_mwh is None for e in ingested.effects):
+        tell("Warning: --restate replaced nothing. Check the border and the times; `itc withdraw` takes the file back.")
 
 
 @command(example="itc fetch energy-charts 2024-03\nENTSOE_TOKEN=... itc fetch entsoe 2024")
@@ -95,6 +95,7 @@ def fetch(
     fetched = opened().fetch(source, period, restate, url, timeout)
 
     def as_text() -> None:
+        print_effects([effect for effect in fetched.effects if effect.changed_hours])
         if fetched.gaps:
             print_table(map(vars, fetched.gaps), {"chunk": "Gap", "outcome": "Outcome", "reason": "Reason"})
         say(

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from itc.cli.app import RunName, Today, Year, command, opened, show
+from itc.cli.app import DryRun, Reason, RunName, Today, Year, command, opened, show
 from itc.cli.output import print_table, say, tell
 
 
@@ -25,7 +25,8 @@ def report(
 @command(
     example="itc approve final-2024-v1 --tso CH --tso DE --on 2025-01-22\n"
     "itc approve final-2024-v1 --regulator all\n"
-    'itc approve final-2024-v1 --decision --note "Reference of the decision"'
+    'itc approve final-2024-v1 --decision --note "Reference of the decision"\n'
+    'itc approve final-2024-v1 --tso CH --revoke --reason "Recorded for the wrong party"'
 )
 def approve(
     run: RunName,
@@ -36,22 +37,37 @@ def approve(
     on: Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Default: today.")] = None,
     by: Annotated[str, typer.Option(metavar="NAME", help="Who signed.")] = "",
     note: Annotated[str, typer.Option(metavar="TEXT", help="A reference or a remark.")] = "",
+    supersede: Annotated[bool, typer.Option("--supersede", help="Replace an approval, as with a wrong date.")] = False,
+    revoke: Annotated[bool, typer.Option("--revoke", help="Take an approval or an objection back.")] = False,
+    objects: Annotated[bool, typer.Option("--object", help="Record an objection instead.")] = False,
+    reason: Reason = "",
+    dry_run: DryRun = False,
 ) -> None:
-    """Record who agreed to one version of a forecast or a clearing."""
+    """Record who agreed to one version of a forecast or a clearing, or objects to a run."""
+    if supersede + revoke + objects > 1:
+        raise typer.BadParameter("give only one of --supersede, --revoke and --object")
     workspace = opened()
-    book = workspace.book()
-    entry = book.find(run)
+    name = workspace.book().find(run).run
     tsos, regulators = (" ".join(codes or []).replace(",", " ").split() for codes in (tso, regulator))
-    standing = workspace.approve(entry.run, tsos, regulators, letter, decision, on.date() if on else None, by, note)
-    if (workspace.documents_path / entry.run).exists():
-        workspace.report(entry.run)
-        workspace.write_index()
-    if (latest := book.latest(entry.kind, entry.period)) and latest is not entry:
-        tell(f"Note: {entry.run} was replaced by {latest.run}, which needs its own approvals.")
-    given = [approval._asdict() for approval in standing.given]
-    lines = [f"{entry.run}: {standing.status}.", *(f"Still missing: {text}" for text in standing.missing_texts)]
-    result = {"run": entry.run, "status": standing.status, "missing": standing.missing, "approvals": given}
-    show(result, lambda: say("\n".join(lines)))
+    standing = workspace.approve(
+        name,
+        tsos,
+        regulators,
+        letter,
+        decision,
+        on.date() if on else None,
+        by,
+        note,
+        "supersede" if supersede else "revoke" if revoke else "object" if objects else "agree",
+        reason,
+        dry_run,
+    )
+    for text in standing.notes:
+        tell(f"Note: {text}")
+    lines = [f"{name}: {standing.status}.", *(f"Still missing: {text}" for text in standing.missing_texts)]
+    lines += ["No amount changes, so no posted period is out of date."] * (supersede or revoke or objects)
+    lines += ["Dry run: nothing was recorded."] * dry_run
+    show({"run": name, "dry_run": dry_run, "out_of_date": []} | standing.summary(), lambda: say("\n".join(lines)))
 
 
 @command(example="itc calendar 2024\nitc calendar 2024 --ics itc-2024.ics")

@@ -1,14 +1,19 @@
 """`itc run`: the Prefect flows."""
 
+from datetime import date
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from itc.cli.app import Months, RunName, Today, app, command, group, opened, shared, show
+from itc.cli.app import DryRun, Months, RunName, Today, app, command, group, opened, shared, show
+from itc.cli.audit_view import print_difference
 from itc.cli.output import print_json, progress, say, tell
 from itc.cli.servers import connected
 from itc.errors import Refusal
+
+if TYPE_CHECKING:
+    from itc.timetable.catch_up import CatchUp
 
 run = group("Run a Prefect flow, on the server in PREFECT_API_URL or else on a local one.")
 app.add_typer(run, name="run")
@@ -18,11 +23,15 @@ def _show_run(result: dict[str, Any]) -> None:
     from itc.cli.runs_view import print_run
 
     issued = opened().run(result["run"])
+    for note in result["notes"]:
+        tell(f"Warning: {note}")
     show(issued.summary() | result, lambda: print_run(issued))
 
 
 def _show_months(results: list[dict[str, Any]]) -> None:
     lines = [f"{result['run']}: {'posted' if result['is_new'] else 'unchanged'}" for result in results]
+    for note in (note for result in results for note in result["notes"]):
+        tell(f"Warning: {note}")
     summaries = [opened().run(result["run"]).summary() | result for result in results]
     show({"runs": summaries}, lambda: say("\n".join(lines)))
 
@@ -79,34 +88,45 @@ def year_end(year: int) -> None:
     _show_run(result)
 
 
-@command(run, "due", example="itc run due\nitc run due --today 2025-01-31")
-def due(today: Today = None) -> None:
+@command(run, "due", example="itc run due --dry-run\nitc run due\nitc run due --today 2025-01-31")
+def due(today: Today = None, dry_run: DryRun = False) -> None:
     """Ingest the inbox, then do all that is due and not done.
 
-    Each run gets its documents. Exits with 1 if a step is blocked; steps that do not depend on it are still taken.
+    Each run gets its documents. Exits with 1 if a step is blocked, or held for a person; steps that do not depend on
+    it are still taken. A dry run fetches nothing.
     """
     from dataclasses import asdict
 
+    day = today.date() if today else None
     opened().config()
+    outcome = opened().preview_due(day) if dry_run else _take_due_steps(day)
+    verbs = ("Would ingest", "Would make") if dry_run else ("Ingested", "Made")
+    lines = [f"{verbs[0]} {name}" for name in outcome.ingested] + [f"{verbs[1]} {name}" for name in outcome.runs]
+    if outcome.documents:
+        lines.append(f"Wrote the documents of {len(outcome.documents)} runs: {opened().documents_path / 'index.html'}")
+
+    def as_text() -> None:
+        say("\n".join(lines) or ("No step could be taken." if outcome.faults else "Nothing is due."))
+        for step, difference in outcome.differences.items():
+            say(f"\nHeld: {step}")
+            print_difference(difference)
+
+    show(asdict(outcome), as_text)
+    for note in outcome.notes:
+        tell(f"Note: {note}")
+    if outcome.faults:
+        tell(f"{'Blocked' if outcome.blocked else 'Held'}:\n{Refusal(*outcome.faults)}")
+        raise typer.Exit(1)
+
+
+def _take_due_steps(today: date | None) -> "CatchUp":
     with connected() as workspace:
         from itc.flows.timetable import StepsBlocked, due_flow
 
         try:
-            outcome = due_flow(workspace, today.date() if today else None)
+            return due_flow(workspace, today)
         except StepsBlocked as blocked:
-            outcome = blocked.outcome
-    lines = [f"Ingested {name}" for name in outcome.ingested] + [f"Made {name}" for name in outcome.runs]
-    if outcome.documents:
-        lines.append(f"Wrote the documents of {len(outcome.documents)} runs: {opened().documents_path / 'index.html'}")
-    show(
-        asdict(outcome),
-        lambda: say("\n".join(lines) or ("No step could be taken." if outcome.faults else "Nothing is due.")),
-    )
-    for note in outcome.notes:
-        tell(f"Note: {note}")
-    if outcome.faults:
-        tell(f"Blocked:\n{Refusal(*outcome.faults)}")
-        raise typer.Exit(1)
+            return blocked.outcome
 
 
 @command(example='itc serve\nitc serve --cron "0 */6 * * *" --port 4300')

@@ -58,8 +58,8 @@ def horizontal(
     basis: Annotated[Literal["forecast", "actual"], typer.Option(help="For the rows of assets.csv.")] = "forecast",
 ) -> None:
     """Find each country's horizontal network by the 100 MW / 1 MW test."""
+    from itc.config_reader.tables import ASSETS
     from itc.grid import methods
-    from itc.settings.tables import ASSETS
 
     result = methods.horizontal(methods.load(model, lengths, stand_in))
     if out:

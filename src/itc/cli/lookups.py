@@ -17,6 +17,7 @@ def runs() -> None:
     rows = run_rows(opened().book())
     titles = {"run": "Run", "rulebook": "Rulebook", "latest": "Latest", "paid_eur": "Paid in"}
     titles |= {"received_eur": "Paid out", "recorded_at": "Recorded"}
+    titles |= {name: name.title() for name in ("voided", "reason") if any(row[name] for row in rows)}
     show({"runs": rows}, lambda: print_table(rows, titles) if rows else say("There are no runs yet."))
 
 
@@ -28,13 +29,13 @@ def ledger(party: Annotated[str | None, typer.Option(help="List this party's pos
     book = opened().book()
     accounts, postings, funds = statements.year_rows(book), statements.posting_rows(book), statements.fund_rows(book)
     if party:
-        code, known = party.upper(), {row["party"] for row in accounts}
+        code, known = party.upper(), {row["party"] for row in postings}
         if code not in known:
             raise Refusal(f"{quoted(party)} has no postings. {nearest(code, known)}")
         accounts, postings = ([row for row in rows if row["party"] == code] for rows in (accounts, postings))
 
     def as_text() -> None:
-        if not accounts:
+        if not postings:
             say("Nothing has been posted yet.")
             return
         say("Amounts in EUR. A positive due is received. A negative carried balance is owed to the party.\n")
@@ -101,7 +102,7 @@ def areas(country: Annotated[str | None, typer.Argument(help="Only this country'
 @command(example="itc rulebooks\nitc rulebooks ec2005")
 def rulebooks(name: Annotated[str | None, typer.Argument(help="Show this one's numbers and options.")] = None) -> None:
     """List the rulebooks, or one's numbers, clauses, options and assumptions."""
-    from itc.settings.rulebooks import rulebook, rulebook_names
+    from itc.config_reader.rulebooks import rulebook, rulebook_names
 
     books = [rulebook(each) for each in ([name] if name else rulebook_names())]
 

@@ -33,6 +33,16 @@ def clear_progress() -> None:
     progress("")
 
 
+def at_a_terminal() -> bool:
+    return bool(sys.stdin and sys.stdin.isatty() and sys.stderr.isatty())
+
+
+def confirmed(reasons: Sequence[str]) -> bool:
+    tell("\n".join(reasons))
+    print("Go on? [y/N] ", end="", file=sys.stderr, flush=True)
+    return sys.stdin.readline().strip().lower() in ("y", "yes")
+
+
 def print_json(value: object) -> None:
     print(
         json.dumps(

@@ -57,8 +57,6 @@ def print_issued(issued: "Issued", lake_path: Path) -> None:
     if counts := Counter(notice.check for notice in run.warnings if notice not in general[:NOTICES_SHOWN]):
         where = "--json lists them" if run.kind == "forecast" else f"see `itc validate {run.period}`"
         tell(f"{counts.total()} more warnings, of {len(counts)} kinds: {where}.")
-    for note in issued.notes:
-        tell(f"Warning: {note}")
     folder = lake_path / "runs" / run.run
     if not issued.is_new:
         say(f"Nothing has changed since this run, so it is not posted again. CSV and JSON: {folder}")
@@ -86,7 +84,7 @@ def print_months(months: "list[Issued]", lake_path: Path) -> None:
     titles = {"run": "Run", "state": "State", "paid_eur": "Paid in", "received_eur": "Paid out"}
     print_table(rows, titles | {"warnings": "Warnings"})
     for issued in months:
-        for text in [*(notice.text for notice in issued.run.warnings if notice.check == "fund"), *issued.notes]:
+        for text in (notice.text for notice in issued.run.warnings if notice.check == "fund"):
             tell(f"Warning for {issued.run.period}: {text}")
     say("\n`itc settle MONTH --dry-run` shows who pays and who receives, and with --json all warnings.")
     if any(issued.posted or not issued.is_new for issued in months):

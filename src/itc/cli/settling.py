@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from itc.cli.app import DryRun, Months, Year, command, opened, shared, show
+from itc.cli.app import DryRun, Months, Reason, Year, Yes, command, opened, shared, show
 from itc.cli.output import tell
 
 if TYPE_CHECKING:
@@ -21,6 +21,8 @@ Upgrade = Annotated[
 def _show(issued: "Issued") -> None:
     from itc.cli.runs_view import print_issued
 
+    for note in issued.notes:
+        tell(f"Warning: {note}")
     show(issued.summary(), lambda: print_issued(issued, opened().lake_path))
 
 
@@ -38,7 +40,9 @@ def forecast(
 
 
 @command(example="itc settle 2024-03 --dry-run\nitc settle 2024-03\nitc settle 2024-01..2024-06")
-def settle(month: Months, dry_run: DryRun = False, upgrade: Upgrade = False) -> None:
+def settle(
+    month: Months, dry_run: DryRun = False, upgrade: Upgrade = False, reason: Reason = "", yes: Yes = False
+) -> None:
     """Settle a month provisionally (Annex A, 4).
 
     After a correction, settle it again: only the difference is posted. Of several months, all are posted or none.
@@ -46,21 +50,24 @@ def settle(month: Months, dry_run: DryRun = False, upgrade: Upgrade = False) -> 
     from itc.cli.runs_view import print_months
 
     if ".." not in month:
-        _show(opened().settle(month, dry_run, upgrade))
+        _show(opened(not yes).settle(month, dry_run, upgrade, reason))
         return
-    months = opened().settle_months(month, dry_run, upgrade)
+    months = opened(not yes).settle_months(month, dry_run, upgrade, reason)
+    for issued in months:
+        for note in issued.notes:
+            tell(f"Warning for {issued.run.period}: {note}")
     show({"runs": [issued.summary() for issued in months]}, lambda: print_months(months, opened().lake_path))
 
 
 @command(example="itc clear 2024")
-def clear(year: Year, dry_run: DryRun = False, upgrade: Upgrade = False) -> None:
+def clear(year: Year, dry_run: DryRun = False, upgrade: Upgrade = False, reason: Reason = "", yes: Yes = False) -> None:
     """Clear a year on actual costs (Annex A, 5).
 
     It posts the year less everything issued for it. Later cleared years are cleared again with it.
     """
     from itc.periods import Period
 
-    issued, book = opened().clear(year, dry_run, upgrade), opened().book()
+    issued, book = opened(not yes).clear(year, dry_run, upgrade, reason), opened().book()
     _show(issued)
     unsettled = [str(month) for month in Period.parse(year).months if not book.latest("provisional", month)]
     if unsettled and issued.run.version == 1:

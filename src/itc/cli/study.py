@@ -34,7 +34,7 @@ def what_if(
     """Show how yearly payments change when a line is added, removed or weakened."""
     from itc.grid import methods
     from itc.grid.edits import edited
-    from itc.settlement.grid_payments import payments
+    from itc.settlement.grid.payments import payments
 
     before = methods.load(model, lengths, stand_in)
     after = [edited(each, add or [], remove or [], weaken or []) for each in before]

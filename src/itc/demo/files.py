@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from itc.config_reader.rulebooks import rulebook
 from itc.demo.europe import SEED, TIMEZONE, Europe, Year, europe, simulate
 from itc.demo.grid import demo_model
 from itc.errors import Refusal
@@ -17,7 +18,6 @@ from itc.grid.writing import write_model
 from itc.periods import Period
 from itc.readings import Floats
 from itc.resources import shipped_config
-from itc.settings.rulebooks import rulebook
 
 LABEL = "# SYNTHETIC: invented for the demo. No figure here is real.\n"
 GRID = "grid"

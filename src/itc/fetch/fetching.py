@@ -7,18 +7,20 @@ from functools import partial
 from pathlib import Path
 
 from itc.aliases import Tell
+from itc.config_reader.config import Config
+from itc.config_reader.membership import Membership
 from itc.errors import Busy, Damage, Refusal
 from itc.fetch.client import DATA, NO_DATA, REJECTED, UNREACHABLE, Client, Reply
 from itc.fetch.needs import needs_of
 from itc.fetch.services import Chunk, Service
+from itc.intake.ingesting import take_in
 from itc.lake.disk import write_atomically
-from itc.lake.ingest import ingest
 from itc.lake.store import Lake, transaction
+from itc.lake.summaries import Effect
 from itc.lake.uploads import Upload
 from itc.periods import Period, hour_text
 from itc.readers import NoReadings, read_file
 from itc.readers.base import Hints
-from itc.settings.config import Config
 
 # Publication lags, so a chunk that was fetched sooner than this after its end is fetched again.
 SETTLED_AFTER_H = 72
@@ -41,6 +43,7 @@ class Fetched:
     added: int = 0
     replaced: int = 0
     gaps: list[Gap] = field(default_factory=list)
+    effects: list[Effect] = field(default_factory=list)
 
     @property
     def failed(self) -> bool:
@@ -67,10 +70,10 @@ class Fetcher:
                     )
                 due = [chunk for chunk in chunks if chunk.hours.start < now_h and chunk.name not in complete]
                 self.result.already_there += sum(chunk.name in complete for chunk in chunks)
-                self._month(month, due, now_h)
+                self._month(config, month, due, now_h)
         return self.result
 
-    def _month(self, month: Period, chunks: list[Chunk], now_h: int) -> None:
+    def _month(self, config: Config, month: Period, chunks: list[Chunk], now_h: int) -> None:
         arrived, without_data = [], []
         for number, chunk in enumerate(chunks, 1):
             self.progress(f"{month}: {number} of {len(chunks)}, {chunk.name}")
@@ -79,7 +82,7 @@ class Fetcher:
                 arrived.append(chunk)
             else:
                 without_data.append((chunk, reply))
-        self._ingest(arrived, without_data)
+        self._ingest(config, arrived, without_data)
         self.result.gaps += [
             Gap(c.name, hour_text(c.hours.start), hour_text(c.hours.stop), r.outcome, r.reason) for c, r in without_data
         ]
@@ -104,12 +107,12 @@ class Fetcher:
         write_atomically(self.waiting / chunk.name, reply.body)
         return reply
 
-    def _ingest(self, chunks: list[Chunk], without_data: list[tuple[Chunk, Reply]]) -> None:
+    def _ingest(self, config: Config, chunks: list[Chunk], without_data: list[tuple[Chunk, Reply]]) -> None:
         """All at once; if that is refused, one by one, so that one contradiction does not keep the rest out."""
         uploads = [Upload(chunk.name, partial(Path.read_bytes, self.waiting / chunk.name), Hints()) for chunk in chunks]
         try:
             with transaction(self.root) as writing:
-                ingested = ingest(writing, uploads, self.restate)
+                ingested = take_in(writing, uploads, self.restate, config.timezone, partial(Membership.of, config))
                 writing.commit()
         except (Busy, Damage):
             raise
@@ -118,9 +121,10 @@ class Fetcher:
                 reason = refusal.faults[0].replace("ingest it with", "fetch it with")
                 without_data.append((chunks[0], Reply(REJECTED, uploads[0].load(), reason)))
             for chunk in chunks if len(chunks) > 1 else []:
-                self._ingest([chunk], without_data)
+                self._ingest(config, [chunk], without_data)
             return
         self.result.fetched += len(chunks)
+        self.result.effects += ingested.effects
         self.result.added += ingested.added
         self.result.replaced += ingested.replaced
 
@@ -148,4 +152,8 @@ class Fetcher:
 
 
 def _complete_chunks(lake: Lake) -> set[str]:
-    return {name for record in lake.journal.records("fetch") for name in record["complete"]}
+    complete: set[str] = set()
+    for record in lake.journal.records("fetch", "withdrawal"):
+        complete |= set(record.get("complete", ()))
+        complete -= {file["name"] for file in record.get("files", ())}
+    return complete

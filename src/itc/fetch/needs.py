@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from itc.areas import area, price_zones
+from itc.config_reader.config import Config
+from itc.config_reader.membership import Membership
+from itc.config_reader.tables import LOSS_PRICE
+from itc.hourly.scope import Scope
 from itc.periods import Period, overlap
-from itc.quality.request import Request
-from itc.settings.config import Config
-from itc.settings.membership import Membership
-from itc.settings.tables import LOSS_PRICE
 
 
 class Need(NamedTuple):
@@ -31,7 +31,7 @@ def needs_of(config: Config, month: Period) -> list[Need]:
         pair for ends in listed for pair in membership.unit_pairs(*ends) if held.get(pair[0]) != held.get(pair[1])
     }
     directions = sorted(borders | {(other, one) for one, other in borders})
-    schedules = Request.of(config, rules, month, membership, final=False).schedules
+    schedules = Scope.of(config, rules, month, membership, final=False).schedules
     costs = [cost for cost in config.costs if cost.year == month.year]
     priced = {cost.party for cost in costs} - {cost.party for cost in costs if cost.values[LOSS_PRICE] is None}
     unpriced = [code for code, party in held.items() if party not in priced and LOSS_PRICE in rules.book.costs]

@@ -5,11 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from itc.digests import json_digest
 from itc.lake.journal import Record
 from itc.lake.store import Lake
 
 if TYPE_CHECKING:
     from itc.lake.parts import Partition
+    from itc.lake.withdrawals import TakenBack
     from itc.readings import Readings, SeriesKey
 
 READING_THREADS = 2
@@ -19,6 +21,8 @@ class Catalogue:
     def __init__(self, lake: Lake) -> None:
         self.lake = lake
         self.ingests = lake.journal.records("ingest")
+        self.withdrawals = lake.journal.records("withdrawal")
+        self.versions = sorted([*self.ingests, *self.withdrawals], key=lambda record: record["version"])
 
     @cached_property
     def documents(self) -> dict[int, Record]:
@@ -33,11 +37,39 @@ class Catalogue:
     def name_of(self, document: int) -> str:
         return str(self.documents[document]["name"])
 
-    def parts(self, kinds: Collection[str] | None = None, months: Collection[str] | None = None) -> list[Record]:
+    def taken_back(self, file: Record) -> "list[TakenBack]":
+        from itc.lake.withdrawals import TakenBack
+
+        first = file["documents"][0]["number"]
+        return [TakenBack(w["series"], w["hours"]) for w in self.withdrawals if first in w["documents"]]
+
+    def state(self, kinds: Collection[str], months: Collection[str]) -> list[str]:
+        """Hashes of all that the hourly series of these kinds and months depend on."""
+        paths = [part["path"] for listed in ("parts", "restated") for part in self.parts(kinds, months, listed)]
+        self.lake.check(paths)
+        touching = (w for w in self.withdrawals if any(k in kinds and m in months for k, m in w["partitions"]))
+        return [self.lake.journal.files[path] for path in paths] + [json_digest(w) for w in touching]
+
+    def restated(self, kind: str, months: Collection[str]) -> "list[tuple[SeriesKey, Readings]]":
+        """All that restatements said and nobody withdrew, with the values that they only repeated."""
+        from itc.lake.parts import read_part
+        from itc.lake.withdrawals import TakenBack, still_counting
+
+        found = []
+        for part in self.parts([kind], months, "restated"):
+            for key, readings in read_part(self.lake.read(part["path"])).items():
+                for w in self.withdrawals:
+                    readings = still_counting(key, readings, [TakenBack(w["series"], w["hours"])], w["documents"])
+                found += [(key, readings)] if len(readings) else []
+        return found
+
+    def parts(
+        self, kinds: Collection[str] | None = None, months: Collection[str] | None = None, listed: str = "parts"
+    ) -> list[Record]:
         return [
             part
-            for ingest in self.ingests
-            for part in ingest["parts"]
+            for version in self.versions
+            for part in version.get(listed, ())
             if (kinds is None or part["kind"] in kinds) and (months is None or part["month"] in months)
         ]
 
@@ -45,7 +77,7 @@ class Catalogue:
         return sorted({part["month"] for part in self.parts([kind])})
 
     def replaced(self, kind: str, months: Collection[str]) -> "list[tuple[SeriesKey, Readings]]":
-        """The readings that restatements withdrew, oldest first."""
+        """The readings that were restated or withdrawn, oldest first."""
         from itc.lake.parts import read_part
 
         parts = (part for part in self.parts([kind], months) if part["withdrawn"])

@@ -25,7 +25,12 @@ def lost_entries(root: Path, journal: Journal) -> Iterator[str]:
 
 def unlisted_records(root: Path, journal: Journal) -> Iterator[str]:
     """Runs and readings that are stored, but in no entry."""
-    for pattern in ("runs/*-v[0-9]*/run.json", "readings/*/*/v*.parquet", "withdrawn/*/*/v*.parquet"):
+    for pattern in (
+        "runs/*-v[0-9]*/run.json",
+        "readings/*/*/v*.parquet",
+        "withdrawn/*/*/v*.parquet",
+        "restated/*/*/v*.parquet",
+    ):
         paths = (path.relative_to(root).as_posix() for path in root.glob(pattern))
         for path in sorted(path for path in paths if path not in journal.files):
             yield f"{root / path} is in no entry of the journal."

@@ -9,7 +9,18 @@ from itc.periods import Period
 
 def standing_series(lake: Lake) -> dict[Period, Record]:
     """For each period, the latest."""
-    return {Period.parse(record["period"]): record for record in lake.journal.records("grid")}
+    return {Period.parse(record["period"]): record for record in counting_series(lake)}
+
+
+def counting_series(lake: Lake) -> list[Record]:
+    """All that were not withdrawn, oldest first."""
+    counting: list[Record] = []
+    for record in (record for entry in lake.journal.entries for record in entry.records):
+        if record["type"] == "grid":
+            counting.append(record)
+        elif record["type"] == "withdrawal":
+            counting = [series for series in counting if series["sha256"] not in record["grid_series"]]
+    return counting
 
 
 def series_records(lake: Lake, hashes: Collection[str]) -> list[Record]:

@@ -13,7 +13,7 @@ from itc.lake.catalogue import READING_THREADS
 from itc.lake.journal import Record
 from itc.lake.store import Transaction
 from itc.lake.summaries import FileSummary, Ingested
-from itc.lake.uploads import Upload
+from itc.lake.uploads import RefusedFiles, Upload
 from itc.readers import Understood, read_file
 
 
@@ -25,33 +25,39 @@ def ingest(
     progress: Tell = silent,
 ) -> Ingested:
     """Stages the files and their readings. An audit passes `only`, having only the files that touch them."""
-    batch, faults = Batch(transaction, restate, only), Faults()
-    stored = {_identity(file) for record in batch.catalogue.ingests for file in record["files"]}
+    first_document = min((number for upload in uploads for number in upload.documents), default=0)
+    batch, faults = Batch(transaction, restate, only, first_document), Faults()
+    files = (file for record in batch.catalogue.ingests for file in record["files"])
+    stored = {_identity(file) for file in files if not batch.catalogue.taken_back(file)}
 
     def read(upload: Upload) -> tuple[Record, bytes, list[Understood] | None]:
         data = upload.load()
-        file = {"name": upload.name, "sha256": digest(data), "hints": asdict(upload.hints)}
-        known = _identity(file) in stored
+        file = {"name": upload.name, "sha256": digest(data), "hints": asdict(upload.hints), "bytes": len(data)}
+        known = _identity(file) in stored and not upload.documents
         return (
             file | {"known": known},
             data,
             None if known and not restate else read_file(upload.name, data, upload.hints),
         )
 
-    summaries = []
+    summaries, refused = [], list[str]()
     for upload, reading in zip(uploads, _read_ahead(read, uploads), strict=True):
         progress(f"Reading {upload.name}")
+        before = len(faults.found)
         with faults.collecting():
             file, data, understood = reading.result()
             summaries.append(FileSummary(upload.name, known=file.pop("known")))
             if understood:
-                batch.add_file(file, data, understood, summaries[-1], faults)
-    faults.refuse_if_any()
+                transaction.keep_raw(data)
+                batch.add_file(upload, file, understood, summaries[-1], faults)
+        refused += [upload.name] * (len(faults.found) > before)
+    if refused:
+        raise RefusedFiles.of(faults.found, refused, (batch.names[number] for number in batch.contradicted))
     batch.finish()
-    if not batch.parts and all(summary.known for summary in summaries):
+    if not batch.files:
         return Ingested(None, summaries)
-    record = {"version": batch.version, "restate": restate, "files": batch.files, "parts": batch.parts}
-    transaction.records.append({"type": "ingest"} | record)
+    record = {"type": "ingest", "version": batch.version, "restate": restate, "files": batch.files}
+    transaction.records.append(record | {"parts": batch.writer.parts, "restated": batch.writer.restated})
     return Ingested(batch.version, summaries)
 
 

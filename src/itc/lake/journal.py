@@ -13,7 +13,7 @@ from itc.errors import Damage, Refusal, quoted
 # A lake has the format of the newest release that wrote to it, and each entry states its own. Raise it in a release
 # whose records an earlier one would misread.
 FORMAT = 2
-RECORD_TYPES = {"ingest", "grid", "fetch", "run", "approval"}
+RECORD_TYPES = {"ingest", "grid", "fetch", "run", "approval", "withdrawal", "void", "revocation", "objection"}
 RESTORE = "Restore it from a backup."
 Record = dict[str, Any]
 
@@ -61,8 +61,8 @@ class Journal:
     def files(self) -> dict[str, str]:
         return {path: sha256 for entry in self.entries for path, sha256 in entry.files.items()}
 
-    def records(self, kind: str) -> list[Record]:
-        return [record for entry in self.entries for record in entry.records if record["type"] == kind]
+    def records(self, *kinds: str) -> list[Record]:
+        return [record for entry in self.entries for record in entry.records if record["type"] in kinds]
 
     def until(self, number: int) -> "Journal":
         return Journal(self.entries[:number])

@@ -7,8 +7,10 @@ import numpy as np
 
 from itc.errors import Refusal
 from itc.lake.parts import Partition, identities
+from itc.parsing import limits
 from itc.periods import instant_text
-from itc.readings import HOUR_S, MILLION, Ints, Mask, Quality, Readings, SeriesKey, expand
+from itc.readers.own import too_many_lines
+from itc.readings import MILLION, Mask, Quality, Readings, SeriesKey, marked, overlapping
 
 
 @dataclass
@@ -19,8 +21,19 @@ class Merge:
     first_document: int  # documents from this number on belong to this ingest
     restate: bool
     name_of: Callable[[int], str]
+    contradicted: set[int]  # receives the documents of this ingest that another of its documents contradicts
     added: dict[SeriesKey, list[Readings]] = field(default_factory=dict)
     withdrawn: dict[SeriesKey, list[Readings]] = field(default_factory=dict)
+
+    def spelled(self, key: SeriesKey) -> SeriesKey:
+        """A tie line keeps the spelling that it has in this month."""
+        if not (key.line and key.to_area) or key in self.standing:
+            return key
+        ends = {key.from_area, key.to_area}
+        lines = {other.line_identity: other.line for other in self.standing if set(other[1:3]) == ends and other.line}
+        if len(lines.keys() | {key.line_identity}) > limits.LINES_PER_BORDER:
+            raise too_many_lines(str(key))
+        return key._replace(line=lines.get(key.line_identity, key.line))
 
     def add(self, key: SeriesKey, new: Readings) -> tuple[int, int]:
         """Returns how many readings were added, and how many they replace."""
@@ -39,7 +52,7 @@ class Merge:
 
     def _reconciled(self, key: SeriesKey, new: Readings) -> tuple[Readings, int]:
         old = self.standing[key]
-        n, o = _overlapping(new, old)
+        n, o = overlapping(new, old)
         same_start = new.start_s[n] == old.start_s[o]
         # A length that was only guessed from the spacing yields to readings that fall inside it.
         old_yields = ~old.length_stated[o] & (old.start_s[o] < new.start_s[n]) & ~np.isin(old.start_s[o], new.start_s)
@@ -50,13 +63,13 @@ class Merge:
         final = differs & ~(self.restate & earlier_ingest)
         if final.any():
             raise self._contradiction(key, new[n[final]], key, old[o[final]])
-        stale = _marked(len(old), o[differs])
+        stale = marked(len(old), o[differs])
         # An equal reading is a repeat if one that stays covers it. Otherwise the new one takes the old one's place.
         covers = (old.start_s[o] <= new.start_s[n]) & (new.end_s[n] <= old.end_s[o])
         repeats = clash & ~stale[o] & (covers | (same_start & ~earlier_ingest))
         covered_s = np.bincount(n, np.where(clash & ~stale[o], old.length_s[o], 0), len(new))
-        fresh = ~(_marked(len(new), n[repeats]) | (covered_s >= new.length_s)) | _marked(len(new), n[differs])
-        stale |= _marked(len(old), o[clash & fresh[n]])
+        fresh = ~(marked(len(new), n[repeats]) | (covered_s >= new.length_s)) | marked(len(new), n[differs])
+        stale |= marked(len(old), o[clash & fresh[n]])
         if stale.any():
             self._withdraw(key, stale, new[fresh])
         return new[fresh], int(stale.sum())
@@ -89,6 +102,7 @@ class Merge:
 
     def _contradiction(self, key: SeriesKey, new: Readings, old_key: SeriesKey, old: Readings) -> Refusal:
         same_ingest = old.document[0] >= self.first_document
+        self.contradicted.update(old.document[old.document >= self.first_document].tolist())
         count = len(np.unique(new.start_s))
         return Refusal(
             f"{self.name_of(int(new.document[0]))}, line {new.row[0]}: {key} at {instant_text(new.start_s[0])} is "
@@ -103,24 +117,9 @@ class Merge:
         )
 
 
-def _marked(size: int, indexes: Ints) -> Mask:
-    mask = np.zeros(size, bool)
-    mask[indexes] = True
-    return mask
-
-
-def _overlapping(new: Readings, old: Readings) -> tuple[Ints, Ints]:
-    """The indexes of all pairs whose intervals overlap."""
-    first = np.searchsorted(old.start_s, new.start_s - new.start_s % HOUR_S)
-    n, nth = expand(np.searchsorted(old.start_s, new.end_s) - first)
-    o = first[n] + nth
-    overlap = old.end_s[o] > new.start_s[n]
-    return n[overlap], o[overlap]
-
-
 def _uncovered(old: Readings, heirs: Readings) -> Readings:
     """The minutes of replaced readings for which nothing new came, so that a restatement loses none."""
-    o, h = _overlapping(old, heirs)
+    o, h = overlapping(old, heirs)
     shared_s = np.minimum(old.end_s[o], heirs.end_s[h]) - np.maximum(old.start_s[o], heirs.start_s[h])
     pieces = []
     for index in np.flatnonzero(np.bincount(o, shared_s, len(old)) < old.length_s):

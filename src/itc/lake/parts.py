@@ -1,6 +1,7 @@
 """Readings as Parquet: one part for each ingest, kind and UTC month.
 
 A restatement edits nothing. It adds the new readings, and a `withdrawn` part with a copy of those they replace.
+A `restated` part holds all that it said, because a value that it only repeats still wins over other sources.
 """
 
 import json

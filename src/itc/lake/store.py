@@ -3,7 +3,7 @@
 import json
 import os
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -14,7 +14,17 @@ from itc.digests import digest, json_bytes
 from itc.errors import Damage, Refusal
 from itc.lake.completeness import LAST_ENTRY, WAY_OUT, lost_entries, unlisted_records
 from itc.lake.disk import sync_folder, write_atomically, write_durably
-from itc.lake.journal import FORMAT, RESTORE, Journal, Record, entry_path, raw_path, read_journal, read_marker
+from itc.lake.journal import (
+    FORMAT,
+    RESTORE,
+    Journal,
+    JournalEntry,
+    Record,
+    entry_path,
+    raw_path,
+    read_journal,
+    read_marker,
+)
 from itc.lake.locking import is_writable, locked, stand_in_for
 
 
@@ -69,6 +79,14 @@ class Lake:
 _checked: set[object] = set()
 
 
+@dataclass(frozen=True)
+class _Preview(Lake):
+    staged: Callable[[str], bytes]
+
+    def read(self, path: str) -> bytes:
+        return self.staged(path)
+
+
 class Transaction:
     """Files wait in `staging/`. Writing the journal entry, last, is what makes them count."""
 
@@ -95,6 +113,11 @@ class Transaction:
 
     def read(self, path: str) -> bytes:
         return (self._staging / path).read_bytes() if path in self.files else self.lake.read(path)
+
+    def preview(self) -> Lake:
+        """The lake as it would be after the commit."""
+        entry = JournalEntry(self.number, "", self.lake.journal.head, "", list(self.records), dict(self.files))
+        return _Preview(self.lake.root, Journal((*self.lake.journal.entries, entry)), self.read)
 
     def commit(self) -> None:
         if not self.records:

@@ -32,12 +32,40 @@ class FileSummary:
     replaced: int = 0
     known: bool = False  # this very file is in the lake already
     notes: list[str] = field(default_factory=list)
+    one_direction: bool = False  # it set the other direction to zero, where both had been given
+
+
+@dataclass(frozen=True)
+class Effect:
+    """What counts on one border or in one area, in the hours that a correction or a withdrawal touches."""
+
+    kind: str
+    from_area: str
+    to_area: str
+    first_start: str
+    last_end: str
+    hours: int
+    changed_hours: int
+    before_mwh: float | None  # None where nothing counted, and for prices
+    after_mwh: float | None
+    missing_hours: int  # afterwards
+
+    @property
+    def series(self) -> str:
+        return f"{self.kind} {'->'.join(filter(None, (self.from_area, self.to_area)))}"
+
+    def __str__(self) -> str:
+        was, now = ("nothing" if mwh is None else f"{mwh:,.3f} MWh" for mwh in (self.before_mwh, self.after_mwh))
+        energy = "" if self.kind == "price" else f": {was} before, {now} now"
+        return f"{self.series}, {self.hours:,} h from {self.first_start}{energy}."
 
 
 @dataclass(frozen=True)
 class Ingested:
     version: int | None  # None if nothing was stored
     files: list[FileSummary]
+    effects: list[Effect] = field(default_factory=list)  # of a restatement
+    out_of_date: list[str] = field(default_factory=list)  # posted runs whose readings have changed
 
     @property
     def added(self) -> int:

@@ -1,11 +1,12 @@
 """Files on their way into the lake."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from itc.errors import Refusal
+from itc.lake.withdrawals import TakenBack
 from itc.parsing.containers import is_clutter, read_bytes
 from itc.readers.base import Hints
 
@@ -15,6 +16,26 @@ class Upload:
     name: str
     load: Callable[[], bytes]
     hints: Hints
+    # For a file that is read again from the lake: the numbers of its documents, and what was withdrawn of it.
+    documents: Sequence[int] = ()
+    taken_back: Sequence[TakenBack] = ()
+
+
+class RefusedFiles(Refusal):
+    """A refusal that knows which documents are at fault, so that the inbox can take the others."""
+
+    files: list[str]
+    rivals: list[str]  # documents of the same ingest that those contradict
+
+    @classmethod
+    def of(cls, faults: Iterable[str], files: Iterable[str], rivals: Iterable[str] = ()) -> "RefusedFiles":
+        refusal = cls(*dict.fromkeys(faults))
+        refusal.files, refusal.rivals = list(files), list(rivals)
+        return refusal
+
+
+def upload_name(name: str) -> str:
+    return name.encode(errors="replace").decode()
 
 
 def uploads_from(paths: Iterable[Path], hints: Hints) -> list[Upload]:
@@ -31,6 +52,4 @@ def uploads_from(paths: Iterable[Path], hints: Hints) -> list[Upload]:
             found[path] = path.name
         else:
             raise Refusal(f"{path}: no such file or folder.")
-    return [
-        Upload(name.encode(errors="replace").decode(), partial(read_bytes, path), hints) for path, name in found.items()
-    ]
+    return [Upload(upload_name(name), partial(read_bytes, path), hints) for path, name in found.items()]

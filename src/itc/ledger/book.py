@@ -22,7 +22,7 @@ class Posting(NamedTuple):
 
 @dataclass(frozen=True)
 class Entry:
-    """A run as the journal holds it."""
+    """A run, or the voiding of one, as the journal holds it."""
 
     record: dict[str, Any]
     journal_entry: int = 0
@@ -34,6 +34,10 @@ class Entry:
             return self.record[name]
         except KeyError:
             raise AttributeError(name) from None
+
+    @property
+    def is_void(self) -> bool:
+        return self.record.get("type") == "void"
 
     @property
     def year(self) -> int:
@@ -52,33 +56,63 @@ class Entry:
 
 @exact_methods
 class Book:
-    def __init__(self, entries: Iterable[Entry] = ()) -> None:
-        self.entries: list[Entry] = []
+    def __init__(self, history: Iterable[Entry] = ()) -> None:
+        self.history: list[Entry] = []  # runs and voids
+        self.entries: list[Entry] = []  # every run, voided or not
+        self.voids: dict[str, Entry] = {}  # by the run that each reverses
         self._latest: dict[tuple[str, str], Entry] = {}
-        for entry in entries:
+        for entry in history:
             self.append(entry)
 
     def append(self, entry: Entry) -> None:
-        self.entries.append(entry)
-        self._latest[entry.kind, entry.period] = entry
+        self.history.append(entry)
+        if entry.is_void:
+            self.voids[entry.run] = entry
+            self._latest = {(standing.kind, standing.period): standing for standing in self.standing}
+        else:
+            self.entries.append(entry)
+            self._latest[entry.kind, entry.period] = entry
+
+    @property
+    def standing(self) -> list[Entry]:
+        """The runs that are not voided. A replaced run is among them, since the next posts only its difference."""
+        return [entry for entry in self.entries if entry.run not in self.voids] if self.voids else self.entries
 
     def latest(self, kind: str, period: object) -> Entry | None:
+        """The latest version that is not voided."""
         return self._latest.get((kind, str(period)))
+
+    def versions(self, kind: str, period: object) -> list[Entry]:
+        return [entry for entry in self.entries if entry.period == str(period) and entry.kind == kind]
+
+    def replacement_of(self, entry: Entry) -> Entry | None:
+        latest = self.latest(entry.kind, entry.period)
+        return latest if latest and latest.version > entry.version and entry.run not in self.voids else None
 
     def find(self, name: str) -> Entry:
         """By its full name, or without the version for the latest one."""
         kind, _, period = name.partition("-")
         found = next((entry for entry in self.entries if entry.run == name), None) or self.latest(kind, period)
-        if found is None:
+        if found is None and not (found := next(reversed(self.versions(kind, period)), None)):
             hint = nearest(name, (entry.run for entry in self.entries)) or "There are no runs yet."
             raise Refusal(f"There is no run {quoted(name)}. {hint} `itc runs` lists them.")
         return found
 
     def before(self, run: str) -> "Book":
-        return Book(self.entries[: [entry.run for entry in self.entries].index(run)])
+        return Book(self.history[: [entry.run for entry in self.history].index(run)])
 
     def posted_in(self, year: int) -> list[Entry]:
-        return [entry for entry in self.entries if entry.kind != "forecast" and entry.year == year]
+        return [entry for entry in self.standing if entry.kind != "forecast" and entry.year == year]
+
+    @property
+    def current(self) -> list[Entry]:
+        """The runs that state what is owed now: each clearing, and each month of a year that is not cleared."""
+        cleared = self.cleared_years
+        return [
+            entry
+            for (kind, _), entry in sorted(self._latest.items(), key=lambda item: item[0][1])
+            if kind == "final" or (kind == "provisional" and entry.year not in cleared)
+        ]
 
     @property
     def cleared_years(self) -> list[int]:
@@ -87,7 +121,7 @@ class Book:
     def issued_before(self, period: str) -> dict[AccountKey, Decimal]:
         """The dues of all runs for this period or a month within it."""
         issued: dict[AccountKey, Decimal] = defaultdict(lambda: ZERO)
-        for entry in self.entries:
+        for entry in self.standing:
             if entry.kind != "forecast" and entry.period.startswith(period):
                 for posting in entry.postings:
                     issued[posting.party, posting.scheme] += posting.due_eur
@@ -100,7 +134,7 @@ class Book:
     def cash(self) -> dict[str, Decimal]:
         """For each scheme: minus everything due so far, and what moved when funds were merged."""
         cash: dict[str, Decimal] = defaultdict(lambda: ZERO)
-        for entry in self.entries:
+        for entry in self.history:
             for scheme, eur in entry.record["cash_in"].items():
                 cash[scheme] += Decimal(eur)
         for year in self.cleared_years:
@@ -109,15 +143,11 @@ class Book:
         return dict(cash)
 
     def held(self) -> dict[str, Decimal]:
-        """For each scheme: the surplus of the latest clearing and of each month that is not yet cleared."""
+        """For each scheme: the surpluses of open months, and of clearings that no later one has taken over."""
         cleared = self.cleared_years
-        standing = [
-            entry for (kind, _), entry in self._latest.items() if kind == "provisional" and entry.year not in cleared
-        ]
-        standing += [self._latest["final", str(year)] for year in cleared[-1:]]
         held: dict[str, Decimal] = defaultdict(lambda: ZERO)
-        for entry in standing:
-            for posting in entry.postings:
+        for entry in self.current:
+            for posting in entry.postings if entry.kind != "final" or entry.year + 1 not in cleared else []:
                 held[posting.scheme] += max(posting.carried_out_eur, ZERO)
         return dict(held)
 

@@ -12,17 +12,28 @@ def check_turn(book: Book, kind: str, period: Period) -> None:
         _check_clearing(book, period.year)
 
 
+def out_of_turn(book: Book, kind: str, period: Period) -> str | None:
+    try:
+        check_turn(book, kind, period)
+    except Refusal as refusal:
+        return str(refusal)
+    return None
+
+
 def _check_month(book: Book, month: Period) -> None:
     if final := book.latest("final", month.year):
         raise Refusal(
             f"{month.year} is cleared ({final.run}), so its months are closed. "
-            f"To correct it, run `itc clear {month.year}`."
+            f"To correct it, run `itc clear {month.year}`. If it was cleared by mistake, `itc void {final.run}`."
         )
 
 
 def _check_clearing(book: Book, year: int) -> None:
-    if book.posted_in(year - 1) and not book.latest("final", year - 1):
-        raise Refusal(f"{year - 1} has postings but no clearing. Run `itc clear {year - 1}` first.")
+    if (posted := book.posted_in(year - 1)) and not book.latest("final", year - 1):
+        raise Refusal(
+            f"{year - 1} has postings but no clearing. Run `itc clear {year - 1}` first. "
+            f"If they were a mistake, take each back: `itc void {posted[-1].run}`."
+        )
     last = max((cleared for cleared in book.cleared_years if cleared < year), default=year - 1)
     if last < year - 1 and book.carried_out_of(last):
         raise Refusal(
@@ -39,14 +50,15 @@ def check_forecast(book: Book, year: int, rulebook: str) -> None:
     if fixed := rate_fixed_by(book, year, rulebook):
         raise Refusal(
             f"The rate for {year} is fixed: {fixed.run} was posted at the rate of {fixed.forecast}. "
-            f"Any difference is carried over by `itc clear {year}`."
+            f"Any difference is carried over by `itc clear {year}`. "
+            f"If that forecast was a mistake, `itc void {fixed.forecast}` names what must go with it."
         )
 
 
 def forecast_in_force(book: Book, year: int, rulebook: str) -> Entry:
     forecasts = [
         entry
-        for entry in book.entries
+        for entry in book.standing
         if (entry.kind, entry.year, entry.rulebook, entry.recovery) == ("forecast", year, rulebook, "carry_over")
     ]
     if not forecasts:

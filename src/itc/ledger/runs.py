@@ -4,11 +4,11 @@ from decimal import Decimal
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
+from itc.config_reader.rulebooks import Rulebook, revision_of
 from itc.ledger.book import AccountKey, Book, Entry, Posting, cash_in
 from itc.money import ZERO, exact_methods, total
 from itc.rules.results import Account, Exchange, Fund, Outcome
 from itc.rules.terms import Frozen, Kind, Terms
-from itc.settings.rulebooks import Rulebook, revision_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -130,8 +130,7 @@ def with_dues(outcome: Outcome, terms: Terms, book: Book) -> list[Account]:
 
 
 def entry_for(terms: Terms, accounts: list[Account], funds: list[Fund], book: Book, input_sha256: str) -> Entry:
-    latest = book.latest(terms.kind, terms.period)
-    version = latest.version + 1 if latest else 1
+    version = len(book.versions(terms.kind, terms.period)) + 1
     posts = terms.kind != "forecast"
     postings = [Posting(a.party, a.scheme, a.due_eur, a.carried_out_eur) for a in accounts if posts]
     return Entry(

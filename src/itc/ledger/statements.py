@@ -13,23 +13,29 @@ def run_rows(book: Book) -> list[Row]:
         {name: entry.record[name] for name in ("run", "kind", "period", "version", "rulebook")}
         | {
             "latest": book.latest(entry.kind, entry.period) is entry,
+            "voided": entry.run in book.voids,
             "paid_eur": -total(min(posting.due_eur, ZERO) for posting in entry.postings),
             "received_eur": total(max(posting.due_eur, ZERO) for posting in entry.postings),
             "recorded_at": entry.recorded_at,
             "input_sha256": entry.input_sha256,
+            "reason": book.voids.get(entry.run, entry).record.get("reason", ""),
         }
         for entry in book.entries
     ]
 
 
 def posting_rows(book: Book) -> list[Row]:
-    return [{"run": e.run, "period": e.period} | posting._asdict() for e in book.entries for posting in e.postings]
+    return [
+        {"run": "void-" * entry.is_void + entry.run, "period": entry.period} | posting._asdict()
+        for entry in book.history
+        for posting in entry.postings
+    ]
 
 
 def year_rows(book: Book) -> list[Row]:
     """For each year and account: what was due in all, and the balance that its clearing carried on."""
     rows = []
-    for year in sorted({entry.year for entry in book.entries if entry.kind != "forecast"}):
+    for year in sorted({entry.year for entry in book.standing if entry.kind != "forecast"}):
         issued, carried = book.issued_before(str(year)), book.carried_out_of(year)
         accounts = {(posting.party, posting.scheme) for entry in book.posted_in(year) for posting in entry.postings}
         rows += [

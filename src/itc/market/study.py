@@ -15,7 +15,7 @@ from itc.market.dispatch import Dispatch, nodal
 from itc.market.system import System
 from itc.market.wind import SCENARIOS
 from itc.market.zonal import COUNTERTRADED, DESIGNS, TWO_STEP, zonal
-from itc.settlement.grid_payments import METHODS, payments
+from itc.settlement.grid.payments import METHODS, payments
 
 
 @dataclass(frozen=True)

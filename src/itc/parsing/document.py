@@ -34,6 +34,7 @@ class Document:
     ) -> None:
         self.name, self.data, self.sheet, self.code_page = name, data, sheet, code_page
         self.notes: list[str] = []
+        self.in_energy: set[object] = set()  # the series that it gives in MWh
 
     def place(self, row: int) -> str:
         return f"{self.name}, {'entry' if self.form == 'json' else 'line'} {row}"

@@ -15,3 +15,4 @@ INTERVAL_DAYS = 370
 # Hourly readings that one document may unfold into, from long intervals or held values.
 UNFOLDED_READINGS = 50_000_000
 POWER_MW = 1_000_000
+LINES_PER_BORDER = 100

@@ -93,13 +93,19 @@ def read_records(
     name: str, data: bytes, layout: Layout, notes: list[str] | None = None, code_page: str = FALLBACK_ENCODING
 ) -> list[Record]:
     known = {*layout.required, *layout.optional}
-    for document in unpack(name, data, code_page):
+    documents = unpack(name, data, code_page)
+    for document in documents:
         header = document.form != "parquet" and document.find_header(lambda row: len(known & set(row.keys)) >= 2)
         if header:
             check_columns(document, header, layout.required, layout.optional)
             records = _records(document, header, layout)
             if notes is not None:
                 notes.extend(document.notes)
+                notes.extend(
+                    f"{other.name} is not read, only {document.name}. If its rows should count, move them there."
+                    for other in documents
+                    if other.find_header(lambda row: len(known & set(row.keys)) >= 2)
+                )
             return records
     raise Refusal(f"{name}: no header found. Its first row must be: {','.join((*layout.required, *layout.optional))}")
 

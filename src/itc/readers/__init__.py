@@ -48,6 +48,7 @@ class Understood:
     format: str
     series: list[Series]
     notes: list[str] = field(default_factory=list)
+    in_energy: set[object] = field(default_factory=set)
 
 
 def read_file(name: str, data: bytes, hints: Hints) -> list[Understood]:
@@ -69,7 +70,7 @@ def _read_documents(documents: Iterator[Document], hints: Hints, faults: Faults)
         with faults.collecting():
             for reader in READERS:
                 if (series := reader.read(document, hints)) is not None:
-                    yield Understood(document.name, reader.name, list(series), document.notes)
+                    yield Understood(document.name, reader.name, list(series), document.notes, document.in_energy)
                     break
             else:
                 if document.form != "sheet" or "!" not in document.name:

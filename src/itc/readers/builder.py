@@ -73,6 +73,7 @@ class Builder:
             inferred_s = self._inferred_lengths(key, points, energy, peers_s)
             points = replace(points, length_s=np.where(stated, points.length_s, inferred_s))
         if energy:
+            self.document.in_energy.add(key)
             points = replace(points, values=points.values * (HOUR_S / points.length_s))
         self._check(key, points, stated)
         yield Series(key, self._cut_at_hours(points, stated))

@@ -6,13 +6,14 @@ import numpy as np
 
 from itc.areas import known_area
 from itc.errors import Faults, Refusal
+from itc.parsing import limits
 from itc.parsing.document import Document, Header
 from itc.parsing.instants import read_instants
 from itc.parsing.records import check_columns
 from itc.parsing.table import Table
 from itc.readers.base import Hints, Reader, Series
 from itc.readers.builder import Builder, points_of, series_key
-from itc.readings import Ints
+from itc.readings import Ints, line_identity
 
 SOURCE = "itc/own"
 _BORDER_VALUES = {"flow_mw": "flow", "flow_mwh": "flow", "scheduled_mw": "schedule", "scheduled_mwh": "schedule"}
@@ -61,13 +62,24 @@ def _places(table: Table, columns: list[str]) -> dict[Place, Ints]:
     """The rows of each border or area, however its name is spelt from row to row."""
     faults = Faults()
     places: dict[Place, Ints] = {}
+    spellings: dict[frozenset[str], dict[str, str]] = {}
     for texts, rows in table.groups(columns):
         with faults.collecting():
             codes = [known_area(text, table.place(rows[0])).code for text in texts[:2]]
-            place = (codes[0], codes[1] if len(codes) > 1 else "", " ".join(texts[2:]).upper())
+            lines, name = spellings.setdefault(frozenset(codes), {}), " ".join(texts[2:]).upper()
+            place = (codes[0], codes[1] if len(codes) > 1 else "", lines.setdefault(line_identity(name), name))
             places[place] = np.union1d(places[place], rows) if place in places else rows
+        if any(len(lines) > limits.LINES_PER_BORDER for lines in spellings.values()):
+            raise too_many_lines(table.place(rows[0]))
     faults.refuse_if_any()
     return places
+
+
+def too_many_lines(place: str) -> Refusal:
+    return Refusal(
+        f"{place}: a border can have up to {limits.LINES_PER_BORDER} tie lines, and this one has more. "
+        "The column `line` names tie lines; if it holds row numbers, remove it."
+    )
 
 
 READER = Reader("the product's own form", read)

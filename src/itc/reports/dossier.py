@@ -6,6 +6,8 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from itc.config_reader.config import SETTLEMENT
+from itc.config_reader.settlement_file import read_settlement
 from itc.lake.journal import raw_path
 from itc.lake.store import Lake
 from itc.ledger.approvals import Standing
@@ -14,8 +16,6 @@ from itc.ledger.runs import Run
 from itc.periods import Period
 from itc.reports.wording import euros_in_words, fixed, long_date, long_period
 from itc.reports.workings import Workings
-from itc.settings.config import SETTLEMENT
-from itc.settings.settlement_file import read_settlement
 from itc.settlement.approving import standing_of
 from itc.settlement.records import book_of, load_run
 
@@ -32,6 +32,9 @@ class Dossier:
     forecast: Run | None  # for a clearing, the year's forecast
     earlier: list[Entry]  # runs that posted for this period before it
     pay_by: date
+    void: Entry | None
+    replaced_by: Entry | None
+    reason: str  # for which it was posted
 
     @classmethod
     def of(cls, lake: Lake, name: str) -> "Dossier":
@@ -51,7 +54,28 @@ class Dossier:
             if run.kind == "forecast"
             else [e for e in before.posted_in(entry.year) if e.period.startswith(run.period)],
             Period.parse(run.period).shifted(months).last_day,
+            whole.voids.get(entry.run),
+            whole.replacement_of(entry),
+            entry.record.get("reason", ""),
         )
+
+    @property
+    def status(self) -> str:
+        if self.void:
+            return "Void"
+        return f"Replaced by {self.replaced_by.run}" if self.replaced_by else self.standing.status
+
+    @property
+    def fate(self) -> str:
+        """What a reader must know first, if the run no longer states what is owed."""
+        if self.void:
+            return f"VOID since {self.void.recorded_at[:10]}: {self.void.reason}. Nothing here is to be paid or agreed."
+        if not self.replaced_by:
+            return ""
+        difference = " That one posts only the difference, so the payments here still count." * (
+            self.run.kind != "forecast"
+        )
+        return f"REPLACED by {self.replaced_by.run}.{difference}"
 
     @property
     def title(self) -> str:
@@ -69,7 +93,7 @@ class Dossier:
             | {"scheme": account.scheme, "direction": "receives" if account.due_eur > 0 else "pays"}
             | {"amount_eur": abs(account.due_eur), "pay_by": self.pay_by}
             for account in self.run.accounts
-            if account.due_eur
+            if account.due_eur and not self.void
         ]
 
     def verdict(self, name: str, net_eur: Decimal, due_eur: Decimal) -> str:
@@ -79,6 +103,8 @@ class Dossier:
                 f"{'receive' if net_eur > 0 else 'pay'} {_spelled(net_eur)}" if net_eur else "neither pay nor receive"
             )
             return f"{name} is forecast to {outcome} in {self.run.period}. Nothing is due on a forecast."
+        if self.void:
+            return f"This run is void, so {name} neither pays nor receives anything on it."
         if not due_eur:
             return f"{name} has nothing to pay or to receive."
         outcome = f"receives {_spelled(due_eur)} from" if due_eur > 0 else f"pays {_spelled(due_eur)} to"

@@ -38,7 +38,7 @@ def overall_sections(dossier: Dossier) -> Iterator[Block]:
         yield _changes(dossier.replaced, dossier.run)
     yield _data(dossier.run)
     yield _rules(dossier)
-    if dossier.standing.required:
+    if dossier.standing.required or dossier.standing.objections:
         yield _approvals(dossier)
 
 
@@ -55,7 +55,7 @@ def _party_rows(run: Run) -> list[Row]:
 def _summary(dossier: Dossier, rows: list[Row]) -> Block:
     run, book = dossier.run, dossier.workings.book
     known = {
-        "Status": dossier.standing.status,
+        "Status": dossier.status,
         "Basis": f"Annex A, point {_ANNEX[run.kind]}, on {'actual' if run.kind == 'final' else 'forecast'} costs",
         "Rulebook": f"{book.name}, revision {book.revision}: {book.title} ({book.source})",
         "Data": f"{long_period(run.terms.reference)}, {run.terms.timezone}",
@@ -65,6 +65,8 @@ def _summary(dossier: Dossier, rows: list[Row]) -> Block:
         "Run": run.run + (f", which replaces {dossier.replaced.run}" if dossier.replaced else ""),
         "Input hash": run.input_sha256,
     }
+    if dossier.reason:
+        known["Reason"] = dossier.reason
     if run.terms.forecast:
         known["Rates"] = f"as set by {run.terms.forecast}"
     if dossier.standing.missing:
@@ -94,7 +96,7 @@ def _summary(dossier: Dossier, rows: list[Row]) -> Block:
     return section(
         "Summary",
         facts(known),
-        paragraph(sentence, strong=True),
+        paragraph(dossier.fate if dossier.void else sentence, strong=True),
         paragraph("Netted physical flows stand in for schedules.")
         if run.terms.options.get("schedules") == "physical"
         else None,
@@ -267,6 +269,8 @@ def _approvals(dossier: Dossier) -> Block:
         "Approvals",
         paragraph(f"Status: {standing.status}. Approvals hold for {dossier.run.run} only, not for another version."),
         table(["Agreed", "On", "Who"], rows, "llw"),
+        table(["Objected", "On", "Reason"], ([o.who, o.on, o.reason] for o in standing.objections), "llw"),
+        table(["No longer holds", "Given on", "Reason"], ([o.who, o.on, o.reason] for o in standing.taken_back), "llw"),
         *((paragraph("Still missing:"), bullets(standing.missing_texts)) if standing.missing else ()),
         {"type": "signature", "labels": ["Name and office", "Date", "Signature"]},
     )

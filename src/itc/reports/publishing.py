@@ -1,28 +1,36 @@
 """Writes a run's documents into a folder, and knows whether those there are current."""
 
 import json
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from itc.digests import digest, file_digest, json_bytes, json_digest
 from itc.lake.disk import write_atomically
 from itc.lake.store import Lake
-from itc.settlement.records import run_folder
+from itc.ledger.approvals import RECORDS
+from itc.ledger.book import Book
+from itc.settlement.records import book_of, run_folder
 
 _STAMP = ".stamp.json"
 
 
-def _state(lake: Lake, run: str, *release: str) -> str:
+def _state(lake: Lake, book: Book, run: str, *release: str) -> str:
     """All that the documents depend on. An upgrade issues nothing anew, but format 1 put its release in here too."""
-    approvals = [record for record in lake.journal.records("approval") if record["run"] == run]
-    return json_digest([*release, lake.journal.files[f"{run_folder(run)}/run.json"], approvals])
+    approvals = [record for record in lake.journal.records(*RECORDS) if record["run"] == run]
+    fate = book.voids.get(run) or book.replacement_of(book.find(run))
+    # Documents of format 1 did not say that they were replaced.
+    later = [fate.record] if fate and (lake.journal.entries[fate.journal_entry - 1].format > 1 or not release) else []
+    return json_digest([*release, lake.journal.files[f"{run_folder(run)}/run.json"], approvals, *later])
 
 
-def are_current(lake: Lake, run: str, folder: Path) -> bool:
+def are_current(lake: Lake, book: Book, run: str, folder: Path) -> bool:
     try:
         stamp = json.loads((folder / _STAMP).read_bytes())
         intact = all(file_digest(folder / name) == sha256 for name, sha256 in stamp["files"].items())
-        return intact and any(stamp["state"] == _state(lake, run, *release) for release in ([], ["0.2.0"], ["0.1.0"]))
+        return intact and any(
+            stamp["state"] == _state(lake, book, run, *release) for release in ([], ["0.2.0"], ["0.1.0"])
+        )
     except (OSError, ValueError, KeyError, TypeError):
         return False
 
@@ -40,12 +48,9 @@ def render(lake: Lake, run: str) -> dict[str, bytes]:
     stored, standing = dossier.run, dossier.standing
     footer = f"{run} · {stored.terms.rulebook} · input hash {stored.input_sha256[:16]}"
     sections = [*overall_sections(dossier), *party_sections(dossier)]
-    document = content(dossier.title, sections, standing.status, footer, stored.synthetic)
-    approvals = {
-        "status": standing.status,
-        "missing": standing.missing,
-        "approvals": [a._asdict() for a in standing.given],
-    }
+    document = content(dossier.title, sections, dossier.status, footer, stored.synthetic, dossier.fate)
+    approvals = standing.summary() | {"status": dossier.status, "void": bool(dossier.void)}
+    approvals["replaced_by"] = dossier.replaced_by and dossier.replaced_by.run
     with ThreadPoolExecutor(1) as pool:
         pdf = pool.submit(as_pdf, document)
         others = {
@@ -64,6 +69,22 @@ def publish(lake: Lake, run: str, folder: Path, stamped: bool) -> list[Path]:
     for name, data in files.items():
         write_atomically(folder / name, data)
     if stamped:
-        stamp = {"state": _state(lake, run), "files": {name: digest(data) for name, data in files.items()}}
+        stamp = {
+            "state": _state(lake, book_of(lake), run),
+            "files": {name: digest(data) for name, data in files.items()},
+        }
         write_atomically(folder / _STAMP, json_bytes(stamp))
     return [folder / name for name in files]
+
+
+def refresh(lake: Lake, runs: Sequence[str], documents: Path) -> tuple[list[str], list[str]]:
+    """Writes the documents of these runs' periods again where they are out of date. Gives those runs, and notes."""
+    book, written, notes = book_of(lake), [], []
+    for run in dict.fromkeys(e.run for entry in map(book.find, runs) for e in book.versions(entry.kind, entry.period)):
+        if (documents / run).is_dir() and not are_current(lake, book, run, documents / run):
+            try:
+                publish(lake, run, documents / run, stamped=True)
+                written.append(run)
+            except OSError as error:
+                notes.append(f"The documents of {run} are out of date ({error.strerror}). Run `itc report {run}`.")
+    return written, notes

@@ -17,14 +17,14 @@ Content = dict[str, Any]
 
 
 def content(
-    title: str, sections: Iterable[Block], status: str = "", footer: str = "", synthetic: bool = False
+    title: str, sections: Iterable[Block], status: str = "", footer: str = "", synthetic: bool = False, fate: str = ""
 ) -> Content:
     return {
         "kicker": "Inter-TSO Compensation" + (f" · {status}" if status else ""),
         "title": title,
         "status": status,
         "footer": footer,
-        "banner": SYNTHETIC if synthetic else "",
+        "banner": f"{fate} {SYNTHETIC * synthetic}".strip(),
         "mark": "SYNTHETIC DATA" if synthetic else "",
         "sections": list(sections),
     }

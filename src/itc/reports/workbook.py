@@ -105,7 +105,7 @@ class _Writer:
         replaced = self.dossier.replaced
         rows = [
             ("Document", self.dossier.title + f". {SYNTHETIC}" * run.synthetic),
-            ("Status", standing.status),
+            ("Status", f"{self.dossier.fate} {standing.status}".strip()),
             *(("Still missing", text) for text in standing.missing_texts),
             ("Run", run.run + (f", which replaces {replaced.run}" if replaced else "")),
             ("Input hash", run.input_sha256),

@@ -8,12 +8,12 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from itc.config_reader.rulebooks import Charge, Working
 from itc.ledger.runs import AMOUNTS, Run
 from itc.money import half_up, share_out
 from itc.reports.formulas import ROUNDINGS, as_text, name_of, parsed
 from itc.reports.wording import figure, trimmed, unit_of, without_unit
 from itc.rules.results import Account
-from itc.settings.rulebooks import Charge, Working
 
 _ARITHMETIC: dict[type[ast.AST], Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,

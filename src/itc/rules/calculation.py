@@ -3,13 +3,13 @@
 from decimal import Decimal
 
 from itc.aliases import Row
+from itc.config_reader.rulebooks import Rulebook, revision_of
 from itc.money import exactly, half_up
 from itc.rules.data import Data
 from itc.rules.engine import run_steps
 from itc.rules.fund import settle_fund, shared
 from itc.rules.results import Account, Exchange, Outcome
 from itc.rules.terms import Terms
-from itc.settings.rulebooks import Rulebook, revision_of
 
 CLAIMED = ("infrastructure_eur", "losses_eur", "perimeter_eur")
 _PROPOSED = "proposed_"

@@ -7,6 +7,7 @@ from decimal import Decimal
 import duckdb
 
 from itc.aliases import Row
+from itc.config_reader.rulebooks import Rulebook
 from itc.errors import Refusal
 from itc.money import plain
 from itc.resources import sql_step
@@ -14,7 +15,6 @@ from itc.rules.data import Data
 from itc.rules.database import empty_database
 from itc.rules.tables import load_tables
 from itc.rules.terms import Terms
-from itc.settings.rulebooks import Rulebook
 
 
 def run_steps(book: Rulebook, terms: Terms, data: Data, threads: int = 1) -> dict[str, list[Row]]:

@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 
+from itc.config_reader.rulebooks import Charge, Rulebook
 from itc.errors import Refusal
 from itc.money import ZERO, half_up, share_out, total
 from itc.rules.results import Account, Fund
 from itc.rules.terms import Terms
-from itc.settings.rulebooks import Charge, Rulebook
 
 RATE_DECIMALS = 4
 
@@ -21,7 +21,9 @@ def settle_fund(
     perimeter_eur = total(account.perimeter_eur for account in accounts)
     carried_in_eur = total(account.carried_in_eur for account in accounts)
     to_raise_eur = claims_eur - perimeter_eur - carried_in_eur
-    if terms.options["recovery"] == "exact":
+    # A fund with no members has nobody to raise from or to relieve, so its balances wait.
+    is_idle = not any(account.is_member for account in accounts)
+    if terms.options["recovery"] == "exact" and not is_idle:
         rates, charged = _exact(book, accounts, to_raise_eur)
         if to_raise_eur < 0:
             warnings.append(f"In scheme {scheme} the income exceeds the claims, so the contributions are negative.")
@@ -36,7 +38,7 @@ def settle_fund(
     ]
     contribution_eur = total(account.contribution_eur for account in accounts)
     balance_eur = contribution_eur - to_raise_eur
-    carried_out = _share_balance(balance_eur, accounts)
+    carried_out = {a.party: a.carried_in_eur for a in accounts} if is_idle else _share_balance(balance_eur, accounts)
     fund = Fund(
         scheme=scheme,
         claims_eur=claims_eur,

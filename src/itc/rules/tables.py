@@ -7,11 +7,11 @@ from collections.abc import Mapping, Sequence
 import duckdb
 
 from itc.aliases import Row
+from itc.config_reader.rulebooks import Rulebook
 from itc.paths import utf8_path
 from itc.periods import Period
 from itc.rules.data import Data
 from itc.rules.terms import Terms
-from itc.settings.rulebooks import Rulebook
 
 NUMBER = "DECIMAL(38, 9)"
 _HOURS = {"first_hour": "INTEGER", "end_hour": "INTEGER"}

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from itc.errors import Faults
 from itc.lake.store import Lake
-from itc.ledger.order import check_turn
-from itc.quality.checks import Finding
-from itc.quality.validation import validate
+from itc.ledger.order import out_of_turn
 from itc.settlement.departures import config_warnings
 from itc.settlement.job import Job
 from itc.settlement.preparation import terms_of
 from itc.settlement.records import book_of
+from itc.validation.checks import Finding
+from itc.validation.validating import validate
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,11 @@ class Validation:
 
 
 def check_period(lake: Lake, job: Job) -> Validation:
-    validated = validate(lake, job.request)
-    book, faults, turn, notes = book_of(lake), Faults(), Faults(), list[str]()
+    validated = validate(lake, job.scope)
+    book, faults, notes = book_of(lake), Faults(), list[str]()
     with faults.collecting():
         terms_of(lake, job, book, notes)
-    with turn.collecting():
-        check_turn(book, job.kind, job.period)
+    turn = out_of_turn(book, job.kind, job.period)
     notices = config_warnings(job.config, job.rules.book, job.period.year, job.parties)
     findings = [
         *(Finding(severity="blocking", check="config", subject="config", message=fault) for fault in faults.found),
@@ -47,4 +46,4 @@ def check_period(lake: Lake, job: Job) -> Validation:
         *(Finding(severity="warning", check="config", subject="config", message=notice.text) for notice in notices),
     ]
     docs = lake.root / validated.report / "index.html" if validated.report and lake.derived == lake.root else None
-    return Validation(str(job.period), findings, validated.estimated_share, docs, validated.reused, *turn.found[:1])
+    return Validation(str(job.period), findings, validated.estimated_share, docs, validated.reused, turn)

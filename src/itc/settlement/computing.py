@@ -6,20 +6,20 @@ from functools import cache, cached_property
 from importlib.metadata import version
 
 from itc import __version__
+from itc.config_reader.rulebooks import Rulebook
 from itc.errors import Refusal
 from itc.lake.store import Lake
 from itc.ledger.book import Book, Entry
 from itc.ledger.runs import Names, Notice, Run, entry_for, with_dues
 from itc.money import ZERO
-from itc.quality.checks import Finding
-from itc.quality.validation import Validated, validate
 from itc.rules.calculation import calculate
 from itc.rules.results import Account, Fund, Outcome
 from itc.rules.terms import Terms
-from itc.settings.rulebooks import Rulebook
 from itc.settlement.departures import config_warnings
 from itc.settlement.job import Job
 from itc.settlement.preparation import terms_of
+from itc.validation.checks import Finding
+from itc.validation.validating import Validated, validate
 
 
 class Blocked(Refusal):
@@ -47,7 +47,7 @@ class Inputs:
 def inputs_of(lake: Lake, job: Job, book: Book) -> Inputs:
     notes: list[str] = []
     terms = terms_of(lake, job, book, notes)
-    validated = validate(lake, job.request)
+    validated = validate(lake, job.scope)
     if blocking := [finding for finding in validated.findings if finding.severity == "blocking"]:
         raise Blocked(job.reference, blocking, lake.derived / validated.report / "index.html")
     warnings = config_warnings(job.config, job.rules.book, job.period.year, job.parties)
@@ -64,7 +64,7 @@ def inputs_of(lake: Lake, job: Job, book: Book) -> Inputs:
 def compute(job: Job, inputs: Inputs, outcome: Outcome, book: Book, names: Names) -> tuple[Run, Entry]:
     """The run that would follow this book. `names` is for parties that are no longer in the config."""
     terms, validated = inputs.terms, inputs.validated
-    known = names | {party.party: (party.name, party.member_state) for party in job.config.parties}
+    known = names | {party.party: (party.name, party.member_state) for party in job.config.parties_in(job.period.year)}
     accounts, funds, entry = booked(terms, outcome, book, inputs.sha256, known)
     run = Run(
         run=entry.run,
@@ -93,7 +93,7 @@ def booked(
     """An outcome set against the book: with what is due, and the cash that it leaves."""
     accounts = [_named(account, names) for account in with_dues(outcome, terms, book)]
     entry = entry_for(terms, accounts, outcome.funds, book, input_sha256)
-    cash = Book([*book.entries, entry]).cash()
+    cash = Book([*book.history, entry]).cash()
     funds = {account.scheme: Fund(scheme=account.scheme) for account in accounts} | {f.scheme: f for f in outcome.funds}
     with_cash = [fund.model_copy(update={"cash_eur": cash.get(key, ZERO)}) for key, fund in sorted(funds.items())]
     return accounts, with_cash, entry

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
+from itc.config_reader.config import Config
+from itc.config_reader.rulebooks import Rulebook
+from itc.config_reader.tables import LOSS_PRICE, TRANSIT_LOSSES, Asset, Cost, Party
 from itc.errors import Faults, Refusal
 from itc.rules.terms import AssetLine
-from itc.settings.config import Config
-from itc.settings.rulebooks import Rulebook
-from itc.settings.tables import LOSS_PRICE, TRANSIT_LOSSES, Asset, Cost, Party
 
 _LISTED_SINGLY = 5
 

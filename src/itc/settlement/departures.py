@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from datetime import date
 
 from itc.areas import area
+from itc.config_reader.config import Config
+from itc.config_reader.rulebooks import Rulebook, rulebook
+from itc.config_reader.tables import Party
 from itc.ledger.runs import Notice
 from itc.periods import Period
-from itc.settings.config import Config
-from itc.settings.rulebooks import Rulebook, rulebook
-from itc.settings.tables import Party
 
 
 def config_warnings(config: Config, book: Rulebook, year: int, members: list[Party]) -> list[Notice]:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from itc.aliases import Tell
 from itc.errors import Faults, Refusal
@@ -13,10 +13,11 @@ from itc.ledger.book import Book, Entry
 from itc.ledger.runs import Names, Run
 from itc.periods import Period
 from itc.rules.results import Outcome
-from itc.settlement import upgrades
+from itc.settlement import review, upgrades
 from itc.settlement.computing import Inputs, compute, inputs_of
 from itc.settlement.job import Job
 from itc.settlement.records import book_of, load_run, store_run
+from itc.settlement.review import Intent
 
 
 @dataclass(frozen=True)
@@ -49,24 +50,25 @@ class _Work:
         return Issued(self.run, self.entry is not None, bool(self.entry or new) and not dry_run, new, notes)
 
 
-def issue(transaction: Transaction, job: Job, dry_run: bool = False, upgrade: bool = False) -> Issued:
+def issue(transaction: Transaction, job: Job, intent: Intent) -> Issued:
     """One run; for a clearing, also those of the later cleared years."""
     lake, book, jobs = transaction.lake, book_of(transaction.lake), [job]
     if job.kind == "final":
         later_years = [Period.of(year) for year in book.cleared_years if year > job.period.year]
         jobs += [Job(job.config, "final", year, year) for year in later_years]
-    works = []
+    works: list[_Work] = []
     for each in jobs:
-        works.append(work := _prepared(lake, each, book, upgrade and each is job))
+        if each is not job and (wait := order.out_of_turn(book, each.kind, each.period)):
+            works[0].notes.append(f"{each.period} is not cleared again yet. {wait}")
+            break
+        works.append(work := _prepared(lake, each, book, intent if each is job else replace(intent, upgrade=False)))
         if work.inputs:
             _enter(lake, work, book, work.inputs.calculate())
-    _post(transaction, book, works, dry_run)
-    return works[0].issued(dry_run, works[1:])
+    _post(transaction, book, works, intent)
+    return works[0].issued(intent.dry_run, works[1:])
 
 
-def issue_months(
-    transaction: Transaction, jobs: Sequence[Job], dry_run: bool, progress: Tell, upgrade: bool = False
-) -> list[Issued]:
+def issue_months(transaction: Transaction, jobs: Sequence[Job], intent: Intent, progress: Tell) -> list[Issued]:
     """No month depends on another, so they are calculated side by side, and entered in order."""
     lake, book, faults = transaction.lake, book_of(transaction.lake), Faults()
     started: dict[Period, tuple[_Work, Future[Outcome] | None]] = {}
@@ -74,7 +76,7 @@ def issue_months(
         for job in jobs:
             progress(f"Validating and calculating {job.period}")
             with faults.collecting():
-                work = _prepared(lake, job, book, upgrade)
+                work = _prepared(lake, job, book, intent)
                 started[job.period] = work, pool.submit(work.inputs.calculate) if work.inputs else None
         if refused := [str(job.period) for job in jobs if job.period not in started]:
             raise Refusal(
@@ -84,21 +86,24 @@ def issue_months(
             if outcome:
                 _enter(lake, work, book, outcome.result())
     works = [work for work, _ in started.values()]
-    _post(transaction, book, works, dry_run)
-    return [work.issued(dry_run) for work in works]
+    _post(transaction, book, works, intent)
+    return [work.issued(intent.dry_run) for work in works]
 
 
-def _prepared(lake: Lake, job: Job, book: Book, upgrade: bool) -> _Work:
+def _prepared(lake: Lake, job: Job, book: Book, intent: Intent) -> _Work:
     order.check_turn(book, job.kind, job.period)
     entry = book.latest(job.kind, job.period)
     latest = load_run(lake, entry.run) if entry else None
-    if latest and not upgrade:
+    if latest and not intent.upgrade:
         job = upgrades.under_its_revision(job, latest)
-    inputs, work = inputs_of(lake, job, book), _Work(job, latest, notes=upgrades.revision_note(job))
+    inputs, work = (
+        inputs_of(lake, job, book),
+        _Work(job, latest, notes=[] if intent.unattended else upgrades.revision_note(job)),
+    )
     if entry and latest:
         if entry.input_sha256 == inputs.sha256:
             return work
-        if not upgrade and upgrades.only_the_release_changed(lake, book, entry, latest, inputs):
+        if not intent.upgrade and upgrades.only_the_release_changed(lake, book, entry, latest, inputs):
             reason = f"This release reads the inputs of {entry.run} otherwise than the one that made it."
             return _Work(job, latest, notes=[f"{reason} {upgrades.how_to_upgrade(job)}"])
     if job.kind == "forecast" and job.rules.options["recovery"] == "carry_over":
@@ -121,10 +126,22 @@ def _former_names(lake: Lake, job: Job, book: Book) -> Names:
     return {party: load_run(lake, entry.run).names[party] for party, entry in last.items()}
 
 
-def _post(transaction: Transaction, book: Book, works: list[_Work], dry_run: bool) -> None:
+def _post(transaction: Transaction, book: Book, works: list[_Work], intent: Intent) -> None:
     book.check_cash()
-    if not dry_run:
-        for work in works:
-            if work.run and work.entry:
-                store_run(transaction, work.run, work.entry, work.job.config)
+    lake, config, found = transaction.lake, works[0].job.config, list[review.Concern]()
+    new = [(work, work.run, work.entry) for work in works if work.run and work.entry]
+    for work, run, _ in new:
+        before = book.before(run.run)
+        review.check_fees(lake, before, run)
+        if config.settlement.controls == "strict" and run.kind == "provisional":
+            review.check_letter(lake, before, run)
+        own = list(review.concerns(lake, before, run, config.settlement))
+        if intent.unattended and any(concern.holds for concern in own):
+            raise review.hold(lake, new[0][1], run, before.latest(run.kind, run.period), own)
+        work.notes += (concern.text for concern in own)
+        found += own
+    review.get_consent(found, intent, config.settlement)
+    if not intent.dry_run:
+        for _, run, entry in new:
+            store_run(transaction, run, entry, config, intent.reason.strip())
         transaction.commit()

@@ -3,15 +3,15 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from itc.config_reader.config import Config
+from itc.config_reader.membership import Membership
+from itc.config_reader.rulebooks import Rulebook
+from itc.config_reader.settlement import Override, Rules
+from itc.config_reader.tables import LOSS_PRICE, Party
 from itc.errors import Refusal
+from itc.hourly.scope import Scope
 from itc.periods import Period
-from itc.quality.request import Request
 from itc.rules.terms import Kind
-from itc.settings.config import Config
-from itc.settings.membership import Membership
-from itc.settings.rulebooks import Rulebook
-from itc.settings.settlement import Override, Rules
-from itc.settings.tables import LOSS_PRICE, Party
 
 
 @dataclass(frozen=True)
@@ -31,12 +31,15 @@ class Job:
     def membership(self) -> Membership:
         membership = Membership.of(self.config, self.reference, self.period.year if self.kind == "forecast" else None)
         if not membership.members:
-            raise Refusal(f"No party is a member in {self.period}. List them, with their dates, in config/parties.csv.")
+            raise Refusal(
+                f"No party is a member in {self.period}. List them, with their dates, in config/parties.csv. "
+                "What was posted for that time by mistake is taken back with `itc void RUN`."
+            )
         return membership
 
     @cached_property
     def parties(self) -> list[Party]:
-        by_code = {party.party: party for party in self.config.parties}
+        by_code = {party.party: party for party in self.config.parties_in(self.period.year)}
         return [by_code[member.party] for member in self.membership.members]
 
     @property
@@ -55,6 +58,6 @@ class Job:
         return {party for party, row in rows.items() if row is None or row.values[cost] is None}
 
     @property
-    def request(self) -> Request:
-        request = Request.of(self.config, self.rules, self.reference, self.membership, self.kind == "final")
-        return replace(request, prices=bool(self.lacking(LOSS_PRICE)))
+    def scope(self) -> Scope:
+        scope = Scope.of(self.config, self.rules, self.reference, self.membership, self.kind == "final")
+        return replace(scope, prices=bool(self.lacking(LOSS_PRICE)))

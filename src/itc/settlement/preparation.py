@@ -3,6 +3,8 @@
 from contextlib import suppress
 from decimal import Decimal
 
+from itc.config_reader.membership import Tenure
+from itc.config_reader.tables import LOSS_PRICE, TRANSIT_LOSSES, Party
 from itc.errors import Faults, Refusal
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake
@@ -11,10 +13,8 @@ from itc.ledger.order import forecast_in_force
 from itc.money import ZERO
 from itc.periods import Period, overlap
 from itc.rules.terms import ONE_FUND, Carried, Member, NonMarket, Terms
-from itc.settings.membership import Tenure
-from itc.settings.tables import LOSS_PRICE, TRANSIT_LOSSES, Party
 from itc.settlement.costs import member_assets, member_costs, require_any_costs
-from itc.settlement.grid_inputs import GridInputs
+from itc.settlement.grid.inputs import GridInputs
 from itc.settlement.job import Job
 
 
@@ -124,7 +124,10 @@ def _parameters(job: Job, faults: Faults) -> dict[str, Decimal | None]:
 def _carried_in(job: Job, book: Book) -> list[Carried]:
     """A month stands alone. Under a rulebook with one fund, the schemes' balances come together."""
     carried: dict[tuple[str, str], Decimal] = {}
+    schemes = {party.party: party.scheme for party in job.parties}
     for (party, scheme), eur in book.carried_out_of(job.period.year - 1).items() if job.kind != "provisional" else []:
+        if job.rules.book.balances_follow_parties and scheme not in schemes.values():
+            scheme = schemes.get(party, scheme)
         key = party, scheme if job.rules.book.funds == "by_scheme" else ONE_FUND
         carried[key] = carried.get(key, ZERO) + eur
     return [Carried(party=party, scheme=scheme, amount_eur=eur) for (party, scheme), eur in sorted(carried.items())]

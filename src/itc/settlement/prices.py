@@ -4,12 +4,12 @@ from decimal import Decimal
 from fractions import Fraction
 
 from itc.areas import price_zones
+from itc.hourly.sources import components
+from itc.hourly.timeline import Timeline
 from itc.lake.catalogue import Catalogue
 from itc.money import half_up, plain
 from itc.parsing.numbers import DECIMALS_KEPT
 from itc.periods import Period
-from itc.quality.components import components
-from itc.quality.timeline import Timeline
 from itc.readings import MILLION
 
 
@@ -18,13 +18,15 @@ def mean_price(
 ) -> tuple[Decimal, str] | None:
     """The mean over all hours of the party's zones that the lake has, and a sentence that says so."""
     timeline, hours = Timeline(period, timezone), period.hours(timezone)
-    tracks = {component.ends.from_area: component.track for component in components(catalogue, "price", timeline)}
-    counts = {code: count for code, track in tracks.items() if (count := int(track.present[timeline.within].sum()))}
+    profiles = {component.ends.from_area: component.profile for component in components(catalogue, "price", timeline)}
+    counts = {
+        code: count for code, profile in profiles.items() if (count := int(profile.present[timeline.within].sum()))
+    }
     zones = sorted({zone for code in areas for zone in ([code] if code in counts else price_zones(code, hours))})
     used = [zone for zone in zones if zone in counts]
     if not used:
         return None
-    price_sum = sum(int(tracks[zone].energy_wh[timeline.within].sum()) for zone in used)
+    price_sum = sum(int(profiles[zone].energy_wh[timeline.within].sum()) for zone in used)
     price = plain(half_up(Fraction(price_sum, MILLION * sum(counts[zone] for zone in used)), DECIMALS_KEPT))
     basis = ", ".join(f"{zone} ({counts.get(zone, 0):,} of {len(hours):,} h)" for zone in zones)
     return price, f"the mean day-ahead price of {period} in {basis}"

@@ -1,9 +1,11 @@
 """Runs in the lake."""
 
+from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from itc.digests import json_bytes
-from itc.errors import Damage
+from itc.errors import Damage, Refusal
 from itc.lake.journal import raw_path
 from itc.lake.store import Lake, Transaction
 from itc.ledger.book import Book, Entry
@@ -11,8 +13,8 @@ from itc.periods import Period
 from itc.spreadsheets import csv_file
 
 if TYPE_CHECKING:
+    from itc.config_reader.config import Config
     from itc.ledger.runs import Run
-    from itc.settings.config import Config
     from itc.settlement.job import Job
 
 
@@ -21,7 +23,7 @@ def book_of(lake: Lake) -> Book:
         Entry(record, entry.number, entry.recorded_at)
         for entry in lake.journal.entries
         for record in entry.records
-        if record["type"] == "run"
+        if record["type"] in ("run", "void")
     )
 
 
@@ -37,9 +39,27 @@ def load_run(lake: Lake, name: str) -> "Run":
 
 def config_at(lake: Lake, entry: Entry) -> "Config":
     """The config as it was when the run was made."""
-    from itc.settings.config import parse_config
+    from itc.config_reader.config import parse_config
 
     return parse_config({name: lake.read(raw_path(sha256)) for name, sha256 in entry.config.items()})
+
+
+def check_settlement_file(folder: Path, open_lake: Callable[[], Lake]) -> None:
+    """A workspace may do without `settlement.yaml`. But one that lost it must not fall back to the defaults."""
+    from itc.config_reader.config import SETTLEMENT, misnamed_settlement
+
+    if (folder / SETTLEMENT).exists():
+        return
+    if misnamed := misnamed_settlement(folder):
+        raise Refusal(
+            f"{folder / SETTLEMENT} is missing, so the rulebook is not known. Rename {misnamed.name} to that."
+        )
+    lake = open_lake()
+    if last := next((run for run in reversed(lake.journal.records("run")) if SETTLEMENT in run["config"]), None):
+        raise Refusal(
+            f"{folder / SETTLEMENT} is missing, so the rulebook is not known. "
+            f"Copy back the one that {last['run']} used: {lake.root / raw_path(last['config'][SETTLEMENT])}"
+        )
 
 
 def job_at(lake: Lake, entry: Entry) -> "Job":
@@ -51,7 +71,7 @@ def job_at(lake: Lake, entry: Entry) -> "Job":
     return Job(config_at(lake, entry), entry.kind, period, reference, earlier=load_run(lake, entry.run).rulebook)
 
 
-def store_run(transaction: Transaction, run: "Run", entry: Entry, config: "Config") -> None:
+def store_run(transaction: Transaction, run: "Run", entry: Entry, config: "Config", reason: str = "") -> None:
     from itc.ledger.runs import PARTY_COLUMNS
 
     folder = run_folder(run.run)
@@ -59,4 +79,4 @@ def store_run(transaction: Transaction, run: "Run", entry: Entry, config: "Confi
     transaction.add(f"{folder}/result.json", json_bytes(run.summary()))
     transaction.add(f"{folder}/parties.csv", csv_file(run.parties, PARTY_COLUMNS))
     files = {name: transaction.keep_raw(data) for name, data in config.files.items()}
-    transaction.records.append(entry.record | {"config": files})
+    transaction.records.append(entry.record | {"config": files} | ({"reason": reason} if reason else {}))

@@ -1,10 +1,10 @@
 """The twelve months that a forecast is made from."""
 
+from itc.config_reader.config import Config
 from itc.errors import Refusal
 from itc.lake.catalogue import Catalogue
 from itc.lake.grids import standing_series
 from itc.periods import Period, overlap
-from itc.settings.config import Config
 
 # Data in UTC months lacks the first hours of a local month. So few can be estimated.
 EDGE_H = 3

@@ -4,20 +4,21 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 
+from itc.config_reader.config import Config
 from itc.errors import Busy, Damage, Refusal
 from itc.ledger.book import Entry
-from itc.settings.config import Config
 from itc.settlement.approving import standing_of
 from itc.settlement.records import load_run
+from itc.settlement.review import Held
 from itc.timetable.progress import Progress
-from itc.timetable.steps import CLEARING, REVISION, Step, depends_on, steps_of, years_with_costs
+from itc.timetable.steps import REVISION, Step, depends_on, steps_of, years_with_costs
 
 
 @dataclass(frozen=True)
 class Appointment:
     step: str
     due: date
-    state: str  # done, awaiting approval, closed, upcoming, due, late or blocked
+    state: str  # done, awaiting approval, out of date, closed, upcoming, due, late, held or blocked
     run: str | None = None
     detail: str = ""
 
@@ -31,8 +32,11 @@ def appointments(
     found = []
     for step in every:
         if step.period.year == year or (step.kind, step.period.year) == (REVISION, year + 1):
-            if entry := progress.run_of(step):
-                found.append(_done(progress, config, step, entry))
+            entry = progress.run_of(step)
+            if change := progress.changes_since(step, config):
+                found.append(Appointment(str(step), step.due, "out of date", entry.run if entry else None, change))
+            elif entry:
+                found.append(_done(progress, step, entry))
             elif closing := progress.closed_by(step):
                 found.append(Appointment(str(step), step.due, "closed", None, f"overtaken by {closing.run}"))
             else:
@@ -42,16 +46,14 @@ def appointments(
     return found
 
 
-def _done(progress: Progress, config: Config, step: Step, entry: Entry) -> Appointment:
-    missing = (
-        []
-        if entry.kind == "provisional"
-        else standing_of(progress.lake, load_run(progress.lake, entry.run)).missing_texts
+def _done(progress: Progress, step: Step, entry: Entry) -> Appointment:
+    if entry.kind == "provisional" and not progress.lake.journal.records("objection"):
+        return Appointment(str(step), step.due, "done", entry.run)
+    standing = standing_of(progress.lake, load_run(progress.lake, entry.run))
+    notes = [*standing.missing_texts, *(f"{word.who} objected: {word.reason}" for word in standing.objections)]
+    return Appointment(
+        str(step), step.due, "awaiting approval" if standing.missing else "done", entry.run, ". ".join(notes)
     )
-    notes = list(missing)
-    if step.kind == CLEARING and progress.restated_after(entry, step, config.timezone):
-        notes.insert(0, f"Readings were restated since: see `itc clear {step.period} --dry-run`")
-    return Appointment(str(step), step.due, "awaiting approval" if missing else "done", entry.run, ". ".join(notes))
 
 
 def _pending(step: Step, waits_for: list[Step], today: date, try_step: Callable[[Step], object] | None) -> Appointment:
@@ -66,7 +68,7 @@ def _pending(step: Step, waits_for: list[Step], today: date, try_step: Callable[
     except (Busy, Damage):
         raise
     except Refusal as refusal:
-        return Appointment(str(step), step.due, "blocked", None, refusal.gist)
+        return Appointment(str(step), step.due, "held" if isinstance(refusal, Held) else "blocked", None, refusal.gist)
     return Appointment(str(step), step.due, "late" if today > step.deadline else "due")
 
 

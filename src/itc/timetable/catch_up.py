@@ -5,9 +5,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 
+from itc.config_reader.config import Config
 from itc.errors import Busy, Damage, Refusal
 from itc.lake.store import Lake
-from itc.settings.config import Config
+from itc.settlement.difference import Difference
+from itc.settlement.issuing import Issued
+from itc.settlement.review import Held
+from itc.timetable.inbox import Intake
 from itc.timetable.progress import Progress
 from itc.timetable.steps import CLEARING, Step, depends_on, steps_of, years_with_costs
 
@@ -20,11 +24,25 @@ class CatchUp:
     notes: list[str] = field(default_factory=list)
     blocked: dict[str, list[str]] = field(default_factory=dict)  # each step, with its findings
     held_back: dict[str, str] = field(default_factory=dict)  # each step, with the one that it waits for
+    held: dict[str, list[str]] = field(default_factory=dict)  # each step that is left to a person, with the reasons
+    differences: dict[str, Difference] = field(default_factory=dict)  # for held repeats
+
+    def took(self, intake: Intake) -> None:
+        self.ingested += intake.ingested
+        self.notes += intake.notes
+        self.blocked |= {"inbox": intake.faults} if intake.faults else {}
+
+    def made(self, issued: Issued) -> list[str]:
+        self.notes += issued.notes
+        return [issued.run.run] * issued.is_new + [run.run for run in issued.later]
 
     @property
     def faults(self) -> list[str]:
-        held = [f"{step} is held back by {cause}." for step, cause in self.held_back.items()]
-        return [f"{step}: {fault}" for step, faults in self.blocked.items() for fault in faults] + held
+        return [
+            *(f"{step}: {fault}" for step, faults in self.blocked.items() for fault in faults),
+            *(f"{step} is held: {reason}" for step, reasons in self.held.items() for reason in reasons),
+            *(f"{step} is held back by {cause}." for step, cause in self.held_back.items()),
+        ]
 
     @contextmanager
     def despite_open_files(self, what: str) -> Iterator[None]:
@@ -47,10 +65,8 @@ def take_due_steps(
     progress = Progress(open_lake())
     for step in (step for step in steps_of(config, years_with_costs(config)) if step.due <= today):
         entry = progress.run_of(step)
-        if entry and step.kind == CLEARING and progress.restated_after(entry, step, config.timezone):
-            outcome.notes.append(
-                f"Readings of {step.period} were restated after {entry.run}: see `itc clear {step.period} --dry-run`."
-            )
+        if step.kind == CLEARING and (change := progress.changes_since(step, config)):
+            outcome.notes.append(f"{change}.")
         # An open month is settled again; that posts nothing unless its inputs changed.
         if progress.closed_by(step) or (entry and not progress.is_open_month(step)):
             continue
@@ -62,6 +78,10 @@ def take_due_steps(
             outcome.runs += take(step)
         except (Busy, Damage):
             raise
+        except Held as held:
+            outcome.held[str(step)] = list(held.faults)
+            outcome.differences |= {str(step): held.difference} if held.difference else {}
+            stuck.append(step)
         except Refusal as refusal:
             outcome.blocked[str(step)] = list(refusal.faults)
             stuck.append(step)

@@ -3,13 +3,14 @@
 from datetime import date
 from pathlib import Path
 
+from itc.config_reader.config import Config
 from itc.lake.disk import write_atomically
 from itc.ledger.statements import run_rows
-from itc.reports.content import Block, Cell, paragraph, section, table
+from itc.reports.content import Block, Cell, bullets, paragraph, section, table
 from itc.reports.typesetting import as_html, content
 from itc.reports.wording import fixed, long_date
-from itc.settings.config import Config
 from itc.timetable.calendar import Appointment, as_icalendar
+from itc.timetable.inbox import FOLDER, Intake, last_intake
 from itc.timetable.progress import Progress
 
 _FORMATS = {
@@ -25,7 +26,7 @@ _FORMATS = {
 def write_index(
     folder: Path, progress: Progress, config: Config, calendars: dict[int, list[Appointment]], today: date
 ) -> Path:
-    sections = [_runs(folder, progress)]
+    sections = [*_inbox(last_intake(folder.parent / FOLDER)), _runs(folder, progress)]
     for year, appointments in sorted(calendars.items(), reverse=True):
         write_atomically(folder / f"calendar-{year}.ics", as_icalendar(appointments, today))
         rows: list[list[Cell]] = [[str(a.due), a.step, a.state, a.run or "", a.detail] for a in appointments]
@@ -40,6 +41,12 @@ def write_index(
     return folder / "index.html"
 
 
+def _inbox(intake: Intake) -> list[Block]:
+    refused = paragraph(f"Refused, and still in inbox/: {', '.join(intake.refused)}", strong=True)
+    blocks = [refused if intake.refused else None, bullets(intake.faults), bullets(intake.notes)]
+    return [section("The inbox", *blocks, anchor="Inbox")] if any(blocks) else []
+
+
 def _runs(folder: Path, progress: Progress) -> Block:
     rows = []
     for row in reversed(run_rows(progress.book)):
@@ -50,7 +57,7 @@ def _runs(folder: Path, progress: Progress) -> Block:
             [
                 run,
                 row["rulebook"],
-                "" if row["latest"] else "replaced",
+                "void" if row["voided"] else "" if row["latest"] else "replaced",
                 fixed(row["paid_eur"]),
                 fixed(row["received_eur"]),
                 links,

@@ -1,10 +1,11 @@
 """How far the ledger has come through the timetable."""
 
-from itc.lake.catalogue import Catalogue
+from itc.config_reader.config import Config
 from itc.lake.store import Lake
 from itc.ledger.book import Book, Entry
-from itc.periods import overlap
 from itc.settlement.records import book_of, load_run
+from itc.settlement.staleness import changed_months, has_other_terms
+from itc.settlement.upgrades import COMMANDS
 from itc.timetable.steps import CLEARING, MONTH, REVISION, Step
 
 
@@ -12,6 +13,7 @@ class Progress:
     def __init__(self, lake: Lake) -> None:
         self.lake = lake
         self.book: Book = book_of(lake)
+        self._changed_months: dict[str, list[str]] = {}
 
     def run_of(self, step: Step) -> Entry | None:
         latest = self.book.latest(step.run_kind, step.period)
@@ -36,8 +38,16 @@ class Progress:
     def is_open_month(self, step: Step) -> bool:
         return step.kind == MONTH and self.closed_by(step) is None
 
-    def restated_after(self, final: Entry, step: Step, timezone: str) -> bool:
-        """Whether readings of a cleared year were replaced after its clearing."""
-        known = len(Catalogue(self.lake.until(final.journal_entry)).parts())
-        later = (part for part in Catalogue(self.lake).parts()[known:] if part["withdrawn"])
-        return any(overlap(range(part["first_hour"], part["end_hour"]), step.period.hours(timezone)) for part in later)
+    def changes_since(self, step: Step, config: Config) -> str | None:
+        """Why the run that now states this step's amounts is out of date, if it is."""
+        if step.run_kind == "forecast" or not (entry := self.closed_by(step) or self.run_of(step)):
+            return None
+        if entry.run not in self._changed_months:
+            self._changed_months[entry.run] = changed_months(self.lake, entry)
+        months = [month for month in self._changed_months[entry.run] if month.startswith(str(step.period))]
+        look = f"see `itc {COMMANDS[entry.kind]} {entry.period} --dry-run`"
+        if months:
+            return f"Readings of {', '.join(months)} have changed since {entry.run}: {look}"
+        if entry.kind == step.run_kind and has_other_terms(self.lake, self.book, entry, config):
+            return f"Costs, parties, rules or balances have changed since {entry.run}: {look}"
+        return None

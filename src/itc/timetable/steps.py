@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 
+from itc.config_reader.config import Config
 from itc.periods import Period
 from itc.rules.terms import Kind
-from itc.settings.config import Config
 
 FORECAST, MONTH, CLEARING, REVISION = "forecast", "month", "clearing", "revised forecast"
 _ORDER = (MONTH, FORECAST, CLEARING, REVISION)

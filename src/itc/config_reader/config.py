@@ -1,0 +1,131 @@
+"""The whole of `config/`, read from bytes so that a run and its audit see the same thing."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from difflib import get_close_matches
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import TypeVar
+
+from itc.config_reader import tables
+from itc.config_reader.rulebooks import rulebook
+from itc.config_reader.settlement import DEFAULT_RULEBOOK, Settlement
+from itc.config_reader.settlement_file import read_settlement
+from itc.errors import Faults, Refusal
+from itc.parsing.containers import is_clutter, read_bytes
+from itc.parsing.records import Layout, Record, read_records
+from itc.resources import shipped_config
+
+SETTLEMENT = "settlement.yaml"
+_GUESSED_NAMES = ("settings.yaml", "settings.yml", "config.yaml", "config.yml")
+TABLES = ("parties", "borders", "costs", "assets")
+_NO_SETTLEMENT = (
+    f"There is no config/{SETTLEMENT}, so the rulebook is {DEFAULT_RULEBOOK}, a draft that never came into force. "
+    "Write that file, with the line `rulebook: NAME`."
+)
+Built = TypeVar("Built")
+
+
+@dataclass(frozen=True)
+class Config:
+    files: Mapping[str, bytes]
+    settlement: Settlement
+    parties: list[tables.Party]
+    borders: list[tables.Border] | None
+    costs: list[tables.Cost]
+    assets: list[tables.Asset]
+    notes: list[str]
+
+    @property
+    def timezone(self) -> str:
+        return self.settlement.timezone
+
+    def parties_in(self, year: int) -> list[tables.Party]:
+        """One row for each party: that of this year, or else the nearest."""
+
+        def years_away(party: tables.Party) -> int:
+            return max((party.first_day or date.min).year - year, year - (party.last_day or date.max).year, 0)
+
+        rows = {party.party: party for party in sorted(self.parties, key=years_away, reverse=True)}
+        return [rows[code] for code in sorted(rows)]
+
+    def cost_of(self, year: int, basis: str, party: str) -> tables.Cost | None:
+        return self._costs.get((year, basis, party))
+
+    def assets_of(self, year: int, basis: str, party: str) -> list[tables.Asset]:
+        return self._assets.get((year, basis, party), [])
+
+    @cached_property
+    def _costs(self) -> dict[tuple[int, str, str], tables.Cost]:
+        return {cost.key: cost for cost in self.costs}
+
+    @cached_property
+    def _assets(self) -> dict[tuple[int, str, str], list[tables.Asset]]:
+        grouped: dict[tuple[int, str, str], list[tables.Asset]] = {}
+        for asset in self.assets:
+            grouped.setdefault(asset.key, []).append(asset)
+        return grouped
+
+
+def load_config(folder: Path) -> Config:
+    names = [SETTLEMENT, *(f"{table}{suffix}" for table in TABLES for suffix in (".csv", ".xlsx"))]
+    return parse_config({name: read_bytes(folder / name) for name in names if (folder / name).exists()})
+
+
+def load_settlement(folder: Path) -> Settlement:
+    """For work that does not need the tables, which may still be unfinished."""
+    return read_settlement(read_bytes(folder / SETTLEMENT) if (folder / SETTLEMENT).exists() else b"")
+
+
+def misnamed_settlement(folder: Path) -> Path | None:
+    """A file that was evidently meant to be `settlement.yaml`."""
+    names = {path.name.lower(): path for path in folder.iterdir() if not is_clutter(path.name)}
+    close = [name for name in names if SETTLEMENT[:-5] in name] or get_close_matches(SETTLEMENT, names, cutoff=0.8)
+    return next((names[name] for name in close or [name for name in names if name in _GUESSED_NAMES]), None)
+
+
+def parse_config(files: Mapping[str, bytes]) -> Config:
+    return _parse(tuple(sorted(files.items())))
+
+
+@lru_cache(maxsize=4)
+def _parse(contents: tuple[tuple[str, bytes], ...]) -> Config:
+    files, faults, settlement = dict(contents), Faults(), Settlement()
+    notes = [] if SETTLEMENT in files else [_NO_SETTLEMENT]
+    with faults.collecting():
+        settlement = read_settlement(files.get(SETTLEMENT, b""))
+
+    def rows(table: str, layout: Layout, build: Callable[[Record], Built]) -> list[Built]:
+        names = [name for name in files if name.startswith(f"{table}.")]
+        built = []
+        with faults.collecting():
+            if len(names) > 1:
+                raise Refusal(f"config/{names[0]} and config/{names[1]} both exist. Keep one.")
+            for name in names:
+                for record in read_records(f"config/{name}", files[name], layout, notes, settlement.encoding):
+                    with faults.collecting():
+                        built.append(build(record))
+        return built
+
+    parties = rows("parties", tables.PARTIES, tables.party_row)
+    borders = rows("borders", tables.BORDERS, tables.border_row)
+    costs = rows("costs", tables.COSTS, tables.cost_row)
+    assets = rows("assets", tables.ASSET_LIST, tables.asset_row)
+    tables.check_parties(parties, faults)
+    tables.check_borders(borders, faults)
+    tables.check_costs(costs, faults)
+    faults.refuse_if_any()
+    return Config(files, settlement, parties, borders or None, costs, assets, notes)
+
+
+def write_starting_config(folder: Path, rulebook_name: str = DEFAULT_RULEBOOK) -> list[Path]:
+    book = rulebook(rulebook_name)
+    paths = [folder / name for name in (SETTLEMENT, *(f"{table}.csv" for table in TABLES))]
+    if taken := [path for path in paths if path.exists()]:
+        raise Refusal(f"{taken[0]} already exists, and is left as it is. Choose another folder.")
+    folder.mkdir(parents=True, exist_ok=True)
+    for path in paths:
+        text = shipped_config(path.name).read_text(encoding="utf-8")
+        path.write_text(text.replace(f"\nrulebook: {DEFAULT_RULEBOOK}", f"\nrulebook: {book.name}"), encoding="utf-8")
+    return paths

@@ -1,0 +1,179 @@
+"""Reads `settlement.yaml`. Each fault names its line."""
+
+import codecs
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+import yaml
+
+from itc.config_reader.rulebooks import checked_option, rulebook
+from itc.config_reader.settlement import DEFAULT_RULEBOOK, Hold, Override, Settlement, Timetable
+from itc.errors import Faults, Refusal, nearest, quoted
+from itc.parsing.numbers import parse_number
+from itc.parsing.text import as_utf8
+from itc.periods import Period, zone_named
+
+FILE = "config/settlement.yaml"
+
+
+def read_settlement(data: bytes) -> Settlement:
+    try:
+        root = yaml.compose(as_utf8(data, FILE)[0].decode(), Loader=yaml.SafeLoader)
+    except (yaml.YAMLError, RecursionError) as error:
+        mark = getattr(error, "problem_mark", None)
+        raise Refusal(
+            f"{FILE}, line {mark.line + 1 if mark else 1}: {getattr(error, 'problem', 'this is not YAML')}. "
+            "Write `key: value`, and indent with spaces."
+        ) from None
+    reader = _Reader()
+    values = reader.mapping(
+        root,
+        {
+            "rulebook": reader.rulebook,
+            "timezone": partial(_scalar, _timezone),
+            "options": reader.options,
+            "years": reader.years,
+            "encoding": partial(_scalar, _encoding),
+            "synthetic": partial(_scalar, _flag),
+            "timetable": reader.timetable,
+            "inbox": reader.inbox,
+            "hold": reader.hold,
+            "controls": partial(_scalar, partial(_one_of, ("warn", "strict"))),
+            "fetch": partial(_scalar, partial(_one_of, ("entsoe", "energy-charts"))),
+        },
+    )
+    reader.faults.refuse_if_any()
+    return Settlement(**values)
+
+
+def _at(node: yaml.Node, fault: object) -> Refusal:
+    return Refusal(f"{FILE}, line {node.start_mark.line + 1}: {fault}")
+
+
+def _scalar(check: Callable[[str], Any], node: yaml.Node) -> Any:
+    if not isinstance(node, yaml.ScalarNode):
+        raise _at(node, "a single value belongs here, not a list or a block.")
+    try:
+        return check(node.value.strip())
+    except Refusal as refusal:
+        raise _at(node, refusal) from None
+
+
+def _timezone(name: str) -> str:
+    zone = zone_named(name)
+    if any(datetime(2024, month, 1, tzinfo=zone).timestamp() % 3600 for month in (1, 7)):
+        raise Refusal(f"days in {name} do not begin on a whole UTC hour. Use a zone such as Europe/Brussels.")
+    return zone.key
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"a".decode(name, errors="ignore")
+        return codecs.lookup(name).name
+    except (LookupError, ValueError):
+        raise Refusal(f"unknown code page {quoted(name)}. Use a name such as cp1250, cp1252 or cp1253.") from None
+
+
+def _flag(text: str) -> bool:
+    if text.lower() not in ("true", "yes", "false", "no"):
+        raise Refusal(f"{quoted(text)} must be true or false.")
+    return text.lower() in ("true", "yes")
+
+
+def _whole_number(highest: int, text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 3 and 1 <= int(text) <= highest):
+        raise Refusal(f"{quoted(text)} must be a whole number from 1 to {highest}.")
+    return int(text)
+
+
+def _number(highest: int, text: str) -> Decimal:
+    number = parse_number(text, ".") if "," not in text else None
+    if number is None or not 0 <= number <= highest:
+        raise Refusal(f"{quoted(text)} must be a number from 0 to {highest}, with a decimal point.")
+    return number
+
+
+def _one_of(choices: tuple[str, ...], text: str) -> str:
+    if text.lower() not in choices:
+        raise Refusal(f"{quoted(text)} must be {' or '.join(choices)}.")
+    return text.lower()
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.faults = Faults()
+        self.last_rulebook = DEFAULT_RULEBOOK
+
+    def entries(self, node: yaml.Node | None) -> list[tuple[yaml.Node, str, yaml.Node]]:
+        if node is None or node.tag.endswith(":null"):
+            return []
+        if not isinstance(node, yaml.MappingNode):
+            raise _at(node, "an indented block of `key: value` lines belongs here.")
+        entries = [(key, _scalar(str.lower, key), value) for key, value in node.value]
+        for index, (key, name, _) in enumerate(entries):
+            if any(name == earlier for _, earlier, _ in entries[:index]):
+                raise _at(key, f"{quoted(name)} stands twice. Remove one.")
+        return entries
+
+    def mapping(self, node: yaml.Node | None, readers: Mapping[str, Callable[[yaml.Node], Any]]) -> dict[str, Any]:
+        values = {}
+        for key, name, value in self.entries(node):
+            with self.faults.collecting():
+                if name in readers:
+                    values[name] = readers[name](value)
+                elif name in rulebook(self.last_rulebook).options:
+                    raise _at(key, f"{quoted(name)} is an option. Indent it under `options:`.")
+                else:
+                    raise _at(key, f"unknown key {quoted(name)}. {nearest(name, readers)}")
+        return values
+
+    def rulebook(self, node: yaml.Node) -> str:
+        self.last_rulebook = str(_scalar(lambda name: rulebook(name.lower()).name, node))
+        return self.last_rulebook
+
+    def options(self, node: yaml.Node) -> dict[str, str]:
+        options = {}
+        for _, name, value in self.entries(node):
+            with self.faults.collecting():
+                options[name] = _scalar(partial(checked_option, name, preferred=self.last_rulebook), value)
+        return options
+
+    def timetable(self, node: yaml.Node) -> Timetable:
+        highest = {"forecast_day": 30, "month_day": 31, "clearing_day": 31, "payment_months": 6}
+        readers = {name: partial(_scalar, partial(_whole_number, limit)) for name, limit in highest.items()}
+        timetable = Timetable(**self.mapping(node, readers))
+        if timetable.month_day > timetable.clearing_day:
+            raise _at(
+                node,
+                f"December is settled before the clearing, so clearing_day must be {timetable.month_day} or later.",
+            )
+        return timetable
+
+    def hold(self, node: yaml.Node) -> Hold | None:
+        if isinstance(node, yaml.ScalarNode) and not node.tag.endswith(":null"):
+            return Hold() if _scalar(partial(_one_of, ("on", "off", "true", "false")), node) in ("on", "true") else None
+        highest = {"share": 1, "minimum_eur": 10**12}
+        return Hold(**self.mapping(node, {n: partial(_scalar, partial(_number, top)) for n, top in highest.items()}))
+
+    def inbox(self, node: yaml.Node) -> dict[str, str]:
+        checks: dict[str, Callable[[str], str]] = {
+            "timezone": lambda name: zone_named(name).key,
+            "decimal": partial(_one_of, ("point", "comma")),
+            "date_order": partial(_one_of, ("dmy", "mdy")),
+        }
+        return self.mapping(node, {name: partial(_scalar, check) for name, check in checks.items()})
+
+    def years(self, node: yaml.Node) -> dict[int, Override]:
+        years = {}
+        for key, name, value in self.entries(node):
+            with self.faults.collecting():
+                period = _scalar(Period.parse, key)
+                if not period.is_year:
+                    raise _at(key, f"{quoted(name)} is not a year. Rules change on 1 January only.")
+                years[period.year] = Override(
+                    **self.mapping(value, {"rulebook": self.rulebook, "options": self.options})
+                )
+        return years

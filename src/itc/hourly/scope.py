@@ -1,0 +1,77 @@
+"""Everything in the config that the hourly series of a period depend on."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import product
+from typing import NamedTuple
+
+from itc.config_reader.config import Config
+from itc.config_reader.membership import Membership
+from itc.config_reader.settlement import Rules
+from itc.periods import Period, utc_months
+
+FINAL_SHARE, PROVISIONAL_SHARE = "0.01", "0.05"
+# The longest gap that can be filled, and the week before it.
+MARGIN_H = 15 * 24
+
+
+def surrounding_hours(period: Period, timezone: str) -> range:
+    """Whole calendar years with a margin, so that a month reads its hours exactly as its year does."""
+    years = Period(period.years[0].first, period.years[-1].last).hours(timezone)
+    return range(years.start - MARGIN_H, years.stop + MARGIN_H)
+
+
+class ListedBorder(NamedTuple):
+    from_area: str
+    to_area: str
+    hours: range
+    capacity_mw: Decimal | None
+
+
+@dataclass(frozen=True)
+class Scope:
+    period: Period
+    timezone: str
+    membership: Membership
+    borders: tuple[ListedBorder, ...] | None
+    schedules: str  # none, perimeter or all
+    gaps: str
+    max_estimated_share: float
+    flows: bool = True  # false for a rulebook that rests on grid models alone
+    prices: bool = False  # some party takes its loss price from the lake
+
+    @classmethod
+    def of(cls, config: Config, rules: Rules, period: Period, membership: Membership, final: bool) -> "Scope":
+        listed = tuple(
+            ListedBorder(row.from_area, row.to_area, row.hours(config.timezone), row.capacity_mw)
+            for row in config.borders or []
+        )
+        needs = () if rules.options.get("schedules") == "physical" else rules.book.needs
+        schedules = "all" if "schedules" in needs else "perimeter" if "perimeter_schedules" in needs else "none"
+        share = rules.options["max_estimated_share"] or (FINAL_SHARE if final else PROVISIONAL_SHARE)
+        return cls(
+            period,
+            config.timezone,
+            membership,
+            listed or None,
+            schedules,
+            str(rules.options["gaps"]),
+            float(share),
+            "flows" in rules.book.needs,
+        )
+
+    @property
+    def kinds(self) -> list[str]:
+        return [
+            *["flow", "load", "generation"] * self.flows,
+            *["schedule"] * (self.schedules != "none"),
+            *["price"] * self.prices,
+        ]
+
+    @property
+    def kinds_and_months(self) -> set[tuple[str, str]]:
+        return set(product(self.kinds, self.partitions))
+
+    @property
+    def partitions(self) -> list[str]:
+        return utc_months(surrounding_hours(self.period, self.timezone))

@@ -1,1 +1,0 @@
-"""From readings to the checked hourly tables that a calculation may use."""

@@ -1,1 +1,0 @@
-"""A workspace's `config/`, and the rulebooks that it can name."""

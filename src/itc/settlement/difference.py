@@ -1,0 +1,121 @@
+"""Two runs side by side: each party's change, and the inputs and readings behind it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from itc.aliases import Row
+from itc.lake.catalogue import Catalogue
+from itc.lake.store import Lake
+from itc.ledger.book import Entry
+from itc.ledger.changes import causes, party_changes
+from itc.ledger.runs import Run
+from itc.periods import Period, instant_text, overlap, utc_months
+from itc.readings import HOUR_S, MILLION, Readings, SeriesKey
+from itc.settlement.records import book_of, load_run
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+EXAMPLES, CAUSES_NAMED = 3, 8
+
+
+@dataclass(frozen=True)
+class Difference:
+    old: str
+    new: str
+    parties: list[Row]
+    causes: list[Row]
+    readings: list[Row] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, old: Run, new: Run, new_name: str | None = None) -> "Difference":
+        return cls(
+            old.run, new_name or new.run, party_changes(old, new), [cause._asdict() for cause in causes(old, new)]
+        )
+
+    def cause_texts(self) -> list[str]:
+        """The first causes, as sentences. A changed reading explains the totals that follow from it."""
+        texts = [
+            f"{row['series']}: {row['readings']:,} readings from {row['first_start']} on"
+            + (f", {row['change_mwh']:+,.0f} MWh" if row["change_mwh"] is not None else "")
+            + f" ({row['files']})."
+            for row in self.readings
+        ]
+        totals = ("MWh ", "hash ", "load_mwh") if texts else ("hash ",)
+        given = [row for row in self.causes if not row["what"].startswith(totals)]
+        texts = [
+            f"{row['party']} {row['what']} was {row['before']}, and is {row['after']}.".strip() for row in given
+        ] + texts
+        return [f"Cause: {text}" for text in texts[:CAUSES_NAMED]] + [
+            f"And {len(texts) - CAUSES_NAMED} more causes."
+        ] * (len(texts) > CAUSES_NAMED)
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.parties).set_index("party")
+
+
+def between_runs(lake: Lake, old_name: str, new_name: str) -> Difference:
+    entries = [book_of(lake).find(name) for name in (old_name, new_name)]
+    old, new = (load_run(lake, entry.run) for entry in entries)
+    before, after = (Catalogue(lake.until(entry.journal_entry)) for entry in entries)
+    difference = Difference.of(old, new)
+    if shared := overlap(*(Period.parse(run.terms.reference).hours(run.terms.timezone) for run in (old, new))):
+        difference.readings.extend(_changed_readings(before, after, shared))
+    return difference
+
+
+def since_run(lake: Lake, entry: Entry, new: Run) -> Difference:
+    """Against a run that is not posted yet."""
+    difference, hours = (
+        Difference.of(load_run(lake, entry.run), new),
+        Period.parse(new.terms.reference).hours(new.terms.timezone),
+    )
+    difference.readings.extend(_changed_readings(Catalogue(lake.until(entry.journal_entry)), Catalogue(lake), hours))
+    return difference
+
+
+def _changed_readings(before: Catalogue, after: Catalogue, hours: range) -> Iterator[Row]:
+    months = utc_months(hours)
+    earlier, later = sorted((catalogue.parts(None, months) for catalogue in (before, after)), key=len)
+    touched = later[len(earlier) :]
+    for kind in sorted({part["kind"] for part in touched}):
+        own_months = {part["month"] for part in touched if part["kind"] == kind}
+        was, now = before.readings(kind, own_months), after.readings(kind, own_months)
+        for key in sorted({*was, *now}):
+            nothing = {**was, **now}[key][:0]
+            old, new = (side.get(key, nothing).during(hours) for side in (was, now))
+            gone, come = _lacking_in(new, old), _lacking_in(old, new)
+            if len(gone) or len(come):
+                yield _row(key, gone, come, after if len(come) else before)
+
+
+def _lacking_in(other: Readings, readings: Readings) -> Readings:
+    _, mine, theirs = np.intersect1d(readings.start_s, other.start_s, assume_unique=True, return_indices=True)
+    same = (readings.value_e6[mine] == other.value_e6[theirs]) & (readings.length_s[mine] == other.length_s[theirs])
+    return readings[np.setdiff1d(np.arange(len(readings)), mine[same], assume_unique=True)]
+
+
+def _row(key: SeriesKey, gone: Readings, come: Readings, catalogue: Catalogue) -> Row:
+    starts_s, named = np.union1d(gone.start_s, come.start_s), come if len(come) else gone
+    was, now = (
+        {int(s): int(v) / MILLION for s, v in zip(r.start_s[:EXAMPLES], r.value_e6, strict=False)} for r in (gone, come)
+    )
+    was_mwh, now_mwh = (float((r.value_e6 / MILLION * r.length_s).sum()) / HOUR_S for r in (gone, come))
+    return {
+        "series": str(key),
+        "source": key.source,
+        "readings": len(starts_s),
+        "first_start": instant_text(starts_s[0]),
+        "last_start": instant_text(starts_s[-1]),
+        "change_mwh": None if key.kind == "price" else round(now_mwh - was_mwh, 3),
+        "files": ", ".join(catalogue.name_of(number) for number in np.unique(named.document).tolist()),
+        "examples": [
+            {"start": instant_text(s), "before": was.get(s), "after": now.get(s)} for s in starts_s[:EXAMPLES].tolist()
+        ],
+    }

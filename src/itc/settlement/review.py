@@ -1,0 +1,152 @@
+"""The look at a run before it is posted: is this what somebody meant?"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from itc.config_reader.settlement import Hold, Settlement
+from itc.errors import Refusal
+from itc.lake.store import Lake
+from itc.ledger.book import Book, Entry
+from itc.ledger.changes import party_changes
+from itc.ledger.runs import Run
+from itc.money import ZERO
+from itc.settlement.approving import standing_of
+from itc.settlement.difference import Difference, since_run
+from itc.settlement.records import load_run
+from itc.settlement.upgrades import COMMANDS
+
+Confirm = Callable[[Sequence[str]], bool]
+MOVES_SHOWN = 3
+
+
+@dataclass(frozen=True)
+class Intent:
+    """How a run is asked for."""
+
+    dry_run: bool = False
+    upgrade: bool = False
+    reason: str = ""
+    unattended: bool = False
+    confirm: Confirm | None = None
+
+
+class Concern(NamedTuple):
+    text: str
+    holds: bool  # an unattended run
+    is_grave: bool  # a person is asked first, and strict controls want a reason
+
+
+class Held(Refusal):
+    """An unattended run leaves this to a person."""
+
+    difference: Difference | None = None
+
+
+def concerns(lake: Lake, book: Book, run: Run, settlement: Settlement) -> Iterator[Concern]:
+    """`book` is the ledger before the run."""
+    versions, latest = book.versions(run.kind, run.period), book.latest(run.kind, run.period)
+    if versions and (void := book.voids.get(versions[-1].run)):
+        yield Concern(f"{void.run} was voided ({void.reason}), and this makes the period again.", True, False)
+    if run.kind == "forecast":
+        return
+    is_on = settlement.hold is not None
+    earlier = [latest] if latest else [entry for entry in book.current if entry.period.startswith(run.period)]
+    for old in (load_run(lake, entry.run) for entry in earlier if entry.journal_entry):
+        if changed := _other_rules(old, run, is_repeat=bool(latest)):
+            text = f"{old.run} was posted under other rules, and this reprices it: {'; '.join(changed)}."
+            yield Concern(
+                f"{text} To change the rules for later years only, use `years:` in settlement.yaml.", is_on, True
+            )
+            break
+    if latest:
+        old = load_run(lake, latest.run)
+        yield from reopening(lake, old)
+        if settlement.hold and (moves := list(_large_moves(old, run, settlement.hold))):
+            more = f"; and {len(moves) - MOVES_SHOWN} more parties" * (len(moves) > MOVES_SHOWN)
+            yield Concern(f"Against {old.run}, this moves {'; '.join(moves[:MOVES_SHOWN])}{more}.", True, False)
+
+
+def reopening(lake: Lake, old: Run) -> Iterator[Concern]:
+    if old.kind == "final" and (decision := standing_of(lake, old).last_word):
+        yield Concern(f"This reopens {old.run}, which the Commission determined on {decision.on}.", True, True)
+
+
+def _other_rules(old: Run, new: Run, is_repeat: bool) -> list[str]:
+    def rules(run: Run) -> dict[str, object]:
+        terms = run.terms
+        options = {n: terms.options.get(n, terms.parameters.get(n, o.default)) for n, o in run.rulebook.options.items()}
+        # A clearing has its own limit on estimates, and may be the first run under a later revision.
+        own: dict[str, object] = {"revision": terms.revision} if is_repeat else {"max_estimated_share": None}
+        return {"time zone": terms.timezone, **options, **own}
+
+    if old.terms.rulebook != new.terms.rulebook:
+        return [f"the rulebook was {old.terms.rulebook} and is {new.terms.rulebook}"]
+    was, now = rules(old), rules(new)
+    was = {name: option.default for name, option in new.rulebook.options.items()} | was
+    return [f"{n} was {was[n] or 'not set'} and is {now[n] or 'not set'}" for n in now if str(was[n]) != str(now[n])]
+
+
+def _large_moves(old: Run, new: Run, hold: Hold) -> Iterator[str]:
+    size_eur: dict[str, Decimal] = {}
+    for account in old.accounts:
+        parts = (account.claim_eur, account.perimeter_eur, account.contribution_eur)
+        size_eur[account.party] = size_eur.get(account.party, ZERO) + sum(map(abs, parts))
+    for row in sorted(party_changes(old, new), key=lambda row: -abs(row["net_eur"])):
+        if abs(row["net_eur"]) > max(hold.minimum_eur, hold.share * size_eur.get(row["party"], ZERO)):
+            yield f"{row['party']} by EUR {row['net_eur']:+,}, to {row['net_after_eur']:,}"
+
+
+def hold(lake: Lake, asked: Run, run: Run, latest: Entry | None, found: list[Concern]) -> Held:
+    difference = since_run(lake, latest, run) if latest else None
+    command = f"itc {COMMANDS[asked.kind]} {asked.period}"
+    held = Held(
+        *(concern.text for concern in found),
+        *(difference.cause_texts() if difference else []),
+        f"If that is meant, post it with `{command}`. If not, fix the config, or `itc withdraw` the file.",
+    )
+    held.difference = difference
+    return held
+
+
+def get_consent(found: Sequence[Concern], intent: Intent, settlement: Settlement) -> None:
+    if intent.dry_run or not (grave := [concern.text for concern in found if concern.is_grave]):
+        return
+    if settlement.controls == "strict" and not intent.reason.strip():
+        raise Refusal(*grave, 'The controls are strict. If this is meant, say why with --reason "...".')
+    if intent.confirm and not intent.confirm([concern.text for concern in found]):
+        raise Refusal("Nothing was posted.")
+
+
+def check_letter(lake: Lake, book: Book, run: Run) -> None:
+    """Annex A, 3: payments begin once the Commission has agreed to the forecast."""
+    year = run.period[:4]
+    forecast = book.find(run.terms.forecast) if run.terms.forecast else book.latest("forecast", year)
+    if not (forecast and standing_of(lake, load_run(lake, forecast.run)).last_word):
+        first = "" if forecast else f"Run `itc forecast {year}`. "
+        raise Refusal(
+            f"The controls are strict, so {run.period} waits for the Commission's letter on the forecast (Annex A, 3). "
+            f"{first}Record it with `itc approve {forecast.run if forecast else f'forecast-{year}'} "
+            "--letter --on DATE`."
+        )
+
+
+def check_fees(lake: Lake, book: Book, run: Run) -> None:
+    """The forecast's rates are what is charged, so a run must not record other fees."""
+    fees = [charge.rate for charge in run.rulebook.charges if charge.rate]
+    if not (run.terms.forecast and fees):
+        return
+    forecast, year = load_run(lake, run.terms.forecast), int(run.period[:4])
+    for name in fees:
+        was, now = (side.terms.parameters.get(name) for side in (forecast, run))
+        if was != now:
+            way_out = (
+                f"take the year back with `itc void {forecast.run} --cascade` and forecast again"
+                if any(entry.forecast for entry in book.posted_in(year))
+                else f"run `itc forecast {year}` again"
+            )
+            raise Refusal(
+                f"{name} is {'not set' if now is None else now}, but was {'not set' if was is None else was} in "
+                f"{forecast.run}, whose rates are charged. Set it back for {year} in settlement.yaml, or {way_out}."
+            )

@@ -1,0 +1,58 @@
+"""Voids a run, with those that cannot stand without it."""
+
+from dataclasses import dataclass, field
+
+from itc.aliases import Row
+from itc.config_reader.settlement import Settlement
+from itc.errors import Refusal, required_reason
+from itc.lake.store import Transaction
+from itc.ledger.book import Book
+from itc.ledger.statements import posting_rows
+from itc.ledger.voiding import followers, reversal
+from itc.settlement.records import book_of, load_run
+from itc.settlement.review import Intent, get_consent, reopening
+
+
+@dataclass(frozen=True)
+class Voided:
+    runs: list[str]
+    postings: list[Row]
+    standing: dict[str, str | None]  # for each of their periods, the run that stands again, if any
+    notes: list[str]
+    posted: bool
+    out_of_date: list[str] = field(default_factory=list)
+
+
+def void(transaction: Transaction, name: str, cascade: bool, intent: Intent, settlement: Settlement) -> Voided:
+    lake, book, reason = transaction.lake, book_of(transaction.lake), required_reason(intent.reason)
+    entry = book.find(name)
+    # Typed twice, a name without its version must not take the next version too.
+    meant = entry if entry.run == name else book.versions(entry.kind, entry.period)[-1]
+    if meant.run in book.voids:
+        earlier = f" To void the version before it too, name it: {entry.run}." * (meant is not entry)
+        raise Refusal(f"{meant.run} is void already ({book.voids[meant.run].reason}).{earlier}")
+    resting = followers(book, entry)
+    if resting and not cascade:
+        raise Refusal(
+            f"Other runs cannot stand without {entry.run}:",
+            *(f"{run}: {why}." for run, why in resting.items()),
+            "Add --cascade to void them all together. To correct the period instead, settle or clear it again.",
+        )
+    voided = [each for each in reversed(book.entries) if each is entry or each.run in resting]
+    found = [concern for each in voided for concern in reopening(lake, load_run(lake, each.run))]
+    reversals = [reversal(each, reason) for each in voided]
+    after = Book([*book.history, *reversals])
+    after.check_cash()
+    get_consent(found, intent, settlement)
+    transaction.records += (each.record for each in reversals)
+    latest = {f"{each.kind}-{each.period}": after.latest(each.kind, each.period) for each in voided}
+    notes = [concern.text for concern in found]
+    for year in sorted(set(book.cleared_years) - set(after.cleared_years)):
+        notes.append(f"The months of {year} are open again.")
+    return Voided(
+        [each.run for each in voided],
+        posting_rows(Book(reversals)),
+        {period: run.run if run else None for period, run in latest.items()},
+        notes,
+        not intent.dry_run,
+    )

@@ -1,0 +1,1 @@
+"""Judges the hourly series. It can stop a run, but never changes an amount."""

@@ -1,0 +1,93 @@
+"""Hand-worked cases at the edges of membership, rounding and zero. All data is invented."""
+
+from decimal import Decimal
+
+import pytest
+
+from support import chain, column, configure, edit, eur, new_workspace, steady, supply
+
+LAST_FIFTH = "2025-10-20"  # 1,752 of 8,760 hours are left
+
+
+def workings(issued, name):
+    return {account.party: account.workings[name] for account in issued.run.accounts}
+
+
+def test_a_joiners_assets_count_for_its_part_of_the_year(tmp_path):
+    """0.1 × 10,000,000 × 0.0864615359207 × 0.2 = 17,292.307"""
+    workspace = chain(tmp_path)
+    edit(workspace, "parties.csv", "high,CH,,", f"high,CH,{LAST_FIFTH},")
+    edit(workspace, "assets.csv", "2025,actual,CH,bay_380_220,0", "2025,actual,CH,bay_380_220,5")
+    cleared = workspace.clear(2025)
+    assert column(cleared, "infrastructure_eur") == eur(CH="17292.31", FR=0, IT=0)
+    assert workings(cleared, "hourly_key_sum") == eur(CH="175.2", FR=0, IT=0)
+
+
+def test_the_infrastructure_fund_is_whole_although_its_only_host_joins_late(tmp_path):
+    workspace = chain(tmp_path, rulebook="eu838", schedules="physical", perimeter_fee_eur_per_mwh=0)
+    edit(workspace, "parties.csv", "high,CH,,", f"high,CH,{LAST_FIFTH},")
+    assert column(workspace.clear(2025), "infrastructure_eur") == eur(CH=100_000_000, FR=0, IT=0)
+
+
+@pytest.mark.parametrize(("losses_mwh", "fee"), [(878, "28.6140"), (-1_000_000, 0)])
+def test_the_proposed_fee_is_rounded_half_up_and_never_negative(tmp_path, losses_mwh, fee):
+    """The claims over 3,504,000 MWh. With 878 MWh for each party they are 100,263,400, which gives 28.613984."""
+    workspace = chain(tmp_path, rulebook="eu838")
+    edit(workspace, "costs.csv", ",876\n", f",{losses_mwh}\n")
+    assert workspace.forecast(2026, 2025).run.funds[0].proposals == eur(perimeter_fee_eur_per_mwh=fee)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_non_market_share_counts_in_both_directions_and_only_between_members(tmp_path, sign):
+    """400 MW pass through CH. Half of CH-IT is not market, and IT leaves after a fifth of the year."""
+    workspace = new_workspace(tmp_path, rulebook="eu838", schedules="physical", perimeter_fee_eur_per_mwh=0)
+    supply(workspace, steady({"FR,CH": 400 * sign, "CH,IT": 400 * sign}), "flows.csv")
+    supply(workspace, steady({"FR": 1800, "CH": 1800, "IT": 1800}, column="load_mw"), "load.csv")
+    configure(workspace, "borders.csv", "from,to,non_market_share\nFR,CH,\nCH,IT,0.5\n")
+    edit(workspace, "parties.csv", "high,IT,,", "high,IT,,2025-03-14")
+    assert column(workspace.clear(2025), "transit_mwh")["CH"] == 200 * 1752 + 400 * 7008
+
+
+def test_a_member_with_no_border_has_no_volumes(tmp_path):
+    for rulebook, names in (
+        ("ec2005", ("export_mwh", "import_mwh", "transit_mwh", "perimeter_mwh", "canf_mwh")),
+        ("eu838", ("perimeter_mwh", "canf_mwh")),
+        ("etso2003", ("perimeter_mwh", "scheduled_export_mwh", "net_export_mwh")),
+    ):
+        options = {"schedules": "physical", "recovery": "exact", "perimeter_fee_eur_per_mwh": 1}
+        workspace = new_workspace(
+            tmp_path / rulebook, ("CH", "FR", "IT", "NO"), rulebook, perimeter_direction="both", **options
+        )
+        supply(workspace, steady({"FR,CH": 200, "CH,IT": 200}), "flows.csv")
+        supply(workspace, steady(dict.fromkeys(("FR", "CH", "IT", "NO"), 1800), column="load_mw"), "load.csv")
+        cleared = workspace.clear(2025)
+        assert [workings(cleared, name)["NO"] for name in names] == [0] * len(names)
+
+
+def test_the_borders_of_a_collective_party_are_netted_together_and_its_months_add_up(tmp_path):
+    """DE with LU sends 300 MW to BE and takes 100 back over the other border; 50 come from FR, a perimeter country."""
+    workspace = new_workspace(tmp_path, ("BE", "DE:DE LU"))
+    supply(workspace, steady({"DE,BE": 300, "BE,LU": 100, "FR,DE": 50, "DE,LU": 999}), "flows.csv")
+    supply(workspace, steady({"BE": 1000, "DE": 1000, "LU": 100}, column="load_mw"), "load.csv")
+    run = workspace.settle("2025-02").run
+    got = [(e.party, e.neighbour, e.is_fee, e.export_mwh / 672, e.import_mwh / 672) for e in run.exchanges]
+    assert got == [("BE", "DE", False, 0, 200), ("DE", "BE", False, 200, 0), ("DE", "FR", True, 0, 50)]
+    assert run.transit_by_month_mwh["DE"] == {"2025-02": 50 * 672}
+
+
+def test_an_etso_party_pays_on_its_net_exports_only(tmp_path):
+    """CH claims 876,000. Exports bring 0.5 × 400 × 8,760 = 1,752,000, so nothing is left for the residual rate."""
+    workspace = chain(tmp_path, rulebook="etso2003", schedules="physical", net_flow_fee_eur_per_mwh=0.1)
+    forecast = workspace.forecast(2025, 2025)
+    assert workings(forecast, "net_export_mwh") == eur(CH=0, FR=1_752_000, IT=0)
+    assert forecast.run.funds[0].rates == eur(declared_export="0.5", net_flow="0.1", residual=0)
+
+
+def test_a_scheme_that_the_forecast_lacked_is_charged_nothing_and_warned_about(tmp_path):
+    workspace = chain(tmp_path, recovery="carry_over")
+    workspace.forecast(2025, 2025)
+    edit(workspace, "parties.csv", "CH,A,", "CH,B,")
+    cleared = workspace.clear(2025)
+    assert "has no rate for scheme B" in cleared.run.warnings[0].text
+    assert [str(fund.rates["net_flow"]) for fund in cleared.run.funds] == ["0.1000", "0.0000"]
+    assert column(cleared, "carried_out_eur")["CH"] == Decimal(-350400)
