@@ -64,6 +64,11 @@ def year(file: str, inputs: str, config: str, times: str) -> dict[str, float]:
     return {"s": seconds(calculate, int(times))} | found
 
 
+def from_the_files(inputs: str, file: str, config: str) -> None:
+    store(inputs, file)
+    year(file, inputs, config, "1")
+
+
 def scan(lake: str) -> float:
     import duckdb
 

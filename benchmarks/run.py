@@ -8,6 +8,7 @@ from pathlib import Path
 
 GROUPS = {
     "settling": "settling.run",
+    "suspects": "suspects.run",
     "scale": "scale.run",
     "grid": "networks.grid",
     "snapshots": "networks.snapshots",

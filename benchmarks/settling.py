@@ -21,7 +21,7 @@ def fresh(scratch: Path) -> Path:
 
 
 def ingest(folder: str) -> float:
-    import itc.lake.ingest
+    import itc.intake.ingesting
 
     return seconds(lambda: itc.Workspace(folder).ingest(INPUTS))
 
@@ -38,6 +38,23 @@ def year(folder: str, times: str) -> dict[str, float]:
     taken = {"s": seconds(calculate, int(times)), "clear_s": seconds(lambda: workspace.clear(2024, dry_run=True), 3)}
     parties = workspace.clear(2024, dry_run=True).run.parties
     return taken | {"net_eur": next(float(party["net_eur"]) for party in parties if party["party"] == "CH")}
+
+
+def from_the_files(folder: str) -> None:
+    from itc import Workspace
+
+    workspace = Workspace(folder)
+    workspace.ingest(INPUTS)
+    workspace.settle_months(2024)
+    workspace.clear(2024)
+
+
+def first_time(scratch: Path) -> None:
+    ours, plain = in_turns(
+        lambda: call("settling.from_the_files", fresh(scratch)),
+        lambda: call("plain.from_the_files", INPUTS, scratch / "plain.parquet", CONFIG),
+    )
+    row("From the files to 12 months and the clearing, validated", middle(ours), f"pandas: {middle(plain)}")
 
 
 def median_s(results: list[Measured], name: str = "") -> str:
@@ -61,7 +78,8 @@ def run(scratch: Path) -> None:
     row("Ingest, whole command", middle(whole), f"pandas: {middle(plain)}")
     row("Ingest, in process", median_s(inside), f"pandas: {median_s(plain)}")
     itc("ingest", INPUTS, "-w", folder := fresh(scratch))
-    row("12 months and clearing, first time, with validation", call("settling.year", folder, 1))
+    first_time(scratch)
+    call("settling.year", folder, 1)
     call("plain.store", INPUTS, scratch / "flows.parquet")
     whole, script, inside, plain, scan = in_turns(
         lambda: two_commands(folder, scratch),

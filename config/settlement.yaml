@@ -12,6 +12,10 @@ options:
   # A run is refused if a larger share of its hours is estimated. The default is 0.01 for a clearing, else 0.05.
   # max_estimated_share: 0.01
 
+# Another way with the gaps of single borders. It can stand under a year too.
+# gaps_by_border:
+#   GB-IE: zero
+
 # Another rulebook or other options for single years. Change rules here, so that old years keep theirs.
 # years:
 #   2025:

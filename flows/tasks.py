@@ -75,7 +75,7 @@ def validate_period(workspace: str, period: str) -> None:
     rows = [{"severity": finding.severity, "finding": str(finding)} for finding in validation.findings]
     artifact(f"findings-{period}", rows, f"Findings for {period}")
     if validation.blocked:
-        raise Blocked(period, [f for f in validation.findings if f.severity == "blocking"], validation.data_docs)
+        raise Blocked.by(period, validation.findings, validation.data_docs)
 
 
 @step("{command} {period}")

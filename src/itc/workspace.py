@@ -49,6 +49,7 @@ if TYPE_CHECKING:
     from itc.timetable.catch_up import CatchUp
     from itc.timetable.inbox import Intake
     from itc.timetable.steps import Step
+    from itc.validation.findings import Finding
 
 PeriodLike = str | int | Period
 
@@ -216,6 +217,31 @@ class Workspace:
         self.progress(f"Validating {span}")
         with inspection(self.lake_path) as lake:
             return check_period(lake, job)
+
+    def validate_months(self, months: PeriodLike) -> list[Validation]:
+        """Each month of a range by itself."""
+        from itc.settlement.checking import check_period
+        from itc.settlement.computing import validated_for
+        from itc.settlement.job import Job
+
+        jobs = [Job(self.config(), "provisional", month, month) for month in Period.parse(months).months]
+        with inspection(self.lake_path) as lake:
+            together = validated_for(lake, *jobs)
+            return [
+                replace(check_period(lake, job), reused=own.reused) for job, own in zip(jobs, together, strict=True)
+            ]
+
+    def accept(self, *findings: str, reason: str, revoke: bool = False, dry_run: bool = False) -> list[Finding]:
+        """Records why suspect findings are right, by their ids. They then hold no run, and statements show the reason."""
+        from itc.settlement.checking import accept
+
+        with transaction(self.lake_path, dry_run) as writing:
+            found = accept(writing, self.config(), list(findings), reason, revoke)
+            if not dry_run:
+                writing.commit()
+        years = {int(finding.id[:4]) + later for finding in found for later in (0, 1)}
+        self._refresh_documents([entry.run for entry in self.book().entries if entry.year in years and not dry_run])
+        return found
 
     def forecast(
         self, year: PeriodLike, reference: PeriodLike | None = None, dry_run: bool = False, upgrade: bool = False

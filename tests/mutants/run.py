@@ -61,13 +61,12 @@ def remember_validations(folder):
 
     run_suites = suites.run_suites
 
-    def remembered(subjects, checks, name, docs):
-        kept = folder / digest(repr((subjects, checks, name)).encode())
+    def remembered(cases):
+        kept = folder / digest(repr([case[:2] for case in cases]).encode())
         if not kept.exists():
             draft = kept.with_suffix(f".{os.getpid()}")
-            draft.write_bytes(pickle.dumps(run_suites(subjects, checks, name, docs)))
+            draft.write_bytes(pickle.dumps(run_suites(cases)))
             draft.replace(kept)
-        (docs / "index.html").touch()
         return pickle.loads(kept.read_bytes())
 
     suites.run_suites = remembered

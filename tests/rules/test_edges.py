@@ -1,10 +1,13 @@
 """Hand-worked cases at the edges of membership, rounding and zero. All data is invented."""
 
+import shutil
 from decimal import Decimal
 
 import pytest
 
-from support import chain, column, configure, edit, eur, new_workspace, steady, supply
+from itc import Workspace
+from itc.rules.database import empty_database
+from support import ROOT, chain, column, configure, edit, eur, new_workspace, steady, supply, write
 
 LAST_FIFTH = "2025-10-20"  # 1,752 of 8,760 hours are left
 
@@ -91,3 +94,42 @@ def test_a_scheme_that_the_forecast_lacked_is_charged_nothing_and_warned_about(t
     assert "has no rate for scheme B" in cleared.run.warnings[0].text
     assert [str(fund.rates["net_flow"]) for fund in cleared.run.funds] == ["0.1000", "0.0000"]
     assert column(cleared, "carried_out_eur")["CH"] == Decimal(-350400)
+
+
+@pytest.mark.parametrize(("amount", "rounded"), [("0.0049", "0.00"), ("0.005", "0.01"), ("-0.0049", "0.00")])
+def test_sql_rounds_to_the_cent_in_one_step(amount, rounded):
+    with empty_database() as connection:
+        assert str(connection.execute(f"SELECT cents({amount})").fetchone()[0]) == rounded
+
+
+def test_a_country_that_nobody_uses_and_that_uses_nobody_has_no_amounts(tmp_path):
+    workspace = Workspace(shutil.copytree(ROOT / "tests" / "scenarios" / "florence-chain", tmp_path / "w"))
+    for name, rows in (
+        ("grid/buses.csv", "n1,NO,380,50,0\nn2,NO,380,0,50\n"),
+        ("grid/branches.csv", "north,n1,n2,0.01,0.1,100\n"),
+        ("config/parties.csv", "NO,NO,NO,A,high,NO,,\n"),
+        ("config/costs.csv", "2025,actual,NO,,100,,\n"),
+    ):
+        write(workspace.path / name, (workspace.path / name).read_text() + rows)
+    workspace.ingest_grid(workspace.path / "grid", 2025)
+    norway = workspace.clear(2025).run.accounts[3]
+    assert (norway.claim_eur, {n for n, value in norway.workings.items() if value}) == (0, {"loss_price_eur_per_mwh"})
+
+
+def test_a_border_is_listed_once_for_each_role_that_it_had(tmp_path):
+    """CH and IT leave on the same day, so IT never is a perimeter country for CH."""
+    workspace = chain(tmp_path, rulebook="eu838", schedules="physical", perimeter_fee_eur_per_mwh=1)
+    configure(workspace, "borders.csv", "from,to,non_market_share\nFR,CH,0.5\nCH,IT,\n")
+    supply(workspace, steady({"IT,FR": 100}))
+    for party in ("CH", "IT"):
+        edit(workspace, "parties.csv", f"high,{party},,", f"high,{party},,2025-03-14")
+    cleared = workspace.clear(2025)
+    assert [(e.neighbour, e.is_fee) for e in cleared.run.exchanges if e.party == "CH"] == [("FR", False), ("IT", False)]
+    assert column(cleared, "transit_mwh") == {"CH": 100 * 1752, "FR": 100 * 8760, "IT": 100 * 1752}
+    assert column(cleared, "perimeter_eur") == eur(CH=0, FR=300 * 7008, IT=0)
+
+
+def test_physical_schedules_are_whole_watt_hours(tmp_path):
+    workspace = chain(tmp_path, rulebook="eu838", schedules="physical", perimeter_fee_eur_per_mwh=1)
+    supply(workspace, steady({"FR,GB": 10}))
+    assert workings(workspace.clear(2025), "perimeter_mwh")["FR"] == 87_600

@@ -23,9 +23,9 @@ from itc.parsing.times import parse_stamp
 from itc.periods import hour_text, instant_text, utc_months, zone_named
 from itc.readings import HOUR_S, MILLION, Quality, Readings, SeriesKey
 from itc.rules.engine import one_hour
+from itc.settlement.computing import validated_for
 from itc.settlement.job import Job
 from itc.settlement.records import job_at
-from itc.validation.validating import validate
 
 
 class Found(NamedTuple):
@@ -48,7 +48,7 @@ def drill_down(lake: Lake, entry: Entry, run: Run, party: str, hour: str | None,
         asked = _hour(hour, job.config.timezone, tenure.hours)
         hours = range(asked, asked + 1)
         with inspection(lake.root):
-            validated = validate(lake, job.scope)
+            (validated,) = validated_for(lake, job)
             tables = one_hour(job.rules.book, run.terms, validated.data, party, asked)
         totals = {"start": hour_text(asked)} | tables["hour_totals"][0]
         borders = [row for row in tables["hour_borders"] if neighbour in (None, row["neighbour"])]

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from itc.cli.app import DryRun, app, command, group, opened, shared, show
+from itc.cli.app import DryRun, Reason, app, command, group, opened, shared, show
 from itc.cli.data_view import print_effects, print_ingested, print_validation
 from itc.cli.output import print_json, print_table, say, tell
 
@@ -111,13 +111,13 @@ def fetch(
 @command(example="itc validate 2024-03\nitc validate 2024-01..2024-06\nitc validate 2024 --all")
 def validate(
     period: Annotated[str, typer.Argument(help="A month, several as FIRST..LAST, or a year as its clearing sees it.")],
-    everything: Annotated[bool, typer.Option("--all", help="List every warning, not five of each kind.")] = False,
+    everything: Annotated[bool, typer.Option("--all", help="List every warning, not a few of each kind.")] = False,
 ) -> None:
     """List the findings for a period. Exits with 1 if it is blocked."""
     from itc.periods import Period
 
     several, span = ".." in period, Period.parse(period)
-    validations = [opened().validate(each) for each in (span.months if several else [span])]
+    validations = opened().validate_months(span) if several else [opened().validate(span)]
     blocked = [validation.period for validation in validations if validation.blocked]
 
     def as_text() -> None:
@@ -132,6 +132,23 @@ def validate(
     show({"blocked": bool(blocked), "months": summaries} if several else summaries[0], as_text)
     if blocked:
         raise typer.Exit(1)
+
+
+@command(example='itc accept 2024-07-3fa9c1d2 --reason "The cable was out for repair all July"')
+def accept(
+    findings: Annotated[list[str], typer.Argument(metavar="FINDING...", help="Its id, as `itc validate` shows it.")],
+    reason: Reason,
+    revoke: Annotated[bool, typer.Option("--revoke", help="Take an acceptance back.")] = False,
+    dry_run: DryRun = False,
+) -> None:
+    """Record why a suspect finding is right.
+
+    It then holds no run, and the statements show the reason. That lasts while the figures behind it stay the same.
+    """
+    found = opened().accept(*findings, reason=reason, revoke=revoke, dry_run=dry_run)
+    lines = [f"{'Suspect again' if revoke else 'Accepted'}: {finding}" for finding in found]
+    lines += ["Dry run: nothing was recorded."] * dry_run
+    show({"findings": [finding.model_dump() for finding in found], "dry_run": dry_run}, lambda: say("\n".join(lines)))
 
 
 @command(export, example="itc export flows 2024 > flows.csv")

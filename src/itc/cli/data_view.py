@@ -1,7 +1,6 @@
 """Ingests and validations as text."""
 
 from decimal import Decimal
-from itertools import groupby
 from typing import TYPE_CHECKING
 
 from itc.cli.output import print_table, say, tell
@@ -9,8 +8,9 @@ from itc.cli.output import print_table, say, tell
 if TYPE_CHECKING:
     from itc.lake.summaries import Effect, Ingested
     from itc.settlement.checking import Validation
+    from itc.validation.findings import Cause
 
-FINDINGS_PER_CHECK = 5
+FINDINGS_PER_CHECK = 3
 
 
 def print_ingested(ingested: "Ingested", dry_run: bool = False) -> None:
@@ -67,21 +67,47 @@ def print_out_of_date(runs: list[str], always: bool = False) -> None:
 
 
 def print_validation(validation: "Validation", everything: bool) -> None:
-    for (severity, check), grouped in groupby(validation.findings, lambda finding: (finding.severity, finding.check)):
-        findings = list(grouped)
-        shown = findings if everything or severity == "blocking" else findings[:FINDINGS_PER_CHECK]
-        say(f"{severity.upper()}: {'Check the config.' if check == 'config' else findings[0].message}")
-        for finding in shown:
-            say(f"  {finding.message if check == 'config' else f'{finding.subject}: {finding.where}'}")
-        if len(shown) < len(findings):
-            say(f"  ... and {len(findings) - len(shown)} more (--all)")
+    by_id = {finding.id: finding for finding in validation.findings}
+    for cause in sorted(validation.causes, key=lambda cause: (cause.severity != "blocking", not cause.holds)):
+        level = "BLOCKING" if cause.severity == "blocking" else "SUSPECT" if cause.suspect else "WARNING"
+        say(f"{level}: {cause.cause}{_size(cause)}")
+        findings = sorted((by_id[key] for key in cause.findings), key=lambda f: f.severity != "blocking")
+        for check in dict.fromkeys(finding.check for finding in findings):
+            own = [finding for finding in findings if finding.check == check]
+            shown = (
+                own if everything or own[0].severity == "blocking" else own[: FINDINGS_PER_CHECK * (1 + own[0].suspect)]
+            )
+            is_shared = len({finding.message for finding in own}) == 1 and check != "config"
+            if is_shared:
+                say(f"  {own[0].message}")
+            for finding in shown if own[0].where or own[0].suspect or not is_shared or own[0].accepted else []:
+                text = (
+                    f"    {finding.subject}: {finding.where}"
+                    if is_shared
+                    else f"  {finding.message if check == 'config' else finding}"
+                )
+                accepted = f" Accepted: {finding.accepted}" if finding.accepted else ""
+                say(text.rstrip(": ") + f"  [{finding.id}]" * finding.suspect + accepted)
+            if len(shown) < len(own):
+                say(f"    ... and {len(own) - len(shown)} more (--all)")
     blocking = sum(finding.severity == "blocking" for finding in validation.findings)
+    suspects, holding = (sum(getattr(f, name) for f in validation.findings) for name in ("suspect", "holds"))
     verdict = "is blocked" if blocking else "passes" if validation.out_of_turn else "can be settled"
     say(
-        f"\n{validation.period} {verdict}: {blocking} blocking findings, "
-        f"{len(validation.findings) - blocking} warnings, {validation.estimated_share:.2%} of flow hours missing."
+        f"\n{validation.period} {verdict}: {blocking} blocking findings, {suspects} suspects, "
+        f"{len(validation.findings) - blocking - suspects} warnings, {validation.estimated_share:.2%} of "
+        "flow hours missing."
     )
+    if suspects:
+        held = f"{holding} of the suspects would hold `itc run due`. " * bool(holding)
+        say(f'{held}If one is right, record why: itc accept ID --reason "..."')
     if validation.out_of_turn:
         say(validation.out_of_turn)
     if validation.data_docs:
-        say(f"Data Docs{' (unchanged data, not validated again)' * validation.reused}: {validation.data_docs}")
+        say(f"As a page{' (unchanged data, not validated again)' * validation.reused}: {validation.data_docs}")
+
+
+def _size(cause: "Cause") -> str:
+    sizes = [f"{cause.mwh:,.0f} MWh"] if cause.mwh else []
+    sizes += [f"about EUR {cause.stake_eur:,.0f} at stake"] if cause.stake_eur else []
+    return f" ({', '.join(sizes)})" if sizes else ""

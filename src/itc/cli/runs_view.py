@@ -48,13 +48,23 @@ def print_run(run: "Run") -> None:
         say("Physical flows stand in for schedules.")
 
 
+def print_suspects(issued: "list[Issued]") -> None:
+    """They go above the amounts, where nobody scrolls past them."""
+    from itc.validation.findings import in_short
+
+    for line in in_short({finding.id: finding for each in issued for finding in each.suspects}.values()):
+        tell(f"SUSPECT: {line}")
+
+
 def print_issued(issued: "Issued", lake_path: Path) -> None:
     run = issued.run
     print_run(run)
-    general = [notice for notice in run.warnings if not notice.parties]
+    shown = {finding.id for finding in issued.suspects}
+    notices = [notice for notice in run.warnings if notice.finding not in shown]
+    general = [notice for notice in notices if not notice.parties]
     for notice in general[:NOTICES_SHOWN]:
         tell(f"Warning: {notice.text}")
-    if counts := Counter(notice.check for notice in run.warnings if notice not in general[:NOTICES_SHOWN]):
+    if counts := Counter(notice.check for notice in notices if notice not in general[:NOTICES_SHOWN]):
         where = "--json lists them" if run.kind == "forecast" else f"see `itc validate {run.period}`"
         tell(f"{counts.total()} more warnings, of {len(counts)} kinds: {where}.")
     folder = lake_path / "runs" / run.run
@@ -84,7 +94,7 @@ def print_months(months: "list[Issued]", lake_path: Path) -> None:
     titles = {"run": "Run", "state": "State", "paid_eur": "Paid in", "received_eur": "Paid out"}
     print_table(rows, titles | {"warnings": "Warnings"})
     for issued in months:
-        for text in (notice.text for notice in issued.run.warnings if notice.check == "fund"):
+        for text in (notice.text for notice in issued.run.warnings if notice.check in ("fund", "netting")):
             tell(f"Warning for {issued.run.period}: {text}")
     say("\n`itc settle MONTH --dry-run` shows who pays and who receives, and with --json all warnings.")
     if any(issued.posted or not issued.is_new for issued in months):

@@ -19,8 +19,9 @@ Upgrade = Annotated[
 
 
 def _show(issued: "Issued") -> None:
-    from itc.cli.runs_view import print_issued
+    from itc.cli.runs_view import print_issued, print_suspects
 
+    print_suspects([issued])
     for note in issued.notes:
         tell(f"Warning: {note}")
     show(issued.summary(), lambda: print_issued(issued, opened().lake_path))
@@ -47,12 +48,13 @@ def settle(
 
     After a correction, settle it again: only the difference is posted. Of several months, all are posted or none.
     """
-    from itc.cli.runs_view import print_months
+    from itc.cli.runs_view import print_months, print_suspects
 
     if ".." not in month:
         _show(opened(not yes).settle(month, dry_run, upgrade, reason))
         return
     months = opened(not yes).settle_months(month, dry_run, upgrade, reason)
+    print_suspects(months)
     for issued in months:
         for note in issued.notes:
             tell(f"Warning for {issued.run.period}: {note}")

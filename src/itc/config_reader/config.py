@@ -4,11 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from difflib import get_close_matches
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import TypeVar
 
 from itc.config_reader import tables
+from itc.config_reader.expectations import EXPECTATIONS, read_expectations
 from itc.config_reader.rulebooks import rulebook
 from itc.config_reader.settlement import DEFAULT_RULEBOOK, Settlement
 from itc.config_reader.settlement_file import read_settlement
@@ -69,7 +70,7 @@ class Config:
 
 
 def load_config(folder: Path) -> Config:
-    names = [SETTLEMENT, *(f"{table}{suffix}" for table in TABLES for suffix in (".csv", ".xlsx"))]
+    names = [SETTLEMENT, EXPECTATIONS, *(f"{table}{suffix}" for table in TABLES for suffix in (".csv", ".xlsx"))]
     return parse_config({name: read_bytes(folder / name) for name in names if (folder / name).exists()})
 
 
@@ -112,11 +113,19 @@ def _parse(contents: tuple[tuple[str, bytes], ...]) -> Config:
     borders = rows("borders", tables.BORDERS, tables.border_row)
     costs = rows("costs", tables.COSTS, tables.cost_row)
     assets = rows("assets", tables.ASSET_LIST, tables.asset_row)
+    with faults.collecting():
+        read_expectations(files.get(EXPECTATIONS, b""))
     tables.check_parties(parties, faults)
     tables.check_borders(borders, faults)
     tables.check_costs(costs, faults)
     faults.refuse_if_any()
     return Config(files, settlement, parties, borders or None, costs, assets, notes)
+
+
+@cache
+def starting_borders() -> list[tables.Border]:
+    records = read_records("borders.csv", shipped_config("borders.csv").read_bytes(), tables.BORDERS)
+    return [tables.border_row(record) for record in records]
 
 
 def write_starting_config(folder: Path, rulebook_name: str = DEFAULT_RULEBOOK) -> list[Path]:

@@ -71,7 +71,16 @@ class Membership:
         near, far = self.units(from_area, area(to_area).country), self.units(to_area, area(from_area).country)
         return [(one, other) for one, other in product(near, far) if one != other]
 
+    @cached_property
+    def _holdings(self) -> dict[str, list[Holding]]:
+        return {}
+
     def holdings(self, unit: str) -> list[Holding]:
+        if unit not in self._holdings:
+            self._holdings[unit] = self._holdings_of(unit)
+        return self._holdings[unit]
+
+    def _holdings_of(self, unit: str) -> list[Holding]:
         owners = [tenure for tenure in self.tenures if set(tenure.areas) & set(area(unit).lineage)]
         ends = {end for owner in owners if owner.hours for end in (owner.hours.start, owner.hours.stop)}
         outside = owners[0].party if owners else area(unit).country

@@ -16,6 +16,8 @@ class Rules:
 
     book: Rulebook
     options: dict[str, str | None]
+    chosen: frozenset[str] = frozenset()  # the options that the workspace sets itself
+    gaps_by_border: Mapping[tuple[str, str], str] = field(default_factory=dict)
 
     @property
     def recorded(self) -> dict[str, str | None]:
@@ -28,6 +30,7 @@ class Rules:
 class Override:
     rulebook: str | None = None
     options: Mapping[str, str] = field(default_factory=dict)
+    gaps_by_border: Mapping[tuple[str, str], str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -59,14 +62,21 @@ class Settlement:
     inbox: Mapping[str, str] = field(default_factory=dict)  # flags of `itc ingest` for the files in the inbox
     hold: Hold | None = Hold()
     controls: str = "warn"
+    gaps_by_border: Mapping[tuple[str, str], str] = field(default_factory=dict)
 
     def rules(self, year: int, instead: Override | None = None, earlier: Rulebook | None = None) -> Rules:
         """An `earlier` text of the rulebook holds, unless an option is set that it does not have."""
-        layers = [Override(self.rulebook, self.options), self.years.get(year, Override()), instead or Override()]
+        layers = [
+            Override(self.rulebook, self.options, self.gaps_by_border),
+            self.years.get(year, Override()),
+            instead or Override(),
+        ]
         book = rulebook([layer.rulebook for layer in layers if layer.rulebook][-1])
         chosen = {key: value for layer in layers for key, value in layer.options.items()}
         if earlier and earlier.name == book.name:
             newer = {key: option.default for key, option in book.options.items() if key not in earlier.options}
             if all(chosen.get(key, default) == default for key, default in newer.items()):
                 book = earlier
-        return Rules(book, {key: chosen.get(key, option.default) for key, option in book.options.items()})
+        options = {key: chosen.get(key, option.default) for key, option in book.options.items()}
+        by_border = {border: policy for layer in layers for border, policy in layer.gaps_by_border.items()}
+        return Rules(book, options, frozenset(chosen), by_border)

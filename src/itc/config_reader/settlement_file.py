@@ -1,6 +1,7 @@
 """Reads `settlement.yaml`. Each fault names its line."""
 
 import codecs
+import re
 from collections.abc import Callable, Mapping
 from datetime import datetime
 from decimal import Decimal
@@ -9,6 +10,7 @@ from typing import Any
 
 import yaml
 
+from itc.areas import find_area
 from itc.config_reader.rulebooks import checked_option, rulebook
 from itc.config_reader.settlement import DEFAULT_RULEBOOK, Hold, Override, Settlement, Timetable
 from itc.errors import Faults, Refusal, nearest, quoted
@@ -17,6 +19,7 @@ from itc.parsing.text import as_utf8
 from itc.periods import Period, zone_named
 
 FILE = "config/settlement.yaml"
+MOST_KEYS = 1000
 
 
 def read_settlement(data: bytes) -> Settlement:
@@ -41,6 +44,7 @@ def read_settlement(data: bytes) -> Settlement:
             "timetable": reader.timetable,
             "inbox": reader.inbox,
             "hold": reader.hold,
+            "gaps_by_border": reader.gaps_by_border,
             "controls": partial(_scalar, partial(_one_of, ("warn", "strict"))),
             "fetch": partial(_scalar, partial(_one_of, ("entsoe", "energy-charts"))),
         },
@@ -67,6 +71,14 @@ def _timezone(name: str) -> str:
     if any(datetime(2024, month, 1, tzinfo=zone).timestamp() % 3600 for month in (1, 7)):
         raise Refusal(f"days in {name} do not begin on a whole UTC hour. Use a zone such as Europe/Brussels.")
     return zone.key
+
+
+def _border(text: str) -> tuple[str, str]:
+    for cut in (match.start() for match in re.finditer("[-–]", text)):
+        one, other = find_area(text[:cut]), find_area(text[cut + 1 :])
+        if one and other and one != other:
+            return min(one.code, other.code), max(one.code, other.code)
+    raise Refusal(f"{quoted(text)} is no border. Write it like GB-IE.")
 
 
 def _encoding(name: str) -> str:
@@ -113,9 +125,13 @@ class _Reader:
         if not isinstance(node, yaml.MappingNode):
             raise _at(node, "an indented block of `key: value` lines belongs here.")
         entries = [(key, _scalar(str.lower, key), value) for key, value in node.value]
-        for index, (key, name, _) in enumerate(entries):
-            if any(name == earlier for _, earlier, _ in entries[:index]):
+        if len(entries) > MOST_KEYS:
+            raise _at(node, f"a block has {len(entries):,} keys, and no block needs more than {MOST_KEYS:,}.")
+        seen = set()
+        for key, name, _ in entries:
+            if name in seen:
                 raise _at(key, f"{quoted(name)} stands twice. Remove one.")
+            seen.add(name)
         return entries
 
     def mapping(self, node: yaml.Node | None, readers: Mapping[str, Callable[[yaml.Node], Any]]) -> dict[str, Any]:
@@ -152,6 +168,15 @@ class _Reader:
             )
         return timetable
 
+    def gaps_by_border(self, node: yaml.Node) -> dict[tuple[str, str], str]:
+        policies = {}
+        for key, _, value in self.entries(node):
+            with self.faults.collecting():
+                policies[_scalar(_border, key)] = _scalar(
+                    partial(checked_option, "gaps", preferred=self.last_rulebook), value
+                )
+        return policies
+
     def hold(self, node: yaml.Node) -> Hold | None:
         if isinstance(node, yaml.ScalarNode) and not node.tag.endswith(":null"):
             return Hold() if _scalar(partial(_one_of, ("on", "off", "true", "false")), node) in ("on", "true") else None
@@ -174,6 +199,9 @@ class _Reader:
                 if not period.is_year:
                     raise _at(key, f"{quoted(name)} is not a year. Rules change on 1 January only.")
                 years[period.year] = Override(
-                    **self.mapping(value, {"rulebook": self.rulebook, "options": self.options})
+                    **self.mapping(
+                        value,
+                        {"rulebook": self.rulebook, "options": self.options, "gaps_by_border": self.gaps_by_border},
+                    )
                 )
         return years

@@ -116,7 +116,7 @@ class Borders:
         return BorderHours(kind, (forward, backward), counted, in_service)
 
     def _one_way(self, direction: Direction, found: list[Component], counted: Mask, in_service: Mask) -> OneWay:
-        in_use, policy = hours_in_use(found, self.timeline), self.scope.gaps
+        in_use, policy = hours_in_use(found, self.timeline), self.scope.gaps_on(direction)
         profile = summed(in_use, policy, self.timeline, in_service).only(counted)
         profile.quality[counted & in_service & ~profile.present] = gap_quality(policy)
         absent = absent_parts(direction, in_use, self.timeline)

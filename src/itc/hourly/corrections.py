@@ -17,6 +17,7 @@ class Report(NamedTuple):
     readings: Readings
     profile: Profile
     restated: list[Readings]  # the intervals for which it was restated
+    is_net: bool
 
 
 class Overlay(NamedTuple):

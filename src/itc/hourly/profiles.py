@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 from itc.hourly.timeline import Timeline
 from itc.readings import HOUR_S, Ints, Mask, Quality, Readings, group_starts
 
+# Against an enum, numpy takes ten times as long as against a number.
+_MISSING, _INTERPOLATED, _UNFILLED = Quality.MISSING.value, Quality.INTERPOLATED.value, Quality.UNFILLED.value
+
 
 @dataclass(frozen=True)
 class Profile:
@@ -23,12 +26,12 @@ class Profile:
 
     @property
     def present(self) -> Mask:
-        present: Mask = self.quality != Quality.MISSING
+        present: Mask = self.quality != _MISSING
         return present
 
     @property
     def estimated(self) -> Mask:
-        return self.quality >= Quality.INTERPOLATED
+        return self.quality >= _INTERPOLATED
 
     @property
     def measured(self) -> Mask:
@@ -36,7 +39,7 @@ class Profile:
 
     @property
     def usable(self) -> Mask:
-        return self.present & (self.quality < Quality.UNFILLED)
+        return self.present & (self.quality < _UNFILLED)
 
     def where(self, mask: Mask, other: "Profile") -> "Profile":
         """This profile where the mask is true, the other one elsewhere."""

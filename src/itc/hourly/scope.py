@@ -39,6 +39,7 @@ class Scope:
     max_estimated_share: float
     flows: bool = True  # false for a rulebook that rests on grid models alone
     prices: bool = False  # some party takes its loss price from the lake
+    gaps_by_border: tuple[tuple[tuple[str, str], str], ...] = ()
 
     @classmethod
     def of(cls, config: Config, rules: Rules, period: Period, membership: Membership, final: bool) -> "Scope":
@@ -58,7 +59,14 @@ class Scope:
             str(rules.options["gaps"]),
             float(share),
             "flows" in rules.book.needs,
+            gaps_by_border=tuple(sorted(rules.gaps_by_border.items())),
         )
+
+    def gaps_on(self, units: tuple[str, str]) -> str:
+        for border, policy in self.gaps_by_border:
+            if {units, units[::-1]} & set(self.membership.unit_pairs(*border)):
+                return policy
+        return self.gaps
 
     @property
     def kinds(self) -> list[str]:

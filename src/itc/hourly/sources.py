@@ -13,10 +13,12 @@ from itc.hourly.precedence import SIDES
 from itc.hourly.profiles import Profile, hourly
 from itc.hourly.timeline import Timeline
 from itc.lake.catalogue import Catalogue
+from itc.lake.restating import gives_both_directions
 from itc.readers.padding import without_padding
 from itc.readings import HOUR_S, MILLION, Ints, Mask, Quality, Readings, SeriesKey
 
 DIFFERENCE_PERCENT, DIFFERENCE_MW = 2, 10
+_NET_FORMATS = ("energy-charts/",)
 
 
 class Ends(NamedTuple):
@@ -38,6 +40,7 @@ class Source(NamedTuple):
     key: SeriesKey
     profile: Profile
     used: Mask
+    is_net: bool  # it cannot show flows both ways at one time
 
 
 @dataclass(frozen=True)
@@ -104,7 +107,12 @@ def read_components(catalogue: Catalogue, kind: str, timeline: Timeline) -> list
                 readings[restating[readings.document] > 0].during(timeline.hours) if restating.any() else readings[:0]
             )
             said = [piece for piece in (changed, *restated.get(key, [])) if len(piece)]
-            reports.setdefault(Ends.of(key._replace(line=line)), []).append(Report(key, readings, profile, said))
+            is_net = key.source.startswith(_NET_FORMATS) or (
+                key.is_signed and not gives_both_directions(series.get(key), series.get(key.reverse))
+            )
+            reports.setdefault(Ends.of(key._replace(line=line)), []).append(
+                Report(key, readings, profile, said, is_net)
+            )
     return [_reconciled(ends, found, timeline, versions) for ends, found in reports.items()]
 
 
@@ -136,7 +144,7 @@ def _reconciled(ends: Ends, reports: list[Report], timeline: Timeline, versions:
     reports.sort(key=lambda report: (SIDES.index(report.key.side), report.key.source))
     best, used = reports[0].profile, [reports[0].profile.present]
     disagreeing = np.zeros_like(best.document)
-    for key, _, profile, _ in reports[1:]:
+    for key, _, profile, *_ in reports[1:]:
         # A measured load is better than a share of a total, whoever gave it.
         is_spread, was_spread = profile.quality == Quality.SPREAD, best.quality == Quality.SPREAD
         takes_over = profile.present & (~best.present | (was_spread & ~is_spread & (not ends.to_area)))
@@ -155,5 +163,7 @@ def _reconciled(ends: Ends, reports: list[Report], timeline: Timeline, versions:
         hours, corrected, counting = overlay(reports, timeline, versions)
         best, disagreeing = corrected.where(hours, best), disagreeing * ~hours
         used = [np.where(hours, new, old) for new, old in zip(counting, used, strict=True)]
-    sources = [Source(report.key, report.profile, mask) for report, mask in zip(reports, used, strict=True)]
+    sources = [
+        Source(report.key, report.profile, mask, report.is_net) for report, mask in zip(reports, used, strict=True)
+    ]
     return Component(ends, best, disagreeing, restated_in, sources)

@@ -13,7 +13,18 @@ from itc.errors import Damage, Refusal, quoted
 # A lake has the format of the newest release that wrote to it, and each entry states its own. Raise it in a release
 # whose records an earlier one would misread.
 FORMAT = 2
-RECORD_TYPES = {"ingest", "grid", "fetch", "run", "approval", "withdrawal", "void", "revocation", "objection"}
+RECORD_TYPES = {
+    "ingest",
+    "grid",
+    "fetch",
+    "run",
+    "approval",
+    "withdrawal",
+    "void",
+    "revocation",
+    "objection",
+    "acceptance",
+}
 RESTORE = "Restore it from a backup."
 Record = dict[str, Any]
 

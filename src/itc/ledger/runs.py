@@ -35,6 +35,7 @@ class Notice(Frozen):
     check: str
     text: str
     parties: list[str] = []
+    finding: str = ""  # its id, if it is a suspect or was accepted
 
 
 @exact_methods

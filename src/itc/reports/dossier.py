@@ -12,12 +12,12 @@ from itc.lake.journal import raw_path
 from itc.lake.store import Lake
 from itc.ledger.approvals import Standing
 from itc.ledger.book import Entry
-from itc.ledger.runs import Run
+from itc.ledger.runs import Notice, Run
 from itc.periods import Period
 from itc.reports.wording import euros_in_words, fixed, long_date, long_period
 from itc.reports.workings import Workings
 from itc.settlement.approving import standing_of
-from itc.settlement.records import book_of, load_run
+from itc.settlement.records import acceptances, book_of, load_run
 
 PAYMENT_COLUMNS = ("run", "party", "name", "member_state", "scheme", "direction", "amount_eur", "pay_by")
 _TITLES = {"forecast": "Forecast for", "provisional": "Provisional statement for", "final": "Final calculation for"}
@@ -35,6 +35,7 @@ class Dossier:
     void: Entry | None
     replaced_by: Entry | None
     reason: str  # for which it was posted
+    accepted: dict[str, str]  # why each accepted finding is right
 
     @classmethod
     def of(cls, lake: Lake, name: str) -> "Dossier":
@@ -57,7 +58,13 @@ class Dossier:
             whole.voids.get(entry.run),
             whole.replacement_of(entry),
             entry.record.get("reason", ""),
+            {finding: record["reason"] for finding, record in acceptances(lake).items()},
         )
+
+    def said(self, notice: Notice) -> str:
+        if notice.finding in self.accepted:
+            return f"{notice.text.rstrip('.')}. Accepted as right: {self.accepted[notice.finding]}"
+        return "Suspect. " * bool(notice.finding) + notice.text
 
     @property
     def status(self) -> str:

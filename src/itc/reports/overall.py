@@ -36,7 +36,7 @@ def overall_sections(dossier: Dossier) -> Iterator[Block]:
     yield _by_state(dossier.run, rows)
     if dossier.replaced:
         yield _changes(dossier.replaced, dossier.run)
-    yield _data(dossier.run)
+    yield _data(dossier)
     yield _rules(dossier)
     if dossier.standing.required or dossier.standing.objections:
         yield _approvals(dossier)
@@ -215,13 +215,14 @@ def _changes(old: Run, new: Run) -> Block:
     )
 
 
-def _data(run: Run) -> Block:
+def _data(dossier: Dossier) -> Block:
+    run = dossier.run
     counts, listed = Counter(notice.check for notice in run.warnings), []
     for check, count in counts.items():
         notices = [notice for notice in run.warnings if notice.check == check]
         # Those that name parties stand in full on their pages.
-        brief = count > WARNINGS_SHOWN and all(notice.parties for notice in notices)
-        listed += [notice.text for notice in notices[: 1 if brief else count]]
+        brief = count > WARNINGS_SHOWN and all(notice.parties and not notice.finding for notice in notices)
+        listed += [dossier.said(notice) for notice in notices[: 1 if brief else count]]
         if brief:
             listed[-1] += f". The same holds in {count - 1} more cases, shown on the parties' pages."
     return section(

@@ -14,7 +14,7 @@ def party_sections(dossier: Dossier) -> Iterator[Block]:
     for row in run.parties:
         party = row["party"]
         accounts = [account for account in run.accounts if account.party == party]
-        warnings = bullets(notice.text for notice in run.warnings if party in notice.parties)
+        warnings = bullets(dossier.said(notice) for notice in run.warnings if party in notice.parties)
         yield section(
             f"{party}: {row['name']}",
             paragraph(dossier.verdict(row["name"], row["net_eur"], row["due_eur"]), strong=True),

@@ -10,7 +10,7 @@ from itc.lake.disk import write_atomically
 from itc.lake.store import Lake
 from itc.ledger.approvals import RECORDS
 from itc.ledger.book import Book
-from itc.settlement.records import book_of, run_folder
+from itc.settlement.records import acceptances, book_of, load_run, run_folder
 
 _STAMP = ".stamp.json"
 
@@ -21,6 +21,8 @@ def _state(lake: Lake, book: Book, run: str, *release: str) -> str:
     fate = book.voids.get(run) or book.replacement_of(book.find(run))
     # Documents of format 1 did not say that they were replaced.
     later = [fate.record] if fate and (lake.journal.entries[fate.journal_entry - 1].format > 1 or not release) else []
+    if accepted := acceptances(lake):
+        later += [accepted[notice.finding] for notice in load_run(lake, run).warnings if notice.finding in accepted]
     return json_digest([*release, lake.journal.files[f"{run_folder(run)}/run.json"], approvals, *later])
 
 
@@ -50,6 +52,7 @@ def render(lake: Lake, run: str) -> dict[str, bytes]:
     sections = [*overall_sections(dossier), *party_sections(dossier)]
     document = content(dossier.title, sections, dossier.status, footer, stored.synthetic, dossier.fate)
     approvals = standing.summary() | {"status": dossier.status, "void": bool(dossier.void)}
+    approvals["warnings"] = [dossier.said(notice) for notice in stored.warnings]
     approvals["replaced_by"] = dossier.replaced_by and dossier.replaced_by.run
     with ThreadPoolExecutor(1) as pool:
         pdf = pool.submit(as_pdf, document)

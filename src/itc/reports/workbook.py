@@ -122,7 +122,7 @@ class _Writer:
                 ("Changed", " ".join(filter(None, (c.party, c.what))) + f": {c.before} to {c.after}")
                 for c in (causes(replaced, run) if replaced else [])
             ),
-            *(("Warning", notice.text) for notice in run.warnings),
+            *(("Warning", self.dossier.said(notice)) for notice in run.warnings),
         ]
         sheet.set_column(0, 0, 16)
         sheet.set_column(1, 1, 130)

@@ -1,13 +1,14 @@
 """From a job to a run that is not yet posted: its checked inputs, and its amounts."""
 
 import platform
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from importlib.metadata import version
 
 from itc import __version__
 from itc.config_reader.rulebooks import Rulebook
-from itc.errors import Refusal
+from itc.errors import Faults, Refusal
 from itc.lake.store import Lake
 from itc.ledger.book import Book, Entry
 from itc.ledger.runs import Names, Notice, Run, entry_for, with_dues
@@ -15,18 +16,22 @@ from itc.money import ZERO
 from itc.rules.calculation import calculate
 from itc.rules.results import Account, Fund, Outcome
 from itc.rules.terms import Terms
+from itc.settlement.assessing import netting_findings
 from itc.settlement.departures import config_warnings
 from itc.settlement.job import Job
 from itc.settlement.preparation import terms_of
-from itc.validation.checks import Finding
-from itc.validation.validating import Validated, validate
+from itc.settlement.records import acceptances
+from itc.validation.findings import Finding, in_short
+from itc.validation.validating import Validated, validate_together
 
 
 class Blocked(Refusal):
     """The validation found something that stops the run."""
 
-    def __init__(self, period: object, findings: list[Finding], docs: object) -> None:
-        super().__init__(f"{period} is blocked by its validation ({docs}):", *map(str, findings))
+    @classmethod
+    def by(cls, period: object, findings: list[Finding], docs: object, others: Sequence[str] = ()) -> "Blocked":
+        blocking = (finding for finding in findings if finding.severity == "blocking")
+        return cls(f"{period} is blocked by its validation ({docs}):", *in_short(blocking), *others)
 
 
 @dataclass(frozen=True)
@@ -44,15 +49,23 @@ class Inputs:
         return calculate(self.terms, self.validated.data, book=self.book)
 
 
+def validated_for(lake: Lake, *jobs: Job) -> list[Validated]:
+    accepted = acceptances(lake).values()
+    return validate_together(lake, [(job.scope, job.judging(accepted)) for job in jobs])
+
+
 def inputs_of(lake: Lake, job: Job, book: Book) -> Inputs:
-    notes: list[str] = []
-    terms = terms_of(lake, job, book, notes)
-    validated = validate(lake, job.scope)
-    if blocking := [finding for finding in validated.findings if finding.severity == "blocking"]:
-        raise Blocked(job.reference, blocking, lake.derived / validated.report / "index.html")
+    """A refusal lists all that is missing, in the config and in the data."""
+    notes, faults, (validated,) = list[str](), Faults(), validated_for(lake, job)
+    with faults.collecting():
+        terms = terms_of(lake, job, book, notes)
+    if any(finding.severity == "blocking" for finding in validated.findings):
+        raise Blocked.by(
+            job.reference, validated.findings, lake.derived / validated.report / "index.html", faults.found
+        )
+    faults.refuse_if_any()
     warnings = config_warnings(job.config, job.rules.book, job.period.year, job.parties)
     warnings += [Notice(check="grid", text=note) for note in dict.fromkeys(notes)]
-    warnings += [Notice(check=found.check, text=str(found), parties=found.parties) for found in validated.findings]
     warnings += [
         Notice(check=name, text=f"{member.party}: costs.csv has no {name}, so it is {source}.", parties=[member.party])
         for member in terms.members
@@ -61,7 +74,17 @@ def inputs_of(lake: Lake, job: Job, book: Book) -> Inputs:
     return Inputs(job.rules.book, terms, validated, warnings)
 
 
-def compute(job: Job, inputs: Inputs, outcome: Outcome, book: Book, names: Names) -> tuple[Run, Entry]:
+def netting_of(job: Job, inputs: Inputs, outcome: Outcome) -> list[Finding]:
+    """What the default netting is worth, where the workspace has not chosen."""
+    if "netting" in job.rules.chosen or not inputs.validated.files:
+        return []
+    apart = inputs.terms.model_copy(update={"options": inputs.terms.options | {"netting": "none"}})
+    return list(netting_findings(job.period, outcome, replace(inputs, terms=apart).calculate()))
+
+
+def compute(
+    job: Job, inputs: Inputs, outcome: Outcome, book: Book, names: Names, findings: Sequence[Finding] = ()
+) -> tuple[Run, Entry]:
     """The run that would follow this book. `names` is for parties that are no longer in the config."""
     terms, validated = inputs.terms, inputs.validated
     known = names | {party.party: (party.name, party.member_state) for party in job.config.parties_in(job.period.year)}
@@ -76,7 +99,11 @@ def compute(job: Job, inputs: Inputs, outcome: Outcome, book: Book, names: Names
         funds=funds,
         exchanges=outcome.exchanges,
         transit_by_month_mwh=outcome.transit_by_month_mwh,
-        warnings=[*(Notice(check="fund", text=text) for text in outcome.warnings), *inputs.warnings],
+        warnings=[
+            *(Notice(check="fund", text=text) for text in outcome.warnings),
+            *map(_notice, findings),
+            *inputs.warnings,
+        ],
         estimated_share=validated.estimated_share,
         coverage=validated.coverage,
         validation=validated.report,
@@ -103,6 +130,11 @@ def booked(
 def _library_versions() -> dict[str, str]:
     names = ("duckdb", "great_expectations", "numpy", "pyarrow", "scipy")
     return {"python": platform.python_version()} | {name: version(name) for name in names}
+
+
+def _notice(finding: Finding) -> Notice:
+    key = finding.id if finding.suspect or finding.accepted else ""
+    return Notice(check=finding.check, text=str(finding), parties=finding.parties, finding=key)
 
 
 def _named(account: Account, known: Names) -> Account:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from itc.aliases import Tell
@@ -14,10 +15,12 @@ from itc.ledger.runs import Names, Run
 from itc.periods import Period
 from itc.rules.results import Outcome
 from itc.settlement import review, upgrades
-from itc.settlement.computing import Inputs, compute, inputs_of
+from itc.settlement.assessing import assessed
+from itc.settlement.computing import Inputs, compute, inputs_of, netting_of, validated_for
 from itc.settlement.job import Job
 from itc.settlement.records import book_of, load_run, store_run
 from itc.settlement.review import Intent
+from itc.validation.findings import Finding, in_short
 
 
 @dataclass(frozen=True)
@@ -27,10 +30,16 @@ class Issued:
     posted: bool
     later: list[Run] = field(default_factory=list)  # later years that were cleared again with it
     notes: list[str] = field(default_factory=list)  # about posting it now; they are no part of the run
+    suspects: list[Finding] = field(default_factory=list)
 
     def summary(self) -> dict[str, object]:
         later = [run.run for run in self.later]
-        return self.run.summary() | {"posted": self.posted, "cleared_again": later, "notes": self.notes}
+        return self.run.summary() | {
+            "posted": self.posted,
+            "cleared_again": later,
+            "notes": self.notes,
+            "suspects": [finding.model_dump() for finding in self.suspects],
+        }
 
 
 @dataclass
@@ -41,13 +50,16 @@ class _Work:
     run: Run | None  # its latest run, and then the new one
     inputs: Inputs | None = None  # None if the latest run stands
     entry: Entry | None = None
+    suspects: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     def issued(self, dry_run: bool, later: Sequence["_Work"] = ()) -> Issued:
         assert self.run
         new = [work.run for work in later if work.entry and work.run]
         notes = [note for work in (self, *later) for note in work.notes]
-        return Issued(self.run, self.entry is not None, bool(self.entry or new) and not dry_run, new, notes)
+        return Issued(
+            self.run, self.entry is not None, bool(self.entry or new) and not dry_run, new, notes, self.suspects
+        )
 
 
 def issue(transaction: Transaction, job: Job, intent: Intent) -> Issued:
@@ -72,6 +84,10 @@ def issue_months(transaction: Transaction, jobs: Sequence[Job], intent: Intent, 
     """No month depends on another, so they are calculated side by side, and entered in order."""
     lake, book, faults = transaction.lake, book_of(transaction.lake), Faults()
     started: dict[Period, tuple[_Work, Future[Outcome] | None]] = {}
+    progress("Validating")
+    # Together they are quicker. A month that is refused says so again below.
+    with suppress(Refusal):
+        validated_for(lake, *(job for job in jobs if not order.out_of_turn(book, job.kind, job.period)))
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
         for job in jobs:
             progress(f"Validating and calculating {job.period}")
@@ -91,7 +107,12 @@ def issue_months(transaction: Transaction, jobs: Sequence[Job], intent: Intent, 
 
 
 def _prepared(lake: Lake, job: Job, book: Book, intent: Intent) -> _Work:
-    order.check_turn(book, job.kind, job.period)
+    if wait := order.out_of_turn(book, job.kind, job.period):
+        faults = Faults()
+        if job.kind == "final":
+            with faults.collecting():
+                inputs_of(lake, job, book)
+        raise Refusal(wait, *faults.found)
     entry = book.latest(job.kind, job.period)
     latest = load_run(lake, entry.run) if entry else None
     if latest and not intent.upgrade:
@@ -114,7 +135,13 @@ def _prepared(lake: Lake, job: Job, book: Book, intent: Intent) -> _Work:
 
 def _enter(lake: Lake, work: _Work, book: Book, outcome: Outcome) -> None:
     assert work.inputs
-    work.run, work.entry = compute(work.job, work.inputs, outcome, book, _former_names(lake, work.job, book))
+    job, inputs = work.job, work.inputs
+    findings = assessed(lake, job.config, inputs.validated.findings, inputs.terms, outcome)
+    # It is said with a year's first posting and with its clearing, not with every month.
+    if job.kind == "final" or (job.kind == "provisional" and not book.posted_in(job.period.year)):
+        findings += netting_of(job, inputs, outcome)
+    work.suspects = [finding for finding in findings if finding.suspect]
+    work.run, work.entry = compute(job, inputs, outcome, book, _former_names(lake, job, book), findings)
     book.append(work.entry)
 
 
@@ -136,8 +163,11 @@ def _post(transaction: Transaction, book: Book, works: list[_Work], intent: Inte
         if config.settlement.controls == "strict" and run.kind == "provisional":
             review.check_letter(lake, before, run)
         own = list(review.concerns(lake, before, run, config.settlement))
-        if intent.unattended and any(concern.holds for concern in own):
-            raise review.hold(lake, new[0][1], run, before.latest(run.kind, run.period), own)
+        errors = [finding for finding in work.suspects if finding.holds and config.settlement.hold]
+        if intent.unattended and (errors or any(concern.holds for concern in own)):
+            raise review.hold(lake, new[0][1], run, before.latest(run.kind, run.period), own, errors)
+        if intent.unattended:
+            work.notes += (f"Suspect in {run.period}: {line}" for line in in_short(work.suspects))
         work.notes += (concern.text for concern in own)
         found += own
     review.get_consent(found, intent, config.settlement)

@@ -1,9 +1,12 @@
 """A run that is asked for."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from itc.aliases import Row
 from itc.config_reader.config import Config
+from itc.config_reader.expectations import EXPECTATIONS
 from itc.config_reader.membership import Membership
 from itc.config_reader.rulebooks import Rulebook
 from itc.config_reader.settlement import Override, Rules
@@ -12,6 +15,7 @@ from itc.errors import Refusal
 from itc.hourly.scope import Scope
 from itc.periods import Period
 from itc.rules.terms import Kind
+from itc.validation.checks import Judging
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,7 @@ class Job:
     reference: Period
     instead: Override | None = None  # rules that are only being tried
     earlier: Rulebook | None = None  # the text that an earlier run of this period was made under
+    is_remade: bool = False  # so plausibility, which needs the year before, is not judged
 
     @cached_property
     def rules(self) -> Rules:
@@ -61,3 +66,13 @@ class Job:
     def scope(self) -> Scope:
         scope = Scope.of(self.config, self.rules, self.reference, self.membership, self.kind == "final")
         return replace(scope, prices=bool(self.lacking(LOSS_PRICE)))
+
+    def judging(self, accepted: Iterable[Row]) -> Judging:
+        earlier = [(each["subject"], each["month"]) for each in accepted if each["month"]]
+        return Judging(
+            "generation" in self.rules.book.needs,
+            self.rules.options["netting"] == "none",
+            not (self.is_remade or self.instead),
+            tuple(sorted(each for each in earlier if each[1] < str(self.reference.months[-1]))),
+            self.config.files.get(EXPECTATIONS, b""),
+        )

@@ -17,6 +17,8 @@ from itc.settlement.costs import member_assets, member_costs, require_any_costs
 from itc.settlement.grid.inputs import GridInputs
 from itc.settlement.job import Job
 
+FAULTS_OF_A_KIND = 6
+
 
 def terms_of(lake: Lake, job: Job, book: Book, notes: list[str] | None = None) -> Terms:
     """`notes` receives what there is to say about the grid models that were used."""
@@ -26,11 +28,20 @@ def terms_of(lake: Lake, job: Job, book: Book, notes: list[str] | None = None) -
     grid = GridInputs(lake, job, [] if notes is None else notes)
     tenures = zip(job.parties, job.membership.members, strict=True)
     from_lake = _costs_from_the_lake(lake, job, grid)
-    if not from_lake:
-        require_any_costs(config, rulebook, year, job.basis, job.parties)
-    members = [_member(job, party, tenure, from_lake.get(party.party, {}), faults) for party, tenure in tenures]
+    with faults.collecting():
+        require_any_costs(config, rulebook, year, job.basis, [] if from_lake else job.parties)
+    of_costs, of_assets = Faults(), Faults()
+    members = [_member(job, party, tenure, from_lake.get(party.party, {}), of_costs) for party, tenure in tenures]
     with_assets = job.parties if "assets" in rulebook.needs else []
-    assets = [line for party in with_assets for line in member_assets(config, rulebook, year, job.basis, party, faults)]
+    assets = [
+        line for party in with_assets for line in member_assets(config, rulebook, year, job.basis, party, of_assets)
+    ]
+    # One line has said that all rows are missing. Otherwise a few of each kind leave room for the other faults.
+    for found in () if faults.found else (of_costs.found, of_assets.found):
+        faults.found += [
+            *found[:FAULTS_OF_A_KIND],
+            *[f"And {len(found) - FAULTS_OF_A_KIND} more like that."] * (len(found) > FAULTS_OF_A_KIND),
+        ]
     parameters = _parameters(job, faults)
     forecast = None
     if job.rules.options["recovery"] == "carry_over" and job.kind != "forecast":

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from itc.digests import json_bytes
 from itc.errors import Damage, Refusal
-from itc.lake.journal import raw_path
+from itc.lake.journal import Record, raw_path
 from itc.lake.store import Lake, Transaction
 from itc.ledger.book import Book, Entry
 from itc.periods import Period
@@ -25,6 +25,12 @@ def book_of(lake: Lake) -> Book:
         for record in entry.records
         if record["type"] in ("run", "void")
     )
+
+
+def acceptances(lake: Lake) -> dict[str, Record]:
+    """The suspect findings that were accepted and not revoked, by their ids."""
+    latest = {record["finding"]: record for record in lake.journal.records("acceptance")}
+    return {finding: record for finding, record in latest.items() if not record["revoked"]}
 
 
 def run_folder(name: str) -> str:
@@ -68,7 +74,14 @@ def job_at(lake: Lake, entry: Entry) -> "Job":
     period, reference = Period.parse(entry.period), Period.parse(entry.reference)
     if max(len(period.months), len(reference.months)) > 12:
         raise Damage(f"The record of {entry.run} covers more than a year, which no run does.")
-    return Job(config_at(lake, entry), entry.kind, period, reference, earlier=load_run(lake, entry.run).rulebook)
+    return Job(
+        config_at(lake, entry),
+        entry.kind,
+        period,
+        reference,
+        earlier=load_run(lake, entry.run).rulebook,
+        is_remade=True,
+    )
 
 
 def store_run(transaction: Transaction, run: "Run", entry: Entry, config: "Config", reason: str = "") -> None:

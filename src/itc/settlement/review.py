@@ -16,6 +16,7 @@ from itc.settlement.approving import standing_of
 from itc.settlement.difference import Difference, since_run
 from itc.settlement.records import load_run
 from itc.settlement.upgrades import COMMANDS
+from itc.validation.findings import Finding, in_short
 
 Confirm = Callable[[Sequence[str]], bool]
 MOVES_SHOWN = 3
@@ -98,12 +99,14 @@ def _large_moves(old: Run, new: Run, hold: Hold) -> Iterator[str]:
             yield f"{row['party']} by EUR {row['net_eur']:+,}, to {row['net_after_eur']:,}"
 
 
-def hold(lake: Lake, asked: Run, run: Run, latest: Entry | None, found: list[Concern]) -> Held:
+def hold(lake: Lake, asked: Run, run: Run, latest: Entry | None, found: list[Concern], errors: list[Finding]) -> Held:
     difference = since_run(lake, latest, run) if latest else None
     command = f"itc {COMMANDS[asked.kind]} {asked.period}"
     held = Held(
         *(concern.text for concern in found),
         *(difference.cause_texts() if difference else []),
+        *in_short(errors),
+        *['If such a finding is right, say why: `itc accept ID --reason "..."`.'] * bool(errors),
         f"If that is meant, post it with `{command}`. If not, fix the config, or `itc withdraw` the file.",
     )
     held.difference = difference

@@ -75,6 +75,4 @@ def _validations(lake_path: Path) -> Block:
         period, _, code = page.parent.name.rpartition("-")
         by_period.setdefault(period, {})[code] = f"../data_lake/validations/{page.parent.name}/index.html"
     rows: list[list[Cell]] = [[period, links] for period, links in sorted(by_period.items(), reverse=True)]
-    return section(
-        "Validations", table(["Period", "Findings and Data Docs, oldest first"], rows, "nw"), anchor="Validations"
-    )
+    return section("Validations", table(["Period", "Findings, oldest first"], rows, "nw"), anchor="Validations")

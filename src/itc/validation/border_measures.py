@@ -1,42 +1,45 @@
 """What there is to measure about each border's hours."""
 
+from collections.abc import Iterable
+from functools import reduce
+
 import numpy as np
 
 from itc.areas import area
 from itc.hourly.borders import BorderHours, OneWay
 from itc.hourly.levels import Direction
 from itc.hourly.tables import HourlyData, estimated_share, has_readings
-from itc.readings import MILLION, Floats, Mask, Quality, stretches
-from itc.validation.checks import SPIKE_FACTOR, SPIKE_MW, STUCK_H
+from itc.readings import MILLION, Floats, Quality, stretches
+from itc.validation.checks import limit_of
 from itc.validation.measures import Evidence, Measure, Subject
+
+SPIKE_FACTOR, SPIKE_MW = 3, 500
+FULL_POWER = 0.9  # of the most that a direction carries
 
 
 def measure_borders(evidence: Evidence, data: HourlyData) -> None:
     for kind, component, units, hours in data.unplaced:
-        subject = _subject(evidence, data, f"{kind} {component.ends}", units)
-        evidence.count(subject, "unplaced_h", hours, "", component.profile.document)
+        subject = evidence.subject("unplaced", f"{kind} {component.ends}", parties_at(data, units))
+        evidence.count(subject, "unplaced_h", hours, "", component.profile.document, wh=component.profile.energy_wh)
     capacity_mw = capacities_mw(data)
     for kind, borders in (("flow", data.flows), ("schedule", data.schedules)):
         if kind == "schedule" and data.scope.schedules == "none":
             continue
         whole = evidence.subject("period", f"{kind}s of {data.timeline.period}")
+        whole.begin("without_flows_h", "without_schedules_h", "estimated_share")
         if (borders or kind == "flow") and not has_readings(borders):
             # One finding says it; one more for each border would bury it.
             evidence.count(whole, f"without_{kind}s_h", data.timeline.mask_of(data.scope.membership.hours), "")
             continue
         whole.measures["estimated_share"] = _coverage(borders)
         for border in borders:
-            _border(
-                evidence,
-                _subject(evidence, data, f"{kind} {'-'.join(border.units)}", list(border.units)),
-                border,
-                capacity_mw,
-            )
+            subject = evidence.subject("borders", f"{kind} {'-'.join(border.units)}", parties_at(data, border.units))
+            _border(evidence, subject, border, capacity_mw)
 
 
-def _subject(evidence: Evidence, data: HourlyData, name: str, units: list[str]) -> Subject:
+def parties_at(data: HourlyData, units: Iterable[str]) -> list[str]:
     holdings = (holding for unit in units for holding in data.scope.membership.holdings(unit))
-    return evidence.subject("borders", name, (holding.holder for holding in holdings if holding.is_member))
+    return [holding.holder for holding in holdings if holding.is_member]
 
 
 def capacities_mw(data: HourlyData) -> dict[Direction, Floats]:
@@ -57,22 +60,27 @@ def _coverage(borders: list[BorderHours]) -> Measure:
 
 def _border(evidence: Evidence, subject: Subject, border: BorderHours, capacity_mw: dict[Direction, Floats]) -> None:
     forward, backward = border.forward, border.backward
-    if border.estimated_hours:
-        share = border.estimated_hours / (2 * int(border.expected.sum()))
-        evidence.peak(subject, "border_estimated_share", share, forward.estimated | backward.estimated, f"{share:.2%},")
-    usual_wh = np.percentile(np.maximum(forward.energy_wh, backward.energy_wh)[border.counted], 99, method="lower")
+    share = border.estimated_hours / max(2 * int(border.expected.sum()), 1)
+    evidence.peak(subject, "border_estimated_share", share, forward.estimated | backward.estimated, f"{share:.2%},")
+    larger_wh = np.sort(np.maximum(forward.energy_wh, backward.energy_wh)[border.counted])
+    usual_wh = int(larger_wh[int(0.99 * (len(larger_wh) - 1))])
+    subject.begin("longest_stuck_h", "peak_loading", "net_only_h")
     for way in border.ways:
         _origins(evidence, subject, border, way)
         label, energy_wh = "->".join(way.direction), way.profile.energy_wh
-        spikes = (energy_wh > SPIKE_FACTOR * usual_wh) & (energy_wh > usual_wh + SPIKE_MW * MILLION)
+        spikes = energy_wh > max(SPIKE_FACTOR * usual_wh, usual_wh + SPIKE_MW * MILLION)
         peak = f"{label} up to {energy_wh.max() / MILLION:,.0f} MW,"
-        evidence.count(subject, "spike_h", spikes, peak, way.profile.document)
+        evidence.count(subject, "spike_h", spikes, peak, way.profile.document, wh=energy_wh - usual_wh)
         if border.kind == "flow":
             _physics(evidence, subject, way, capacity_mw.get(way.direction))
+    if border.kind == "flow":
+        net = [s.used & mask & border.counted for c, mask in border.ways[0].in_use for s in c.sources if s.is_net]
+        evidence.count(subject, "net_only_h", reduce(np.logical_or, net, border.counted & False), "")
 
 
 def _origins(evidence: Evidence, subject: Subject, border: BorderHours, way: OneWay) -> None:
     label, profile, counted = "->".join(way.direction), way.profile, border.counted
+    subject.begin("absent_zone_h", "spanning_zone_h", "from_zones_h", "reports_differ_h", "day_ahead_h")
     for code, lacking in way.absent_zones.items():
         evidence.count(subject, "absent_zone_h", lacking & counted, f"{label} lacks {code} for", profile.document)
     for component, mask in way.in_use:
@@ -81,38 +89,41 @@ def _origins(evidence: Evidence, subject: Subject, border: BorderHours, way: One
         if ends[:2] != way.direction:
             measure = "spanning_zone_h" if any(area(code).spans for code in ends[:2]) else "from_zones_h"
             evidence.count(subject, measure, given, f"{label} from {ends} for", documents)
-        differing = used & (component.disagreeing > 0)
-        evidence.count(subject, "reports_differ_h", differing, str(ends), documents * differing, component.disagreeing)
-        evidence.count(subject, "day_ahead_h", used & component.day_ahead, str(ends), documents)
-        if ends.line and (lacking := used & ~given & (profile.quality == Quality.UNFILLED)).any():
+        if (differing := used & (component.disagreeing > 0)).any():
+            off_wh = [
+                (s.profile.energy_wh - component.profile.energy_wh) * s.profile.present for s in component.sources
+            ]
+            names = documents * differing, component.disagreeing
+            evidence.count(subject, "reports_differ_h", differing, str(ends), *names, wh=np.abs(off_wh).max(axis=0))
+        if border.kind == "schedule":
+            evidence.count(subject, "day_ahead_h", used & component.day_ahead, str(ends), documents)
+        if ends.line and (lacking := used & ~given & (profile.quality == Quality.UNFILLED.value)).any():
             evidence.show(subject, "unfilled_h", lacking, str(ends), documents)
-    for measure, hours in (
-        ("unfilled_h", profile.quality == Quality.UNFILLED),
-        ("estimated_h", profile.estimated & (profile.quality != Quality.UNFILLED)),
-        ("partly_covered_h", profile.quality == Quality.PARTIAL),
-        ("padded_h", profile.quality == Quality.PADDED),
-        ("spread_h", profile.quality == Quality.SPREAD),
-        ("unlisted_h", (profile.energy_wh > 0) & ~border.in_service),
+    # A missing hour is sized by the mean of those that are there.
+    mean_wh = int(profile.energy_wh.sum()) // int(known) if (known := profile.measured.sum()) else None
+    for measure, hours, wh in (
+        ("unfilled_h", profile.quality == Quality.UNFILLED.value, mean_wh),
+        ("estimated_h", profile.estimated & (profile.quality != Quality.UNFILLED.value), mean_wh),
+        ("partly_covered_h", profile.quality == Quality.PARTIAL.value, profile.energy_wh),
+        ("padded_h", profile.quality == Quality.PADDED.value, profile.energy_wh),
+        ("spread_h", profile.quality == Quality.SPREAD.value, None),
+        ("unlisted_h", (profile.energy_wh > 0) & ~border.in_service, None),
     ):
-        evidence.count(subject, measure, hours, label, profile.document)
+        evidence.count(subject, measure, hours, label, profile.document, wh=wh)
 
 
 def _physics(evidence: Evidence, subject: Subject, way: OneWay, capacity_mw: Floats | None) -> None:
     label, profile = "->".join(way.direction), way.profile
-    moving = (profile.energy_wh > 0) & (profile.quality == Quality.MEASURED)
-    stuck = _longest_stretch(moving & np.roll(moving, 1) & (np.diff(profile.energy_wh, prepend=0) == 0))
-    stuck |= np.roll(stuck, -1)
-    evidence.peak(
-        subject, "longest_stuck_h", int(stuck.sum()), stuck & (stuck.sum() > STUCK_H), label, profile.document
-    )
+    energy_wh = profile.energy_wh
+    moving = (energy_wh > 0) & (energy_wh < FULL_POWER * energy_wh.max()) & (profile.quality == Quality.MEASURED.value)
+    same = np.concatenate(([False], moving[1:] & moving[:-1] & (energy_wh[1:] == energy_wh[:-1])))
+    if same.sum() >= limit_of("longest_stuck_h"):
+        first, end = max(stretches(same), key=lambda span: span[1] - span[0])
+        stuck = np.zeros(len(same), bool)
+        stuck[first - 1 : end] = end - first >= limit_of("longest_stuck_h")
+        evidence.peak(subject, "longest_stuck_h", end - first + 1, stuck, label, profile.document, wh=energy_wh)
     if capacity_mw is not None:
-        loading = np.nan_to_num(profile.energy_wh / MILLION / capacity_mw)
+        loading = np.nan_to_num(energy_wh / MILLION / capacity_mw)
+        above_wh = energy_wh - (np.nan_to_num(capacity_mw) * MILLION).astype(np.int64)
         peak = f"{label} up to {loading.max():.0%} of it,"
-        evidence.peak(subject, "peak_loading", float(loading.max()), loading > 1, peak, profile.document)
-
-
-def _longest_stretch(mask: Mask) -> Mask:
-    longest = np.zeros(len(mask), bool)
-    if mask.any():
-        longest[slice(*max(stretches(mask), key=lambda span: span[1] - span[0]))] = True
-    return longest
+        evidence.peak(subject, "peak_loading", float(loading.max()), loading > 1, peak, profile.document, wh=above_wh)

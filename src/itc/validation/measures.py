@@ -1,4 +1,4 @@
-"""What the expectations judge: measures for each border, party and period, with the hours and files behind them."""
+"""What the expectations judge: measures of each border, party and period, with the hours and files behind them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from itc.hourly.timeline import Timeline
 from itc.lake.catalogue import Catalogue
-from itc.readings import Mask
+from itc.readings import MILLION, Ints, Mask
 
 FILES_NAMED = 4
 
@@ -18,6 +18,8 @@ class Measure:
     value: float = 0
     details: list[str] = field(default_factory=list)
     files: list[str] = field(default_factory=list)
+    mwh: float | None = None
+    claim_share: float | None = None
 
 
 @dataclass
@@ -25,7 +27,14 @@ class Subject:
     suite: str
     name: str
     parties: list[str]
+    period: str  # what its findings' ids begin with
+    fingerprint: object = None  # an acceptance holds while this stays the same
     measures: dict[str, Measure] = field(default_factory=dict)
+
+    def begin(self, *names: str) -> None:
+        """Says that these are being measured. One that never is fails the validation, and is not taken as 0."""
+        for name in names:
+            self.measures.setdefault(name, Measure())
 
 
 class Evidence:
@@ -33,31 +42,60 @@ class Evidence:
         self.catalogue, self.timeline = catalogue, timeline
         self.subjects: list[Subject] = []
 
-    def subject(self, suite: str, name: str, parties: Iterable[str] = ()) -> Subject:
-        self.subjects.append(Subject(suite, name, sorted(set(parties))))
+    def subject(self, suite: str, name: str, parties: Iterable[str] = (), period: object = None) -> Subject:
+        self.subjects.append(Subject(suite, name, sorted(set(parties)), str(period or self.timeline.period)))
         return self.subjects[-1]
 
-    def count(self, subject: Subject, name: str, hours: Mask, label: str, *documents: NDArray[np.int32]) -> None:
-        """Adds a number of hours to a measure."""
+    def count(
+        self,
+        subject: Subject,
+        name: str,
+        hours: Mask,
+        label: str,
+        *documents: NDArray[np.int32],
+        wh: Ints | int | None = None,
+    ) -> None:
+        """Adds a number of hours to a measure. `wh` is the energy in doubt in each hour."""
+        subject.begin(name)
         if hours.any():
-            self.show(subject, name, hours, label, *documents).value += int(hours.sum())
+            self.show(subject, name, hours, label, *documents, wh=wh).value += int(hours.sum())
 
     def peak(
-        self, subject: Subject, name: str, value: float, hours: Mask, label: str, *documents: NDArray[np.int32]
+        self,
+        subject: Subject,
+        name: str,
+        value: float,
+        hours: Mask,
+        label: str,
+        *documents: NDArray[np.int32],
+        wh: Ints | int | None = None,
     ) -> None:
         """Raises a measure to this value."""
-        measure = self.show(subject, name, hours, label, *documents) if hours.any() else Measure()
-        measure.value = max(measure.value, value)
-        subject.measures.setdefault(name, measure)
+        subject.begin(name)
+        subject.measures[name].value = max(subject.measures[name].value, value)
+        if hours.any():
+            self.show(subject, name, hours, label, *documents, wh=wh)
 
-    def show(self, subject: Subject, name: str, hours: Mask, label: str, *documents: NDArray[np.int32]) -> Measure:
+    def show(
+        self,
+        subject: Subject,
+        name: str,
+        hours: Mask,
+        label: str,
+        *documents: NDArray[np.int32],
+        wh: Ints | int | None = None,
+    ) -> Measure:
         measure = subject.measures.setdefault(name, Measure())
         measure.details.append(f"{label} {self.timeline.describe(hours)}".strip())
+        measure.files = sorted({*measure.files, *self.files(hours, *documents)})[:FILES_NAMED]
+        if wh is not None:
+            measure.mwh = (measure.mwh or 0) + float(np.abs(wh * hours).sum()) / MILLION
+        return measure
+
+    def files(self, hours: Mask, *documents: NDArray[np.int32]) -> list[str]:
+        names = set()
         for numbers in documents:
             # A gap has no file of its own, so the files on either side of it are named.
-            for around in (hours, hours | np.roll(hours, 1) | np.roll(hours, -1)):
-                if found := [number for number in np.unique(numbers[around]).tolist() if number]:
-                    measure.files += [self.catalogue.name_of(number) for number in found]
-                    break
-        measure.files = sorted(set(measure.files))[:FILES_NAMED]
-        return measure
+            found = numbers[hours] if numbers[hours].any() else numbers[np.roll(hours, 1) | np.roll(hours, -1)]
+            names |= {self.catalogue.name_of(number) for number in np.unique(found).tolist() if number}
+        return sorted(names)[:FILES_NAMED]

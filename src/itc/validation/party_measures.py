@@ -1,48 +1,101 @@
 """What there is to measure about each member's load and generation."""
 
+from statistics import median
+
 import numpy as np
 
 from itc.areas import area
 from itc.config_reader.membership import Tenure
-from itc.hourly.borders import BorderHours
+from itc.hourly.balances import Balance
 from itc.hourly.tables import HourlyData
-from itc.hourly.timeline import Timeline
-from itc.readings import Ints, Quality
-from itc.validation.measures import Evidence
+from itc.readings import MILLION, Ints, Mask, Quality
+from itc.validation.checks import limit_of
+from itc.validation.history import FEWEST_HOURS, History
+from itc.validation.measures import Evidence, Measure, Subject
+
+LOADS_MW = (20, 150_000)  # Europe's largest country draws about 80 GW
 
 
-def measure_parties(evidence: Evidence, data: HourlyData) -> None:
+def measure_parties(evidence: Evidence, data: HourlyData, history: History | None, uses_hours: bool) -> None:
+    """Without `uses_hours`, the rulebook takes only a period's total load."""
     for balance in data.balances:
         tenure, member, load, output = balance.tenure, balance.member, balance.load, balance.generation
         subject = evidence.subject("parties", tenure.party, [tenure.party])
         areas = "" if tenure.areas == (tenure.party,) else " ".join(tenure.areas)
         evidence.count(subject, "load_missing_h", member & ~load.usable, areas, load.document)
-        estimated = load.usable & (load.quality >= Quality.SPREAD)
+        estimated = load.usable & (load.quality >= Quality.SPREAD.value)
+        if data.scope.period.is_year and member.sum() == len(data.scope.membership.hours) and not uses_hours:
+            estimated &= load.quality != Quality.SPREAD.value
         evidence.count(subject, "load_estimated_h", estimated, "", load.document)
         evidence.count(subject, "generation_derived_h", member & ~output.present, "")
-        net_export_wh, connected = _net_exports(tenure, data.flows, data.timeline)
+        export_wh, import_wh, connected = _exchanges(tenure, data)
         evidence.count(subject, "borderless_h", member & (not connected), "")
         both = output.present & load.usable
-        if load.energy_wh[both].any():
-            off_wh = np.abs(output.energy_wh - load.energy_wh - net_export_wh) * both
-            share = float(off_wh.sum() / load.energy_wh[both].sum())
-            label = f"by {share:.1%} of the load; most in"
-            evidence.peak(
-                subject,
-                "imbalance_share",
-                share,
-                both & (off_wh == off_wh.max()),
-                label,
-                output.document,
-                load.document,
-            )
+        off_wh = np.abs(output.energy_wh - load.energy_wh - export_wh + import_wh) * both
+        share = float(off_wh.sum() / load_wh) if (load_wh := load.energy_wh[both].sum()) else 0
+        worst, label = both & (off_wh == off_wh.max()), f"by {share:.1%} of the load; most in"
+        evidence.peak(subject, "imbalance_share", share, worst, label, output.document, load.document)
+        for month in data.scope.period.months if history else ():
+            hours = data.timeline.mask_of(month.hours(data.scope.timezone)) & load.usable
+            if history and hours.sum() >= FEWEST_HOURS:
+                past_mw = [
+                    level.mean_mw for level in history.before(f"load {' '.join(tenure.areas)}", "", month).values()
+                ]
+                monthly = evidence.subject("party months", tenure.party, [tenure.party], month)
+                if name := _month(monthly, balance, hours, export_wh, import_wh, past_mw, uses_hours):
+                    monthly.measures[name].files = evidence.files(hours, load.document, output.document)
 
 
-def _net_exports(tenure: Tenure, borders: list[BorderHours], timeline: Timeline) -> tuple[Ints, bool]:
-    net_export_wh, connected = np.zeros(len(timeline), np.int64), False
-    for border in borders:
+def _month(
+    subject: Subject,
+    balance: Balance,
+    hours: Mask,
+    export_wh: Ints,
+    import_wh: Ints,
+    past_mw: list[float],
+    uses_hours: bool,
+) -> str | None:
+    load_wh, out_wh, in_wh = balance.load.energy_wh[hours], export_wh[hours], import_wh[hours]
+    load_mw, transit_mw = float(load_wh.mean()) / MILLION, float(np.minimum(out_wh, in_wh).mean()) / MILLION
+    net_import_mw, generated = float((in_wh - out_wh).mean()) / MILLION, balance.generation.present[hours]
+    output_wh, needed_wh = balance.generation.energy_wh[hours], np.maximum(load_wh, load_wh + out_wh - in_wh)
+    zero_share = float((load_wh <= 0).mean())
+    # The median, so that one wrong month does not make the next right one look wrong.
+    usual_mw = median([mw for mw in past_mw if LOADS_MW[0] <= mw <= LOADS_MW[1]] or [load_mw])
+    change = max(load_mw, usual_mw) / max(min(load_mw, usual_mw), 1e-9)
+    values = {
+        "impossible_load": float(not LOADS_MW[0] <= load_mw <= LOADS_MW[1] or zero_share > 0.02),
+        "load_change": change,
+        "transit_key": transit_mw / (transit_mw + load_mw or 1),
+        "imports_over_load": net_import_mw / (load_mw or 1),
+        "generation_over_balance": float(output_wh.sum() / max(needed_wh[generated].sum(), 1)) * uses_hours,
+    }
+    subject.fingerprint = [f"{load_mw:.2g}", f"{transit_mw:.1g}"]
+    subject.begin(*values)
+    # They are one fault, so only the first that applies is raised.
+    if name := next((name for name, value in values.items() if value > limit_of(name)), None):
+        text = f"{subject.period}: load {load_mw:,.1f} MW"
+        text += f", usually {usual_mw:,.0f}" * (usual_mw != load_mw) + f", 0 in {zero_share:.0%} of the hours" * bool(
+            zero_share
+        )
+        text += f"; transit {transit_mw:,.0f} MW, net imports {net_import_mw:,.0f} MW"
+        mwh = abs(load_mw - usual_mw) * len(load_wh) or None
+        share = len(load_wh) / balance.member.sum() * (1 - 1 / change if name == "load_change" else 1)
+        subject.measures[name] = Measure(values[name], [text], mwh=mwh, claim_share=float(share))
+    return name
+
+
+def _exchanges(tenure: Tenure, data: HourlyData) -> tuple[Ints, Ints, bool]:
+    """Exports and imports, netted for each border."""
+    export_wh, import_wh = np.zeros((2, len(data.timeline)), np.int64)
+    connected, own = False, set(tenure.areas)
+    for border in data.flows:
         for unit, sign in zip(border.units, (1, -1), strict=True):
-            if set(area(unit).lineage) & set(tenure.areas):
-                net_export_wh += sign * (border.forward.energy_wh - border.backward.energy_wh)
-                connected = True
-    return net_export_wh, connected
+            if not own.isdisjoint(area(unit).lineage):
+                net_wh = sign * (border.forward.energy_wh - border.backward.energy_wh)
+                export_wh, import_wh, connected = (
+                    export_wh + np.maximum(net_wh, 0),
+                    import_wh + np.maximum(-net_wh, 0),
+                    True,
+                )
+    return export_wh, import_wh, connected

@@ -1,23 +1,36 @@
-"""Great Expectations judges the evidence, and writes its Data Docs."""
+"""Great Expectations judges the hourly tables and their measures. Several periods are judged in one go."""
 
-import errno
 import gc
 import logging
 import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from itc.privacy import switch_off_telemetry
-from itc.validation.checks import Check, Finding
-from itc.validation.data_docs import keep_offline
+from itc.validation.checks import Check
 from itc.validation.measures import Subject
 
-_RESULT_FORMAT = {
-    "result_format": "COMPLETE",
-    "unexpected_index_column_names": ["subject"],
-    "return_unexpected_index_query": False,
-}
+_HOURS = 2**21  # more than have passed since 1970 in any year that is taken
+_ABOVE_ANY_SUM_WH = 10**14
+
+
+class Case(NamedTuple):
+    """One period, as it is judged."""
+
+    subjects: list[Subject]
+    checks: list[Check]
+    tables: dict[str, dict[str, Any]]  # as the calculation reads them
+    expected_rows: int
+    hours: range
+
+
+class Outcome(NamedTuple):
+    over_limit: list[tuple[Check, Subject]]
+    broken: list[str]  # what does not hold of the tables or the measures themselves
 
 
 @cache
@@ -35,95 +48,102 @@ def load_library() -> None:
     logging.getLogger("great_expectations").setLevel(logging.CRITICAL)
 
 
-def run_suites(subjects: list[Subject], checks: list[Check], name: str, docs: Path) -> list[Finding]:
-    load_library()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        context = _context(docs)
-        source = context.data_sources.add_pandas("itc")
-        findings = []
-        for suite in dict.fromkeys(check.suite for check in checks):
-            if judged := [subject for subject in subjects if subject.suite == suite]:
-                findings += _run_suite(context, source, judged, [c for c in checks if c.suite == suite], name)
-        # The pages of the results show the expectations too, so the suites need none of their own.
-        results = context.validation_results_store.list_keys()
-        context.build_data_docs(resource_identifiers=results, build_index=False)
-    # The library only logs a page that it fails to write.
-    if sum(page.read_bytes().rstrip().endswith(b"</html>") for page in docs.rglob("*.html")) < len(results):
-        raise OSError(errno.EIO, "The Data Docs could not be written; is the disk full?", str(docs.parent))
-    findings.sort(key=lambda finding: finding.severity != "blocking")
-    keep_offline(docs, name, findings)
-    return findings
-
-
-def _context(docs: Path) -> Any:
+@cache
+def _batch_definition() -> Any:
     import great_expectations as gx
     from great_expectations.data_context.types import base
 
-    site = {
-        "class_name": "SiteBuilder",
-        "show_how_to_buttons": False,
-        "store_backend": {"class_name": "TupleFilesystemStoreBackend", "base_directory": str(docs.resolve())},
-        "site_index_builder": {"class_name": "DefaultSiteIndexBuilder"},
-    }
     config = base.DataContextConfig(
         store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
         analytics_enabled=False,
         progress_bars=base.ProgressBarsConfig(globally=False),
-        data_docs_sites={"itc": site},
     )
-    return gx.get_context(project_config=config, mode="ephemeral")
+    source = gx.get_context(project_config=config, mode="ephemeral").data_sources.add_pandas("itc")
+    return source.add_dataframe_asset("table").add_batch_definition_whole_dataframe("table")
 
 
-def _run_suite(context: Any, source: Any, subjects: list[Subject], checks: list[Check], name: str) -> list[Finding]:
+@contextmanager
+def library() -> Iterator[Any]:
+    """The module of its expectations."""
+    load_library()
     import great_expectations as gx
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        _batch_definition()
+        yield gx.expectations
+
+
+def results(frame: Any, expectations: Sequence[Any], result_format: str = "BASIC") -> list[Any]:
+    """In the order of the expectations."""
+    import great_expectations as gx
+
+    for number, expectation in enumerate(expectations):
+        expectation.meta = {"number": number}
+    batch = _batch_definition().get_batch({"dataframe": frame})
+    found = batch.validate(gx.ExpectationSuite("suite", expectations=list(expectations)), result_format=result_format)
+    return sorted(found.results, key=lambda result: result.expectation_config.meta["number"])
+
+
+def run_suites(cases: Sequence[Case]) -> list[Outcome]:
+    with library() as expect:
+        outcomes = _measures(expect, cases)
+        # Only if something is wrong is each period looked at alone.
+        for case, outcome in zip(cases, outcomes, strict=True) if _tables(expect, cases) else ():
+            outcome.broken.extend(_tables(expect, [case]))
+    return outcomes
+
+
+def _measures(expect: Any, cases: Sequence[Case]) -> list[Outcome]:
     import pandas as pd
 
-    table = pd.DataFrame(
-        {"subject": [subject.name for subject in subjects]}
-        | {
-            check.measure: [
-                float(s.measures[check.measure].value) if check.measure in s.measures else 0.0 for s in subjects
-            ]
-            for check in checks
-        }
-    )
+    rows = []
+    for number, case in enumerate(cases):
+        by_suite: dict[str, list[Subject]] = {}
+        for subject in case.subjects:
+            by_suite.setdefault(subject.suite, []).append(subject)
+        rows += [(number, check, subject) for check in case.checks for subject in by_suite.get(check.suite, [])]
+    values = [subject.measures[c.measure].value if c.measure in subject.measures else np.nan for _, c, subject in rows]
+    frame = pd.DataFrame({"value": values, "limit": [check.limit for _, check, _ in rows]}, dtype=float)
     expectations = [
-        gx.expectations.ExpectColumnValuesToBeBetween(
-            column=check.measure,
-            min_value=0,
-            max_value=check.limit,
-            severity="critical" if check.severity == "blocking" else "warning",
-            description=f"At most {check.limit:g}. Otherwise ({check.severity}): {check.message}",
-        )
-        for check in checks
+        expect.ExpectColumnValuesToNotBeNull(column="value"),
+        expect.ExpectColumnPairValuesAToBeGreaterThanB(
+            column_A="limit", column_B="value", or_equal=True, ignore_row_if="either_value_is_missing"
+        ),
     ]
-    suite = context.suites.add(gx.ExpectationSuite(checks[0].suite, expectations=expectations))
-    batch = source.add_dataframe_asset(suite.name).add_batch_definition_whole_dataframe(suite.name)
-    definition = context.validation_definitions.add(gx.ValidationDefinition(name=suite.name, data=batch, suite=suite))
-    outcome = definition.run(
-        batch_parameters={"dataframe": table},
-        result_format=_RESULT_FORMAT,
-        run_id=gx.RunIdentifier(run_name=f"period_{name}".replace("..", "_to_")),
-    )
-    failing = {}
-    for result in outcome.results:
-        if "unexpected_index_list" not in result.result:
-            raise RuntimeError(f"An expectation could not be run: {result.exception_info}")
-        failing[result.expectation_config.kwargs["column"]] = {
-            row["subject"] for row in result.result["unexpected_index_list"]
-        }
-    return [
-        Finding(
-            severity=check.severity,
-            check=check.measure,
-            subject=subject.name,
-            message=check.message,
-            hours=subject.measures[check.measure].details,
-            files=subject.measures[check.measure].files,
-            parties=subject.parties,
-        )
-        for check in checks
-        for subject in subjects
-        if subject.name in failing[check.measure] and check.measure in subject.measures
-    ]
+    unmeasured, over = (result.result["unexpected_index_list"] for result in results(frame, expectations, "COMPLETE"))
+    outcomes = [Outcome([], []) for _ in cases]
+    for number, check, subject in (rows[index] for index in unmeasured):
+        outcomes[number].broken.append(f"{check.measure} of {subject.name} was never measured.")
+    for number, check, subject in (rows[index] for index in sorted(over)):
+        outcomes[number].over_limit.append((check, subject))
+    return outcomes
+
+
+def _tables(expect: Any, cases: Sequence[Case]) -> list[str]:
+    """Each series has each of its hours once, within the period, and no energy is negative or beyond all sense."""
+    import pandas as pd
+
+    pieces: dict[str, list[Any]] = {"key": [], "position": [], "least_wh": [], "most_wh": []}
+    for number, (case, table) in enumerate((each, table) for each in cases for table in each.tables.values()):
+        series, hour, one_wh, other_wh = list(table.values())[:4]
+        pieces["key"].append((number * 2**16 + series.astype(np.int64)) * _HOURS + hour)
+        pieces["position"].append((hour - case.hours.start) / len(case.hours))
+        pieces["least_wh"].append(np.minimum(one_wh, other_wh if "border" in table else one_wh))
+        pieces["most_wh"].append(np.maximum(one_wh, other_wh))
+    frame = pd.DataFrame({name: np.concatenate(columns) for name, columns in pieces.items()}, copy=False)
+    expectations = {
+        "Hours are missing from the hourly tables.": expect.ExpectTableRowCountToEqual(
+            value=sum(case.expected_rows for case in cases)
+        ),
+        # The rows are sorted, so a key that does not rise is a repeat.
+        "An hour stands twice.": expect.ExpectColumnValuesToBeIncreasing(column="key", strictly=True),
+        "An hour lies before the period.": expect.ExpectColumnMinToBeBetween(column="position", min_value=0),
+        "An hour lies after the period.": expect.ExpectColumnMaxToBeBetween(
+            column="position", max_value=1, strict_max=True
+        ),
+        "A flow or a load is negative.": expect.ExpectColumnMinToBeBetween(column="least_wh", min_value=0),
+        "An energy is impossible.": expect.ExpectColumnMaxToBeBetween(column="most_wh", max_value=_ABOVE_ANY_SUM_WH),
+    }
+    found = results(frame, list(expectations.values())[: None if len(frame) else 1])
+    return [text for text, result in zip(expectations, found, strict=False) if not result.success]
