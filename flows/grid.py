@@ -15,6 +15,7 @@ from itc.grid import methods
 from itc.market import report, study
 from itc.market.loading import load_system
 from itc.market.settings import Settings
+from itc.parsing.text import FALLBACK_ENCODING
 
 
 @task(name="batch", cache_policy=NO_CACHE, persist_result=False)
@@ -52,9 +53,10 @@ def grid_flow(
     lengths: str | None = None,
     stand_in: str | None = None,
     options: dict[str, Any] | None = None,
+    encoding: str = FALLBACK_ENCODING,
 ) -> dict[str, Any]:
     """Runs wwt, losses or trace over a model's snapshots."""
-    result = methods.run(method, methods.load(model, lengths, stand_in), as_tasks, **(options or {}))
+    result = methods.run(method, methods.load(model, lengths, stand_in, encoding), as_tasks, **(options or {}))
     artifact(f"grid-{method}", result["parties"], f"{method} on {Path(model).name}")
     return result
 
@@ -67,9 +69,12 @@ def market_flow(
     lengths: str | None = None,
     stand_in: str | None = None,
     settings: dict[str, Any] | None = None,
+    encoding: str = FALLBACK_ENCODING,
 ) -> dict[str, Any]:
     """Every market design in every wind scenario, with its report."""
-    found = study.study(load_system(model, Settings(**(settings or {})), generators, lengths, stand_in), as_tasks)
+    found = study.study(
+        load_system(model, Settings(**(settings or {})), generators, lengths, stand_in, encoding=encoding), as_tasks
+    )
     files = report.write_report(found, Path(model).resolve().name, Path(out))
     columns = ("wind", "design", "cost_eur_per_h", "transfers_mw")
     artifact(

@@ -62,9 +62,9 @@ def ingest_files(workspace: str, paths: list[str], restate: bool, timezone: str 
 
 
 @step("fetch {period}")
-def fetch_period(workspace: str, source: str, period: str) -> None:
+def fetch_period(workspace: str, source: str, period: str, forecast_year: int | None = None) -> None:
     """Gaps do not fail the task: the validation judges whether the period can do without them."""
-    fetched = Workspace(workspace).fetch(source, period)
+    fetched = Workspace(workspace).fetch(source, period, forecast_year=forecast_year)
     artifact(f"gaps-{period}", [vars(gap) for gap in fetched.gaps], f"Gaps in {period} from {source}")
     get_run_logger().info("%d chunks fetched, %d gaps", fetched.fetched, len(fetched.gaps))
 

@@ -26,8 +26,10 @@ def due_flow(workspace: str, today: date | None = None) -> CatchUp:
     outcome.took(ingest_inbox(workspace))
 
     def take(step: Step) -> list[str]:
-        if source and step.run_kind == "provisional" and not opened.book().latest("provisional", step.period):
-            fetch_period(workspace, source, str(step.period))
+        if source and not (step.run_kind == "provisional" and opened.book().latest("provisional", step.period)):
+            fetch_period(
+                workspace, source, str(step.rests_on), step.period.year if step.run_kind == "forecast" else None
+            )
         return outcome.made(take_step(workspace, step))
 
     take_due_steps(opened.config(), today, opened.lake, take, outcome)

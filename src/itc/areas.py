@@ -29,6 +29,8 @@ class Area:
     until: date | None
     eic: tuple[str, ...]
     position: tuple[float, ...]  # of a country: latitude and longitude
+    adjoins: frozenset[str] = frozenset()  # the parts of countries that this part has lines to
+    successor: str = ""
 
     @property
     def lineage(self) -> tuple[str, ...]:
@@ -50,7 +52,9 @@ class Area:
             return any(area(one).overlaps(area(two)) for one in mine for two in theirs)
         if self.code in other.lineage or other.code in self.lineage:
             return True
-        return self.country == other.country and area(self.lineage[-2]).level != area(other.lineage[-2]).level
+        if self.country != other.country:
+            return False
+        return {area(self.lineage[-2]).level, area(other.lineage[-2]).level} == {"zone", "control_area"}
 
 
 def _spelling(text: str) -> str:
@@ -74,6 +78,8 @@ def _register() -> tuple[dict[str, Area], dict[str, Area]]:
             until,
             tuple(row["eic"].split()),
             tuple(map(float, row["position"].split())),
+            frozenset(row["adjoins"].split()),
+            row["successor"],
         )
         by_code[entry.code] = entry
         for name in filter(None, (entry.code, entry.name, *entry.eic, *row["aliases"].split("|"))):
@@ -120,12 +126,35 @@ def price_zones(code: str, hours: range) -> list[str]:
     return [zone.code for zone in shared] + [own] * (not always_shared)
 
 
+class UnknownArea(Refusal):
+    """A name that the register lacks."""
+
+    name: str
+    beside: str = ""  # the other end of its border, if that is known
+
+
 def known_area(text: str, place: str) -> Area:
     found = find_area(text)
     if found is None:
         hint = nearest(text.upper(), _register()[0]) if len(text) > 2 else ""
-        raise Refusal(
+        unknown = UnknownArea(
             f"{place}: unknown area {quoted(text)}. Use an ISO country code, an ENTSO-E zone name or an EIC code; "
             f"`itc areas` lists them. {hint if hint.startswith('Did') else ''}".strip()
         )
+        unknown.name = text
+        raise unknown
     return found
+
+
+def known_ends(place: str, *names: str) -> list[str]:
+    """The codes of an area, or of both ends of a border."""
+    try:
+        return [known_area(name, place).code for name in names]
+    except UnknownArea as unknown:
+        unknown.beside = next((found.code for found in map(find_area, names) if found), "")
+        raise
+
+
+def can_adjoin(one: str, other: str) -> bool:
+    """False for two parts of countries that the register knows to have no line between them."""
+    return other in area(one).adjoins or not (area(one).adjoins and area(other).adjoins)

@@ -139,14 +139,18 @@ class Workspace:
         decimal: str | None = None,
         date_order: str | None = None,
         kind: str | None = None,
+        from_area: str | None = None,
+        to_area: str | None = None,
     ) -> Ingested:
         """Reads files and folders: all of them, or none. The keywords say what a file does not say itself."""
+        from itc.config_reader.layouts import layouts_in
         from itc.intake.ingesting import take_in
         from itc.lake.uploads import uploads_from
         from itc.readers.base import Hints
 
         settlement = self._settlement()
         hints = Hints(timezone, home, direction, decimal, date_order, kind, settlement.encoding, settlement.timezone)
+        hints = replace(hints, from_area=from_area, to_area=to_area, layouts=layouts_in(self.path / "config"))
         uploads = uploads_from(map(Path, paths), hints)
         with transaction(self.lake_path, dry_run) as writing:
             ingested = take_in(writing, uploads, restate, settlement.timezone, self._membership, self.progress)
@@ -173,14 +177,23 @@ class Workspace:
         return replace(done, version=None if dry_run else done.version, out_of_date=stale)
 
     def fetch(
-        self, source: str, period: PeriodLike, restate: bool = False, url: str | None = None, timeout_s: float = 60
+        self,
+        source: str,
+        period: PeriodLike,
+        restate: bool = False,
+        url: str | None = None,
+        timeout_s: float = 60,
+        forecast_year: int | None = None,
     ) -> Fetched:
-        """Downloads what the parties need from `entsoe` or `energy-charts`, and ingests it."""
+        """Downloads what the parties need from `entsoe` or `energy-charts`, and ingests it.
+
+        With `forecast_year`, the parties are those of that year's forecast.
+        """
         from itc.fetch.fetching import Fetcher
         from itc.fetch.services import service_named
 
         fetcher = Fetcher(self.lake_path, service_named(source, url), restate, timeout_s, self.progress)
-        return fetcher.fetch(self.config(), Period.parse(period))
+        return fetcher.fetch(self.config(), Period.parse(period), forecast_year)
 
     def ingest_grid(
         self,
@@ -194,9 +207,10 @@ class Workspace:
         from itc.grid.formats import model_files
         from itc.settlement.grid.series import ingest_series
 
-        files, timezone = model_files(Path(model), Path(lengths) if lengths else None), self.config().timezone
+        settlement = self.config().settlement
+        files = model_files(Path(model), Path(lengths) if lengths else None, settlement.encoding)
         with transaction(self.lake_path) as writing:
-            return ingest_series(writing, files, Period.parse(period), timezone, stand_in, restate)
+            return ingest_series(writing, files, Period.parse(period), settlement.timezone, stand_in, restate)
 
     def compare(self, period: PeriodLike, options: Mapping[str, object] | None = None) -> Comparison:
         """Each party's net amount under every rulebook for which the data is there. It posts nothing."""
@@ -232,7 +246,7 @@ class Workspace:
             ]
 
     def accept(self, *findings: str, reason: str, revoke: bool = False, dry_run: bool = False) -> list[Finding]:
-        """Records why suspect findings are right, by their ids. They then hold no run, and statements show the reason."""
+        """Records why suspect findings are right, by their ids. They then hold no run, and statements say why."""
         from itc.settlement.checking import accept
 
         with transaction(self.lake_path, dry_run) as writing:

@@ -11,7 +11,10 @@ import pytest
 
 from documents import EIC, market_document, period
 from itc.fetch import client
-from support import column, configure, edit, exported, hourly, itc, refusal, stored
+from itc.fetch.needs import needs_of
+from itc.fetch.services import service_named
+from itc.periods import Period
+from support import column, configure, edit, exported, hourly, itc, new_workspace, refusal, settings, stored, supply
 
 TOKEN = "invented-token-0123"
 ACK = (
@@ -188,3 +191,71 @@ def test_revised_values_come_with_restate(workspace, service):
 def test_the_monthly_flow_can_fetch_first(workspace, service, prefect_client):
     result = itc("run", "month", "2025-01", "--fetch", "energy-charts", "--json", workspace=workspace).json
     assert result["parties"][0]["due_eur"] == "29760.00"
+
+
+def test_a_reply_with_holes_is_asked_for_until_it_is_whole(workspace, service):
+    short = {"documentType": "A11", "out_Domain": EIC["CH"], "in_Domain": EIC["FR"]}
+    service.script = [(200, {}, entsoe_reply(short | {"periodStart": "202501010000", "periodEnd": "202501100000"}))]
+    fetched = workspace.fetch("entsoe", "2025-01")
+    assert ([gap.reason for gap in fetched.gaps], fetched.failed) == (["168 of its 384 hours have holes"], False)
+    assert [workspace.fetch("entsoe", "2025-01").fetched for _ in range(2)] == [1, 0]
+    assert len(hourly(workspace, "CH", "FR")) == 744
+
+
+@pytest.mark.parametrize(
+    ("body", "outcome"), [('{"detail":"Not Found"}', "rejected"), ("no content available", "no data")]
+)
+def test_a_wrong_address_is_an_error(workspace, service, body, outcome):
+    service.script = [(404, {}, body)] * 6
+    assert {gap.outcome for gap in workspace.fetch("energy-charts", "2025-01").gaps} == {outcome}
+
+
+def chunks_for(source, folder, parties, borders=None):
+    workspace, month = new_workspace(folder, parties), Period.parse("2025-01")
+    edit(workspace, "costs.csv", "35040,100", "35040,")
+    if borders:
+        configure(workspace, "borders.csv", borders)
+    chunks = service_named(source).chunks(needs_of(workspace.config(), month), month.hours("UTC"))
+    return {chunk.name.partition("_")[2].partition("_2025")[0]: chunk for chunk in chunks}
+
+
+def test_split_countries_are_asked_for_at_matching_levels(tmp_path, service):
+    asked = chunks_for("entsoe", tmp_path, ("DKW:DK1", "DKE:DK2", "DE", "SE"), "from,to\nDE,DK\nDK,SE\n")
+    from_denmark = {name.removeprefix("flow_") for name in asked if name.startswith("flow_DK")}
+    assert from_denmark == {"DK1_DE_LU", "DK2_DE_LU", "DK1_SE3", "DK2_SE4", "DK1_DK2", "DK2_DK1"}
+
+
+@pytest.mark.parametrize(("source", "load"), [("entsoe", "load"), ("energy-charts", "public_power")])
+def test_great_britains_load_is_not_asked_for(tmp_path, service, source, load):
+    asked = chunks_for(source, tmp_path, ("GB", "AL"))
+    assert (asked[f"{load}_GB"].parameters, "NESO" in asked[f"{load}_GB"].why_not) == (None, True)
+    assert asked[f"{load}_NIE"].parameters
+    assert (asked["price_AL"].parameters is None) == (source == "energy-charts")
+
+
+def test_energy_charts_series_are_matched_by_their_id(workspace):
+    def reply(endpoint, unit, names):
+        series = [{"id": key, "name": name} for key, name in names.items()]
+        data = [{"timestamp": "2025-01-01T00:00Z", "values": dict.fromkeys(names, 1)}]
+        content = {"endpoint": endpoint, "country": "ie", "unit": unit, "series": series, "data": data}
+        return supply(workspace, json.dumps(content), f"{endpoint}.json").files[0].series
+
+    assert [s.kind for s in reply("public_power", "MW", {"load": "Last", "residual_load": "Rest"})] == ["load"]
+    assert reply("cbpf", "GW", {"north_ireland": "Nordirland", "sum": "Summe"})[0].from_area == "NIE"
+    assert reply("price", "No Unit", {"price": "Price"})[0].kind == "price"
+
+
+@pytest.mark.xdist_group("prefect")
+def test_the_timetable_fetches_a_forecasts_months_and_the_year_before_its_clearing(
+    workspace, service, prefect_client, monkeypatch
+):
+    settings(workspace, extra="fetch: energy-charts\n")
+    periods = []
+    monkeypatch.setattr("itc.flows.timetable.fetch_period", lambda *arguments: periods.append(arguments[2:]))
+    itc("run", "due", "--today", "2026-01-25", workspace=workspace)
+    assert periods[0] == ("2023-11..2024-10", 2025)
+    months = workspace.fetch("energy-charts", periods[0][0], forecast_year=2025)
+    assert (months.gaps, workspace.forecast(2025).run.run) == ([], "forecast-2025-v1")
+    workspace.fetch("energy-charts", 2025)
+    itc("run", "due", "--today", "2026-01-25", workspace=workspace)
+    assert ("2025", None) in periods

@@ -159,5 +159,5 @@ def test_files_that_are_open_in_excel_do_not_stop_the_rest(prefect_client, tmp_p
         patch.setattr(os, "replace", as_on_windows)
         result = itc(*due, workspace=workspace).json
     assert (len(result["runs"]), result["documents"]) == (2, ["provisional-2026-01-v1"])
-    assert ["open in another program" in note for note in result["notes"]] == [True, True]
+    assert sum("open in another program" in note for note in result["notes"]) == 2
     assert itc(*due, workspace=workspace).json["documents"] == ["forecast-2026-v1"]

@@ -106,7 +106,7 @@ def test_a_new_web_export_takes_its_zone_from_its_name_or_the_flag():
 def test_an_old_web_export_of_capacities_or_schedules_is_no_flow():
     text = '"Time (UTC)","BZN|FR > BZN|CH [MW]"\n"01.01.2025 00:00 - 01.01.2025 01:00","5"\n'
     assert list(read(text, "Scheduled Commercial Exchanges.csv")) == ["schedule FR->CH platform"]
-    assert "speaks of 'capacit'" in refusal(read, text, "Forecasted Transfer Capacities.csv")
+    assert "speaks of 'forecast'" in refusal(read, text, "Forecasted Transfer Capacities.csv")
 
 
 def test_smard_exchanges_need_their_kind_and_imports_have_a_minus():

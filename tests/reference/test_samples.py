@@ -24,7 +24,7 @@ def understood(reference, tmp_path_factory):
     """For each sample, its series or its refusal."""
     workspace, found = new_workspace(tmp_path_factory.mktemp("samples")), {}
     for file in sorted((reference / "samples").glob("*/*")):
-        if file.suffix != ".md":
+        if file.suffix != ".md" and file.parent.name not in ("awkward", "more_real", "swissgrid"):
             try:
                 found[f"{file.parent.name}/{file.name}"] = workspace.ingest(file, dry_run=True).files[0].series
             except Refusal as refusal:

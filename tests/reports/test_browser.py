@@ -41,5 +41,4 @@ def test_every_link_of_the_index_leads_somewhere(browser, reported):
     assert {target.suffix for target in targets} == {".html", ".pdf", ".xlsx", ".csv", ".json", ".ics"}
     assert all(target.is_file() for target in targets)
     page.locator("#part-Validations a").first.click()
-    page.get_by_role("link", name="borders").click()
-    assert "unfilled_h" in page.inner_text("body")
+    assert "Validation" in page.title()

@@ -2,11 +2,13 @@
 
 import shutil
 from decimal import Decimal
+from types import SimpleNamespace
 
 import pytest
 
 from itc import Workspace
 from itc.rules.database import empty_database
+from itc.rules.fund import _share_balance
 from support import ROOT, chain, column, configure, edit, eur, new_workspace, steady, supply, write
 
 LAST_FIFTH = "2025-10-20"  # 1,752 of 8,760 hours are left
@@ -133,3 +135,38 @@ def test_physical_schedules_are_whole_watt_hours(tmp_path):
     workspace = chain(tmp_path, rulebook="eu838", schedules="physical", perimeter_fee_eur_per_mwh=1)
     supply(workspace, steady({"FR,GB": 10}))
     assert workings(workspace.clear(2025), "perimeter_mwh")["FR"] == 87_600
+
+
+@pytest.mark.parametrize(
+    ("balance", "shares"),
+    [
+        ("-0.90", ("-0.30", "-0.50", "-0.10")),  # by 30, 10 + 40 still owed, and 0 + 10 still owed
+        ("0.80", ("0.60", "0.20", "0")),  # by the claims alone
+    ],
+)
+def test_a_shortfall_is_also_borne_by_those_who_are_still_owed_the_last(balance, shares):
+    accounts = [
+        SimpleNamespace(party=party, scheme="A", claim_eur=Decimal(claim), carried_in_eur=Decimal(carried))
+        for party, claim, carried in (("CH", 30, 20), ("FR", 10, -40), ("IT", -5, -10))
+    ]
+    assert tuple(_share_balance(Decimal(balance), accounts).values()) == tuple(map(Decimal, shares))
+
+
+def test_a_fund_with_nothing_to_raise_does_not_warn_of_negative_contributions(tmp_path):
+    workspace = chain(tmp_path)
+    edit(workspace, "costs.csv", "35040,100", "0,100")
+    run = workspace.clear(2025).run
+    assert run.funds[0].to_raise_eur == 0
+    assert not any("contributions are negative" in notice.text for notice in run.warnings)
+
+
+@pytest.mark.parametrize(("losses_mwh", "fee"), [(-333_333, "100"), (-333_334, "0")])
+def test_the_fee_is_proposed_on_a_single_megawatt_hour(tmp_path, losses_mwh, fee):
+    """Half a MWh runs from FR to IT. The claims are 100,000,000 less 3 × 33,333,300, or less 3 × 33,333,400."""
+    workspace = new_workspace(tmp_path, rulebook="eu838")
+    supply(workspace, steady({"FR": 1800, "CH": 1800, "IT": 1800}, column="load_mw"), "load.csv")
+    ends = ("2025-01-01T00:00Z,2025-01-01T01:00Z,{},0.5\n", "2025-01-01T01:00Z,2026-01-01T00:00Z,{},0\n")
+    rows = (row.format(border) for border in ("FR,CH", "CH,IT") for row in ends)
+    supply(workspace, "start,end,from,to,flow_mw\n" + "".join(rows))
+    edit(workspace, "costs.csv", ",876\n", f",{losses_mwh}\n")
+    assert workspace.forecast(2026, 2025).run.funds[0].proposals == eur(perimeter_fee_eur_per_mwh=fee)

@@ -49,13 +49,18 @@ def ingest(
     decimal: Annotated[Literal["point", "comma"] | None, typer.Option(help="Where 1.234 is ambiguous.")] = None,
     date_order: Annotated[Literal["dmy", "mdy"] | None, typer.Option(help="Where 01/02/2024 is ambiguous.")] = None,
     kind: Annotated[
-        Literal["flow", "schedule", "price"] | None, typer.Option(help="Where the file does not say.")
+        Literal["flow", "schedule", "load", "generation", "price"] | None,
+        typer.Option(help="Where the file does not say."),
     ] = None,
+    from_area: Annotated[
+        str | None, typer.Option("--from", metavar="AREA", help="Of a bare series of one border.")
+    ] = None,
+    to_area: Annotated[str | None, typer.Option("--to", metavar="AREA", help="Its other end.")] = None,
     dry_run: DryRun = False,
 ) -> None:
     """Read measurement files into the lake.
 
-    The format is told from the content. If one file is refused, none is kept.
+    The format is told from the content, or by a layout in config/layouts/. If one file is refused, none is kept.
     """
     from dataclasses import asdict
 
@@ -69,6 +74,8 @@ def ingest(
         decimal=decimal,
         date_order=date_order,
         kind=kind,
+        from_area=from_area,
+        to_area=to_area,
     )
     summary = {"added": ingested.added, "replaced": ingested.replaced, "dry_run": dry_run}
     show(summary | asdict(ingested) if shared.as_json else None, lambda: print_ingested(ingested, dry_run))

@@ -90,6 +90,7 @@ def print_validation(validation: "Validation", everything: bool) -> None:
                 say(text.rstrip(": ") + f"  [{finding.id}]" * finding.suspect + accepted)
             if len(shown) < len(own):
                 say(f"    ... and {len(own) - len(shown)} more (--all)")
+    _print_left_out(validation.left_out, everything)
     blocking = sum(finding.severity == "blocking" for finding in validation.findings)
     suspects, holding = (sum(getattr(f, name) for f in validation.findings) for name in ("suspect", "holds"))
     verdict = "is blocked" if blocking else "passes" if validation.out_of_turn else "can be settled"
@@ -105,6 +106,16 @@ def print_validation(validation: "Validation", everything: bool) -> None:
         say(validation.out_of_turn)
     if validation.data_docs:
         say(f"As a page{' (unchanged data, not validated again)' * validation.reused}: {validation.data_docs}")
+
+
+def _print_left_out(series: list[dict[str, str]], everything: bool) -> None:
+    shown = series if everything else series[: 2 * FINDINGS_PER_CHECK]
+    if shown:
+        say("In the lake, but not counted:")
+    for row in shown:
+        say(f"  {row['kind']} {row['series']}: {row['reason']}")
+    if len(shown) < len(series):
+        say(f"  ... and {len(series) - len(shown)} more (--all)")
 
 
 def _size(cause: "Cause") -> str:

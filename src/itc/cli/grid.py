@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from itc.cli.app import app, command, group, opened, show
-from itc.cli.grid_options import Dask, Lengths, ModelPath, StandIn, text_of
+from itc.cli.grid_options import Dask, Lengths, ModelPath, StandIn, encoding, text_of
 from itc.cli.grid_view import show_rows
 from itc.cli.output import progress, say, tell
 from itc.cli.servers import any_server
@@ -33,12 +33,12 @@ def _run(
 
     progress(f"Working through the snapshots of {model}")
     if not (flow or dask):
-        return methods.run(method, methods.load(model, lengths, stand_in), **options)
+        return methods.run(method, methods.load(model, lengths, stand_in, encoding()), **options)
     with any_server():
         from itc.flows.grid import grid_flow, task_runner
 
         return grid_flow.with_options(task_runner=task_runner(dask))(
-            method, str(model), text_of(lengths), stand_in, options
+            method, str(model), text_of(lengths), stand_in, options, encoding()
         )
 
 
@@ -61,7 +61,7 @@ def horizontal(
     from itc.config_reader.tables import ASSETS
     from itc.grid import methods
 
-    result = methods.horizontal(methods.load(model, lengths, stand_in))
+    result = methods.horizontal(methods.load(model, lengths, stand_in, encoding()))
     if out:
         assets = [
             {

@@ -1,9 +1,12 @@
 """Arguments that the commands on a network model share."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
+
+from itc.cli.app import shared
 
 ModelPath = Annotated[Path, typer.Argument(metavar="MODEL", help="A model's file or folder; see docs/grid.md.")]
 Lengths = Annotated[Path | None, typer.Option(metavar="FILE", help="A table branch,km, for a model without lengths.")]
@@ -15,3 +18,10 @@ Dask = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the flow'
 
 def text_of(path: Path | None) -> str | None:
     return str(path) if path else None
+
+
+def encoding() -> str:
+    """That of the workspace, if there is one. The commands on a model need none."""
+    from itc.config_reader.config import load_settlement
+
+    return load_settlement(Path(shared.workspace or os.environ.get("ITC_WORKSPACE") or ".") / "config").encoding

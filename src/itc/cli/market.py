@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from itc.cli.app import command, declared, keyword, show
-from itc.cli.grid_options import Dask, Lengths, ModelPath, StandIn, text_of
+from itc.cli.grid_options import Dask, Lengths, ModelPath, StandIn, encoding, text_of
 from itc.cli.grid_view import rounded_rows, show_rows
 from itc.cli.output import print_table, progress, say, tell
 from itc.cli.servers import any_server
@@ -55,7 +55,7 @@ def _system(model: Path, generators: Path | None, wind: str, settings: Settings)
     from itc.market.loading import load_system
 
     progress(f"Solving {model}")
-    system = load_system(model, settings, generators, with_wind=wind != "none").in_wind(wind)
+    system = load_system(model, settings, generators, with_wind=wind != "none", encoding=encoding()).in_wind(wind)
     if wind == "none" and system.is_wind.any():
         system.notes.append("The model's wind is calm. --wind low, mean or high lets it blow.")
     return system
@@ -209,6 +209,6 @@ def market(
         progress("Working out the transfer capacities, then each design in each wind")
         files = (text_of(generators), text_of(lengths))
         result = market_flow.with_options(task_runner=task_runner(dask))(
-            str(model), str(out), *files, stand_in, vars(settings)
+            str(model), str(out), *files, stand_in, vars(settings), encoding()
         )
     _show_results(result, _RESULT_TITLES | {"savings_share": "Nodal saves", "more_transfer_share": "More transfer"})

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from itc.cli.app import app, command, group
-from itc.cli.grid_options import Lengths, ModelPath, StandIn
+from itc.cli.grid_options import Lengths, ModelPath, StandIn, encoding
 from itc.cli.grid_view import show_rows
 
 study = group("Study a change to the network, or nodal against zonal pricing. Needs no workspace.")
@@ -36,7 +36,7 @@ def what_if(
     from itc.grid.edits import edited
     from itc.settlement.grid.payments import payments
 
-    before = methods.load(model, lengths, stand_in)
+    before = methods.load(model, lengths, stand_in, encoding())
     after = [edited(each, add or [], remove or [], weaken or []) for each in before]
     cost = None if network_cost is None else Decimal(network_cost)
     pairs = zip(*(payments(models, rulebook, cost, Decimal(loss_price)) for models in (before, after)), strict=True)

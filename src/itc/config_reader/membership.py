@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from itc.areas import area, parts_of
+from itc.areas import area, can_adjoin, parts_of
 from itc.config_reader.config import Config
 from itc.config_reader.tables import Party
 from itc.periods import Period, overlap
@@ -69,7 +69,8 @@ class Membership:
 
     def unit_pairs(self, from_area: str, to_area: str) -> list[tuple[str, str]]:
         near, far = self.units(from_area, area(to_area).country), self.units(to_area, area(from_area).country)
-        return [(one, other) for one, other in product(near, far) if one != other]
+        pairs = [(one, other) for one, other in product(near, far) if one != other]
+        return [pair for pair in pairs if can_adjoin(*pair)] or pairs
 
     @cached_property
     def _holdings(self) -> dict[str, list[Holding]]:

@@ -15,6 +15,7 @@ from itc.config_reader.rulebooks import checked_option, rulebook
 from itc.config_reader.settlement import DEFAULT_RULEBOOK, Hold, Override, Settlement, Timetable
 from itc.errors import Faults, Refusal, nearest, quoted
 from itc.parsing.numbers import parse_number
+from itc.parsing.plain_yaml import check_size
 from itc.parsing.text import as_utf8
 from itc.periods import Period, zone_named
 
@@ -23,6 +24,7 @@ MOST_KEYS = 1000
 
 
 def read_settlement(data: bytes) -> Settlement:
+    check_size(data, FILE)
     try:
         root = yaml.compose(as_utf8(data, FILE)[0].decode(), Loader=yaml.SafeLoader)
     except (yaml.YAMLError, RecursionError) as error:

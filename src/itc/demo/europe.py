@@ -7,6 +7,7 @@ from importlib.resources import files
 import numpy as np
 
 from itc.areas import area
+from itc.config_reader.config import starting_borders
 from itc.periods import Period
 from itc.readings import Floats
 
@@ -38,6 +39,7 @@ def europe() -> Europe:
     lines = files("itc.demo").joinpath("countries.csv").read_text(encoding="utf-8").splitlines()
     rows = list(csv.DictReader(line for line in lines if not line.startswith("#")))
     countries = [row["country"] for row in rows]
+    ended = {(border.from_area, border.to_area) for border in starting_borders() if border.last_day}
     return Europe(
         countries,
         np.array([float(row["load_gw"]) * 1000 for row in rows]),
@@ -46,7 +48,7 @@ def europe() -> Europe:
             (one, other)
             for one in countries
             for other in sorted(area(one).neighbours)
-            if one < other and other in countries
+            if one < other and other in countries and (one, other) not in ended
         ],
     )
 

@@ -16,7 +16,7 @@ from itc.fetch.services import TOKEN_VARIABLES, Chunk, Service
 
 ATTEMPTS, FIRST_BACKOFF_S, LONGEST_WAIT_S = 4, 2.0, 900.0
 REPLY_BYTES = 256 * 2**20
-DATA, NO_DATA, REJECTED, UNREACHABLE = "data", "no data", "rejected", "unreachable"
+DATA, NO_DATA, INCOMPLETE, REJECTED, UNREACHABLE = "data", "no data", "incomplete", "rejected", "unreachable"
 
 
 class Reply(NamedTuple):
@@ -48,7 +48,7 @@ class Client:
                 )
             else:
                 if status != 429 and status < 500:
-                    return self._judged(status, body)
+                    return self._judged(status, body, chunk)
                 reason = f"HTTP {status}"
                 wait_s = _retry_after_s(headers.get("Retry-After"), self.service.ban_s if status == 429 else wait_s)
             if wait_s > LONGEST_WAIT_S:
@@ -69,7 +69,7 @@ class Client:
             body = body.replace(secret.encode(), b"[token]")
         return response.status_code, response.headers, bytes(body)
 
-    def _judged(self, status: int, body: bytes) -> Reply:
+    def _judged(self, status: int, body: bytes, chunk: Chunk) -> Reply:
         if status in (401, 403):
             mend = f"Check the token in {TOKEN_VARIABLES[0]}." if self.service.headers else "Try again later."
             raise Refusal(f"{self.service.url} refuses access (HTTP {status}). {mend}")
@@ -78,9 +78,20 @@ class Client:
             text = re.search(rb"<text>(.*?)</text>", body, re.DOTALL)
             reason = " ".join(text[1].decode(errors="replace").split())[:200] if text else "no reason given"
             return Reply(NO_DATA if "no matching data" in reason.lower() else REJECTED, body, reason)
-        if (status == 404 and not self.service.headers) or (status in (200, 204) and not body.strip()):
+        if (status == 404 and _means_no_data(body, chunk)) or (status in (200, 204) and not body.strip()):
             return Reply(NO_DATA, body, "the service has no data")
+        if status == 404:
+            return Reply(
+                REJECTED, body, f"there is nothing at {self.service.url}{chunk.path} (HTTP 404): check the address"
+            )
         return Reply(DATA, body) if status == 200 else Reply(REJECTED, body, f"HTTP {status}")
+
+
+def _means_no_data(body: bytes, chunk: Chunk) -> bool:
+    """Energy-Charts documents a 404 for prices that it lacks. A web server's own "not found" is a wrong address."""
+    if re.search(rb"(?i)no (content|data)", body[:2000]):
+        return True
+    return chunk.path.endswith("/price") and not re.search(rb"(?i)not found|<html", body[:2000])
 
 
 def _retry_after_s(header: str | None, default_s: float) -> float:

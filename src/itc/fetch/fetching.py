@@ -6,11 +6,14 @@ from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from itc.aliases import Tell
+from itc.areas import area
 from itc.config_reader.config import Config
 from itc.config_reader.membership import Membership
 from itc.errors import Busy, Damage, Refusal
-from itc.fetch.client import DATA, NO_DATA, REJECTED, UNREACHABLE, Client, Reply
+from itc.fetch.client import DATA, INCOMPLETE, NO_DATA, REJECTED, UNREACHABLE, Client, Reply
 from itc.fetch.needs import needs_of
 from itc.fetch.services import Chunk, Service
 from itc.intake.ingesting import take_in
@@ -21,9 +24,8 @@ from itc.lake.uploads import Upload
 from itc.periods import Period, hour_text
 from itc.readers import NoReadings, read_file
 from itc.readers.base import Hints
+from itc.readings import HOUR_S, Floats
 
-# Publication lags, so a chunk that was fetched sooner than this after its end is fetched again.
-SETTLED_AFTER_H = 72
 GIVE_UP_AFTER = 3  # chunks in a row for which the service could not be reached
 
 
@@ -48,7 +50,7 @@ class Fetched:
     @property
     def failed(self) -> bool:
         """A service that has no data has not failed."""
-        return any(gap.outcome != NO_DATA for gap in self.gaps)
+        return any(gap.outcome not in (NO_DATA, INCOMPLETE) for gap in self.gaps)
 
 
 class Fetcher:
@@ -58,54 +60,54 @@ class Fetcher:
         self.waiting = root / "cache" / f"fetch-{service.name}"
         self.unreachable = 0
 
-    def fetch(self, config: Config, period: Period) -> Fetched:
+    def fetch(self, config: Config, period: Period, forecast_year: int | None = None) -> Fetched:
         now_h = int(datetime.now(UTC).timestamp()) // 3600
         complete = set() if self.restate else _complete_chunks(Lake.open(self.root))
         with self.client.http:
             for month in period.months:
-                chunks = list(self.service.chunks(needs_of(config, month), month.hours(config.timezone)))
+                chunks = list(self.service.chunks(needs_of(config, month, forecast_year), month.hours(config.timezone)))
                 if not chunks:
                     raise Refusal(
                         f"No party is a member in {month}, so there is nothing to fetch. See config/parties.csv."
                     )
                 due = [chunk for chunk in chunks if chunk.hours.start < now_h and chunk.name not in complete]
                 self.result.already_there += sum(chunk.name in complete for chunk in chunks)
-                self._month(config, month, due, now_h)
+                self._month(config, month, due)
         return self.result
 
-    def _month(self, config: Config, month: Period, chunks: list[Chunk], now_h: int) -> None:
-        arrived, without_data = [], []
+    def _month(self, config: Config, month: Period, chunks: list[Chunk]) -> None:
+        arrived, without_data, with_holes = [], [], []
         for number, chunk in enumerate(chunks, 1):
             self.progress(f"{month}: {number} of {len(chunks)}, {chunk.name}")
             reply = self._reply(chunk)
-            if reply.outcome == DATA:
+            if reply.outcome in (DATA, INCOMPLETE):
                 arrived.append(chunk)
+                with_holes += [(chunk, reply)] * (reply.outcome == INCOMPLETE)
             else:
                 without_data.append((chunk, reply))
         self._ingest(config, arrived, without_data)
+        without_data += [(chunk, reply) for chunk, reply in with_holes if all(c != chunk for c, _ in without_data)]
         self.result.gaps += [
             Gap(c.name, hour_text(c.hours.start), hour_text(c.hours.stop), r.outcome, r.reason) for c, r in without_data
         ]
-        self._record(without_data, [chunk.name for chunk in arrived if chunk.hours.stop + SETTLED_AFTER_H <= now_h])
+        self._record(without_data, [chunk.name for chunk in arrived])
         shutil.rmtree(self.waiting, ignore_errors=True)
 
     def _reply(self, chunk: Chunk) -> Reply:
         if (self.waiting / chunk.name).exists():
-            return Reply(DATA)
+            return _judged(chunk, (self.waiting / chunk.name).read_bytes())
         if chunk.parameters is None:
-            return Reply(NO_DATA, reason="the service has no code for this area")
+            return Reply(NO_DATA, reason=chunk.why_not)
         if self.unreachable >= GIVE_UP_AFTER:
             return Reply(UNREACHABLE, reason="not tried, as the service does not answer")
         reply = self.client.get(chunk)
         self.unreachable = self.unreachable + 1 if reply.outcome == UNREACHABLE else 0
         if reply.outcome != DATA:
             return reply
-        try:
-            read_file(chunk.name, reply.body, Hints())
-        except Refusal as refusal:
-            return Reply(NO_DATA if isinstance(refusal, NoReadings) else REJECTED, reply.body, refusal.faults[0])
-        write_atomically(self.waiting / chunk.name, reply.body)
-        return reply
+        judged = _judged(chunk, reply.body)
+        if judged.outcome in (DATA, INCOMPLETE):
+            write_atomically(self.waiting / chunk.name, reply.body)
+        return judged
 
     def _ingest(self, config: Config, chunks: list[Chunk], without_data: list[tuple[Chunk, Reply]]) -> None:
         """All at once; if that is refused, one by one, so that one contradiction does not keep the rest out."""
@@ -145,15 +147,33 @@ class Fetcher:
             ]
             complete = sorted(set(final) - {chunk.name for chunk, _ in without_data} - _complete_chunks(writing.lake))
             if gaps or complete:
-                writing.records.append(
-                    {"type": "fetch", "source": self.service.name, "complete": complete, "gaps": gaps}
-                )
+                writing.records.append({"type": "fetch", "source": self.service.name, "whole": complete, "gaps": gaps})
                 writing.commit()
+
+
+def _judged(chunk: Chunk, body: bytes) -> Reply:
+    """TSOs publish late, so a chunk is complete only when its hours are."""
+    try:
+        understood = read_file(chunk.name, body, Hints())
+    except Refusal as refusal:
+        return Reply(NO_DATA if isinstance(refusal, NoReadings) else REJECTED, body, refusal.faults[0])
+    covered_s: dict[tuple[str, ...], Floats] = {}
+    for key, readings in (series for document in understood for series in document.series):
+        within = readings.during(chunk.hours)
+        seconds = np.bincount(within.start_s // HOUR_S - chunk.hours.start, within.length_s, len(chunk.hours))
+        # Production types come and go, so one of them is enough.
+        covered_s[key[:3]] = np.maximum(covered_s.get(key[:3], 0), seconds)
+    given = {(kind, area(code).country) for kind, *ends in covered_s for code in ends if code}
+    if absent := sorted(chunk.wanted - given):
+        return Reply(INCOMPLETE, reason="it has no " + ", ".join(f"{kind} for {code}" for kind, code in absent))
+    lacking = int(np.any([seconds < HOUR_S for seconds in covered_s.values()], axis=0).sum())
+    return Reply(INCOMPLETE, reason=f"{lacking} of its {len(chunk.hours)} hours have holes") if lacking else Reply(DATA)
 
 
 def _complete_chunks(lake: Lake) -> set[str]:
     complete: set[str] = set()
     for record in lake.journal.records("fetch", "withdrawal"):
-        complete |= set(record.get("complete", ()))
+        # Format 1 called a chunk `complete` by its age, holes and all, so those are asked for once more.
+        complete |= set(record.get("whole", ()))
         complete -= {file["name"] for file in record.get("files", ())}
     return complete

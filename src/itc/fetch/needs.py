@@ -16,8 +16,10 @@ class Need(NamedTuple):
     to_area: str = ""
 
 
-def needs_of(config: Config, month: Period) -> list[Need]:
-    membership, rules = Membership.of(config, month), config.settlement.rules(month.year)
+def needs_of(config: Config, month: Period, forecast_year: int | None = None) -> list[Need]:
+    """A forecast takes its reference months under the members and rules of its own year."""
+    year = forecast_year or month.year
+    membership, rules = Membership.of(config, month, forecast_year), config.settlement.rules(year)
     held = {code: member.party for member in membership.members for code in member.areas}
     if config.borders:
         listed = [
@@ -27,12 +29,13 @@ def needs_of(config: Config, month: Period) -> list[Need]:
         ]
     else:
         listed = [(code, neighbour) for code in held for neighbour in area(code).neighbours]
+    listed += [(code, part) for code in held for part in area(code).adjoins if area(part).country == area(code).country]
     borders = {
         pair for ends in listed for pair in membership.unit_pairs(*ends) if held.get(pair[0]) != held.get(pair[1])
     }
     directions = sorted(borders | {(other, one) for one, other in borders})
     schedules = Scope.of(config, rules, month, membership, final=False).schedules
-    costs = [cost for cost in config.costs if cost.year == month.year]
+    costs = [cost for cost in config.costs if cost.year == year]
     priced = {cost.party for cost in costs} - {cost.party for cost in costs if cost.values[LOSS_PRICE] is None}
     unpriced = [code for code, party in held.items() if party not in priced and LOSS_PRICE in rules.book.costs]
     return [

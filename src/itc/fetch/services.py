@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
-from itc.areas import area, parts_of
+from itc.areas import area, can_adjoin, parts_of, price_zones
 from itc.errors import Refusal, nearest, quoted
 from itc.fetch.needs import Need
-from itc.periods import hour_text, instant_text
+from itc.periods import hour_text, hours_of_days, instant_text
+from itc.readers.doubts import GB_LOAD_ELSEWHERE, GB_LOAD_ENDED
 
 TOKEN_VARIABLES = ("ENTSOE_TOKEN", "ENTSOE_API_KEY")
 # The platform refuses more than a month, and has refused local months too.
@@ -21,7 +22,9 @@ class Chunk:
     name: str  # of its file in the lake
     hours: range
     path: str = ""
-    parameters: dict[str, str] | None = None  # None if the service has no code for the area
+    parameters: dict[str, str] | None = None  # None if there is no use in asking
+    why_not: str = "the service has no code for this area"
+    wanted: frozenset[tuple[str, str]] = frozenset()  # kinds with countries, where one reply has several series
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,7 @@ def _eic(code: str, facing: str = "") -> str | None:
 
 
 def _entsoe_chunks(needs: list[Need], hours: range) -> Iterator[Chunk]:
-    for kind, one, other in needs:
+    for kind, one, other in dict.fromkeys(each for need in needs for each in _at_one_level(need, hours)):
         first, second = _eic(one, other), other and _eic(other, one)
         asked = {
             "flow": {"documentType": "A11", "out_Domain": first, "in_Domain": second},
@@ -81,12 +84,44 @@ def _entsoe_chunks(needs: list[Need], hours: range) -> Iterator[Chunk]:
             span = range(start, min(start + ENTSOE_CHUNK_H, hours.stop))
             ends = {"periodStart": _compact(span.start), "periodEnd": _compact(span.stop)}
             name = "_".join(filter(None, ("entsoe", kind, one, other, *ends.values()))) + ".xml"
-            yield Chunk(
-                name,
-                span,
-                "",
-                {key: str(value) for key, value in asked.items()} | ends if all(asked.values()) else None,
-            )
+            if _is_gone(kind, one, span):
+                yield Chunk(name, span, why_not=GB_LOAD_ELSEWHERE)
+            else:
+                yield Chunk(
+                    name,
+                    span,
+                    "",
+                    {key: str(value) for key, value in asked.items()} | ends if all(asked.values()) else None,
+                )
+
+
+def _is_gone(kind: str, code: str, hours: range) -> bool:
+    """What the services still give for the United Kingdom is only a fraction of it."""
+    since = hours_of_days(GB_LOAD_ENDED, None, "UTC").start
+    return kind in ("load", "generation") and code in ("GB", "GB_GBN") and hours.start >= since
+
+
+def _at_one_level(need: Need, hours: range) -> list[Need]:
+    """The platform pairs zones with zones only. And of the United Kingdom's load, it still has Northern Ireland's."""
+    if not need.to_area:
+        return [need, *[need._replace(from_area="NIE")] * (need.from_area == "GB" and _is_gone(*need[:2], hours))]
+
+    def facing(code: str, other: str) -> list[str]:
+        # A country that is one zone and one control area has one code for all three.
+        if (
+            area(code).parent
+            or area(other).level != "zone"
+            or not (parts_of(code, "zone") or parts_of(code, "control_area"))
+        ):
+            return [code]
+        zones = [area(zone) for zone in price_zones(code, hours)]
+        beside = [
+            z.code for z in zones if z.spans or (area(other).country in z.neighbours and can_adjoin(z.code, other))
+        ]
+        return beside or [code]
+
+    kind, one, other = need
+    return [Need(kind, near, far) for near in facing(one, other) for far in facing(other, one)]
 
 
 def _compact(hour: int) -> str:
@@ -97,26 +132,39 @@ def _energy_charts_chunks(needs: list[Need], hours: range) -> Iterator[Chunk]:
     """One reply has all borders of a country, or its load and generation. Its `end` is inclusive."""
     ends = {"start": hour_text(hours.start), "end": instant_text(hours.stop * 3600 - 60)}
     members = {need.from_area for need in needs if need.kind == "load"}
-    endpoints = {
-        "flow": "cbpf",
-        "schedule": "cbet",
-        "load": "public_power",
-        "generation": "public_power",
-        "price": "price",
-    }
-    asked = {
-        (need.from_area, endpoints[need.kind]) for need in needs if need.from_area in members or need.kind == "price"
-    }
-    for code, endpoint in sorted(asked):
-        if endpoint == "price":
-            place = {"bzn": _ZONE_NAMES.get(code, code.replace("_", "-"))}
-        else:
-            place = {"country": {"GB": "uk"}.get(code, code.lower())} if not area(code).parent or code == "NIE" else {}
+    asked: dict[tuple[str, str], set[tuple[str, str]]] = {}
+    for kind, one, other in (
+        each for need in needs for each in ([need] if need.to_area else _at_one_level(need, hours))
+    ):
+        if one in members or not other:
+            asked.setdefault((one, _ENDPOINTS[kind]), set()).add((kind, area(other or one).country))
+    for (code, endpoint), wanted in sorted(asked.items()):
         name = f"energy-charts_{endpoint}_{code}_{_compact(hours.start)}_{_compact(hours.stop)}.json"
-        yield Chunk(name, hours, f"/v2/{endpoint}", place | ends if place else None)
+        if endpoint == "price":
+            place = {"bzn": _PRICE_ZONES[code]} if code in _PRICE_ZONES else {}
+        else:
+            country = {"GB": "uk", "GB_GBN": "uk", "NIE": "nie"}.get(code, "" if area(code).parent else code.lower())
+            place = {"country": country} if country else {}
+        if endpoint == "public_power" and _is_gone("load", code, hours):
+            yield Chunk(name, hours, why_not=GB_LOAD_ELSEWHERE)
+        else:
+            yield Chunk(name, hours, f"/v2/{endpoint}", place | ends if place else None, wanted=frozenset(wanted))
 
 
-_ZONE_NAMES = {
+_ENDPOINTS = {
+    "flow": "cbpf",
+    "schedule": "cbet",
+    "load": "public_power",
+    "generation": "public_power",
+    "price": "price",
+}
+_PLAIN_ZONES = (
+    "AT BE BG CH CZ DE_LU DE_AT_LU DK1 DK2 EE ES FI FR GR HR HU LT LV ME NL NO1 NO2 NO3 NO4 NO5 PL PT RO RS SE1 SE2 "
+    "SE3 SE4 SI SK"
+)
+
+
+_PRICE_ZONES = {code: code.replace("_", "-") for code in _PLAIN_ZONES.split()} | {
     "IT_NORD": "IT-North",
     "IT_CNOR": "IT-Centre-North",
     "IT_CSUD": "IT-Centre-South",
@@ -124,5 +172,4 @@ _ZONE_NAMES = {
     "IT_CALA": "IT-Calabria",
     "IT_SARD": "IT-Sardinia",
     "IT_SICI": "IT-Sicily",
-    "IE_SEM": "IE(SEM)",
 }

@@ -15,10 +15,13 @@ from itc.grid.horizontal import horizontal_network
 from itc.grid.lengths import lengths_km
 from itc.grid.model import Model, total_hours
 from itc.grid.transit import require_resistances, transit_by_country
+from itc.parsing.text import FALLBACK_ENCODING
 
 
-def load(model: PathLike, lengths: PathLike | None = None, stand_in: str | None = None) -> list[Model]:
-    return read_series(model_files(Path(model), Path(lengths) if lengths else None), stand_in)
+def load(
+    model: PathLike, lengths: PathLike | None = None, stand_in: str | None = None, encoding: str = FALLBACK_ENCODING
+) -> list[Model]:
+    return read_series(model_files(Path(model), Path(lengths) if lengths else None, encoding), stand_in)
 
 
 def notes_on(models: Sequence[Model]) -> list[str]:

@@ -78,6 +78,8 @@ def _held(component: Component, rivals: list[Component], timeline: Timeline) -> 
     if not rivals:
         return held
     theirs = np.any([rival.profile.present for rival in rivals], axis=0)
+    for old in (area(code) for code in component.ends[:2] if code and area(code).successor):
+        held = held & (timeline.mask_of(old.lifetime) | ~theirs)
     original = held & (component.restated_in <= np.max([rival.restated_in for rival in rivals], axis=0))
     for month in timeline.months:
         known = np.flatnonzero(original[month])
@@ -99,7 +101,7 @@ def absent_parts(direction: Direction, in_use: list[InUse], timeline: Timeline) 
                     covered[code] = covered.get(code, False) | mask
         for code, mask in covered.items():
             for sister in parts_of(area(code).parent, area(code).level):
-                if facing in sister.neighbours:
+                if facing in sister.neighbours and sister.successor != code:
                     lacking = mask & ~covered.get(sister.code, np.False_) & timeline.mask_of(sister.lifetime)
                     if lacking.any():
                         absent[sister.code] = absent.get(sister.code, False) | lacking

@@ -1,5 +1,6 @@
 """Several reports of one series become one, by the first two rules of precedence."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from itc.readings import HOUR_S, MILLION, Ints, Mask, Quality, Readings, SeriesK
 
 DIFFERENCE_PERCENT, DIFFERENCE_MW = 2, 10
 _NET_FORMATS = ("energy-charts/",)
+_GB_BESIDE_NIE = ("entsoe-py", "energy-charts")
 
 
 class Ends(NamedTuple):
@@ -68,7 +70,25 @@ class Component:
         mine, theirs = self.ends, other.ends
         if mine.line and theirs.line and mine._replace(line="") == theirs._replace(line=""):
             return False
-        return all(area(one).overlaps(area(two)) for one, two in zip(mine[:2], theirs[:2], strict=True) if one)
+        ends = zip(mine[:2], theirs[:2], mine[1::-1], strict=True)
+        return all(area(one).overlaps(area(two)) or _renamed(one, two, far) for one, two, far in ends if one)
+
+
+def _renamed(one: str, other: str, facing: str) -> bool:
+    """Whether two codes stand for the same lines on this border, one after the other."""
+    pairs = ((area(one), other), (area(other), one))
+    return bool(facing) and any(old.successor == new and area(facing).country in old.neighbours for old, new in pairs)
+
+
+def _as_meant(key: SeriesKey, keys: Collection[SeriesKey]) -> SeriesKey:
+    """Where these formats give Northern Ireland by itself, their GB is Great Britain alone."""
+    if "GB" not in key[1:3] or not key.source.startswith(_GB_BESIDE_NIE):
+        return key
+    far = {*key[1:3]} - {"GB"}
+    if not any(o.source.startswith(_GB_BESIDE_NIE) and {*o[1:3]} >= {"NIE", *far} for o in keys):
+        return key
+    one, other = ("GB_GBN" if code == "GB" else code for code in key[1:3])
+    return key._replace(from_area=one, to_area=other, level="zone")
 
 
 # The twelve months of a year read the same components, so the latest of each kind is kept.
@@ -110,7 +130,7 @@ def read_components(catalogue: Catalogue, kind: str, timeline: Timeline) -> list
             is_net = key.source.startswith(_NET_FORMATS) or (
                 key.is_signed and not gives_both_directions(series.get(key), series.get(key.reverse))
             )
-            reports.setdefault(Ends.of(key._replace(line=line)), []).append(
+            reports.setdefault(Ends.of(_as_meant(key, series)._replace(line=line)), []).append(
                 Report(key, readings, profile, said, is_net)
             )
     return [_reconciled(ends, found, timeline, versions) for ends, found in reports.items()]

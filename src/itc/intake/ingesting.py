@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from itc.aliases import Tell, silent
+from itc.areas import area
+from itc.errors import quoted
 from itc.hourly.sources import Component
 from itc.intake.effects import Change, MembershipOf, changes
 from itc.lake.catalogue import Catalogue
@@ -13,6 +15,7 @@ from itc.lake.ingest import ingest
 from itc.lake.store import Transaction
 from itc.lake.summaries import Effect, Ingested
 from itc.lake.uploads import RefusedFiles, Upload
+from itc.periods import Period
 from itc.readings import HOUR_S, Mask
 
 
@@ -25,6 +28,7 @@ def take_in(
     progress: Tell = silent,
 ) -> Ingested:
     ingested = ingest(transaction, uploads, restate, progress=progress)
+    _judge_unknown_areas(ingested, membership_of)
     if ingested.version is None or not restate:
         return ingested
     progress("Working out what the correction changes")
@@ -41,6 +45,21 @@ def take_in(
         transaction.records.clear()
         return Ingested(None, ingested.files)
     return replace(ingested, effects=effects)
+
+
+def _judge_unknown_areas(ingested: Ingested, membership_of: MembershipOf) -> None:
+    """Leaving out a party's border would change its transit. Any other unknown area is only named."""
+    faults = {}
+    for file in (file for file in ingested.files if file.unknown_areas):
+        years = {Period.parse(series.first_start[:4]) for series in file.series}
+        held = {area(code).country for y in years for party in membership_of(y).tenures for code in party.areas}
+        for unknown in file.unknown_areas:
+            if unknown.beside and (not held or area(unknown.beside).country in held):
+                faults[f"{unknown.fault} It borders on {unknown.beside}, so it cannot be left out."] = file.name
+        names = ", ".join(dict.fromkeys(quoted(unknown.name) for unknown in file.unknown_areas))
+        file.notes.append(f"{file.name}: left out, as unknown areas on no party's border: {names}.")
+    if faults:
+        raise RefusedFiles.of(faults, faults.values())
 
 
 def _not_counting(change: Change, version: int, catalogue: Catalogue) -> Iterator[tuple[Component, Mask, str]]:

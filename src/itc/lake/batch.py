@@ -12,7 +12,7 @@ from itc.lake.part_writer import PartWriter
 from itc.lake.parts import current_readings
 from itc.lake.restating import as_long_as_corrected, gives_both_directions, implied_zeros, lone_rows
 from itc.lake.store import Transaction
-from itc.lake.summaries import FileSummary, series_summary
+from itc.lake.summaries import FileSummary, UnknownName, series_summary
 from itc.lake.uploads import Upload
 from itc.lake.withdrawals import still_counting
 from itc.readers import Understood
@@ -51,6 +51,7 @@ class Batch:
             self.names[number] = document.name
             documents.append({"number": number, "name": document.name, "format": document.format})
             summary.notes.extend(note for note in dict.fromkeys(document.notes))
+            summary.unknown_areas += [UnknownName(*ends, fault) for ends, fault in document.unknown_areas.items()]
             for key, readings in document.series:
                 readings.document[:] = number
                 steps_s = _steps_s(document, key) if self.restate and key.side == "own" else None

@@ -6,6 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import asdict
 
 from itc.aliases import Tell, silent
+from itc.config_reader.layouts import shipped_layouts
 from itc.digests import digest
 from itc.errors import Faults
 from itc.lake.batch import Batch, Partitions
@@ -15,6 +16,8 @@ from itc.lake.store import Transaction
 from itc.lake.summaries import FileSummary, Ingested
 from itc.lake.uploads import RefusedFiles, Upload
 from itc.readers import Understood, read_file
+
+_OPTIONAL_HINTS = ("from_area", "to_area", "layouts")
 
 
 def ingest(
@@ -28,17 +31,22 @@ def ingest(
     first_document = min((number for upload in uploads for number in upload.documents), default=0)
     batch, faults = Batch(transaction, restate, only, first_document), Faults()
     files = (file for record in batch.catalogue.ingests for file in record["files"])
-    stored = {_identity(file) for file in files if not batch.catalogue.taken_back(file)}
+    stored = {
+        _identity(file): file["hints"].get("layouts", {}) for file in files if not batch.catalogue.taken_back(file)
+    }
 
     def read(upload: Upload) -> tuple[Record, bytes, list[Understood] | None]:
         data = upload.load()
-        file = {"name": upload.name, "sha256": digest(data), "hints": asdict(upload.hints), "bytes": len(data)}
-        known = _identity(file) in stored and not upload.documents
-        return (
-            file | {"known": known},
-            data,
-            None if known and not restate else read_file(upload.name, data, upload.hints),
-        )
+        hints = {name: value for name, value in asdict(upload.hints).items() if value or name not in _OPTIONAL_HINTS}
+        offered = shipped_layouts() | hints.pop("layouts", {})
+        file: Record = {"name": upload.name, "sha256": digest(data), "hints": hints, "bytes": len(data)}
+        read_by = stored.get(_identity(file))
+        known = read_by is not None and read_by.items() <= offered.items() and not upload.documents
+        understood = None if known and not restate else read_file(upload.name, data, upload.hints)
+        # A layout is stored with each file that it read, so that no later edit of it changes an audit.
+        if used := {name: text for document in understood or [] for name, text in document.layouts.items()}:
+            hints["layouts"] = used
+        return file | {"known": known}, data, understood
 
     summaries, refused = [], list[str]()
     for upload, reading in zip(uploads, _read_ahead(read, uploads), strict=True):
@@ -63,7 +71,11 @@ def ingest(
 
 def _identity(file: Record) -> tuple[object, ...]:
     hints = file["hints"]
-    return file["sha256"], file["name"].rpartition("/")[2], *sorted(item for item in hints.items() if item[1])
+    return (
+        file["sha256"],
+        file["name"].rpartition("/")[2],
+        *sorted(item for item in hints.items() if item[1] and item[0] != "layouts"),
+    )
 
 
 def _read_ahead(

@@ -23,6 +23,15 @@ class SeriesSummary:
     total_mwh: float | None
 
 
+@dataclass(frozen=True)
+class UnknownName:
+    """An area with values that the register lacks."""
+
+    name: str
+    beside: str  # the other end of its border, if it has one
+    fault: str
+
+
 @dataclass
 class FileSummary:
     name: str
@@ -33,6 +42,7 @@ class FileSummary:
     known: bool = False  # this very file is in the lake already
     notes: list[str] = field(default_factory=list)
     one_direction: bool = False  # it set the other direction to zero, where both had been given
+    unknown_areas: list[UnknownName] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 from itc.errors import Refusal
 from itc.parsing import limits
 from itc.parsing.document import Document
+from itc.parsing.stray_cells import refuse_stray_cell
 from itc.parsing.text import FALLBACK_ENCODING
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -83,6 +84,9 @@ class _Unpacker:
                 raise Refusal(f"{name}: more than {limits.ARCHIVE_MEMBERS:,} members. Split it.")
             self._spend(name, sum(member.file_size for member in members))
             if _WORKBOOK_MEMBERS & set(archive.namelist()):
+                for member in members:
+                    if member.filename.startswith("xl/worksheets/") and member.filename.endswith(".xml"):
+                        refuse_stray_cell(name, read_member(archive, member))
                 yield from _sheets(name, data)
                 return
             for member in sorted(members, key=lambda member: member.filename):
@@ -109,7 +113,7 @@ def _sheets(name: str, data: bytes) -> Iterator[Document]:
     filled = {title: grid for title, grid in grids.items() if grid}
     for title, grid in filled.items():
         rows = [[_cell_text(cell) for cell in row] for row in grid]
-        yield Document(f"{name}!{title}" if len(filled) > 1 else name, sheet=rows)
+        yield Document(f"{name}!{title}" if len(filled) > 1 else name, sheet=rows, title=title * (len(filled) > 1))
 
 
 def _cell_text(cell: object) -> str:

@@ -30,10 +30,17 @@ class Header:
 
 class Document:
     def __init__(
-        self, name: str, data: bytes = b"", sheet: list[list[str]] | None = None, code_page: str = FALLBACK_ENCODING
+        self,
+        name: str,
+        data: bytes = b"",
+        sheet: list[list[str]] | None = None,
+        code_page: str = FALLBACK_ENCODING,
+        title: str = "",
     ) -> None:
         self.name, self.data, self.sheet, self.code_page = name, data, sheet, code_page
+        self.title = title  # of a sheet that has others beside it
         self.notes: list[str] = []
+        self.unknown_areas: dict[tuple[str, str], str] = {}  # by name and neighbour, what to say of those with values
         self.in_energy: set[object] = set()  # the series that it gives in MWh
 
     def place(self, row: int) -> str:
@@ -82,6 +89,10 @@ class Document:
             if delimiter in line and len(line) < _HEAD_BYTES // 2
             for cells in csv.reader([line], delimiter=delimiter, skipinitialspace=True)
         ]
+
+    def first_rows(self, header: Header) -> list[Header]:
+        """The rows at the top of the document, split as this header is."""
+        return [row for row in self._candidates if row.delimiter == header.delimiter]
 
     def find_header(self, is_header: Callable[[Header], bool]) -> Header | None:
         """The first row that passes the test under some delimiter. Title rows above it are passed over."""

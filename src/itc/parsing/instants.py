@@ -1,6 +1,7 @@
 """A column of times, turned into UTC across the clock changes."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -80,11 +81,14 @@ class Instants:
             raise Refusal(f"{self.table.place(rows[0])}: the time {quoted(self.texts[int(rows[0])].as_py())} {fault}")
 
 
-def read_instants(table: Table, texts: pa.Array, zone: ZoneInfo | None, day_first: bool | None = None) -> Instants:
+def read_instants(
+    table: Table, texts: pa.Array, zone: ZoneInfo | None, day_first: bool | None = None, earlier_s: int = 0
+) -> Instants:
+    """`earlier_s` is taken off each time as the clock shows it, before the zone is applied."""
     distinct, codes = encoded(texts)
     utc_s = _iso_with_offsets(distinct)
     if utc_s is not None:
-        column_s = utc_s[codes]
+        column_s = utc_s[codes] - earlier_s
         return Instants(table, texts, column_s, column_s, column_s, np.zeros(len(codes), bool))
     spelled: list[str] = distinct.to_pylist()
 
@@ -98,6 +102,8 @@ def read_instants(table: Table, texts: pa.Array, zone: ZoneInfo | None, day_firs
     parsed = np.zeros((len(spelled), 3), np.int64)
     for code, text in enumerate(spelled):
         stamp = parse_stamp(text, day_first)
+        if stamp and earlier_s:
+            stamp = stamp._replace(wall=stamp.wall - timedelta(seconds=earlier_s))
         if stamp is None:
             if text:
                 raise refusal(text, f"is no time from {FIRST_YEAR} to {LAST_YEAR}. Write it as 2024-03-31T01:00Z.")

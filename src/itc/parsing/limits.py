@@ -16,3 +16,8 @@ INTERVAL_DAYS = 370
 UNFOLDED_READINGS = 50_000_000
 POWER_MW = 1_000_000
 LINES_PER_BORDER = 100
+
+
+# A sheet whose rectangle has this many times more cells than are filled, and more than the floor, has a stray cell.
+SPARSE_FACTOR, SPARSE_FLOOR_CELLS = 50, 2_000_000
+PARQUET_FLOOR_BYTES = 256 * 2**20

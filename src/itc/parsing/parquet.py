@@ -21,11 +21,16 @@ def column_names(data: bytes, name: str) -> tuple[str, ...]:
     return tuple(_opened(data, name).schema_arrow.names)
 
 
+def time_columns(data: bytes, name: str) -> list[int]:
+    return [index for index, kind in enumerate(_opened(data, name).schema_arrow.types) if pa.types.is_timestamp(kind)]
+
+
 def read_columns(data: bytes, name: str) -> list[pa.Array]:
     """Numbers stay numbers; everything else becomes text, as in a CSV file."""
     file = _opened(data, name)
-    if file.metadata.num_rows * file.metadata.num_columns * 8 > limits.UNPACKED_BYTES:
-        raise Refusal(f"{name}: {file.metadata.num_rows:,} rows are more than one file may hold. Split it.")
+    allowed = min(limits.UNPACKED_BYTES, max(limits.PARQUET_FLOOR_BYTES, len(data) * limits.PACKING_FACTOR))
+    if file.metadata.num_rows * file.metadata.num_columns * 8 > allowed:
+        raise Refusal(f"{name}: {file.metadata.num_rows:,} rows are more than a file of its size may hold. Split it.")
     try:
         columns = [column.combine_chunks() for column in file.read().columns]
         columns = [utc_texts(c) if pa.types.is_timestamp(c.type) and c.type.tz else c for c in columns]

@@ -1,5 +1,7 @@
 """Small YAML files that users write, as plain data."""
 
+import re
+from itertools import takewhile
 from typing import Any
 
 import yaml
@@ -25,9 +27,13 @@ _Loader.add_constructor(
 )
 
 
-def plain_yaml(data: bytes, name: str) -> Any:
+def check_size(data: bytes, name: str) -> None:
     if len(data) > MOST_BYTES:
         raise Refusal(f"{name} is larger than {MOST_BYTES // 1024} KiB, which no such file needs.")
+
+
+def plain_yaml(data: bytes, name: str) -> Any:
+    check_size(data, name)
     try:
         return yaml.load(as_utf8(data, name)[0], Loader=_Loader)
     except (yaml.YAMLError, RecursionError, ValueError) as error:
@@ -37,4 +43,14 @@ def plain_yaml(data: bytes, name: str) -> Any:
 
 
 def faults_of(error: ValidationError, place: str) -> Refusal:
-    return Refusal(*(f"{place}, {'.'.join(map(str, each['loc']))}: {each['msg']}." for each in error.errors()))
+    faults: dict[str, str] = {}
+    for each in error.errors():
+        # Pydantic names each form that a value could have had; the first tells enough.
+        keys = takewhile(lambda key: not re.search(r"[\[A-Z]|^(constrained-)?(int|str)$", str(key)), each["loc"])
+        path = each["loc"] if each["type"] == "extra_forbidden" else keys
+        where = ", ".join([place, *(f"entry {key + 1}" if isinstance(key, int) else key for key in path)])
+        text = {"extra_forbidden": "this key is unknown", "missing": "this key is missing"}.get(
+            each["type"], each["msg"]
+        )
+        faults.setdefault(where, f"{where}: {text.removeprefix('Value error, ')}.")
+    return Refusal(*faults.values())

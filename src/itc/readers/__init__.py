@@ -1,8 +1,9 @@
 """Readers turn a document into series of readings. To add a format, write a `Reader` and list it here."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from itc.config_reader.layouts import shipped_layouts
 from itc.errors import Faults, Refusal, quoted
 from itc.parsing.containers import unpack
 from itc.parsing.document import Document
@@ -14,11 +15,12 @@ from itc.readers import (
     own,
     platform_extracts,
     platform_web,
-    power_statistics,
     smard,
 )
 from itc.readers.base import Hints, Reader, Series
+from itc.readers.by_layout import LayoutReading, matching_layout
 from itc.readers.refused import refuse_by_name
+from itc.readers.starter import layout_offer
 
 READERS: tuple[Reader, ...] = tuple(
     module.READER
@@ -26,7 +28,6 @@ READERS: tuple[Reader, ...] = tuple(
         own,
         platform_web,
         platform_extracts,
-        power_statistics,
         smard,
         opsd,
         entsoe_py,
@@ -49,6 +50,9 @@ class Understood:
     series: list[Series]
     notes: list[str] = field(default_factory=list)
     in_energy: set[object] = field(default_factory=set)
+    unknown_areas: dict[tuple[str, str], str] = field(default_factory=dict)
+    layouts: dict[str, str] = field(default_factory=dict)  # the one that it was read by
+    offer: str = ""  # for a sheet that was not read, a layout to start from
 
 
 def read_file(name: str, data: bytes, hints: Hints) -> list[Understood]:
@@ -58,7 +62,11 @@ def read_file(name: str, data: bytes, hints: Hints) -> list[Understood]:
         understood.extend(_read_documents(unpack(name, data, hints.code_page), hints, faults))
     faults.refuse_if_any()
     if not any(document.series for document in understood):
+        if unknown := [fault for document in understood for fault in document.unknown_areas.values()]:
+            raise Refusal(*unknown)
         notes = [note for document in understood for note in dict.fromkeys(document.notes)]
+        if offers := [document.offer for document in understood if document.offer]:
+            raise Refusal(f"{name}: no sheet is in a known format.{offers[0]}")
         raise NoReadings(
             " ".join([f"{name}: it holds no readings.", *notes, "Check the download, or leave the file out."])
         )
@@ -68,14 +76,26 @@ def read_file(name: str, data: bytes, hints: Hints) -> list[Understood]:
 def _read_documents(documents: Iterator[Document], hints: Hints, faults: Faults) -> Iterator[Understood]:
     for document in documents:
         with faults.collecting():
-            for reader in READERS:
-                if (series := reader.read(document, hints)) is not None:
-                    yield Understood(document.name, reader.name, list(series), document.notes, document.in_energy)
-                    break
-            else:
-                if document.form != "sheet" or "!" not in document.name:
-                    raise _unknown(document)
-                yield Understood(document.name, "", [], [f"The sheet {document.name} is in no known format: not read."])
+            yield _read(document, hints)
+
+
+def _read(document: Document, hints: Hints) -> Understood:
+    def understood(form: str, series: Iterable[Series], layouts: dict[str, str]) -> Understood:
+        found = list(series)
+        return Understood(
+            document.name, form, found, document.notes, document.in_energy, document.unknown_areas, layouts
+        )
+
+    if match := matching_layout(document, hints.layouts):
+        series = LayoutReading(document, match, hints).series()
+        return understood(match.layout.title or f"the layout {match.name}", series, {match.name: match.text})
+    for reader in READERS:
+        if (read := reader.read(document, hints)) is not None:
+            return understood(reader.name, read, {})
+    if document.form != "sheet" or "!" not in document.name:
+        raise _unknown(document)
+    note = f"The sheet {document.name} is in no known format: not read."
+    return Understood(document.name, "", [], [note], offer=layout_offer(document))
 
 
 def _unknown(document: Document) -> Refusal:
@@ -85,6 +105,6 @@ def _unknown(document: Document) -> Refusal:
     first = next((line for line in document.head_lines if line.strip()), "") if document.form == "text" else ""
     return Refusal(
         f"{document.name}: unknown format{f', beginning {quoted(first)}' if first else ''}. "
-        f"Known are: {', '.join(reader.name for reader in READERS)}. "
-        "The product's own form has the columns start,from,to,flow_mw or start,area,load_mw."
+        f"Known are: {', '.join(reader.name for reader in READERS)}; and the layouts {', '.join(shipped_layouts())}. "
+        "The product's own form has the columns start,from,to,flow_mw or start,area,load_mw." + layout_offer(document)
     )

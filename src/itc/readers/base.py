@@ -1,7 +1,7 @@
 """The interface of a reader."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -13,7 +13,7 @@ from itc.periods import zone_named
 from itc.readings import Readings, SeriesKey
 
 _CHOICES = {
-    "kind": ("flow", "schedule", "price"),
+    "kind": ("flow", "schedule", "load", "generation", "price"),
     "direction": ("export", "import"),
     "decimal": ("point", "comma"),
     "date_order": ("dmy", "mdy"),
@@ -32,6 +32,9 @@ class Hints:
     kind: str | None = None
     code_page: str = FALLBACK_ENCODING
     calendar_timezone: str = "Europe/Brussels"  # where the days and months of totals begin
+    from_area: str | None = None
+    to_area: str | None = None
+    layouts: Mapping[str, str] = field(default_factory=dict)  # each one's text, by its name
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -39,8 +42,11 @@ class Hints:
                 raise Refusal(f"{name} cannot be {quoted(getattr(self, name))}. Choose {' or '.join(choices)}.")
         if self.timezone:
             zone_named(self.timezone)
-        if self.home:
-            known_area(self.home, "--home")
+        for flag, code in (("--home", self.home), ("--from", self.from_area), ("--to", self.to_area)):
+            if code:
+                known_area(code, flag)
+        if bool(self.from_area) != bool(self.to_area):
+            raise Refusal("A border has two ends. Give both --from and --to.")
 
     @property
     def zone(self) -> ZoneInfo | None:

@@ -12,8 +12,9 @@ from itc.errors import Refusal
 from itc.parsing import limits
 from itc.parsing.document import Document
 from itc.parsing.instants import Instants
-from itc.periods import clocks_change_at, instant_text, zone_named
+from itc.periods import instant_text, zone_named
 from itc.readers.base import Hints, Series
+from itc.readers.doubts import believable
 from itc.readers.spacing import DAY_S, calendar_lengths, is_evenly_coarse, lengths_within_hours
 from itc.readings import HOUR_S, MILLION, Floats, Ints, Mask, Quality, Readings, SeriesKey, expand
 
@@ -29,9 +30,6 @@ class Points:
 
     def __getitem__(self, which: Any) -> "Points":
         return Points(self.start_s[which], self.length_s[which], self.values[which], self.lines[which])
-
-    def lasting_an_hour(self) -> "Points":
-        return replace(self, length_s=np.full(len(self.start_s), HOUR_S))
 
     @classmethod
     def joined(cls, pieces: Sequence["Points"]) -> "Points":
@@ -62,7 +60,8 @@ class Builder:
         self, key: SeriesKey, points: Points, energy: bool = False, peers_s: Ints | None = None
     ) -> Iterator[Series]:
         """`energy` means MWh in each interval, not MW. `peers_s` are further starts that show the same spacing."""
-        points = self._without_false_zeros(key, points)
+        if not (keep := believable(self.document, key, points.start_s, points.values)).all():
+            points = points[keep]
         if not len(points.start_s):
             return
         if key.from_area == key.to_area:
@@ -77,21 +76,6 @@ class Builder:
             points = replace(points, values=points.values * (HOUR_S / points.length_s))
         self._check(key, points, stated)
         yield Series(key, self._cut_at_hours(points, stated))
-
-    def _without_false_zeros(self, key: SeriesKey, points: Points) -> Points:
-        """Public sources write 0 for a load that they lack, and have done so for prices when the clocks change."""
-        if key.kind not in ("load", "price") or key.side == "own" or not (zero := points.values == 0).any():
-            return points
-        if key.kind == "load":
-            self.document.notes.append(
-                f"{self.document.name}: {int(zero.sum()):,} values of 0 for {key} are taken as missing."
-            )
-            return points[~zero]
-        if changing := [start_s for start_s in points.start_s[zero].tolist() if clocks_change_at(start_s)]:
-            self.document.notes.append(
-                f"{self.document.name}: check the {key} of 0 at {instant_text(changing[0])}, as the clocks change."
-            )
-        return points
 
     def count_unfolded(self, readings: int) -> None:
         self.unfolded += readings
@@ -137,7 +121,7 @@ class Builder:
                 "can be for one hour or for the whole step. Add an `end` column."
             )
         else:
-            lengths_s = lengths_within_hours(spaced_s)
+            lengths_s = lengths_within_hours(spaced_s, key.kind == "price")
         return lengths_s if peers_s is None else lengths_s[np.searchsorted(spaced_s, points.start_s)]
 
     def _check(self, key: SeriesKey, points: Points, stated: Mask) -> None:

@@ -9,7 +9,48 @@ from itc.readers.base import Hints
 
 _DIRECTION = re.compile(r"(?<![a-z])(export|import)s?(?![a-z])")
 _KIND_WORDS = {"schedule": "schedul|commercial|kommerziell|cbet", "price": "price|preis", "flow": "physi|cbpf"}
-_NOT_MEASURED = re.compile(r"capacit|(?<![a-z])[na]tc(?![a-z])|net.?position|intraday|imbalance")
+_NOT_MEASURED = re.compile(
+    r"capacit|installed|forecast|prognos|(?<![a-z])[na]tc(?![a-z])|net.?position|intraday|imbalance|(week|month|year).?ahead"
+    r"|per.?(plant|unit)"
+)
+_DAY_AHEAD = re.compile(r"day.?ahead|(?<![a-z])da(?![a-z])")
+# Codes that are everyday words too. They count in capitals, or among words that such files are named with.
+_EVERYDAY = frozenset(
+    [
+        "ad",
+        "al",
+        "am",
+        "at",
+        "az",
+        "ba",
+        "be",
+        "by",
+        "de",
+        "el",
+        "es",
+        "gb",
+        "hr",
+        "is",
+        "it",
+        "li",
+        "lu",
+        "ma",
+        "md",
+        "me",
+        "mt",
+        "ni",
+        "no",
+        "pt",
+        "se",
+        "sem",
+        "si",
+    ]
+)
+_USUAL_WORD = re.compile(
+    r"\d.*|[qv]\d|(ex|im)ports?|flows?|physical|cross|border|crossborder|cb(pf|et)|schedul\w+|commercial|exchanges?"
+    r"|loads?|demand|gen|generation|power|public|prices?|da|day|ahead|dayahead|actual|total|entsoe?|energy|charts"
+    r"|data|raw|all|hourly|min|per|type|utc|cet|new|old|copy|final|fixed|corrected|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+)
 
 
 def names(document: Document) -> list[str]:
@@ -21,11 +62,14 @@ def home_area(document: Document, hints: Hints) -> Area:
     if hints.home:
         return known_area(hints.home, "--home")
     for name in names(document):
-        words, found = re.findall(r"[^\W_]+", name.split(".")[0]), []
+        words, found = re.findall(r"[^\W_]+", stem := name.split(".")[0]), []
+        is_plain = all(find_area(word) or _USUAL_WORD.fullmatch(word.lower()) for word in words)
         while words:
             # The longest name wins, so DE_LU is one area and not two.
             size = next((size for size in (3, 2, 1) if find_area("_".join(words[:size]))), 1)
-            if (named := find_area("_".join(words[:size]))) and named not in found:
+            stands_out = words[0].isupper() and not stem.isupper()
+            is_code = len(words[:size]) > 1 or words[0].lower() not in _EVERYDAY or stands_out or is_plain
+            if is_code and (named := find_area("_".join(words[:size]))) and named not in found:
                 found.append(named)
             words = words[size:]
         if len(found) == 1:
@@ -53,7 +97,10 @@ def kind_of(document: Document, hints: Hints, possible: tuple[str, ...], default
     if hints.kind in possible:
         return str(hints.kind)
     named = next((kind for kind, words in _KIND_WORDS.items() if re.search(words, name)), None)
-    if (other := _NOT_MEASURED.search(name)) or named not in (None, *possible):
+    if default in ("load", "generation"):
+        named = None  # its heading says what it is
+    other = _NOT_MEASURED.search(name) or (named not in ("price", "schedule") and _DAY_AHEAD.search(name))
+    if other or named not in (None, *possible):
         word = other[0] if other else named
         raise Refusal(
             f"{document.name}: its name speaks of '{word}', which is not read here. If the name misleads, give {flags}."
@@ -61,3 +108,7 @@ def kind_of(document: Document, hints: Hints, possible: tuple[str, ...], default
     if (kind := named or default) is None:
         raise Refusal(f"{document.name}: neither the file nor its name says what its values are. Give {flags}.")
     return kind
+
+
+def is_day_ahead(document: Document) -> bool:
+    return bool(_DAY_AHEAD.search(" ".join(names(document)).lower()))

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import AwareDatetime, BaseModel, Field, FiniteFloat, ValidationError
 
-from itc.areas import known_area
+from itc.areas import UnknownArea, find_area, known_area, known_ends
 from itc.errors import Refusal, quoted
 from itc.parsing.document import Document
 from itc.parsing.instants import are_possible
 from itc.readers.base import Hints, Reader, Series
 from itc.readers.builder import Builder, Points, series_key
 from itc.readers.clues import home_area, kind_of
+from itc.readers.doubts import set_aside
 from itc.readings import Floats, Ints, SeriesKey
 
 SOURCE = "energy-charts/platform"
@@ -56,7 +57,7 @@ class _Reply:
     home: str
     unit: str
     start_s: list[int]
-    columns: dict[str, list[float | None]]
+    columns: dict[tuple[str, str], list[float | None]]  # by id and name; the first version has no ids
 
 
 def read(document: Document, hints: Hints) -> Iterator[Series] | None:
@@ -79,7 +80,9 @@ def _second(document: Document) -> _Reply:
     if endpoint not in _KINDS:
         raise Refusal(f"{document.name}: the endpoint {quoted(endpoint)} is not read, only {', '.join(_KINDS)}.")
     home = known_area(reply.bidding_zone or reply.country or "", document.name).code
-    columns = {series.name: [moment.values.get(series.id) for moment in reply.data] for series in reply.series}
+    columns = {
+        (series.id, series.name): [moment.values.get(series.id) for moment in reply.data] for series in reply.series
+    }
     return _Reply(
         _KINDS[endpoint], home, reply.unit or "", [int(moment.timestamp.timestamp()) for moment in reply.data], columns
     )
@@ -89,15 +92,15 @@ def _first(document: Document, hints: Hints) -> _Reply:
     """This version names neither its country nor its endpoint."""
     reply = _First.model_validate_json(document.utf8)
     if reply.price is not None:
-        kind, unit, columns = "price", reply.unit, {"price": reply.price}
+        kind, unit, columns = "price", reply.unit, {("", "price"): reply.price}
     elif reply.countries is not None:
         kind, unit, columns = (
             kind_of(document, hints, ("flow", "schedule")),
             "GW",
-            {c.name: c.data for c in reply.countries},
+            {("", c.name): c.data for c in reply.countries},
         )
     elif reply.production_types is not None:
-        kind, unit, columns = "power", "MW", {named.name: named.data for named in reply.production_types}
+        kind, unit, columns = "power", "MW", {("", named.name): named.data for named in reply.production_types}
     else:
         raise Refusal(f"{document.name}: this reply of Energy-Charts has no exchanges, public power or prices.")
     return _Reply(kind, home_area(document, hints).code, unit, reply.unix_seconds, columns)
@@ -105,33 +108,40 @@ def _first(document: Document, hints: Hints) -> _Reply:
 
 def _series(document: Document, hints: Hints, reply: _Reply) -> Iterator[Series]:
     unit = reply.unit.replace(" ", "").upper()
-    factor = {"EUR/MWH": 1.0}.get(unit) if reply.kind == "price" else _MW_PER_UNIT.get(unit)
+    factor = {"EUR/MWH": 1.0, "NOUNIT": 1.0}.get(unit) if reply.kind == "price" else _MW_PER_UNIT.get(unit)
     if factor is None:
         raise Refusal(f"{document.name}: the unit {quoted(reply.unit)} is not read.")
     start_s: Ints = np.array([min(max(second, 0), 2**40) for second in reply.start_s], np.int64)
     if not are_possible(start_s) or any(len(column) != len(start_s) for column in reply.columns.values()):
         raise Refusal(f"{document.name}: its times are impossible, or do not match its values. Download it again.")
     builder = Builder(document, hints)
-    for name, column in reply.columns.items():
+    for labels, column in reply.columns.items():
         values = np.array(column, float) * factor
         given = np.flatnonzero(~np.isnan(values))
-        for key, part in _keyed(reply, name, values[given], document.name):
+        try:
+            keyed = list(_keyed(reply, *labels, values[given], document.name))
+        except UnknownArea as unknown:
+            set_aside(document, unknown, values)
+            continue
+        for key, part in keyed:
             yield from builder.series(
                 key, Points(start_s[given], np.zeros(len(given), int), part, given + 1), peers_s=start_s
             )
 
 
-def _keyed(reply: _Reply, name: str, values: Floats, place: str) -> Iterator[tuple[SeriesKey, Floats]]:
+def _keyed(reply: _Reply, series_id: str, name: str, values: Floats, place: str) -> Iterator[tuple[SeriesKey, Floats]]:
+    """The id decides where there is one, since names are for display and change."""
+    words = (series_id or name).replace("_", " ").lower()
     if reply.kind == "price":
         yield series_key("price", SOURCE, reply.home), values
     elif reply.kind == "power":
-        if name.lower() == "load":
+        if words == "load":
             yield series_key("load", SOURCE, reply.home), values
-        elif not _NOT_GENERATION.search(name):
+        elif not _NOT_GENERATION.search(f"{words} {name}"):
             yield series_key("generation", SOURCE, reply.home, line=name.upper()), values
-    elif name.lower() != "sum":
+    elif "sum" not in (words, name.lower()):
         # One signed value for each neighbour; positive is an import.
-        neighbour = known_area(name, place).code
+        neighbour = known_ends(place, words if find_area(words) else name, reply.home)[0]
         yield series_key(reply.kind, "energy-charts/receiver", neighbour, reply.home), np.maximum(values, 0)
         yield series_key(reply.kind, "energy-charts/sender", reply.home, neighbour), np.maximum(-values, 0)
 

@@ -1,11 +1,12 @@
-"""Replies of the ENTSO-E API: A11 flows, A09 schedules, A65 load, A75 generation and A44 prices."""
+"""IEC 62325: the ENTSO-E API's replies (A11, A09, A65, A75 and A44), and schedule documents."""
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from itc.areas import known_area
+from itc.areas import UnknownArea, known_area, known_ends
 from itc.errors import Refusal, quoted
 from itc.parsing import limits
 from itc.parsing.document import Document
@@ -13,6 +14,7 @@ from itc.parsing.markup import Element, tag_of, text_at, xml_root
 from itc.parsing.times import parse_stamp
 from itc.readers.base import Hints, Reader, Series
 from itc.readers.builder import Builder, Points, series_key
+from itc.readers.doubts import set_aside
 from itc.readers.production import production_type
 from itc.readers.spacing import DAY_S, resolution_s
 from itc.readings import HOUR_S, SeriesKey, expand
@@ -20,6 +22,8 @@ from itc.readings import HOUR_S, SeriesKey, expand
 SOURCE = "entsoe-xml/platform"
 _KINDS = {"A11": "flow", "A09": "schedule", "A65": "load", "A75": "generation", "A44": "price"}
 _REALISED, _DAY_AHEAD, _TOTAL = "A16", "A01", "A05"
+_NOT_IN_FORCE = {"A13": "withdrawn", "A09": "cancelled"}
+_WHOLE_BORDER = ("A09", "A30")  # a finalised schedule, and a cross-border schedule
 _POSITION = re.compile(r"[0-9]{1,9}")
 _NUMBER = re.compile(r"[+-]?([0-9]{1,30}\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
 
@@ -38,8 +42,17 @@ def read(document: Document, hints: Hints) -> Iterator[Series] | None:
         raise Refusal(f"{document.name}: this is an acknowledgement, not data. It says: {reason!r}. Leave it out.")
     if name == "Unavailability_MarketDocument":
         raise Refusal(f"{document.name}: this is an outage document, which holds no measurements. Leave it out.")
-    if not name.endswith("_MarketDocument"):
+    if not name.endswith(("Document", "Message")):
         return None
+    if (status := text_at(root, "docStatus", "value")) in _NOT_IN_FORCE:
+        raise Refusal(f"{document.name}: its sender has {_NOT_IN_FORCE[status]} it (status {status}). Leave it out.")
+    if name == "Schedule_MarketDocument":
+        return _schedules(document, hints, root)
+    if name not in ("Publication_MarketDocument", "GL_MarketDocument"):
+        raise Refusal(
+            f"{document.name}: documents of the kind {quoted(name)} are not read, only publication, generation and "
+            "load, and schedule documents. Ask its sender for a table."
+        )
     if code not in _KINDS:
         raise Refusal(
             f"{document.name}: ENTSO-E documents of type {quoted(code)} are not read, only {', '.join(_KINDS)}."
@@ -58,11 +71,11 @@ def _series(document: Document, hints: Hints, root: Element, kind: str) -> Itera
             key = _key(series, kind, document.place(series.sourceline or 0))
         except _Skipped as skipped:
             document.notes.append(f"{document.name}: {skipped} not read.")
-            continue
-        curve = text_at(series, "curveType") or "A01"
-        found.setdefault(key, []).extend(
-            _points(period, curve, kind, builder) for period in series.iterfind("{*}Period")
-        )
+        except UnknownArea as unknown:
+            for points in _periods(series, kind, builder):
+                set_aside(document, unknown, points.values)
+        else:
+            found.setdefault(key, []).extend(_periods(series, kind, builder))
     for key, periods in found.items():
         if periods:
             points = Points.joined(periods)
@@ -98,7 +111,60 @@ def _key(series: Element, kind: str, place: str) -> SeriesKey:
     if kind == "schedule" and contract not in ("", _DAY_AHEAD, _TOTAL):
         raise _Skipped(f"schedules of contract type {quoted(contract)} are")
     source = "entsoe-xml/day_ahead" if kind == "schedule" and contract == _DAY_AHEAD else SOURCE
-    return series_key(kind, source, area_at("out_Domain"), area_at("in_Domain"))
+    return series_key(kind, source, *known_ends(place, *_ends(series)))
+
+
+def _ends(series: Element) -> tuple[str, str]:
+    return text_at(series, "out_Domain.mRID"), text_at(series, "in_Domain.mRID")
+
+
+def _periods(series: Element, kind: str, builder: Builder) -> list[Points]:
+    curve = text_at(series, "curveType") or "A01"
+    return [_points(period, curve, kind, builder) for period in series.iterfind("{*}Period")]
+
+
+def _schedules(document: Document, hints: Hints, root: Element) -> Iterator[Series]:
+    """IEC 62325-451-2. Each trade is a series, so those of one direction are added, unless a total is given."""
+    builder, found = Builder(document, hints), dict[SeriesKey, dict[bool, list[Points]]]()
+    source = "iec-schedule/day_ahead" if text_at(root, "process.processType") == _DAY_AHEAD else "iec-schedule/platform"
+    seen: set[str] = set()
+    for series in root.iterfind("{*}TimeSeries"):
+        place, ends, name = document.place(series.sourceline or 0), _ends(series), text_at(series, "mRID")
+        if name and name in seen:
+            raise Refusal(f"{place}: the series {quoted(name)} stands twice, and would be added twice. Ask its sender.")
+        seen.add(name)
+        if not all(ends) or ends[0] == ends[1]:
+            document.notes.append(f"{document.name}: schedules inside one area are not read.")
+            continue
+        if (unit := text_at(series, "measurement_Unit.name")) not in ("MAW", "MWH"):
+            raise Refusal(f"{place}: the unit is {quoted(unit)}, and only MW (MAW) and MWh (MWH) are read.")
+        periods = _periods(series, "schedule", builder)
+        if unit == "MWH":
+            periods = [replace(points, values=points.values * HOUR_S / points.length_s) for points in periods]
+        key = series_key("schedule", source, *known_ends(place, *ends))
+        found.setdefault(key, {}).setdefault(text_at(series, "marketAgreement.type") == _TOTAL, []).extend(periods)
+    if found and text_at(root, "type") not in _WHOLE_BORDER:
+        document.notes.append(
+            f"{document.name} may be one trader's schedule. It counts as the whole border's: check that."
+        )
+    for key, by_kind in found.items():
+        if periods := by_kind.get(True) or by_kind.get(False, []):
+            yield from builder.series(key, _added(Points.joined(periods), builder))
+
+
+def _added(points: Points, builder: Builder) -> Points:
+    if not len(points.start_s):
+        return points
+    step_s = int(np.gcd.reduce([*np.unique(points.length_s), *np.unique(points.start_s % HOUR_S)]))
+    builder.count_unfolded(int(points.length_s.sum()) // step_s)
+    owner, nth = expand(points.length_s // step_s)
+    start_s, first, slot = np.unique(points.start_s[owner] + nth * step_s, return_index=True, return_inverse=True)
+    return Points(
+        start_s,
+        np.full(len(start_s), step_s),
+        np.bincount(slot, points.values[owner]).astype(float),
+        points.lines[owner][first],
+    )
 
 
 def _points(period: Element, curve: str, kind: str, builder: Builder) -> Points:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from itc.areas import find_area, known_area, stated_level
+from itc.areas import UnknownArea, find_area, known_area, known_ends, stated_level
 from itc.errors import Faults, Refusal
 from itc.parsing.document import Document, Header
 from itc.parsing.instants import read_instants
@@ -12,6 +12,7 @@ from itc.parsing.table import Table
 from itc.periods import zone_named
 from itc.readers.base import Hints, Reader, Series
 from itc.readers.builder import Builder, Points, series_key
+from itc.readers.doubts import set_aside
 from itc.readers.production import production_type
 from itc.readers.spacing import resolution_s
 from itc.readings import SeriesKey
@@ -65,12 +66,14 @@ def _series(document: Document, header: Header, hints: Hints) -> Iterator[Series
     for column, values in zip(columns, table.numbers(columns, mark), strict=True):
         found: dict[SeriesKey, list[Points]] = {}
         for row, rows in groups:
-            with faults.collecting():
+            given = rows[~np.isnan(values[rows])]
+            try:
                 if key := _key(column, row, table.place(rows[0])):
-                    given = rows[~np.isnan(values[rows])]
                     found.setdefault(key, []).append(
                         Points(start_s[given], length_s[given], values[given], table.lines[given])
                     )
+            except UnknownArea as unknown:
+                set_aside(document, unknown, values[given])
         for key, pieces in found.items():
             with faults.collecting():
                 yield from builder.series(key, Points.joined(pieces))
@@ -78,16 +81,18 @@ def _series(document: Document, header: Header, hints: Hints) -> Iterator[Series
 
 
 def _key(column: str, row: dict[str, str], place: str) -> SeriesKey | None:
-    def area_at(end: str) -> str:
+    def name_at(end: str) -> str:
         code = row.get(f"{end}areacode", "")
-        return (
-            find_area(code) or known_area(row.get(f"{end}mapcode") or row.get(f"{end}areamapcode") or code, place)
-        ).code
+        return code if find_area(code) else row.get(f"{end}mapcode") or row.get(f"{end}areamapcode") or code
+
+    def area_at(end: str) -> str:
+        return known_area(name_at(end), place).code
 
     kind, source = _VALUES[column], "entsoe-extract/day_ahead" if "dayahead" in column else "entsoe-extract/platform"
     if kind in ("flow", "schedule"):
         level = stated_level(row.get("outareatypecode", ""), row.get("inareatypecode", ""))
-        return series_key(kind, source, area_at("out"), area_at("in"), level=level)
+        one, other = known_ends(place, name_at("out"), name_at("in"))
+        return series_key(kind, source, one, other, level=level)
     if kind == "price":
         day_ahead = "ahead" in row.get("contracttype", "ahead").lower() and row.get("sequence", "") in ("", "1")
         return series_key(kind, source, area_at("")) if day_ahead and row.get("currency", "").upper() == "EUR" else None

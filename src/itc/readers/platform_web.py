@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterator
 from datetime import UTC
+from itertools import product
 from zoneinfo import ZoneInfo
 
 import pyarrow.compute as pc
 
-from itc.areas import find_area, known_area, stated_level
+from itc.areas import UnknownArea, find_area, known_ends, stated_level
 from itc.errors import Refusal
 from itc.parsing.document import Document, Header
 from itc.parsing.instants import Instants, read_instants
@@ -16,7 +17,9 @@ from itc.parsing.times import parse_stamp
 from itc.periods import zone_named
 from itc.readers.base import Hints, Reader, Series
 from itc.readers.builder import Builder, points_of, series_key
-from itc.readers.clues import kind_of
+from itc.readers.clues import home_area, kind_of
+from itc.readers.doubts import set_aside
+from itc.readers.platform_excel import as_flat_export
 from itc.readers.production import production_type
 from itc.readings import SeriesKey
 
@@ -28,6 +31,7 @@ _TIME = re.compile(r"(mtu|time)(_utc|_[cew]et(_[cew]est)?)?")
 
 
 def read(document: Document, hints: Hints) -> Iterator[Series] | None:
+    document = as_flat_export(document)
     header = document.find_header(lambda row: _time_column(row) is not None and any("mw" in key for key in row.keys))
     return _series(Table(document, header), hints) if header else None
 
@@ -45,13 +49,15 @@ def _series(table: Table, hints: Hints) -> Iterator[Series]:
         if key in header.keys
     ]
     groups = [(dict(zip(labels, texts, strict=True)), rows) for texts, rows in table.groups(labels)]
-    wanted = [
-        (index, key, rows)
-        for row, rows in groups
-        for index in range(len(header.cells))
-        if (key := _key(table, hints, header.cells[index], row, table.place(rows[0])))
-    ]
-    if groups and not wanted:
+    wanted, any_unknown = [], False
+    for (row, rows), (index, heading) in product(groups, enumerate(header.cells)):
+        try:
+            if key := _key(table, hints, heading, row, table.place(rows[0])):
+                wanted.append((index, key, rows))
+        except UnknownArea as unknown:
+            set_aside(table.document, unknown, table.numbers([index], hints.mark)[0][rows])
+            any_unknown = True
+    if groups and not wanted and not any_unknown:
         raise Refusal(
             f"{table.document.name}: this export of the Transparency Platform has no physical flows, schedules, actual "
             "load, actual generation or day-ahead prices in euros. Forecasts and capacities are not read."
@@ -65,7 +71,7 @@ def _series(table: Table, hints: Hints) -> Iterator[Series]:
 
 def _key(table: Table, hints: Hints, heading: str, row: dict[str, str], place: str) -> SeriesKey | None:
     def key(kind: str, *names: str, line: str = "", source: str = SOURCE) -> SeriesKey:
-        codes = [known_area(name, place).code for name in names]
+        codes = known_ends(place, *names)
         return series_key(
             kind, source, codes[0], "".join(codes[1:]), line, stated_level(names[0]) if kind != "price" else ""
         )
@@ -96,17 +102,18 @@ def _key(table: Table, hints: Hints, heading: str, row: dict[str, str], place: s
         return key("generation", own_area, line=production_type(row.get("production_type") or heading))
     in_euros = "eur/mwh" in words and row.get("currency", "").upper() in ("", "EUR")
     if words.startswith("day-ahead price") and in_euros and not re.search("[2-9]", row.get("sequence", "")):
-        return key(
-            "price", own_area or next((cell for cell in table.header.cells if "|" in cell and find_area(cell)), "")
-        )
+        named = own_area or next((cell for cell in table.header.cells if "|" in cell and find_area(cell)), "")
+        return key("price", named or home_area(table.document, hints).code)
     return None
 
 
 def _intervals(table: Table, hints: Hints) -> tuple[Instants, Instants]:
     column = _time_column(table.header) or 0
     cells = pc.replace_substring(table.texts(column), "–", "-")
-    # A closing (CET/CEST) names the zone of the whole file; (CET) or (CEST) alone is the offset of one stamp.
-    bare = pc.replace_substring_regex(cells, r"(?i)\s*\((UTC|[CEW]ET/[CEW]EST)\)$", "")
+    # A closing (CET/CEST) names the zone of the whole file, and so does a (CET) that closes every cell.
+    # Otherwise (CET) or (CEST) is the offset of one stamp.
+    closes_all = pc.all(pc.match_substring_regex(cells, r"(?i)^[^(]*\([CEW]ET\)$|^$")).as_py()
+    bare = pc.replace_substring_regex(cells, rf"(?i)\s*\((UTC|[CEW]ET/[CEW]EST{'|[CEW]ET' * bool(closes_all)})\)$", "")
     halves = [pc.replace_substring_regex(bare, pattern, "") for pattern in (r"\s+-\s+.*$", r"^.*?\s+-\s+|^.*$")]
     zone = _zone(table, hints, column)
     day_first = hints.day_first is not False

@@ -2,6 +2,8 @@
 
 import re
 
+from itc.parsing.text import column_key
+
 PRODUCTION_TYPES = {
     "B01": "BIOMASS",
     "B02": "FOSSIL BROWN COAL/LIGNITE",
@@ -27,7 +29,10 @@ PRODUCTION_TYPES = {
 }
 
 
+_BY_KEY = {column_key(name): name for name in PRODUCTION_TYPES.values()}
+
+
 def production_type(text: str) -> str:
-    """From a code, or from a heading such as `Solar  - Actual Aggregated [MW]`."""
-    name = " ".join(re.split(r"\s-\s*ACTUAL|\[", text.upper())[0].split())
-    return PRODUCTION_TYPES.get(name, name)
+    """From a code, or from a heading such as `Solar  - Actual Aggregated [MW]` or `('Solar', 'Actual Aggregated')`."""
+    name = " ".join(re.split(r"[\W_]+ACTUAL|\[", text.upper())[0].split())
+    return PRODUCTION_TYPES.get(name) or _BY_KEY.get(column_key(name), name)

@@ -12,7 +12,7 @@ from itc.readings import HOUR_S, Ints, group_starts
 DAY_S = 24 * HOUR_S
 
 
-def lengths_within_hours(start_s: Ints) -> Ints:
+def lengths_within_hours(start_s: Ints, may_turn_finer: bool = False) -> Ints:
     """For sorted starts: the longest step that fits all readings of the same hour."""
     offset_s = start_s % HOUR_S
     if not offset_s.any():
@@ -28,6 +28,8 @@ def lengths_within_hours(start_s: Ints) -> Ints:
     before = np.concatenate(([0], np.where(adjacent, step_s[:-1], 0)))
     after = np.concatenate((np.where(adjacent, step_s[1:], 0), [0]))
     around = np.maximum(before, after)
+    if may_turn_finer:
+        around[0] = 0  # a market's last hourly price comes right before its first quarter hour
     step_s = np.where(around > 0, np.gcd(step_s, around), step_s)
     return np.repeat(step_s, np.diff(firsts, append=len(start_s)))
 

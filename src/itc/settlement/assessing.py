@@ -45,7 +45,7 @@ def _rough(amount_eur: Decimal) -> Decimal:
 
 
 def _eur_per_mwh(outcome: Outcome | None) -> Decimal | None:
-    """A MWh on a border is transit or net flow for each side. This is the mean price of the one plus that of the other."""
+    """A MWh on a border is transit or net flow for each side, so this adds the mean prices of the two."""
     if outcome is None:
         return None
     members = [account for account in outcome.accounts if account.is_member]

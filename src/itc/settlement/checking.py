@@ -6,6 +6,7 @@ from pathlib import Path
 
 from itc.config_reader.config import Config
 from itc.errors import Damage, Faults, Refusal, quoted, required_reason
+from itc.hourly.left_out import left_out
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake, Transaction
 from itc.ledger.order import out_of_turn
@@ -29,6 +30,7 @@ class Validation:
     reused: bool  # the same data had been validated before
     out_of_turn: str | None = None  # why the ledger takes no run of this period now, whatever its data
     causes: list[Cause] = field(default_factory=list)
+    left_out: list[dict[str, str]] = field(default_factory=list)  # series that count for nothing, and why
 
     @property
     def blocked(self) -> bool:
@@ -61,8 +63,9 @@ def check_period(lake: Lake, job: Job) -> Validation:
     findings = [*assessed(lake, job.config, [*of_config, *validated.findings], terms, outcome), *netting]
     docs = lake.root / validated.report / "index.html" if validated.report and lake.derived == lake.root else None
     turn = out_of_turn(book, job.kind, job.period)
+    unused = [series._asdict() for series in left_out(Catalogue(lake), job.scope)]
     return Validation(
-        str(job.period), findings, validated.estimated_share, docs, validated.reused, turn, causes_of(findings)
+        str(job.period), findings, validated.estimated_share, docs, validated.reused, turn, causes_of(findings), unused
     )
 
 

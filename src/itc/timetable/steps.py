@@ -26,6 +26,12 @@ class Step:
         return Period.of(self.due.year, self.due.month).last_day
 
     @property
+    def rests_on(self) -> Period:
+        """The months whose data it takes. For a forecast, those are the last twelve before it is due."""
+        month = Period.of(self.due.year, self.due.month)
+        return Period(month.first - 12, month.first - 1) if self.run_kind == "forecast" else self.period
+
+    @property
     def run_kind(self) -> Kind:
         return "provisional" if self.kind == MONTH else "final" if self.kind == CLEARING else "forecast"
 

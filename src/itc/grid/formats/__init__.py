@@ -12,14 +12,17 @@ from itc.grid.formats.own import Files
 from itc.grid.lengths import with_lengths_from, with_stand_in
 from itc.grid.model import Model
 from itc.parsing.containers import is_clutter, read_bytes
+from itc.parsing.text import FALLBACK_ENCODING, as_utf8
 
 LENGTHS = "lengths.csv"
+# The code page travels as one of a model's files, so that the lake and a bundle read them alike.
+_CODE_PAGE = ".encoding"
 _KNOWN = (
     "a folder with buses.csv and branches.csv, pandapower JSON, UCTE-DEF, CGMES, MATPOWER, PowerModels JSON, InfraFair"
 )
 
 
-def model_files(path: Path, lengths: Path | None = None) -> dict[str, bytes]:
+def model_files(path: Path, lengths: Path | None = None, encoding: str = FALLBACK_ENCODING) -> dict[str, bytes]:
     """A file, or the files directly in a folder."""
     if not path.exists():
         raise Refusal(f"{path}: no such file or folder.")
@@ -29,12 +32,22 @@ def model_files(path: Path, lengths: Path | None = None) -> dict[str, bytes]:
         else [path]
     )
     files = {file.name: read_bytes(file) for file in paths if file.name.upper() != "LICENSE"}
-    return files | ({LENGTHS: read_bytes(lengths)} if lengths else {})
+    files |= {LENGTHS: read_bytes(lengths)} if lengths else {}
+    is_needed = encoding != FALLBACK_ENCODING and in_utf8(files, encoding) != files
+    return files | ({_CODE_PAGE: encoding.encode()} if is_needed else {})
+
+
+def in_utf8(files: Files, encoding: str) -> dict[str, bytes]:
+    """Text tables in another code page are converted. All other files stay as they are."""
+    tables = {name: as_utf8(data, name, encoding) for name, data in files.items() if name.lower().endswith(".csv")}
+    return {**files, **{name: text for name, (text, assumed) in tables.items() if assumed}}
 
 
 def read_series(files: Files, stand_in: str | None = None) -> list[Model]:
     """One model, or one for each snapshot where snapshots.csv names a file for each."""
-    rest = {name: data for name, data in files.items() if name != LENGTHS}
+    if _CODE_PAGE in files:
+        files = in_utf8(files, files[_CODE_PAGE].decode())
+    rest = {name: data for name, data in files.items() if name not in (LENGTHS, _CODE_PAGE)}
     listed = series.read_snapshot_list(rest)
     if listed and listed.models:
         if missing := [name for name in listed.models if name not in rest]:
