@@ -14,3 +14,7 @@ recovery:
   label: Whether contributions cover the claims exactly, or follow the forecast's rate and leave a balance
   choices: [exact, carry_over]
   default: exact
+no_fee_countries:
+  label: Countries that are no parties, and on whose borders no perimeter fee is charged
+  countries: true
+  default: none

@@ -11,6 +11,8 @@ options:
   # recovery: exact
   # A run is refused if a larger share of its hours is estimated. The default is 0.01 for a clearing, else 0.05.
   # max_estimated_share: 0.01
+  # Countries outside the mechanism that pay no perimeter fee. ACER does not name Malta among those that do.
+  #eu838# no_fee_countries: MT
 
 # Another way with the gaps of single borders. It can stand under a year too.
 # gaps_by_border:
@@ -33,7 +35,7 @@ options:
 # inbox:
 #   timezone: Europe/Brussels
 
-# Let `itc run due` fetch each month before it first settles it: entsoe or energy-charts.
+# Let `itc run due` fetch what each step needs: entsoe or energy-charts.
 # fetch: energy-charts
 
 # `itc run due` leaves a repeat to a person if it moves a party by more than both of these. `hold: off` posts it.

@@ -12,12 +12,14 @@ SELECT ends.border,
        members.id AS party_id,
        far.holder AS neighbour,
        far.is_member AS neighbour_is_party,
-       NOT far.is_member AND members.pays_perimeter_fee AS is_fee,
+       NOT far.is_member AND members.pays_perimeter_fee
+           AND NOT list_contains(string_split(no_fee_countries, ' '), far.holder) AS is_fee,
        dense_rank() OVER (ORDER BY members.id, far.holder, far.is_member)::INTEGER AS pair,
        count(*) OVER (PARTITION BY members.id, far.holder, far.is_member) = 1 AS is_only_border,
        greatest(near.first_hour, far.first_hour) AS first_hour,
        least(near.end_hour, far.end_hour) AS end_hour
 FROM ends
+CROSS JOIN rule
 JOIN holders near ON near.area = ends.area AND near.is_member
 JOIN holders far ON far.area = ends.far_area
 JOIN members ON members.party = near.holder

@@ -39,8 +39,10 @@ if TYPE_CHECKING:
     from itc.lake.summaries import Ingested
     from itc.ledger.approvals import Standing
     from itc.ledger.runs import Run
+    from itc.reconciling.differences import Reconciliation
     from itc.rules.terms import Kind
     from itc.settlement.checking import Validation
+    from itc.settlement.cost_forms import CostForms
     from itc.settlement.difference import Difference
     from itc.settlement.issuing import Issued
     from itc.settlement.review import Confirm, Intent
@@ -89,6 +91,13 @@ class Workspace:
     @property
     def documents_path(self) -> Path:
         return self.path / "documents"
+
+    @property
+    def cost_forms(self) -> CostForms:
+        """Workbooks for the parties to fill in: `write` them, and `take` the returned ones into the config."""
+        from itc.settlement.cost_forms import CostForms
+
+        return CostForms(self._config_path())
 
     def config(self) -> Config:
         """`config/` as it is now, checked."""
@@ -459,6 +468,19 @@ class Workspace:
 
         with inspection(self.lake_path) as lake:
             return what_if(lake, run, rulebook, options or {}, self.config() if current_config else None)
+
+    def reconcile(
+        self, run: str, file: PathLike, units: Sequence[str] = (), columns: Mapping[str, str] | None = None
+    ) -> Reconciliation:
+        """Sets a run against someone else's table of parties, and tries whether other options close the differences."""
+        from itc.reconciling import differences, subjects
+
+        stored = self.run(run)
+        table = differences.their_table(
+            stored.parties_with_workings, int(stored.period[:4]), Path(file), units, columns or {}
+        )
+        with inspection(self.lake_path) as lake:
+            return differences.reconcile(subjects.of_run(lake, stored.run, self.progress), table)
 
     def check(self, head: str | None = None) -> Soundness:
         """Verifies every stored file and the chain of records. `head` is a journal hash noted earlier."""

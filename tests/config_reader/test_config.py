@@ -77,7 +77,7 @@ def test_tables_as_a_european_spreadsheet_saves_them(workspace):
 def test_init_writes_a_europe_that_loads(tmp_path, name):
     config = Workspace.init(tmp_path, name).config()
     assert config.settlement.rulebook == name
-    assert len(config.parties) == 34
+    assert len(config.parties) == 34 + (config.settlement.rulebook == "eu838")
     assert {party.party for party in config.parties} <= {
         end for b in config.borders for end in (b.from_area, b.to_area)
     }

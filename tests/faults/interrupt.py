@@ -11,8 +11,8 @@ from itertools import count
 from pathlib import Path
 
 import itc.lake.ingest
+import itc.pages.typesetting
 import itc.reports.overall
-import itc.reports.typesetting
 import itc.reports.workbook
 import itc.settlement.issuing
 from itc.cli import main

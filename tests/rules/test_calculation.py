@@ -131,7 +131,7 @@ def test_negative_contributions_are_warned_about(tmp_path):
 def test_missing_schedules_fee_and_forecast_each_say_what_to_supply(tmp_path):
     workspace = chain(tmp_path, rulebook="eu838")
     supply(workspace, steady({"GB,FR": 100}))
-    assert "no perimeter_fee_eur_per_mwh for 2025" in refusal(workspace.settle, "2025-01")
+    assert "no perimeter_fee_eur_per_mwh for 2026" in refusal(workspace.settle, "2026-01")
     settings(workspace, "eu838", perimeter_fee_eur_per_mwh=1)
     assert "needs schedules" in refusal(workspace.settle, "2025-01")
     settings(workspace, "etso2003", schedules="physical")

@@ -12,6 +12,7 @@ from itc.config_reader.settlement import Override
 from itc.errors import Damage, Faults, Refusal, nearest, quoted
 from itc.lake.store import Lake
 from itc.ledger.book import Book
+from itc.ledger.runs import Run
 from itc.periods import Period
 from itc.settlement.computing import compute, inputs_of
 from itc.settlement.difference import Difference
@@ -39,14 +40,14 @@ def override(name: str, options: Mapping[str, object]) -> Override:
     return Override(name, checked)
 
 
-def what_if(
+def tried_run(
     whole: Lake,
     name: str,
     other_rulebook: str | None,
     options: Mapping[str, object],
     config: Config | None = None,
     replayed: Lake | None = None,
-) -> Difference:
+) -> Run:
     """With `replayed`, the readings come from that lake, and nothing is written to `whole`."""
     book = book_of(whole)
     entry = book.find(name)
@@ -58,8 +59,19 @@ def what_if(
     except Refusal as refusal:
         hint = _IN_A_BUNDLE if replayed else _AS_AT_THE_RUN
         raise Refusal(*[hint] * (not config and "config/" in str(refusal)), *refusal.faults) from None
-    tried, _ = compute(job, inputs, inputs.calculate(), before, stored.names)
-    difference = Difference.of(stored, tried, "the other rules")
+    return compute(job, inputs, inputs.calculate(), before, stored.names)[0]
+
+
+def what_if(
+    whole: Lake,
+    name: str,
+    other_rulebook: str | None,
+    options: Mapping[str, object],
+    config: Config | None = None,
+    replayed: Lake | None = None,
+) -> Difference:
+    tried = tried_run(whole, name, other_rulebook, options, config, replayed)
+    difference = Difference.of(load_run(whole, book_of(whole).find(name).run), tried, "the other rules")
     if tried.terms.options["recovery"] == "carry_over" and tried.kind != "forecast":
         source = (
             f"are those of {tried.terms.forecast}" if tried.terms.forecast else "come from the period's own volumes"

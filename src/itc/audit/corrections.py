@@ -76,7 +76,7 @@ def _broken_formulas(run: Run) -> Iterator[str]:
         for name, cost in costs[account.party].items():
             if account.workings.get(name, cost) != cost:
                 yield f"run.json accounts {account.party} {name} is not that of the config."
-        for line in (line for line in run.rulebook.workings if line.formula):
+        for line in (line for line in run.rulebook.workings_in(run.terms.variants) if line.formula):
             value, worked = workings.value(account, line.name), workings.evaluate(account, parsed(line.formula))
             # Stored factors are cut off at 18 decimals, which can tip a rounding.
             slack = Fraction(1, 100) if line.name in CLAIMED else max(abs(value), Fraction(1)) / 10**9

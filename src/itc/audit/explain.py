@@ -7,8 +7,8 @@ from itc.aliases import Row
 from itc.errors import Refusal, nearest, quoted
 from itc.lake.store import Lake
 from itc.ledger.runs import Run
+from itc.pages.wording import figure, unit_of
 from itc.reports.formulas import parsed
-from itc.reports.wording import figure, unit_of
 from itc.reports.workings import Workings
 from itc.rules.results import Account
 from itc.settlement.records import book_of, load_run

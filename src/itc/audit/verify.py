@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -30,14 +31,20 @@ def verify_bundle(path: Path, public_key: Path | None, progress: Tell) -> Verdic
         return _verdict(bundle, path, trusted, progress, scratch)
 
 
-def what_if_bundle(path: Path, rulebook: str | None, options: Mapping[str, object], progress: Tell) -> Difference:
-    """Other rules on a bundle's data. A change is only worth showing against a run that verifies."""
+@contextmanager
+def verified(path: Path, progress: Tell) -> Iterator[tuple[Lake, str, Lake]]:
+    """A bundle's lake, its run, and its raw files read again. One that does not verify is refused."""
     with open_bundle(path) as bundle, scratch_folder() as scratch:
         verdict = _verdict(bundle, path, None, progress, scratch)
         if not verdict.matches:
             raise Refusal(f"{path} does not verify ({verdict.verdict}):", *verdict.differences, *verdict.notes)
+        yield bundle.lake(), verdict.run, Lake.open(scratch / REPLAYED)
+
+
+def what_if_bundle(path: Path, rulebook: str | None, options: Mapping[str, object], progress: Tell) -> Difference:
+    with verified(path, progress) as (lake, run, replayed):
         progress("Trying the other rules")
-        return what_if(bundle.lake(), verdict.run, rulebook, options, replayed=Lake.open(scratch / REPLAYED))
+        return what_if(lake, run, rulebook, options, replayed=replayed)
 
 
 def _verdict(bundle: Bundle, path: Path, trusted: str | None, progress: Tell, scratch: Path) -> Verdict:

@@ -6,7 +6,20 @@ import sys
 from importlib import import_module
 
 # Importing one registers its commands. `itc --help` lists them in this order.
-_MODULES = ("settling", "data", "undoing", "documents", "lookups", "audit", "grid", "study", "market", "flows")
+_MODULES = (
+    "settling",
+    "public",
+    "data",
+    "costs",
+    "undoing",
+    "documents",
+    "lookups",
+    "audit",
+    "grid",
+    "study",
+    "market",
+    "flows",
+)
 
 
 def main() -> None:

@@ -119,15 +119,18 @@ def rulebooks(name: Annotated[str | None, typer.Argument(help="Show this one's n
                     "unit": parameter.unit,
                     "year": f"{word}{year}",
                     "clause": parameter.clause,
+                    "doubt": parameter.doubts.get(year, ""),
                 }
                 for key, parameter in book.parameters.items()
                 for word, values in (("from ", parameter.since), ("", parameter.only_in))
                 for year, value in values.items()
             ]
-            print_table(dated, ("parameter", "value", "unit", "year", "clause"))
+            print_table(
+                dated, ("parameter", "value", "unit", "year", "clause", *["doubt"] * any(d["doubt"] for d in dated))
+            )
             say("\nOptions:")
             for key, option in book.options.items():
-                values = " | ".join(option.choices) or "a number"
+                values = " | ".join(option.choices) or ("country codes" if option.countries else "a number")
                 default = f" (default {option.default})" if option.default else ""
                 say(f"  {key}: {values}{default}\n      {option.label}.")
             say("\n".join(["\nAssumed:", *(f"  {assumption}" for assumption in book.assumptions)]))

@@ -1,7 +1,8 @@
 """The whole of `config/`, read from bytes so that a run and its audit see the same thing."""
 
+import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from difflib import get_close_matches
 from functools import cache, cached_property, lru_cache
@@ -37,6 +38,7 @@ class Config:
     costs: list[tables.Cost]
     assets: list[tables.Asset]
     notes: list[str]
+    monthly_costs: list[tables.Cost] = field(default_factory=list)
 
     @property
     def timezone(self) -> str:
@@ -119,7 +121,8 @@ def _parse(contents: tuple[tuple[str, bytes], ...]) -> Config:
     tables.check_borders(borders, faults)
     tables.check_costs(costs, faults)
     faults.refuse_if_any()
-    return Config(files, settlement, parties, borders or None, costs, assets, notes)
+    yearly, monthly = ([cost for cost in costs if bool(cost.month) == is_monthly] for is_monthly in (False, True))
+    return Config(files, settlement, parties, borders or None, yearly, assets, notes, monthly)
 
 
 @cache
@@ -135,6 +138,11 @@ def write_starting_config(folder: Path, rulebook_name: str = DEFAULT_RULEBOOK) -
         raise Refusal(f"{taken[0]} already exists, and is left as it is. Choose another folder.")
     folder.mkdir(parents=True, exist_ok=True)
     for path in paths:
-        text = shipped_config(path.name).read_text(encoding="utf-8")
-        path.write_text(text.replace(f"\nrulebook: {DEFAULT_RULEBOOK}", f"\nrulebook: {book.name}"), encoding="utf-8")
+        path.write_text(starting_text(path.name, book.name), encoding="utf-8")
     return paths
+
+
+def starting_text(name: str, rulebook_name: str) -> str:
+    """A line that begins with `#NAME#` holds for that rulebook, and is a comment under the others."""
+    text = shipped_config(name).read_text(encoding="utf-8").replace(f"#{rulebook_name}# ", "")
+    return re.sub(r"#\w+# ", "# ", text).replace(f"\nrulebook: {DEFAULT_RULEBOOK}", f"\nrulebook: {rulebook_name}")

@@ -1,11 +1,13 @@
 """A rulebook is one YAML file in `config/rulebooks/` and the SQL steps that it names."""
 
+from collections.abc import Collection
 from decimal import Decimal
 from functools import cache
 from typing import Generic, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from itc.areas import known_area
 from itc.errors import Refusal, nearest, quoted
 from itc.money import half_up, plain
 from itc.parsing.numbers import DECIMALS_KEPT, parse_number
@@ -27,6 +29,7 @@ class Dated(_Part, Generic[Value]):
     unit: str = ""
     since: dict[int, Value] = Field(default={}, alias="from")
     only_in: dict[int, Value] = Field(default={}, alias="in")
+    doubts: dict[int, str] = {}  # what to say wherever that year's value is used
 
     def value(self, year: int) -> Value | None:
         """Years before the first date take the first value, so that a rulebook can be tried on older data."""
@@ -39,6 +42,7 @@ class Option(_Part):
     label: str
     choices: tuple[str, ...] = ()
     range: tuple[Decimal, Decimal] | None = None
+    countries: bool = False  # its value is a list of countries
     default: str | None = None
     required: str = ""  # what to tell a user who posts without it
 
@@ -68,6 +72,22 @@ class Working(_Part):
     clause: str = ""
     note: str = ""
     formula: str = ""
+    when: str = ""  # the variant of the terms in which it is added, or takes the place of the line of that name
+
+
+class Process(_Part):
+    """How runs come about and are agreed. The defaults are those of the 2005 draft's Annex A."""
+
+    source: str = "Annex A"
+    basis: dict[str, str] = {
+        "forecast": "Annex A, point 2",
+        "provisional": "Annex A, point 4",
+        "final": "Annex A, point 5",
+    }
+    agreed_by: dict[str, tuple[str, ...]] = {
+        "forecast": ("tso", "regulator", "letter"),
+        "final": ("tso", "regulator", "decision"),
+    }
 
 
 class Rulebook(_Part):
@@ -89,7 +109,12 @@ class Rulebook(_Part):
     charges: tuple[Charge, ...]
     workings: tuple[Working, ...]
     shared: dict[str, tuple[str, str]] = {}  # an amount, with the sum and the key that it is shared out from
+    process: Process = Process()
+    stand_ins: dict[str, str] = {}  # how far off each fallback is known to be
     assumptions: tuple[str, ...] = ()
+
+    def workings_in(self, variants: Collection[str]) -> list[Working]:
+        return list({line.name: line for line in self.workings if line.when in ("", *variants)}.values())
 
     @property
     def exact_charge(self) -> Charge:
@@ -135,6 +160,9 @@ def checked_option(key: str, text: str, preferred: str) -> str:
         known = {key for name in rulebook_names() for key in rulebook(name).options}
         raise Refusal(f"unknown option {quoted(key)}. {nearest(key, known)}")
     value = text.strip().lower()
+    if option.countries:
+        names = value.replace(",", " ").split() if value != "none" else []
+        return " ".join(sorted({known_area(name, key).country for name in names})) or "none"
     if option.range is None:
         if "true" in option.choices:
             value = {"yes": "true", "on": "true", "no": "false", "off": "false"}.get(value, value)

@@ -23,6 +23,7 @@ ASSETS = (
     "bay_220_110",
 )
 LOSS_PRICE, TRANSIT_LOSSES = "loss_price_eur_per_mwh", "transit_losses_mwh"
+MONTHLY_COSTS = (TRANSIT_LOSSES, LOSS_PRICE)
 COST_RANGES = {
     "losses_mwh": (0, 1e9),
     "loss_price_eur_per_mwh": (-1e4, 1e4),
@@ -38,7 +39,7 @@ BORDERS = Layout(
     numbers=("capacity_mw", "non_market_share"),
     dates=("since", "until"),
 )
-COSTS = Layout(("year", "basis", "party"), tuple(COST_RANGES), numbers=tuple(COST_RANGES))
+COSTS = Layout(("year", "basis", "party"), (*COST_RANGES, "month"), numbers=tuple(COST_RANGES))
 ASSET_LIST = Layout(
     ("year", "basis", "party", "asset", "quantity"), ("unit_cost_eur", "merchant"), ("quantity", "unit_cost_eur")
 )
@@ -91,6 +92,7 @@ class YearRow:
 @dataclass(frozen=True)
 class Cost(YearRow):
     values: dict[str, Decimal | None]
+    month: int = 0  # 0 for the whole year
 
 
 @dataclass(frozen=True)
@@ -159,7 +161,15 @@ def _year_row(record: Record) -> tuple[str, int, str, str]:
 
 
 def cost_row(record: Record) -> Cost:
-    return Cost(*_year_row(record), {name: record.optional_number(name, *ends) for name, ends in COST_RANGES.items()})
+    row, values = _year_row(record), {name: record.optional_number(name, *ends) for name, ends in COST_RANGES.items()}
+    if not record.text("month", ""):
+        return Cost(*row, values)
+    month = re.fullmatch(rf"(?:{row[1]}-)?(0?[1-9]|1[0-2])(?:-01|[.,]0+)?", record.text("month"))
+    if not month:
+        raise record.refusal("month", f"is no month of {row[1]}. Write 1 to 12, or leave it empty for the whole year.")
+    if others := [name for name, value in values.items() if value is not None and name not in MONTHLY_COSTS]:
+        raise record.refusal(others[0], f"can only be given for a year. A month has {' and '.join(MONTHLY_COSTS)}.")
+    return Cost(*row, values, int(month[1]))
 
 
 def asset_row(record: Record) -> Asset:
@@ -194,8 +204,7 @@ def check_borders(borders: list[Border], faults: Faults) -> None:
     for border in borders:
         rows = seen.setdefault(frozenset((border.from_area, border.to_area)), [])
         for row in rows:
-            same_way = row.from_area == border.from_area
-            if row.coincides(border) and (same_way or row.non_market_share != border.non_market_share):
+            if row.coincides(border) and row.from_area == border.from_area:
                 faults.add(
                     f"{border.place}: this border is already listed for those days ({row.place}). "
                     "Remove one row, or part them with since and until."
@@ -204,9 +213,9 @@ def check_borders(borders: list[Border], faults: Faults) -> None:
 
 
 def check_costs(costs: list[Cost], faults: Faults) -> None:
-    seen: dict[tuple[int, str, str], Cost] = {}
+    seen: dict[tuple[object, ...], Cost] = {}
     for cost in costs:
-        first = seen.setdefault(cost.key, cost)
+        first = seen.setdefault((*cost.key, cost.month), cost)
         if first is not cost:
             faults.add(
                 f"{cost.place}: {cost.year} {cost.basis} {cost.party} is already given ({first.place}). Keep one."

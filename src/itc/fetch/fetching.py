@@ -37,6 +37,11 @@ class Gap:
     outcome: str
     reason: str
 
+    @property
+    def failed(self) -> bool:
+        """A service that lacks data has not failed."""
+        return self.outcome not in (NO_DATA, INCOMPLETE)
+
 
 @dataclass
 class Fetched:
@@ -49,8 +54,7 @@ class Fetched:
 
     @property
     def failed(self) -> bool:
-        """A service that has no data has not failed."""
-        return any(gap.outcome not in (NO_DATA, INCOMPLETE) for gap in self.gaps)
+        return any(gap.failed for gap in self.gaps)
 
 
 class Fetcher:

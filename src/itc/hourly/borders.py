@@ -105,7 +105,8 @@ class Borders:
         for one in self.membership.holdings(units[0]):
             for other in self.membership.holdings(units[1]):
                 between_members = one.is_member and other.is_member and one.holder != other.holder and not fee_only
-                if between_members or one.is_member != other.is_member:
+                is_free = fee_only and (other if one.is_member else one).holder in self.scope.no_fee
+                if between_members or (one.is_member != other.is_member and not is_free):
                     counted |= self.timeline.mask_of(one.hours) & self.timeline.mask_of(other.hours)
         return counted
 

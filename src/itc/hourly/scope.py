@@ -40,6 +40,7 @@ class Scope:
     flows: bool = True  # false for a rulebook that rests on grid models alone
     prices: bool = False  # some party takes its loss price from the lake
     gaps_by_border: tuple[tuple[tuple[str, str], str], ...] = ()
+    no_fee: tuple[str, ...] = ()  # perimeter countries whose schedules are not needed
 
     @classmethod
     def of(cls, config: Config, rules: Rules, period: Period, membership: Membership, final: bool) -> "Scope":
@@ -60,6 +61,7 @@ class Scope:
             float(share),
             "flows" in rules.book.needs,
             gaps_by_border=tuple(sorted(rules.gaps_by_border.items())),
+            no_fee=tuple(str(rules.options.get("no_fee_countries", "")).split()),
         )
 
     def gaps_on(self, units: tuple[str, str]) -> str:

@@ -48,12 +48,15 @@ class Standing:
         given, objections = (
             [word for kind, word in words.values() if kind == wanted] for wanted in (APPROVAL, OBJECTION)
         )
-        required = voices(run) | {_LAST_WORD[run.kind]: [COMMISSION]} if run.kind in _LAST_WORD else {}
+        required = {role: possible_voices(run)[role] for role in run.rulebook.process.agreed_by.get(run.kind, ())}
         return cls(run.kind, required, given, objections, taken_back)
 
     @property
     def last_word(self) -> Approval | None:
-        """The Commission's letter or decision."""
+        """The Commission's letter or decision; where the rules have none, the agreement that completed the list."""
+        if self.required and _LAST_WORD[self.kind] not in self.required:
+            needed = (approval for approval in self.given if approval.role in self.required)
+            return None if self.missing else max(needed, key=lambda approval: approval.on)
         return next((approval for approval in self.given if approval.role == _LAST_WORD.get(self.kind)), None)
 
     @property
@@ -65,15 +68,25 @@ class Standing:
     @property
     def missing_texts(self) -> list[str]:
         return [
-            title(role) + ("" if whom == [COMMISSION] else f": {', '.join(whom)}")
+            title(role) + ("" if whom == [COMMISSION] else f": {self.named(role, whom)}")
             for role, whom in self.missing.items()
         ]
+
+    def named(self, role: str, whom: list[str]) -> str:
+        everyone = self.required.get(role, [])
+        return (
+            f"all {len(whom)} {title(role).replace('Reg', 'reg')}"
+            if len(whom) > 3 and sorted(whom) == everyone
+            else ", ".join(whom)
+        )
 
     @property
     def status(self) -> str:
         objecting = f"; {', '.join(dict.fromkeys(o.who for o in self.objections))} objected" * bool(self.objections)
         if not (last := self.last_word):
             return ("Proposed" if self.required else "Provisional") + objecting
+        if last.who != COMMISSION:
+            return f"Agreed by all {title(last.role)} on {last.on}{objecting}"
         count = sum(map(len, self.missing.values()))
         although = f", although {count} agreement{'s are' if count > 1 else ' is'} missing" * bool(count)
         verb = "Agreed" if last.role == LETTER else "Determined"
@@ -87,6 +100,11 @@ class Standing:
 
 def title(role: str) -> str:
     return _TITLES[role]
+
+
+def possible_voices(run: Run) -> dict[str, list[str]]:
+    """Whose approval can be recorded, also where the rulebook does not need it."""
+    return voices(run) | ({_LAST_WORD[run.kind]: [COMMISSION]} if run.kind in _LAST_WORD else {})
 
 
 def voices(run: Run) -> dict[str, list[str]]:

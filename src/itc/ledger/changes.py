@@ -56,12 +56,16 @@ def _inputs(run: Run) -> Iterator[tuple[tuple[str, str], str]]:
     general |= {"grid snapshots": ", ".join(sha256[:12] for sha256 in terms.grid_series) or None}
     general |= {f"option {name}": value for name, value in terms.options.items()} | terms.parameters
     general |= {f"non-market share of {row.area_a}-{row.area_b}": row.share for row in terms.non_market}
+    general |= {f"non-market share of {row.area_b}-{row.area_a}": row.back_share for row in terms.non_market}
     general |= {f"{name} rate of fund {s}": r for s, rates in (terms.rates or {}).items() for name, r in rates.items()}
     yield from (((name, ""), _text(value)) for name, value in general.items() if value is not None)
     for member in terms.members:
         facts = {"membership": f"{member.member_hours:,} h in fund {member.scheme}", "areas": " ".join(member.areas)}
         facts |= {"name": member.name, "Member State": member.member_state}
         yield from (((name, member.party), _text(value)) for name, value in (facts | member.costs).items())
+    for cost in terms.monthly_costs:
+        figures = {name: value for name, value in cost if isinstance(value, Decimal)}
+        yield from (((f"{name} of {cost.month}", cost.party), _text(value)) for name, value in figures.items())
     assets: dict[tuple[str, str], list[str]] = {}
     for line in terms.assets:
         text = f"{line.quantity:,f} at {line.unit_cost_eur:,f}{' (merchant)' * line.merchant}"

@@ -1,5 +1,6 @@
 """A run: the result of a calculation, set against what was issued before."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
@@ -26,6 +27,8 @@ AMOUNTS = (
     "due_eur",
 )
 PARTY_COLUMNS = ("party", "name", "member_state", "scheme", *VOLUMES, *AMOUNTS)
+FURTHER_FIGURES = ("load_mwh", "perimeter_mwh", "transit_losses_mwh", "losses_mwh", "loss_price_eur_per_mwh")
+
 Names = dict[str, tuple[str, str]]  # for each party, its name and Member State
 
 
@@ -89,6 +92,18 @@ class Run(Frozen):
             )
         return rows
 
+    @property
+    def parties_with_workings(self) -> list[dict[str, Any]]:
+        """With the areas, and the further volumes and prices that the amounts rest on."""
+        workings = {account.party: account.workings for account in self.accounts if account.is_member}
+        areas = {member.party: member.areas for member in self.terms.members}
+        return [
+            row
+            | {name: float(value) for name, value in workings.get(row["party"], {}).items() if name in FURTHER_FIGURES}
+            | {"areas": areas.get(row["party"], [])}
+            for row in self.parties
+        ]
+
     def summary(self) -> dict[str, Any]:
         """The public JSON form. Money is `Decimal` here and a string in JSON."""
         terms = self.terms
@@ -108,11 +123,16 @@ class Run(Frozen):
             "warnings": [notice.text for notice in self.warnings],
         }
 
-    def to_frame(self) -> "pd.DataFrame":
-        """A pandas DataFrame with one row for each party. Money stays `Decimal`."""
-        import pandas as pd
+    def to_frame(self, floats: bool = False) -> "pd.DataFrame":
+        """A pandas DataFrame with one row for each party. Money stays `Decimal`, unless `floats` is asked for."""
+        return party_frame(self.parties, PARTY_COLUMNS, floats)
 
-        return pd.DataFrame(self.parties, columns=PARTY_COLUMNS).set_index("party")
+
+def party_frame(rows: list[dict[str, Any]], columns: Sequence[str], floats: bool) -> "pd.DataFrame":
+    import pandas as pd
+
+    frame = pd.DataFrame(rows, columns=columns).set_index("party")
+    return frame.astype({name: float for name in frame.columns if floats and name.endswith("_eur")})
 
 
 def with_dues(outcome: Outcome, terms: Terms, book: Book) -> list[Account]:

@@ -12,10 +12,10 @@ from itc.lake.disk import write_atomically
 from itc.market.dispatch import VALUE_OF_LOAD_EUR_PER_MWH, Dispatch
 from itc.market.study import Study
 from itc.market.wind import SCENARIOS
-from itc.reports.charts import QUIET, drawing
-from itc.reports.content import Block, beside, bullets, facts, heading, paragraph, picture, section, table
-from itc.reports.typesetting import as_html, as_pdf, content
-from itc.reports.wording import fixed
+from itc.pages.content import Block, beside, bullets, facts, heading, paragraph, picture, section, table
+from itc.pages.drawing import QUIET, drawing
+from itc.pages.typesetting import as_html, as_pdf, content
+from itc.pages.wording import fixed
 
 _SHORT = {"one-step-physical": "physical", "one-step-notional": "notional", "two-step-countertraded": "two-step*"}
 

@@ -97,8 +97,7 @@ def read_records(
     for document in documents:
         header = document.form != "parquet" and document.find_header(lambda row: len(known & set(row.keys)) >= 2)
         if header:
-            check_columns(document, header, layout.required, layout.optional)
-            records = _records(document, header, layout)
+            records = records_under(document, header, layout)
             if notes is not None:
                 notes.extend(document.notes)
                 notes.extend(
@@ -128,7 +127,8 @@ def check_columns(document: Document, header: Header, required: Iterable[str], o
     faults.refuse_if_any()
 
 
-def _records(document: Document, header: Header, layout: Layout) -> list[Record]:
+def records_under(document: Document, header: Header, layout: Layout) -> list[Record]:
+    check_columns(document, header, layout.required, layout.optional)
     rows = [(line, dict(zip(header.keys, cells, strict=True))) for line, cells in document.rows(header)]
     try:
         mark = decimal_mark((cells.get(key, "") for _, cells in rows for key in layout.numbers), header.delimiter)

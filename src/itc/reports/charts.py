@@ -1,68 +1,19 @@
-"""Pictures, as SVG. The same data gives the same bytes."""
+"""The pictures of a settlement."""
 
-import io
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from decimal import Decimal
 
-import matplotlib
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.figure import Figure
 
 from itc.areas import area, find_area
 from itc.ledger.runs import Run
+from itc.pages.drawing import PAYS, QUIET, RECEIVES, drawing, label_columns
+from itc.pages.wording import MONTHS
 from itc.periods import Period
-from itc.reports.wording import MONTHS
 
-RECEIVES, PAYS, QUIET = "#1f5f8b", "#c2571a", "#8a949c"
 HOSTS_SHOWN = 5
-_WIDTH_IN = 7.0
-_STYLE = {
-    "svg.fonttype": "none",
-    "svg.hashsalt": "itc",
-    "font.family": "DejaVu Sans",
-    "font.size": 7,
-    "text.parse_math": False,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.edgecolor": QUIET,
-}
-
-
-class Drawn:
-    axes: Axes
-    svg = ""
-
-
-@contextmanager
-def drawing(height_in: float, left: float = 0.08, bottom_in: float = 0.3) -> Iterator[Drawn]:
-    with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
-        figure, drawn, text = Figure((_WIDTH_IN, height_in)), Drawn(), io.StringIO()
-        drawn.axes = figure.add_axes((left, bottom_in / height_in, 0.99 - left, 1 - (bottom_in + 0.1) / height_in))
-        yield drawn
-        figure.savefig(text, format="svg", dpi=170, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    svg = text.getvalue()
-    drawn.svg = svg[svg.index("<svg") :].replace("'DejaVu Sans'", "'DejaVu Sans', Verdana, sans-serif")
-
-
-def _label_columns(axes: Axes, labels: list[str]) -> None:
-    """Plain text under each column: matplotlib's own ticks take ten times as long."""
-    axes.set_xticks([])
-    axes.set_xlim(-0.7, len(labels) - 0.3)
-    upright = sum(map(len, labels)) <= 90
-    for x, label in enumerate(labels):
-        axes.text(
-            x,
-            -0.03,
-            label[:9],
-            transform=axes.get_xaxis_transform(),
-            ha="center",
-            va="top",
-            rotation=0 if upright else 90,
-        )
 
 
 def net_positions(net_eur: Mapping[str, Decimal]) -> str:
@@ -72,7 +23,7 @@ def net_positions(net_eur: Mapping[str, Decimal]) -> str:
         drawn.axes.bar(range(len(ranked)), millions, color=[RECEIVES if value > 0 else PAYS for value in millions])
         drawn.axes.axhline(0, color=QUIET, linewidth=0.6)
         drawn.axes.set_ylabel("EUR million")
-        _label_columns(drawn.axes, ranked)
+        label_columns(drawn.axes, ranked)
     return drawn.svg
 
 
@@ -87,7 +38,7 @@ def compared_positions(net_eur: Mapping[str, Mapping[str, Decimal]]) -> str:
         drawn.axes.axhline(0, color=QUIET, linewidth=0.6)
         drawn.axes.set_ylabel("EUR million")
         drawn.axes.legend(frameon=False, ncols=len(net_eur))
-        _label_columns(drawn.axes, parties)
+        label_columns(drawn.axes, parties)
     return drawn.svg
 
 
@@ -109,7 +60,7 @@ def transit_by_month(run: Run) -> str | None:
         drawn.axes.set_ylim(0, max(below.max(), 1) * 1.18)
         drawn.axes.set_ylabel("GWh")
         drawn.axes.legend(frameon=False, ncols=len(layers), loc="upper left", borderpad=0)
-        _label_columns(drawn.axes, [MONTHS[month.first % 12][:3] for month in months])
+        label_columns(drawn.axes, [MONTHS[month.first % 12][:3] for month in months])
     return drawn.svg
 
 

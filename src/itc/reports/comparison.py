@@ -5,10 +5,10 @@ from decimal import Decimal
 from pathlib import Path
 
 from itc.lake.disk import write_atomically
+from itc.pages.content import bullets, paragraph, picture, section, table
+from itc.pages.typesetting import as_html, content
+from itc.pages.wording import fixed, long_period
 from itc.reports.charts import compared_positions
-from itc.reports.content import bullets, paragraph, picture, section, table
-from itc.reports.typesetting import as_html, content
-from itc.reports.wording import fixed, long_period
 
 
 def write_comparison(

@@ -13,15 +13,14 @@ from itc.lake.store import Lake
 from itc.ledger.approvals import Standing
 from itc.ledger.book import Entry
 from itc.ledger.runs import Notice, Run
+from itc.pages.wording import euros_in_words, fixed, long_date, long_period
 from itc.periods import Period
-from itc.reports.wording import euros_in_words, fixed, long_date, long_period
 from itc.reports.workings import Workings
 from itc.settlement.approving import standing_of
 from itc.settlement.records import acceptances, book_of, load_run
 
 PAYMENT_COLUMNS = ("run", "party", "name", "member_state", "scheme", "direction", "amount_eur", "pay_by")
 _TITLES = {"forecast": "Forecast for", "provisional": "Provisional statement for", "final": "Final calculation for"}
-SYNTHETIC = "SYNTHETIC DATA: invented flows and costs. No amount here is a real payment."
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,12 @@ from itc.ledger.approvals import title
 from itc.ledger.changes import causes, party_changes
 from itc.ledger.runs import AMOUNTS, Run
 from itc.money import ZERO, total
+from itc.pages.content import Block, amounts_table, bullets, facts, heading, paragraph, picture, section, table
+from itc.pages.wording import fixed, long_date, long_period, trimmed
 from itc.reports import charts
-from itc.reports.content import Block, amounts_table, bullets, facts, heading, paragraph, picture, section, table
 from itc.reports.dossier import Dossier
-from itc.reports.wording import fixed, long_date, long_period, trimmed
 
 CAUSES_SHOWN, WARNINGS_SHOWN = 40, 3
-_ANNEX = {"forecast": "2", "provisional": "4", "final": "5"}
 _WHO = {"party": "Party", "name": "Name"}
 _MONEY = {"claim_eur": "Claim", "perimeter_eur": "Perimeter fee", "contribution_eur": "Contribution"}
 _VOLUMES = ("network_cost_eur", "transit_mwh", "canf_mwh", "perimeter_mwh")
@@ -42,6 +41,10 @@ def overall_sections(dossier: Dossier) -> Iterator[Block]:
         yield _approvals(dossier)
 
 
+def _follows_annex(run: Run) -> bool:
+    return run.kind == "forecast" and run.rulebook.process.source == "Annex A"
+
+
 def _party_rows(run: Run) -> list[Row]:
     workings = {account.party: account.workings for account in run.accounts if account.is_member}
     return [
@@ -56,7 +59,7 @@ def _summary(dossier: Dossier, rows: list[Row]) -> Block:
     run, book = dossier.run, dossier.workings.book
     known = {
         "Status": dossier.status,
-        "Basis": f"Annex A, point {_ANNEX[run.kind]}, on {'actual' if run.kind == 'final' else 'forecast'} costs",
+        "Basis": f"{book.process.basis[run.kind]}, on {'actual' if run.kind == 'final' else 'forecast'} costs",
         "Rulebook": f"{book.name}, revision {book.revision}: {book.title} ({book.source})",
         "Data": f"{long_period(run.terms.reference)}, {run.terms.timezone}",
         "Estimated": f"{run.estimated_share:.2%} of the flow hours"
@@ -118,7 +121,7 @@ def _amounts(dossier: Dossier, rows: list[Row]) -> Block:
     ]
     settled = {"net_eur": "Net", "issued_before_eur": "Issued before", "due_eur": "Due"}
     return section(
-        "Compensation payable" + " (point 2d)" * (run.kind == "forecast"),
+        "Compensation payable" + " (point 2d)" * _follows_annex(run),
         paragraph("Amounts in EUR. A positive amount is received. A negative carried balance is owed to the party."),
         amounts_table(
             rows, ({"party": "Party"} if carries else _WHO) | _MONEY | (carried if carries else {}) | {"net_eur": "Net"}
@@ -148,7 +151,7 @@ def _basis(run: Run, rows: list[Row]) -> Block:
     }
     columns |= {"canf_mwh": "Caused: net flow, MWh", "perimeter_mwh": "Perimeter, MWh"}
     return section(
-        "Network costs, flows hosted and flows caused" + " (points 2a to 2c)" * (run.kind == "forecast"),
+        "Network costs, flows hosted and flows caused" + " (points 2a to 2c)" * _follows_annex(run),
         paragraph("Each party's page shows how its figures come about, with its assets and its borders."),
         amounts_table(rows, _WHO | {name: text for name, text in columns.items() if any(row[name] for row in rows)}),
         picture(charts.transit_by_month(run), "Transit by month, with the largest hosts."),
@@ -261,9 +264,9 @@ def _approvals(dossier: Dossier) -> Block:
     standing = dossier.standing
     grouped: dict[tuple[str, str, str, str], list[str]] = {}
     for approval in standing.given:
-        grouped.setdefault((title(approval.role), approval.on, approval.by, approval.note), []).append(approval.who)
+        grouped.setdefault((approval.role, approval.on, approval.by, approval.note), []).append(approval.who)
     rows = [
-        [role, on, "\n".join(filter(None, (", ".join(whom), by, note)))]
+        [title(role), on, "\n".join(filter(None, (standing.named(role, whom), by, note)))]
         for (role, on, by, note), whom in grouped.items()
     ]
     return section(

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from itc.money import total
-from itc.reports.content import Block, amounts_table, beside, bullets, heading, paragraph, section, table
+from itc.pages.content import Block, amounts_table, beside, bullets, heading, paragraph, section, table
+from itc.pages.wording import fixed, trimmed
 from itc.reports.dossier import Dossier
-from itc.reports.wording import fixed, trimmed
+from itc.rules.months import month_rows
 from itc.rules.results import Account
 
 
@@ -25,6 +26,8 @@ def party_sections(dossier: Dossier) -> Iterator[Block]:
                 _titled("Borders", _borders(dossier, party))
                 + _titled("Use of networks, equivalent km", _use(dossier, party)),
             ),
+            *_titled("Months, each with its own key", _months(accounts)),
+            *_titled("Losses and prices by month", _monthly_costs(dossier, party)),
             *_titled("Warnings", warnings),
             new_page=True,
             anchor=party,
@@ -44,6 +47,27 @@ def _calculation(dossier: Dossier, account: Account) -> list[Block]:
     ]
     calculation = table(["Clause", "Step", "Calculation", "Result", ""], rows, "llwrl", strong_last=True)
     return _titled(f"Calculation in fund {account.scheme} (Member State {account.member_state}; {role})", calculation)
+
+
+def _months(accounts: list[Account]) -> Block | None:
+    columns = {"month": "Month", "transit_key": "Key", "infrastructure_eur": "Infrastructure", "losses_eur": "Losses"}
+    columns |= {"perimeter_eur": "Perimeter fee", "contribution_eur": "Contribution"}
+    return amounts_table([row for account in accounts for row in month_rows(account)], columns)
+
+
+def _monthly_costs(dossier: Dossier, party: str) -> Block | None:
+    rows = (
+        [
+            cost.month,
+            *(
+                "as for the year" if v is None else trimmed(v, 9)
+                for v in (cost.transit_losses_mwh, cost.loss_price_eur_per_mwh)
+            ),
+        ]
+        for cost in dossier.run.terms.monthly_costs
+        if cost.party == party
+    )
+    return table(["Month", "Transit losses, MWh", "Price, EUR/MWh"], rows, "wrr")
 
 
 def _assets(dossier: Dossier, party: str) -> Block | None:

@@ -39,10 +39,10 @@ def are_current(lake: Lake, book: Book, run: str, folder: Path) -> bool:
 
 def render(lake: Lake, run: str) -> dict[str, bytes]:
     from itc.ledger.runs import PARTY_COLUMNS
+    from itc.pages.typesetting import as_html, as_pdf, content
     from itc.reports.dossier import PAYMENT_COLUMNS, Dossier
     from itc.reports.overall import overall_sections
     from itc.reports.party_page import party_sections
-    from itc.reports.typesetting import as_html, as_pdf, content
     from itc.reports.workbook import as_workbook
     from itc.spreadsheets import csv_file
 

@@ -11,10 +11,11 @@ import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
 from itc.ledger.changes import causes
-from itc.reports.dossier import PAYMENT_COLUMNS, SYNTHETIC, Dossier
+from itc.pages.typesetting import SYNTHETIC
+from itc.pages.wording import unit_of
+from itc.reports.dossier import PAYMENT_COLUMNS, Dossier
 from itc.reports.formulas import ROUNDINGS, SIGNS, name_of, parsed
 from itc.reports.overall import COMMON_ASSUMPTIONS
-from itc.reports.wording import unit_of
 
 _FIRST_ROW = 4  # of the parties on the sheets Calculation and Sharing, counted from 1
 _FIRST_COLUMN = 3

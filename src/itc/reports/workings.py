@@ -11,8 +11,9 @@ from typing import Any
 from itc.config_reader.rulebooks import Charge, Working
 from itc.ledger.runs import AMOUNTS, Run
 from itc.money import half_up, share_out
+from itc.pages.wording import figure, trimmed, unit_of, without_unit
 from itc.reports.formulas import ROUNDINGS, as_text, name_of, parsed
-from itc.reports.wording import figure, trimmed, unit_of, without_unit
+from itc.rules.months import CONTRIBUTED
 from itc.rules.results import Account
 
 _ARITHMETIC: dict[type[ast.AST], Callable[[Any, Any], Any]] = {
@@ -53,7 +54,9 @@ class Workings:
         self.constants = {name: Decimal(o.default) for name, o in added.items() if o.range and o.default}
         self.constants |= {name: value for name, value in terms.parameters.items() if value is not None}
         self.constants |= {"year_hours": Decimal(terms.year_hours), "period_hours": Decimal(terms.period_hours)}
-        self.own_lines = [*HOURS, *self.book.workings]
+        self.own_lines = [*HOURS, *self.book.workings_in(terms.variants)]
+        if terms.by_months:
+            self.own_lines.append(Working(name=CONTRIBUTED, label="Contributions", note="the sum of the months"))
         self.fund_lines = self._fund_lines()
         self.definitions = {line.name: line for line in (*self.own_lines, *self.fund_lines)}
         self._known = {(account.party, account.scheme): self._stored(account) for account in run.accounts}
@@ -73,7 +76,17 @@ class Workings:
             ),
         ]
         net = "claim_eur - perimeter_eur - contribution_eur + max(-carried_in_eur, 0)"
-        if exact:
+        if exact and self.run.terms.by_months:
+            lines += [
+                ("rest_eur", "Not yet shared in the months", clause, f"to_raise_eur - total({CONTRIBUTED})"),
+                (
+                    "contribution_eur",
+                    "Contribution",
+                    clause,
+                    f"{CONTRIBUTED} + share(rest_eur, {self.book.exact_charge.volume})",
+                ),
+            ]
+        elif exact:
             lines.append(
                 ("contribution_eur", "Contribution", clause, f"share(to_raise_eur, {self.book.exact_charge.volume})")
             )
@@ -101,8 +114,8 @@ class Workings:
             net += " - max(-carried_out_eur, 0)"
         lines.append(("net_eur", "Net amount", "", net))
         if self.run.kind != "forecast":
-            lines.append(("issued_before_eur", "Issued before", "Annex A", ""))
-            lines.append(("due_eur", "Due", "Annex A", "net_eur - issued_before_eur"))
+            lines.append(("issued_before_eur", "Issued before", self.book.process.source, ""))
+            lines.append(("due_eur", "Due", self.book.process.source, "net_eur - issued_before_eur"))
         return [Working(name=name, label=label, clause=cited, formula=formula) for name, label, cited, formula in lines]
 
     def _rate_formula(self, charge: Charge) -> str:

@@ -1,6 +1,7 @@
 """The one calculation behind forecast, month, clearing and audit."""
 
 from decimal import Decimal
+from functools import partial
 
 from itc.aliases import Row
 from itc.config_reader.rulebooks import Rulebook, revision_of
@@ -8,6 +9,7 @@ from itc.money import exactly, half_up
 from itc.rules.data import Data
 from itc.rules.engine import run_steps
 from itc.rules.fund import settle_fund, shared
+from itc.rules.months import add_up_months
 from itc.rules.results import Account, Exchange, Outcome
 from itc.rules.terms import Terms
 
@@ -20,8 +22,11 @@ def calculate(terms: Terms, data: Data, threads: int = 1, book: Rulebook | None 
     book = book or revision_of(terms.rulebook, terms.revision)
     tables = run_steps(book, terms, data, threads)
     claims = {row.pop("party"): row for row in tables["claims"]}
+    terms = terms.model_copy(update={"members": [member for member in terms.members if member.member_hours]})
     if sorted(claims) != [member.party for member in terms.members] or len(claims) != len(tables["claims"]):
         raise RuntimeError(f"The SQL of {book.name} must give one row of claims for each member.")
+    if terms.by_months:
+        add_up_months(terms, data, claims, partial(calculate, threads=threads, book=book))
     by_month: dict[str, dict[str, Decimal]] = {}
     for row in tables.get("by_month", []):
         by_month.setdefault(row["party"], {})[row["month"]] = row["transit_mwh"]
@@ -37,7 +42,8 @@ def from_claims(
     by_month: dict[str, dict[str, Decimal]],
 ) -> Outcome:
     """All that follows the SQL: the shared sums, and each scheme's fund."""
-    _share_pots(book, claims)
+    if not terms.by_months:
+        _share_pots(book, claims)
     opening = _accounts(terms, claims)
     accounts: list[Account] = []
     funds, warnings = [], list[str]()

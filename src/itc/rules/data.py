@@ -13,3 +13,4 @@ class Data:
 
     hourly: Mapping[str, Path]
     small: Mapping[str, Sequence[Row]]
+    hours: range | None = None  # if only these count

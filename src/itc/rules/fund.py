@@ -7,6 +7,7 @@ from fractions import Fraction
 from itc.config_reader.rulebooks import Charge, Rulebook
 from itc.errors import Refusal
 from itc.money import ZERO, half_up, share_out, total
+from itc.rules.months import CONTRIBUTED
 from itc.rules.results import Account, Fund
 from itc.rules.terms import Terms
 
@@ -90,8 +91,11 @@ def _exact(
 ) -> tuple[dict[str, Decimal], dict[str, dict[str, Decimal]]]:
     charge = book.exact_charge
     rate = _rate(to_raise_eur, accounts, charge)
-    shares = share_out(to_raise_eur, {account.party: _volume(account, charge) for account in accounts})
-    return {charge.name: rate}, {party: {charge.name: share} for party, share in shares.items()}
+    # Where months are added up, they have shared all but last year's balance.
+    by_months = {account.party: account.workings.get(CONTRIBUTED, ZERO) for account in accounts}
+    rest_eur = to_raise_eur - total(by_months.values())
+    shares = share_out(rest_eur, {account.party: _volume(account, charge) for account in accounts})
+    return {charge.name: rate}, {party: {charge.name: by_months[party] + share} for party, share in shares.items()}
 
 
 def _rates(

@@ -36,7 +36,9 @@ _ON_DEMAND = {
         "unit_cost_eur": NUMBER,
         "merchant": "BOOLEAN",
     },
-    "non_market": {"area_a": "VARCHAR", "area_b": "VARCHAR", "share": NUMBER, **_HOURS},
+    "non_market": {"area_a": "VARCHAR", "area_b": "VARCHAR", "share": NUMBER, "back_share": NUMBER, **_HOURS},
+    "monthly_costs": {"party": "VARCHAR", "hours": "INTEGER"}
+    | dict.fromkeys(("transit_losses_mwh", "loss_price_eur_per_mwh"), NUMBER),
     "grid_transit": {"party": "VARCHAR"}
     | dict.fromkeys(("usage_with_mw_km", "usage_without_mw_km", "transit_mw", "net_flow_mw"), NUMBER),
     "grid_use": {"owner": "VARCHAR", "user": "VARCHAR", "hours": "INTEGER"}
@@ -47,7 +49,10 @@ _ON_DEMAND = {
 def load_tables(connection: duckdb.DuckDBPyConnection, book: Rulebook, terms: Terms, data: Data) -> None:
     for name, path in data.hourly.items():
         connection.execute(f"SET VARIABLE {name} = ?", [glob.escape(str(utf8_path(path)))])
-        connection.execute(f"CREATE VIEW {name} AS FROM read_parquet(getvariable('{name}'), hive_partitioning = false)")
+        only = f"WHERE hour >= {data.hours.start:d} AND hour < {data.hours.stop:d}" if data.hours else ""
+        connection.execute(
+            f"CREATE VIEW {name} AS FROM read_parquet(getvariable('{name}'), hive_partitioning = false) {only}"
+        )
     for name, rows in data.small.items():
         _create(connection, name, _SMALL_TABLES[name], rows)
     for name in _ON_DEMAND.keys() & book.needs:

@@ -27,6 +27,15 @@ class Member(Frozen):
     part_hours: int  # over the year's hours, the share of the yearly costs that counts
     costs: dict[str, Decimal]
     cost_sources: dict[str, str] = {}  # for costs that come from the lake and not from the config
+    hours_by_month: dict[str, int] = {}  # for a clearing that adds up its months
+
+
+class MonthlyCost(Frozen):
+    party: str
+    month: str
+    hours: int  # of the party's `part_hours`
+    transit_losses_mwh: Decimal | None
+    loss_price_eur_per_mwh: Decimal | None
 
 
 class AssetLine(Frozen):
@@ -43,6 +52,7 @@ class NonMarket(Frozen):
     share: Decimal
     first_hour: int
     end_hour: int
+    back_share: Decimal | None = None  # from b to a, where that differs
 
 
 class Carried(Frozen):
@@ -92,6 +102,16 @@ class Terms(Frozen):
     carried_in: list[Carried] = []
     forecast: str | None = None
     rates: Rates | None = None
+    monthly_costs: list[MonthlyCost] = []
+
+    @property
+    def by_months(self) -> bool:
+        return any(member.hours_by_month for member in self.members)
+
+    @property
+    def variants(self) -> list[str]:
+        """Which of a rulebook's alternative workings apply."""
+        return ["monthly_costs"] * bool(self.monthly_costs) + ["by_months"] * self.by_months
 
     def input_sha256(self, data_sha256: str) -> str:
         # Defaults are left out, so that a field added later does not change the hash of an old run.

@@ -6,7 +6,18 @@ from datetime import date
 
 from itc.errors import Faults, Refusal, nearest, quoted, required_reason
 from itc.lake.store import Lake, Transaction
-from itc.ledger.approvals import APPROVAL, OBJECTION, RECORDS, REVOCATION, Approval, Standing, title, voices
+from itc.ledger.approvals import (
+    APPROVAL,
+    LETTER,
+    OBJECTION,
+    RECORDS,
+    REVOCATION,
+    Approval,
+    Standing,
+    possible_voices,
+    title,
+    voices,
+)
 from itc.ledger.runs import Run
 from itc.periods import Period
 from itc.settlement.records import book_of, load_run
@@ -49,6 +60,10 @@ def record_word(transaction: Transaction, name: str, word: Word, today: date) ->
     _check_day(run, word, today)
     said = {(earlier.role, earlier.who): earlier for earlier in (*standing.given, *standing.objections)}
     for role, code in dict.fromkeys(_speakers(run, standing, word)):
+        if word.kind == APPROVAL and role not in standing.required:
+            notes.append(
+                f"{run.terms.rulebook} does not need the {title(role)}. It is recorded, but changes no status."
+            )
         new = Approval(run.run, role, code, word.on.isoformat(), word.by, word.note, word.reason)
         earlier = said.get((role, code))
         if word.kind == APPROVAL and earlier in standing.given and not word.supersedes:
@@ -64,7 +79,8 @@ def record_word(transaction: Transaction, name: str, word: Word, today: date) ->
     if latest := book.replacement_of(entry):
         notes.append(f"{run.run} was replaced by {latest.run}, which needs its own approvals.")
     after = standing_of(transaction.preview(), run)
-    if standing.last_word and not after.last_word and run.kind == "forecast":
+    notes = list(dict.fromkeys(notes))
+    if standing.last_word and not after.last_word and LETTER in standing.required:
         months = [e.run for e in book.posted_in(entry.year) if e.kind == "provisional"]
         notes += [f"Now posted without the Commission's letter: {', '.join(months)}."] * bool(months)
     return replace(after, notes=notes if len(notes) < 5 else [*notes[:2], "And so have others.", *notes[-1:]])
@@ -84,7 +100,7 @@ def _check_day(run: Run, word: Word, today: date) -> None:
 
 def _speakers(run: Run, standing: Standing, word: Word) -> Iterator[tuple[str, str]]:
     faults = Faults()
-    possible = voices(run) if word.kind == OBJECTION else standing.required or voices(run)
+    possible = voices(run) if word.kind == OBJECTION else possible_voices(run)
     for role, names in word.who.items():
         if names and role not in possible:
             faults.add(

@@ -12,7 +12,7 @@ from itc.lake.store import Lake, Transaction
 from itc.ledger.order import out_of_turn
 from itc.periods import Period
 from itc.settlement.assessing import assessed
-from itc.settlement.computing import Inputs, netting_of, validated_for
+from itc.settlement.computing import Inputs, cost_source_warnings, netting_of, validated_for
 from itc.settlement.departures import config_warnings
 from itc.settlement.job import Job
 from itc.settlement.preparation import terms_of
@@ -51,6 +51,7 @@ def check_period(lake: Lake, job: Job) -> Validation:
             outcome = (inputs := Inputs(job.rules.book, terms, validated, [])).calculate()
             netting = netting_of(job, inputs, outcome)
     notices = config_warnings(job.config, job.rules.book, job.period.year, job.parties)
+    notices += cost_source_warnings(job, terms) if terms else []
     of_config = [
         Finding(severity=severity, check="config", subject=subject, message=text, id=finding_id(job.period, text))  # type: ignore[arg-type]
         for severity, subject, texts in (

@@ -66,12 +66,17 @@ def inputs_of(lake: Lake, job: Job, book: Book) -> Inputs:
     faults.refuse_if_any()
     warnings = config_warnings(job.config, job.rules.book, job.period.year, job.parties)
     warnings += [Notice(check="grid", text=note) for note in dict.fromkeys(notes)]
-    warnings += [
-        Notice(check=name, text=f"{member.party}: costs.csv has no {name}, so it is {source}.", parties=[member.party])
+    return Inputs(job.rules.book, terms, validated, warnings + cost_source_warnings(job, terms))
+
+
+def cost_source_warnings(job: Job, terms: Terms) -> list[Notice]:
+    cautions = job.rules.book.stand_ins
+    return [
+        Notice(check=name, text=f"{text} {cautions.get(name, '')}".strip(), parties=[member.party])
         for member in terms.members
         for name, source in member.cost_sources.items()
+        for text in [f"{member.party}: costs.csv has no {name}, so it is {source}."]
     ]
-    return Inputs(job.rules.book, terms, validated, warnings)
 
 
 def netting_of(job: Job, inputs: Inputs, outcome: Outcome) -> list[Finding]:

@@ -28,9 +28,8 @@ def cost_findings(
     }
     amounts = [cost for m in terms.members for name, cost in (m.costs | costs[m.party]).items() if name != LOSS_PRICE]
     prices = [member.costs[LOSS_PRICE] for member in terms.members if LOSS_PRICE in member.costs]
-    if (amounts and not any(amounts)) or (
-        prices and not any(prices) and not any(c.get(ASSETS) for c in costs.values())
-    ):
+    no_prices = prices and not any(prices) and not any(c.get(ASSETS) for c in costs.values())
+    if ((amounts and not any(amounts)) or no_prices) and not terms.monthly_costs:
         yield Finding(
             severity="warning",
             check="costs_all_zero",

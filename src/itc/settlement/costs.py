@@ -14,7 +14,9 @@ _LISTED_SINGLY = 5
 
 def require_any_costs(config: Config, book: Rulebook, year: int, basis: str, parties: Sequence[Party]) -> None:
     """One line in place of one for each of many parties."""
-    if len(parties) > _LISTED_SINGLY and not any((cost.year, cost.basis) == (year, basis) for cost in config.costs):
+    if len(parties) > _LISTED_SINGLY and not any(
+        (cost.year, cost.basis) == (year, basis) for cost in (*config.costs, *config.monthly_costs)
+    ):
         raise Refusal(
             f"config/costs.csv has no row {year},{basis},{parties[0].party}, nor one for any of the other "
             f"{len(parties) - 1} parties. Add them, with {' and '.join(book.costs)}"

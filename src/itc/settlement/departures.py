@@ -17,6 +17,7 @@ def config_warnings(config: Config, book: Rulebook, year: int, members: list[Par
         *_departures(book, year, members),
         *_strays(config, year),
         *_idle_options(config, book, year),
+        *_stand_ins(config, book, year),
     ]
     young = {
         area(code) for party in members for code in party.areas if (area(code).since or date.min) > date(year, 1, 1)
@@ -44,6 +45,20 @@ def _departures(book: Rulebook, year: int, members: list[Party]) -> Iterator[str
     }
     if found := [f"{what}: {' '.join(sorted(countries))}" for what, countries in departures.items() if countries]:
         yield f"The parties depart from the lists of clauses {book.participants.clause}; {'; '.join(found)}."
+
+
+def _stand_ins(config: Config, book: Rulebook, year: int) -> Iterator[str]:
+    chosen = config.settlement.rules(year).options
+    for name, parameter in book.parameters.items():
+        if year in parameter.doubts and chosen.get(name) is None:
+            yield (
+                f"{parameter.label} of {parameter.value(year)} {parameter.unit} for {year}: {parameter.doubts[year]}. "
+                f"If you know the right one, set the option {name}."
+            )
+    if chosen.get("schedules") == "physical" and "schedules" in book.stand_ins:
+        yield book.stand_ins["schedules"]
+    if "monthly_costs" not in book.needs and (rows := [row for row in config.monthly_costs if row.year == year]):
+        yield f"{rows[0].place}: {book.name} takes yearly costs only, so rows with a month are not used."
 
 
 def _strays(config: Config, year: int) -> Iterator[str]:

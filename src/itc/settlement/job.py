@@ -10,11 +10,11 @@ from itc.config_reader.expectations import EXPECTATIONS
 from itc.config_reader.membership import Membership
 from itc.config_reader.rulebooks import Rulebook
 from itc.config_reader.settlement import Override, Rules
-from itc.config_reader.tables import LOSS_PRICE, Party
+from itc.config_reader.tables import LOSS_PRICE, MONTHLY_COSTS, Party
 from itc.errors import Refusal
 from itc.hourly.scope import Scope
-from itc.periods import Period
-from itc.rules.terms import Kind
+from itc.periods import Period, overlap
+from itc.rules.terms import Kind, MonthlyCost
 from itc.validation.checks import Judging
 
 
@@ -56,9 +56,36 @@ class Job:
         whole_year = self.kind == "forecast" and member_hours
         return len(self.period.hours(self.config.timezone) if whole_year else member_hours)
 
+    def hours_by_month(self, party: str) -> dict[str, int]:
+        """`part_hours`, for each month that has some."""
+        member_hours = next(tenure.hours for tenure in self.membership.members if tenure.party == party)
+        spans = {str(month): month.hours(self.config.timezone) for month in self.period.months}
+        counted = {
+            m: len(span if self.kind == "forecast" else overlap(span, member_hours)) for m, span in spans.items()
+        }
+        return {month: hours for month, hours in counted.items() if hours}
+
+    @cached_property
+    def monthly_costs(self) -> list[MonthlyCost]:
+        members, found = {party.party for party in self.parties}, []
+        for row in sorted(self.config.monthly_costs, key=lambda row: (row.party, row.month)):
+            month, values = str(Period.of(row.year, row.month)), {name: row.values[name] for name in MONTHLY_COSTS}
+            is_given = row.basis == self.basis and row.party in members and any(v is not None for v in values.values())
+            if is_given and (hours := self.hours_by_month(row.party).get(month)):
+                found.append(MonthlyCost(party=row.party, month=month, hours=hours, **values))
+        return found
+
+    def given_monthly(self, party: str) -> list[str]:
+        """The costs that each of its months has, so that no yearly figure is needed."""
+        own = [cost for cost in self.monthly_costs if cost.party == party and "monthly_costs" in self.rules.book.needs]
+        is_whole = bool(own) and len(own) == len(self.hours_by_month(party))
+        return [name for name in MONTHLY_COSTS if is_whole and all(getattr(cost, name) is not None for cost in own)]
+
     def lacking(self, cost: str) -> set[str]:
         """The members for which the rulebook needs this cost, and costs.csv does not have it."""
-        needing = [party.party for party in self.parties if cost in self.rules.book.costs]
+        needing = [
+            p.party for p in self.parties if cost in self.rules.book.costs and cost not in self.given_monthly(p.party)
+        ]
         rows = {party: self.config.cost_of(self.period.year, self.basis, party) for party in needing}
         return {party for party, row in rows.items() if row is None or row.values[cost] is None}
 

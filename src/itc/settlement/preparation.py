@@ -3,6 +3,7 @@
 from contextlib import suppress
 from decimal import Decimal
 
+from itc.config_reader import rulebooks
 from itc.config_reader.membership import Tenure
 from itc.config_reader.tables import LOSS_PRICE, TRANSIT_LOSSES, Party
 from itc.errors import Faults, Refusal
@@ -11,11 +12,12 @@ from itc.lake.store import Lake
 from itc.ledger.book import Book
 from itc.ledger.order import forecast_in_force
 from itc.money import ZERO
-from itc.periods import Period, overlap
-from itc.rules.terms import ONE_FUND, Carried, Member, NonMarket, Terms
+from itc.periods import Period
+from itc.rules.terms import ONE_FUND, Carried, Member, Terms
 from itc.settlement.costs import member_assets, member_costs, require_any_costs
 from itc.settlement.grid.inputs import GridInputs
 from itc.settlement.job import Job
+from itc.settlement.non_market import non_market_shares
 
 FAULTS_OF_A_KIND = 6
 
@@ -51,6 +53,17 @@ def terms_of(lake: Lake, job: Job, book: Book, notes: list[str] | None = None) -
     with faults.collecting():
         grid_transit = grid.transit() if "grid_transit" in rulebook.needs else []
         grid_use = grid.use(parameters) if "grid_use" in rulebook.needs else []
+    non_market = non_market_shares(job) if "non_market" in rulebook.needs else []
+    today = rulebooks.rulebook(rulebook.name).needs
+    for need, used in (
+        ("monthly_costs", job.monthly_costs),
+        ("non_market_by_direction", [s for s in non_market if s.back_share is not None]),
+    ):
+        if used and need in today and need not in rulebook.needs:
+            faults.add(
+                f"{job.period} is under revision {rulebook.revision} of {rulebook.name}, which has no "
+                f"{need.replace('_', ' ')}. Give --upgrade."
+            )
     faults.refuse_if_any()
     return Terms(
         kind=job.kind,
@@ -65,7 +78,8 @@ def terms_of(lake: Lake, job: Job, book: Book, notes: list[str] | None = None) -
         options={key: value for key, value in job.rules.recorded.items() if key not in parameters},
         members=members,
         assets=assets,
-        non_market=_non_market(job) if "non_market" in rulebook.needs else [],
+        non_market=non_market,
+        monthly_costs=job.monthly_costs if "monthly_costs" in rulebook.needs else [],
         grid_series=grid.used,
         grid_transit=grid_transit,
         grid_use=grid_use,
@@ -109,10 +123,14 @@ def _member(
             row,
             f"{year},{job.basis},{party.party}",
             rulebook,
-            {name: value for name, (value, _) in from_lake.items()},
+            dict.fromkeys(job.given_monthly(party.party), Decimal(0))
+            | {name: value for name, (value, _) in from_lake.items()},
             faults,
         ),
         cost_sources={name: source for name, (_, source) in from_lake.items()},
+        hours_by_month=job.hours_by_month(party.party)
+        if job.kind == "final" and job.rules.options.get("clearing") == "months"
+        else {},
     )
 
 
@@ -142,22 +160,3 @@ def _carried_in(job: Job, book: Book) -> list[Carried]:
         key = party, scheme if job.rules.book.funds == "by_scheme" else ONE_FUND
         carried[key] = carried.get(key, ZERO) + eur
     return [Carried(party=party, scheme=scheme, amount_eur=eur) for (party, scheme), eur in sorted(carried.items())]
-
-
-def _non_market(job: Job) -> list[NonMarket]:
-    membership, shares = job.membership, set()
-    for row in job.config.borders or []:
-        hours = overlap(row.hours(job.config.timezone), membership.hours)
-        for pair in membership.unit_pairs(row.from_area, row.to_area) if row.non_market_share and hours else []:
-            shares.add((min(pair), max(pair), hours.start, hours.stop, row.non_market_share))
-    merged: list[NonMarket] = []
-    for area_a, area_b, first, end, share in sorted(shares):
-        last = merged[-1] if merged else None
-        if last and (last.area_a, last.area_b) == (area_a, area_b) and first < last.end_hour:
-            if share != last.share:
-                raise Refusal(
-                    f"config/borders.csv gives {area_a}-{area_b} two non-market shares for the same days. Keep one."
-                )
-            first, end = merged.pop().first_hour, max(end, last.end_hour)
-        merged.append(NonMarket(area_a=area_a, area_b=area_b, share=share, first_hour=first, end_hour=end))
-    return merged

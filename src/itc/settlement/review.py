@@ -8,6 +8,7 @@ from typing import NamedTuple
 from itc.config_reader.settlement import Hold, Settlement
 from itc.errors import Refusal
 from itc.lake.store import Lake
+from itc.ledger.approvals import DECISION, LETTER
 from itc.ledger.book import Book, Entry
 from itc.ledger.changes import party_changes
 from itc.ledger.runs import Run
@@ -71,7 +72,8 @@ def concerns(lake: Lake, book: Book, run: Run, settlement: Settlement) -> Iterat
 
 def reopening(lake: Lake, old: Run) -> Iterator[Concern]:
     if old.kind == "final" and (decision := standing_of(lake, old).last_word):
-        yield Concern(f"This reopens {old.run}, which the Commission determined on {decision.on}.", True, True)
+        closed = "the Commission determined" if decision.role == DECISION else "all TSOs agreed to"
+        yield Concern(f"This reopens {old.run}, which {closed} on {decision.on}.", True, True)
 
 
 def _other_rules(old: Run, new: Run, is_repeat: bool) -> list[str]:
@@ -124,6 +126,8 @@ def get_consent(found: Sequence[Concern], intent: Intent, settlement: Settlement
 
 def check_letter(lake: Lake, book: Book, run: Run) -> None:
     """Annex A, 3: payments begin once the Commission has agreed to the forecast."""
+    if LETTER not in run.rulebook.process.agreed_by["forecast"]:
+        return
     year = run.period[:4]
     forecast = book.find(run.terms.forecast) if run.terms.forecast else book.latest("forecast", year)
     if not (forecast and standing_of(lake, load_run(lake, forecast.run)).last_word):

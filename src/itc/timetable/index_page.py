@@ -6,9 +6,9 @@ from pathlib import Path
 from itc.config_reader.config import Config
 from itc.lake.disk import write_atomically
 from itc.ledger.statements import run_rows
-from itc.reports.content import Block, Cell, bullets, paragraph, section, table
-from itc.reports.typesetting import as_html, content
-from itc.reports.wording import fixed, long_date
+from itc.pages.content import Block, Cell, bullets, paragraph, section, table
+from itc.pages.typesetting import as_html, content
+from itc.pages.wording import fixed, long_date
 from itc.timetable.calendar import Appointment, as_icalendar
 from itc.timetable.inbox import FOLDER, Intake, last_intake
 from itc.timetable.progress import Progress

@@ -37,7 +37,7 @@ class Step:
 
 
 def years_with_costs(config: Config) -> list[int]:
-    return sorted({row.year for row in (*config.costs, *config.assets)})
+    return sorted({row.year for row in (*config.costs, *config.monthly_costs, *config.assets)})
 
 
 def steps_of(config: Config, years: list[int]) -> list[Step]:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from itc.money import total
-from itc.reports.wording import fixed
+from itc.pages.wording import fixed
 
 Block = dict[str, Any]
 Cell = str | dict[str, str]  # a text, or links by their text; links are for HTML only

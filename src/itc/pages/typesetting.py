@@ -10,10 +10,10 @@ from typing import Any
 
 import jinja2
 
-from itc.reports.content import Block
-from itc.reports.dossier import SYNTHETIC
+from itc.pages.content import Block
 
 Content = dict[str, Any]
+SYNTHETIC = "SYNTHETIC DATA: invented flows and costs. No amount here is a real payment."
 
 
 def content(
@@ -34,7 +34,7 @@ def content(
 def _page() -> jinja2.Template:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     environment.filters["base64"] = lambda text: base64.b64encode(text.encode()).decode()
-    return environment.from_string(files("itc.reports").joinpath("page.html").read_text(encoding="utf-8"))
+    return environment.from_string(files("itc.pages").joinpath("page.html").read_text(encoding="utf-8"))
 
 
 def as_html(document: Content) -> bytes:
@@ -48,7 +48,7 @@ def as_pdf(document: Content) -> bytes:
     import typst
 
     fonts = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
-    template = files("itc.reports").joinpath("document.typ").read_bytes()
+    template = files("itc.pages").joinpath("document.typ").read_bytes()
     inputs = {"content": json.dumps(document)}
     pdf: bytes = typst.compile(  # type: ignore[call-overload]  # its stubs lack a source given as bytes
         template, format="pdf", font_paths=[str(fonts)], ignore_system_fonts=True, sys_inputs=inputs

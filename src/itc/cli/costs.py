@@ -1,0 +1,58 @@
+"""The workbooks in which parties report their costs."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from itc.cli.app import DryRun, Year, app, command, group, opened, show
+from itc.cli.output import print_table, say, tell
+
+costs = group("Collect each party's costs, with a workbook to fill in.")
+app.add_typer(costs, name="costs")
+
+
+@command(costs, example="itc costs forms 2025 --basis actual --out to-send/")
+def forms(
+    year: Year,
+    basis: Annotated[
+        Literal["forecast", "actual"], typer.Option(help="Months use the forecast, and the clearing the actual costs.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write them.")],
+    monthly: Annotated[bool, typer.Option("--monthly", help="With a row for each month.")] = False,
+) -> None:
+    """Write a workbook for each party to fill in."""
+    paths = opened().cost_forms.write(year, basis, out, monthly)
+    show(
+        {"files": paths},
+        lambda: say(f"Wrote {len(paths)} workbooks to {out}. When they come back: itc costs import DIR"),
+    )
+
+
+@command(costs, "import", example="itc costs import returned/ --dry-run")
+def take(
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Returned workbooks, or folders of them.")],
+    replace: Annotated[bool, typer.Option("--replace", help="Change figures that the config already has.")] = False,
+    dry_run: DryRun = False,
+) -> None:
+    """Take returned workbooks into the config, and show the changes against last year."""
+    taken = opened().cost_forms.take(*paths, replace=replace, dry_run=dry_run)
+    rows = [change.as_row() for change in taken.changes]
+
+    def as_text() -> None:
+        titles = {"party": "Party", "year": "Year", "basis": "Basis", "cost": "Cost", "last_year": "Last year"}
+        titles |= {"before": "Before"} if any(row["before"] is not None for row in rows) else {}
+        print_table(
+            (row | {"year": str(row["year"])} for row in rows),
+            titles | {"new": "New", "change_percent": "Against last year, %"},
+        )
+        if taken.awaited:
+            say(f"Still awaited: {', '.join(taken.awaited)}.")
+        say("Dry run: the config is unchanged." if dry_run else "The config has these figures.")
+        say("\n".join(f"The table as it was: {path}" for path in taken.kept))
+
+    show({"changes": rows, "awaited": taken.awaited, "kept": taken.kept, "dry_run": dry_run}, as_text)
+    for change in (change for change in taken.changes if change.is_suspect):
+        tell(
+            f"Warning: {change.party}'s {change.cost} is far from last year's. Ask it to check the digits and the unit."
+        )

@@ -1,0 +1,1 @@
+"""A year under today's law from public data, with no workspace."""
