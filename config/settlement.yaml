@@ -45,3 +45,17 @@ options:
 
 # With `strict`, repricing or reopening a period needs --reason, and months wait for the Commission's letter.
 # controls: warn
+
+# Payment notices. The payees' accounts go in accounts.csv: party,iban,holder,bic, with FUND for the fund's own.
+# payments:
+#   route: through_fund     # or between_parties
+#   issuer: Who sends the notices
+#   contact: Where to ask about them
+#   minimum_eur: 0          # smaller amounts wait for the next notice
+#   days_if_late: 30        # to pay a notice that is issued after its period's deadline
+#   interest_percent: 0     # a year, on what is overdue
+
+# Alerts go to the addresses in the environment variable ITC_ALERT_URLS.
+# alerts:
+#   amounts: false          # whether they may hold amounts and the text of findings
+#   days_ahead: 7           # how early to tell of a deadline

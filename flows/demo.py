@@ -1,5 +1,6 @@
 """Takes the synthetic Europe through two years of flows."""
 
+from datetime import date
 from pathlib import Path
 
 from itc.aliases import Tell
@@ -16,7 +17,7 @@ def run_demo(folder: Path, tell: Tell) -> Workspace:
     with prefect_server(folder.resolve() / "data_lake" / "prefect") as server:
         deliveries = files.write_workspace(folder)
         workspace = Workspace(folder)
-        tell("Starting Prefect ...")
+        tell(server.description)
         quiet_console()
         load_library()
         server.wait()
@@ -32,17 +33,39 @@ def _settle_years(workspace: Workspace, deliveries: files.Deliveries, tell: Tell
     tell(f"Ingested {ingested['added']:,} hourly readings.")
     for year in files.YEARS:
         workspace.ingest_grid(workspace.path / files.GRID, year)
-        tell(f"{forecast_flow(path, year)['run']}: sets the rate for {year}")
+        tell(f"{forecast_flow(path, year, documents=False)['run']}: sets the rate for {year}")
         months = Period.of(year).months
         if year == files.CORRECTED_MONTH.year:
             for month in months:
                 gap = f": {files.GAP_H} missing hours on {'-'.join(files.GAP_BORDER)} are estimated"
-                tell(month_flow(path, str(month), documents=False)["run"] + gap * (month == files.GAP_MONTH))
+                tell(
+                    month_flow(path, str(month), documents=False, today=_tenth_after(month))["run"]
+                    + gap * (month == files.GAP_MONTH)
+                )
             ingest_flow(path, [str(deliveries.correction.resolve())], restate=True)
-            corrected = month_flow(path, str(files.CORRECTED_MONTH))["run"]
+            corrected = month_flow(path, str(files.CORRECTED_MONTH), documents=False, today=_tenth_after(months[-1]))[
+                "run"
+            ]
             tell(f"{corrected}: a late correction on {'-'.join(files.CORRECTED_BORDER)} posts its difference")
         else:
             tell(f"Settling the twelve months of {year} in one flow ...")
-            first, *_, last = months_flow(path, f"{months[0]}..{months[-1]}", documents=False)
+            first, *_, last = months_flow(
+                path, f"{months[0]}..{months[-1]}", documents=False, today=_tenth_after(months[-1])
+            )
             tell(f"{first['run']} to {last['run']}")
-        tell(f"{year_end_flow(path, year)['run']}: the year on actual costs, less what was paid")
+        cleared = year_end_flow(path, year, documents=False, today=date(year + 1, 1, 20))["run"]
+        tell(f"{cleared}: the year on actual costs, less what was billed")
+    bank = files.write_bank_statement(workspace.path, workspace.payments.list().items)
+    tell(
+        f"Recorded {workspace.payments.record(bank).recorded:,} payments. {files.LATE_PAYER} paid once too late, and "
+        "still owes a part of another."
+    )
+    tell("Writing the documents ...")
+    for run in (f"forecast-{files.YEARS[-1]}", corrected, f"final-{files.YEARS[0]}"):
+        workspace.report(run)
+    workspace.report(cleared, party="all")
+    workspace.write_index()
+
+
+def _tenth_after(month: Period) -> date:
+    return month.shifted(1).first_day.replace(day=10)

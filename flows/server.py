@@ -2,13 +2,15 @@
 
 import logging
 import os
+import re
+import secrets
 import socket
 import subprocess
 import sys
 import time
 import urllib.request
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from itc.errors import Busy, Refusal, is_utf8
@@ -24,12 +26,18 @@ class LocalServer:
 
     def __init__(self, home: Path, port: int = 0, serving: bool = False) -> None:
         home.mkdir(parents=True, exist_ok=True)
+        self.login = f"itc:{_kept_password(home / 'password') if serving else secrets.token_urlsafe(18)}"
         self.log, self.port = home / "server.log", _free_port(port)
         self.url = f"http://{LOOPBACK}:{self.port}/api"
         settings = {"PREFECT_HOME": str(home), "PREFECT_API_URL": self.url, "PREFECT_SERVER_UI_ENABLED": str(serving)}
         settings |= {"PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui")}
-        # The flows use no blocks, and registering them takes a quarter of a first start.
-        settings |= {"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"}
+        # It holds every party's amounts, so neither a web page nor another user of this machine may read it.
+        settings |= {"PREFECT_SERVER_API_AUTH_STRING": self.login, "PREFECT_API_AUTH_STRING": self.login}
+        settings |= {
+            "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": f"{self.url.removesuffix('/api')},http://localhost:{self.port}"
+        }
+        # Only the UI's notifications need blocks, and registering them takes a quarter of a first start.
+        settings |= {"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": str(serving)}
         command = ["server", "start", "--host", LOOPBACK, "--port", str(self.port)]
         if not serving:
             command.append("--no-services")  # only a server that stays needs the scheduler
@@ -62,6 +70,13 @@ class LocalServer:
             self.process.wait()
 
 
+def _kept_password(path: Path) -> str:
+    if not (path.exists() and path.read_text(encoding="utf-8").strip()):
+        path.touch(0o600)
+        path.write_text(secrets.token_urlsafe(18), encoding="utf-8")
+    return path.read_text(encoding="utf-8").strip()
+
+
 def _free_port(wanted: int) -> int:
     with socket.socket() as probe:
         if os.name != "nt":
@@ -76,7 +91,7 @@ def _free_port(wanted: int) -> int:
 @contextmanager
 def prefect_server(home: Path, port: int = 0, serving: bool = False) -> Iterator["Connection"]:
     """Starts the server at once. Other work can go on until `Connection.wait` is called."""
-    from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+    from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, get_current_settings, temporary_settings
 
     if not is_utf8(home):
         raise Refusal(f"Prefect cannot work in {home.parent}: the path is not UTF-8. Rename that folder.")
@@ -86,7 +101,7 @@ def prefect_server(home: Path, port: int = 0, serving: bool = False) -> Iterator
     os.environ["NO_PROXY"] = os.environ["no_proxy"] = ",".join(filter(None, (os.environ.get("no_proxy"), LOOPBACK)))
     server = LocalServer(home, port, serving)
     try:
-        with temporary_settings({PREFECT_API_URL: server.url}):
+        with temporary_settings({PREFECT_API_URL: server.url, PREFECT_API_AUTH_STRING: server.login}):
             yield Connection(server.url, server)
             _send_what_is_queued()
     finally:
@@ -96,6 +111,35 @@ def prefect_server(home: Path, port: int = 0, serving: bool = False) -> Iterator
 class Connection:
     def __init__(self, url: str, local: LocalServer | None) -> None:
         self.url, self.local = url, local
+
+    @property
+    def description(self) -> str:
+        """Which server gets the amounts, and how it was chosen."""
+        from prefect.context import get_settings_context
+
+        if self.local:
+            return f"Using a local Prefect server at {self.url}, since no other is named."
+        shown = re.sub(r"//[^/]*@", "//", self.url)
+        if os.environ.get("PREFECT_API_URL") == self.url:
+            return f"Using the Prefect server at {shown}, which PREFECT_API_URL names."
+        profile = get_settings_context().profile
+        is_own = self.url in map(str, profile.settings.values())
+        source = (
+            f"your Prefect profile '{profile.name}'" if is_own else "a .env, prefect.toml or pyproject.toml file here"
+        )
+        return (
+            f"Warning: using the Prefect server at {shown}, which {source} names. It receives every party's amounts. "
+            "If that is not meant, "
+            f"{'run `prefect config unset PREFECT_API_URL`' if is_own else 'remove the address there'}."
+        )
+
+    def is_alive(self) -> bool:
+        if self.local:
+            return self.local.process.poll() is None
+        with suppress(Busy):
+            self.wait()
+            return True
+        return False
 
     def wait(self) -> None:
         from prefect.client.orchestration import get_client

@@ -1,5 +1,6 @@
-"""The flows of a settlement year. `workspace` is the path of the workspace folder."""
+"""The flows of a settlement year. `workspace` is its folder, and `today` the day that notices bear."""
 
+from datetime import date
 from typing import Any
 
 from prefect import flow
@@ -22,20 +23,24 @@ def ingest_flow(workspace: str, paths: list[str], restate: bool = False, timezon
 
 
 @flow(name="itc-month", flow_run_name="month {month}")
-def month_flow(workspace: str, month: str, documents: bool = True, fetch: str | None = None) -> dict[str, Any]:
+def month_flow(
+    workspace: str, month: str, documents: bool = True, fetch: str | None = None, today: date | None = None
+) -> dict[str, Any]:
     """Validates a month and settles it provisionally. `fetch` names a source to download it from first."""
     if fetch:
         fetch_period(workspace, fetch, month)
     validate_period(workspace, month)
-    return _reported(workspace, issue_run(workspace, "settle", month), documents)
+    return _reported(workspace, issue_run(workspace, "settle", month, today=today), documents)
 
 
 @flow(name="itc-months", flow_run_name="months {months}")
-def months_flow(workspace: str, months: str, documents: bool = True, fetch: str | None = None) -> list[dict[str, Any]]:
+def months_flow(
+    workspace: str, months: str, documents: bool = True, fetch: str | None = None, today: date | None = None
+) -> list[dict[str, Any]]:
     """The same for a range such as 2024-01..2024-06. All of its months are posted, or none."""
     if fetch:
         fetch_period(workspace, fetch, months)
-    issued = issue_months(workspace, months)
+    issued = issue_months(workspace, months, today)
     if documents:
         _write_all(workspace, [month["run"] for month in issued])
     return issued
@@ -48,10 +53,10 @@ def forecast_flow(workspace: str, year: int, reference: str | None = None, docum
 
 
 @flow(name="itc-year-end", flow_run_name="year-end {year}")
-def year_end_flow(workspace: str, year: int, documents: bool = True) -> dict[str, Any]:
+def year_end_flow(workspace: str, year: int, documents: bool = True, today: date | None = None) -> dict[str, Any]:
     """Validates a year and clears it."""
     validate_period(workspace, str(year))
-    return _reported(workspace, issue_run(workspace, "clear", str(year)), documents)
+    return _reported(workspace, issue_run(workspace, "clear", str(year), today=today), documents)
 
 
 def _reported(workspace: str, issued: dict[str, Any], documents: bool) -> dict[str, Any]:

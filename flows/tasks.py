@@ -3,6 +3,7 @@
 import errno
 from collections.abc import Callable
 from datetime import date
+from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 from prefect import Task, get_run_logger, task
@@ -13,6 +14,9 @@ from prefect.client.schemas.objects import State, TaskRun
 from itc.errors import Busy
 from itc.settlement.computing import Blocked
 from itc.settlement.issuing import Issued
+from itc.timetable.alerts import send_alerts
+from itc.timetable.attention import Matter
+from itc.timetable.catch_up import CatchUp
 from itc.timetable.inbox import Intake
 from itc.timetable.steps import Step
 from itc.workspace import Workspace
@@ -79,8 +83,10 @@ def validate_period(workspace: str, period: str) -> None:
 
 
 @step("{command} {period}")
-def issue_run(workspace: str, command: str, period: str, reference: str | None = None) -> dict[str, Any]:
-    opened = Workspace(workspace)
+def issue_run(
+    workspace: str, command: str, period: str, reference: str | None = None, today: date | None = None
+) -> dict[str, Any]:
+    opened = Workspace(workspace, today=today)
     issued: Issued = opened.forecast(period, reference) if command == "forecast" else getattr(opened, command)(period)
     return _announced(issued)
 
@@ -93,14 +99,44 @@ def take_step(workspace: str, due: Step) -> Issued:
 
 
 @step("settle {months}")
-def issue_months(workspace: str, months: str) -> list[dict[str, Any]]:
-    return [_announced(issued) for issued in Workspace(workspace).settle_months(months)]
+def issue_months(workspace: str, months: str, today: date | None = None) -> list[dict[str, Any]]:
+    return [_announced(issued) for issued in Workspace(workspace, today=today).settle_months(months)]
 
 
 @step("documents of {run}")
 def write_documents(workspace: str, run: str) -> None:
-    paths = Workspace(workspace).report(run)
-    artifact(f"documents-{run}", [{"file": path} for path in paths], f"Documents of {run}")
+    paths = Workspace(workspace).report(run, party="all")
+    places = dict.fromkeys(path.parent if path.parent.parent.name == "parties" else path for path in paths)
+    artifact(f"documents-{run}", [{"file": path} for path in places], f"Documents of {run}")
+
+
+@step("payment notices")
+def issue_notices(workspace: str, today: date) -> None:
+    Workspace(workspace, today=today).payments.issue()
+
+
+@step("alerts")
+def alert(workspace: str, today: date | None, outcome: CatchUp | None) -> list[str]:
+    """With no outcome, the timetable itself has failed. Whatever goes wrong here is only a note."""
+    try:
+        if outcome is None:
+            stopped = Matter("failed", "timetable", "The timetable could not run. Try `itc run due`.")
+            return send_alerts(Path(workspace), [stopped], with_amounts=False, is_complete=False)
+        opened = Workspace(workspace)
+        stuck = [
+            Matter(kind, name, f"The {name} is {kind}.", " ".join(faults[:3]))
+            for kind, steps in (("blocked", outcome.blocked), ("held", outcome.held))
+            for name, faults in steps.items()
+            if name != "inbox"
+        ]
+        others = [
+            m
+            for m in opened.attention(today, thorough=False)
+            if m.subject not in {*outcome.blocked, *outcome.held, *outcome.held_back}
+        ]
+        return send_alerts(opened.path, [*stuck, *others], opened.config().settlement.alerts.amounts)
+    except Exception as error:
+        return [f"No alert was sent ({type(error).__name__})."]
 
 
 @step("index page")

@@ -5,7 +5,18 @@ from datetime import date
 from prefect import flow
 
 from itc.errors import Refusal
-from itc.flows.tasks import artifact, fetch_period, ingest_inbox, take_step, write_documents, write_index
+from itc.flows.tasks import (
+    alert,
+    artifact,
+    fetch_period,
+    ingest_inbox,
+    issue_notices,
+    take_step,
+    write_documents,
+    write_index,
+)
+from itc.payments.register import Register
+from itc.timetable.alerts import addresses
 from itc.timetable.catch_up import CatchUp, take_due_steps
 from itc.timetable.steps import Step
 from itc.workspace import Workspace
@@ -19,7 +30,23 @@ class StepsBlocked(Refusal):
 
 @flow(name="itc-due")
 def due_flow(workspace: str, today: date | None = None) -> CatchUp:
-    """Ingests the inbox, then takes each step that is due and not done, and writes the documents."""
+    """Ingests the inbox, then takes each step that is due and not done, and writes notices and documents."""
+    try:
+        outcome = _catch_up(workspace, today)
+    except Exception:
+        if addresses():
+            alert(workspace, today, None)
+        raise
+    outcome.notes += alert(workspace, today, outcome) if addresses() else []
+    if outcome.faults:
+        artifact("blocked", [{"finding": fault} for fault in outcome.faults], f"Blocked on {today or date.today()}")
+        blocked = StepsBlocked(*outcome.faults)
+        blocked.outcome = outcome
+        raise blocked
+    return outcome
+
+
+def _catch_up(workspace: str, today: date | None) -> CatchUp:
     opened = Workspace(workspace)
     today, source = today or opened.today(), opened.config().settlement.fetch
     outcome = CatchUp()
@@ -33,15 +60,12 @@ def due_flow(workspace: str, today: date | None = None) -> CatchUp:
         return outcome.made(take_step(workspace, step))
 
     take_due_steps(opened.config(), today, opened.lake, take, outcome)
+    if Register(opened.lake().journal).pending:
+        issue_notices(workspace, today)
     for run in opened.unreported():
         with outcome.despite_open_files(f"documents of {run}"):
             write_documents(workspace, run)
             outcome.documents.append(run)
     with outcome.despite_open_files("index page"):
         write_index(workspace, today, thorough=bool(outcome.blocked or outcome.held))
-    if outcome.faults:
-        artifact("blocked", [{"finding": fault} for fault in outcome.faults], f"Blocked on {today}")
-        blocked = StepsBlocked(*outcome.faults)
-        blocked.outcome = outcome
-        raise blocked
     return outcome

@@ -1,6 +1,10 @@
+import json
 import os
 import socket
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
@@ -16,7 +20,14 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def isolated(monkeypatch, tmp_path_factory):
     """No test sees the user's workspace or Prefect server, and none can reach beyond loopback."""
-    for name in ("ITC_WORKSPACE", "PREFECT_API_URL", "PREFECT_PROFILE", "ENTSOE_TOKEN", "ENTSOE_API_KEY"):
+    for name in (
+        "ITC_WORKSPACE",
+        "PREFECT_API_URL",
+        "PREFECT_PROFILE",
+        "ENTSOE_TOKEN",
+        "ENTSOE_API_KEY",
+        "ITC_ALERT_URLS",
+    ):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path_factory.getbasetemp() / "prefect"))
     connect = socket.socket.connect
@@ -56,8 +67,34 @@ def prefect_server(tmp_path_factory):
 @pytest.fixture
 def prefect_client(prefect_server, monkeypatch):
     from prefect.client.orchestration import get_client
-    from prefect.settings import PREFECT_API_URL, temporary_settings
+    from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
 
     monkeypatch.setenv("PREFECT_API_URL", prefect_server.url)
-    with temporary_settings({PREFECT_API_URL: prefect_server.url}), get_client(sync_client=True) as connected:
+    monkeypatch.setenv("PREFECT_API_AUTH_STRING", prefect_server.login)
+    with (
+        temporary_settings({PREFECT_API_URL: prefect_server.url, PREFECT_API_AUTH_STRING: prefect_server.login}),
+        get_client(sync_client=True) as connected,
+    ):
         yield connected
+
+
+@pytest.fixture
+def webhook(monkeypatch):
+    """A loopback server that keeps the message of each alert."""
+    state = SimpleNamespace(bodies=[], status=200)
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            state.bodies.append(json.loads(self.rfile.read(int(self.headers["Content-Length"])))["message"])
+            self.send_response(state.status)
+            self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    state.url = f"json://127.0.0.1:{server.server_port}/"
+    yield state
+    server.shutdown()

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from itc.config_reader.config import Config
     from itc.config_reader.membership import Membership
     from itc.config_reader.settlement import Settlement
+    from itc.desks import Disputes, Payments
     from itc.fetch.fetching import Fetched
     from itc.intake.withdrawing import Withdrawn
     from itc.lake.summaries import Ingested
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     from itc.settlement.issuing import Issued
     from itc.settlement.review import Confirm, Intent
     from itc.settlement.voids import Voided
+    from itc.timetable.attention import Matter
     from itc.timetable.calendar import Appointment
     from itc.timetable.catch_up import CatchUp
     from itc.timetable.inbox import Intake
@@ -60,13 +62,20 @@ PeriodLike = str | int | Period
 class Workspace:
     """A folder with `config/` and `data_lake/`. Every method raises `itc.Refusal` for what it cannot do."""
 
-    def __init__(self, path: PathLike | None = None, progress: Tell = silent, confirm: Confirm | None = None) -> None:
+    def __init__(
+        self,
+        path: PathLike | None = None,
+        progress: Tell = silent,
+        confirm: Confirm | None = None,
+        today: date | None = None,
+    ) -> None:
         """Opens `path`, else the folder in ITC_WORKSPACE, else the current one. `progress` hears of long work.
 
         `confirm` is given the reasons before a period is repriced or a determined year reopened, and may say no.
+        With `today`, it acts as on that day, and notices bear that date.
         """
         self.path = Path(path or os.environ.get("ITC_WORKSPACE") or ".").resolve()
-        self.progress, self.confirm = progress, confirm
+        self.progress, self.confirm, self._today = progress, confirm, today
         if not (self.path / "config").is_dir():
             raise Refusal(
                 f"{self.path} is not a workspace: it has no config/ folder. "
@@ -98,6 +107,20 @@ class Workspace:
         from itc.settlement.cost_forms import CostForms
 
         return CostForms(self._config_path())
+
+    @property
+    def payments(self) -> Payments:
+        """Notices and receipts: `list`, `record`, `accounts`, `issue`, `side`, `assign`, `withdraw` and `cancel`."""
+        from itc.desks import Payments
+
+        return Payments(self, self._refresh_documents)
+
+    @property
+    def disputes(self) -> Disputes:
+        """`list`, `open` and `close`."""
+        from itc.desks import Disputes
+
+        return Disputes(self, self._refresh_documents)
 
     def config(self) -> Config:
         """`config/` as it is now, checked."""
@@ -309,15 +332,17 @@ class Workspace:
         from itc.settlement.voids import void
 
         with transaction(self.lake_path, dry_run) as writing:
-            voided = void(writing, run, cascade, self._intent(dry_run, reason=reason), self._settlement())
-            stale = _committed(writing, dry_run, self._usable_config())
-        voided.notes.extend(self._refresh_documents([] if dry_run else voided.runs))
+            config, intent = self._usable_config(), self._intent(dry_run, reason=reason)
+            voided = void(writing, run, cascade, intent, self._settlement(), config.accounts if config else [])
+            stale = _committed(writing, dry_run, config)
+        netted = [name for record in writing.records for name in record.get("runs", ()) if not name.startswith("void-")]
+        voided.notes.extend(self._refresh_documents([] if dry_run else [*voided.runs, *netted]))
         return replace(voided, out_of_date=stale)
 
     def _intent(self, dry_run: bool, upgrade: bool = False, reason: str = "") -> Intent:
         from itc.settlement.review import Intent
 
-        return Intent(dry_run, upgrade, reason, confirm=self.confirm)
+        return Intent(dry_run, upgrade, reason, confirm=self.confirm, today=self.today())
 
     def _issue(self, kind: Kind, period: Period, reference: Period | None, intent: Intent) -> Issued:
         from itc.settlement.issuing import issue
@@ -346,14 +371,20 @@ class Workspace:
             self.write_index()
         return notes
 
-    def report(self, run: str, out: PathLike | None = None) -> list[Path]:
-        """Writes a run's documents: PDF, HTML, Excel, CSV, JSON and the payment list."""
-        from itc.reports.publishing import publish
+    def report(self, run: str, out: PathLike | None = None, party: str | None = None) -> list[Path]:
+        """Writes a run's documents: PDF, HTML, Excel, CSV, JSON and the payment notices.
+
+        With `party`, it writes that party's own alone. With `party="all"`, it adds a folder for each party.
+        """
+        from itc.reports.publishing import EVERYONE, PARTIES, publish, publish_party
 
         with inspection(self.lake_path) as lake:
             name = book_of(lake).find(run).run
             self.progress(f"Writing the documents of {name}")
-            return publish(lake, name, Path(out) if out else self.documents_path / name, stamped=not out)
+            folder = Path(out) if out else self.documents_path / name
+            if party and party != EVERYONE:
+                return publish_party(lake, name, party.upper(), folder if out else folder / PARTIES / party.upper())
+            return publish(lake, name, folder, stamped=not out, parties=bool(party))
 
     def unreported(self) -> list[str]:
         """Runs whose documents are missing, or older than their approvals."""
@@ -406,7 +437,7 @@ class Workspace:
 
     def today(self) -> date:
         """The date in the workspace's time zone."""
-        return datetime.now(zone_named(self._settlement().timezone)).date()
+        return self._today or datetime.now(zone_named(self._settlement().timezone)).date()
 
     def calendar(self, year: PeriodLike, today: date | None = None, thorough: bool = True) -> list[Appointment]:
         """The year's steps with their states. If `thorough`, due steps are validated to see what blocks them."""
@@ -416,9 +447,23 @@ class Workspace:
         attempt = (lambda step: self.take_step(step, dry_run=True)) if thorough else None
         return appointments(Progress(self.lake()), self.config(), _year(year).year, today or self.today(), attempt)
 
+    def attention(self, today: date | None = None, thorough: bool = True) -> list[Matter]:
+        """What needs a person now: steps, refused files, near deadlines, overdue payments and disputes."""
+        from itc.timetable.attention import matters
+        from itc.timetable.inbox import FOLDER, last_intake
+        from itc.timetable.steps import years_with_costs
+
+        config, today = self.config(), today or self.today()
+        steps = (step for year in years_with_costs(config) for step in self.calendar(year, today, thorough))
+        inbox, ahead = last_intake(self.path / FOLDER), config.settlement.alerts.days_ahead
+        return list(matters(steps, inbox, self.payments.list(today), self.disputes.list(), ahead))
+
     def take_step(self, step: Step, dry_run: bool = False) -> Issued:
-        """Makes the run for one step of the timetable, unless it must be held for a person."""
-        intent = replace(self._intent(dry_run), unattended=True, confirm=None)
+        """Makes the run for one step of the timetable, unless it must be held for a person.
+
+        Its notices are left to `payments.issue`, so that several steps are netted.
+        """
+        intent = replace(self._intent(dry_run), unattended=True, confirm=None, today=None)
         return self._issue(step.run_kind, step.period, None if step.run_kind == "forecast" else step.period, intent)
 
     def preview_due(self, today: date | None = None) -> CatchUp:

@@ -12,7 +12,7 @@ import pytest
 
 from itc import Workspace
 from itc.periods import Period
-from support import FLOWS, ROOT, chain, edit, itc, rows_of, stored, write
+from support import FLOWS, ROOT, chain, edit, itc, itc_process, rows_of, stored, write
 
 on_one_server = pytest.mark.xdist_group("prefect")
 SUFFIXES = {".pdf", ".html", ".xlsx", ".csv", ".json"}
@@ -122,7 +122,12 @@ def test_serve_starts_a_server_with_its_ui_and_runs_the_timetable(tmp_path):
     with log.open("w") as output, httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False) as web:
         serving = subprocess.Popen(command, stdout=output, stderr=output)
         try:
-            wait_for(lambda: "Serving the timetable" in log.read_text() or serving.poll() is not None)
+            wait_for(lambda: "Its password is" in log.read_text() or serving.poll() is not None)
+            assert web.post("/api/artifacts/filter").status_code == 401
+            web.auth = tuple(log.read_text().partition("Its password is ")[2].split()[0].split(":"))
+            elsewhere = web.post("/api/block_types/filter", headers={"Origin": "http://other.invalid"})
+            assert "access-control-allow-origin" not in elsewhere.headers
+            assert "slack-webhook" in elsewhere.text
             assert "<html" in web.get("/", follow_redirects=True).text.lower()
             (deployment,) = wait_for(lambda: web.post("/api/deployments/filter").json())
             assert deployment["schedules"][0]["schedule"]["cron"] == "0 3 * * *"
@@ -161,3 +166,58 @@ def test_files_that_are_open_in_excel_do_not_stop_the_rest(prefect_client, tmp_p
     assert (len(result["runs"]), result["documents"]) == (2, ["provisional-2026-01-v1"])
     assert sum("open in another program" in note for note in result["notes"]) == 2
     assert itc(*due, workspace=workspace).json["documents"] == ["forecast-2026-v1"]
+
+
+@pytest.mark.slow
+def test_serve_ends_when_its_server_has_died(tmp_path):
+    import psutil
+
+    log = tmp_path / "serve.log"
+    with log.open("w") as output:
+        command = [sys.executable, "-m", "itc", "serve", "--port", "0", "-w", chain(tmp_path / "w").path]
+        serving = subprocess.Popen(command, stdout=output, stderr=output)
+        try:
+            wait_for(lambda: "Its password is" in log.read_text() or serving.poll() is not None)
+            for child in psutil.Process(serving.pid).children(recursive=True):
+                child.kill()
+            assert (serving.wait(120), "server has stopped" in log.read_text()) == (1, True)
+        finally:
+            serving.kill()
+
+
+@on_one_server
+def test_a_profile_that_names_a_server_is_warned_of(prefect_server, tmp_path):
+    home = tmp_path / "home"
+    settings = f'PREFECT_API_URL = "{prefect_server.url}"\nPREFECT_API_AUTH_STRING = "{prefect_server.login}"\n'
+    write(home / "profiles.toml", f'active = "old"\n[profiles.old]\n{settings}')
+    result = itc_process(
+        "run", "month", "2025-01", "-w", chain(tmp_path / "w").path, env=os.environ | {"PREFECT_HOME": str(home)}
+    )
+    assert f"server at {prefect_server.url}, which your Prefect profile 'old' names" in result.err
+
+
+@on_one_server
+def test_steps_that_are_taken_together_are_netted_and_each_party_gets_a_folder(prefect_client, tmp_path):
+    workspace = costs_of(chain(tmp_path, (2025, 2026)), 2026)
+    assert itc("run", "due", "--today", "2026-03-10", workspace=workspace).status == 0
+    items = workspace.payments.list().items
+    assert [(len(row["runs"]), row["issued_on"], str(row["pay_by"])) for row in items] == [
+        (2, "2026-03-10", "2026-07-31")
+    ] * 3
+    assert len(list((workspace.documents_path / "provisional-2026-02-v1" / "parties" / "FR").iterdir())) == 3
+
+
+@on_one_server
+def test_a_blocked_step_is_alerted_once_and_a_dead_address_fails_nothing(
+    prefect_client, tmp_path, monkeypatch, webhook
+):
+    workspace = costs_of(chain(tmp_path), 2026)
+    monkeypatch.setenv("ITC_ALERT_URLS", f"no-such-service://x {webhook.url}")
+    for _ in range(2):
+        result = itc("run", "due", "--today", "2026-02-10", workspace=workspace)
+        assert "address 1 of ITC_ALERT_URLS failed" in result.err
+    assert ["month 2026-01 is blocked" in body for body in webhook.bodies] == [True]
+    assert workspace.book().latest("forecast", 2026)
+    write(workspace.path / "config" / "parties.csv", "broken")
+    assert itc("run", "due", workspace=workspace).status == 1
+    assert "could not run" in webhook.bodies[-1]

@@ -11,7 +11,7 @@ from itc import Refusal, Workspace
 from itc.ledger.order import forecast_in_force
 from itc.periods import Period
 from itc.settlement import preparation
-from support import YEARS, configure, new_workspace, steady, supply
+from support import YEARS, configure, new_workspace, settings, steady, supply, write
 
 PARTIES = ("AT", "CH", "FR", "IT")
 BORDERS = ("FR,CH", "CH,IT", "AT,CH", "AT,IT", "FR,IT", "GB,FR")
@@ -23,6 +23,7 @@ EXPECTED_REFUSALS = ("No flows", "first.", "is fixed", "is cleared")
 class History:
     def __init__(self, folder, seed):
         self.chance, self.flows = random.Random(seed), {}
+        self.paying, self.paid = random.Random(-seed), []
         self.workspace = new_workspace(folder, PARTIES, recovery="carry_over")
         supply(self.workspace, LOAD)
 
@@ -79,6 +80,33 @@ class History:
             finally:
                 self.workspace.withdraw("slip.csv", reason="A slip")
 
+    def pay(self):
+        """Some notices are paid in full, in part or twice over. Some are cancelled, and some receipts withdrawn."""
+        desk, chance = self.workspace.payments, self.paying
+        route, minimum = chance.choice(["through_fund", "between_parties"]), chance.choice([0, 5000])
+        settings(self.workspace, recovery="carry_over", extra=f"payments: {{route: {route}, minimum_eur: {minimum}}}\n")
+        for row in chance.sample(items := desk.list().items, min(len(items), 3)):
+            amount = round(row["noticed_eur"] * Decimal(chance.choice(["1", "0.4", "2"])), 2)
+            text = f"date,reference,amount_eur,id\n2025-01-01,{row['reference']},{amount},{len(self.paid)}\n"
+            desk.record(write(self.workspace.path / f"bank-{len(self.paid)}.csv", text))
+            self.paid.append((row["payer"], row["payee"], amount))
+            if (dice := chance.random()) < 0.15:
+                desk.withdraw(f"bank-{len(self.paid) - 1}.csv", reason="By chance")
+                self.paid[-1] = (*self.paid[-1][:2], 0)
+            elif dice < 0.3 and not row["note"].startswith("Cancelled"):
+                desk.cancel(row["reference"], reason="By chance")
+
+    def check_payments(self):
+        """What the ledger made due is paid, open or waiting, by this test's own record of the payments."""
+        position, due = self.workspace.payments.list(), totals(self.workspace)
+        for party in PARTIES:
+            paid = sum(eur * ((payee == party) - (payer == party)) for payer, payee, eur in self.paid)
+            still_open = sum(r["open_eur"] * ((r["payee"] == party) - (r["payer"] == party)) for r in position.items)
+            waiting = sum(row["amount_eur"] for row in position.waiting if row["party"] == party)
+            assert due[party] == paid + still_open + waiting
+            assert abs(waiting) < 5000 * len(PARTIES)
+        assert all(row["amount_eur"] == row["paid_eur"] + row["open_eur"] for row in position.items)
+
     def check_cash(self):
         """From the stored results alone, not through the product's own check."""
         runs = [self.workspace.run(entry.run) for entry in self.workspace.book().standing if entry.kind != "forecast"]
@@ -111,6 +139,9 @@ def test_random_history(tmp_path, monkeypatch, seed):
         except Refusal as refused:
             assert any(reason in str(refused) for reason in EXPECTED_REFUSALS), refused
         history.check_cash()
+        history.check_payments()
+        history.pay()
+        history.check_payments()
     lived = history.workspace
     for year in YEARS:
         history.ingest(year)

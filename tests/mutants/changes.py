@@ -10,7 +10,10 @@ NO_MONEY = ("sql/lake/", "sql/volumes/one_hour.sql")
 PYTHON = {
     "money.py": ("half_up", "total", "share_out"),
     "rules/fund.py": None,
+    "rules/months.py": ("add_up_months", "_of_month"),
     "rules/results.py": None,
+    "payments/transfers.py": None,
+    "payments/interest.py": None,
     "ledger/runs.py": ("with_dues", "_transfers"),
 }
 SQL_RULES = (

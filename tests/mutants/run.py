@@ -19,7 +19,14 @@ from changes import mutants
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
-TESTS = ("test_scenarios.py", "test_money.py", "rules", "ledger/test_order.py", "ledger/test_dead_ends.py")
+TESTS = (
+    "test_scenarios.py",
+    "test_money.py",
+    "rules",
+    "ledger/test_order.py",
+    "ledger/test_dead_ends.py",
+    "payments/test_arithmetic.py",
+)
 GOAL, SECONDS = 0.95, 600
 
 

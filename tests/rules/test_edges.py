@@ -7,8 +7,9 @@ from types import SimpleNamespace
 import pytest
 
 from itc import Workspace
+from itc.config_reader.rulebooks import rulebook
 from itc.rules.database import empty_database
-from itc.rules.fund import _share_balance
+from itc.rules.fund import _share_balance, settle_fund
 from support import ROOT, chain, column, configure, edit, eur, new_workspace, steady, supply, write
 
 LAST_FIFTH = "2025-10-20"  # 1,752 of 8,760 hours are left
@@ -54,14 +55,14 @@ def test_a_non_market_share_counts_in_both_directions_and_only_between_members(t
 
 
 def test_a_member_with_no_border_has_no_volumes(tmp_path):
-    for rulebook, names in (
+    for name, names in (
         ("ec2005", ("export_mwh", "import_mwh", "transit_mwh", "perimeter_mwh", "canf_mwh")),
         ("eu838", ("perimeter_mwh", "canf_mwh")),
         ("etso2003", ("perimeter_mwh", "scheduled_export_mwh", "net_export_mwh")),
     ):
         options = {"schedules": "physical", "recovery": "exact", "perimeter_fee_eur_per_mwh": 1}
         workspace = new_workspace(
-            tmp_path / rulebook, ("CH", "FR", "IT", "NO"), rulebook, perimeter_direction="both", **options
+            tmp_path / name, ("CH", "FR", "IT", "NO"), name, perimeter_direction="both", **options
         )
         supply(workspace, steady({"FR,CH": 200, "CH,IT": 200}), "flows.csv")
         supply(workspace, steady(dict.fromkeys(("FR", "CH", "IT", "NO"), 1800), column="load_mw"), "load.csv")
@@ -170,3 +171,11 @@ def test_the_fee_is_proposed_on_a_single_megawatt_hour(tmp_path, losses_mwh, fee
     supply(workspace, "start,end,from,to,flow_mw\n" + "".join(rows))
     edit(workspace, "costs.csv", ",876\n", f",{losses_mwh}\n")
     assert workspace.forecast(2026, 2025).run.funds[0].proposals == eur(perimeter_fee_eur_per_mwh=fee)
+
+
+def test_a_forecast_whose_rates_are_all_stated_works_none_out(tmp_path):
+    workspace = chain(tmp_path, rulebook="etso2003", schedules="physical")
+    book = rulebook("etso2003")
+    run = workspace.forecast(2025, 2025).run
+    stated = book.model_copy(update={"charges": book.charges[:1]})
+    assert settle_fund(stated, run.terms, run.accounts, [])[1].rates == eur(declared_export="0.5")

@@ -19,6 +19,10 @@ from itc.lake.store import Lake
 from itc.ledger.book import Book, Entry
 from itc.ledger.runs import Run
 from itc.ledger.statements import posting_rows
+from itc.payments import disputes
+from itc.payments.disputes import last_entry_about
+from itc.payments.register import Register
+from itc.payments.statements import NOTICE_COLUMNS, notice_row
 from itc.resources import shipped_config, sql_step
 from itc.settlement.records import book_of, job_at, load_run, run_folder
 from itc.spreadsheets import csv_file
@@ -43,9 +47,13 @@ def rulebook_members(book: Rulebook) -> dict[str, bytes]:
     return {f"rulebook/{book.name}.yaml": text} | steps
 
 
-def about(run: Run, entry: Entry) -> dict[str, object]:
+def about(run: Run, entry: Entry, lake: Lake) -> dict[str, object]:
+    """The journal goes on beyond the run as far as its disputes and side payments do."""
     versions = {"exported_with": __version__, "calculated_with": run.product_version, "libraries": run.libraries}
-    return {"run": run.run, "journal_entries": entry.journal_entry} | versions
+    return {
+        "run": run.run,
+        "journal_entries": max(entry.journal_entry, last_entry_about(lake.journal, entry.run)),
+    } | versions
 
 
 def derived_members(lake: Lake, entry: Entry, before: Book) -> dict[str, bytes]:
@@ -60,6 +68,10 @@ def derived_members(lake: Lake, entry: Entry, before: Book) -> dict[str, bytes]:
     }
     columns = ("run", "period", "party", "scheme", "due_eur", "carried_out_eur")
     members = {f"config/{name}": lake.read(raw_path(sha256)) for name, sha256 in entry.config.items()}
+    if found := disputes.disputes(lake.journal, entry.run):
+        members["ledger/disputes.csv"] = csv_file(found, disputes.COLUMNS)
+    if sides := [notice_row(notice) for notice in Register(lake.journal).of_run(entry.run) if "side" in notice.issue]:
+        members["ledger/side-payments.csv"] = csv_file(sides, NOTICE_COLUMNS)
     return members | {
         "README.txt": README,
         "ledger/opening.json": json_bytes(opening),
@@ -84,11 +96,11 @@ def _lake_paths(lake: Lake, entry: Entry) -> set[str]:
 
 def _members(lake: Lake, entry: Entry, before: Book) -> Iterator[tuple[str, bytes]]:
     run = load_run(lake, entry.run)
-    yield ABOUT, json_bytes(about(run, entry))
+    yield ABOUT, json_bytes(about(run, entry, lake))
     yield from sorted((derived_members(lake, entry, before) | rulebook_members(run.rulebook)).items())
     for past in lake.journal.entries:
         yield LAKE + entry_path(past.number), (lake.root / entry_path(past.number)).read_bytes()
-    for path in sorted(_lake_paths(lake, entry)):
+    for path in sorted(_lake_paths(lake.until(entry.journal_entry), entry)):
         yield LAKE + path, lake.read(path)
 
 
@@ -97,7 +109,7 @@ def export_bundle(whole: Lake, name: str, target: Path, key_path: Path | None) -
     entry = book.find(name)
     if target.exists() and not _is_bundle(target):
         raise Refusal(f"{target} exists and is no audit bundle, so it is not overwritten. Choose another name.")
-    lake, hashes = whole.until(entry.journal_entry), {}
+    lake, hashes = whole.until(max(entry.journal_entry, last_entry_about(whole.journal, entry.run))), {}
     with replacing_file(target) as file, zipfile.ZipFile(file, "w") as archive:
         for member, data in _members(lake, entry, book.before(entry.run)):
             hashes[member] = digest(data)

@@ -69,7 +69,7 @@ def _recomputed(bundle: Bundle, manifest: Manifest, progress: Tell, scratch: Pat
     verdict, before = rerun(lake, entry.run, progress, scratch), book.before(entry.run)
     run, exporter = load_run(lake, entry.run), stated["exported_with"]
     expected = derived_members(lake, entry, before)
-    expected[ABOUT] = json_bytes(about(run, entry) | {"exported_with": exporter})
+    expected[ABOUT] = json_bytes(about(run, entry, lake) | {"exported_with": exporter})
     faults = [
         f"{name} is not what the journal records." for name, data in expected.items() if bundle.read(name) != data
     ]
@@ -85,6 +85,8 @@ def _recomputed(bundle: Bundle, manifest: Manifest, progress: Tell, scratch: Pat
     (faults if is_known else verdict.notes).extend(_text_faults(bundle, texts, run, exporter))
     if faults:
         return Verdict(verdict.run, [*verdict.differences, *faults])
+    if told := [name for name in expected if name.endswith(("disputes.csv", "side-payments.csv"))]:
+        verdict.notes.append(f"Since this run, more was recorded about it: see {' and '.join(told)} in the bundle.")
     if before.entries:
         verdict.notes.append(
             f"The postings and rates of {len(before.entries)} earlier runs are taken as the journal gives them."

@@ -13,6 +13,7 @@ _MODULES = (
     "costs",
     "undoing",
     "documents",
+    "payments",
     "lookups",
     "audit",
     "grid",

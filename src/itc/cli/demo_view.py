@@ -17,6 +17,7 @@ def print_demo(workspace: Workspace) -> None:
         f"Inputs and config    {workspace.path}\n"
         f"Results (CSV, JSON)  {workspace.lake_path / 'runs'}\n"
         f"Try next             itc ledger --workspace {workspace.path}\n"
+        f"                     itc payments list --workspace {workspace.path}\n"
         f"                     itc compare {first.period} --workspace {workspace.path}\n"
         f"                     itc grid trace {workspace.path / 'grid'}\n"
         f"Open in a browser    {(workspace.documents_path / 'index.html').as_uri()}"

@@ -10,13 +10,28 @@ from itc.cli.app import DryRun, Reason, RunName, Today, Year, command, opened, s
 from itc.cli.output import print_table, say, tell
 
 
-@command(example="itc report final-2024\nitc report provisional-2024-03-v2 --out to-send/")
+@command(example="itc report final-2024\nitc report provisional-2024-03-v2 --party CH --out to-send/")
 def report(
-    run: RunName, out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: documents/RUN.")] = None
+    run: RunName,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: documents/RUN.")] = None,
+    party: Annotated[str | None, typer.Option(help="Only this party's own, or `all` to add a folder for each.")] = None,
 ) -> None:
-    """Write a run's documents: PDF, HTML, Excel, CSV, JSON and the payment list."""
+    """Write a run's documents: PDF, HTML, Excel, CSV, JSON and the payment notices."""
     workspace = opened()
-    paths = workspace.report(run, out)
+    paths = workspace.report(run, out, party)
+    if (
+        party
+        and party != "all"
+        and (
+            others := [
+                p.name for p in paths[0].parent.glob("*-v[0-9]*.pdf") if not p.stem.endswith(f"-{party.upper()}")
+            ]
+        )
+    ):
+        tell(
+            f"Warning: that folder also holds {others[0]}, which is not for {party.upper()} to see. Do not send all "
+            "of it."
+        )
     if not out:
         paths.append(workspace.write_index())
     show({"files": paths}, lambda: say("\n".join(map(str, paths))))

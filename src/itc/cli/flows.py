@@ -1,5 +1,6 @@
 """`itc run`: the Prefect flows."""
 
+import sys
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -97,8 +98,11 @@ def due(today: Today = None, dry_run: DryRun = False) -> None:
     """
     from dataclasses import asdict
 
+    from itc.timetable.alerts import addresses
+
     day = today.date() if today else None
-    opened().config()
+    if dry_run or not addresses():
+        opened().config()  # with alerts, the flow must start, to tell of a broken config
     outcome = opened().preview_due(day) if dry_run else _take_due_steps(day)
     verbs = ("Would ingest", "Would make") if dry_run else ("Ingested", "Made")
     lines = [f"{verbs[0]} {name}" for name in outcome.ingested] + [f"{verbs[1]} {name}" for name in outcome.runs]
@@ -140,13 +144,16 @@ def serve(
     """
     from itc.flows.serving import serve_timetable
 
-    def ready(url: str) -> None:
+    def ready(url: str, login: str | None) -> None:
         if shared.as_json:
-            print_json({"ui": url, "cron": cron})
+            print_json({"ui": url, "cron": cron, "login": login})
+            sys.stdout.flush()
         tell(f"Serving the timetable on '{cron}'. The Prefect UI is at {url}. Stop with Ctrl+C.")
+        if login:
+            tell(f"Its password is {login}")
 
     progress("Starting Prefect")
-    serve_timetable(opened(), cron, port, ready)
+    serve_timetable(opened(), cron, port, tell, ready)
 
 
 @command(run, "audit", example="itc run audit final-2024")
@@ -157,3 +164,30 @@ def audit(run: RunName) -> None:
 
         result = audit_flow(workspace, run)
     show(result, lambda: say(f"MATCH: all {result['amounts_compared']} amounts of {result['run']} agree."))
+
+
+@command(example="itc attention\nITC_ALERT_URLS=mailtos://... itc attention --test-alert")
+def attention(
+    today: Today = None,
+    test_alert: Annotated[
+        bool, typer.Option("--test-alert", help="Send a test to each address in ITC_ALERT_URLS.")
+    ] = False,
+) -> None:
+    """List what needs a person now: steps, refused files, deadlines and overdue payments."""
+    from itc.timetable import alerts
+
+    if test_alert:
+        results = [
+            alerts.deliver(address, "itc: a test", "Alerts reach this address.") for address in alerts.addresses()
+        ]
+        if not all(results or [False]):
+            fault = (
+                f"Address {results.index(False) + 1} of {alerts.VARIABLE} did not take the test"
+                if results
+                else f"{alerts.VARIABLE} is not set"
+            )
+            raise Refusal(f"{fault}. It holds Apprise addresses, with spaces between them.")
+        tell(f"Sent a test to {len(results)} addresses.")
+    found = opened().attention(today.date() if today else None)
+    text = "\n".join(f"{matter.text} {matter.detail}".strip() for matter in found) or "Nothing needs a person now."
+    show({"matters": [matter._asdict() for matter in found]}, lambda: say(text))

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from itc.cli.app import opened
-from itc.cli.output import progress
+from itc.cli.output import progress, tell
 
 
 @contextmanager
@@ -14,6 +14,7 @@ def _server(home: Path) -> Iterator[None]:
 
     progress("Starting Prefect")
     with prefect_server(home) as server:
+        tell(server.description)
         quiet_console()
         server.wait()
         progress("Running the flow")

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from itc.config_reader import tables
+from itc.config_reader.accounts import ACCOUNTS, BankAccount, account_row, check_accounts
 from itc.config_reader.expectations import EXPECTATIONS, read_expectations
 from itc.config_reader.rulebooks import rulebook
 from itc.config_reader.settlement import DEFAULT_RULEBOOK, Settlement
@@ -39,6 +40,7 @@ class Config:
     assets: list[tables.Asset]
     notes: list[str]
     monthly_costs: list[tables.Cost] = field(default_factory=list)
+    accounts: list[BankAccount] = field(default_factory=list)
 
     @property
     def timezone(self) -> str:
@@ -72,7 +74,11 @@ class Config:
 
 
 def load_config(folder: Path) -> Config:
-    names = [SETTLEMENT, EXPECTATIONS, *(f"{table}{suffix}" for table in TABLES for suffix in (".csv", ".xlsx"))]
+    names = [
+        SETTLEMENT,
+        EXPECTATIONS,
+        *(f"{table}{suffix}" for table in (*TABLES, "accounts") for suffix in (".csv", ".xlsx")),
+    ]
     return parse_config({name: read_bytes(folder / name) for name in names if (folder / name).exists()})
 
 
@@ -117,12 +123,14 @@ def _parse(contents: tuple[tuple[str, bytes], ...]) -> Config:
     assets = rows("assets", tables.ASSET_LIST, tables.asset_row)
     with faults.collecting():
         read_expectations(files.get(EXPECTATIONS, b""))
+    accounts = rows("accounts", ACCOUNTS, account_row)
+    check_accounts(accounts, [party.party for party in parties], faults, notes)
     tables.check_parties(parties, faults)
     tables.check_borders(borders, faults)
     tables.check_costs(costs, faults)
     faults.refuse_if_any()
     yearly, monthly = ([cost for cost in costs if bool(cost.month) == is_monthly] for is_monthly in (False, True))
-    return Config(files, settlement, parties, borders or None, yearly, assets, notes, monthly)
+    return Config(files, settlement, parties, borders or None, yearly, assets, notes, monthly, accounts)
 
 
 @cache

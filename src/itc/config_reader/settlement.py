@@ -50,6 +50,22 @@ class Hold:
 
 
 @dataclass(frozen=True)
+class PaymentTerms:
+    route: str = "through_fund"
+    issuer: str = ""
+    contact: str = ""
+    minimum_eur: Decimal = Decimal(0)
+    days_if_late: int = 30  # to pay a notice that is issued after its period's deadline
+    interest_percent: Decimal = Decimal(0)  # a year
+
+
+@dataclass(frozen=True)
+class AlertTerms:
+    amounts: bool = False
+    days_ahead: int = 7
+
+
+@dataclass(frozen=True)
 class Settlement:
     rulebook: str = DEFAULT_RULEBOOK
     timezone: str = "Europe/Brussels"
@@ -63,6 +79,8 @@ class Settlement:
     hold: Hold | None = Hold()
     controls: str = "warn"
     gaps_by_border: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    payments: PaymentTerms = PaymentTerms()
+    alerts: AlertTerms = AlertTerms()
 
     def rules(self, year: int, instead: Override | None = None, earlier: Rulebook | None = None) -> Rules:
         """An `earlier` text of the rulebook holds, unless an option is set that it does not have."""

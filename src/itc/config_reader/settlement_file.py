@@ -12,7 +12,15 @@ import yaml
 
 from itc.areas import find_area
 from itc.config_reader.rulebooks import checked_option, rulebook
-from itc.config_reader.settlement import DEFAULT_RULEBOOK, Hold, Override, Settlement, Timetable
+from itc.config_reader.settlement import (
+    DEFAULT_RULEBOOK,
+    AlertTerms,
+    Hold,
+    Override,
+    PaymentTerms,
+    Settlement,
+    Timetable,
+)
 from itc.errors import Faults, Refusal, nearest, quoted
 from itc.parsing.numbers import parse_number
 from itc.parsing.plain_yaml import check_size
@@ -46,6 +54,8 @@ def read_settlement(data: bytes) -> Settlement:
             "timetable": reader.timetable,
             "inbox": reader.inbox,
             "hold": reader.hold,
+            "payments": reader.payments,
+            "alerts": reader.alerts,
             "gaps_by_border": reader.gaps_by_border,
             "controls": partial(_scalar, partial(_one_of, ("warn", "strict"))),
             "fetch": partial(_scalar, partial(_one_of, ("entsoe", "energy-charts"))),
@@ -184,6 +194,21 @@ class _Reader:
             return Hold() if _scalar(partial(_one_of, ("on", "off", "true", "false")), node) in ("on", "true") else None
         highest = {"share": 1, "minimum_eur": 10**12}
         return Hold(**self.mapping(node, {n: partial(_scalar, partial(_number, top)) for n, top in highest.items()}))
+
+    def payments(self, node: yaml.Node) -> PaymentTerms:
+        checks: dict[str, Callable[[str], object]] = {
+            "route": partial(_one_of, ("through_fund", "between_parties")),
+            "issuer": str,
+            "contact": str,
+            "minimum_eur": partial(_number, 10**9),
+            "days_if_late": partial(_whole_number, 99),
+            "interest_percent": partial(_number, 100),
+        }
+        return PaymentTerms(**self.mapping(node, {name: partial(_scalar, check) for name, check in checks.items()}))
+
+    def alerts(self, node: yaml.Node) -> AlertTerms:
+        readers = {"amounts": partial(_scalar, _flag), "days_ahead": partial(_scalar, partial(_whole_number, 60))}
+        return AlertTerms(**self.mapping(node, readers))
 
     def inbox(self, node: yaml.Node) -> dict[str, str]:
         checks: dict[str, Callable[[str], str]] = {

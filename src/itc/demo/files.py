@@ -4,12 +4,14 @@ import csv
 import gzip
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from itc.aliases import Row
 from itc.config_reader.rulebooks import rulebook
 from itc.demo.europe import SEED, TIMEZONE, Europe, Year, europe, simulate
 from itc.demo.grid import demo_model
@@ -27,6 +29,8 @@ CORRECTED_BORDER, CORRECTED_MONTH = ("DE", "FR"), Period.of(2024, 3)
 # Loss prices turn out above the forecast in the first year, so the fund falls short. In the second they do not.
 _LOSS_PRICE_EUR_PER_MWH = {(2024, "forecast"): 70, (2024, "actual"): 82, (2025, "forecast"): 80, (2025, "actual"): 74}
 _SETTLEMENT = f"{LABEL}synthetic: true\nrulebook: ec2005\ntimezone: {TIMEZONE}\noptions:\n  recovery: carry_over\n"
+_SETTLEMENT += "payments:\n  issuer: The demo's invented fund\n  minimum_eur: 100\n  interest_percent: 5\n"
+LATE_PAYER = "IT"
 
 
 @dataclass(frozen=True)
@@ -88,6 +92,17 @@ def _write_csv(path: Path, hours: range, places: dict[str, list[str]], values: d
     pyarrow.csv.write_csv(pa.table(columns), sink, pyarrow.csv.WriteOptions(include_header=False, quoting_style="none"))
     text = f"{LABEL}{','.join(columns)}\n".encode() + sink.getvalue().to_pybytes()
     path.write_bytes(gzip.compress(text, compresslevel=1, mtime=0) if path.suffix == ".gz" else text)
+    return path
+
+
+def write_bank_statement(folder: Path, notices: list[Row]) -> Path:
+    """Everyone pays five days early, but one party pays its first notice late, and only half of its last."""
+    late, lines = [row for row in notices if row["payer"] == LATE_PAYER], [f"{LABEL}date,reference,amount_eur"]
+    for row in notices:
+        day = row["pay_by"] + timedelta(days=40 if row is late[0] else -5)
+        lines.append(f"{day},{row['reference']},{row['amount_eur'] // 2 if row is late[-1] else row['amount_eur']}")
+    path = folder / "inputs" / "synthetic-bank-statement.csv"
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
     return path
 
 

@@ -24,6 +24,13 @@ RECORD_TYPES = {
     "revocation",
     "objection",
     "acceptance",
+    "notices",
+    "cancellation",
+    "receipt",
+    "receipt_withdrawal",
+    "assignment",
+    "dispute",
+    "dispute_outcome",
 }
 RESTORE = "Restore it from a backup."
 Record = dict[str, Any]

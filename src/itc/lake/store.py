@@ -116,7 +116,9 @@ class Transaction:
 
     def preview(self) -> Lake:
         """The lake as it would be after the commit."""
-        entry = JournalEntry(self.number, "", self.lake.journal.head, "", list(self.records), dict(self.files))
+        entry = JournalEntry(
+            self.number, "", self.lake.journal.head, "", list(self.records), dict(self.files), FORMAT, __version__
+        )
         return _Preview(self.lake.root, Journal((*self.lake.journal.entries, entry)), self.read)
 
     def commit(self) -> None:

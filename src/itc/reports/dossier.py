@@ -6,6 +6,8 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from itc.aliases import Row
+from itc.config_reader.accounts import FUND
 from itc.config_reader.config import SETTLEMENT
 from itc.config_reader.settlement_file import read_settlement
 from itc.lake.journal import raw_path
@@ -14,7 +16,10 @@ from itc.ledger.approvals import Standing
 from itc.ledger.book import Entry
 from itc.ledger.runs import Notice, Run
 from itc.pages.wording import euros_in_words, fixed, long_date, long_period
-from itc.periods import Period
+from itc.payments.billing import pay_by
+from itc.payments.disputes import disputes
+from itc.payments.register import Register
+from itc.payments.statements import notice_row
 from itc.reports.workings import Workings
 from itc.settlement.approving import standing_of
 from itc.settlement.records import acceptances, book_of, load_run
@@ -35,6 +40,8 @@ class Dossier:
     replaced_by: Entry | None
     reason: str  # for which it was posted
     accepted: dict[str, str]  # why each accepted finding is right
+    notices: list[Row]
+    disputes: list[Row]
 
     @classmethod
     def of(cls, lake: Lake, name: str) -> "Dossier":
@@ -44,7 +51,9 @@ class Dossier:
         replaced = before.latest(run.kind, run.period)
         forecast = before.latest("forecast", run.period) if run.kind == "final" else None
         stored = entry.config.get(SETTLEMENT)
-        months = read_settlement(lake.read(raw_path(stored)) if stored else b"").timetable.payment_months
+        settlement = read_settlement(lake.read(raw_path(stored)) if stored else b"")
+        notices = Register(lake.journal).of_run(entry.run)
+        own = [notice.pay_by for notice in notices if entry.run in notice.runs]
         return cls(
             run,
             standing_of(lake, run),
@@ -53,11 +62,13 @@ class Dossier:
             []
             if run.kind == "forecast"
             else [e for e in before.posted_in(entry.year) if e.period.startswith(run.period)],
-            Period.parse(run.period).shifted(months).last_day,
+            own[0] if own else pay_by([run.period], date.fromisoformat(entry.recorded_at[:10]), settlement),
             whole.voids.get(entry.run),
             whole.replacement_of(entry),
             entry.record.get("reason", ""),
             {finding: record["reason"] for finding, record in acceptances(lake).items()},
+            [notice_row(notice) for notice in notices],
+            disputes(lake.journal, entry.run),
         )
 
     def said(self, notice: Notice) -> str:
@@ -93,7 +104,7 @@ class Dossier:
 
     @cached_property
     def payments(self) -> list[dict[str, Any]]:
-        """Each payment is to or from its scheme's fund."""
+        """What each party owes or is owed on this run. The notices say how it is paid."""
         return [
             {"run": self.run.run, "party": account.party, "name": account.name, "member_state": account.member_state}
             | {"scheme": account.scheme, "direction": "receives" if account.due_eur > 0 else "pays"}
@@ -113,9 +124,13 @@ class Dossier:
             return f"This run is void, so {name} neither pays nor receives anything on it."
         if not due_eur:
             return f"{name} has nothing to pay or to receive."
-        outcome = f"receives {_spelled(due_eur)} from" if due_eur > 0 else f"pays {_spelled(due_eur)} to"
-        late = ", or at once if that day has passed" * (self.run.version > 1)
-        return f"{name} {outcome} the fund by {long_date(self.pay_by)}{late}."
+        is_direct = any(FUND not in (row["payer"], row["payee"]) for row in self.notices if row["runs"])
+        verb, way = ("receives", "from") if due_eur > 0 else ("pays", "to")
+        netted = " Its notice nets this with other runs." * any(len(row["runs"]) > 1 for row in self.notices)
+        return (
+            f"{name} {verb} {_spelled(due_eur)} {way} {'other parties' if is_direct else 'the fund'} by "
+            f"{long_date(self.pay_by)}.{netted}"
+        )
 
 
 def _spelled(amount_eur: Decimal) -> str:

@@ -70,3 +70,34 @@ def as_text(
         case ast.Call(ast.Name("min" | "max" as function), arguments):
             return f"{function}({'; '.join(map(text, arguments))})"
     raise ValueError(f"A formula cannot hold {ast.unparse(node)}")
+
+
+def as_spreadsheet(node: ast.expr, cell: Callable[[str], str], call: Callable[[str, list[str]], str]) -> str:
+    """`cell` gives a name's address. `call` gives the formula of total, share or assets, from their names."""
+
+    def whole(inner: ast.expr) -> str:
+        return as_spreadsheet(inner, cell, call)
+
+    def of(inner: ast.expr) -> str:
+        return f"({whole(inner)})" if isinstance(inner, ast.BinOp | ast.UnaryOp) else whole(inner)
+
+    match node:
+        case ast.Constant(value):
+            return str(value)
+        case ast.Name(name):
+            return cell(name)
+        case ast.UnaryOp(ast.USub(), operand):
+            return f"-{of(operand)}"
+        case ast.BinOp(left, ast.Div(), right):
+            return f"IF({of(right)}=0,0,{of(left)}/{of(right)})"
+        case ast.BinOp(left, sign, right) | ast.Compare(left, [sign], [right]):
+            return f"{of(left)}{SIGNS[type(sign)][1]}{of(right)}"
+        case ast.IfExp(test, then, otherwise):
+            return f"IF({of(test)},{of(then)},{of(otherwise)})"
+        case ast.Call(ast.Name("cents" | "rate" as rounding), [inner]):
+            return f"ROUND({whole(inner)},{ROUNDINGS[rounding]})"
+        case ast.Call(ast.Name("total" | "share" | "assets" as function), arguments):
+            return call(function, [name_of(argument) for argument in arguments])
+        case ast.Call(ast.Name("min" | "max" as function), arguments):
+            return f"{function.upper()}({','.join(map(of, arguments))})"
+    raise ValueError(f"A formula cannot hold {ast.unparse(node)}")

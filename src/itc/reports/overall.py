@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
+from textwrap import shorten
 
 from itc.aliases import Row
 from itc.ledger.approvals import title
@@ -13,8 +14,9 @@ from itc.pages.content import Block, amounts_table, bullets, facts, heading, par
 from itc.pages.wording import fixed, long_date, long_period, trimmed
 from itc.reports import charts
 from itc.reports.dossier import Dossier
+from itc.reports.payment_pages import dispute_list, notice_list
 
-CAUSES_SHOWN, WARNINGS_SHOWN = 40, 3
+CAUSES_SHOWN, WARNINGS_SHOWN, CAVEATS_SHOWN = 40, 3, 4
 _WHO = {"party": "Party", "name": "Name"}
 _MONEY = {"claim_eur": "Claim", "perimeter_eur": "Perimeter fee", "contribution_eur": "Contribution"}
 _VOLUMES = ("network_cost_eur", "transit_mwh", "canf_mwh", "perimeter_mwh")
@@ -29,6 +31,10 @@ def overall_sections(dossier: Dossier) -> Iterator[Block]:
     rows = _party_rows(dossier.run)
     yield _summary(dossier, rows)
     yield _amounts(dossier, rows)
+    if dossier.notices or dossier.disputes:
+        yield section(
+            "Payment notices" + " and disputes" * bool(dossier.disputes), dispute_list(dossier), *notice_list(dossier)
+        )
     yield _basis(dossier.run, rows)
     if dossier.run.kind == "final":
         yield _against_forecast(dossier, rows)
@@ -36,7 +42,7 @@ def overall_sections(dossier: Dossier) -> Iterator[Block]:
     if dossier.replaced:
         yield _changes(dossier.replaced, dossier.run)
     yield _data(dossier)
-    yield _rules(dossier)
+    yield rules_section(dossier)
     if dossier.standing.required or dossier.standing.objections:
         yield _approvals(dossier)
 
@@ -55,7 +61,7 @@ def _party_rows(run: Run) -> list[Row]:
     ]
 
 
-def _summary(dossier: Dossier, rows: list[Row]) -> Block:
+def run_facts(dossier: Dossier) -> Block:
     run, book = dossier.run, dossier.workings.book
     known = {
         "Status": dossier.status,
@@ -74,19 +80,56 @@ def _summary(dossier: Dossier, rows: list[Row]) -> Block:
         known["Rates"] = f"as set by {run.terms.forecast}"
     if dossier.standing.missing:
         known["Still missing"] = ". ".join(dossier.standing.missing_texts)
-    result = "net_eur" if run.kind == "forecast" else "due_eur"
-    paid, received = ([abs(row[result]) for row in rows if row[result] * sign > 0] for sign in (-1, 1))
-    verbs = ("would pay", "would receive") if run.kind == "forecast" else ("pay", "receive")
-    when = (
-        "Nothing is due on a forecast." if run.kind == "forecast" else f"Payment is due by {long_date(dossier.pay_by)}."
+    return facts(known)
+
+
+def headline(dossier: Dossier) -> str:
+    """The whole period, and what is left of it after earlier runs."""
+    run, rows = dossier.run, dossier.run.parties
+
+    def sides(amount: str, would: str = "") -> str:
+        paid, received = ([abs(row[amount]) for row in rows if row[amount] * sign > 0] for sign in (-1, 1))
+        parts = [
+            f"{len(own)} {would}{verb}{'s' * (len(own) == 1 and not would)} EUR {fixed(total(own))}"
+            if own
+            else f"nobody {would}{verb}{'s' * (not would)}"
+            for own, verb in ((paid, "pay"), (received, "receive"))
+        ]
+        return " and ".join(parts)
+
+    if dossier.void:
+        return dossier.fate
+    if run.kind == "forecast":
+        return f"Of {len(rows)} parties, {sides('net_eur', 'would ')}. Nothing is due on a forecast."
+    when = f" Payment is due by {long_date(dossier.pay_by)}." * any(row["due_eur"] for row in rows)
+    if not dossier.earlier:
+        return f"Of {len(rows)} parties, {sides('due_eur')}.{when}"
+    rest = f"What remains now: {sides('due_eur')}." if when else "Nothing remains to be paid on this run."
+    return (
+        f"For the whole of {long_period(run.period)}, of {len(rows)} parties, {sides('net_eur')}. "
+        f"Earlier runs have billed {'a part' if when else 'all'} of that. {rest}{when}"
     )
-    sentence = (
-        f"Of {len(rows)} parties, {len(paid)} {verbs[0]} EUR {fixed(total(paid))} and "
-        f"{len(received)} {verbs[1]} EUR {fixed(total(received))}. {when}"
-    )
+
+
+def caveats(dossier: Dossier) -> list[str]:
+    """The few that a reader must know: suspects, disputes, stand-ins and netting. Findings come largest first."""
+    notices, stand_ins = dossier.run.warnings, dossier.workings.book.stand_ins.values()
+    weighty = [n for n in notices if n.finding and n.finding not in dossier.accepted][:2]
+    weighty += {
+        n.check: n for n in reversed(notices) if n.check in ("fund", "netting") or any(s in n.text for s in stand_ins)
+    }.values()
+    texts = [shorten(dossier.said(notice), 330, placeholder=" ...") for notice in weighty[:CAVEATS_SHOWN]]
+    disputed = [row for row in dossier.disputes if not row["outcome"]]
+    texts += [f"EUR {fixed(total(row['amount_eur'] for row in disputed))} is in dispute."] * bool(disputed)
+    rest = len(notices) - len(weighty[:CAVEATS_SHOWN])
+    return texts + [f"Data and warnings has {rest} more."] * bool(texts and rest)
+
+
+def fund_table(dossier: Dossier) -> Block | None:
+    run, book = dossier.run, dossier.workings.book
     lines = {"claims_eur": "Claims", "perimeter_eur": "less perimeter fees", "carried_in_eur": "less carried in"}
     lines |= {"to_raise_eur": "To raise", "contribution_eur": "Contributions", "balance_eur": "Balance"}
-    lines |= {"cash_eur": "Cash of the fund after this run"}
+    lines |= {"cash_eur": "Cash of the fund once all is paid"}
     fund_rows = [[label, *(fixed(getattr(fund, name)) for fund in run.funds)] for name, label in lines.items()]
     for charge in book.charges:
         if any(charge.name in fund.rates for fund in run.funds):
@@ -96,17 +139,23 @@ def _summary(dossier: Dossier, rows: list[Row]) -> Block:
         fund_rows.append(
             [f"Proposed {book.parameters[name].label.lower()}, {book.parameters[name].unit}", trimmed(value, 9)]
         )
+    return table(["EUR", *(f"Fund {fund.scheme}" for fund in run.funds)], fund_rows, "w" + "r" * len(run.funds))
+
+
+def _summary(dossier: Dossier, rows: list[Row]) -> Block:
+    run = dossier.run
     return section(
         "Summary",
-        facts(known),
-        paragraph(dossier.fate if dossier.void else sentence, strong=True),
+        run_facts(dossier),
+        paragraph(headline(dossier), strong=True),
+        bullets(caveats(dossier)),
         paragraph("Netted physical flows stand in for schedules.")
         if run.terms.options.get("schedules") == "physical"
         else None,
-        table(["EUR", *(f"Fund {fund.scheme}" for fund in run.funds)], fund_rows, "w" + "r" * len(run.funds)),
+        fund_table(dossier),
         picture(
             charts.net_positions({row["party"]: row["net_eur"] for row in rows}),
-            "Net amount for the period by party. Above the line a party receives, below it pays.",
+            "Net amount for the whole period by party. Above the line a party receives, below it pays.",
         ),
     )
 
@@ -242,7 +291,7 @@ def _data(dossier: Dossier) -> Block:
     )
 
 
-def _rules(dossier: Dossier) -> Block:
+def rules_section(dossier: Dossier) -> Block:
     terms, book = dossier.run.terms, dossier.workings.book
     parameters = [
         [p.label, p.clause, trimmed(value, 9), p.unit]

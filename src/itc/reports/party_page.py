@@ -6,32 +6,49 @@ from itc.money import total
 from itc.pages.content import Block, amounts_table, beside, bullets, heading, paragraph, section, table
 from itc.pages.wording import fixed, trimmed
 from itc.reports.dossier import Dossier
+from itc.reports.payment_pages import dispute_list
 from itc.rules.months import month_rows
 from itc.rules.results import Account
 
 
 def party_sections(dossier: Dossier) -> Iterator[Block]:
-    run = dossier.run
-    for row in run.parties:
-        party = row["party"]
-        accounts = [account for account in run.accounts if account.party == party]
-        warnings = bullets(dossier.said(notice) for notice in run.warnings if party in notice.parties)
+    for row in dossier.run.parties:
         yield section(
-            f"{party}: {row['name']}",
+            f"{row['party']}: {row['name']}",
             paragraph(dossier.verdict(row["name"], row["net_eur"], row["due_eur"]), strong=True),
-            *(block for account in accounts for block in _calculation(dossier, account)),
-            beside(
-                _titled("Assets of the horizontal network", _assets(dossier, party))
-                + _titled("Issued before, EUR", _earlier(dossier, party)),
-                _titled("Borders", _borders(dossier, party))
-                + _titled("Use of networks, equivalent km", _use(dossier, party)),
-            ),
-            *_titled("Months, each with its own key", _months(accounts)),
-            *_titled("Losses and prices by month", _monthly_costs(dossier, party)),
-            *_titled("Warnings", warnings),
+            dispute_list(dossier, row["party"]),
+            *calculation_blocks(dossier, row["party"]),
             new_page=True,
-            anchor=party,
+            anchor=row["party"],
         )
+
+
+def own_warnings(dossier: Dossier, party: str) -> list[str]:
+    """One that measures a party by the others' costs says only that there is a doubt."""
+    return [
+        notice.text.partition(", against ")[0] + ", which is unusual."
+        if "other parties" in notice.text
+        else dossier.said(notice)
+        for notice in dossier.run.warnings
+        if party in notice.parties
+    ]
+
+
+def calculation_blocks(dossier: Dossier, party: str) -> list[Block | None]:
+    """Of this party alone: of the others, there are only totals."""
+    accounts = [account for account in dossier.run.accounts if account.party == party]
+    return [
+        *(block for account in accounts for block in _calculation(dossier, account)),
+        beside(
+            _titled("Assets of the horizontal network", _assets(dossier, party))
+            + _titled("Issued before, EUR", _earlier(dossier, party)),
+            _titled("Borders", _borders(dossier, party))
+            + _titled("Use of networks, equivalent km", _use(dossier, party)),
+        ),
+        *_titled("Months, each with its own key", _months(accounts)),
+        *_titled("Losses and prices by month", _monthly_costs(dossier, party)),
+        *_titled("Warnings", bullets(own_warnings(dossier, party))),
+    ]
 
 
 def _titled(title: str, block: Block | None) -> list[Block]:

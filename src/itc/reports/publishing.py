@@ -7,12 +7,14 @@ from pathlib import Path
 
 from itc.digests import digest, file_digest, json_bytes, json_digest
 from itc.lake.disk import write_atomically
+from itc.lake.journal import Record
 from itc.lake.store import Lake
 from itc.ledger.approvals import RECORDS
 from itc.ledger.book import Book
 from itc.settlement.records import acceptances, book_of, load_run, run_folder
 
 _STAMP = ".stamp.json"
+PARTIES, EVERYONE = "parties", "all"
 
 
 def _state(lake: Lake, book: Book, run: str, *release: str) -> str:
@@ -23,7 +25,15 @@ def _state(lake: Lake, book: Book, run: str, *release: str) -> str:
     later = [fate.record] if fate and (lake.journal.entries[fate.journal_entry - 1].format > 1 or not release) else []
     if accepted := acceptances(lake):
         later += [accepted[notice.finding] for notice in load_run(lake, run).warnings if notice.finding in accepted]
+    later += _payment_records(lake, run)
     return json_digest([*release, lake.journal.files[f"{run_folder(run)}/run.json"], approvals, *later])
+
+
+def _payment_records(lake: Lake, run: str) -> list[Record]:
+    issues = [r for r in lake.journal.records("notices") if run == r["run"] or {run, f"void-{run}"} & set(r["runs"])]
+    references = {notice[0] for record in issues for notice in record["notices"]}
+    cancelled = [record for record in lake.journal.records("cancellation") if record["reference"] in references]
+    return [*issues, *cancelled, *(r for r in lake.journal.records("dispute", "dispute_outcome") if r["run"] == run)]
 
 
 def are_current(lake: Lake, book: Book, run: str, folder: Path) -> bool:
@@ -37,12 +47,14 @@ def are_current(lake: Lake, book: Book, run: str, folder: Path) -> bool:
         return False
 
 
-def render(lake: Lake, run: str) -> dict[str, bytes]:
+def render(lake: Lake, run: str, parties: bool = False) -> dict[str, bytes]:
     from itc.ledger.runs import PARTY_COLUMNS
     from itc.pages.typesetting import as_html, as_pdf, content
+    from itc.payments.statements import NOTICE_COLUMNS, by_payer
     from itc.reports.dossier import PAYMENT_COLUMNS, Dossier
     from itc.reports.overall import overall_sections
     from itc.reports.party_page import party_sections
+    from itc.reports.party_statement import render_parties
     from itc.reports.workbook import as_workbook
     from itc.spreadsheets import csv_file
 
@@ -54,6 +66,8 @@ def render(lake: Lake, run: str) -> dict[str, bytes]:
     approvals = standing.summary() | {"status": dossier.status, "void": bool(dossier.void)}
     approvals["warnings"] = [dossier.said(notice) for notice in stored.warnings]
     approvals["replaced_by"] = dossier.replaced_by and dossier.replaced_by.run
+    approvals |= {"notices": dossier.notices, "disputes": dossier.disputes}
+    matrix = by_payer(row for row in dossier.notices if not row["note"].startswith("Cancelled"))
     with ThreadPoolExecutor(1) as pool:
         pdf = pool.submit(as_pdf, document)
         others = {
@@ -63,12 +77,30 @@ def render(lake: Lake, run: str) -> dict[str, bytes]:
             f"{run}.json": json_bytes(stored.summary() | approvals | {"payments": dossier.payments}),
             f"{run}-payments.csv": csv_file(dossier.payments, PAYMENT_COLUMNS),
         }
+    if dossier.notices:
+        others[f"{run}-notices.csv"] = csv_file(dossier.notices, NOTICE_COLUMNS)
+        payees = sorted({payee for row in matrix.values() for payee in row})
+        others[f"{run}-payer-by-payee.csv"] = csv_file(
+            ({"payer": p, **row} for p, row in matrix.items()), ["payer", *payees]
+        )
+    for party, own in render_parties(lake, dossier, stored.names).items() if parties else ():
+        others |= {f"{PARTIES}/{party}/{name}": data for name, data in own.items()}
     return {f"{run}.pdf": pdf.result()} | others
 
 
-def publish(lake: Lake, run: str, folder: Path, stamped: bool) -> list[Path]:
+def publish_party(lake: Lake, run: str, party: str, folder: Path) -> list[Path]:
+    from itc.reports.dossier import Dossier
+    from itc.reports.party_statement import render_parties
+
+    files = render_parties(lake, Dossier.of(lake, run), [party])[party]
+    for name, data in files.items():
+        write_atomically(folder / name, data)
+    return [folder / name for name in files]
+
+
+def publish(lake: Lake, run: str, folder: Path, stamped: bool, parties: bool = False) -> list[Path]:
     """Each file appears whole or not at all. The stamp comes last, so an interrupted set is written again."""
-    files = render(lake, run)
+    files = render(lake, run, parties or (folder / PARTIES).is_dir())
     for name, data in files.items():
         write_atomically(folder / name, data)
     if stamped:

@@ -14,12 +14,12 @@ from itc.ledger.changes import causes
 from itc.pages.typesetting import SYNTHETIC
 from itc.pages.wording import unit_of
 from itc.reports.dossier import PAYMENT_COLUMNS, Dossier
-from itc.reports.formulas import ROUNDINGS, SIGNS, name_of, parsed
+from itc.reports.formulas import as_spreadsheet, parsed
 from itc.reports.overall import COMMON_ASSUMPTIONS
 
 _FIRST_ROW = 4  # of the parties on the sheets Calculation and Sharing, counted from 1
 _FIRST_COLUMN = 3
-_NUMBER_FORMATS = {
+NUMBER_FORMATS = {
     "EUR": "#,##0.00",
     "MWh": "#,##0.000",
     "MW·km": "#,##0.000",
@@ -52,10 +52,10 @@ class _Writer:
         self.shares: list[str] = []
         self.title = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bottom": 1})
         self.wrapped = book.add_format({"text_wrap": True, "valign": "top"})
-        self.computed = {unit: book.add_format({"num_format": code}) for unit, code in _NUMBER_FORMATS.items()}
+        self.computed = {unit: book.add_format({"num_format": code}) for unit, code in NUMBER_FORMATS.items()}
         self.given = {
             unit: book.add_format({"num_format": code, "font_color": "#1f5f8b"})
-            for unit, code in _NUMBER_FORMATS.items()
+            for unit, code in NUMBER_FORMATS.items()
         }
         names = ("About", "Party", "Calculation", "Rules", "Assets", "Borders", "Payments", "Sharing")
         self.sheets = {name: book.add_worksheet(name) for name in names}
@@ -187,34 +187,18 @@ class _Writer:
         return f"SUMIF({self._range('C')},Calculation!$C{row},{cells})"
 
     def _formula(self, node: ast.expr, row: int) -> str:
-        def of(inner: ast.expr) -> str:
-            text = self._formula(inner, row)
-            return f"({text})" if isinstance(inner, ast.BinOp | ast.UnaryOp) else text
-
-        match node:
-            case ast.Constant(value):
-                return str(value)
-            case ast.Name(name):
-                return f"{self.columns[name]}{row}" if name in self.columns else self.constants[name]
-            case ast.UnaryOp(ast.USub(), operand):
-                return f"-{of(operand)}"
-            case ast.BinOp(left, ast.Div(), right):
-                return f"IF({of(right)}=0,0,{of(left)}/{of(right)})"
-            case ast.BinOp(left, sign, right) | ast.Compare(left, [sign], [right]):
-                return f"{of(left)}{SIGNS[type(sign)][1]}{of(right)}"
-            case ast.IfExp(test, then, otherwise):
-                return f"IF({of(test)},{of(then)},{of(otherwise)})"
-            case ast.Call(ast.Name("cents" | "rate" as rounding), [inner]):
-                return f"ROUND({self._formula(inner, row)},{ROUNDINGS[rounding]})"
-            case ast.Call(ast.Name("total"), [summed]):
-                return self._total(self._range(self.columns[name_of(summed)]), row)
-            case ast.Call(ast.Name("share"), [amount, weight]):
-                return self._share(name_of(amount), name_of(weight), row)
-            case ast.Call(ast.Name("assets"), []):
+        def call(function: str, names: list[str]) -> str:
+            if function == "assets":
                 return f"SUMIF(Assets!$A:$A,$A{row},Assets!$F:$F)"
-            case ast.Call(ast.Name("min" | "max" as function), arguments):
-                return f"{function.upper()}({','.join(map(of, arguments))})"
-        raise ValueError(f"A formula cannot hold {ast.unparse(node)}")
+            return (
+                self._share(names[0], names[1], row)
+                if names[1:]
+                else self._total(self._range(self.columns[names[0]]), row)
+            )
+
+        return as_spreadsheet(
+            node, lambda name: f"{self.columns[name]}{row}" if name in self.columns else self.constants[name], call
+        )
 
     def _share(self, amount: str, weight: str, row: int) -> str:
         """Largest remainder: everyone gets the whole cents, and the best-ranked remainders one more."""

@@ -12,6 +12,8 @@ from itc.lake.store import Lake, Transaction
 from itc.ledger import order
 from itc.ledger.book import Book, Entry
 from itc.ledger.runs import Names, Run
+from itc.payments.billing import bill
+from itc.payments.register import Register
 from itc.periods import Period
 from itc.rules.results import Outcome
 from itc.settlement import review, upgrades
@@ -174,4 +176,20 @@ def _post(transaction: Transaction, book: Book, works: list[_Work], intent: Inte
     if not intent.dry_run:
         for _, run, entry in new:
             store_run(transaction, run, entry, config, intent.reason.strip())
+        if any(entry.postings for *_, entry in new):
+            register = Register(transaction.preview().journal)
+            works[0].notes += _side_payments(register, [run for _, run, _ in new])
+            transaction.records += (
+                bill(register, intent.today, config.settlement, config.accounts) if intent.today else []
+            )
         transaction.commit()
+
+
+def _side_payments(register: Register, runs: list[Run]) -> list[str]:
+    return [
+        f"The side payment {notice.reference} for {notice.run} still stands. If {run.run} now covers it, it is paid "
+        f"twice: `itc payments cancel {notice.reference}` takes it back."
+        for run in runs
+        for notice in register.notices.values()
+        if "side" in notice.issue and not notice.cancelled and register.periods[notice.run].startswith(run.period)
+    ]

@@ -1,11 +1,11 @@
 """Which party someone else means by a code or a name."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from itc.areas import area, find_area
 from itc.parsing.text import column_key
-import re
 
 
 def party_finder(parties: Iterable[Mapping[str, Any]]) -> Callable[[str], str | None]:

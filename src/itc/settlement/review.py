@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -32,6 +33,7 @@ class Intent:
     reason: str = ""
     unattended: bool = False
     confirm: Confirm | None = None
+    today: date | None = None  # the day of its notices; without it, they are left for later
 
 
 class Concern(NamedTuple):

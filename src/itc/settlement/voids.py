@@ -3,12 +3,15 @@
 from dataclasses import dataclass, field
 
 from itc.aliases import Row
+from itc.config_reader.accounts import BankAccount
 from itc.config_reader.settlement import Settlement
 from itc.errors import Refusal, required_reason
 from itc.lake.store import Transaction
 from itc.ledger.book import Book
 from itc.ledger.statements import posting_rows
 from itc.ledger.voiding import followers, reversal
+from itc.payments.billing import bill, cancellations
+from itc.payments.register import Register
 from itc.settlement.records import book_of, load_run
 from itc.settlement.review import Intent, get_consent, reopening
 
@@ -23,7 +26,14 @@ class Voided:
     out_of_date: list[str] = field(default_factory=list)
 
 
-def void(transaction: Transaction, name: str, cascade: bool, intent: Intent, settlement: Settlement) -> Voided:
+def void(
+    transaction: Transaction,
+    name: str,
+    cascade: bool,
+    intent: Intent,
+    settlement: Settlement,
+    accounts: list[BankAccount],
+) -> Voided:
     lake, book, reason = transaction.lake, book_of(transaction.lake), required_reason(intent.reason)
     entry = book.find(name)
     # Typed twice, a name without its version must not take the next version too.
@@ -47,6 +57,7 @@ def void(transaction: Transaction, name: str, cascade: bool, intent: Intent, set
     transaction.records += (each.record for each in reversals)
     latest = {f"{each.kind}-{each.period}": after.latest(each.kind, each.period) for each in voided}
     notes = [concern.text for concern in found]
+    notes += _take_back_notices(transaction, [each.run for each in voided], intent, settlement, accounts)
     for year in sorted(set(book.cleared_years) - set(after.cleared_years)):
         notes.append(f"The months of {year} are open again.")
     return Voided(
@@ -56,3 +67,17 @@ def void(transaction: Transaction, name: str, cascade: bool, intent: Intent, set
         notes,
         not intent.dry_run,
     )
+
+
+def _take_back_notices(
+    transaction: Transaction, runs: list[str], intent: Intent, settlement: Settlement, accounts: list[BankAccount]
+) -> list[str]:
+    register = Register(transaction.preview().journal)
+    cancelled = cancellations(register, runs)
+    for record in cancelled:
+        register.add(record)
+    issued = bill(register, intent.today, settlement, accounts) if intent.today else []
+    transaction.records += [*cancelled, *issued]
+    new = sum(len(record["notices"]) for record in issued)
+    notes = [f"{len(cancelled)} payment notices are cancelled. Tell their payers."] * bool(cancelled)
+    return notes + [f"{new} new notices credit what was paid, or bill again what was netted with it."] * bool(new)

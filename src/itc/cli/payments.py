@@ -1,0 +1,228 @@
+"""`itc payments` and `itc dispute`."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from itc.cli.app import DryRun, Reason, RunName, Today, app, command, group, opened, show
+from itc.cli.output import print_table, say, tell
+
+if TYPE_CHECKING:
+    from itc.payments.statements import Position
+
+payments = group("See what is billed and open, and record what was paid.")
+dispute = group("Record a dispute about a run, and its outcome.")
+app.add_typer(payments, name="payments")
+app.add_typer(dispute, name="dispute")
+
+Amount = Annotated[str, typer.Option(metavar="EUR", help="With a decimal point.")]
+Party = Annotated[str | None, typer.Option(help="Only this party.")]
+_NOTICE = {"reference": "Reference", "run": "Run", "payer": "Payer", "payee": "Payee", "amount_eur": "Amount"}
+_RECEIPT = {"id": "Receipt", "date": "Date", "reference": "Reference", "amount_eur": "Amount", "file": "File"}
+_DISPUTE = {
+    "id": "Id",
+    "run": "Run",
+    "party": "Party",
+    "amount_eur": "Amount",
+    "deadline": "Deadline",
+    "outcome": "Outcome",
+    "reason": "Reason",
+}
+
+
+def _done(name: str, rows: list[dict[str, Any]], titles: dict[str, str], text: str, dry_run: bool) -> None:
+    def as_text() -> None:
+        if rows:
+            print_table(rows, titles)
+        say("Dry run: nothing was recorded." if dry_run else text)
+
+    show({name: rows, "dry_run": dry_run}, as_text)
+
+
+@command(payments, "list", example="itc payments list\nitc payments list --party CH --all")
+def listing(
+    today: Today = None,
+    party: Party = None,
+    everything: Annotated[bool, typer.Option("--all", help="Also what is paid, with its receipts.")] = False,
+) -> None:
+    """List what is open and overdue."""
+    found = opened().payments.list(today.date() if today else None, party)
+    show(vars(found), lambda: _print_position(found, everything))
+
+
+def _print_position(found: "Position", everything: bool) -> None:
+    from itc.money import total
+
+    rows = [row for row in found.items if everything or row["open_eur"] or row["interest_eur"]]
+    titles = _NOTICE | {"paid_eur": "Paid", "open_eur": "Open", "pay_by": "Pay by", "state": "State"}
+    if rows:
+        print_table(rows, titles | ({"interest_eur": "Interest"} if any(row["interest_eur"] for row in rows) else {}))
+    owed = [row for row in found.items if row["open_eur"] > 0]
+    say(
+        f"On {found.today}, {len(owed)} of {len(found.items)} notices are open, for EUR "
+        f"{total(r['open_eur'] for r in owed):,}. "
+        f"{len(found.overdue)} are overdue, for EUR {total(row['open_eur'] for row in found.overdue):,}."
+    )
+    if everything and (receipts := [r | {"reference": row["reference"]} for row in rows for r in row["receipts"]]):
+        say()
+        print_table(receipts, _RECEIPT)
+    if found.unknown:
+        say("\nThese receipts fit no notice. `itc payments assign` or `itc payments withdraw` deals with each:")
+        print_table(found.unknown, _RECEIPT)
+    if found.waiting:
+        say(f"{len(found.waiting)} amounts wait for the next notice. `itc payments issue --all` bills them now.")
+    if lacking := sorted({row["payee"] for row in owed if not row["iban"]}):
+        tell(
+            f"Warning: the notices name no account for {len(lacking)} payees, such as {lacking[0]}. Later ones take "
+            "it from config/accounts.csv."
+        )
+    if found.earlier_runs:
+        tell(
+            f"Note: {len(found.earlier_runs)} runs are older than the notices, and count as paid. For one that is "
+            "not: itc payments issue --earlier RUN"
+        )
+
+
+@command(payments, example="itc payments record bank-statement.csv --dry-run")
+def record(
+    paths: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV or Excel: date,reference,amount_eur.")],
+    date_order: Annotated[Literal["dmy", "mdy"] | None, typer.Option(help="Where 01/02/2024 is ambiguous.")] = None,
+    decimal: Annotated[Literal["point", "comma"] | None, typer.Option(help="Where 1.234 is ambiguous.")] = None,
+    again: Annotated[bool, typer.Option("--again", help="Also take receipts that were withdrawn before.")] = False,
+    dry_run: DryRun = False,
+) -> None:
+    """Record what was paid. The same receipt counts once."""
+    done = opened().payments.record(*paths, date_order=date_order, decimal=decimal, again=again, dry_run=dry_run)
+
+    def as_text() -> None:
+        say(
+            f"{'Dry run: would record' if dry_run else 'Recorded'} {done.recorded} receipts; {done.already_there} "
+            "were there already."
+        )
+        if done.unknown:
+            say("These fit no notice. They are kept, and `itc payments assign` gives one its notice:")
+            print_table(done.unknown, _RECEIPT)
+
+    show(vars(done) | {"dry_run": dry_run}, as_text)
+    for note in done.notes:
+        tell(f"Warning: {note}")
+
+
+@command(payments, example="itc payments accounts --party CH")
+def accounts(party: Party = None) -> None:
+    """Show each party's account over the years. A positive amount is received."""
+    rows = opened().payments.accounts(party)
+    titles = {"party": "Party", "year": "Year"} | {
+        f"{n}_eur": n.title() for n in ("due", "billed", "paid", "open", "waiting")
+    }
+    show({"accounts": rows}, lambda: print_table((row | {"year": str(row["year"])} for row in rows), titles))
+
+
+@command(payments, example="itc payments issue --all")
+def issue(
+    everything: Annotated[bool, typer.Option("--all", help="Also amounts under the minimum.")] = False,
+    earlier: Annotated[list[str] | None, typer.Option(metavar="RUN", help="An unpaid run of release 0.2.")] = None,
+    dry_run: DryRun = False,
+) -> None:
+    """Issue notices for what waits. Settling and clearing issue their own."""
+    rows = opened().payments.issue(everything, earlier or (), dry_run)
+    _done("notices", rows, _NOTICE | {"pay_by": "Pay by"}, f"Issued {len(rows)} notices.", dry_run)
+
+
+@command(
+    payments, example='itc payments side final-2024 --from AT --to CH --amount 12500.50 --reason "Load data corrected"'
+)
+def side(
+    run: RunName,
+    payer: Annotated[str, typer.Option("--from", metavar="PARTY", help="Who pays.")],
+    payee: Annotated[str, typer.Option("--to", metavar="PARTY", help="Who is paid.")],
+    amount: Amount,
+    reason: Reason,
+    dry_run: DryRun = False,
+) -> None:
+    """Post a payment that two parties agreed, without clearing the year again."""
+    row = opened().payments.side(run, payer, payee, amount, reason, dry_run)
+    _done("notices", [row], _NOTICE | {"pay_by": "Pay by"}, "Posted. `itc payments cancel` takes it back.", dry_run)
+
+
+@command(payments, example='itc payments assign 3fa9c1d2 RF18ITC0000011234567 --reason "The bank cut the reference"')
+def assign(
+    receipt: Annotated[str, typer.Argument(help="Its id, as `itc payments list` shows it.")],
+    reference: Annotated[str, typer.Argument(help="That of the notice.")],
+    reason: Reason,
+    dry_run: DryRun = False,
+) -> None:
+    """Count a receipt for a notice, where its reference was missing or wrong."""
+    row = opened().payments.assign(receipt, reference, reason, dry_run)
+    _done("notices", [row], _NOTICE | {"paid_eur": "Paid", "open_eur": "Open"}, "Assigned.", dry_run)
+
+
+@command(payments, example='itc payments withdraw 3fa9c1d2 --reason "Typed for the wrong notice"')
+def withdraw(
+    names: Annotated[
+        list[str], typer.Argument(metavar="RECEIPT...", help="Its id, or the name of a file of receipts.")
+    ],
+    reason: Reason,
+    dry_run: DryRun = False,
+) -> None:
+    """Take wrong receipts back."""
+    rows = opened().payments.withdraw(*names, reason=reason, dry_run=dry_run)
+    _done("withdrawn", rows, _RECEIPT, f"{len(rows)} receipts no longer count.", dry_run)
+
+
+@command(payments, example='itc payments cancel RF18ITC0000011234567 --reason "It named the old account"')
+def cancel(
+    references: Annotated[list[str], typer.Argument(metavar="REFERENCE...")], reason: Reason, dry_run: DryRun = False
+) -> None:
+    """Cancel notices. What is still due gets new ones, with today's accounts."""
+    rows = opened().payments.cancel(*references, reason=reason, dry_run=dry_run)
+    _done(
+        "notices",
+        rows,
+        _NOTICE | {"pay_by": "Pay by"},
+        f"Cancelled, with {len(rows)} new notices. Tell the payers.",
+        dry_run,
+    )
+
+
+@command(
+    dispute, "open", example='itc dispute open final-2024 AT --amount 80000 --deadline 2025-06-30 --reason "Wrong load"'
+)
+def open_dispute(
+    run: RunName,
+    party: Annotated[str, typer.Argument(help="Who disputes it.")],
+    amount: Amount,
+    deadline: Annotated[datetime, typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="By when to decide it.")],
+    reason: Reason,
+    dry_run: DryRun = False,
+) -> None:
+    """Record a dispute. The party's notices stay payable."""
+    row = opened().disputes.open(run, party, amount, deadline.date(), reason, dry_run)
+    _done("disputes", [row], _DISPUTE, "Recorded.", dry_run)
+
+
+@command(dispute, example='itc dispute close D1 --outcome settled --reason "AT and CH agreed a side payment"')
+def close(
+    name: Annotated[str, typer.Argument(metavar="ID", help="Such as D1.")],
+    outcome: Annotated[Literal["upheld", "rejected", "settled", "withdrawn"], typer.Option(help="How it ended.")],
+    reason: Reason,
+    dry_run: DryRun = False,
+) -> None:
+    """Record a dispute's outcome."""
+    row = opened().disputes.close(name, outcome, reason, dry_run)
+    _done(
+        "disputes",
+        [row],
+        _DISPUTE,
+        "Recorded. No money moves until you settle again, or post `itc payments side`.",
+        dry_run,
+    )
+
+
+@command(dispute, "list", example="itc dispute list")
+def list_disputes() -> None:
+    """List the disputes."""
+    rows = opened().disputes.list()
+    show({"disputes": rows}, lambda: print_table(rows, _DISPUTE) if rows else say("There are no disputes."))

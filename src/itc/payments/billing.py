@@ -1,0 +1,94 @@
+"""Issues and cancels notices. A notice bills a party's whole balance, so runs that are issued together are netted."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date, timedelta
+from decimal import Decimal
+
+from itc.config_reader.accounts import BankAccount
+from itc.config_reader.settlement import Settlement
+from itc.digests import json_digest
+from itc.lake.journal import Record
+from itc.money import ZERO
+from itc.payments.register import PaymentNotice, Register
+from itc.payments.transfers import Transfer, between_parties, through_fund
+from itc.periods import Period
+
+
+def creditor_reference(number: int, *about: object) -> str:
+    """ISO 11649. The hash keeps a reference from being used for another payment after a backup was restored."""
+    from stdnum.iso7064.mod_97_10 import calc_check_digits
+
+    own = f"ITC{number:06}{int(json_digest(about)[:12], 16) % 10**7:07}"
+    return f"RF{calc_check_digits(own + 'RF')}{own}"
+
+
+def pay_by(periods: Iterable[str], on: date, settlement: Settlement) -> date:
+    """The earliest deadline of these periods, unless it has passed."""
+    deadlines = [Period.parse(period).shifted(settlement.timetable.payment_months).last_day for period in periods]
+    return min(deadlines) if deadlines and min(deadlines) >= on else on + timedelta(settlement.payments.days_if_late)
+
+
+def notices_record(
+    register: Register,
+    transfers: Sequence[tuple[str, Transfer]],
+    about: Record,
+    on: date,
+    settlement: Settlement,
+    accounts: Iterable[BankAccount],
+) -> Record:
+    """`transfers` come with their scheme. All that a notice says is recorded, so that no later config changes it."""
+    terms, payees = settlement.payments, {transfer.payee for _, transfer in transfers}
+    periods = [
+        register.periods[run] for run in about["runs"] if run in register.periods and not run.startswith("void-")
+    ]
+    return {
+        "type": "notices",
+        "on": on.isoformat(),
+        "pay_by": pay_by(periods, on, settlement).isoformat(),
+        "issuer": terms.issuer,
+        "contact": terms.contact,
+        "accounts": {a.party: [a.iban, a.holder, a.bic] for a in accounts if a.party in payees},
+        "notices": [
+            [
+                creditor_reference(number, about["run"], *transfer),
+                transfer.payer,
+                transfer.payee,
+                scheme,
+                str(transfer.amount_eur),
+            ]
+            for number, (scheme, transfer) in enumerate(transfers, len(register.notices) + 1)
+        ],
+    } | about
+
+
+def bill(
+    register: Register, on: date, settlement: Settlement, accounts: Iterable[BankAccount], everything: bool = False
+) -> list[Record]:
+    """Notices for what is unbilled. Amounts under the minimum wait, unless `everything` is asked for."""
+    unbilled, terms = register.unbilled(), settlement.payments
+    route = between_parties if terms.route == "between_parties" else through_fund
+    transfers = [
+        (scheme, transfer)
+        for scheme in sorted({scheme for _, scheme in unbilled})
+        for transfer in route({party: eur for (party, own), eur in unbilled.items() if own == scheme})
+        if everything or transfer.amount_eur >= terms.minimum_eur
+    ]
+    if not (transfers or register.pending):
+        return []
+    about = {"run": (register.pending or list(register.periods))[-1], "runs": register.pending}
+    return [notices_record(register, transfers, about, on, settlement, accounts)]
+
+
+def cancellation(notice: PaymentNotice, reason: str) -> Record:
+    kept_eur: Decimal = max(notice.paid_eur, ZERO)
+    return {"type": "cancellation", "reference": notice.reference, "kept_eur": str(kept_eur), "reason": reason}
+
+
+def cancellations(register: Register, voided: Iterable[str]) -> list[Record]:
+    """Side payments were agreed by themselves, and stand."""
+    runs = set(voided)
+    return [
+        cancellation(notice, f"{min(runs & set(notice.runs))} is void")
+        for notice in register.notices.values()
+        if runs & set(notice.runs) and not notice.cancelled
+    ]

@@ -1,0 +1,61 @@
+"""The documents of one party alone. They hold no other party's costs."""
+
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+
+from itc.errors import Refusal, nearest, quoted
+from itc.hourly.by_party import party_columns
+from itc.lake.store import Lake
+from itc.pages.content import Block, paragraph, section
+from itc.pages.typesetting import as_html, as_pdf, content
+from itc.reports.dossier import Dossier
+from itc.reports.overall import fund_table, rules_section, run_facts
+from itc.reports.party_page import calculation_blocks
+from itc.reports.party_workbook import party_workbook
+from itc.reports.payment_pages import dispute_list, own_notices
+from itc.settlement.billed import billed_hours
+
+
+def statement_sections(dossier: Dossier, party: str) -> list[Block]:
+    row = next(row for row in dossier.run.parties if row["party"] == party)
+    verdict = paragraph(dossier.verdict(row["name"], row["net_eur"], row["due_eur"]), strong=True)
+    return [
+        section(
+            f"{party}: {row['name']}",
+            verdict,
+            dispute_list(dossier, party),
+            run_facts(dossier),
+            *own_notices(dossier, party),
+        ),
+        section("How it comes about", *calculation_blocks(dossier, party)),
+        section("Totals of the fund", fund_table(dossier)),
+        rules_section(dossier),
+    ]
+
+
+def render_parties(lake: Lake, dossier: Dossier, parties: Iterable[str]) -> dict[str, dict[str, bytes]]:
+    run, wanted = dossier.run, list(parties)
+    for party in (party for party in wanted if party not in run.names):
+        raise Refusal(f"{quoted(party)} is no party of {run.run}. {nearest(party, run.names)}")
+    data, caution = billed_hours(lake, run.run)
+    footer = f"{run.run} · {run.terms.rulebook} · input hash {run.input_sha256[:16]}"
+    documents = {
+        party: content(
+            dossier.title, statement_sections(dossier, party), dossier.status, footer, run.synthetic, dossier.fate
+        )
+        for party in wanted
+    }
+    hours = data.scope.membership.hours if data else range(0)
+    with ThreadPoolExecutor(1) as pool:
+        pdfs = pool.map(as_pdf, documents.values())
+        books = [
+            party_workbook(dossier, p, hours, list(party_columns(data, p)) if data else [], caution) for p in wanted
+        ]
+        return {
+            party: {
+                f"{run.run}-{party}.pdf": pdf,
+                f"{run.run}-{party}.html": as_html(documents[party]),
+                f"{run.run}-{party}.xlsx": book,
+            }
+            for party, pdf, book in zip(wanted, pdfs, books, strict=True)
+        }

@@ -1,0 +1,21 @@
+"""The hourly data of a run, as it was billed."""
+
+from itc.hourly.tables import HourlyData, build
+from itc.lake.catalogue import Catalogue
+from itc.lake.store import Lake
+from itc.settlement.records import book_of, job_at, load_run
+
+NOT_AS_BILLED = (
+    "This release reads the files of {run} otherwise than the one that made it, so these hours can differ from those "
+    "that were billed. `itc audit rerun {run}` shows where."
+)
+
+
+def billed_hours(lake: Lake, name: str) -> tuple[HourlyData | None, str]:
+    """None under a rulebook without hourly data. The text is a caution, or empty."""
+    entry = book_of(lake).find(name)
+    then = lake.until(entry.journal_entry)
+    if not (scope := job_at(then, entry).scope).flows:
+        return None, ""
+    data = build(Catalogue(then), scope)
+    return data, NOT_AS_BILLED.format(run=entry.run) * (data.sha256 != load_run(lake, entry.run).data_sha256)
