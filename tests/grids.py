@@ -3,6 +3,7 @@
 import numpy as np
 
 from itc.grid import methods
+from itc.grid.load_flow import operating_points
 from itc.grid.model import Branches, Buses, Generators, Grid, Model, Snapshots
 from support import write
 
@@ -74,3 +75,7 @@ def as_pandapower(model):
     pp.create_sgens(net, net.bus.index, model.snapshots.generation_mw[0])
     pp.create_ext_grid(net, 0)
     return net
+
+
+def flows_mw(model):
+    return operating_points(model.grid, model.snapshots, None)[2][:, 0]

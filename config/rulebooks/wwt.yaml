@@ -6,6 +6,12 @@ needs: [grid_transit]
 costs: [network_cost_eur]
 steps: [wwt/claims]
 
+options:
+  usage:
+    label: Whether usage counts on all lines, or on the horizontal network only, as in the thesis (7.1.1)
+    choices: [all, horizontal]
+    default: all
+
 charges:
   - {name: net_flow, label: Net flow charge, volume: canf_mwh, clause: 6.1 (5)}
 

@@ -251,6 +251,14 @@ class Workspace:
         with inspection(self.lake_path) as lake:
             return compare(lake, self.config(), Period.parse(period), options or {}, self.progress)
 
+    def tariffs(self, run: str, generation_share: float = 0.5) -> dict[str, Any]:
+        """Each party's net amount as charges on its generation and load, in EUR/MWh, with what they leave over."""
+        from decimal import Decimal
+
+        from itc.settlement.tariffs import tariffs
+
+        return tariffs(self.lake(), run, Decimal(str(generation_share)))
+
     def validate(self, period: PeriodLike) -> Validation:
         """The findings for a month, or for a year as its clearing would see it."""
         from itc.settlement.checking import check_period

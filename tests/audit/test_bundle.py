@@ -154,7 +154,7 @@ def test_other_rules_are_tried_on_a_bundle_as_in_its_workspace(original, tmp_pat
     run, bundle = "provisional-2025-01-v1", tmp_path / "bundle.zip"
     assert refusal(verify_bundle, bundle).endswith("no such file.")
     original.export_bundle(run, bundle)
-    assert "--set NAME=VALUE" in refusal(what_if_bundle, bundle, "eu838", {"recovery": "exact"})
+    assert "recovery" in refusal(what_if_bundle, bundle, "eu838", {"recovery": "roughly"})
     options = {"perimeter_fee_eur_per_mwh": 1, "recovery": "exact"}
     tried = what_if_bundle(bundle, "eu838", options)
     assert tried.parties == original.what_if(run, "eu838", options).parties

@@ -3,17 +3,12 @@ import json
 import numpy as np
 import pandapower as pp
 import pytest
-from grids import as_pandapower, by_party, folder_of, meshed
+from grids import as_pandapower, by_party, flows_mw, folder_of, meshed
 from pytest import approx
 
 from itc.grid import methods
-from itc.grid.load_flow import operating_points
 from itc.grid.writing import write_model
 from support import refusal, write
-
-
-def flows_mw(model):
-    return operating_points(model.grid, model.snapshots, None)[2][:, 0]
 
 
 def through_json(net, tmp_path):

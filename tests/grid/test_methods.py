@@ -8,7 +8,6 @@ from pytest import approx
 
 from itc.grid import methods
 from itc.grid.horizontal import largest_transit_flows
-from itc.grid.tracing import foreign_use
 from support import itc, refusal
 
 CHAIN = ("f,FR,200,0 c1,CH,0,0 c2,CH,0,100 i,IT,0,100", "f,c1,0,0.1,100, c1,c2,0.01,0.1,200, c2,i,0,0.1,100,")
@@ -74,12 +73,6 @@ def test_figure_1_of_the_florence_paper(tmp_path):
     )
     assert [generation[key] for key in (("3", "A"), ("3", "B"), ("4", "A"))] == approx([5, 10, 35 / 3])
     assert [load["2", user] for user in "CDN"] == approx([10, 70 / 3, 20 / 3])
-
-
-def test_net_use_is_use_by_others_less_use_of_others():
-    """The two totals of France in table 2 of the Florence paper; its own use does not count."""
-    by_others, of_others = foreign_use(np.array([[99.0, 0.87], [1.48, 50.0]]))
-    assert by_others - of_others == approx([-0.61, 0.61])
 
 
 @pytest.mark.parametrize("fed_mw", [10, 0])

@@ -53,7 +53,7 @@ def test_compare_shows_what_each_rulebook_would_clear(tmp_path):
     workspace = chain(tmp_path)
     workspace.ingest_grid(GRID, 2025)
     result = itc("compare", 2025, "--json", workspace=workspace).json
-    assert set(result["left_out"]) == {"etso2003", "eu838"}
+    assert set(result["left_out"]) == {"etso2003"}
     assert workspace.runs().empty
     assert "image/svg+xml" in (tmp_path / "documents" / "compare-2025.html").read_text(encoding="utf-8")
     for rulebook in ("wwt", "florence"):

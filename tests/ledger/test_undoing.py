@@ -48,7 +48,10 @@ def test_a_voided_clearing_opens_its_months_again(tmp_path):
     workspace.settle("2025-01")
     workspace.clear(2025)
     assert "final-2025-v1: it posts the difference" in refusal(workspace.void, "provisional-2025-01", "x")
-    assert workspace.void("final-2025", "Too early").notes == ["The months of 2025 are open again."]
+    assert workspace.void("final-2025", "Too early").notes == [
+        "3 payment notices are cancelled. Tell their payers.",
+        "The months of 2025 are open again.",
+    ]
     assert workspace.settle("2025-02").posted
     assert workspace.clear(2025).run.run == "final-2025-v2"
     assert received(workspace)["CH"] == 350400

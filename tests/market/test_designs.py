@@ -6,11 +6,14 @@ import pytest
 from grids import as_pandapower, by_party, folder_of, meshed
 from pytest import approx
 
+from itc.grid import methods
 from itc.market.capacity import capacities
 from itc.market.dispatch import nodal
 from itc.market.settings import Settings
 from itc.market.system import System
-from itc.market.zonal import COUNTERTRADED, DESIGNS, zonal
+from itc.market.two_step import COUNTERTRADED
+from itc.market.wind import SCENARIOS
+from itc.market.zonal import DESIGNS, zonal
 from support import itc, refusal
 
 UNITS = "generator,bus,type,min_mw,max_mw,cost_eur_per_mwh "
@@ -118,3 +121,44 @@ def test_a_problem_out_of_time_gives_no_result():
     system = System.of(meshed(0, limit_mw=220.0), Settings(time_limit_s=0))
     assert "--time-limit" in refusal(nodal, system)
     assert "no generators" in refusal(System.of, replace(meshed(0), generators=None), Settings())
+
+
+@pytest.mark.parametrize("name", ["case30.m", "case14.m"])
+def test_quadratic_costs_and_their_prices_are_those_of_pandapower(reference, name):
+    import pandapower.networks
+
+    net = getattr(pandapower.networks, name[:-2])()
+    pp.rundcopp(net)
+    found = itc("study", "nodal", reference / "grids" / "more_models" / name, "--derate", 1, "--json").json
+    assert found["cost_eur_per_h"] == approx(net.res_cost, rel=1e-6)
+    assert list(found["prices_eur_per_mwh"].values()) == approx(net.res_bus.lam_p.to_numpy(), abs=1e-3)
+
+
+def test_piecewise_costs_are_those_of_pandapower(tmp_path):
+    net = as_pandapower(meshed(0, limit_mw=220.0))
+    net.sgen["p_mw"] = 0.0
+    net.ext_grid[["min_p_mw", "max_p_mw"]] = 0.0
+    for bus in range(0, 24, 2):
+        unit = pp.create_sgen(net, bus, 0, min_p_mw=0, max_p_mw=400, controllable=True)
+        pp.create_pwl_cost(net, unit, "sgen", [[0, 100, 10 + bus], [100, 400, 45 + 1.7 * bus]])
+    pp.to_json(net, str(tmp_path / "net.json"))
+    pp.rundcopp(net)
+    found = itc("study", "nodal", tmp_path / "net.json", "--derate", 1, "--json").json
+    assert found["cost_eur_per_h"] == approx(net.res_cost, rel=1e-6)
+    assert list(found["prices_eur_per_mwh"].values()) == approx(net.res_bus.lam_p.to_numpy(), abs=1e-3)
+
+
+@pytest.mark.slow
+def test_on_europe_all_is_solved_and_noise_moves_no_cost(reference):
+    [model] = methods.load(reference / "grids" / "powerdata_europe" / "europe.json", stand_in="reactance")
+    units, costs = model.generators, []
+    for noise in (0, np.random.default_rng(1).uniform(-1e-4, 1e-4, len(units))):
+        shaken = replace(model, generators=replace(units, cost_eur_per_mwh=units.cost_eur_per_mwh + noise))
+        system = System.of(shaken, Settings(load_scale=0.7))
+        limits = capacities(system)
+        found = [zonal(system.in_wind(wind), design, limits).summary() for wind in SCENARIOS for design in DESIGNS]
+        assert max(row.get("shed_mw", 0) for row in found) < 100
+        assert max(row.get("countertraded_mw", 0) for row in found) < 0.001
+        costs.append([row["cost_eur_per_h"] for row in found])
+    print(f"The largest move is {np.abs(np.divide(*costs) - 1).max():.4%}")
+    assert costs[1] == approx(costs[0], rel=0.005)

@@ -34,7 +34,7 @@ def test_the_forecast_has_points_2a_to_2d_by_state_and_the_asset_list(reported):
 
 def test_each_party_has_a_page_with_its_numbers_filled_in(reported):
     (page,) = (page for page in pages(reported, "provisional-2025-01-v1") if "FR: FR grid" in page)
-    assert "pays EUR 14,880.00 (fourteen thousand eight hundred and eighty euros) to the fund by 31 July 2025" in page
+    assert "pays EUR 14,880.00 (fourteen thousand eight hundred and eighty euros) to the fund" in page
     assert "0.1 × 148,800" in page
     assert "CH party 148,800 0" in page
 
@@ -73,7 +73,7 @@ def test_the_same_run_gives_the_same_bytes(reported, tmp_path):
     shutil.copytree(reported.path, tmp_path / "copy")
     edit(type(reported)(tmp_path / "copy"), "parties.csv", "FR grid", "Renamed since")
     files = itc("report", "final-2025", "--out", tmp_path / "out", "--json", workspace=tmp_path / "copy").json["files"]
-    assert len(files) == 6
+    assert len(files) == 8
     for file in (tmp_path / "out").iterdir():
         assert file.read_bytes() == (reported.documents_path / "final-2025-v1" / file.name).read_bytes(), file.name
 

@@ -119,4 +119,4 @@ def test_northern_ireland_can_be_a_party_of_its_own(tmp_path):
     issued = workspace.settle("2025-01")
     assert column(issued, "transit_mwh") == {"GB": 0, "IE": 0, "NI": 100 * 744}
     assert column(issued, "canf_mwh") == {"GB": 350 * 744, "IE": 150 * 744, "NI": 200 * 744}
-    assert (workspace.rerun(issued.run.run).matches, len(workspace.report(issued.run.run))) == (True, 6)
+    assert (workspace.rerun(issued.run.run).matches, len(workspace.report(issued.run.run))) == (True, 8)

@@ -185,8 +185,8 @@ def test_costs_against_the_forecast_last_year_and_the_others(tmp_path, old, new,
 
 def test_one_refusal_lists_all_that_is_missing(tmp_path):
     workspace = Workspace.init(tmp_path, "eu838")
-    supply(workspace, steady({"FR,CH": 100}))
-    text = refusal(workspace.clear, 2025)
+    supply(workspace, steady({"FR,CH": 100}, [2024]))
+    text = refusal(workspace.clear, 2024)
     for missing in ("costs.csv", "perimeter_fee", "Load is missing", "needs schedules", "Missing hours"):
         assert missing in text
 

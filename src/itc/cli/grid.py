@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from itc.cli.app import app, command, group, opened, show
-from itc.cli.grid_options import Dask, Lengths, ModelPath, StandIn, encoding, text_of
+from itc.cli.app import RunName, app, command, group, opened, show
+from itc.cli.grid_options import Dask, HorizontalOnly, Lengths, ModelPath, StandIn, encoding, text_of
 from itc.cli.grid_view import show_rows
 from itc.cli.output import progress, say, tell
 from itc.cli.servers import any_server
@@ -56,12 +56,15 @@ def horizontal(
     ] = None,
     year: Annotated[int | None, typer.Option(help="For the rows of assets.csv.")] = None,
     basis: Annotated[Literal["forecast", "actual"], typer.Option(help="For the rows of assets.csv.")] = "forecast",
+    real_transit: Annotated[
+        bool, typer.Option("--real-transit", help="Take the snapshots' own transit, not 100 MW.")
+    ] = False,
 ) -> None:
-    """Find each country's horizontal network by the 100 MW / 1 MW test."""
+    """Find each country's horizontal network: what transit puts 1 MW or more on."""
     from itc.config_reader.tables import ASSETS
     from itc.grid import methods
 
-    result = methods.horizontal(methods.load(model, lengths, stand_in, encoding()))
+    result = methods.horizontal(methods.load(model, lengths, stand_in, encoding()), real_transit)
     if out:
         assets = [
             {
@@ -94,9 +97,10 @@ def wwt(
     ac: Ac = False,
     flow: AsFlow = False,
     dask: Dask = None,
+    horizontal: HorizontalOnly = False,
 ) -> None:
     """Each country's usage with and without transit."""
-    result = _run("wwt", model, lengths, stand_in, flow, dask, ac=ac)
+    result = _run("wwt", model, lengths, stand_in, flow, dask, ac=ac, horizontal=horizontal)
     titles = {"party": "Party", "usage_with_mw_km": "With, MW km", "usage_without_mw_km": "Without, MW km"}
     show_rows(
         result, titles | {"transit_share": "Transit share", "transit_mw": "Transit, MW"}, f"Means over {_over(result)}."
@@ -151,6 +155,57 @@ def trace(
     show_rows(
         result, titles, f"Usage in MW km and losses in MWh, over {_over(result)}. --out or --json gives the matrix."
     )
+
+
+@command(grid, example="itc grid use itc-demo/grid --out use/")
+def use(
+    model: ModelPath,
+    generation_share: Annotated[float, typer.Option(min=0, max=1, help="The weight of generation against load.")] = 0.5,
+    transformer_kv: Annotated[
+        float | None, typer.Option(min=1, help="Count a transformer as a line of this voltage. Default: its higher.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the matrix, and each bus's use factors.")
+    ] = None,
+) -> None:
+    """Who uses whose network, in per cent of all lines, as in CEER's table 2."""
+    result = _run(
+        "use", model, None, None, False, None, generation_share=generation_share, transformer_kv=transformer_kv
+    )
+    if out:
+        matrix = [{"owner": owner} | users for owner, users in result["matrix_percent"].items()]
+        _write_tables(out, {"matrix_percent.csv": matrix, "use_factors.csv": result.get("buses", [])})
+    titles = {
+        "party": "Party",
+        "network_percent": "Its network",
+        "use_percent": "Its use",
+        "used_by_others_percent": "Used by others",
+    }
+    show_rows(
+        result,
+        titles | {"use_of_others_percent": "Use of others", "net_percent": "Net"},
+        "In per cent of all equivalent 400 kV lines that carry a flow.",
+    )
+
+
+@command(example="itc tariffs forecast-2025\nitc tariffs final-2024 --generation-share 0")
+def tariffs(
+    run: RunName,
+    generation_share: Annotated[float, typer.Option(min=0, max=1, help="The part that generation bears.")] = 0.5,
+) -> None:
+    """Pass each party's net amount into charges on its generation and load."""
+    result = opened().tariffs(run, generation_share)
+    titles = {
+        "party": "Party",
+        "net_eur": "Net, EUR",
+        "generation_charge_eur_per_mwh": "On generation",
+        "load_charge_eur_per_mwh": "On load",
+    }
+    closing = (
+        "Charges in EUR/MWh; a negative one lowers the tariff. Collected on the volumes of "
+        f"{result['checked_against']}, and set against its amounts."
+    )
+    show_rows(result, titles | {"collected_eur": "Collected", "left_over_eur": "Left over"}, closing)
 
 
 @command(grid, "ingest", example="itc grid ingest winter-model/ --period 2024")

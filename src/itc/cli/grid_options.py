@@ -13,6 +13,7 @@ Lengths = Annotated[Path | None, typer.Option(metavar="FILE", help="A table bran
 StandIn = Annotated[
     Literal["equivalent", "reactance", "uniform"] | None, typer.Option(help="What stands in for missing lengths.")
 ]
+HorizontalOnly = Annotated[bool, typer.Option("--horizontal", help="Count usage on the horizontal network only.")]
 Dask = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the flow's tasks on this Dask cluster.")]
 
 

@@ -9,7 +9,7 @@ from itc.cli.output import print_table, say, tell
 
 def rounded_rows(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     def places(name: str) -> int:
-        return 4 if name.endswith("share") else 2 if name.endswith(("per_mwh", "per_h")) else 1
+        return 4 if name.endswith("share") else 2 if name.endswith(("per_mwh", "per_h", "percent")) else 1
 
     return [
         {name: Decimal(f"{v:.{places(name)}f}") + 0 if isinstance(v, float) else v for name, v in row.items()}
@@ -24,4 +24,4 @@ def show_rows(result: dict[str, Any], titles: dict[str, str], closing: str = "",
 
     show(result, as_text)
     for note in result.get("notes", []):
-        tell(f"Note: {note}")
+        tell(note if note.startswith("Warning") else f"Note: {note}")

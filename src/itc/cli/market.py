@@ -14,16 +14,13 @@ from itc.cli.grid_options import Dask, Lengths, ModelPath, StandIn, encoding, te
 from itc.cli.grid_view import rounded_rows, show_rows
 from itc.cli.output import print_table, progress, say, tell
 from itc.cli.servers import any_server
-from itc.cli.study import study
+from itc.cli.study import Generators, study
 from itc.market.settings import Settings
 
 if TYPE_CHECKING:
     from itc.market.dispatch import Dispatch
     from itc.market.system import System
 
-Generators = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="A table of generators, in place of the model's.")
-]
 Wind = Annotated[Literal["none", "low", "mean", "high"], typer.Option(help="The wind scenario.")]
 # One for each field of `Settings`, which has their types and defaults.
 _OPTIONS = {
@@ -33,6 +30,9 @@ _OPTIONS = {
     "commitment": typer.Option("--unit-commitment", help="Let units with a minimum switch off."),
     "gap": typer.Option(min=0, help="Unit commitment stops within this share of the optimum."),
     "time_limit_s": typer.Option("--time-limit", min=0, metavar="SECONDS", help="For each problem."),
+    "viability_price_eur_per_mwh": typer.Option(
+        "--viability-price", min=0, metavar="EUR", help="For cutting capacities in the two-step model; 0 cuts none."
+    ),
 }
 _RESULT_TITLES = {"design": "Design", "wind": "Wind", "cost_eur_per_h": "Cost, EUR/h", "transfers_mw": "Transfers, MW"}
 
@@ -157,11 +157,12 @@ def zonal(
     from itc.market import zonal as markets
     from itc.market.capacity import capacities
     from itc.market.study import Failure, solved
+    from itc.market.two_step import COUNTERTRADED, TWO_STEP
 
     system = _system(model, generators, wind, settings)
     limits = capacities(system)
     names = [
-        markets.COUNTERTRADED if countertrade and name == markets.TWO_STEP else name
+        COUNTERTRADED if countertrade and name == TWO_STEP else name
         for name in ([design] if design else markets.DESIGNS)
     ]
     outcomes = [solved(system, name, limits) for name in names]

@@ -10,7 +10,7 @@ from itc.grid.load_flow import Network
 from itc.grid.model import BASE_MVA, DC_LINK, Grid, Snapshots, by_bus
 from itc.grid.quiet import quiet_pandapower
 from itc.grid.solvers import solvers_of
-from itc.grid.transit import Tally, without_transit
+from itc.grid.tally import Tally, without_transit
 from itc.readings import Floats, Mask
 
 _RESULT_COLUMNS = {

@@ -15,7 +15,9 @@ def without_border_nodes(model: Model) -> Model:
     buses, snapshots = model.grid.buses, model.snapshots
     unowned = buses.country == ""
     if unowned.all():
-        raise Refusal("No bus of this model has a country. Give each one in the column `country` or `zone`.")
+        raise Refusal(
+            "No bus of this model has a country. Give each one in the column `country` or `zone`, or by its region."
+        )
     if not unowned.any():
         return model
     branches = model.grid.branches[np.arange(len(model.grid.branches))]

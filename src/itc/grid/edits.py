@@ -46,18 +46,27 @@ def _new_line(grid: Grid, text: str) -> Branches:
     return Branches.of(name=[f"new {cells[0]}-{cells[1]}"], **ends, **({"r_pu": 0.0} | given))
 
 
-def edited(model: Model, add: Sequence[str], remove: Sequence[str], weaken: Sequence[str]) -> Model:
-    """`weaken` takes BRANCH=FACTOR, by which its impedance grows. Generation and load stay as they are."""
+def edited(
+    model: Model, add: Sequence[str], remove: Sequence[str], weaken: Sequence[str], limit: Sequence[str] = ()
+) -> Model:
+    """`weaken` takes BRANCH=FACTOR, by which its impedance grows, and `limit` BRANCH=MW. The dispatch stays."""
     grid = model.grid
-    if not (add or remove or weaken):
-        raise Refusal("Name a change: --add FROM,TO,X_PU,KM, --remove BRANCH or --weaken BRANCH=FACTOR.")
+    if not (add or remove or weaken or limit):
+        raise Refusal(
+            "Name a change: --add FROM,TO,X_PU,KM, --remove BRANCH, --weaken BRANCH=FACTOR or --against MODEL."
+        )
     if model.snapshots.flow_mw is not None:
         raise Refusal("This model brings solved flows, which cannot follow a change of the network.")
     factor = np.ones(len(grid.branches))
     for text in weaken:
         name, _, value = text.rpartition("=") if "=" in text else (text, "", "2")
         factor[_branches_named(grid, name)] *= _number(value, "BRANCH=FACTOR, as in 5=2")
-    branches = replace(grid.branches, x_pu=grid.branches.x_pu * factor, r_pu=grid.branches.r_pu * factor)
+    limit_mw = grid.branches.limit_mw.copy()
+    for name, _, value in (text.rpartition("=") for text in limit):
+        limit_mw[_branches_named(grid, name or value)] = _number(value, "BRANCH=MW, as in 5=200")
+    branches = replace(
+        grid.branches, limit_mw=limit_mw, x_pu=grid.branches.x_pu * factor, r_pu=grid.branches.r_pu * factor
+    )
     gone = [index for text in remove for index in _branches_named(grid, text)]
     branches = branches[np.setdiff1d(np.arange(len(branches)), gone)]
     for text in add:

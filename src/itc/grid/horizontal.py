@@ -1,17 +1,21 @@
 """The horizontal network: what a standard transit between any two tie lines touches (ETSO 2003, a; draft, 2.4)."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from itc.aliases import Row
 from itc.grid.islands import islands_with_ties
 from itc.grid.lengths import lengths_km
-from itc.grid.model import CABLE, DC_LINK, TRANSFORMER, Grid
+from itc.grid.load_flow import operating_points
+from itc.grid.model import CABLE, DC_LINK, TRANSFORMER, Grid, Model
+from itc.grid.solvers import solvers_of
+from itc.grid.tally import without_transit
 from itc.readings import Floats
 
 TRANSIT_MW, THRESHOLD_MW = 100.0, 1.0
+_AT_ONCE = 256
 UNCLASSED_KM, UNCLASSED_TRANSFORMERS = "other_km", "other_transformers"
 
 
@@ -29,8 +33,29 @@ def largest_transit_flows(grid: Grid) -> Floats:
     return flow_mw
 
 
-def horizontal_network(grid: Grid) -> Horizontal:
-    km, flow_mw = lengths_km(grid) * grid.branches.circuits, largest_transit_flows(grid)
+def largest_real_transit_flows(model: Model) -> Floats:
+    """ETSO's ideal: the most that taking a snapshot's own transit out changes each branch's flow."""
+    grid, solvers, largest_mw = model.grid, solvers_of(model.grid), np.where(model.grid.is_tie, TRANSIT_MW, 0.0)
+    for first in range(0, len(model.snapshots), _AT_ONCE):
+        snapshots = model.snapshots[first : first + _AT_ONCE]
+        flow_mw = operating_points(grid, snapshots, solvers.network if snapshots.flow_mw is None else None)[2]
+        for island in solvers.islands:
+            inflow_mw = island.inward[:, None] * flow_mw[island.ties]
+            caused_mw = np.abs(island.responses @ (inflow_mw - without_transit(inflow_mw)[0]))
+            largest_mw[island.branches] = np.maximum(largest_mw[island.branches], caused_mw.max(axis=1))
+    return largest_mw
+
+
+def horizontal_only(model: Model) -> Model:
+    """Other branches still carry flows, but have no length, so their usage does not count (thesis, 7.1.1)."""
+    grid = model.grid
+    km = lengths_km(grid) * (largest_transit_flows(grid) >= THRESHOLD_MW - 1e-9)
+    return replace(model, grid=Grid(grid.buses, replace(grid.branches, km=km)))
+
+
+def horizontal_network(grid: Grid, flow_mw: Floats | None = None) -> Horizontal:
+    """`flow_mw` is the largest flow that transit causes on each branch; without it, that of the standard transit."""
+    km, flow_mw = lengths_km(grid) * grid.branches.circuits, largest_transit_flows(grid) if flow_mw is None else flow_mw
     # ETSO counts exactly 1 MW in, whatever the last digit of the solver.
     belongs = flow_mw >= THRESHOLD_MW - 1e-9
     parties, elements = [], []

@@ -18,9 +18,10 @@ STAND_INS = {
 _LENGTHS = Layout(("branch", "km"), numbers=("km",))
 
 
-def equivalent_lines(grid: Grid) -> Floats:
-    grid.require(np.isnan(grid.branch_kv), "a voltage", "Give each bus its kv.")
-    return np.select([grid.branch_kv >= 300, grid.branch_kv >= 200], [1.0, 0.66], 0.44)
+def equivalent_lines(grid: Grid, transformer_kv: float | None = None) -> Floats:
+    kv = np.where(grid.is_transformer, transformer_kv, grid.branch_kv) if transformer_kv else grid.branch_kv
+    grid.require(np.isnan(kv), "a voltage", "Give each bus its kv. For lengths, --stand-in uniform needs none.")
+    return np.select([kv >= 300, kv >= 200], [1.0, 0.66], 0.44)
 
 
 def lengths_km(grid: Grid) -> Floats:
@@ -39,6 +40,15 @@ def with_lengths_from(model: Model, name: str, data: bytes) -> Model:
     return replace(model, grid=Grid(model.grid.buses, replace(branches, km=km)))
 
 
+def _straight_km(grid: Grid) -> Floats:
+    (east, north), (far_east, far_north) = (
+        np.radians([grid.buses.longitude[end], grid.buses.latitude[end]])
+        for end in (grid.branches.start, grid.branches.end)
+    )
+    km: Floats = 6371 * np.hypot((east - far_east) * np.cos((north + far_north) / 2), north - far_north)
+    return km
+
+
 def with_stand_in(model: Model, stand_in: str) -> Model:
     """Only for branches that have no length."""
     grid, branches = model.grid, model.grid.branches
@@ -47,12 +57,17 @@ def with_stand_in(model: Model, stand_in: str) -> Model:
     if stand_in == "reactance":
         kv = grid.branch_kv
         ohm_per_km = np.select([kv > 500, kv >= 300, kv >= 200], [0.28, 0.265, 0.36], 0.40)
-        km = np.where(
-            branches.kind == DC_LINK, np.nan, np.abs(branches.x_pu) * kv**2 / BASE_MVA / ohm_per_km * branches.circuits
-        )
+        is_line = ~np.isin(branches.kind, (DC_LINK, TRANSFORMER)) & np.isnan(branches.km)
+        grid.require(is_line & np.isnan(kv), "a voltage", "Ohms need one, so use --stand-in uniform or --lengths.")
+        km = np.abs(branches.x_pu) * kv**2 / BASE_MVA / ohm_per_km * branches.circuits
+        km = np.where(branches.kind == DC_LINK, np.nan_to_num(_straight_km(grid)), km)
     else:
         km = equivalent_lines(grid) if stand_in == "equivalent" else np.ones(len(branches))
     lacking = np.isnan(branches.km)
     km = np.where(lacking, np.where(branches.kind == TRANSFORMER, 0, km), branches.km)
     notes = [f"{int(lacking.sum()):,} branches have no length: {STAND_INS[stand_in]}."] * bool(lacking.any())
+    if stand_in == "reactance" and (lacking & (branches.kind == DC_LINK)).any():
+        notes.append(
+            "A DC link has no reactance. It counts with the distance between its ends, or 0 km without coordinates."
+        )
     return replace(model, grid=Grid(grid.buses, replace(branches, km=km)), notes=[*model.notes, *notes])

@@ -11,7 +11,7 @@ from itc.errors import Refusal, nearest, quoted
 from itc.grid import tracing
 from itc.grid.batches import Mapper, on_all_cores
 from itc.grid.formats import model_files, read_series
-from itc.grid.horizontal import horizontal_network
+from itc.grid.horizontal import horizontal_network, horizontal_only, largest_real_transit_flows
 from itc.grid.lengths import lengths_km
 from itc.grid.model import Model, total_hours
 from itc.grid.transit import require_resistances, transit_by_country
@@ -38,14 +38,23 @@ def _about(models: Sequence[Model]) -> Row:
     return {"snapshots": sum(len(model.snapshots) for model in models), "hours": hours, "notes": notes_on(models)}
 
 
-def horizontal(models: Sequence[Model]) -> Row:
+def horizontal(models: Sequence[Model], real_transit: bool = False) -> Row:
     notes = [*models[0].notes, *["The series has several networks, and this is the first one's."] * (len(models) > 1)]
-    return vars(horizontal_network(models[0].grid)) | {"notes": notes}
+    flow_mw = None
+    if real_transit:
+        at = models[0].grid.branches.index
+        flow_mw = np.zeros(len(at))
+        for model in models:
+            for name, mw in zip(model.grid.branches.name, largest_real_transit_flows(model), strict=True):
+                if name in at:
+                    flow_mw[at[name]] = max(flow_mw[at[name]], mw)
+    return vars(horizontal_network(models[0].grid, flow_mw)) | {"notes": notes}
 
 
-def wwt(models: Sequence[Model], mapper: Mapper = on_all_cores, ac: bool = False) -> Row:
+def wwt(models: Sequence[Model], mapper: Mapper = on_all_cores, ac: bool = False, horizontal: bool = False) -> Row:
     for model in models:
         lengths_km(model.grid)
+    models = [horizontal_only(model) for model in models] if horizontal else models
     names = ("party", "usage_with_mw_km", "usage_without_mw_km", "transit_share", "transit_mw", "net_flow_mw")
     return {
         "parties": [{name: row[name] for name in names} for row in transit_by_country(models, ac, mapper)]
@@ -98,8 +107,31 @@ def trace(
     return result | _about(models)
 
 
+def use(
+    models: Sequence[Model],
+    mapper: Mapper = on_all_cores,
+    generation_share: float = 0.5,
+    transformer_kv: float | None = None,
+) -> Row:
+    """CEER's table 2: who uses whose network, in per cent of all equivalent 400 kV lines. It needs no lengths."""
+    asked = tracing.Asked(("elements",), details=len(models) == 1, transformer_kv=transformer_kv)
+    traced = tracing.trace(models, asked, generation_share, mapper)
+    scale = 100 / (traced.both_sides("elements").sum() or 1)
+    percent = traced.both_sides("elements") * scale
+    result = {"parties": tracing.use_rows(traced.countries, percent), "matrix_percent": traced.matrix(percent)}
+    if asked.details:
+        buses, used = models[0].grid.buses, traced.both_sides("buses") * scale
+        whole = percent.sum(axis=1)
+        result["buses"] = [
+            {"bus": buses.name[b], "country": buses.country[b], "owner": traced.countries[c]}
+            | {"use_percent": float(used[b, c]), "use_factor": float(used[b, c] / whole[c])}
+            for b, c in np.argwhere(used > tracing.NO_FLOW_MW)
+        ]
+    return result | _about(models)
+
+
 def run(method: str, models: Sequence[Model], mapper: Mapper = on_all_cores, **options: Any) -> Row:
-    known: dict[str, Any] = {"wwt": wwt, "losses": losses, "trace": trace}
+    known: dict[str, Any] = {"wwt": wwt, "losses": losses, "trace": trace, "use": use}
     if method not in known:
         raise Refusal(f"Unknown method {quoted(method)}. {nearest(method, known)}")
     result: Row = known[method](models, mapper, **options)

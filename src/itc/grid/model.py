@@ -113,9 +113,13 @@ class Generators(Columns):
     type: Texts
     min_mw: Floats
     max_mw: Floats
-    cost_eur_per_mwh: Floats
+    cost_eur_per_mwh: Floats  # of the first MWh
+    quadratic_eur_per_mw2h: Floats
+    idle_eur_per_h: Floats  # while it is on line
+    steps: Texts  # as in "100:25 200:30": from that many MW on, a MWh costs this much
 
     DEFAULTS = {"bus": 0, "type": "", "min_mw": 0.0, "max_mw": 0.0, "cost_eur_per_mwh": np.nan}
+    DEFAULTS |= {"quadratic_eur_per_mw2h": 0.0, "idle_eur_per_h": 0.0, "steps": ""}
 
 
 @dataclass(frozen=True)
@@ -204,6 +208,7 @@ class Model:
     fixed_mw: Floats | None = None  # at each bus, generation that a market study cannot dispatch
     notes: list[str] = field(default_factory=list)
     invented_dispatch: bool = False
+    filed_mw: Floats | None = None  # the flows that its file gives as solved, to compare with; NaN where it has none
 
     def relabelled(self, labels: dict[str, str]) -> "Model":
         """Countries that share a new label become one."""

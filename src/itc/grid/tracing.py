@@ -16,7 +16,7 @@ from itc.grid.lengths import equivalent_lines, lengths_km
 from itc.grid.load_flow import operating_points
 from itc.grid.model import Grid, Model, Snapshots, by_bus, total_hours
 from itc.grid.solvers import solvers_of
-from itc.grid.transit import loss_factors
+from itc.grid.tally import loss_factors
 from itc.readings import Floats, Ints
 
 SIDES = ("generation", "load")
@@ -27,11 +27,12 @@ _LEAK = 1e-14
 
 @dataclass(frozen=True)
 class Asked:
-    """What to share out. mw: flow; mw_km: usage; losses_mw; line_km and transformers: the elements themselves."""
+    """What to share out. mw: flow; mw_km: usage; losses_mw; line_km, transformers and elements: their number."""
 
     measures: tuple[str, ...] = ("mw", "mw_km", "losses_mw")
     used_capacity_only: bool = False  # of line_km and transformers
     details: bool = False  # results for each branch and bus
+    transformer_kv: float | None = None  # in `elements`, a transformer is a line of this voltage, or else of its higher
 
 
 class _Side:
@@ -64,6 +65,7 @@ def _weights(grid: Grid, asked: Asked, size_mw: Floats, losses_mw: Floats | None
         "mw_km": lambda: size_mw * branches.km,
         "losses_mw": lambda: loss_factors(grid) * size_mw**2 if losses_mw is None else losses_mw * (size_mw > 0),
         "line_km": lambda: used * branches.km * branches.circuits * equivalent_lines(grid),
+        "elements": lambda: used * branches.circuits * equivalent_lines(grid, asked.transformer_kv),
         "transformers": lambda: used * branches.circuits * grid.is_transformer,
     }
     return {measure: makers[measure]() for measure in asked.measures}
@@ -99,7 +101,7 @@ def trace_snapshots(asked: Asked, grid: Grid, snapshots: Snapshots) -> Sums:
             for measure in weights:
                 held = sparse.csr_array((owned_parts[measure], near[owned.indices], owned.indptr), (countries, buses))
                 add(f"{name} {measure}", held @ mix)
-                if asked.details and measure == "mw_km":
+                if asked.details and measure in ("mw_km", "elements"):
                     add(f"{name} branches", size_mw[:, None] * mix[near])
                     add(f"{name} buses", side.factors.solve(held.toarray().T, "T") * side.own_share[:, None])
     return sums
@@ -147,6 +149,17 @@ def foreign_use(matrix: Floats) -> tuple[Floats, Floats]:
     """For each country: how much others use its network, and how much it uses theirs."""
     foreign = matrix - np.diag(np.diag(matrix))
     return foreign.sum(axis=1), foreign.sum(axis=0)
+
+
+def use_rows(countries: Sequence[str], percent: Floats) -> list[Row]:
+    """The margins of CEER's table 2, from a matrix of owners × users."""
+    by_others, of_others = foreign_use(percent)
+    names = ("network_percent", "use_percent", "used_by_others_percent", "use_of_others_percent", "net_percent")
+    columns = np.c_[percent.sum(axis=1), percent.sum(axis=0), by_others, of_others, by_others - of_others]
+    return [
+        {"party": party, **dict(zip(names, row, strict=True))}
+        for party, row in zip(countries, columns.tolist(), strict=True)
+    ]
 
 
 def trace(

@@ -64,5 +64,10 @@ def model_tables(model: Model) -> dict[str, bytes]:
     }
     if units:
         numbers = {name: getattr(units, name) for name in ("min_mw", "max_mw", "cost_eur_per_mwh")}
+        numbers |= {
+            n: getattr(units, n)
+            for n in ("quadratic_eur_per_mw2h", "idle_eur_per_h", "steps")
+            if any(getattr(units, n))
+        }
         files["generators.csv"] = table(generator=units.name, bus=buses.name[units.bus], type=units.type, **numbers)
     return files

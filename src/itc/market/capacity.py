@@ -1,22 +1,24 @@
 """Transfer capacities, by both of the paper's methods: TTC = base exchange + the largest further one (A.1)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from itc.grid.batches import Mapper, on_all_cores
 from itc.grid.model import by_bus
-from itc.market.dispatch import VALUE_OF_LOAD_EUR_PER_MWH, Dispatch, dispatch_program
-from itc.market.program import TOLERANCE_MW, Program
+from itc.market.dispatch import VALUE_OF_LOAD_EUR_PER_MWH, Dispatch, commit, dispatch_program
+from itc.market.program import TOLERANCE_MW, Infeasible, Program
 from itc.market.system import Border, System
 from itc.readings import Floats, Ints
 
 METHODS = ("demand_scaling", "position_shift")
 TRM_PER_ROOT_CIRCUIT_MW = 100.0
 REMOTE_ALLOWANCE = 0.01
+BASE_LOADING = 0.9
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Capacity:
     trm_mw: float
     ntc_mw: float
     limited_by: str  # network or generation
-    offered_mw: float  # what the zonal markets may use
+    offered_mw: float  # to the zonal markets: the TTC, also where generation limits it
 
 
 def country_weights(system: System) -> "sparse.csr_array":
@@ -39,17 +41,37 @@ def country_weights(system: System) -> "sparse.csr_array":
     )
 
 
+def position_rows(program: Program, positions_mw: Any, price_eur_per_mwh: float, free: bool = True) -> None:
+    """Holds each country's net export, or lets it leave that position at a price."""
+    countries = program.system.grid.countries
+    room_mw, identity = np.full(len(countries), np.inf if free else 0), sparse.eye_array(len(countries))
+    more, less = (program.variables(price_eur_per_mwh, 0, room_mw) for _ in range(2))
+    moved = program.selecting(less, identity) - program.selecting(more, identity)
+    names = [f"the net position of {country}" for country in countries]
+    program.limit_injections(country_weights(program.system), positions_mw, positions_mw, names, moved)
+
+
 def base_case(system: System) -> Dispatch:
-    """With no wind, each country supplies itself as far as the network lets it. It stands for the agreed case."""
+    """With no wind, each country supplies itself as far as the network lets it. It stands for the agreed case.
+
+    Lines keep a margin where they can, so that a transfer is not stopped at once by a line that is full.
+    """
     calm = system.in_wind("none")
-    program, countries = dispatch_program(calm, "The base case for the transfer capacities"), calm.grid.countries
-    unlimited, identity = np.full(len(countries), np.inf), sparse.eye_array(len(countries))
-    exports, imports = (program.variables(VALUE_OF_LOAD_EUR_PER_MWH, 0, unlimited) for _ in range(2))
-    exchange = program.selecting(imports, identity) - program.selecting(exports, identity)
-    program.limit_injections(
-        country_weights(calm), 0, 0, [f"the net position of {country}" for country in countries], exchange
-    )
-    return Dispatch.of(calm, "base case", program.solve())
+
+    def within(share: float) -> Dispatch:
+        program = dispatch_program(calm, "The base case for the transfer capacities", even=True)
+        program.limit_mw = calm.limit_mw * share
+        position_rows(program, 0, VALUE_OF_LOAD_EUR_PER_MWH)
+        return Dispatch.of(calm, "base case", program.solve())
+
+    try:
+        return within(BASE_LOADING)
+    except Infeasible:
+        system.notes.append(
+            f"The base case cannot hold all lines to {BASE_LOADING:.0%} of their limit, so some transfer capacities "
+            "may be 0."
+        )
+        return within(1)
 
 
 def _bounds(base: Dispatch) -> tuple[Floats, Floats]:
@@ -75,10 +97,21 @@ def _demand_scaling(base: Dispatch, exporter: int, importer: int, what: str) -> 
 
 
 def _position_shift(base: Dispatch, exporter: int, importer: int, what: str) -> tuple[Program, Ints]:
-    """A.4: two net positions move apart. All other ones stay, but every generator may be redispatched."""
+    """A.4: two net positions move apart. All other ones stay, but every generator may be redispatched.
+
+    With unit commitment, the two countries commit their units again.
+    """
     system, (lower_mw, upper_mw) = base.system, _bounds(base)
+    anew = (
+        np.isin(system.grid.bus_country[system.units.bus], (exporter, importer))
+        & (system.minimum_mw > 0)
+        & system.settings.commitment
+    )
+    lower_mw, upper_mw = np.where(anew, 0, lower_mw), np.where(anew, system.available_mw, upper_mw)
     program, usable = Program(system, what, system.fixed_mw - system.load_mw), upper_mw > 0
-    program.variables(0, lower_mw[usable], upper_mw[usable], system.units.bus[usable])
+    outputs = program.variables(0, lower_mw[usable], upper_mw[usable], system.units.bus[usable])
+    anew &= usable
+    commit(program, anew, program.selecting(outputs[anew[usable]], sparse.eye_array(int(anew.sum()))), priced=False)
     more = program.variables(-1, 0, [np.inf])
     program.add_links()
     shift = np.zeros((len(system.grid.countries), 1))
@@ -117,15 +150,13 @@ def _border_capacities(base: Dispatch, index: int, methods: Sequence[str], trm_m
             build = _demand_scaling if method == "demand_scaling" else _position_shift
             program, more = build(base, exporter, importer, "The transfer from {} to {}".format(*names))
             program.limit_mw = _transfer_limits(base, border)
-            solution = program.solve(np.flatnonzero(base.congested & ~system.network.is_link))
+            solution = program.solve(base.binding)
             base_mw = sign * float(base.border_mw[index])
             ttc_mw = max(base_mw + float(solution.values[more[0]]), 0)
             by_network = bool(len(solution.binding))
-            # A figure that only the generators limit is no reason to hold trade back.
-            offered_mw = ttc_mw if by_network else max(ttc_mw, float(system.limit_mw[ties].sum()))
             cause = "network" if by_network else "generation"
             found.append(
-                Capacity(*names, method, base_mw, ttc_mw, margin_mw, max(ttc_mw - margin_mw, 0), cause, offered_mw)
+                Capacity(*names, method, base_mw, ttc_mw, margin_mw, max(ttc_mw - margin_mw, 0), cause, ttc_mw)
             )
     return found
 
@@ -145,6 +176,5 @@ def capacities(
     system: System, methods: Sequence[str] = METHODS, trm_mw: float | None = None, mapper: Mapper = on_all_cores
 ) -> Capacities:
     base = base_case(system)
-    fixed = replace(base, system=replace(base.system, settings=replace(system.settings, commitment=False)))
-    jobs = [partial(_border_capacities, fixed, index, methods, trm_mw) for index in range(len(system.borders[0]))]
+    jobs = [partial(_border_capacities, base, index, methods, trm_mw) for index in range(len(system.borders[0]))]
     return Capacities(base, [row for rows in mapper(jobs) for row in rows])

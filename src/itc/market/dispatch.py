@@ -8,7 +8,6 @@ import numpy as np
 from scipy import sparse
 
 from itc.aliases import Row
-from itc.grid.model import by_bus
 from itc.market.program import TOLERANCE_MW, Program, Solution
 from itc.market.system import System
 from itc.readings import Floats, Ints, Mask
@@ -45,7 +44,8 @@ class Dispatch:
 
     @property
     def cost_eur_per_h(self) -> float:
-        return float(self.system.units.cost_eur_per_mwh @ self.output_mw)
+        """Fuel alone, without penalties."""
+        return self.system.fuel_eur_per_h(self.output_mw)
 
     @cached_property
     def border_mw(self) -> Floats:
@@ -54,13 +54,7 @@ class Dispatch:
 
     @cached_property
     def net_export_mw(self) -> Floats:
-        system = self.system
-        return system.by_country(
-            by_bus(system.units.bus, self.output_mw, len(system.load_mw))
-            + system.fixed_mw
-            - system.load_mw
-            + self.shed_mw
-        )
+        return self.system.net_export_mw(self.output_mw) + self.system.by_country(self.shed_mw)
 
     @property
     def loading(self) -> Floats:
@@ -83,8 +77,8 @@ class Dispatch:
             "mean_price_eur_per_mwh": paid / float(system.load_mw.sum() or 1),
             "congestion_rent_eur_per_h": paid - earned,
             "consumer_surplus_eur_per_h": value - paid,
-            "producer_surplus_eur_per_h": earned - float(system.units.cost_eur_per_mwh @ self.traded_mw),
-            "welfare_eur_per_h": value - self.cost_eur_per_h,
+            "producer_surplus_eur_per_h": earned - system.fuel_eur_per_h(self.traded_mw),
+            "welfare_eur_per_h": value - self.cost_eur_per_h - VALUE_OF_LOAD_EUR_PER_MWH * float(self.shed_mw.sum()),
             "wind_mw": float(self.output_mw[system.is_wind].sum()),
             "spilled_mw": float((system.available_mw - self.output_mw)[system.is_wind].sum()),
             "congested_lines": int(self.congested.sum()),
@@ -117,22 +111,23 @@ class Dispatch:
         ]
 
 
-def dispatch_program(system: System, what: str, with_lines: bool = True) -> Program:
+def dispatch_program(system: System, what: str, with_lines: bool = True, even: bool = False) -> Program:
     """Its first variables are the units' outputs. Without unit commitment, every unit is on line."""
     program, units = Program(system, what, system.fixed_mw - system.load_mw, with_lines), system.units
     switchable = (system.minimum_mw > 0) & system.settings.commitment
     outputs = program.variables(units.cost_eur_per_mwh, system.minimum_mw * ~switchable, system.available_mw, units.bus)
     if with_lines:
         program.add_links()
+    program.add_curves(program.selecting(outputs, sparse.eye_array(len(outputs))), even=even)
     commit(program, switchable, program.selecting(outputs[switchable], sparse.eye_array(int(switchable.sum()))))
     return program
 
 
-def commit(program: Program, which: Mask, outputs: Any, offset_mw: Any = 0) -> None:
+def commit(program: Program, which: Mask, outputs: Any, offset_mw: Any = 0, priced: bool = True) -> None:
     """Each of these units is off, or between its minimum and its capacity. Its output is `outputs` plus the offset."""
     if which.any():
         system, names = program.system, list(program.system.units.name[which])
-        on_line = program.variables(0, 0, np.ones(len(names)), integral=True)
+        on_line = program.variables(system.units.idle_eur_per_h[which] * priced, 0, np.ones(len(names)), integral=True)
         outputs = sparse.hstack((outputs, sparse.csr_array((len(names), len(program.cost) - outputs.shape[1]))))
         for bound_mw, lower, upper in ((system.minimum_mw, 0, np.inf), (system.available_mw, -np.inf, 0)):
             matrix = outputs - program.selecting(on_line, sparse.diags_array(bound_mw[which]))

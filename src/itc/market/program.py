@@ -12,12 +12,15 @@ import numpy as np
 from scipy import optimize, sparse
 
 from itc.errors import Refusal
+from itc.grid.costs import is_curved
+from itc.market.curves import TIE_STEP_EUR_PER_MWH, Curve, edges_mw, slopes
 from itc.market.system import System
 from itc.readings import Floats, Ints
 
 TOLERANCE_MW = 1e-5
 LINES_PER_ROUND = 150
 _NEGLIGIBLE = 1e-9
+_MOST_REFINEMENTS = 25
 # With no costs at all, each round of a diagnosis would jump to another corner and break other lines.
 _TIE_BREAK = 1e-6
 _OPTIMAL, _TIME_LIMIT, _INFEASIBLE = 0, 1, 2
@@ -58,6 +61,7 @@ class Program:
         self.rows: list[_Rows] = []
         self.watched = np.empty(0, np.int64)
         self._line_rows: list[_Rows] = []
+        self._curves: list[Curve] = []
         self._links, self._link_variables = np.empty(0, np.int64), np.empty(0, np.int64)
 
     def variables(self, cost: Any, lower: Any, upper: Any, injects: Any = None, integral: bool = False) -> Ints:
@@ -74,6 +78,43 @@ class Program:
             for old, new in ((self.cost, cost), (self.lower, lower), (self.upper, upper), (self.integral, integral))
         )
         return np.arange(first, first + count)
+
+    def add_curves(self, outputs: Any, offset_mw: Any = 0, even: bool = False) -> None:
+        """What units cost beyond their first MWh's price. Their output is `outputs` plus the offset.
+
+        With `even`, units of equal cost share a load pro rata, and not as the solver happens to choose.
+        """
+        units = self.system.units
+        which = np.flatnonzero(is_curved(units) | (even & (self.system.available_mw > 0)))
+        if not len(which):
+            return
+        edges = [edges_mw(units, index) for index in which.tolist()]
+        costs = [slopes(units, index, own) for index, own in zip(which.tolist(), edges, strict=True)]
+        costs = [
+            cost + TIE_STEP_EUR_PER_MWH * np.arange(len(cost)) * (even and not units.quadratic_eur_per_mw2h[index])
+            for index, cost in zip(which, costs, strict=True)
+        ]
+        pieces = self.variables(np.concatenate(costs), 0, np.concatenate([np.diff(own) for own in edges]))
+        counts = [len(cost) for cost in costs]
+        self._curves += map(Curve, which.tolist(), np.split(pieces, np.cumsum(counts)[:-1]))
+        summed = sparse.csr_array(
+            (np.ones(len(pieces)), (np.repeat(np.arange(len(which)), counts), pieces)), (len(which), len(self.cost))
+        )
+        own = sparse.csr_array(outputs)[which]
+        own.resize(summed.shape)
+        rest_mw = np.array([each[0] for each in edges]) - np.broadcast_to(offset_mw, len(units))[which]
+        self.limit(own - summed, rest_mw, rest_mw, list(units.name[which]), soft=False)
+
+    def _refine(self, values: Floats) -> bool:
+        units, changed = self.system.units, False
+        for curve in self._curves:
+            if (edges := curve.refined(units, values)) is not None:
+                self.cost[curve.pieces], self.upper[curve.pieces], changed = (
+                    slopes(units, curve.unit, edges),
+                    np.diff(edges),
+                    True,
+                )
+        return changed
 
     def at_buses(self, buses: Ints) -> Any:
         return sparse.csc_array(
@@ -120,10 +161,12 @@ class Program:
         network = self.system.network
         factors = network.sensitivities(weights)
         base = weights @ network.flows(self.injection_mw[:, None], np.zeros(len(network.is_link)))[:, 0]
-        dense = (self.injects.T @ factors.T).T
-        dense[:, self._link_variables] += weights[:, self._links].toarray()
+        # Most variables inject nothing, and need no column in the dense product.
+        acting = np.union1d(np.flatnonzero(np.diff(self.injects.indptr)), self._link_variables)
+        dense = (self.injects[:, acting].T @ factors.T).T
+        dense[:, np.searchsorted(acting, self._link_variables)] += weights[:, self._links].toarray()
         return _Rows(
-            sparse.csr_array(dense * (np.abs(dense) > _NEGLIGIBLE)), lower - base, upper - base, names, factors
+            self.selecting(acting, dense * (np.abs(dense) > _NEGLIGIBLE)), lower - base, upper - base, names, factors
         )
 
     def watch(self, branches: Ints) -> None:
@@ -155,6 +198,10 @@ class Program:
             chosen = self.integral > 0
             self.lower[chosen] = self.upper[chosen] = values[chosen].round()
         values, duals, flow_mw = self._rounds(self._linear)
+        for _ in range(_MOST_REFINEMENTS):
+            if not self._refine(values):
+                break
+            values, duals, flow_mw = self._rounds(self._linear)
         price, first = np.zeros(len(self.injection_mw)), 0
         for rows in self._all_rows:
             if rows.on_buses is not None:

@@ -10,7 +10,7 @@ from itc.digests import json_bytes
 from itc.grid.writing import model_tables
 from itc.lake.disk import write_atomically
 from itc.market.dispatch import VALUE_OF_LOAD_EUR_PER_MWH, Dispatch
-from itc.market.study import Study
+from itc.market.study import PRICES_EUR_PER_MWH, Study
 from itc.market.wind import SCENARIOS
 from itc.pages.content import Block, beside, bullets, facts, heading, paragraph, picture, section, table
 from itc.pages.drawing import QUIET, drawing
@@ -18,6 +18,16 @@ from itc.pages.typesetting import as_html, as_pdf, content
 from itc.pages.wording import fixed
 
 _SHORT = {"one-step-physical": "physical", "one-step-notional": "notional", "two-step-countertraded": "two-step*"}
+
+ASSUMPTIONS = (
+    "Perimeter buses belong to the country that they hang on.",
+    "The base case has no wind and exchanges least, with lines held to 90 % of their limit.",
+    "In the base case and the two-step market, units of equal cost are loaded pro rata.",
+    "The markets are offered the TTC itself, also where generation limits it.",
+    "Before redispatch, a country's position is capped where a nodal dispatch would pay that price for a MW to leave "
+    "it.",
+    "Costs and savings count fuel. Penalties for shed load and spilled wind are shown apart.",
+)
 
 
 def write_report(study: Study, model_name: str, folder: Path) -> list[Path]:
@@ -88,14 +98,26 @@ def _sections(study: Study, model_name: str) -> Iterator[Block]:
         _listing(
             results,
             {
-                "cost_eur_per_h": "Cost, EUR/h",
-                "savings_eur_per_h": "Savings, EUR/h",
+                "cost_eur_per_h": "Fuel, EUR/h",
+                "savings_eur_per_year": "Savings, EUR a year",
                 "savings_share": "Savings",
                 "transfers_mw": "Transfers, MW",
                 "more_transfer_share": "More transfer",
-                "congested_lines": "Full lines",
+                "lower_price_share": "Prices that fall",
             },
         ),
+        paragraph(
+            "A year is 8,760 of that hour. Prices that fall is the share of countries whose price is lower under "
+            "nodal pricing."
+        ),
+        heading("The two-step savings depend on the price at which capacities are cut"),
+        paragraph(
+            "The default of EUR 50 was chosen after seeing results, so nearness to the paper's 1.1 to 3.6 % proves "
+            "nothing."
+        ),
+        _sensitivity(study),
+        heading("Assumed"),
+        bullets(ASSUMPTIONS),
         *([heading("Without a result")] if study.failures else []),
         bullets(f"{failure.design}, {failure.wind} wind: {failure.reason}" for failure in study.failures),
     )
@@ -123,9 +145,14 @@ def _sections(study: Study, model_name: str) -> Iterator[Block]:
                 "redispatch_mw": "Upward, MW",
                 "shed_mw": "Shed, MW",
                 "countertraded_mw": "Countertraded, MW",
+                "penalties_eur_per_h": "Penalties, EUR/h",
                 "redispatch_at_cost_eur_per_h": "At cost, EUR/h",
                 "redispatch_at_extreme_prices_eur_per_h": "At extreme prices",
             },
+        ),
+        picture(
+            _prices_with_redispatch(results),
+            "Mean price. The band adds the cost of redispatch, from at cost to at extreme prices.",
         ),
     )
     for wind in SCENARIOS:
@@ -168,6 +195,45 @@ def _sections(study: Study, model_name: str) -> Iterator[Block]:
         table(["Border", "Base case", "TTC, demand scaling", "TTC, position shift", "TRM"], cells, "wrrrr"),
         new_page=True,
     )
+
+
+def _sensitivity(study: Study) -> Block | None:
+    found = {(row["viability_price_eur_per_mwh"], row["wind"]): row for row in study.sensitivity}
+
+    def cell(row: Row | None) -> str:
+        if row is None or row["savings_share"] is None:
+            return "no solution"
+        shed = f", {row['shed_mw']:,.0f} MW shed" if row["shed_mw"] >= 0.5 else ""
+        return f"{fixed(row['savings_share'] * 100, 1)} %{shed}"
+
+    prices = sorted({*PRICES_EUR_PER_MWH, *(price for price, _ in found)})
+    rows = ([f"{price:g}", *(cell(found.get((price, wind))) for wind in SCENARIOS)] for price in prices)
+    return table(["EUR/MWh", *(f"Wind: {wind}" for wind in SCENARIOS)], rows, "wrrrr")
+
+
+def _prices_with_redispatch(results: list[Row]) -> str | None:
+    """The paper's figure 9."""
+    nodal, zonal = ([row for row in results if row["design"].startswith(design)] for design in ("nodal", "two-step"))
+    if not zonal:
+        return None
+    with drawing(2.2, bottom_in=0.4) as drawn:
+        for label, rows, style in (("nodal", nodal, "-o"), ("zonal market", zonal, "--s")):
+            drawn.axes.plot(
+                [SCENARIOS[row["wind"]] * 100 for row in rows],
+                [row["mean_price_eur_per_mwh"] for row in rows],
+                style,
+                label=label,
+                markersize=3,
+            )
+        low, high = (
+            [row[f"price_with_redispatch_at_{end}_eur_per_mwh"] for row in zonal] for end in ("cost", "extremes")
+        )
+        drawn.axes.fill_between(
+            [SCENARIOS[row["wind"]] * 100 for row in zonal], low, high, color=QUIET, alpha=0.3, label="with redispatch"
+        )
+        drawn.axes.set(xlabel="wind, % of its capacity", ylabel="EUR/MWh")
+        drawn.axes.legend(frameon=False)
+    return drawn.svg
 
 
 def _price_map(dispatch: Dispatch) -> str | None:

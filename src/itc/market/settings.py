@@ -13,6 +13,8 @@ class Settings:
     commitment: bool = False
     gap: float = 1e-4
     time_limit_s: float = 300.0
+    # What a MW of a country's position is worth when capacities are cut. It was chosen after seeing results.
+    viability_price_eur_per_mwh: float = 50.0
 
     def __post_init__(self) -> None:
         if not (0 < self.derate <= 10 and 0 < self.load_scale <= 100 and 0 <= (self.min_generation or 0) <= 1):

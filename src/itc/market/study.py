@@ -1,7 +1,7 @@
 """Every design in every wind scenario, with what each dispatch does to transit and compensation."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
 
 import numpy as np
@@ -13,9 +13,13 @@ from itc.grid.model import DC_LINK, YEAR_H, Grid, Model, Snapshots
 from itc.market.capacity import Capacities, capacities
 from itc.market.dispatch import Dispatch, nodal
 from itc.market.system import System
+from itc.market.two_step import COUNTERTRADED, TWO_STEP
 from itc.market.wind import SCENARIOS
-from itc.market.zonal import COUNTERTRADED, DESIGNS, TWO_STEP, zonal
+from itc.market.zonal import DESIGNS, zonal
 from itc.settlement.grid.payments import METHODS, payments
+
+PRICES_EUR_PER_MWH = (25.0, 50.0, 100.0, 250.0)
+_SAME_PRICE_EUR = 0.005
 
 
 @dataclass(frozen=True)
@@ -32,16 +36,36 @@ class Study:
     dispatches: list[Dispatch]
     failures: list[Failure]
     compensation: list[Row]
+    at_other_prices: list[Dispatch | Failure] = field(default_factory=list)  # the two-step model at other prices
 
     @property
     def results(self) -> list[Row]:
         """Savings and further transfers are those of nodal pricing against each design."""
-        rows: list[Row] = [dispatch.summary() | {"parties": dispatch.parties()} for dispatch in self.dispatches]
+        return self._against_nodal(self.dispatches)
+
+    @property
+    def sensitivity(self) -> list[Row]:
+        """The two-step savings at each price for cutting capacities."""
+        solved = [outcome for outcome in self.at_other_prices if isinstance(outcome, Dispatch)]
+        names = ("wind", "viability_price_eur_per_mwh", "cost_eur_per_h", "savings_share", "shed_mw")
+        rows = self._against_nodal([*self.dispatches, *solved])
+        return sorted(
+            ({name: row.get(name) for name in names} for row in rows if row["design"] == TWO_STEP),
+            key=lambda row: row[names[1]],
+        )
+
+    @staticmethod
+    def _against_nodal(dispatches: list[Dispatch]) -> list[Row]:
+        rows: list[Row] = [dispatch.summary() | {"parties": dispatch.parties()} for dispatch in dispatches]
         nodal_rows = {row["wind"]: row for row in rows if row["design"] == "nodal"}
         for row in (row for row in rows if row["design"] != "nodal" and row["wind"] in nodal_rows):
             best = nodal_rows[row["wind"]]
             row["savings_eur_per_h"] = row["cost_eur_per_h"] - best["cost_eur_per_h"]
             row["savings_share"] = row["savings_eur_per_h"] / (row["cost_eur_per_h"] or 1)
+            row["savings_eur_per_year"] = row["savings_eur_per_h"] * YEAR_H
+            pairs = zip(best["parties"], row["parties"], strict=True)
+            falls = [new["price_eur_per_mwh"] < old["price_eur_per_mwh"] - _SAME_PRICE_EUR for new, old in pairs]
+            row["lower_price_share"] = sum(falls) / len(falls)
             row["more_transfer_share"] = (
                 best["transfers_mw"] / row["transfers_mw"] - 1 if row["transfers_mw"] > 1e-3 else None
             )
@@ -52,6 +76,7 @@ class Study:
             "settings": vars(self.system.settings),
             "notes": self.system.notes,
             "results": self.results,
+            "sensitivity": self.sensitivity,
             "failures": [vars(failure) for failure in self.failures],
             "capacities": [vars(row) for row in self.capacities.rows],
             "compensation": self.compensation,
@@ -126,4 +151,15 @@ def study(system: System, mapper: Mapper = on_all_cores) -> Study:
     except Refusal as refusal:
         compensation = []
         system.notes.append(f"The compensation is left out. {refusal}")
-    return Study(system, limits, dispatches, failures, compensation)
+    others = [
+        partial(
+            solved,
+            replace(system, wind=wind, settings=replace(system.settings, viability_price_eur_per_mwh=price)),
+            TWO_STEP,
+            limits,
+        )
+        for price in PRICES_EUR_PER_MWH
+        for wind in SCENARIOS
+        if price != system.settings.viability_price_eur_per_mwh
+    ]
+    return Study(system, limits, dispatches, failures, compensation, list(mapper(others)))

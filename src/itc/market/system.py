@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from itc.errors import Refusal, nearest, quoted
+from itc.grid.costs import fuel_eur_per_h
 from itc.grid.load_flow import Network
 from itc.grid.model import Generators, Grid, Model, Snapshots, by_bus
 from itc.grid.solvers import solvers_of
@@ -37,9 +38,12 @@ class System:
                 "This model has no generators with costs. Give --generators FILE: "
                 "generator,bus,max_mw,cost_eur_per_mwh."
             )
-        for index in np.flatnonzero(~np.isfinite(units.cost_eur_per_mwh + units.max_mw))[:1]:
+        for index in np.flatnonzero(
+            ~np.isfinite(units.cost_eur_per_mwh + units.max_mw) | (units.quadratic_eur_per_mw2h < 0)
+        )[:1]:
             raise Refusal(
-                f"The generator {units.name[index]} has no capacity or no linear cost. Give --generators FILE."
+                f"The generator {units.name[index]} has no capacity, or no linear, quadratic or stepped cost. Give "
+                "--generators FILE."
             )
         load_mw = model.snapshots.load_mw[0] * settings.load_scale
         for bus in np.flatnonzero(np.isnan(load_mw))[:1]:
@@ -89,6 +93,21 @@ class System:
             (np.where(start < end, 1.0, -1.0), (row.ravel(), ties)), (len(pairs), len(grid.branches))
         )
         return [(int(one), int(other)) for one, other in pairs], weights
+
+    @cached_property
+    def notional_incidence(self) -> Floats:
+        """Borders × countries."""
+        incidence = np.zeros((len(self.borders[0]), len(self.grid.countries)))
+        for index, border in enumerate(self.borders[0]):
+            incidence[index, list(border)] = 1, -1
+        return incidence
+
+    def net_export_mw(self, output_mw: Floats) -> Floats:
+        return self.by_country(by_bus(self.units.bus, output_mw, len(self.load_mw)) + self.fixed_mw - self.load_mw)
+
+    def fuel_eur_per_h(self, output_mw: Floats) -> float:
+        is_off = self.settings.commitment & (self.minimum_mw > 0) & (output_mw < 1e-6)
+        return fuel_eur_per_h(self.units, output_mw, ~is_off)
 
     def border_name(self, border: Border) -> str:
         return "-".join(self.grid.countries[country] for country in border)

@@ -7,18 +7,20 @@ import numpy as np
 
 from itc.errors import Refusal
 from itc.grid.border_nodes import without_border_nodes
-from itc.grid.formats import own, series
+from itc.grid.doubts import differences_from_file, doubts_about
+from itc.grid.formats import matpower, own, power_models, series
 from itc.grid.formats.own import Files
 from itc.grid.lengths import with_lengths_from, with_stand_in
 from itc.grid.model import Model
-from itc.parsing.containers import is_clutter, read_bytes
+from itc.parsing.containers import is_clutter, read_bytes, unpack
 from itc.parsing.text import FALLBACK_ENCODING, as_utf8
 
 LENGTHS = "lengths.csv"
 # The code page travels as one of a model's files, so that the lake and a bundle read them alike.
 _CODE_PAGE = ".encoding"
 _KNOWN = (
-    "a folder with buses.csv and branches.csv, pandapower JSON, UCTE-DEF, CGMES, MATPOWER, PowerModels JSON, InfraFair"
+    "a folder with buses.csv and branches.csv, pandapower JSON, UCTE-DEF, CGMES, MATPOWER, PowerModels JSON, PyPSA, "
+    "JAO's static grid model, InfraFair"
 )
 
 
@@ -48,6 +50,10 @@ def read_series(files: Files, stand_in: str | None = None) -> list[Model]:
     if _CODE_PAGE in files:
         files = in_utf8(files, files[_CODE_PAGE].decode())
     rest = {name: data for name, data in files.items() if name not in (LENGTHS, _CODE_PAGE)}
+    if _is_pypsa(rest):
+        from itc.grid.formats import pypsa
+
+        return [_finished(pypsa.read(rest), files.get(LENGTHS), stand_in)]
     listed = series.read_snapshot_list(rest)
     if listed and listed.models:
         if missing := [name for name in listed.models if name not in rest]:
@@ -66,7 +72,9 @@ def read_series(files: Files, stand_in: str | None = None) -> list[Model]:
 def _finished(model: Model, lengths: bytes | None, stand_in: str | None) -> Model:
     if lengths is not None:
         model = with_lengths_from(model, LENGTHS, lengths)
+    unlike_file = differences_from_file(model)
     model = without_border_nodes(model)
+    model = replace(model, notes=[*model.notes, *unlike_file, *doubts_about(model)], filed_mw=None)
     grid = model.grid
     if not len(grid.branches):
         raise Refusal("This model has no branch in service.")
@@ -85,28 +93,36 @@ def _read_model(files: Files) -> Model:
     name, data = next(iter(files.items()), ("the folder", b""))
     head = data[:4000]
     if any(file.lower().endswith((".xml", ".zip")) for file in files) and not head.startswith((b"{", b"##")):
-        return _through_pandapower("CGMES", files)
-    workbooks = {name: data for name, data in files.items() if data.startswith(b"PK") and b"xl/" in data}
-    if workbooks:
-        from itc.grid.formats import infrafair
+        from itc.grid.formats.exchanged import read_cgmes
 
-        return infrafair.read(workbooks)
+        return read_cgmes(files)
+    if workbooks := {name: data for name, data in files.items() if data.startswith(b"PK") and b"xl/" in data}:
+        from itc.grid.formats import infrafair, jao
+
+        sheets = list(unpack(*next(iter(workbooks.items()))))
+        return jao.read(sheets) if jao.is_jao(sheets) else infrafair.read(workbooks)
     if len(files) == 1:
         if b"pandapowerNet" in head:
-            return _through_pandapower("pandapower JSON", files)
-        if b"##N" in data and b"##" in head:
-            return _through_pandapower("UCTE-DEF", files)
-        if b"mpc.bus" in data:
-            return _through_pandapower("MATPOWER", files)
-        if b'"baseMVA"' in data:
-            from itc.grid.formats import power_models
+            from itc.grid.formats import converters, from_pandapower
 
+            return from_pandapower.model_of(converters.from_json(name, data))
+        if b"##N" in data and b"##" in head:
+            from itc.grid.formats.exchanged import read_ucte
+
+            return read_ucte(name, data)
+        if b"mpc.bus" in data or head.startswith(b"MATLAB"):
+            return matpower.read(name, data)
+        if b'"baseMVA"' in data:
             return power_models.read(name, data)
     several = " Name one model's file, or list several in snapshots.csv." * (len(files) > 1)
     raise Refusal(f"{name}: no network model found. Known are: {_KNOWN}.{several}")
 
 
-def _through_pandapower(form: str, files: Files) -> Model:
-    from itc.grid.formats import converters, from_pandapower
-
-    return from_pandapower.model_of(converters.convert(form, files), form)
+def _is_pypsa(files: Files) -> bool:
+    if len(files) == 1:
+        return next(iter(files.values())).startswith((b"\x89HDF", b"CDF"))
+    return (
+        "buses.csv" in files
+        and not own.table_named("branches", files)
+        and bool({"lines.csv", "links.csv"} & files.keys())
+    )

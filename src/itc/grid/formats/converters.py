@@ -2,15 +2,13 @@
 
 import json
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from itc.errors import Refusal, quoted
 from itc.grid.quiet import quiet_pandapower
-from itc.parsing.containers import unpack
-from itc.parsing.markup import xml_root
-from itc.parsing.text import as_utf8
 
 # pandapower builds whatever object its JSON names. These are plain data.
 _HARMLESS = {
@@ -31,41 +29,45 @@ _NOT_NEEDED = (
 )
 
 
-def convert(form: str, files: Mapping[str, bytes]) -> Any:
-    name, data = next(iter(files.items()))
+@contextmanager
+def _converting(name: str, form: str) -> Iterator[tuple[Any, Path]]:
     with quiet_pandapower() as pandapower, tempfile.TemporaryDirectory(prefix="itc-") as scratch:
         try:
-            if form == "pandapower JSON":
-                return pandapower.from_json_string(_plain_data(name, data), convert=True)
-            if form == "CGMES":
-                from pandapower.converter.cim.cim2pp.from_cim import from_cim
-
-                return from_cim(file_list=_checked_profiles(files, Path(scratch)), ignore_errors=False)
-            path = Path(scratch) / ("model.m" if form == "MATPOWER" else "model.uct")
-            path.write_bytes(as_utf8(data, name)[0].decode().encode("ascii", errors="replace"))
-            if form == "MATPOWER":
-                from pandapower.converter.matpower import from_mpc
-
-                return from_mpc(str(path))
-            from pandapower.converter.ucte.from_ucte import from_ucte
-
-            return from_ucte(str(path))
+            yield pandapower, Path(scratch)
         except Refusal:
             raise
         except Exception as error:  # the converters raise whatever their first bad line gives
+            fault = (
+                f"it looks for {error}, which the file lacks" if isinstance(error, LookupError) else str(error)[:200]
+            )
             raise Refusal(
-                f"{name}: pandapower cannot read this as {form} ({type(error).__name__}: {str(error)[:200]})."
+                f"{name}: pandapower cannot read this as {form}: {fault}. Check that the file is whole."
             ) from None
 
 
-def _checked_profiles(files: Mapping[str, bytes], folder: Path) -> list[str]:
-    paths: list[Path] = []
-    for document in (document for name, data in files.items() for document in unpack(name, data)):
-        if document.form == "xml":
-            xml_root(document)
-            paths.append(folder / f"{len(paths)}.xml")
-            paths[-1].write_bytes(document.utf8)
-    return list(map(str, paths))
+def from_json(name: str, data: bytes) -> Any:
+    with _converting(name, "its own JSON") as (pandapower, _):
+        return pandapower.from_json_string(_plain_data(name, data), convert=True)
+
+
+def from_cgmes(name: str, profiles: list[bytes]) -> Any:
+    """The profiles must have passed `xml_root`."""
+    with _converting(name, "CGMES") as (_, folder):
+        from pandapower.converter.cim.cim2pp.from_cim import from_cim
+
+        for number, text in enumerate(profiles):
+            (folder / f"{number}.xml").write_bytes(text)
+        return from_cim(
+            file_list=[str(folder / f"{number}.xml") for number in range(len(profiles))], ignore_errors=False
+        )
+
+
+def from_ucte(name: str, text: bytes) -> Any:
+    with _converting(name, "UCTE-DEF") as (_, folder):
+        from pandapower.converter.ucte.from_ucte import from_ucte
+
+        (folder / "model.uct").write_bytes(text)
+        return from_ucte(str(folder / "model.uct"))
 
 
 def _plain_data(name: str, data: bytes) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from itc.errors import Refusal
+from itc.grid.costs import cost_columns, polynomial
 from itc.grid.model import (
     BASE_MVA,
     CABLE,
@@ -25,7 +26,7 @@ from itc.grid.model import (
 from itc.grid.quiet import quiet_pandapower
 from itc.readings import Floats, Ints
 
-_UNSUPPORTED = ("tcsc", "vsc", "vsc_stacked", "vsc_bipolar", "line_dc", "asymmetric_load", "asymmetric_sgen", "motor")
+_UNSUPPORTED = ("tcsc", "vsc", "vsc_stacked", "vsc_bipolar", "line_dc", "asymmetric_load", "asymmetric_sgen")
 _KINDS = {
     "line": LINE,
     "trafo": TRANSFORMER,
@@ -50,7 +51,8 @@ _START, _END, _R, _X, _B, _TAP, _SHIFT, _STATUS = 0, 1, 2, 3, 4, 8, 9, 10
 _BUS_TYPE, _LOAD_MVAR, _SHUNT_MVAR, _KV, _SWITCHED_OFF = 1, 3, 5, 9, 4
 
 
-def model_of(net: Any, form: str = "pandapower JSON") -> Model:
+def model_of(net: Any, form: str = "pandapower JSON", line_mw: list[float | None] | None = None) -> Model:
+    """`line_mw` are the solved flows of its lines, where its file has them apart from the net."""
     for table in _UNSUPPORTED:
         if table in net and net[table].in_service.any():
             raise Refusal(
@@ -83,12 +85,23 @@ def model_of(net: Any, form: str = "pandapower JSON") -> Model:
         return total_mw
 
     generators = _generators(net, at)
-    priced = set(zip(net.poly_cost.et, net.poly_cost.element, strict=True))
+    priced = {(row.et, row.element) for table in (net.poly_cost, net.pwl_cost) for row in table.itertuples()}
     fixed_mw = power(
         _GENERATION, lambda table, rows: np.array([(table, index) not in priced for index in rows.index], bool)
     )
-    snapshots = Snapshots.single(power(_GENERATION), power(_LOADS))
-    return Model(Grid(buses, branches[in_service]), snapshots, generators, fixed_mw, notes)
+    motors = net.motor[net.motor.in_service]
+    motor_mw = (
+        motors.pn_mech_mw / motors.efficiency_percent.fillna(100) * motors.loading_percent.fillna(100) * motors.scaling
+    )
+    snapshots = Snapshots.single(
+        power(_GENERATION), power(_LOADS) + by_bus(at[motors.bus.to_numpy(int)], motor_mw, size)
+    )
+    filed_mw = np.full(len(branches), np.nan)
+    solved = line_mw or (net.res_line.p_from_mw.reindex(net.line.index) if form == "pandapower JSON" else np.nan)
+    filed_mw[slice(*lookup.get("line", (0, 0)))] = np.array(solved, float)
+    return Model(
+        Grid(buses, branches[in_service]), snapshots, generators, fixed_mw, notes, filed_mw=filed_mw[in_service]
+    )
 
 
 def _names(net: Any, table: str) -> list[str]:
@@ -107,10 +120,7 @@ def _zero_empty_shunts(net: Any) -> None:
 def _per_unit(net: Any) -> tuple[Any, Ints, dict[str, tuple[int, int]]]:
     for table, column in (("trafo", "vk_percent"), ("line", "x_ohm_per_km"), ("impedance", "xft_pu")):
         for index in np.flatnonzero(net[table][column].isna() & net[table].in_service)[:1]:
-            raise Refusal(
-                f"The {table} {_names(net, table)[index]} has no reactance after conversion (NaN). "
-                "In UCTE-DEF, give each transformer its nominal power."
-            )
+            raise Refusal(f"The {table} {_names(net, table)[index]} has no reactance (NaN). Give it one.")
     # Only the passive network is wanted. DC links and voltage set points are read from the net itself.
     net = copy.copy(net)
     net.dcline, net.gen, net.ext_grid = net.dcline.iloc[:0], net.gen.iloc[:0], net.ext_grid.iloc[:0].copy()
@@ -127,7 +137,7 @@ def _per_unit(net: Any) -> tuple[Any, Ints, dict[str, tuple[int, int]]]:
             case, _ = _pd2ppc(net)
         except Exception as error:  # it raises whatever a bad element gives
             raise Refusal(
-                f"pandapower cannot put this net into per unit ({type(error).__name__}: {str(error)[:200]})."
+                f"pandapower cannot put this net into per unit. It fails at {str(error)[:200]}; check that element."
             ) from None
     return case, net._pd2ppc_lookups["bus"], net._pd2ppc_lookups["branch"]
 
@@ -170,16 +180,12 @@ def _branches(net: Any, case: Any, lookup: dict[str, tuple[int, int]], at: Ints,
         if table == "line":
             branches.kind[own] = np.where((elements.type == "cs").fillna(False), CABLE, LINE)
             # Formats without lengths come through with 1 km on every line.
-            branches.km[own] = (
-                np.nan if form in ("UCTE-DEF", "MATPOWER") or (elements.length_km == 1).all() else elements.length_km
-            )
+            branches.km[own] = np.nan if form == "UCTE-DEF" or (elements.length_km == 1).all() else elements.length_km
         elif table == "impedance":
             same_voltage = (
                 net.bus.vn_kv.loc[elements.from_bus].to_numpy() == net.bus.vn_kv.loc[elements.to_bus].to_numpy()
             )
-            branches.kind[own] = np.where(same_voltage | (form != "MATPOWER"), IMPEDANCE, TRANSFORMER)
-            branches.km[own] = np.where(same_voltage & (form in ("UCTE-DEF", "MATPOWER")), np.nan, 0)
-            branches.limit_mw[own] = elements.sn_mva if form == "MATPOWER" else np.inf
+            branches.km[own] = np.where(same_voltage & (form == "UCTE-DEF"), np.nan, 0)
     links = net.dcline
     ends = {"start": at[links.from_bus.to_numpy(int)], "end": at[links.to_bus.to_numpy(int)]}
     limit_mw = links.max_p_mw.astype(float).fillna(np.inf) if "max_p_mw" in links else np.inf
@@ -226,22 +232,22 @@ def _label(value: Any, form: str) -> str:
 
 
 def _generators(net: Any, at: Ints) -> Generators | None:
-    """Those with a cost. One that is not linear is NaN, which only a market study refuses."""
-    rows = []
-    for cost in net.poly_cost.itertuples():
-        unit = net[cost.et].loc[cost.element]
-        if cost.et in ("gen", "sgen", "ext_grid") and unit.in_service:
-            kind = unit.get("type") if isinstance(unit.get("type"), str) else ""
-            price = np.nan if cost.cp2_eur_per_mw2 else cost.cp1_eur_per_mw
-            rows.append(
-                (
-                    f"{cost.et} {cost.element}",
-                    at[unit.bus],
-                    kind,
-                    np.nan_to_num(unit.get("min_p_mw", 0)),
-                    unit.get("max_p_mw", np.nan),
-                    price,
-                )
-            )
-    columns = ("name", "bus", "type", "min_mw", "max_mw", "cost_eur_per_mwh")
-    return Generators.of(**dict(zip(columns, zip(*rows, strict=True), strict=True))) if rows else None
+    """Those with a cost."""
+    curves = {
+        (c.et, c.element): polynomial([c.cp2_eur_per_mw2, c.cp1_eur_per_mw, c.cp0_eur])
+        for c in net.poly_cost.itertuples()
+    }
+    for cost in (cost for cost in net.pwl_cost.itertuples() if cost.power_type == "p"):
+        steps = " ".join(f"{start}:{price}" for start, _, price in cost.points[1:])
+        curves[cost.et, cost.element] = {"cost_eur_per_mwh": cost.points[0][2], "steps": steps}
+    units = {key: net[key[0]].loc[key[1]] for key in curves if key[0] in ("gen", "sgen", "ext_grid")}
+    if not (units := {key: unit for key, unit in units.items() if unit.in_service}):
+        return None
+    return Generators.of(
+        name=[f"{table} {index}" for table, index in units],
+        bus=[at[unit.bus] for unit in units.values()],
+        type=[unit.get("type") if isinstance(unit.get("type"), str) else "" for unit in units.values()],
+        min_mw=[np.nan_to_num(unit.get("min_p_mw", 0)) for unit in units.values()],
+        max_mw=[unit.get("max_p_mw", np.nan) for unit in units.values()],
+        **cost_columns([curves[key] for key in units]),
+    )

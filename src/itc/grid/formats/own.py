@@ -15,9 +15,14 @@ Files = Mapping[str, bytes]
 _BUS_NUMBERS = ("kv", "generation_mw", "load_mw", "longitude", "latitude")
 _BRANCH_NUMBERS = ("r_pu", "x_pu", "km", "limit_mw", "shift_deg", "tap", "circuits", "flow_mw")
 _GENERATOR_NUMBERS = ("min_mw", "max_mw", "cost_eur_per_mwh")
+_CURVE = ("quadratic_eur_per_mw2h", "idle_eur_per_h")
 BUSES = Layout(("bus", "country"), (*_BUS_NUMBERS, "slack"), _BUS_NUMBERS)
 BRANCHES = Layout(("branch", "from", "to"), (*_BRANCH_NUMBERS, "kind"), _BRANCH_NUMBERS)
-GENERATORS = Layout(("generator", "bus", "max_mw", "cost_eur_per_mwh"), ("min_mw", "type"), _GENERATOR_NUMBERS)
+GENERATORS = Layout(
+    ("generator", "bus", "max_mw", "cost_eur_per_mwh"),
+    ("min_mw", "type", "steps", *_CURVE),
+    (*_GENERATOR_NUMBERS, *_CURVE),
+)
 
 
 def table_named(stem: str, files: Files) -> str | None:
@@ -115,4 +120,6 @@ def read_generators(name: str, data: bytes, buses: Buses, notes: list[str]) -> G
         min_mw=min_mw,
         max_mw=max_mw,
         cost_eur_per_mwh=numbers_in(rows, "cost_eur_per_mwh", None),
+        steps=[row.text("steps", "") for row in rows],
+        **{name: numbers_in(rows, name, 0) for name in _CURVE},
     )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from itc.errors import Refusal
+from itc.grid.costs import cost_columns, piecewise, polynomial
 from itc.grid.model import (
     BASE_MVA,
     DC_LINK,
@@ -28,7 +29,9 @@ def read(name: str, data: bytes) -> Model:
     try:
         return _model(json.loads(data))
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, ArithmeticError) as error:
-        raise Refusal(f"{name}: this is not a whole PowerModels network ({type(error).__name__}: {error}).") from None
+        raise Refusal(
+            f"{name}: this is not a whole PowerModels network. It fails at {error}. Export it again."
+        ) from None
 
 
 def _model(case: dict[str, Any]) -> Model:
@@ -89,17 +92,13 @@ def _model(case: dict[str, Any]) -> Model:
     branches = branches.joined(
         Branches.of(name=[f"dc {link['index']}" for link in links], kind=DC_LINK, **ends, **flows)
     )
-    linear = [unit.get("model") == 2 and not any(unit.get("cost", [])[:-2]) for unit in units]
     generators = Generators.of(
         name=[str(unit["index"]) for unit in units],
         bus=at(units, "gen_bus"),
         type=[str(unit.get("type", "")) for unit in units],
         min_mw=column(units, "pmin", 0) * mw,
         max_mw=column(units, "pmax") * mw,
-        cost_eur_per_mwh=[
-            [0, 0, *unit["cost"]][-2] / mw if is_linear else np.nan
-            for unit, is_linear in zip(units, linear, strict=True)
-        ],
+        **cost_columns([_curve(unit, mw) for unit in units]),
     )
     load_mw = by_bus(
         at(loads, "load_bus") + at(shunts, "shunt_bus"),
@@ -111,4 +110,22 @@ def _model(case: dict[str, Any]) -> Model:
     if invented:
         output_mw = generators.max_mw * load_mw.sum() / generators.max_mw.sum()
     snapshots = Snapshots.single(by_bus(generators.bus, output_mw, len(nodes)), load_mw)
-    return Model(Grid(buses, branches), snapshots, generators, notes=notes, invented_dispatch=bool(invented))
+    return Model(
+        Grid(buses, branches),
+        snapshots,
+        generators,
+        notes=notes,
+        invented_dispatch=bool(invented),
+        filed_mw=np.r_[column(lines, "pf") * mw, flows["set_mw"]],
+    )
+
+
+def _curve(unit: dict[str, Any], mw: float) -> dict[str, Any]:
+    numbers = unit.get("cost", [])
+    if unit.get("model") == 1:
+        return piecewise([value * (1 if n % 2 else mw) for n, value in enumerate(numbers)])
+    return (
+        polynomial([value / mw ** (len(numbers) - n) for n, value in enumerate(numbers, 1)])
+        if unit.get("model") == 2
+        else {}
+    )

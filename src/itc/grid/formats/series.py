@@ -80,7 +80,9 @@ def with_series(model: Model, files: Files, listed: SnapshotList | None) -> Mode
             f"The snapshot {quoted(listed.name[np.argmin(covered)])} has no row in {', '.join(given.values())}."
         )
     snapshots = Snapshots(listed.name, listed.hours, values["generation"], values["load"], listed.start_hour)
-    return replace(model, snapshots=snapshots, invented_dispatch=model.invented_dispatch and set(given) == {"load"})
+    return replace(
+        model, snapshots=snapshots, filed_mw=None, invented_dispatch=model.invented_dispatch and set(given) == {"load"}
+    )
 
 
 def _fill(values: dict[str, Floats], stem: str, name: str, data: bytes, listed: SnapshotList, buses: Buses) -> Ints:

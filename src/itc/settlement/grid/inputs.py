@@ -32,13 +32,16 @@ class GridInputs:
         self.used: list[str] = []
 
     def transit(self) -> list[GridTransit]:
+        horizontal = self.job.rules.options.get("usage") == "horizontal"
+
         def work(models: "list[Model]") -> list[Any]:
             from itc.settlement.grid.terms import transit_terms
 
-            return [row.model_dump() for row in transit_terms(models, self.tenures)]
+            return [row.model_dump() for row in transit_terms(models, self.tenures, horizontal)]
 
         return [
-            GridTransit.model_validate(row) for row in self._worked(self._required(), "transit", self.tenures, work)
+            GridTransit.model_validate(row)
+            for row in self._worked(self._required(), f"transit {horizontal}", self.tenures, work)
         ]
 
     def use(self, parameters: Mapping[str, Decimal | None]) -> list[GridUse]:
@@ -76,6 +79,20 @@ class GridInputs:
         source = f"the losses with and without transit in the grid snapshots of {period}"
         rows = self._worked(self._selection(period), "losses", (), work)
         return {party: (Decimal(mwh), source) for party, mwh in rows if party in parties}
+
+    def volumes_mwh(self) -> dict[str, tuple[float, float]]:
+        """Each party's generation and load in the snapshots."""
+        sums = dict.fromkeys(self.tenures, (0.0, 0.0))
+        for model in self._models(self._required(), self.tenures, self.notes):
+            snapshots = model.snapshots
+            for party in sums:
+                own = model.grid.buses.country == party
+                mwh = [
+                    float(snapshots.hours @ side[:, own].sum(axis=1))
+                    for side in (snapshots.generation_mw, snapshots.load_mw)
+                ]
+                sums[party] = (sums[party][0] + mwh[0], sums[party][1] + mwh[1])
+        return sums
 
     def _selection(self, period: Period) -> Selection:
         """Each month goes by its own series, or else by its year's. Empty if a month has neither."""

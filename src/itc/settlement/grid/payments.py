@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
+from itc.aliases import Row
 from itc.config_reader.rulebooks import rulebook
 from itc.config_reader.tables import LOSS_PRICE
 from itc.grid.lengths import equivalent_lines, lengths_km
 from itc.grid.model import YEAR_H, Model
-from itc.money import exactly
+from itc.money import ZERO, exactly, share_out, total
 from itc.rules.calculation import calculate
 from itc.rules.data import Data
 from itc.rules.results import Account
@@ -33,8 +34,53 @@ def standard_costs_eur(model: Model) -> dict[str, Decimal]:
 
 @exactly
 def payments(
-    models: Sequence[Model], method: str, network_cost_eur: Decimal | None = None, loss_price: Decimal = Decimal(0)
+    models: Sequence[Model],
+    method: str,
+    network_cost_eur: Decimal | None = None,
+    loss_price: Decimal = Decimal(0),
+    horizontal: bool = False,
 ) -> list[Account]:
+    return calculate(_terms(models, method, network_cost_eur, loss_price, horizontal), Data({}, {})).accounts
+
+
+@exactly
+def payment_table(
+    models: Sequence[Model], method: str, network_cost_eur: Decimal | None, loss_price: Decimal, horizontal: bool
+) -> list[Row]:
+    """The thesis's tables 7.7 and 7.8: what each pays to each other, and its part of all net receipts or payments."""
+    terms = _terms(models, method, network_cost_eur, loss_price, horizontal)
+    accounts, unit = (
+        calculate(terms, Data({}, {})).accounts,
+        {name: value or ZERO for name, value in terms.parameters.items()},
+    )
+    weights = {host.party: {a.party: a.workings.get("canf_mwh", ZERO) for a in accounts} for host in accounts}
+    for use in terms.grid_use:
+        value_eur = use.line_km * unit["line_cost_eur_per_km"] + use.transformers * unit["transformer_cost_eur"]
+        weights[use.owner][use.user] = value_eur * unit["yearly_cost_share"] + use.yearly_losses_mwh * loss_price
+    paid = {host.party: share_out(host.claim_eur, weights[host.party]) for host in accounts}
+    return [
+        {
+            "party": account.party,
+            "pays_to_eur": (
+                to_others := {host: shares[account.party] for host, shares in paid.items() if host != account.party}
+            ),
+            "used_by_others_eur": account.claim_eur - paid[account.party][account.party],
+            "use_of_others_eur": total(to_others.values()),
+            "net_eur": account.net_eur,
+            "percent": signed_percent(account.net_eur, [other.net_eur for other in accounts]),
+        }
+        for account in accounts
+    ]
+
+
+def signed_percent(amount_eur: Decimal, all_eur: Sequence[Decimal]) -> float:
+    """Its part of those that have its sign."""
+    return float(100 * amount_eur / abs(total(eur for eur in all_eur if eur * amount_eur > 0))) if amount_eur else 0.0
+
+
+def _terms(
+    models: Sequence[Model], method: str, network_cost_eur: Decimal | None, loss_price: Decimal, horizontal: bool
+) -> Terms:
     book, countries, numbers = rulebook(method), models[0].grid.countries, _numbers(method)
     costs_eur = (
         standard_costs_eur(models[0]) if network_cost_eur is None else dict.fromkeys(countries, network_cost_eur)
@@ -48,7 +94,7 @@ def payments(
     }
     costs = {country: {"network_cost_eur": costs_eur[country], LOSS_PRICE: loss_price} for country in countries}
     share = float(numbers.get("generation_share") or 0)
-    terms = Terms(
+    return Terms(
         kind="final",
         period=str(_YEAR),
         reference=str(_YEAR),
@@ -63,7 +109,6 @@ def payments(
             Member.model_validate(common | {"party": c, "name": c, "member_state": c, "costs": costs[c]})
             for c in countries
         ],
-        grid_transit=transit_terms(models, countries) if "grid_transit" in book.needs else [],
+        grid_transit=transit_terms(models, countries, horizontal) if "grid_transit" in book.needs else [],
         grid_use=use_terms(models, share, False, _HOURS, lambda *_: _HOURS) if "grid_use" in book.needs else [],
     )
-    return calculate(terms, Data({}, {})).accounts

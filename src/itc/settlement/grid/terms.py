@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
+from itc.grid.horizontal import horizontal_only
 from itc.grid.lengths import lengths_km
 from itc.grid.model import Model
 from itc.grid.tracing import Asked, trace
@@ -19,9 +20,10 @@ def rounded(value: float, places: int) -> Decimal:
     return plain(half_up(Fraction(value), places))
 
 
-def transit_terms(models: Sequence[Model], parties: Collection[str]) -> list[GridTransit]:
+def transit_terms(models: Sequence[Model], parties: Collection[str], horizontal: bool = False) -> list[GridTransit]:
     for model in models:
         lengths_km(model.grid)
+    models = [horizontal_only(model) for model in models] if horizontal else models
     places = {"usage_with_mw_km": 2, "usage_without_mw_km": 2, "transit_mw": 4, "net_flow_mw": 4}
     rows = (row for row in transit_by_country(models) if row["party"] in parties)
     return [

@@ -1,0 +1,81 @@
+"""Generators' cost curves: linear, quadratic, or in steps."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from itc.errors import Refusal, quoted
+from itc.grid.model import Generators
+from itc.readings import Floats
+
+
+def polynomial(coefficients: Sequence[float]) -> dict[str, Any]:
+    """The highest power comes first. One above the second gives no cost, which only a market study refuses."""
+    *higher, square, linear, constant = [0.0, 0.0, 0.0, *coefficients]
+    return {
+        "cost_eur_per_mwh": np.nan if any(higher) else linear,
+        "quadratic_eur_per_mw2h": square,
+        "idle_eur_per_h": constant,
+    }
+
+
+def piecewise(points: Sequence[float]) -> dict[str, Any]:
+    """From MW and EUR an hour in turns, as MATPOWER has them."""
+    mw, eur = np.array(points[::2], float), np.array(points[1::2], float)
+    rising = np.diff(mw, prepend=-np.inf) > 0
+    mw, eur = mw[rising], eur[rising]
+    if len(mw) < 2:
+        return polynomial(eur.tolist())
+    slopes = np.diff(eur) / np.diff(mw)
+    steps = " ".join(
+        f"{start!r}:{slope!r}" for start, slope in zip(mw[1:-1].tolist(), slopes[1:].tolist(), strict=True)
+    )
+    return {"cost_eur_per_mwh": slopes[0], "idle_eur_per_h": eur[0] - slopes[0] * mw[0], "steps": steps}
+
+
+def cost_columns(curves: Sequence[dict[str, Any]]) -> dict[str, list[Any]]:
+    names = ("cost_eur_per_mwh", "quadratic_eur_per_mw2h", "idle_eur_per_h", "steps")
+    return {name: [curve.get(name, Generators.DEFAULTS[name]) for curve in curves] for name in names}
+
+
+def kinks(units: Generators, index: int) -> tuple[Floats, Floats]:
+    """Where a unit's marginal cost rises, and by how much."""
+    try:
+        mw, costs = np.array([step.split(":") for step in units.steps[index].split()], float).reshape(-1, 2).T
+    except ValueError:
+        mw = costs = np.array([np.nan])
+    rises = np.diff(costs, prepend=units.cost_eur_per_mwh[index])
+    # Published curves are rounded, so a step can fall by a hair.
+    if not (np.isfinite(mw + costs).all() and (np.diff(mw) > 0).all() and (rises > -1e-3).all()):
+        raise Refusal(
+            f"The steps of the generator {units.name[index]} are {quoted(units.steps[index])}. "
+            "Write them as MW:EUR with both rising, as in 100:25 200:30."
+        )
+    return mw, np.maximum(rises, 0)
+
+
+def curved_eur_per_h(units: Generators, index: int, mw: Floats) -> Floats:
+    """What a unit costs at these outputs beyond its first MWh's price."""
+    starts, rises = kinks(units, index)
+    extra: Floats = units.quadratic_eur_per_mw2h[index] * mw**2 + np.maximum(mw[:, None] - starts, 0) @ rises
+    return extra
+
+
+def is_curved(units: Generators) -> Any:
+    return (units.quadratic_eur_per_mw2h != 0) | (units.steps != "")
+
+
+def fuel_eur_per_h(units: Generators, output_mw: Floats, on_line: Any = True) -> float:
+    curved = sum(
+        float(curved_eur_per_h(units, n, output_mw[[n]])[0]) for n in np.flatnonzero(is_curved(units)).tolist()
+    )
+    return float(units.cost_eur_per_mwh @ output_mw + (units.idle_eur_per_h * on_line).sum()) + curved
+
+
+def marginal_eur_per_mwh(units: Generators, output_mw: Floats) -> Floats:
+    marginal = units.cost_eur_per_mwh + 2 * units.quadratic_eur_per_mw2h * output_mw
+    for index in np.flatnonzero(units.steps != "").tolist():
+        starts, rises = kinks(units, index)
+        marginal[index] += rises[starts < output_mw[index]].sum()
+    return marginal

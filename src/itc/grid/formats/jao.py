@@ -1,0 +1,113 @@
+"""JAO's static grid model: lines, tie lines and transformers by substation. It has no generation and no load."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from itc.errors import Refusal, quoted
+from itc.grid.formats.assembly import Assembly
+from itc.grid.model import BASE_MVA, TRANSFORMER, Model, Snapshots
+from itc.parsing.document import Document
+from itc.parsing.numbers import is_missing, parse_number
+from itc.parsing.text import column_key
+
+_COUNTRIES = {"AT": "apg", "BE": "elia", "CZ": "ceps čeps", "FR": "rte", "HR": "hops", "HU": "mavir", "LU": "creos"}
+_COUNTRIES |= {
+    "DE": "50hertz amprion amprion_gmbh tennetgmbh tennet_gmbh transnetbw",
+    "NL": "tennetbv tennet_bv tennet_nl",
+}
+_COUNTRIES |= {"PL": "pse", "RO": "transelectrica", "SI": "eles", "SK": "seps"}
+_HOMES = {tso: country for country, tsos in _COUNTRIES.items() for tso in tsos.split()}
+
+
+def is_jao(sheets: list[Document]) -> bool:
+    return any(sheet.find_header(lambda row: {"ne_name", "tso", "full_name"} <= set(row.keys)) for sheet in sheets)
+
+
+class _Row:
+    def __init__(self, place: str, keys: tuple[str, ...], cells: list[str]) -> None:
+        self.place, self.cells = place, list(zip(keys, cells, strict=True))
+
+    def texts(self, start: str) -> list[str]:
+        return [" ".join(cell.split()) for key, cell in self.cells if key.startswith(start)]
+
+    def numbers(self, *starts: str) -> list[float]:
+        texts = [text.replace(",", ".") for start in starts for text in self.texts(start) if not is_missing(text)]
+        return [float(number) for text in texts if (number := parse_number(text.partition("/")[0], ".")) is not None]
+
+    def number(self, start: str, default: float | None = None) -> float:
+        if not (found := self.numbers(start)) and default is None:
+            raise Refusal(
+                f"{self.place}: {start} is {quoted(' '.join(self.texts(start)))}, which is no number. Fill it in."
+            )
+        return found[0] if found else default or 0.0
+
+    @property
+    def country(self) -> str:
+        tso = self.texts("tso")[0]
+        return _HOMES.get(column_key(tso), tso)
+
+    def electrical(self, kv: float) -> dict[str, Any]:
+        ohm, amperes = (
+            kv**2 / BASE_MVA,
+            [a for a in self.numbers("fixed") or self.numbers("period", "min", "max") if a > 0],
+        )
+        return {
+            "r_pu": self.number("resistance", np.nan) / ohm,
+            "x_pu": self.number("reactance") / ohm,
+            "limit_mw": min(amperes, default=np.inf) * kv * np.sqrt(3) / 1000,
+        }
+
+
+def _rows(sheets: list[Document], title: str) -> Iterator[_Row]:
+    for sheet in (sheet for sheet in sheets if column_key(sheet.title or "lines").replace("_", "") == title):
+        if header := sheet.find_header(lambda row: {"tso", "full_name"} <= set(row.keys)):
+            yield from (_Row(sheet.place(line), header.keys, cells) for line, cells in sheet.rows(header))
+
+
+def _level_kv(kv: float) -> float:
+    """A transformer's rated voltage lies a little beside that of its busbar."""
+    return 380.0 if 340 < kv < 450 else 220.0 if 200 < kv < 260 else kv
+
+
+def read(sheets: list[Document]) -> Model:
+    grid, notes = Assembly(), list[str]()
+
+    def bus(station: str, kv: float, country: str) -> int:
+        return grid.bus(
+            (station.casefold(), _level_kv(kv)), name=f"{station} {_level_kv(kv):g}", kv=kv, country=country
+        )
+
+    for title in ("lines", "tielines"):
+        for row in _rows(sheets, title):
+            kv, stations = row.number("voltage_level"), row.texts("full_name")
+            if len(stations) != 2 or not all(stations) or kv <= 0:
+                raise Refusal(f"{row.place}: a line needs two substations and a voltage.")
+            owners = [row.country] * 2
+            if title == "tielines":
+                # A TSO lists its half, up to the border. Its own end is the one that is known, or is no X-node.
+                known = [grid.index.get((station.casefold(), _level_kv(kv))) for station in stations]
+                own = [n is not None and grid.buses[n]["country"] == row.country for n in known]
+                far = 1 if own[0] else 0 if own[1] or known[0] is not None or re.match(r"X[A-Z_ -]", stations[0]) else 1
+                owners[far] = ""
+            start, end = (bus(station, kv, owner) for station, owner in zip(stations, owners, strict=True))
+            if start == end:
+                notes.append(f"{row.place} joins a substation to itself, and is left out.")
+            else:
+                grid.branch(row.texts("ne_name")[0], start, end, km=row.number("length", np.nan), **row.electrical(kv))
+    for row in _rows(sheets, "transformers"):
+        name, primary, secondary = row.texts("full_name")[0], row.number("primary"), row.number("secondary")
+        named = [key[0] for key in grid.index if re.search(rf"(?<!\w){re.escape(key[0])}(?!\w)", name.casefold())]
+        if not named or _level_kv(primary) == _level_kv(secondary):
+            notes.append(f"The transformer {name} is left out: the table does not show which two busbars it joins.")
+            continue
+        station = max(named, key=len)
+        shown = next(grid.buses[n]["name"].rpartition(" ")[0] for key, n in grid.index.items() if key[0] == station)
+        start, end = (bus(shown, _level_kv(kv), row.country) for kv in (primary, secondary))
+        grid.branch(name, start, end, kind=TRANSFORMER, km=0.0, **row.electrical(primary))
+    if len(notes) > 5:
+        notes[4:] = [f"{len(notes) - 4} more elements are left out in the same way."]
+    nothing = np.zeros(len(grid.buses))
+    return Model(grid.grid(), Snapshots.single(nothing, nothing), notes=notes)

@@ -1,0 +1,290 @@
+"""PyPSA networks, as a folder of CSV files or as netCDF, with their snapshots."""
+
+import io
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from itc.errors import Refusal, quoted
+from itc.grid.costs import cost_columns, polynomial
+from itc.grid.formats.extras import extra
+from itc.grid.load_flow import Network
+from itc.grid.model import (
+    BASE_MVA,
+    DC_LINK,
+    LINE,
+    TRANSFORMER,
+    YEAR_H,
+    Branches,
+    Buses,
+    Generators,
+    Grid,
+    Model,
+    Snapshots,
+)
+from itc.readings import Floats, Ints
+
+Tables = dict[str, pd.DataFrame]  # "lines", and series such as "lines-p0"
+_COMPONENTS = (
+    "buses",
+    "lines",
+    "transformers",
+    "links",
+    "generators",
+    "loads",
+    "storage_units",
+    "stores",
+    "shunt_impedances",
+    "line_types",
+)
+# Resistance and reactance for each km, of the types that PyPSA's European models use.
+_LINE_TYPES = {
+    "Al/St 240/40 2-bundle 220.0": (0.06, 0.301),
+    "Al/St 240/40 3-bundle 300.0": (0.04, 0.265),
+    "Al/St 240/40 4-bundle 380.0": (0.03, 0.246),
+    "Al/St 560/50 4-bundle 750.0": (0.013, 0.276),
+}
+
+
+def read(files: Mapping[str, bytes]) -> Model:
+    name, data = next(iter(files.items()))
+    try:
+        return _Network(_from_netcdf(data) if len(files) == 1 else _from_csv(files)).model()
+    except (ValueError, LookupError, TypeError, OSError, AttributeError) as error:
+        raise Refusal(f"{name}: this is not a whole PyPSA network. It fails at {error}. Export it again.") from None
+
+
+def _from_csv(files: Mapping[str, bytes]) -> Tables:
+    texts = dict.fromkeys(("name", "bus", "bus0", "bus1", "country", "carrier", "type"), str)
+    return {
+        name[:-4]: pd.read_csv(
+            io.BytesIO(data), dtype=None if "-" in name else texts, keep_default_na=False, na_values=[""]
+        )
+        for name, data in files.items()
+        if name.endswith(".csv") and name[:-4].partition("-")[0] in (*_COMPONENTS, "snapshots")
+    }
+
+
+def _from_netcdf(data: bytes) -> Tables:
+    with extra("netCDF4", "A PyPSA network in netCDF").Dataset("network.nc", memory=data) as file:
+        file.set_auto_mask(False)
+        arrays = {name: np.asarray(variable[:]) for name, variable in file.variables.items()}
+        units = {name: getattr(variable, "units", "") for name, variable in file.variables.items()}
+    tables = {}
+    for part in (part for part in _COMPONENTS if f"{part}_i" in arrays):
+        own = {name.removeprefix(f"{part}_"): values for name, values in arrays.items() if name.startswith(f"{part}_")}
+        tables[part] = pd.DataFrame(
+            {"name" if key == "i" else key: v for key, v in own.items() if not key.startswith("t_")}
+        )
+        for key in (key for key in own if key.startswith("t_") and f"{key}_i" in own):
+            tables[f"{part}-{key[2:]}"] = pd.DataFrame(own[key], columns=own[f"{key}_i"])
+    key = next((name for name in ("snapshots_snapshot", "snapshots_timestep", "snapshots") if name in arrays), None)
+    if key:
+        step, _, origin = units[key].partition(" since ")
+        times = pd.Timestamp(origin) + pd.to_timedelta(arrays[key], unit=step) if origin else arrays[key]
+        tables["snapshots"] = pd.DataFrame({"snapshot": times, "objective": arrays.get("snapshots_objective", 1.0)})
+    return tables
+
+
+class _Network:
+    def __init__(self, tables: Tables) -> None:
+        self.tables, self.notes = tables, list[str]()
+        self.times = tables.get("snapshots", pd.DataFrame({"snapshot": ["now"]}))
+        every = tables["buses"]
+        self.buses = every[self._column(every, "carrier", "AC").isin(("AC", "DC", ""))]
+        self.at = {name: index for index, name in enumerate(self.buses["name"])}
+        if len(self.buses) < len(every):
+            self.notes.append(
+                f"{len(every) - len(self.buses)} buses carry no electricity. Links to them count as load or generation."
+            )
+
+    @staticmethod
+    def _column(rows: pd.DataFrame, name: str, default: Any) -> Any:
+        return rows[name].where(rows[name].notna(), default) if name in rows else pd.Series(default, rows.index)
+
+    def _rows(self, part: str, *ends: str) -> pd.DataFrame:
+        """Those that are active, at buses that carry electricity."""
+        rows = self.tables.get(part, pd.DataFrame(columns=["name", *ends]))
+        for bus in {bus for end in ends for bus in rows[end]} - set(self.tables["buses"]["name"]):
+            raise Refusal(f"{part} names the bus {quoted(bus)}, which is not among the buses.")
+        return rows[self._column(rows, "active", True).astype(bool) & rows[list(ends)].isin(list(self.at)).all(axis=1)]
+
+    def _numbers(self, rows: pd.DataFrame, name: str, default: float) -> Floats:
+        numbers: Floats = self._column(rows, name, default).to_numpy(float)
+        return numbers
+
+    def _size(self, rows: pd.DataFrame, name: str) -> Floats:
+        optimised = self._numbers(rows, f"{name}_opt", 0)
+        return np.where(optimised > 0, optimised, self._numbers(rows, name, 0))
+
+    def _positions(self, rows: pd.DataFrame, end: str) -> Ints:
+        return np.array([self.at[bus] for bus in rows[end]], np.int64)
+
+    def _series(self, part: str, rows: pd.DataFrame, *names: str, default: float = 0) -> Floats:
+        """Snapshots × elements, of the first of these attributes that has a series. The last is also static."""
+        name = next((name for name in names if f"{part}-{name}" in self.tables), names[-1])
+        values = np.tile(self._numbers(rows, name, default), (len(self.times), 1))
+        varying = self.tables.get(f"{part}-{name}", pd.DataFrame())
+        for index, element in enumerate(rows["name"]):
+            if element in varying:
+                values[:, index] = np.nan_to_num(varying[element].to_numpy(float), nan=default)
+        return values
+
+    def _by_bus(self, rows: pd.DataFrame, values: Floats, end: str = "bus") -> Floats:
+        summed = np.zeros((len(self.times), len(self.at)))
+        np.add.at(summed.T, self._positions(rows, end), np.broadcast_to(values, (len(self.times), len(rows))).T)
+        return summed
+
+    def _passive(self, part: str, kv: Floats) -> Branches:
+        rows = self._rows(part, "bus0", "bus1")
+        start, r, x = (
+            self._positions(rows, "bus0"),
+            self._numbers(rows, "r", 0).copy(),
+            self._numbers(rows, "x", 0).copy(),
+        )
+        rated_mw, km = self._size(rows, "s_nom"), self._numbers(rows, "length", 0)
+        types = _LINE_TYPES | {
+            t.name: (t.r_per_length, t.x_per_length) for t in self.tables.get("line_types", pd.DataFrame()).itertuples()
+        }
+        parallel = self._numbers(rows, "num_parallel", 1)
+        for index, kind in enumerate(self._column(rows, "type", "")):
+            if kind in types and part == "lines" and parallel[index]:
+                r[index], x[index] = np.array(types[kind]) * km[index] / parallel[index]
+            elif kind and not x[index] and parallel[index]:
+                raise Refusal(
+                    f"{part} has the type {quoted(kind)}, and no x. Call n.calculate_dependent_values() before the "
+                    "export."
+                )
+        per_unit = BASE_MVA / (kv[start] ** 2 if part == "lines" else np.where(rated_mw > 0, rated_mw, np.nan))
+        # In a DC network, resistance shares out the flow.
+        x = np.where(self._column(self.buses, "carrier", "AC").to_numpy()[start] == "DC", r, x)
+        return Branches.of(
+            name=[f"{part[:-1]} {name}" for name in rows["name"]],
+            start=start,
+            end=self._positions(rows, "bus1"),
+            kind=LINE if part == "lines" else TRANSFORMER,
+            r_pu=r * per_unit,
+            x_pu=x * per_unit,
+            tap=self._numbers(rows, "tap_ratio", 1),
+            shift_deg=self._numbers(rows, "phase_shift", 0),
+            km=np.where(km > 0, km, np.nan if part == "lines" else 0),
+            limit_mw=np.where(rated_mw > 0, rated_mw * self._numbers(rows, "s_max_pu", 1), np.inf),
+        )
+
+    def model(self) -> Model:
+        rows = self.buses
+        buses = Buses.of(
+            name=list(rows["name"]),
+            country=list(self._column(rows, "country", "")),
+            kv=self._numbers(rows, "v_nom", 1),
+            longitude=self._numbers(rows, "x", np.nan),
+            latitude=self._numbers(rows, "y", np.nan),
+        )
+        links = self._rows("links", "bus0", "bus1")
+        link_mw, km = self._series("links", links, "p0", "p_set"), self._numbers(links, "length", 0)
+        steered = Branches.of(
+            name=[f"link {name}" for name in links["name"]],
+            kind=DC_LINK,
+            start=self._positions(links, "bus0"),
+            end=self._positions(links, "bus1"),
+            set_mw=link_mw[0],
+            limit_mw=self._size(links, "p_nom") * self._numbers(links, "p_max_pu", 1),
+            km=np.where(km > 0, km, np.nan),
+        )
+        grid = Grid(
+            buses, self._passive("lines", buses.kv).joined(self._passive("transformers", buses.kv)).joined(steered)
+        )
+        generation_mw, load_mw = self._injections(links, link_mw)
+        units = self._rows("generators", "bus")
+        if invented := bool(not generation_mw.any() and len(units)):
+            generation_mw = self._pro_rata(grid, units, load_mw)
+        snapshots = self._snapshots(generation_mw, load_mw)
+        if (link_mw != link_mw[0]).any():
+            snapshots = _with_flows(grid, snapshots, link_mw)
+        filed = [
+            self._series(part, self._rows(part, "bus0", "bus1"), "p0", default=np.nan)[0]
+            for part in ("lines", "transformers")
+        ]
+        return Model(
+            grid, snapshots, self._generators(units), None, self.notes, invented, np.concatenate([*filed, link_mw[0]])
+        )
+
+    def _injections(self, links: pd.DataFrame, link_mw: Floats) -> tuple[Floats, Floats]:
+        def signed(part: str, sign: float) -> Floats:
+            rows = self._rows(part, "bus")
+            return self._by_bus(rows, self._series(part, rows, "p", "p_set") * self._numbers(rows, "sign", sign))
+
+        stored_mw = signed("storage_units", 1) + signed("stores", 1)
+        for end in (f"bus{n}" for n in range(4) if f"bus{n}" in self.tables.get("links", ())):
+            rows = self.tables["links"]
+            rows = rows[rows[end].isin(list(self.at)) & ~(rows["name"].isin(links["name"]) & (end in ("bus0", "bus1")))]
+            stored_mw -= self._by_bus(rows, self._series("links", rows, f"p{end[3:]}"), end)
+        lost_mw = self._by_bus(links, link_mw * (1 - self._numbers(links, "efficiency", 1)), "bus1")
+        shunts = self._rows("shunt_impedances", "bus")
+        shunt_mw = (
+            self._numbers(shunts, "g", 0) * self._numbers(self.buses, "v_nom", 1)[self._positions(shunts, "bus")] ** 2
+        )
+        load_mw = lost_mw - signed("loads", -1) + np.maximum(-stored_mw, 0) + self._by_bus(shunts, shunt_mw)
+        return signed("generators", 1) + np.maximum(stored_mw, 0), load_mw
+
+    def _pro_rata(self, grid: Grid, units: pd.DataFrame, load_mw: Floats) -> Floats:
+        """Each synchronous area supplies itself."""
+        available_mw = self._by_bus(
+            units, self._series("generators", units, "p_max_pu", default=1) * self._size(units, "p_nom")
+        )
+        network = Network(grid)
+        needed_mw = load_mw + network.incidence.T @ (network.is_link * grid.branches.set_mw)
+        need, have = (values @ network.in_island.T for values in (needed_mw, available_mw))
+        output_mw: Floats = (
+            available_mw * np.divide(need, have, out=np.zeros_like(need), where=have > 0)[:, network.island]
+        )
+        return output_mw
+
+    def _snapshots(self, generation_mw: Floats, load_mw: Floats) -> Snapshots:
+        labels = self.times[
+            next((name for name in ("timestep", "snapshot", "name") if name in self.times), self.times.columns[0])
+        ]
+        names = np.array([str(label) for label in labels], object)
+        times = pd.to_datetime(names, errors="coerce", format="ISO8601", utc=True)
+        is_timed = not times.isna().any() and all("-" in name for name in names)
+        self.notes += ["PyPSA's times have no zone, and are taken as UTC."] * is_timed
+        hours = (
+            self._numbers(self.times, "objective" if "objective" in self.times else "weightings", 1)
+            if len(names) > 1 or is_timed
+            else np.array([YEAR_H])
+        )
+        return Snapshots(names, hours, generation_mw, load_mw, times.as_unit("s").asi8 // 3600 if is_timed else None)
+
+    def _generators(self, units: pd.DataFrame) -> Generators | None:
+        if not len(units):
+            return None
+        costs = zip(
+            self._numbers(units, "marginal_cost_quadratic", 0),
+            self._series("generators", units, "marginal_cost")[0],
+            strict=True,
+        )
+        kinds, size_mw = self._column(units, "carrier", ""), self._size(units, "p_nom")
+        # A market study has its own scenarios for wind.
+        usable = np.where(kinds.str.contains("wind"), 1, self._series("generators", units, "p_max_pu", default=1)[0])
+        return Generators.of(
+            name=list(units["name"]),
+            bus=self._positions(units, "bus"),
+            type=list(kinds),
+            min_mw=size_mw * self._numbers(units, "p_min_pu", 0),
+            max_mw=size_mw * usable,
+            **cost_columns([polynomial([square, linear, 0]) for square, linear in costs]),
+        )
+
+
+def _with_flows(grid: Grid, snapshots: Snapshots, link_mw: Floats) -> Snapshots:
+    """A grid has one setting for each link. Where they change, each snapshot brings its flows along."""
+    is_link = grid.branches.kind == DC_LINK
+    network = Network(Grid(grid.buses, replace(grid.branches, set_mw=np.zeros(len(is_link)))))
+    sent_mw = link_mw @ network.incidence[np.flatnonzero(is_link)]
+    generation_mw, load_mw = network.balanced(replace(snapshots, load_mw=snapshots.load_mw + sent_mw))
+    flow_mw = network.flows(generation_mw - load_mw).T.copy()
+    flow_mw[:, is_link] = link_mw
+    return replace(snapshots, generation_mw=generation_mw.T, flow_mw=flow_mw)
