@@ -1,4 +1,4 @@
-"""Refusals: what went wrong, where, and how to mend it."""
+"""Refusals: what went wrong, where, and how to fix it."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from itc.aliases import PathLike, Tell, silent
+from itc.display import with_money
 from itc.errors import Refusal, required_reason
 from itc.lake.catalogue import Catalogue
 from itc.lake.disk import scratch_folder
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
     from itc.settlement.issuing import Issued
     from itc.settlement.review import Confirm, Intent
     from itc.settlement.voids import Voided
+    from itc.site.publishing import Published
     from itc.timetable.attention import Matter
     from itc.timetable.calendar import Appointment
     from itc.timetable.catch_up import CatchUp
@@ -162,7 +164,7 @@ class Workspace:
 
     def ingest(
         self,
-        *paths: PathLike,
+        *paths: PathLike | pd.DataFrame | pd.Series,
         restate: bool = False,
         dry_run: bool = False,
         timezone: str | None = None,
@@ -174,16 +176,16 @@ class Workspace:
         from_area: str | None = None,
         to_area: str | None = None,
     ) -> Ingested:
-        """Reads files and folders: all of them, or none. The keywords say what a file does not say itself."""
+        """Reads files, folders and DataFrames: all, or none. The keywords say what a file does not say itself."""
         from itc.config_reader.layouts import layouts_in
         from itc.intake.ingesting import take_in
-        from itc.lake.uploads import uploads_from
+        from itc.lake.uploads import uploads_of
         from itc.readers.base import Hints
 
         settlement = self._settlement()
         hints = Hints(timezone, home, direction, decimal, date_order, kind, settlement.encoding, settlement.timezone)
         hints = replace(hints, from_area=from_area, to_area=to_area, layouts=layouts_in(self.path / "config"))
-        uploads = uploads_from(map(Path, paths), hints)
+        uploads = uploads_of(paths, hints)
         with transaction(self.lake_path, dry_run) as writing:
             ingested = take_in(writing, uploads, restate, settlement.timezone, self._membership, self.progress)
             stale = _committed(writing, dry_run, None)
@@ -376,7 +378,10 @@ class Workspace:
         with inspection(self.lake_path) as lake:
             written, notes = refresh(lake, runs, self.documents_path)
         if written and self._usable_config():
-            self.write_index()
+            try:
+                self.write_index()
+            except (Refusal, OSError) as error:
+                notes.append(f"The site in documents/ is out of date ({error}). Run `itc publish documents`.")
         return notes
 
     def report(self, run: str, out: PathLike | None = None, party: str | None = None) -> list[Path]:
@@ -402,15 +407,31 @@ class Workspace:
         return [e.run for e in book.entries if not are_current(lake, book, e.run, self.documents_path / e.run)]
 
     def write_index(self, today: date | None = None, thorough: bool = False) -> Path:
-        """Writes `documents/index.html`. `thorough` is as for `calendar`."""
-        from itc.timetable.index_page import write_index
-        from itc.timetable.progress import Progress
+        """Publishes the site in `documents/`, and gives its front page. `thorough` is as for `calendar`."""
+        return self.publish(self.documents_path, today=today, thorough=thorough).index
+
+    def publish(
+        self, folder: PathLike, party: str | None = None, today: date | None = None, thorough: bool = True
+    ) -> Published:
+        """Writes the workspace as a static site. With `party`, it holds no other party's costs."""
+        from itc.site.publishing import publish
+        from itc.site.survey import Survey
+        from itc.timetable.attention import matters
+        from itc.timetable.inbox import FOLDER, last_intake
         from itc.timetable.steps import years_with_costs
 
-        config, today = self.config(), today or self.today()
+        path, config, today = Path(folder), self.config(), today or self.today()
+        if path.resolve() == self.path or any(
+            path.resolve().is_relative_to(self.path / own) for own in ("config", "data_lake", FOLDER)
+        ):
+            raise Refusal(f"{path} holds the workspace's own files. Name a folder for the site alone, such as site/.")
         calendars = {year: self.calendar(year, today, thorough) for year in years_with_costs(config)}
+        now = last_intake(self.path / FOLDER), self.payments.list(today), self.disputes.list()
+        steps = (step for found in calendars.values() for step in found)
+        urgent = list(matters(steps, *now, config.settlement.alerts.days_ahead))
         with inspection(self.lake_path) as lake:
-            return write_index(self.documents_path, Progress(lake), config, calendars, today)
+            survey = Survey(lake, today, config.settlement.synthetic, calendars, urgent, *now)
+            return publish(survey, path, self.documents_path, party and party.upper())
 
     def approve(
         self,
@@ -561,13 +582,13 @@ class Workspace:
         lake = self.lake()
         return load_run(lake, book_of(lake).find(name).run)
 
-    def runs(self) -> pd.DataFrame:
+    def runs(self, floats: bool = False) -> pd.DataFrame:
         """One row for each run, in the order in which they were made."""
-        return _frame(statements.run_rows(self.book()))
+        return with_money(statements.run_rows(self.book()), floats)
 
-    def ledger(self) -> pd.DataFrame:
-        """One row for each posting. Money stays `Decimal`."""
-        return _frame(statements.posting_rows(self.book()))
+    def ledger(self, floats: bool = False) -> pd.DataFrame:
+        """One row for each posting. Money stays `Decimal`, unless `floats` is asked for."""
+        return with_money(statements.posting_rows(self.book()), floats)
 
     def flows(self, period: PeriodLike | None = None) -> pd.DataFrame:
         """Hourly flows for each direction, not netted, with gaps left out."""
@@ -583,6 +604,15 @@ class Workspace:
 
         return hourly_flows(Catalogue(self.lake()), self.config(), None if period is None else Period.parse(period))
 
+    def hours(self, run: str, by_border: bool = False) -> pd.DataFrame:
+        """Each party's hours as a run billed them, in MWh: exports, imports, transit, net export and load.
+
+        `by_border` gives its exchange with each neighbour instead, after netting.
+        """
+        from itc.settlement.billed_tables import billed_frame
+
+        return billed_frame(self.lake(), run, by_border, self.progress)
+
     def query(self, sql: str) -> pd.DataFrame:
         """One read-only DuckDB query over the lake's views."""
         return self.query_table(sql).to_pandas()
@@ -590,10 +620,12 @@ class Workspace:
     def query_table(self, sql: str) -> pa.Table:
         """The same as `query`, as an Arrow table."""
         from itc.lake.views import lake_views, run_query
+        from itc.settlement.billed_tables import billed_views
 
         lake = self.lake()
         book = book_of(lake)
-        with lake_views(lake, {"runs": statements.run_rows(book), "postings": statements.posting_rows(book)}) as views:
+        rows = {"runs": statements.run_rows(book), "postings": statements.posting_rows(book)}
+        with lake_views(lake, rows, billed_views(lake, sql)) as views:
             return run_query(views, sql)
 
 
@@ -614,9 +646,3 @@ def _year(year: PeriodLike) -> Period:
     if not period.is_year:
         raise Refusal(f"{period} is not a year. Write it like {period.year}; a month is settled by `itc settle`.")
     return period
-
-
-def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    import pandas as pd
-
-    return pd.DataFrame(rows)

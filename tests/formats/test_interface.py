@@ -15,7 +15,7 @@ def test_nothing_that_was_released_is_gone_or_changed():
     today = set(interface())
     # A field that was null may have a value now, and what was required may have become optional.
     today |= {line.rpartition(": ")[0] for line in today} | {line.removesuffix(" (optional)") for line in today}
-    for release in kept_releases():
+    for release in {*kept_releases(), *(path.stem.removeprefix("interface-") for path in HERE.glob("interface-*"))}:
         released = (HERE / f"interface-{release}.txt").read_text(encoding="utf-8").splitlines()
         assert len(released) > 1000
         assert [line for line in released if line not in today] == []

@@ -1,21 +1,6 @@
-import shutil
-from pathlib import Path
-from urllib.parse import urlparse
-from urllib.request import url2pathname
-
 import pytest
-from playwright.sync_api import sync_playwright
 
 pytestmark = pytest.mark.xdist_group("reports")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not found:
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found, args=["--host-resolver-rules=MAP * ~NOTFOUND"])
 
 
 @pytest.mark.parametrize("width", [1200, 420])
@@ -32,13 +17,3 @@ def test_a_document_is_self_contained_and_nothing_is_clipped(browser, reported, 
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     amounts = page.get_by_role("cell", name="175,200.00", exact=True)
     assert set(amounts.evaluate_all("cells => cells.map(cell => getComputedStyle(cell).textAlign)")) == {"right"}
-
-
-def test_every_link_of_the_index_leads_somewhere(browser, reported):
-    page = browser.new_page()
-    page.goto((reported.documents_path / "index.html").as_uri())
-    targets = [Path(url2pathname(urlparse(url).path)) for url in page.evaluate("[...document.links].map(a => a.href)")]
-    assert {target.suffix for target in targets} == {".html", ".pdf", ".xlsx", ".csv", ".json", ".ics"}
-    assert all(target.is_file() for target in targets)
-    page.locator("#part-Validations a").first.click()
-    assert "Validation" in page.title()

@@ -9,6 +9,7 @@ from itc.aliases import Tell
 from itc.config_reader.config import Config
 from itc.config_reader.rulebooks import checked_option, rulebook, rulebook_names
 from itc.config_reader.settlement import Override
+from itc.display import brief
 from itc.errors import Damage, Faults, Refusal, nearest, quoted
 from itc.lake.store import Lake
 from itc.ledger.book import Book
@@ -86,6 +87,8 @@ class Comparison:
     net_eur: dict[str, dict[str, Decimal]]  # by rulebook and party
     left_out: dict[str, str]  # each rulebook that lacks something, and what
     synthetic: bool
+
+    __repr__ = brief
 
     @property
     def parties(self) -> list[dict[str, Any]]:

@@ -4,6 +4,7 @@ import ast
 from dataclasses import dataclass, field, replace
 
 from itc.aliases import Row
+from itc.display import brief
 from itc.errors import Refusal, nearest, quoted
 from itc.lake.store import Lake
 from itc.ledger.runs import Run
@@ -28,6 +29,8 @@ class Explanation:
     replaced: list[Row] = field(default_factory=list)  # readings that were restated or withdrawn before the run
     precedence: list[Row] = field(default_factory=list)  # the rules that say which reading counts
 
+    __repr__ = brief
+
 
 def explain(lake: Lake, name: str, party: str, hour: str | None, border: str | None) -> Explanation:
     book = book_of(lake)
@@ -42,7 +45,7 @@ def explain(lake: Lake, name: str, party: str, hour: str | None, border: str | N
     explanation = Explanation(
         run.run,
         code,
-        steps=[step for account in accounts for step in _tree(run, account)],
+        steps=[step for account in accounts for step in step_tree(run, account)],
         borders=[exchange.model_dump() for exchange in run.exchanges if exchange.party == code],
         earlier=[{"run": e.run, "due_eur": p.due_eur} for e in earlier for p in e.postings if p.party == code],
     )
@@ -54,7 +57,7 @@ def explain(lake: Lake, name: str, party: str, hour: str | None, border: str | N
     return explanation
 
 
-def _tree(run: Run, account: Account) -> list[Row]:
+def step_tree(run: Run, account: Account) -> list[Row]:
     """Each figure stands once, under the first that needs it."""
     workings = Workings(run)
     lines = {line.name: line for line in workings.lines(account)}

@@ -8,6 +8,7 @@ from itc.aliases import Row, Tell
 from itc.audit.comparing import stored_differences
 from itc.audit.corrections import changed_amounts, unexplained
 from itc.audit.replay import reading_differences, replay
+from itc.display import brief
 from itc.errors import Damage, Refusal
 from itc.hourly.scope import Scope
 from itc.lake.rereading import relevant_files
@@ -34,6 +35,8 @@ class Verdict:
     corrected: bool = False  # it differs only where an earlier release read the files otherwise
     amounts: list[Row] = field(default_factory=list)  # if so, those that differ
     confirm_with: str | None = None  # and the release that can confirm it as issued
+
+    __repr__ = brief
 
     @property
     def matches(self) -> bool:

@@ -5,7 +5,7 @@ import os
 import sys
 from importlib import import_module
 
-# Importing one registers its commands. `itc --help` lists them in this order.
+# Importing one registers its commands.
 _MODULES = (
     "settling",
     "public",
@@ -42,5 +42,5 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        mend = "Mend that, and repeat the command: no record is left half written."
+        mend = "Fix that, and repeat the command: no record is left half written."
         sys.exit(report_refusal(Refusal(f"{place}{error.strerror or error}. {mend}")))

@@ -12,6 +12,7 @@ from textwrap import indent
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
+from typer.core import TyperGroup
 
 from itc import __version__
 from itc.cli.output import at_a_terminal, clear_progress, confirmed, print_json, progress, tell
@@ -39,8 +40,28 @@ Year = Annotated[str, typer.Argument(metavar="YEAR", help="Such as 2024.")]
 RunName = Annotated[str, typer.Argument(metavar="RUN", help="Such as final-2024-v1; final-2024 is its latest version.")]
 
 
-def group(help_text: str) -> typer.Typer:
+_TASKS = {
+    "Start": "demo estimate init",
+    "Bring in data and costs": "ingest fetch validate accept costs",
+    "Settle": "forecast settle clear run serve calendar attention",
+    "Issue and collect": "report publish approve payments dispute",
+    "Take something back": "withdraw void",
+    "Check a result": "explain diff reconcile compare tariffs audit",
+    "Look something up": "runs ledger query export areas rulebooks",
+    "Study networks and markets": "grid study",
+}
+
+
+class _ByTask(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for task, names in _TASKS.items():
+            with formatter.section(task):
+                formatter.write_dl([(f"{n:<9}", self.commands[n].get_short_help_str(200)) for n in names.split()])
+
+
+def group(help_text: str, cls: type[TyperGroup] | None = None) -> typer.Typer:
     return typer.Typer(
+        cls=cls,
         help=help_text,
         no_args_is_help=True,
         rich_markup_mode=None,
@@ -51,7 +72,8 @@ def group(help_text: str) -> typer.Typer:
 
 app = group(
     "Europe's Inter-TSO Compensation, from measurement files to the year-end clearing.\n\n"
-    "New here? `itc demo` shows a whole settlement; `itc init` starts your own."
+    "New here? `itc demo` shows a whole settlement; `itc init` starts your own.",
+    _ByTask,
 )
 
 

@@ -1,4 +1,4 @@
-"""report, approve and calendar."""
+"""report, publish, approve and calendar."""
 
 from datetime import datetime
 from pathlib import Path
@@ -35,6 +35,18 @@ def report(
     if not out:
         paths.append(workspace.write_index())
     show({"files": paths}, lambda: say("\n".join(map(str, paths))))
+
+
+@command(example="itc publish site/\nitc publish for-ch/ --party CH")
+def publish(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new folder, or one that this command wrote.")],
+    party: Annotated[str | None, typer.Option(help="A site for this party, with no other party's costs.")] = None,
+    today: Today = None,
+) -> None:
+    """Write the workspace as a site that works from a folder."""
+    done = opened().publish(folder, party, today and today.date())
+    size = f"{done.files:,} files of {done.bytes / 1e6:.1f} MB, of which {done.written:,} are new or changed"
+    show(vars(done), lambda: say(f"The site has {size}.\nOpen {done.index.resolve().as_uri()}"))
 
 
 @command(

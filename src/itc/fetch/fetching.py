@@ -12,6 +12,7 @@ from itc.aliases import Tell
 from itc.areas import area
 from itc.config_reader.config import Config
 from itc.config_reader.membership import Membership
+from itc.display import brief
 from itc.errors import Busy, Damage, Refusal
 from itc.fetch.client import DATA, INCOMPLETE, NO_DATA, REJECTED, UNREACHABLE, Client, Reply
 from itc.fetch.needs import needs_of
@@ -51,6 +52,8 @@ class Fetched:
     replaced: int = 0
     gaps: list[Gap] = field(default_factory=list)
     effects: list[Effect] = field(default_factory=list)
+
+    __repr__ = brief
 
     @property
     def failed(self) -> bool:

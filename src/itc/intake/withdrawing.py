@@ -10,6 +10,7 @@ import numpy as np
 from itc.aliases import Row
 from itc.areas import find_area
 from itc.digests import file_digest
+from itc.display import brief
 from itc.errors import Damage, Refusal, nearest, quoted
 from itc.intake.effects import MembershipOf, changes
 from itc.lake.catalogue import Catalogue
@@ -39,6 +40,8 @@ class Withdrawn:
     restored: int  # readings that stand again
     effects: list[Effect]
     out_of_date: list[str] = field(default_factory=list)
+
+    __repr__ = brief
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from itc.display import brief
 from itc.periods import instant_text
 from itc.readings import HOUR_S, MILLION, Readings, SeriesKey
 
@@ -76,6 +77,8 @@ class Ingested:
     files: list[FileSummary]
     effects: list[Effect] = field(default_factory=list)  # of a restatement
     out_of_date: list[str] = field(default_factory=list)  # posted runs whose readings have changed
+
+    __repr__ = brief
 
     @property
     def added(self) -> int:

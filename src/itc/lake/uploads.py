@@ -1,10 +1,13 @@
 """Files on their way into the lake."""
 
+import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
+from itc.digests import digest
 from itc.errors import Refusal
 from itc.lake.withdrawals import TakenBack
 from itc.parsing.containers import is_clutter, read_bytes
@@ -53,3 +56,24 @@ def uploads_from(paths: Iterable[Path], hints: Hints) -> list[Upload]:
         else:
             raise Refusal(f"{path}: no such file or folder.")
     return [Upload(upload_name(name), partial(read_bytes, path), hints) for path, name in found.items()]
+
+
+def uploads_of(sources: Sequence[Any], hints: Hints) -> list[Upload]:
+    """Paths, and DataFrames or Series. Those are kept as the Parquet files that pandas makes of them."""
+    paths = [source for source in sources if isinstance(source, str | os.PathLike)]
+    uploads = uploads_from(map(Path, paths), hints)
+    for source in (source for source in sources if not isinstance(source, str | os.PathLike)):
+        data = _as_parquet(source)
+        uploads.append(Upload(f"dataframe{int(digest(data), 16) % 10**8:08}.parquet", partial(bytes, data), hints))
+    return uploads
+
+
+def _as_parquet(source: Any) -> bytes:
+    import pandas as pd
+
+    if not isinstance(source, pd.DataFrame | pd.Series):
+        raise Refusal(f"A {type(source).__name__} cannot be ingested. Give paths or DataFrames, each as an argument.")
+    try:
+        return bytes(pd.DataFrame(source).rename(columns=str).to_parquet())
+    except (ValueError, TypeError, NotImplementedError) as error:
+        raise Refusal(f"This DataFrame cannot be stored: {error}. Give each column one name and one type.") from None

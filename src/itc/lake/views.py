@@ -16,8 +16,10 @@ from itc.resources import sql_step
 
 
 @contextmanager
-def lake_views(lake: Lake, tables: Mapping[str, list[dict[str, Any]]]) -> Iterator[duckdb.DuckDBPyConnection]:
-    """A connection that can read the lake's Parquet files and nothing else. `tables` holds the ledger's rows."""
+def lake_views(
+    lake: Lake, tables: Mapping[str, list[dict[str, Any]]], arrow: Mapping[str, Any]
+) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A connection that can read the lake's Parquet files and nothing else. `tables` and `arrow` are further views."""
     catalogue, root = Catalogue(lake), utf8_path(lake.root)
     lake.check(part["path"] for part in catalogue.parts())
     settings: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
@@ -35,6 +37,8 @@ def lake_views(lake: Lake, tables: Mapping[str, list[dict[str, Any]]]) -> Iterat
             scan = sql_step("lake/parts").replace("$files", f"getvariable('{view}')")
             connection.execute(f"CREATE VIEW stored.{view} AS {scan if files else sql_step('lake/no_parts')}")
         connection.execute(sql_step("lake/views"))
+        for name, table in arrow.items():
+            connection.register(name, table)
         connection.execute("SET allowed_paths = ?", [paths + [glob.escape(path) for path in paths]])
         connection.execute("SET enable_external_access = false; SET lock_configuration = true")
         yield connection

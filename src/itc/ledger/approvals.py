@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from itc.display import brief
 from itc.ledger.runs import Run
 
 TSO, REGULATOR, LETTER, DECISION = "tso", "regulator", "letter", "decision"
@@ -33,6 +34,8 @@ class Standing:
     objections: list[Approval] = field(default_factory=list)
     taken_back: list[Approval] = field(default_factory=list)  # each with the reason for which it no longer holds
     notes: list[str] = field(default_factory=list)
+
+    __repr__ = brief
 
     @classmethod
     def of(cls, run: Run, records: Iterable[dict[str, Any]]) -> "Standing":

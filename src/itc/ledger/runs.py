@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from html import escape
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from itc.config_reader.rulebooks import Rulebook, revision_of
+from itc.display import with_money
 from itc.ledger.book import AccountKey, Book, Entry, Posting, cash_in
 from itc.money import ZERO, exact_methods, total
 from itc.rules.results import Account, Exchange, Fund, Outcome
@@ -127,12 +129,21 @@ class Run(Frozen):
         """A pandas DataFrame with one row for each party. Money stays `Decimal`, unless `floats` is asked for."""
         return party_frame(self.parties, PARTY_COLUMNS, floats)
 
+    def __repr__(self) -> str:
+        received_eur = total(row["net_eur"] for row in self.parties if row["net_eur"] > 0)
+        return f"<Run {self.run}, {self.terms.rulebook}: {len(self.names)} parties, EUR {received_eur:,} received>"
 
-def party_frame(rows: list[dict[str, Any]], columns: Sequence[str], floats: bool) -> "pd.DataFrame":
-    import pandas as pd
+    def __str__(self) -> str:
+        return repr(self)
 
-    frame = pd.DataFrame(rows, columns=columns).set_index("party")
-    return frame.astype({name: float for name in frame.columns if floats and name.endswith("_eur")})
+    def _repr_html_(self) -> str:
+        shown = self.to_frame()[["name", "transit_mwh", "canf_mwh", "net_eur", "due_eur"]]
+        formats = {"transit_mwh": "{:,.0f}".format, "canf_mwh": "{:,.0f}".format, "net_eur": "{:,}".format}
+        return f"<p>{escape(repr(self)[1:-1])}</p>{shown.to_html(formatters=formats | {'due_eur': '{:,}'.format})}"
+
+
+def party_frame(rows: list[dict[str, Any]], columns: Sequence[str] | None, floats: bool) -> "pd.DataFrame":
+    return with_money(rows, floats, columns).set_index("party")
 
 
 def with_dues(outcome: Outcome, terms: Terms, book: Book) -> list[Account]:

@@ -31,15 +31,22 @@ def content(
 
 
 @cache
-def _page() -> jinja2.Template:
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+def templates(*packages: str) -> jinja2.Environment:
+    """With those of these packages beside the toolkit's own."""
+    loader = jinja2.FunctionLoader(
+        lambda name: next(
+            file.read_text(encoding="utf-8") for p in (*packages, "itc.pages") if (file := files(p) / name).is_file()
+        )
+    )
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     environment.filters["base64"] = lambda text: base64.b64encode(text.encode()).decode()
-    return environment.from_string(files("itc.pages").joinpath("page.html").read_text(encoding="utf-8"))
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment
 
 
 def as_html(document: Content) -> bytes:
     """One file that loads nothing else."""
-    return _page().render(document).encode()
+    return templates().get_template("page.html").render(document, root="").encode()
 
 
 def as_pdf(document: Content) -> bytes:

@@ -42,6 +42,7 @@ class Dossier:
     accepted: dict[str, str]  # why each accepted finding is right
     notices: list[Row]
     disputes: list[Row]
+    with_pictures: bool = True
 
     @classmethod
     def of(cls, lake: Lake, name: str) -> "Dossier":

@@ -35,7 +35,7 @@ def overall_sections(dossier: Dossier) -> Iterator[Block]:
         yield section(
             "Payment notices" + " and disputes" * bool(dossier.disputes), dispute_list(dossier), *notice_list(dossier)
         )
-    yield _basis(dossier.run, rows)
+    yield _basis(dossier, rows)
     if dossier.run.kind == "final":
         yield _against_forecast(dossier, rows)
     yield _by_state(dossier.run, rows)
@@ -154,7 +154,7 @@ def _summary(dossier: Dossier, rows: list[Row]) -> Block:
         else None,
         fund_table(dossier),
         picture(
-            charts.net_positions({row["party"]: row["net_eur"] for row in rows}),
+            charts.net_positions({row["party"]: row["net_eur"] for row in rows}) if dossier.with_pictures else None,
             "Net amount for the whole period by party. Above the line a party receives, below it pays.",
         ),
     )
@@ -192,7 +192,8 @@ def _amounts(dossier: Dossier, rows: list[Row]) -> Block:
     )
 
 
-def _basis(run: Run, rows: list[Row]) -> Block:
+def _basis(dossier: Dossier, rows: list[Row]) -> Block:
+    run = dossier.run
     columns = {
         "network_cost_eur": "Yearly network cost, EUR",
         "transit_mwh": "Hosted: transit, MWh",
@@ -203,9 +204,12 @@ def _basis(run: Run, rows: list[Row]) -> Block:
         "Network costs, flows hosted and flows caused" + " (points 2a to 2c)" * _follows_annex(run),
         paragraph("Each party's page shows how its figures come about, with its assets and its borders."),
         amounts_table(rows, _WHO | {name: text for name, text in columns.items() if any(row[name] for row in rows)}),
-        picture(charts.transit_by_month(run), "Transit by month, with the largest hosts."),
         picture(
-            charts.border_flows(run), "Net flow between neighbours: the wider, the more. Perimeter countries are grey."
+            charts.transit_by_month(run) if dossier.with_pictures else None, "Transit by month, with the largest hosts."
+        ),
+        picture(
+            charts.border_flows(run) if dossier.with_pictures else None,
+            "Net flow between neighbours: the wider, the more. Perimeter countries are grey.",
         ),
     )
 
@@ -284,7 +288,7 @@ def _data(dossier: Dossier) -> Block:
             + f"Warnings: {len(run.warnings)}."
         ),
         picture(
-            charts.coverage(run),
+            charts.coverage(run) if dossier.with_pictures else None,
             "Coverage by border and day. Blue is complete. The darker the orange, the more is estimated.",
         ),
         bullets(listed),

@@ -17,7 +17,7 @@ _STAMP = ".stamp.json"
 PARTIES, EVERYONE = "parties", "all"
 
 
-def _state(lake: Lake, book: Book, run: str, *release: str) -> str:
+def document_state(lake: Lake, book: Book, run: str, *release: str) -> str:
     """All that the documents depend on. An upgrade issues nothing anew, but format 1 put its release in here too."""
     approvals = [record for record in lake.journal.records(*RECORDS) if record["run"] == run]
     fate = book.voids.get(run) or book.replacement_of(book.find(run))
@@ -41,7 +41,7 @@ def are_current(lake: Lake, book: Book, run: str, folder: Path) -> bool:
         stamp = json.loads((folder / _STAMP).read_bytes())
         intact = all(file_digest(folder / name) == sha256 for name, sha256 in stamp["files"].items())
         return intact and any(
-            stamp["state"] == _state(lake, book, run, *release) for release in ([], ["0.2.0"], ["0.1.0"])
+            stamp["state"] == document_state(lake, book, run, *release) for release in ([], ["0.2.0"], ["0.1.0"])
         )
     except (OSError, ValueError, KeyError, TypeError):
         return False
@@ -105,7 +105,7 @@ def publish(lake: Lake, run: str, folder: Path, stamped: bool, parties: bool = F
         write_atomically(folder / name, data)
     if stamped:
         stamp = {
-            "state": _state(lake, book_of(lake), run),
+            "state": document_state(lake, book_of(lake), run),
             "files": {name: digest(data) for name, data in files.items()},
         }
         write_atomically(folder / _STAMP, json_bytes(stamp))

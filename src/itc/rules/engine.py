@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
+from typing import Any
 
 import duckdb
 
@@ -32,6 +33,14 @@ def one_hour(book: Rulebook, terms: Terms, data: Data, party: str, hour: int) ->
         )
         connection.execute(sql_step("volumes/one_hour", book.release))
         return {name: _fetch(connection, name) for name in ("hour_totals", "hour_borders")}
+
+
+def all_hours(book: Rulebook, terms: Terms, data: Data) -> dict[str, Any]:
+    """What the steps make of every hour: `billed_hours` and `billed_borders`, as Arrow tables."""
+    with _after_steps(book, terms, data) as connection:
+        connection.execute("SET TimeZone = 'UTC'")
+        connection.execute(sql_step("lake/billed"))
+        return {name: connection.table(name).to_arrow_table() for name in ("billed_hours", "billed_borders")}
 
 
 @contextmanager

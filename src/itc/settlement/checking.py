@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from itc.config_reader.config import Config
+from itc.display import brief
 from itc.errors import Damage, Faults, Refusal, quoted, required_reason
 from itc.hourly.left_out import left_out
 from itc.lake.catalogue import Catalogue
@@ -31,6 +32,8 @@ class Validation:
     out_of_turn: str | None = None  # why the ledger takes no run of this period now, whatever its data
     causes: list[Cause] = field(default_factory=list)
     left_out: list[dict[str, str]] = field(default_factory=list)  # series that count for nothing, and why
+
+    __repr__ = brief
 
     @property
     def blocked(self) -> bool:

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from itc.aliases import Row
+from itc.display import brief
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake
 from itc.ledger.book import Entry
 from itc.ledger.changes import causes, party_changes
-from itc.ledger.runs import Run
+from itc.ledger.runs import Run, party_frame
 from itc.periods import Period, instant_text, overlap, utc_months
 from itc.readings import HOUR_S, MILLION, Readings, SeriesKey
 from itc.settlement.records import book_of, load_run
@@ -30,6 +31,8 @@ class Difference:
     causes: list[Row]
     readings: list[Row] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    __repr__ = brief
 
     @classmethod
     def of(cls, old: Run, new: Run, new_name: str | None = None) -> "Difference":
@@ -54,10 +57,8 @@ class Difference:
             f"And {len(texts) - CAUSES_NAMED} more causes."
         ] * (len(texts) > CAUSES_NAMED)
 
-    def to_frame(self) -> "pd.DataFrame":
-        import pandas as pd
-
-        return pd.DataFrame(self.parties).set_index("party")
+    def to_frame(self, floats: bool = False) -> "pd.DataFrame":
+        return party_frame(self.parties, None, floats)
 
 
 def between_runs(lake: Lake, old_name: str, new_name: str) -> Difference:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from itc.aliases import Tell
+from itc.display import brief
 from itc.errors import Faults, Refusal
 from itc.lake.store import Lake, Transaction
 from itc.ledger import order
@@ -34,6 +35,8 @@ class Issued:
     notes: list[str] = field(default_factory=list)  # about posting it now; they are no part of the run
     suspects: list[Finding] = field(default_factory=list)
 
+    __repr__ = brief
+
     def summary(self) -> dict[str, object]:
         later = [run.run for run in self.later]
         return self.run.summary() | {
@@ -42,6 +45,9 @@ class Issued:
             "notes": self.notes,
             "suspects": [finding.model_dump() for finding in self.suspects],
         }
+
+    def _repr_html_(self) -> str:
+        return self.run._repr_html_()
 
 
 @dataclass

@@ -1,0 +1,1 @@
+"""The workspace as a static site, which works from a folder."""
