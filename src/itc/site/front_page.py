@@ -118,4 +118,5 @@ def _sentence(net_eur: dict[str, Decimal], is_forecast: bool, party: str | None)
         f"{len(own)} {f'party {verb}s' if len(own) == 1 else f'parties {verb}'} EUR {fixed(total(own))}"
         for own, verb in ((paid, "pay"), (received, "receive"))
     ]
-    return f"{when}{' and '.join(sides)}."
+    rest = " The difference is the fund's balance, which carries over." * (total(paid) != total(received))
+    return f"{when}{' and '.join(sides)}.{rest}"
