@@ -15,7 +15,9 @@ import itc
 from itc import cli
 from itc.cli.app import app
 from itc.config_reader.rulebooks import rulebook, rulebook_names
+from itc.desks import Disputes, Payments
 from itc.grid import methods
+from itc.settlement.cost_forms import CostForms
 from support import ROOT
 from support import itc as run
 
@@ -45,6 +47,15 @@ audit export final-2025 bundle.zip
 audit verify bundle.zip
 audit rerun final-2025 --set netting=none
 audit check
+payments list --today 2027-01-01
+payments accounts
+payments side final-2025 --from FR --to IT --amount 5 --reason Agreed --dry-run
+dispute open final-2025 FR --amount 5 --deadline 2027-01-01 --reason Load
+dispute list
+tariffs final-2025
+publish site
+withdraw correction.csv --reason Wrong --dry-run
+void final-2025 --reason Early --dry-run
 settle 2025"""
 
 
@@ -71,8 +82,12 @@ def _choices(signature, option):
 
 def api():
     public = {f"Workspace.{n}": f for n, f in inspect.getmembers(itc.Workspace) if n[0] != "_" or n == "__init__"}
-    public |= {name: getattr(itc, name) for name in ("verify_bundle", "what_if_bundle")}
-    public |= {f"grid.{name}": getattr(methods, name) for name in ("load", "horizontal", "wwt", "losses", "trace")}
+    public |= {name: getattr(itc, name) for name in ("verify_bundle", "what_if_bundle", "estimate", "reconcile")}
+    for desk in (Payments, Disputes, CostForms):
+        public |= {f"{desk.__name__}.{n}": f for n, f in inspect.getmembers(desk) if n[0] != "_"}
+    public |= {
+        f"grid.{name}": getattr(methods, name) for name in ("load", "horizontal", "wwt", "losses", "trace", "use")
+    }
     for name, function in public.items():
         yield name
         for place, parameter in enumerate(

@@ -18,6 +18,7 @@ from itc.payments import billing, receipts, statements
 from itc.payments.disputes import OUTCOMES, disputes
 from itc.payments.register import Receipt, Register
 from itc.payments.transfers import Transfer
+from itc.periods import Period
 from itc.readers.base import Hints
 from itc.settlement.records import book_of
 
@@ -48,7 +49,8 @@ class _Desk:
 
 def _amount(value: Amount) -> Decimal:
     eur = parse_number(str(value), ".") if "," not in str(value) else None
-    if eur is None or not 0 < eur < 10**12 or half_up(eur) != eur:
+    # 5.000 is five thousand to many, so a third decimal is refused even if it is 0.
+    if eur is None or not 0 < eur < 10**12 or half_up(eur) != eur or len(str(value).partition(".")[2]) == 3:
         raise Refusal(f"{quoted(value)} is no amount. Give euros above 0, with a decimal point, as in 12500.50.")
     return half_up(eur)
 
@@ -174,6 +176,13 @@ class Payments(_Desk):
                 register.add(writing.records[-1])
             return self._bill(writing, register)
 
+    def net(self, dry_run: bool = False) -> Rows:
+        """Replaces open notices that run both ways for one period, as after a correction, by their difference."""
+        found = [notice.reference for notice in billing.offsetting(self._register())[0]]
+        if not found:
+            raise Refusal("No party has open notices in both directions for one period, so there is nothing to net.")
+        return self.cancel(*found, reason="netted with a correction", dry_run=dry_run)
+
     def side(self, run: str, payer: str, payee: str, amount_eur: Amount, reason: str, dry_run: bool = False) -> Row:
         """Posts a payment that two parties agreed beside a run. Nobody else's amount changes."""
         config, transfer = self._workspace.config(), Transfer(payer.upper(), payee.upper(), _amount(amount_eur))
@@ -227,6 +236,8 @@ class Disputes(_Desk):
             raise Refusal(f"{deadline} is more than ten years away. Check the year.")
         with self._writing(dry_run) as writing:
             name, known = _party_of(writing.lake, run, party)[0], disputes(writing.lake.journal)
+            if deadline < Period.parse(book_of(writing.lake).find(name).period).first_day:
+                raise Refusal(f"{deadline} lies before the period of {name}. Check the date.")
             claim = {"run": name, "party": party.upper(), "amount_eur": _amount(amount_eur)}
             for same in (row for row in known if claim.items() <= row.items() and not row["outcome"]):
                 raise Refusal(f"This dispute is open already, as {same['id']}.")

@@ -112,7 +112,7 @@ class Workspace:
 
     @property
     def payments(self) -> Payments:
-        """Notices and receipts: `list`, `record`, `accounts`, `issue`, `side`, `assign`, `withdraw` and `cancel`."""
+        """Notices, receipts: `list`, `record`, `accounts`, `issue`, `net`, `side`, `assign`, `withdraw`, `cancel`."""
         from itc.desks import Payments
 
         return Payments(self, self._refresh_documents)

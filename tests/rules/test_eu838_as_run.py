@@ -37,6 +37,15 @@ def test_each_direction_can_have_its_own_non_market_share(tmp_path):
     assert column(workspace.clear(2025), "transit_mwh")["CH"] == 400 * 1752 + 300 * 7008
 
 
+def test_a_perimeter_flow_counts_in_full_beside_a_non_market_border(tmp_path):
+    """Half of the 400 MW from FR count, so the 100 MW that go on to DE are the lower side."""
+    workspace = new_workspace(tmp_path, ("CH", "FR"), **PLAIN)
+    supply(workspace, steady({"FR,CH": 400, "CH,DE": 100}))
+    supply(workspace, steady({"FR": 1800, "CH": 1800}, column="load_mw"), "load.csv")
+    configure(workspace, "borders.csv", "from,to,non_market_share\nFR,CH,0.5\nCH,DE,\n")
+    assert column(workspace.clear(2025), "transit_mwh")["CH"] == 100 * 8760
+
+
 def test_a_month_can_have_its_own_losses_or_price(tmp_path):
     """CH: January 10 × 50; February 876 × 200 × 672 / 8760; the other 7,344 h at 876 × 100. FR has months only."""
     workspace = chain(tmp_path, **PLAIN)

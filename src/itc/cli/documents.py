@@ -45,6 +45,9 @@ def publish(
 ) -> None:
     """Write the workspace as a site that works from a folder."""
     done = opened().publish(folder, party, today and today.date())
+    if bare := done.without_documents:
+        more, own = f" and {len(bare) - 1} more" * bool(bare[1:]), " --party all" * bool(party)
+        tell(f"Note: the site has no PDF for {bare[-1]}{more}. Run `itc report RUN{own}`, and publish again.")
     size = f"{done.files:,} files of {done.bytes / 1e6:.1f} MB, of which {done.written:,} are new or changed"
     show(vars(done), lambda: say(f"The site has {size}.\nOpen {done.index.resolve().as_uri()}"))
 

@@ -53,8 +53,8 @@ def ledger(party: Annotated[str | None, typer.Option(help="List this party's pos
                 line[f"out {row['year']}"], titles[f"out {row['year']}"] = row["carried_out_eur"], "Carried out"
         print_table((by_party[key] for key in sorted(by_party)), titles)
         say()
-        titles = {"year": "Year", "scheme": "Fund", "cleared": "Cleared", "cash_in_eur": "Cash in"}
-        print_table(funds, titles | {"cash_eur": "Cash", "carried_out_eur": "Carried out"})
+        titles = {"year": "Year", "scheme": "Fund", "cleared": "Cleared", "cash_in_eur": "Due in"}
+        print_table(funds, titles | {"cash_eur": "Cash once paid", "carried_out_eur": "Carried out"})
 
     show({"parties": accounts, "funds": funds, "postings": postings}, as_text)
 

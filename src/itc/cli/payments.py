@@ -131,6 +131,14 @@ def issue(
     _done("notices", rows, _NOTICE | {"pay_by": "Pay by"}, f"Issued {len(rows)} notices.", dry_run)
 
 
+@command(payments, example="itc payments net --dry-run")
+def net(dry_run: DryRun = False) -> None:
+    """Replace open notices that run both ways for one period by their difference."""
+    rows = opened().payments.net(dry_run)
+    done = f"Issued {len(rows)} notices. Those that they replace are cancelled: tell their payers."
+    _done("notices", rows, _NOTICE | {"pay_by": "Pay by"}, done, dry_run)
+
+
 @command(
     payments, example='itc payments side final-2024 --from AT --to CH --amount 12500.50 --reason "Load data corrected"'
 )
@@ -200,6 +208,13 @@ def open_dispute(
 ) -> None:
     """Record a dispute. The party's notices stay payable."""
     row = opened().disputes.open(run, party, amount, deadline.date(), reason, dry_run)
+    own = next(own for own in opened().run(run).parties if own["party"] == row["party"])
+    most_eur = sum(abs(own[f"{name}_eur"]) for name in ("infrastructure", "losses", "perimeter", "contribution"))
+    if row["amount_eur"] > most_eur:
+        tell(
+            f"Warning: that is more than {row['party']}'s claim and charges together, EUR {most_eur:,}. If it is a "
+            f"slip, close {row['id']} with --outcome withdrawn."
+        )
     _done("disputes", [row], _DISPUTE, "Recorded.", dry_run)
 
 
@@ -216,7 +231,7 @@ def close(
         "disputes",
         [row],
         _DISPUTE,
-        "Recorded. No money moves until you settle again, or post `itc payments side`.",
+        "Recorded." + " To move money, settle again or post `itc payments side`." * (outcome in ("upheld", "settled")),
         dry_run,
     )
 

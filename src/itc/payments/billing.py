@@ -8,10 +8,13 @@ from itc.config_reader.accounts import BankAccount
 from itc.config_reader.settlement import Settlement
 from itc.digests import json_digest
 from itc.lake.journal import Record
-from itc.money import ZERO
+from itc.ledger.book import AccountKey
+from itc.money import ZERO, total
 from itc.payments.register import PaymentNotice, Register
 from itc.payments.transfers import Transfer, between_parties, through_fund
 from itc.periods import Period
+
+WORTH_NETTING_EUR = 10_000
 
 
 def creditor_reference(number: int, *about: object) -> str:
@@ -92,3 +95,17 @@ def cancellations(register: Register, voided: Iterable[str]) -> list[Record]:
         for notice in register.notices.values()
         if runs & set(notice.runs) and not notice.cancelled
     ]
+
+
+def offsetting(register: Register) -> tuple[list[PaymentNotice], Decimal]:
+    """Open notices by which a party both pays and is paid for one period, and the most that netting saves a party."""
+    groups: dict[tuple[str, AccountKey], dict[int, list[PaymentNotice]]] = {}
+    for notice in register.notices.values():
+        if notice.open_eur > 0 and not notice.cancelled:
+            for period in {register.periods[run] for run in notice.runs}:
+                for account, sign in notice.signs:
+                    groups.setdefault((period, account), {}).setdefault(sign, []).append(notice)
+    both = [sides.values() for sides in groups.values() if len(sides) == 2]
+    found = {notice.reference: notice for sides in both for side in sides for notice in side}
+    saved_eur = (min(total(notice.open_eur for notice in side) for side in sides) for sides in both)
+    return [notice for key, notice in register.notices.items() if key in found], max(saved_eur, default=ZERO)

@@ -182,7 +182,10 @@ def record_rows(
                 "refund; if this is the payer's own statement, write its payments as positive."
             )
         if notice.open_eur < 0:
-            result.notes.append(f"{notice.payer} has paid EUR {-notice.open_eur:,} too much on {notice.reference}.")
+            why = f", which is cancelled ({notice.cancelled})" * bool(notice.cancelled)
+            result.notes.append(
+                f"{notice.payer} has paid EUR {-notice.open_eur:,} too much on {notice.reference}{why}."
+            )
     return records, result
 
 

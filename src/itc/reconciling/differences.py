@@ -165,12 +165,13 @@ def _cause(name: str, ours: dict[str, Decimal], theirs: dict[str, Figure], party
             return f"{otherwise}, since {' and '.join(map(words, given))} {'agree' if given[1:] else 'agrees'}"
         return f"{', '.join(words(other) for other in inputs if other in ours)} or {otherwise}; the table does not say"
 
+    has_stand_in = _PRICE not in ours and "transit_mwh" in ours and subject.name.startswith("estimate")
     if name in ("net_eur", "due_eur", "claim_eur"):
         return "; ".join(_by_parts(name, ours, theirs, party, subject)) or traced(
             ("transit_mwh", "canf_mwh", "transit_key", "transit_losses_mwh", "losses_mwh", _PRICE),
-            "other parties' figures",
+            "our stand-in for losses" if has_stand_in else "other parties' figures",
         )
-    if name == "losses_eur" and _PRICE not in ours and "transit_mwh" in ours and subject.name.startswith("estimate"):
+    if name == "losses_eur" and has_stand_in:
         return "our losses are a stand-in"
     return {
         "infrastructure_eur": traced(("transit_key", "transit_mwh", "load_mwh"), "the others' keys or the costs"),

@@ -127,7 +127,9 @@ class Dossier:
             return f"{name} has nothing to pay or to receive."
         is_direct = any(FUND not in (row["payer"], row["payee"]) for row in self.notices if row["runs"])
         verb, way = ("receives", "from") if due_eur > 0 else ("pays", "to")
-        netted = " Its notice nets this with other runs." * any(len(row["runs"]) > 1 for row in self.notices)
+        netted = " Go by the amount on the notice, which nets this with other runs." * any(
+            len(row["runs"]) > 1 for row in self.notices
+        )
         return (
             f"{name} {verb} {_spelled(due_eur)} {way} {'other parties' if is_direct else 'the fund'} by "
             f"{long_date(self.pay_by)}.{netted}"

@@ -54,7 +54,7 @@ def own_notices(dossier: Dossier, party: str) -> list[Block | None]:
             or "not on file: ask the issuer",
             "Issued": ", by ".join(filter(None, (row["issued_on"], row["issuer"]))),
             "Contact": row["contact"],
-            "Note": row["note"],
+            "Note": row["note"] + " It stands on each of their statements, and is paid once." * (len(row["runs"]) > 1),
         }
         title = (
             f"CANCELLED: {action[0].lower()}{action[1:]} {name}"

@@ -31,7 +31,9 @@ class Blocked(Refusal):
     @classmethod
     def by(cls, period: object, findings: list[Finding], docs: object, others: Sequence[str] = ()) -> "Blocked":
         blocking = (finding for finding in findings if finding.severity == "blocking")
-        return cls(f"{period} is blocked by its validation ({docs}):", *in_short(blocking), *others)
+        return cls(
+            f"{period} is blocked by its validation{f' ({docs})' if docs else ''}:", *in_short(blocking), *others
+        )
 
 
 @dataclass(frozen=True)
@@ -60,9 +62,9 @@ def inputs_of(lake: Lake, job: Job, book: Book) -> Inputs:
     with faults.collecting():
         terms = terms_of(lake, job, book, notes)
     if any(finding.severity == "blocking" for finding in validated.findings):
-        raise Blocked.by(
-            job.reference, validated.findings, lake.derived / validated.report / "index.html", faults.found
-        )
+        # A rerun's page lies in a scratch folder, which is gone when the refusal is read.
+        page = None if job.is_remade or job.instead else lake.derived / validated.report / "index.html"
+        raise Blocked.by(job.reference, validated.findings, page, faults.found)
     faults.refuse_if_any()
     warnings = config_warnings(job.config, job.rules.book, job.period.year, job.parties)
     warnings += [Notice(check="grid", text=note) for note in dict.fromkeys(notes)]

@@ -13,7 +13,7 @@ from itc.lake.store import Lake, Transaction
 from itc.ledger import order
 from itc.ledger.book import Book, Entry
 from itc.ledger.runs import Names, Run
-from itc.payments.billing import bill
+from itc.payments.billing import WORTH_NETTING_EUR, bill, offsetting
 from itc.payments.register import Register
 from itc.periods import Period
 from itc.rules.results import Outcome
@@ -188,6 +188,9 @@ def _post(transaction: Transaction, book: Book, works: list[_Work], intent: Inte
             transaction.records += (
                 bill(register, intent.today, config.settlement, config.accounts) if intent.today else []
             )
+            works[0].notes += (
+                _both_ways(Register(transaction.preview().journal)) if any(r.version > 1 for _, r, _ in new) else []
+            )
         transaction.commit()
 
 
@@ -199,3 +202,11 @@ def _side_payments(register: Register, runs: list[Run]) -> list[str]:
         for notice in register.notices.values()
         if "side" in notice.issue and not notice.cancelled and register.periods[notice.run].startswith(run.period)
     ]
+
+
+def _both_ways(register: Register) -> list[str]:
+    saved_eur = offsetting(register)[1]
+    return [
+        f"Earlier notices are still open, so a party would pay EUR {saved_eur:,} and get it back. "
+        "`itc payments net` replaces such notices by their difference."
+    ] * (saved_eur >= WORTH_NETTING_EUR)

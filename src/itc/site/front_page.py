@@ -15,7 +15,18 @@ from itc.site.survey import Survey, party_path, run_path
 from itc.site.tiles import tile_map
 
 MATTERS_SHOWN = 4
-_FIRST = ("blocked", "held", "refused", "out of date", "late", "overdue", "awaiting approval", "unknown", "deadline")
+_FIRST = (
+    "blocked",
+    "held",
+    "refused",
+    "out of date",
+    "late",
+    "overdue",
+    "overpaid",
+    "awaiting approval",
+    "unknown",
+    "deadline",
+)
 
 
 def front_page(survey: Survey) -> bytes:
@@ -36,13 +47,19 @@ def _standing(survey: Survey) -> Iterator[str]:
             yield f"{year} has {len(months)} of its 12 months settled, up to {long_period(months[-1].period)}."
         else:
             yield f"{year} has a forecast, and no month is settled yet."
-    for who, is_fund in (("Parties still owe", False), ("The fund still owes", True)):
-        if unpaid := [
-            row for row in survey.payments.items if row["open_eur"] > 0 and (row["payer"] == FUND) == is_fund
-        ]:
+    payer = survey.party or FUND
+    debtors = (
+        {f"{payer} still owes": True, f"{payer} is still owed": False}
+        if survey.party
+        else {"Parties still owe": False, "The fund still owes": True}
+    )
+    for who, pays in debtors.items():
+        if unpaid := [row for row in survey.payments.items if row["open_eur"] > 0 and (row["payer"] == payer) == pays]:
             overdue_eur = total(row["open_eur"] for row in unpaid if row["state"] == "overdue")
             overdue = f"EUR {fixed(overdue_eur)}" if overdue_eur else "None"
             yield f"{who} EUR {fixed(total(row['open_eur'] for row in unpaid))}. {overdue} of that is overdue."
+    if over_eur := total(-row["open_eur"] for row in survey.payments.items if row["open_eur"] < 0):
+        yield f"EUR {fixed(over_eur)} was paid too much, and is to be refunded."
     if coming := [step for steps in survey.calendars.values() for step in steps if step.state in ("due", "upcoming")]:
         step = min(coming, key=lambda step: step.due)
         yield f"The next step is the {step.step}, on {long_date(step.due)}."

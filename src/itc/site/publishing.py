@@ -31,6 +31,7 @@ class Published:
     files: int
     written: int  # the others had not changed
     bytes: int
+    without_documents: list[str]  # runs that say what is owed now, and have no PDF or workbook here
 
 
 @exactly
@@ -55,8 +56,9 @@ def publish(survey: Survey, path: Path, documents: Path, party: str | None) -> P
         folder.keep(str(year), json_digest([common, _year_state(survey, year)]), partial(_year, survey, year))
     folder.keep("front", "", lambda: [*list_pages(survey), ("index.html", front_page(survey))])
     names = folder.finish()
+    bare = [e.run for year in survey.years for e in survey.billed(year) if f"runs/{e.run}.csv" in names]
     return Published(
-        path / "index.html", len(names), len(folder.written), sum((path / n).stat().st_size for n in names)
+        path / "index.html", len(names), len(folder.written), sum((path / n).stat().st_size for n in names), bare
     )
 
 

@@ -40,6 +40,9 @@ def matters(
             yield Matter("overdue", row["reference"], f"{what} was due on {row['pay_by']}.", amount)
         elif is_near(row["pay_by"]):
             yield Matter("deadline", row["reference"], f"{what} is due on {row['pay_by']}.", amount)
+    for row in (row for row in payments.items if row["open_eur"] < 0):
+        text = f"{row['payer']} has paid too much on {row['reference']}. Refund it, and record the refund."
+        yield Matter("overpaid", row["reference"], text, f"EUR {-row['open_eur']:,} is to be refunded.")
     for row in payments.unknown:
         yield Matter(
             "unknown",
