@@ -11,7 +11,7 @@ No schedules:
     check: [period, 0, blocking]
     message: >-
       This rulebook needs schedules, and none are in the lake. Ingest them (start,from,to,scheduled_mw), or set the
-      option `schedules: physical`.
+      option `schedules: physical` (in a rerun: --set schedules=physical).
 
 Hours are missing:
   estimated_share:

@@ -36,3 +36,12 @@ def test_a_stored_workspace_opens_whole_and_goes_on(folder, tmp_path):
 def test_stored_bundles_verify(folder):
     verdicts = [verify_bundle(path) for path in sorted(folder.glob("final-*.zip"))]
     assert [verdict.differences for verdict in verdicts] == [[], []]
+
+
+def test_stored_payments_add_up_as_they_did(folder, tmp_path):
+    with zipfile.ZipFile(folder / "workspace.zip") as archive:
+        archive.extractall(tmp_path)
+    # Format 1 had no payments.
+    stored = (folder / "accounts.csv").read_text().splitlines() if folder.name != "1" else []
+    rows = [{name: str(value) for name, value in row.items()} for row in Workspace(tmp_path).payments.accounts()]
+    assert rows == list(csv.DictReader(stored))
