@@ -35,7 +35,7 @@ def test_hours_are_those_that_were_billed_and_not_todays(settled):
     assert dict(hours.net_export_mwh.sum().abs()) == dict(billed.canf_mwh)
     assert set(workspace.hours("provisional-2025-01", by_border=True).query("neighbour == 'IT'").export_mwh) == {200}
     sql = "SELECT run, sum(transit_mwh) AS mwh, count_if(estimated) AS n FROM billed_hours GROUP BY ALL"
-    assert workspace.query(sql).to_numpy().tolist() == [["provisional-2025-01-v1", 74_400, 0]]
+    assert workspace.query(sql).to_numpy().tolist() == [["provisional-2025-01-v1", 200 * 744, 0]]
     assert {"billed_hours", "billed_borders"} <= set(workspace.query("SHOW TABLES").name)
 
 

@@ -48,7 +48,7 @@ def records(workspace):
 
 
 def documents(workspace):
-    return {file.name: file.read_bytes() for file in workspace.documents_path.glob("*/forecast*")}
+    return {file.name: file.read_bytes() for file in workspace.documents_path.glob("forecast*/forecast*")}
 
 
 def leftovers(workspace):

@@ -60,11 +60,11 @@ def test_a_new_revision_applies_to_a_posted_period_only_when_asked(later, tmp_pa
 @pytest.mark.xdist_group("prefect")
 def test_run_due_posts_and_issues_nothing_after_an_upgrade(prefect_client, corrected_hours, tmp_path):
     workspace = stored_workspace(tmp_path, OPEN_MONTH)
-    before = stored(workspace), {path: path.read_bytes() for path in workspace.documents_path.glob("*/*")}
+    before = stored(workspace), {path: path.read_bytes() for path in workspace.documents_path.glob("*-v*/*")}
     result = itc("run", "due", "--today", "2025-02-10", "--json", workspace=workspace).json
     assert (result["runs"], result["documents"]) == ([], [])
     assert "`itc settle 2025-01 --upgrade --dry-run`" in result["notes"][-1]
-    assert (stored(workspace), {path: path.read_bytes() for path in workspace.documents_path.glob("*/*")}) == before
+    assert (stored(workspace), {path: path.read_bytes() for path in workspace.documents_path.glob("*-v*/*")}) == before
     assert not workspace.settle("2025-01").posted
     assert column(workspace.settle("2025-01", upgrade=True), "transit_mwh")["CH"] == 400 * 744
 

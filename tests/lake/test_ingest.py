@@ -161,5 +161,7 @@ def test_show_tables_lists_the_documented_views(workspace):
         "files",
         "runs",
         "postings",
+        "billed_hours",
+        "billed_borders",
     }
     assert set(workspace.query("SHOW TABLES").name) == documented
