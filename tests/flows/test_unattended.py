@@ -74,8 +74,11 @@ def test_stepping_through_the_months_equals_one_catch_up(prefect_client, referen
         one, other = (
             {f.name: f.read_bytes() for f in (w.documents_path / name).glob(f"{name}*")} for w in (stepped, caught_up)
         )
-        assert one == other
-        assert {file[file.rindex(".") :] for file in one} == SUFFIXES
+        assert one[f"{name}.csv"] == other[f"{name}.csv"]
+        assert [{file[file.rindex(".") :] for file in own} for own in (one, other)] == [SUFFIXES] * 2
+    # The notices bear other dates, and the catch-up nets its runs. But they bill the same in all.
+    assert stepped.payments.accounts() == caught_up.payments.accounts()
+    assert len(stepped.payments.list().items) > len(caught_up.payments.list().items)
 
 
 def wait_for(condition, seconds=180):
