@@ -150,6 +150,18 @@ def test_an_ingest_shows_what_it_took_and_a_correction_its_energy(tmp_path):
     assert ["Out", "of", "date:", "provisional-2025-01-v1."] in [row[:4] for row in rows]
 
 
+def test_a_difference_gives_what_counted_before_even_if_another_source_said_it(tmp_path):
+    workspace = chain(tmp_path)
+    first = workspace.settle("2025-01").run.run
+    restate(workspace, dump({"CH": [290, 290]}), "Export_FR_fix.csv")
+    difference = workspace.diff(first, second := workspace.settle("2025-01").run.run)
+    (effect,) = difference.effects
+    assert (effect.series, effect.before_mwh, effect.after_mwh) == ("flow FR->CH", 400, 580)
+    assert difference.cause_texts() == [f"Cause: {effect}", "The changed readings are in Export_FR_fix.csv."]
+    assert str(effect) in itc("diff", first, second, workspace=workspace).out
+    assert itc("diff", first, second, "--json", workspace=workspace).json["effects"][0]["before_mwh"] == 400
+
+
 def test_the_manual_has_the_table_that_the_code_goes_by():
     manual = (ROOT / "docs" / "method.md").read_text(encoding="utf-8")
     assert "".join(f"| {rule.name} | {rule.text} |\n" for rule in PRECEDENCE) in manual

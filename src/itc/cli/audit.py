@@ -128,8 +128,10 @@ def explain(
 @command(example="itc diff provisional-2024-03-v1 provisional-2024-03-v2")
 def diff(old: RunName, new: RunName) -> None:
     """Show each party's change between two runs, and which inputs differ."""
+    from dataclasses import asdict
+
     difference = opened().diff(old, new)
-    show(vars(difference), lambda: print_difference(difference))
+    show(asdict(difference), lambda: print_difference(difference))
 
 
 @command(example="itc compare 2024\nitc compare 2024 --set schedules=physical --set perimeter_fee_eur_per_mwh=0.7")

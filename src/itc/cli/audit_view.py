@@ -120,6 +120,11 @@ def print_difference(difference: "Difference") -> None:
     if difference.readings:
         say()
         titles = {"series": "Changed readings", "readings": "Count", "first_start": "First", "last_start": "Last"}
-        print_table(difference.readings, titles | {"change_mwh": "Δ MWh", "files": "From"})
+        print_table(difference.readings, titles | {"change_mwh": "Δ MWh in that source", "files": "From"})
+    if difference.effects:
+        say("\nWhat counts in the hours that changed:")
+        say("\n".join(f"  {effect}" for effect in difference.effects[:CAUSES_SHOWN]))
+        if difference.effects[CAUSES_SHOWN:]:
+            say(f"  ... and {len(difference.effects) - CAUSES_SHOWN} more (--json)")
     for note in difference.notes:
         say(note)

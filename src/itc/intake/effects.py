@@ -21,7 +21,7 @@ MembershipOf = Callable[[Period], Membership]
 
 @dataclass(frozen=True)
 class Change:
-    """One kind and year, before and after."""
+    """One kind and period, before and after."""
 
     kind: str
     timeline: Timeline
@@ -30,13 +30,19 @@ class Change:
     before: dict[tuple[str, str], Counted]
     after: dict[tuple[str, str], Counted]
 
-    def effects(self, version: int) -> Iterator[Effect]:
+    @classmethod
+    def of(cls, before: Catalogue, after: Catalogue, kind: str, timeline: Timeline, membership: Membership) -> "Change":
+        series = read_components(before, kind, timeline), components(after, kind, timeline)
+        was, now = ({each.place: each for each in counted(kind, found, timeline, membership)} for found in series)
+        return cls(kind, timeline, *series, was, now)
+
+    def effects(self, version: int | None = None) -> Iterator[Effect]:
         """Over the hours that changed, and those that this version restated."""
-        nothing, within = Profile.empty(len(self.timeline)), self.timeline.mask_of(self.year_hours)
+        nothing, within = Profile.empty(len(self.timeline)), self.timeline.mask_of(self.period_hours)
         for place in sorted({*self.before, *self.after}):
             was, now = (side[place].profile if place in side else nothing for side in (self.before, self.after))
             changed = within & ((was.measured != now.measured) | (now.measured & (was.energy_wh != now.energy_wh)))
-            series = self.after[place].series if place in self.after else []
+            series = self.after[place].series if version and place in self.after else []
             hours = np.any([changed, *(within & (each.restated_in == version) for each in series)], axis=0)
             if len(at := np.flatnonzero(hours)) and (
                 was.energy_wh[at].any() or now.energy_wh[at].any() or changed.any()
@@ -55,7 +61,7 @@ class Change:
                 )
 
     @property
-    def year_hours(self) -> range:
+    def period_hours(self) -> range:
         return self.timeline.period.hours(self.timeline.timezone)
 
     def _mwh(self, profile: Profile, hours: Mask) -> float | None:
@@ -74,7 +80,4 @@ def changes(
         if overlap(year.hours(timezone), range(part["first_hour"], part["end_hour"]))
     }
     for kind, year in sorted(touched):
-        timeline, membership = Timeline(year, timezone), membership_of(year)
-        series = read_components(before, kind, timeline), components(after, kind, timeline)
-        was, now = ({each.place: each for each in counted(kind, found, timeline, membership)} for found in series)
-        yield Change(kind, timeline, *series, was, now)
+        yield Change.of(before, after, kind, Timeline(year, timezone), membership_of(year))

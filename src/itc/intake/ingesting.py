@@ -63,7 +63,7 @@ def _judge_unknown_areas(ingested: Ingested, membership_of: MembershipOf) -> Non
 
 
 def _not_counting(change: Change, version: int, catalogue: Catalogue) -> Iterator[tuple[Component, Mask, str]]:
-    within = change.timeline.mask_of(change.year_hours)
+    within = change.timeline.mask_of(change.period_hours)
     used = {ends: mask for each in change.after.values() for ends, mask in each.used.items()}
     known = {
         (component.ends[:2], source.key.line_identity)

@@ -96,7 +96,7 @@ def withdraw(
             writer.write(_differences(before, clean, kind, month))
     spans = [{"kind": kind, "month": month} | _span(month) for kind, month in partitions]
     after = Catalogue(transaction.preview())
-    effects = [e for change in changes(before, after, spans, timezone, membership_of) for e in change.effects(-1)]
+    effects = [e for change in changes(before, after, spans, timezone, membership_of) for e in change.effects()]
     removed, restored = (sum(p["rows"] for p in writer.parts if p["withdrawn"] == gone) for gone in (True, False))
     return Withdrawn(writer.version, listed, removed, restored, effects)
 

@@ -7,13 +7,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from itc.aliases import Row
+from itc.config_reader.membership import Membership, Tenure
 from itc.display import brief
+from itc.hourly.timeline import Timeline
+from itc.intake.effects import Change
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake
+from itc.lake.summaries import Effect
 from itc.ledger.book import Entry
 from itc.ledger.changes import causes, party_changes
 from itc.ledger.runs import Run, party_frame
-from itc.periods import Period, instant_text, overlap, utc_months
+from itc.periods import Period, instant_text, utc_months
 from itc.readings import HOUR_S, MILLION, Readings, SeriesKey
 from itc.settlement.records import book_of, load_run
 
@@ -31,6 +35,7 @@ class Difference:
     causes: list[Row]
     readings: list[Row] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    effects: list[Effect] = field(default_factory=list)  # what counted in the changed hours, and what counts now
 
     __repr__ = brief
 
@@ -41,21 +46,17 @@ class Difference:
         )
 
     def cause_texts(self) -> list[str]:
-        """The first causes, as sentences. A changed reading explains the totals that follow from it."""
-        texts = [
-            f"{row['series']}: {row['readings']:,} readings from {row['first_start']} on"
-            + (f", {row['change_mwh']:+,.0f} MWh" if row["change_mwh"] is not None else "")
-            + f" ({row['files']})."
-            for row in self.readings
-        ]
-        totals = ("MWh ", "hash ", "load_mwh") if texts else ("hash ",)
+        """The first causes, as sentences. A changed hour explains the totals that follow from it."""
+        totals = ("MWh ", "hash ", "load_mwh") if self.effects else ("hash ",)
         given = [row for row in self.causes if not row["what"].startswith(totals)]
-        texts = [
-            f"{row['party']} {row['what']} was {row['before']}, and is {row['after']}.".strip() for row in given
-        ] + texts
-        return [f"Cause: {text}" for text in texts[:CAUSES_NAMED]] + [
-            f"And {len(texts) - CAUSES_NAMED} more causes."
-        ] * (len(texts) > CAUSES_NAMED)
+        texts = [f"{row['party']} {row['what']} was {row['before']}, and is {row['after']}.".strip() for row in given]
+        texts += map(str, self.effects)
+        files = list(dict.fromkeys(row["files"] for row in self.readings))
+        return [
+            *(f"Cause: {text}" for text in texts[:CAUSES_NAMED]),
+            *[f"And {len(texts) - CAUSES_NAMED} more causes."] * (len(texts) > CAUSES_NAMED),
+            *[f"The changed readings are in {', '.join(files[:CAUSES_NAMED])}."] * bool(files),
+        ]
 
     def to_frame(self, floats: bool = False) -> "pd.DataFrame":
         return party_frame(self.parties, None, floats)
@@ -64,20 +65,26 @@ class Difference:
 def between_runs(lake: Lake, old_name: str, new_name: str) -> Difference:
     entries = [book_of(lake).find(name) for name in (old_name, new_name)]
     old, new = (load_run(lake, entry.run) for entry in entries)
-    before, after = (Catalogue(lake.until(entry.journal_entry)) for entry in entries)
-    difference = Difference.of(old, new)
-    if shared := overlap(*(Period.parse(run.terms.reference).hours(run.terms.timezone) for run in (old, new))):
-        difference.readings.extend(_changed_readings(before, after, shared))
-    return difference
+    return _with_data(old, new, *(Catalogue(lake.until(entry.journal_entry)) for entry in entries))
 
 
 def since_run(lake: Lake, entry: Entry, new: Run) -> Difference:
     """Against a run that is not posted yet."""
-    difference, hours = (
-        Difference.of(load_run(lake, entry.run), new),
-        Period.parse(new.terms.reference).hours(new.terms.timezone),
-    )
-    difference.readings.extend(_changed_readings(Catalogue(lake.until(entry.journal_entry)), Catalogue(lake), hours))
+    return _with_data(load_run(lake, entry.run), new, Catalogue(lake.until(entry.journal_entry)), Catalogue(lake))
+
+
+def _with_data(old: Run, new: Run, before: Catalogue, after: Catalogue) -> Difference:
+    difference, (one, other) = Difference.of(old, new), (Period.parse(run.terms.reference) for run in (old, new))
+    shared = Period(max(one.first, other.first), min(one.last, other.last))
+    if shared.first > shared.last:
+        return difference
+    timeline, hours = Timeline(shared, new.terms.timezone), shared.hours(new.terms.timezone)
+    difference.readings.extend(_changed_readings(before, after, hours))
+    # A new reading may hide that of another source or level, so its own size does not say what changed.
+    membership = Membership(hours, tuple(Tenure(m.party, tuple(m.areas), hours) for m in new.terms.members))
+    for kind in sorted({part["kind"] for side in (before, after) for part in side.parts(None, timeline.partitions)}):
+        if before.state([kind], timeline.partitions) != after.state([kind], timeline.partitions):
+            difference.effects.extend(Change.of(before, after, kind, timeline, membership).effects())
     return difference
 
 
