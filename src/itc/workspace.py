@@ -339,14 +339,16 @@ class Workspace:
 
     def void(self, run: str, reason: str, cascade: bool = False, dry_run: bool = False) -> Voided:
         """Posts the exact reversal of a run. With `cascade`, the runs that rest on it are voided too."""
+        from itc.config_reader.config import load_accounts
+        from itc.payments.register import Register
         from itc.settlement.voids import void
 
         with transaction(self.lake_path, dry_run) as writing:
             config, intent = self._usable_config(), self._intent(dry_run, reason=reason)
-            voided = void(writing, run, cascade, intent, self._settlement(), config.accounts if config else [])
+            voided = void(writing, run, cascade, intent, self._settlement(), load_accounts(self._config_path()))
+            touched = Register(writing.preview().journal).runs_touched_by(writing.records)
             stale = _committed(writing, dry_run, config)
-        netted = [name for record in writing.records for name in record.get("runs", ()) if not name.startswith("void-")]
-        voided.notes.extend(self._refresh_documents([] if dry_run else [*voided.runs, *netted]))
+        voided.notes.extend(self._refresh_documents([] if dry_run else touched))
         return replace(voided, out_of_date=stale)
 
     def _intent(self, dry_run: bool, upgrade: bool = False, reason: str = "") -> Intent:

@@ -106,6 +106,7 @@ class History:
             assert due[party] == paid + still_open + waiting
             assert abs(waiting) < 5000 * len(PARTIES)
         assert all(row["amount_eur"] == row["paid_eur"] + row["open_eur"] for row in position.items)
+        assert not any(row["open_eur"] for row in position.items if row["note"].startswith("Cancelled"))
 
     def check_cash(self):
         """From the stored results alone, not through the product's own check."""

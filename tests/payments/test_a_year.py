@@ -1,4 +1,4 @@
-"""From a run to its payment. All data is invented, and the accounts are the examples of the IBAN registry."""
+"""From a run to its payment. All data is invented."""
 
 import io
 import socketserver
@@ -7,37 +7,12 @@ import zipfile
 from datetime import date, datetime
 
 import openpyxl
-import pytest
+from paying import items, on, pay
 from stdnum import iso11649
 
-from itc import Workspace, verify_bundle
+from itc import verify_bundle
 from itc.timetable.alerts import send_alerts
-from support import FLOWS, chain, configure, edit, itc, refusal, rows_of, settings, supply, write
-
-ACCOUNTS = "party,iban,holder\nFUND,DE89370400440532013000,The fund\nCH,CH93 0076 2011 6238 5295 7,CH grid\n"
-
-
-def on(workspace, day):
-    return Workspace(workspace.path, today=date.fromisoformat(day))
-
-
-def pay(workspace, *rows, name="bank.csv", **flags):
-    text = "date,reference,amount_eur\n" + "".join(",".join(map(str, row)) + "\n" for row in rows)
-    return workspace.payments.record(write(workspace.path / name, text), **flags)
-
-
-def items(workspace, run=None):
-    return {(r["payer"], r["payee"]): r for r in workspace.payments.list().items if run in (None, r["run"])}
-
-
-@pytest.fixture
-def january(tmp_path):
-    """FR and IT each owe 14,880, and CH is owed 29,760."""
-    workspace = chain(tmp_path)
-    settings(workspace, extra="payments: {issuer: Fund office, contact: desk@example.org, interest_percent: 7.3}\n")
-    configure(workspace, "accounts.csv", ACCOUNTS)
-    on(workspace, "2025-02-10").settle("2025-01")
-    return on(workspace, "2025-09-01")
+from support import FLOWS, chain, edit, itc, refusal, rows_of, settings, supply, write
 
 
 def test_a_year_with_a_late_payer_a_part_payment_a_void_and_a_dispute(january, tmp_path):

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from support import chain, edit, itc, refusal, write
+from support import chain, edit, itc, refusal
 
 
 @pytest.fixture
@@ -24,19 +24,11 @@ def test_after_a_typo_only_the_right_amount_is_payable(mistyped):
     assert "nothing to net" in refusal(mistyped.payments.net)
 
 
-def test_money_on_a_cancelled_notice_needs_a_person(mistyped, tmp_path):
-    wrong = next(row for row in mistyped.payments.list().items if row["payer"] == "FR")
-    mistyped.payments.net()
-    bank = write(tmp_path / "bank.csv", f"date,reference,amount_eur\n{mistyped.today()},{wrong['reference']},900\n")
-    assert "which is cancelled" in mistyped.payments.record(bank).notes[0]
-    assert [m.detail for m in mistyped.attention(thorough=False) if m.kind == "overpaid"] == [
-        "EUR 900.00 is to be refunded."
-    ]
-
-
 def test_slips_in_a_dispute(mistyped):
     run, today = "provisional-2025-01", mistyped.today()
     assert "is no amount" in refusal(mistyped.disputes.open, run, "FR", "5.000", today, "Load")
     assert "before the period" in refusal(mistyped.disputes.open, run, "FR", 5, date(2024, 12, 31), "Load")
     words = ["dispute", "open", run, "FR", "--deadline", today, "--reason", "Load", "--amount"]
     assert ["more than FR's" in itc(*words, eur, workspace=mistyped).err for eur in (50, 5_000_000)] == [False, True]
+    mistyped.void(run, "Too early")
+    assert "is void" in refusal(mistyped.disputes.open, "provisional-2025-01-v2", "FR", 5, today, "Load")

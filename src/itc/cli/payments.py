@@ -38,7 +38,10 @@ def _done(name: str, rows: list[dict[str, Any]], titles: dict[str, str], text: s
             print_table(rows, titles)
         say("Dry run: nothing was recorded." if dry_run else text)
 
-    show({name: rows, "dry_run": dry_run}, as_text)
+    notes = getattr(rows, "notes", []) + [note for row in rows for note in row.get("notes", ())]
+    show({name: rows, "notes": notes, "dry_run": dry_run}, as_text)
+    for note in notes:
+        tell(f"Warning: {note}")
 
 
 @command(payments, "list", example="itc payments list\nitc payments list --party CH --all")
@@ -134,7 +137,7 @@ def issue(
 @command(payments, example="itc payments net --dry-run")
 def net(dry_run: DryRun = False) -> None:
     """Replace open notices that run both ways for one period by their difference."""
-    rows = opened().payments.net(dry_run)
+    rows = opened(asking=True).payments.net(dry_run)
     done = f"Issued {len(rows)} notices. Those that they replace are cancelled: tell their payers."
     _done("notices", rows, _NOTICE | {"pay_by": "Pay by"}, done, dry_run)
 
@@ -185,7 +188,7 @@ def cancel(
     references: Annotated[list[str], typer.Argument(metavar="REFERENCE...")], reason: Reason, dry_run: DryRun = False
 ) -> None:
     """Cancel notices. What is still due gets new ones, with today's accounts."""
-    rows = opened().payments.cancel(*references, reason=reason, dry_run=dry_run)
+    rows = opened(asking=True).payments.cancel(*references, reason=reason, dry_run=dry_run)
     _done(
         "notices",
         rows,

@@ -87,6 +87,15 @@ def load_settlement(folder: Path) -> Settlement:
     return read_settlement(read_bytes(folder / SETTLEMENT) if (folder / SETTLEMENT).exists() else b"")
 
 
+def load_accounts(folder: Path) -> list[BankAccount]:
+    """For work that must go on while another table has a fault."""
+    names = (SETTLEMENT, "accounts.csv", "accounts.xlsx")
+    files = {name: read_bytes(folder / name) for name in names if (folder / name).exists()}
+    encoding = read_settlement(files.pop(SETTLEMENT, b"")).encoding
+    tables = (read_records(f"config/{name}", data, ACCOUNTS, None, encoding) for name, data in files.items())
+    return [account_row(record) for records in tables for record in records]
+
+
 def misnamed_settlement(folder: Path) -> Path | None:
     """A file that was evidently meant to be `settlement.yaml`."""
     names = {path.name.lower(): path for path in folder.iterdir() if not is_clutter(path.name)}

@@ -120,6 +120,8 @@ def _files_called(catalogue: Catalogue, text: str, version: int | None) -> list[
         or [file for file in every if file["name"].rpartition("/")[2] == path.name]
         or [file for file in every if len(text) >= SHORTEST_HASH and file["sha256"].startswith(text.lower())]
     )
+    if not named and any(record["file"] == path.name for record in catalogue.lake.journal.records("receipt")):
+        raise Refusal(f"{path.name} holds receipts. `itc payments withdraw {path.name}` takes them back.")
     if not named:
         hint = nearest(path.name, {file["name"] for file in every}) or "The lake is empty."
         raise Refusal(f'No file {quoted(text)} was ingested. {hint} `itc query "FROM files"` lists them.')

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -15,6 +15,7 @@ DELIMITERS = ",;\t|"
 HEADER_WITHIN_ROWS = 60
 _HEAD_BYTES = 2**17
 _LINE_END = re.compile(r"\r\n|\r|\n")
+_COMMENT = re.compile("#")
 
 
 @dataclass(frozen=True)
@@ -98,12 +99,12 @@ class Document:
         """The first row that passes the test under some delimiter. Title rows above it are passed over."""
         return next(filter(is_header, self._candidates), None)
 
-    def rows(self, header: Header) -> Iterator[tuple[int, list[str]]]:
+    def rows(self, header: Header, comment: re.Pattern[str] = _COMMENT) -> Iterator[tuple[int, list[str]]]:
         """Line numbers and trimmed cells below the header, without empty rows, comments and repeated headers."""
         width = len(header.cells)
-        for line, raw in self._raw_rows(header):
+        for line, raw in self._raw_rows(header, comment):
             cells = [cell.strip() for cell in raw]
-            if not any(cells) or cells[0].startswith("#") or tuple(cells) == header.cells:
+            if not any(cells) or comment.match(cells[0]) or tuple(cells) == header.cells:
                 continue
             if any(cells[width:]):
                 raise Refusal(
@@ -112,18 +113,30 @@ class Document:
                 )
             yield line, cells[:width] + [""] * (width - len(cells))
 
-    def _raw_rows(self, header: Header) -> Iterator[tuple[int, list[str]]]:
+    def _raw_rows(self, header: Header, comment: re.Pattern[str]) -> Iterator[tuple[int, list[str]]]:
         if self.sheet is not None:
             yield from islice(enumerate(self.sheet, 1), header.line, None)
             return
         lines = islice(io.StringIO(self.utf8.decode(), newline=""), header.line, None)
         # A quote in a comment must not swallow the lines after it.
-        uncommented = ("\n" if line.startswith("#") else line for line in lines)
+        uncommented = ("\n" if comment.match(line) else line for line in lines)
         reader = csv.reader(uncommented, delimiter=header.delimiter, skipinitialspace=True)
         line = header.line + 1
         try:
             for cells in reader:
+                if header.line + reader.line_num > line and holds_a_row(cells, header):
+                    raise csv.Error("the next row lies inside a cell")
                 yield line, cells
                 line = header.line + reader.line_num + 1
         except csv.Error as error:
             raise Refusal(f"{self.place(line)}: {error}. Look for a quote that is never closed.") from None
+
+
+def holds_a_row(cells: Sequence[str], header: Header) -> bool:
+    """Whether a cell of several lines goes on with what looks like a row, as it does after a stray quote."""
+
+    def shape(text: str) -> str:
+        return re.sub(r"\d+", "9", re.sub(r"[^\W\d]", "a", text.strip(' "')))
+
+    inner = (line.split(header.delimiter) for cell in cells for line in _LINE_END.split(cell)[1:])
+    return any(len(row) >= max(len(header.cells) - 1, 2) and shape(row[0]) == shape(cells[0]) for row in inner)

@@ -35,15 +35,14 @@ def notices_record(
     register: Register,
     transfers: Sequence[tuple[str, Transfer]],
     about: Record,
+    billed_runs: Sequence[str],
     on: date,
     settlement: Settlement,
     accounts: Iterable[BankAccount],
 ) -> Record:
     """`transfers` come with their scheme. All that a notice says is recorded, so that no later config changes it."""
     terms, payees = settlement.payments, {transfer.payee for _, transfer in transfers}
-    periods = [
-        register.periods[run] for run in about["runs"] if run in register.periods and not run.startswith("void-")
-    ]
+    periods = [register.periods[run] for run in billed_runs if not run.startswith("void-")]
     return {
         "type": "notices",
         "on": on.isoformat(),
@@ -78,13 +77,13 @@ def bill(
     ]
     if not (transfers or register.pending):
         return []
-    about = {"run": (register.pending or list(register.periods))[-1], "runs": register.pending}
-    return [notices_record(register, transfers, about, on, settlement, accounts)]
+    runs = register.pending or register.waited_for(unbilled)
+    about = {"run": (runs or list(register.periods))[-1], "runs": register.pending}
+    return [notices_record(register, transfers, about, runs, on, settlement, accounts)]
 
 
 def cancellation(notice: PaymentNotice, reason: str) -> Record:
-    kept_eur: Decimal = max(notice.paid_eur, ZERO)
-    return {"type": "cancellation", "reference": notice.reference, "kept_eur": str(kept_eur), "reason": reason}
+    return {"type": "cancellation", "reference": notice.reference, "reason": reason}
 
 
 def cancellations(register: Register, voided: Iterable[str]) -> list[Record]:
@@ -95,6 +94,19 @@ def cancellations(register: Register, voided: Iterable[str]) -> list[Record]:
         for notice in register.notices.values()
         if runs & set(notice.runs) and not notice.cancelled
     ]
+
+
+def outdated(register: Register) -> list[Record]:
+    """Cancels the open notices that stand in the place of a cancelled one, and ask for too much by its receipts."""
+    notices, found = list(register.notices.values()), dict[str, Record]()
+    for old in register.repaid:
+        periods = {register.periods[run] for run in (old.run, *old.runs)}
+        too_much = {(key, -1 if eur > 0 else 1) for key, _ in old.signs if (eur := register.waiting[key].eur)}
+        for notice in notices[notices.index(old) + 1 :]:
+            is_related = periods & {register.periods[run] for run in notice.runs}
+            if is_related and notice.open_eur > 0 and too_much & set(notice.signs):
+                found[notice.reference] = cancellation(notice, f"the receipts of {old.reference} have changed")
+    return list(found.values())
 
 
 def offsetting(register: Register) -> tuple[list[PaymentNotice], Decimal]:

@@ -1,6 +1,8 @@
 """What the journal says was due, billed and paid. The three are kept apart, and must agree to the cent."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -13,20 +15,38 @@ from itc.ledger.book import AccountKey, Entry
 from itc.money import ZERO, exact_methods, total
 
 
-@dataclass
+@dataclass(eq=False)
 class Receipt:
     id: str
     day: date
-    reference: str  # that of a notice, or empty
-    amount_eur: Decimal  # negative for a refund
+    given_eur: Decimal  # with the sign that the file gave it
+    sense: str  # "refund" if the file says so; "statement" if its signs say which way the money went
     text: str  # as the file gave it
     bank_id: str
-    file: str
+    files: dict[str, str]  # by their hashes, the names of those that hold it and are not withdrawn
+    notice: "PaymentNotice | None" = None
     withdrawn: str = ""  # why
+
+    @property
+    def amount_eur(self) -> Decimal:
+        return towards(self.notice, self.given_eur, self.sense)
+
+    @property
+    def file(self) -> str:
+        return next(iter(self.files.values()))
+
+
+def towards(notice: "PaymentNotice | None", given_eur: Decimal, sense: str) -> Decimal:
+    """What counts as paid; a refund is negative. The fund's bank shows the fund's own payments as negative."""
+    if sense == "refund":
+        return given_eur.copy_abs().copy_negate()
+    if notice and notice.payer == FUND:
+        return given_eur.copy_negate() if sense == "statement" else given_eur.copy_abs()
+    return given_eur
 
 
 @exact_methods
-@dataclass
+@dataclass(eq=False)
 class PaymentNotice:
     reference: str
     payer: str
@@ -34,13 +54,14 @@ class PaymentNotice:
     scheme: str
     noticed_eur: Decimal
     issue: Record  # what it shares with the notices that were issued with it
-    kept_eur: Decimal | None = None  # of a cancelled notice: what had been paid, and is credited
+    waited: list[str] = field(default_factory=list)  # earlier runs whose amounts waited for it
+    replaces: list["PaymentNotice"] = field(default_factory=list)
     cancelled: str = ""  # why
     receipts: list[Receipt] = field(default_factory=list)
 
     @property
     def runs(self) -> list[str]:
-        return list(self.issue["runs"])
+        return [*self.waited, *self.issue["runs"]]
 
     @property
     def run(self) -> str:
@@ -52,7 +73,8 @@ class PaymentNotice:
 
     @property
     def amount_eur(self) -> Decimal:
-        return self.noticed_eur if self.kept_eur is None else self.kept_eur
+        """A cancelled notice asks for nothing more. What is paid on it, even later, counts as billed."""
+        return max(self.paid_eur, ZERO) if self.cancelled else self.noticed_eur
 
     @property
     def paid_eur(self) -> Decimal:
@@ -73,6 +95,14 @@ class Due(NamedTuple):
     eur: Decimal
 
 
+@dataclass
+class Waiting:
+    """What is due on an account and stands on no notice. A positive amount is received."""
+
+    eur: Decimal = ZERO
+    runs: list[str] = field(default_factory=list)  # those of earlier notices that left it
+
+
 def compact(reference: str) -> str:
     return "".join(filter(str.isalnum, reference)).upper()
 
@@ -85,6 +115,9 @@ class Register:
         self.dues: list[Due] = []
         self.earlier: dict[str, Entry] = {}  # runs of format 1, which were billed without notices
         self.pending: list[str] = []  # runs, voids and cancellations since the last notices
+        self.cancelled: list[PaymentNotice] = []  # since the last notices
+        self.repaid: list[PaymentNotice] = []  # cancelled ones whose receipts have changed since the last notices
+        self.waiting: dict[AccountKey, Waiting] = defaultdict(Waiting)
         self.periods: dict[str, str] = {}
         for entry in journal.entries:
             for record in entry.records:
@@ -105,47 +138,108 @@ class Register:
             case "cancellation":
                 self._cancelled(self.notices[record["reference"]], record)
             case "receipt":
-                day, eur = date.fromisoformat(record["date"]), Decimal(record["amount_eur"])
-                self.receipts[record["id"]] = Receipt(
-                    record["id"], day, "", eur, record["text"], record["bank_id"], record["file"]
-                )
-                self._assign(self.receipts[record["id"]], record["reference"])
+                self._received(record)
             case "assignment":
-                self.receipts[record["id"]].amount_eur = Decimal(record["amount_eur"])
-                self._assign(self.receipts[record["id"]], record["reference"])
+                self._assign(self.receipts[record["id"]], self.notices[record["reference"]])
             case "receipt_withdrawal":
-                self.receipts[record["id"]].withdrawn = record["reason"]
+                self._withdrawn(self.receipts[record["id"]], record)
 
     def _enter(self, name: str, entry: Entry) -> None:
         self.periods[name] = entry.period
-        self.dues += (Due(entry.year, (p.party, p.scheme), p.due_eur) for p in entry.postings)
+        self._due(Due(entry.year, (p.party, p.scheme), p.due_eur) for p in entry.postings)
+
+    def _due(self, dues: Iterable[Due]) -> None:
+        for due in dues:
+            self.dues.append(due)
+            self.waiting[due.account].eur += due.eur
 
     def _issued(self, record: Record) -> None:
         for run in record.get("adopted", ()):
             self._enter(run, self.earlier.pop(run))
         for reference, payer, payee, scheme, eur in record["notices"]:
-            self.notices[reference] = PaymentNotice(reference, payer, payee, scheme, Decimal(eur), record)
+            notice = self.notices[reference] = PaymentNotice(reference, payer, payee, scheme, Decimal(eur), record)
+            self._billed(notice, notice.noticed_eur)
             if "side" in record:
-                self._agreed(self.notices[reference], 1)
+                self._agreed(notice, 1)
+            else:
+                notice.waited = [
+                    run for run in self.waited_for(key for key, _ in notice.signs) if run not in record["runs"]
+                ]
+                notice.replaces = [n for n in self.cancelled if (n.payer, n.payee, n.scheme) == (payer, payee, scheme)]
         if "side" not in record:
-            self.pending = []
+            for waiting in self.waiting.values():
+                waiting.runs = list(dict.fromkeys([*waiting.runs, *record["runs"]])) if waiting.eur else []
+            self.pending, self.cancelled, self.repaid = [], [], []
+
+    def waited_for(self, accounts: Iterable[AccountKey]) -> list[str]:
+        """The runs from which something waits on these accounts, oldest first."""
+        runs = {run for key in accounts for run in self.waiting[key].runs}
+        return [run for run in self.periods if run in runs and f"void-{run}" not in self.periods] if runs else []
+
+    def _billed(self, notice: PaymentNotice, eur: Decimal) -> None:
+        for key, sign in notice.signs:
+            self.waiting[key].eur -= sign * eur
 
     def _cancelled(self, notice: PaymentNotice, record: Record) -> None:
-        notice.kept_eur, notice.cancelled = Decimal(record["kept_eur"]), record["reason"]
+        notice.cancelled = record["reason"]
+        self._billed(notice, notice.amount_eur - notice.noticed_eur)
         if "side" in notice.issue:
             self._agreed(notice, -1)
-        again = [run for run in notice.runs if f"void-{run}" not in self.periods]
-        self.pending = list(dict.fromkeys([*again, *self.pending]))
+        else:
+            self.cancelled.append(notice)
+        if "side" not in notice.issue or notice.amount_eur:
+            self._bill_again(notice)
+
+    def _bill_again(self, notice: PaymentNotice) -> None:
+        runs = (f"void-{run}" if f"void-{run}" in self.periods else run for run in notice.issue["runs"] or [notice.run])
+        self.pending = [*(run for run in dict.fromkeys(runs) if run not in self.pending), *self.pending]
+        for key, _ in notice.signs:
+            self.waiting[key].runs += notice.waited
 
     def _agreed(self, notice: PaymentNotice, times: int) -> None:
-        self.dues += (Due(self.year_of(notice), key, sign * times * notice.noticed_eur) for key, sign in notice.signs)
+        self._due(Due(self.year_of(notice), key, sign * times * notice.noticed_eur) for key, sign in notice.signs)
 
-    def _assign(self, receipt: Receipt, reference: str) -> None:
-        if receipt.reference:
-            self.notices[receipt.reference].receipts.remove(receipt)
-        receipt.reference = reference
-        if reference:
-            self.notices[reference].receipts.append(receipt)
+    def _received(self, record: Record) -> None:
+        """A record that repeats an id says that one more file holds that receipt."""
+        if record["id"] in self.receipts:
+            self.receipts[record["id"]].files[record["sha256"]] = record["file"]
+            return
+        receipt = self.receipts[record["id"]] = Receipt(
+            record["id"],
+            date.fromisoformat(record["date"]),
+            Decimal(record["amount_eur"]),
+            record.get("sense", ""),
+            record["text"],
+            record["bank_id"],
+            {record["sha256"]: record["file"]},
+        )
+        if record["reference"]:
+            self._assign(receipt, self.notices[record["reference"]])
+
+    def _assign(self, receipt: Receipt, notice: PaymentNotice) -> None:
+        if receipt.notice:
+            with self._paying(receipt.notice):
+                receipt.notice.receipts.remove(receipt)
+        with self._paying(notice):
+            receipt.notice = notice
+            notice.receipts.append(receipt)
+
+    def _withdrawn(self, receipt: Receipt, record: Record) -> None:
+        if "sha256" in record and len(receipt.files) > 1:
+            del receipt.files[record["sha256"]]
+        else:
+            with self._paying(receipt.notice):
+                receipt.withdrawn = record["reason"]
+
+    @contextmanager
+    def _paying(self, notice: PaymentNotice | None) -> Iterator[None]:
+        """Around a change to a notice's receipts. If it is cancelled, what was billed in its place is out of date."""
+        before_eur = notice.amount_eur if notice else ZERO
+        yield
+        if notice and notice.amount_eur != before_eur:
+            self._billed(notice, notice.amount_eur - before_eur)
+            self._bill_again(notice)
+            self.repaid += [notice] * (notice not in self.repaid)
 
     def year_of(self, notice: PaymentNotice) -> int:
         return int(self.periods[notice.run][:4])
@@ -163,12 +257,16 @@ class Register:
         """Those that bill it, credit its void, or were agreed beside it."""
         return [n for n in self.notices.values() if n.run == run or {run, f"void-{run}"} & set(n.runs)]
 
+    def runs_touched_by(self, records: Iterable[Record]) -> list[str]:
+        """Those whose documents show what these records say."""
+        runs = set[str]()
+        for record in records:
+            references = (
+                [record["reference"]] if record["type"] == "cancellation" else [n[0] for n in record.get("notices", ())]
+            )
+            runs.update(run for key in references for run in (self.notices[key].run, *self.notices[key].runs))
+            runs.update([record["run"], *record.get("runs", ())] if "run" in record else ())
+        return sorted({run.removeprefix("void-") for run in runs})
+
     def unbilled(self) -> dict[AccountKey, Decimal]:
-        """What is due and stands on no notice. A positive amount is received."""
-        balances: dict[AccountKey, Decimal] = defaultdict(lambda: ZERO)
-        for due in self.dues:
-            balances[due.account] += due.eur
-        for notice in self.notices.values():
-            for key, sign in notice.signs:
-                balances[key] -= sign * notice.amount_eur
-        return {key: eur for key, eur in sorted(balances.items()) if eur}
+        return {key: waiting.eur for key, waiting in sorted(self.waiting.items()) if waiting.eur}

@@ -59,12 +59,24 @@ def notice_row(notice: PaymentNotice) -> Row:
     notes = [f"Cancelled: {notice.cancelled}."] * bool(notice.cancelled)
     notes += [f"Agreed side payment: {issue['side']}"] if "side" in issue else []
     notes += [f"Nets {', '.join(notice.runs)}."] * (len(notice.runs) > 1)
+    notes += [f"Replaces {old.reference}, which was due on {old.pay_by}." for old in notice.replaces]
     return (
         {"reference": notice.reference, "run": notice.run, "runs": notice.runs, "payer": notice.payer}
         | {"payee": notice.payee, "scheme": notice.scheme, "amount_eur": notice.noticed_eur, "issued_on": issue["on"]}
         | {"pay_by": notice.pay_by, "issuer": issue["issuer"], "contact": issue["contact"], "note": " ".join(notes)}
         | account
     )
+
+
+def fresh_starts(notices: Iterable[PaymentNotice]) -> list[str]:
+    """A due date never lies before its notice, so replacing an overdue notice forgives the delay."""
+    return [
+        f"{old.payer}'s notice {old.reference} was due on {old.pay_by}. Its replacement is due on {new.pay_by}, "
+        "so the delay and its interest are no longer shown."
+        for new in notices
+        for old in new.replaces
+        if old.pay_by.isoformat() < new.issue["on"]
+    ]
 
 
 def _item(notice: PaymentNotice, today: date, percent: Decimal) -> Row:
@@ -110,7 +122,7 @@ def position(register: Register, today: date, percent: Decimal, party: str | Non
             for (p, s), eur in register.unbilled().items()
             if party in (None, p)
         ],
-        [unmatched_row(r) for r in register.receipts.values() if not (r.reference or r.withdrawn or party)],
+        [unmatched_row(r) for r in register.receipts.values() if not (r.notice or r.withdrawn or party)],
         total(n.paid_eur * ((n.payee == FUND) - (n.payer == FUND)) for n in notices),
         [run for run, entry in register.earlier.items() if entry.postings],
     )

@@ -12,6 +12,7 @@ from itc.ledger.statements import posting_rows
 from itc.ledger.voiding import followers, reversal
 from itc.payments.billing import bill, cancellations
 from itc.payments.register import Register
+from itc.payments.statements import fresh_starts
 from itc.settlement.records import book_of, load_run
 from itc.settlement.review import Intent, get_consent, reopening
 
@@ -78,6 +79,9 @@ def _take_back_notices(
         register.add(record)
     issued = bill(register, intent.today, settlement, accounts) if intent.today else []
     transaction.records += [*cancelled, *issued]
-    new = sum(len(record["notices"]) for record in issued)
+    for record in issued:
+        register.add(record)
+    new = [register.notices[notice[0]] for record in issued for notice in record["notices"]]
     notes = [f"{len(cancelled)} payment notices are cancelled. Tell their payers."] * bool(cancelled)
-    return notes + [f"{new} new notices credit what was paid, or bill again what was netted with it."] * bool(new)
+    notes += [f"{len(new)} new notices credit what was paid, or bill again what was netted with it."] * bool(new)
+    return notes + fresh_starts(new)

@@ -1,0 +1,18 @@
+"""The accounts are the examples of the IBAN registry."""
+
+import pytest
+from paying import on
+
+from support import chain, configure, settings
+
+ACCOUNTS = "party,iban,holder\nFUND,DE89370400440532013000,The fund\nCH,CH93 0076 2011 6238 5295 7,CH grid\n"
+
+
+@pytest.fixture
+def january(tmp_path):
+    """FR and IT each owe 14,880, and CH is owed 29,760."""
+    workspace = chain(tmp_path)
+    settings(workspace, extra="payments: {issuer: Fund office, contact: desk@example.org, interest_percent: 7.3}\n")
+    configure(workspace, "accounts.csv", ACCOUNTS)
+    on(workspace, "2025-02-10").settle("2025-01")
+    return on(workspace, "2025-09-01")
