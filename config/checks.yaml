@@ -67,6 +67,9 @@ Far less than is plausible:
   fall:
     check: [border months, 2, suspect]
     message: "It is far below the earlier months. Was there an outage, or is the unit wrong?"
+  mean_fall:
+    check: [border months, 5, suspect]
+    message: "For most of the month it is far below the earlier ones. Was there an outage, or is a part in another unit?"
   trickle:
     check: [border months, 0, suspect]
     message: "Next to nothing flows, and there is no earlier month to compare with. Is it in GW?"
@@ -80,6 +83,9 @@ Last month's values again:
   repeated_share:
     check: [border months, 0.7, error]
     message: "These are last month's values again, under new dates. Ask for the right file."
+  repeated_load_share:
+    check: [party months, 0.7, error]
+    message: "This is last month's load again, under new dates. Ask for the right file."
 
 The two reports of a border do not fit:
   shifted_h:

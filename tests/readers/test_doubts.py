@@ -95,6 +95,43 @@ def test_the_trades_of_a_schedule_are_added_unless_it_has_a_total(workspace):
     assert "cancelled" in refusal(supply, workspace, schedule(head="<docStatus><value>A09</value></docStatus>"))
 
 
+def test_only_what_was_scheduled_counts_and_only_once(workspace):
+    head = "<type>A09</type><process.processType>A02</process.processType>"
+    assert "intraday changes" in refusal(supply, workspace, schedule(("CH", "A01", 20), head=head))
+    point = "<Point><position>1</position><quantity>1</quantity></Point></Period>"
+    assert "interval twice" in refusal(supply, workspace, schedule(("CH", "A01", 1)).replace("</Period>", point))
+    text = schedule(("CH", "A01", 300), ("CH", "A01", 100), ("CH", "A01", 200), ("IT", "A01", 500), ("IT", "A01", 30))
+    text = text.replace("<mRID>0</mRID>", "<mRID>0</mRID><objectAggregation>A01</objectAggregation>")
+    text = text.replace("<mRID>3</mRID>", "<mRID>3</mRID><businessType>A27</businessType>")
+    assert {each.to_area: each.total_mwh for each in supply(workspace, text).files[0].series} == {"CH": 300, "IT": 30}
+
+
+def test_a_total_leaves_the_other_hours_to_the_trades(workspace):
+    total, _, trade = schedule(("CH", "A05", 8), ("CH", "A01", 5)).partition("</TimeSeries>")
+    later = trade.replace("T01:00Z", "T02:00Z").replace("T00:00Z", "T01:00Z")
+    assert supply(workspace, f"{total}</TimeSeries>{later}").files[0].series[0].total_mwh == 13
+
+
+@pytest.mark.parametrize(
+    ("heading", "name", "flags", "expected"),
+    [
+        ("time,CH", "FR_import.csv", {"from_area": "FR", "to_area": "CH"}, ("flow", "FR", "CH")),
+        ("start,value", "a.csv", {"from_area": "FR", "to_area": "CH"}, ("flow", "FR", "CH")),
+        ("Timestamp (UTC),MW", "a.csv", {"kind": "load", "home": "FR"}, ("load", "FR", "")),
+        ("time,FR", "a.csv", {"kind": "load"}, ("load", "FR", "")),
+    ],
+)
+def test_flags_say_what_a_bare_series_is(workspace, heading, name, flags, expected):
+    (series,) = supply(workspace, f"{heading}\n2025-01-01T00:00Z,5\n", name, **flags).files[0].series
+    assert (series.kind, series.from_area, series.to_area) == expected
+
+
+@pytest.mark.parametrize("heading", ["Price (CHF)", "price_pln", "load_twh", "LoadGW"])
+def test_a_bare_series_in_another_unit_is_refused(workspace, heading):
+    kind = "load" if "oad" in heading else "price"
+    assert "another unit" in refusal(supply, workspace, f"time,{heading}\n2025-01-01T00:00Z,5\n", kind=kind, home="FR")
+
+
 @pytest.mark.parametrize("cell", ["A1048576", "XFD1048576", "XFD900"])
 def test_a_stray_cell_is_named_before_the_sheet_is_unfolded(workspace, cell):
     book, file = openpyxl.Workbook(), io.BytesIO()

@@ -163,3 +163,98 @@ def test_swissgrids_later_stamps_are_told_by_the_first_row(workspace, first_minu
     else:
         assert says in supply(workspace, content, "a.xlsx").files[0].notes[0]
         assert exported(workspace)["AT", "CH"] == {"2024-12-31T23:00Z": 100}
+
+
+ENDS = "date: Day, column: Time, stamp: end, minutes: 60, zone: UTC"
+BY_NEIGHBOUR = "series:\n  - {column: Out, kind: flow, from: CH, to: {column: To}}\n"
+
+
+@pytest.mark.parametrize("under", ["01", "02"])
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("by_time", [True, False])
+def test_midnight_is_placed_alike_for_every_series_and_in_any_order(workspace, under, order, by_time):
+    layout(workspace, ENDS, series=BY_NEIGHBOUR)
+    stamps = [f"2025-01-01,{hour:02}:00" for hour in range(1, 24)] + [f"2025-01-{under},00:00"]
+    rows = sorted(((n, to) for n in range(24) for to in ("FR", "IT")), key=lambda row: row if by_time else row[::-1])
+    supply(workspace, "Day,Time,To,Out\n" + "".join(f"{stamps[n]},{to},{n + 1}\n" for n, to in rows[::order]))
+    day = {f"2025-01-01T{n:02}:00Z": n + 1 for n in range(24)}
+    assert [exported(workspace)["CH", to] for to in ("FR", "IT")] == [day, day]
+
+
+def test_a_lone_midnight_is_not_guessed(workspace):
+    layout(workspace, ENDS)
+    assert "Write it as 24:00" in refusal(supply, workspace, "Day,Time,Out\n2025-01-02,00:00,9\n")
+    supply(workspace, "Day,Time,Out\n2025-01-02,24:00,9\n")
+    assert exported(workspace)["FR", "CH"] == {"2025-01-02T23:00Z": 9}
+
+
+@pytest.mark.parametrize("clocks", [(23 / 24, 1), (timedelta(hours=23), timedelta(days=1))])
+def test_an_end_of_24_00_in_excel(workspace, clocks):
+    layout(workspace, ENDS)
+    supply(workspace, workbook(A=[["Day", "Time", "Out"], *(["2025-01-01", clock, 5] for clock in clocks)]), "a.xlsx")
+    assert list(exported(workspace)["FR", "CH"]) == ["2025-01-01T22:00Z", "2025-01-01T23:00Z"]
+
+
+def test_a_line_called_total_is_not_added_to_the_others(workspace):
+    layout(workspace, series=BORDER.replace("CH}", "CH, line: {column: L}}"))
+    supply(workspace, "Time,L,Out\n" + "".join(f"2025-01-01 00:00,{row}\n" for row in ("A,200", "B,50", "Total,250")))
+    supply(
+        workspace, "start,from,to,line,flow_mw\n2025-01-01T00:00Z,CH,IT,A,7\n2025-01-01T00:00Z,CH,IT,Sum,7\n", "b.csv"
+    )
+    assert (hourly(workspace, "FR", "CH"), hourly(workspace, "CH", "IT")) == ([250], [7])
+
+
+def test_a_missing_row_does_not_hide_wrong_minutes(workspace):
+    layout(workspace, "column: Time, stamp: start, minutes: 15, zone: UTC", "MWh")
+    rows = "".join(f"2025-01-01 0{hour}:00,100\n" for hour in (0, 1, 2, 4, 5))
+    assert "60 minutes apart" in refusal(supply, workspace, f"Time,Out\n{rows}")
+
+
+def test_days_are_told_in_the_layouts_zone(workspace):
+    layout(workspace, "column: Time, stamp: start, zone: Europe/Helsinki", "GWh")
+    supply(workspace, "Time,Out\n" + "".join(f"2025-01-0{day},24\n" for day in (2, 3, 5)))
+    assert hourly(workspace, "FR", "CH") == [1000] * 72
+
+
+@pytest.mark.parametrize(
+    "top", ["Time,Out in kWh", "Time,Out_kW", "Time,OutGW", "Time,Out\n,in kW", "Time,Out\n,TWh", ",kW\nTime,Out"]
+)
+def test_a_unit_that_the_file_states_must_be_the_layouts(workspace, top):
+    layout(workspace, series=BORDER.replace("Out", "2"))
+    assert "but the layout tso says MW" in refusal(supply, workspace, f"{top}\n2025-01-01 00:00,5\n")
+
+
+def test_names_and_flags_that_contradict_a_layout(workspace):
+    layout(workspace, series="sheet: Actual\n" + BORDER)
+    rows, text = [["Time", "Out"], [45658, 9]], "Time,Out\n2025-01-01 00:00,5\n"
+    assert "and not 'Plan'" in refusal(supply, workspace, workbook(Plan=rows), "a.xlsx")
+    assert "speaks of 'forecast'" in refusal(supply, workspace, text, "flows_forecast.csv")
+    notes = " ".join(supply(workspace, text, kind="load", timezone="Europe/Riga").files[0].notes)
+    assert ("--kind load is not used" in notes, "not by --timezone" in notes) == (True, True)
+
+
+def test_a_second_own_report_that_differs_is_named(workspace):
+    layout(workspace)
+    supply(workspace, "start,from,to,flow_mw\n2025-01-01T00:00Z,FR,CH,200\n", "first.csv")
+    assert "and first.csv are both own" in supply(workspace, "Time,Out\n2025-01-01 00:00,190\n").files[0].notes[0]
+
+
+def test_a_layout_with_other_hours_is_put_right_by_a_withdrawal(workspace):
+    layout(workspace)
+    supply(workspace, text := "Time,Out\n2025-01-01 01:00,1\n2025-01-01 02:00,2\n", "a.csv")
+    layout(workspace, "column: Time, stamp: end, minutes: 60, zone: UTC")
+    assert "withdraw the file and ingest" in supply(workspace, text, "a.csv", restate=True).files[0].notes[0]
+    workspace.withdraw("a.csv", reason="Its stamps are ends")
+    supply(workspace, text, "a.csv")
+    assert exported(workspace)["FR", "CH"] == {"2025-01-01T00:00Z": 1, "2025-01-01T01:00Z": 2}
+
+
+def test_a_negative_import_and_a_filter_with_a_leading_zero(workspace):
+    both = "series:\n  - {column: Out, kind: flow, from: FR, to: CH, where: {B: 01}}\n"
+    layout(workspace, series=both + "  - {column: In, kind: flow, from: CH, to: FR}\n")
+    assert "`sign: -1`" in refusal(supply, workspace, "Time,B,Out,In\n2025-01-01 00:00,01,100,-40\n")
+
+
+def test_the_offered_layout_sees_a_date_beside_the_hour(workspace):
+    said = refusal(supply, workspace, "Date;Hour;Out\n13.01.2025;1;7,5\n")
+    assert ('date: "Date"\n' in said, 'column: "Hour"\n' in said, said.count("kind: flow")) == (True, True, 1)

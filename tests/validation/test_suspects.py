@@ -111,6 +111,23 @@ def test_a_load_that_would_multiply_the_key(lived, load_mw, check):
     assert lived.validate("2025-01").causes[0].cause == "A party's load does not fit"
 
 
+@pytest.mark.parametrize(
+    ("hours", "factor", "expected"),
+    [(672, 0.001, {"mean_fall": False}), (672, 0, {"mean_fall": False}), (7, 1000, {"peak_mw": True}), (168, 0, {})],
+)
+def test_a_slip_in_a_part_of_the_month(lived, hours, factor, expected):
+    january(lived, [mw * (factor if hour < hours else 1) for hour, mw in enumerate(wave(9, JANUARY_H))])
+    assert {check: holds for (check, subject), holds in suspects(lived).items() if subject == "flow CH-FR"} == expected
+
+
+def test_a_load_that_is_partly_in_gigawatts_or_was_sent_again(lived):
+    january(lived)
+    supply(lived, LOAD + rows_of("CH", [1.8] * 100), restate=True)
+    assert suspects(lived) == {("impossible_load", "CH"): True}
+    supply(lived, LOAD + rows_of("CH", wave(5, JANUARY_H, 3000) * 2, "2024-12-01"), "twice.csv", restate=True)
+    assert suspects(lived) == {("repeated_load_share", "CH"): True}
+
+
 def test_what_vanishes_on_1_january(lived):
     lived.withdraw("west.csv", reason="It never came")
     found = suspects(lived)
@@ -279,3 +296,16 @@ def test_a_workspace_can_have_expectations_of_its_own(tmp_path):
     ):
         configure(workspace, "expectations.yaml", OWN.replace("LEVEL", "error").replace(old, new))
         assert fault in refusal(workspace.validate, "2025-01") if fault else suspects(workspace) == {}
+
+
+def test_accepting_an_own_expectation_holds_for_the_year_and_for_no_other_error(tmp_path):
+    workspace = chain(tmp_path)
+    own = "- {name: Limit, table: flows, expect: expect_column_values_to_be_between, level: error, "
+    configure(workspace, "expectations.yaml", own + "where: {estimated: false}, column: flow_mw, max_value: 200}")
+    supply(workspace, FLOWS + rows_of("FR,CH", [201] * 5), restate=True)
+    workspace.accept(*(f.id for f in workspace.validate("2025-01").findings if f.holds), reason="A test run")
+    assert ("own_expectation", "Limit") not in suspects(workspace, "2025")
+    supply(workspace, FLOWS + rows_of("FR,CH", [201] * 4 + [999]), "worse.csv", restate=True)
+    assert suspects(workspace)["own_expectation", "Limit"]
+    configure(workspace, "expectations.yaml", own + "column: start, min_value: 2025-01-02}")
+    assert [f.hours[0][:16] for f in workspace.validate("2025-01").findings if f.holds] == ["2025-01: 96 rows"]

@@ -18,7 +18,7 @@ class OwnExpectation(BaseModel):
     name: str
     table: Literal["flows", "schedules", "parties"]
     expect: str  # the name of an expectation of Great Expectations
-    where: dict[str, str] = {}  # only the rows with these values
+    where: dict[str, str | bool] = {}  # only the rows with these values
     level: Literal["blocking", "error", "suspect", "warning"] = "warning"
 
 

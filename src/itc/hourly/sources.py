@@ -1,5 +1,6 @@
 """Several reports of one series become one, by the first two rules of precedence."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -19,6 +20,8 @@ from itc.readers.padding import without_padding
 from itc.readings import HOUR_S, MILLION, Ints, Mask, Quality, Readings, SeriesKey
 
 DIFFERENCE_PERCENT, DIFFERENCE_MW = 2, 10
+# A row of that name among tie lines or production types is their total, and not one more of them.
+_TOTAL = re.compile(r"(?i)(grand |border )?(total[ei]?|totaal|sum(me|a)?|somme|gesamt(summe)?)|all( lines)?")
 _NET_FORMATS = ("energy-charts/",)
 _GB_BESIDE_NIE = ("entsoe-py", "energy-charts")
 
@@ -32,6 +35,8 @@ class Ends(NamedTuple):
 
     @classmethod
     def of(cls, key: SeriesKey) -> "Ends":
+        if _TOTAL.fullmatch(key.line):
+            return cls(key.from_area, key.to_area, "", key.level)
         return cls(*key[1:5], key.source if key.kind == "generation" and key.line else "")
 
     def __str__(self) -> str:

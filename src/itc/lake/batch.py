@@ -107,6 +107,12 @@ class Batch:
             self.held += len(readings)
             if key.is_signed:
                 self.said_signed.setdefault((key, month), []).append((summary, readings))
+        elif key.side == "own" and (rival := self._merge(key.kind, month).rival(key, readings)):
+            note = (
+                f"{summary.name} and {rival} are both own reports of {key}, and differ. Only one counts: `itc explain` "
+                "shows which. If this file corrects the other, ingest it again with --restate."
+            )
+            summary.notes.extend({note} - set(summary.notes))
         self._add(key, month, readings, summary)
 
     def _add(self, key: SeriesKey, month: str, readings: Readings, summary: FileSummary) -> int:

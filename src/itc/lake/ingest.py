@@ -46,6 +46,11 @@ def ingest(
         # A layout is stored with each file that it read, so that no later edit of it changes an audit.
         if used := {name: text for document in understood or [] for name, text in document.layouts.items()}:
             hints["layouts"] = used
+            if understood and read_by and not read_by.items() <= offered.items():
+                understood[0].notes.append(
+                    f"{upload.name} was read before, by another text of its layout. What it gave then for other hours "
+                    "or borders still counts. To be rid of that, withdraw the file and ingest it again."
+                )
         return file | {"known": known}, data, understood
 
     summaries, refused = [], list[str]()

@@ -46,6 +46,15 @@ class Merge:
             self._append(key, new)
         return len(new), replaced
 
+    def rival(self, key: SeriesKey, new: Readings) -> str | None:
+        """A file from another source of the same rank that gives this series other values."""
+        for other, old in self.standing.items():
+            if other[:5] == key[:5] and other != key and other.side == key.side:
+                n, o = overlapping(new, old)
+                if (differs := (new.value_e6[n] != old.value_e6[o]) & (new.length_s[n] == old.length_s[o])).any():
+                    return self.name_of(int(old.document[o[differs][0]]))
+        return None
+
     def _append(self, key: SeriesKey, readings: Readings) -> None:
         self.added.setdefault(key, []).append(readings)
         self.standing[key] = Readings.joined([self.standing[key], readings]) if key in self.standing else readings
@@ -104,6 +113,11 @@ class Merge:
         same_ingest = old.document[0] >= self.first_document
         self.contradicted.update(old.document[old.document >= self.first_document].tolist())
         count = len(np.unique(new.start_s))
+        if (new.document[0], new.row[0]) == (old.document[0], old.row[0]) and key != old_key:
+            return Refusal(
+                f"{self.name_of(int(new.document[0]))}, line {new.row[0]} gives both directions of {key}, and one is "
+                "negative. Write both as positive, or give that column `sign: -1` in its layout."
+            )
         return Refusal(
             f"{self.name_of(int(new.document[0]))}, line {new.row[0]}: {key} at {instant_text(new.start_s[0])} is "
             f"{new.value_e6[0] / MILLION:.10g}, but {self.name_of(int(old.document[0]))}, line {old.row[0]} gives "

@@ -113,7 +113,9 @@ def _sheets(name: str, data: bytes) -> Iterator[Document]:
     filled = {title: grid for title, grid in grids.items() if grid}
     for title, grid in filled.items():
         rows = [[_cell_text(cell) for cell in row] for row in grid]
-        yield Document(f"{name}!{title}" if len(filled) > 1 else name, sheet=rows, title=title * (len(filled) > 1))
+        document = Document(f"{name}!{title}" if len(filled) > 1 else name, sheet=rows, title=title * (len(filled) > 1))
+        document.sheet_name = title
+        yield document
 
 
 def _cell_text(cell: object) -> str:

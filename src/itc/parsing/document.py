@@ -40,6 +40,7 @@ class Document:
     ) -> None:
         self.name, self.data, self.sheet, self.code_page = name, data, sheet, code_page
         self.title = title  # of a sheet that has others beside it
+        self.sheet_name = ""
         self.notes: list[str] = []
         self.unknown_areas: dict[tuple[str, str], str] = {}  # by name and neighbour, what to say of those with values
         self.in_energy: set[object] = set()  # the series that it gives in MWh

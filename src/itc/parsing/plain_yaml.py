@@ -14,17 +14,21 @@ MOST_BYTES = 2**17
 
 
 class _Loader(yaml.SafeLoader):
-    """Norway's code stays a text, and no alias can blow a small file up."""
+    """Norway's code and a line called 01 stay texts, and no alias can blow a small file up."""
 
     def compose_node(self, parent: Any, index: Any) -> Any:
         if self.check_event(yaml.AliasEvent):
             raise yaml.YAMLError("aliases are not read")
         return super().compose_node(parent, index)
 
+    def whole_number(self, node: Any) -> int | str:
+        return str(node.value) if re.match(r"0\d", node.value) else self.construct_yaml_int(node)
+
 
 _Loader.add_constructor(
     "tag:yaml.org,2002:bool", lambda _, node: {"true": True, "false": False}.get(node.value.lower(), node.value)
 )
+_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.whole_number)
 
 
 def check_size(data: bytes, name: str) -> None:

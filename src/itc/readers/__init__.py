@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from itc.areas import known_area
 from itc.config_reader.layouts import shipped_layouts
 from itc.errors import Faults, Refusal, quoted
 from itc.parsing.containers import unpack
@@ -21,6 +22,7 @@ from itc.readers.base import Hints, Reader, Series
 from itc.readers.by_layout import LayoutReading, matching_layout
 from itc.readers.refused import refuse_by_name
 from itc.readers.starter import layout_offer
+from itc.readings import SeriesKey
 
 READERS: tuple[Reader, ...] = tuple(
     module.READER
@@ -66,7 +68,8 @@ def read_file(name: str, data: bytes, hints: Hints) -> list[Understood]:
             raise Refusal(*unknown)
         notes = [note for document in understood for note in dict.fromkeys(document.notes)]
         if offers := [document.offer for document in understood if document.offer]:
-            raise Refusal(f"{name}: no sheet is in a known format.{offers[0]}")
+            near = [note for note in notes if "has the columns of the layout" in note]
+            raise Refusal(*near[:1], f"{name}: no sheet is in a known format.{offers[0]}")
         raise NoReadings(
             " ".join([f"{name}: it holds no readings.", *notes, "Check the download, or leave the file out."])
         )
@@ -82,6 +85,7 @@ def _read_documents(documents: Iterator[Document], hints: Hints, faults: Faults)
 def _read(document: Document, hints: Hints) -> Understood:
     def understood(form: str, series: Iterable[Series], layouts: dict[str, str]) -> Understood:
         found = list(series)
+        document.notes.extend(_unused_flags(document, hints, [key for key, _ in found]))
         return Understood(
             document.name, form, found, document.notes, document.in_energy, document.unknown_areas, layouts
         )
@@ -95,13 +99,24 @@ def _read(document: Document, hints: Hints) -> Understood:
     if document.form != "sheet" or "!" not in document.name:
         raise _unknown(document)
     note = f"The sheet {document.name} is in no known format: not read."
-    return Understood(document.name, "", [], [note], offer=layout_offer(document))
+    return Understood(document.name, "", [], document.notes or [note], offer=layout_offer(document))
+
+
+def _unused_flags(document: Document, hints: Hints, keys: list[SeriesKey]) -> Iterator[str]:
+    """Flags hold for every file of a command, so a file that says otherwise is not refused."""
+    border = {known_area(name, document.name).code for name in (hints.from_area, hints.to_area) if name}
+    if keys and hints.kind not in (None, *(key.kind for key in keys)):
+        yield f"{document.name} says itself that it holds {keys[0]}, so --kind {hints.kind} is not used. Check that."
+    elif keys and border and not any({key.from_area, key.to_area} == border for key in keys):
+        yield f"{document.name} says itself that it holds {keys[0]}, so --from and --to are not used. Check that."
 
 
 def _unknown(document: Document) -> Refusal:
     refuse_by_name(document)
     if not document.data.strip() and document.sheet is None:
         return Refusal(f"{document.name}: the file is empty. Fetch it again, or leave it out.")
+    if document.sheet is not None and document.notes:
+        return Refusal(*document.notes, "If it is the right sheet, rename it.")
     first = next((line for line in document.head_lines if line.strip()), "") if document.form == "text" else ""
     return Refusal(
         f"{document.name}: unknown format{f', beginning {quoted(first)}' if first else ''}. "

@@ -47,6 +47,8 @@ class Hints:
                 known_area(code, flag)
         if bool(self.from_area) != bool(self.to_area):
             raise Refusal("A border has two ends. Give both --from and --to.")
+        if self.from_area and self.kind not in (None, "flow", "schedule"):
+            raise Refusal(f"A {self.kind} has no --from and --to. Name its area with --home.")
 
     @property
     def zone(self) -> ZoneInfo | None:

@@ -118,7 +118,7 @@ class Builder:
         elif energy and is_evenly_coarse(spaced_s):
             raise Refusal(
                 f"{self.document.place(points.lines[0])}: the rows of {key} are more than an hour apart, so their MWh "
-                "can be for one hour or for the whole step. Add an `end` column."
+                "can be for one hour or for the whole step. Add an `end` column, or `minutes` to the layout."
             )
         else:
             lengths_s = lengths_within_hours(spaced_s, key.kind == "price")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,8 +25,10 @@ from itc.parsing.document import Document, Header
 from itc.parsing.numbers import parse_number
 from itc.parsing.table import Table
 from itc.parsing.text import column_key
+from itc.periods import zone_named
 from itc.readers.base import Hints, Series
 from itc.readers.builder import Builder, Points, series_key
+from itc.readers.clues import refuse_other_than_measured, stated_units
 from itc.readers.layout_times import Intervals
 from itc.readers.own import too_many_lines
 from itc.readings import Floats, SeriesKey
@@ -35,7 +38,6 @@ _TOTAL = re.compile(
     r"|mean|average|min(imum)?|max(imum)?)\b.*",
     re.IGNORECASE,
 )
-_BRACKETED = re.compile(r"[\[(]([^\])]+)[\])]")
 _UNIT_ROWS = 5
 
 
@@ -52,10 +54,17 @@ def matching_layout(document: Document, own: Mapping[str, str]) -> Match | None:
         found = []
         for name, text in texts.items():
             layout = parse_layout(name, text)
-            if document.title and layout.sheet and column_key(layout.sheet) != column_key(document.title):
+            if not (header := document.find_header(lambda row: _is_header(row, layout))):  # noqa: B023
                 continue
-            if header := document.find_header(lambda row: _is_header(row, layout)):  # noqa: B023
+            if not (document.sheet_name and layout.sheet) or column_key(layout.sheet) == column_key(
+                document.sheet_name
+            ):
                 found.append(Match(name, text, layout, header))
+            else:
+                document.notes.append(
+                    f"{document.name} has the columns of the layout {name}, but that reads the sheet "
+                    f"{quoted(layout.sheet)}, and not {quoted(document.sheet_name)}."
+                )
         whole = [match for match in found if all(_indexes(match.header, s.column) for s in match.layout.series)]
         if len(best := whole or found) > 1:
             raise Refusal(
@@ -94,6 +103,11 @@ class LayoutReading:
 
     def series(self) -> Iterator[Series]:
         layout, time, faults = self.layout, self.layout.time, Faults()
+        refuse_other_than_measured(self.document, self.hints)
+        if time.zone and self.hints.timezone and zone_named(self.hints.timezone).key != time.zone:
+            self.document.notes.append(
+                f"{self.document.name} is read in {time.zone}, as the layout {self.name} says, and not by --timezone."
+            )
         wanted = [s for s in layout.series if layout.missing_columns == "refuse" or _indexes(self.header, s.column)]
         columns = [self._index(series.column) for series in wanted]
         clock, date = self._index(time.column), self._index(time.date) if time.date else None
@@ -106,7 +120,7 @@ class LayoutReading:
             with faults.collecting():
                 for key, points in self._keyed(series, values * MW_PER_UNIT[unit] * series.sign, intervals):
                     found.setdefault((key, unit.endswith("Wh") and series.kind != "price"), []).append(points)
-        builder = Builder(self.document, self.hints)
+        builder = Builder(self.document, replace(self.hints, timezone=time.zone or self.hints.timezone))
         for (key, in_energy), pieces in found.items():
             with faults.collecting():
                 if len(pieces) > 1 and len({series.column for series in wanted if self._is_fixed(series, key)}) > 1:
@@ -138,8 +152,10 @@ class LayoutReading:
         """Rows of units stand at the top and hold no numbers. Rows of totals say so."""
         table, keep = self.table, np.ones(len(self.table), bool)
         for index, series in values.items():
-            for text in _BRACKETED.findall(self.header.cells[index]):
-                self._check_unit(text, series, self.document.place(self.header.line))
+            for above in self.document.first_rows(self.header):
+                text = "".join(above.cells[index : index + 1])
+                if above == self.header or (above.line == self.header.line - 1 and len(text.split()) < 3):
+                    self._check_unit(text, series, self.document.place(above.line))
         top = {index: table.texts(index)[:_UNIT_ROWS].to_pylist() for index in (*times, *values)}
         for row in range(min(_UNIT_ROWS, len(table))):
             is_timed = re.search(r"\d\d", top[times[0]][row]) and not any(unit_named(top[i][row]) for i in values)
@@ -161,8 +177,7 @@ class LayoutReading:
         table.keep(np.flatnonzero(keep))
 
     def _check_unit(self, text: str, series: SeriesColumn, place: str) -> None:
-        stated = unit_named(text) or (text if re.fullmatch(r"\S{1,4}/[kMG]Wh", text) else None)
-        if stated not in (None, self.layout.unit_of(series)):
+        for stated in (unit for unit in stated_units(text) if unit_named(unit) != self.layout.unit_of(series)):
             raise Refusal(
                 f"{place}: the file gives {quoted(str(series.column))} in {stated}, but the layout {self.name} says "
                 f"{self.layout.unit_of(series)}. Correct the layout."

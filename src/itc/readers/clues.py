@@ -9,9 +9,12 @@ from itc.readers.base import Hints
 
 _DIRECTION = re.compile(r"(?<![a-z])(export|import)s?(?![a-z])")
 _KIND_WORDS = {"schedule": "schedul|commercial|kommerziell|cbet", "price": "price|preis", "flow": "physi|cbpf"}
+_NO_MEASUREMENT = re.compile(r"capacit|installed|forecast|prognos|(?<![a-z])[na]tc(?![a-z])")
 _NOT_MEASURED = re.compile(
-    r"capacit|installed|forecast|prognos|(?<![a-z])[na]tc(?![a-z])|net.?position|intraday|imbalance|(week|month|year).?ahead"
-    r"|per.?(plant|unit)"
+    rf"{_NO_MEASUREMENT.pattern}|net.?position|intraday|imbalance|(week|month|year).?ahead|per.?(plant|unit)"
+)
+_UNIT = re.compile(
+    r"((?<![A-Za-z])[A-Za-z]{2,4}|EUR|[€£$])/(?i:[kmg]wh)$|(?<![A-Za-z])(?i:[kmgt]wh?)$|(?<=[a-z])[kMGT]Wh?$"
 )
 _DAY_AHEAD = re.compile(r"day.?ahead|(?<![a-z])da(?![a-z])")
 # Codes that are everyday words too. They count in capitals, or among words that such files are named with.
@@ -79,6 +82,10 @@ def home_area(document: Document, hints: Hints) -> Area:
     )
 
 
+def names_a_direction(document: Document) -> bool:
+    return bool(_DIRECTION.search(" ".join(names(document)).lower()))
+
+
 def is_export(document: Document, hints: Hints) -> bool:
     named = (set(_DIRECTION.findall(name.lower())) for name in names(document))
     direction = hints.direction or next((found.pop() for found in named if len(found) == 1), None)
@@ -112,3 +119,17 @@ def kind_of(document: Document, hints: Hints, possible: tuple[str, ...], default
 
 def is_day_ahead(document: Document) -> bool:
     return bool(_DAY_AHEAD.search(" ".join(names(document)).lower()))
+
+
+def refuse_other_than_measured(document: Document, hints: Hints) -> None:
+    """A forecast or a capacity often comes in the same table as the measurements."""
+    if not hints.kind and (word := _NO_MEASUREMENT.search(" ".join(names(document)).lower())):
+        raise Refusal(
+            f"{document.name}: its name speaks of '{word[0]}', which is not read. Leave it out; a layout can name its "
+            "`sheet`. If the name misleads, rename it or give --kind."
+        )
+
+
+def stated_units(heading: str) -> list[str]:
+    """Those in brackets, and one at the end: `Export (kW)`, `Export in kW` and `ExportGW`."""
+    return [found[0] for piece in re.split(r"[\])\n]", heading) if (found := _UNIT.search(piece.strip()))]

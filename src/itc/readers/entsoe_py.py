@@ -14,7 +14,7 @@ from itc.parsing.parquet import time_columns
 from itc.parsing.table import Table
 from itc.readers.base import Hints, Reader, Series
 from itc.readers.builder import series_key
-from itc.readers.clues import home_area, is_day_ahead, is_export, kind_of
+from itc.readers.clues import home_area, is_day_ahead, is_export, kind_of, names_a_direction
 from itc.readers.doubts import set_aside
 from itc.readers.production import PRODUCTION_TYPES, production_type
 from itc.readers.spacing import DAY_S
@@ -26,7 +26,10 @@ _UNNAMED = ("", "unnamed_0")
 _TIME_HEADINGS = (*_UNNAMED, "index", "time", "timestamp", "datetime", "date")
 _PANDAS_TIME = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d[+-]\d\d:\d\d")
 _BARE_HEADINGS = ("0", "quantity", "value", "values")
-_OTHER_UNIT = re.compile(r"(^|_)([kg]wh?|(?<!eur_)mwh)($|_)")
+_START_HEADING = re.compile(r"((start|begin|time|date|timestamp|datetime|zeit|datum|hour|utc|cet|local|interval)_?)+")
+_OTHER_UNIT = re.compile(
+    r"(^|_)([kgt]wh?|(?<!eur_)mwh|chf|gbp|pln|[dns][oek]k|czk|huf|ron|bgn|rsd|uah|usd|ct|cents?)($|_)"
+)
 _PER_HOUR = (
     "Hourly entsoe-py dumps made with per_hour=True hold each hour's first quarter, not its mean. Prefer quarter hours."
 )
@@ -49,20 +52,30 @@ def read(document: Document, hints: Hints) -> Iterator[Series] | None:
     def is_bare(headings: list[str]) -> bool:
         return len(headings) == 1 and (headings[0].lower() in _BARE_HEADINGS or bool(hints.kind))
 
+    def is_named_by_flags(headings: list[str]) -> bool:
+        """One column, headed by an area that the flags speak of."""
+        if len(headings) != 1 or not (named := find_area(headings[0])):
+            return False
+        if hints.from_area and hints.to_area:
+            return named in (find_area(hints.from_area), find_area(hints.to_area))
+        is_of_an_area = hints.kind in ("load", "generation") and not (hints.direction or names_a_direction(document))
+        return is_of_an_area and named == find_area(hints.home or named.code)
+
     forms: tuple[tuple[Callable[[list[str]], bool], Callable[[_Frame], Iterator[Series]]], ...] = (
+        (is_named_by_flags, _bare),
         (_names_neighbours, _flows),
         (_names_types, _generation),
         (_names_load, _load),
         (is_bare, _bare),
     )
     for fits, series in forms:
-        if header := document.find_header(lambda row: fits([*_columns(document, row)[1].values()])):  # noqa: B023
+        if header := document.find_header(lambda row: fits([*_columns(document, row, hints)[1].values()])):  # noqa: B023
             _refuse_more_levels(document, header)
-            return series(_Frame(Table(document, header), hints, *_columns(document, header)))
+            return series(_Frame(Table(document, header), hints, *_columns(document, header, hints)))
     return None
 
 
-def _columns(document: Document, header: Header) -> tuple[int, dict[int, str]]:
+def _columns(document: Document, header: Header, hints: Hints) -> tuple[int, dict[int, str]]:
     """The index, and the headings of the values. There are none where the row is no such header."""
     keys, time, counter = header.keys, None, None
     if document.form == "parquet" and len(times := time_columns(document.data, document.name)) == 1:
@@ -70,9 +83,10 @@ def _columns(document: Document, header: Header) -> tuple[int, dict[int, str]]:
     elif len(keys) > 1 and not re.search(r"\d\d", keys[0]):
         below = [row.cells for row in document.first_rows(header) if row.line > header.line][:3]
         stamped = [n for n in (0, 1) if any(len(row) > n and _PANDAS_TIME.fullmatch(row[n]) for row in below)]
+        is_told = (hints.kind or hints.from_area) and len(keys) == 2 and _START_HEADING.fullmatch(keys[0])
         if keys[0] in _UNNAMED and (stamped == [1] or (keys[1] and keys[1] in _TIME_HEADINGS and not stamped)):
             time, counter = 1, 0  # saved after reset_index()
-        elif keys[0] in _TIME_HEADINGS or (0 in stamped and "end" not in keys[0]):
+        elif is_told or keys[0] in _TIME_HEADINGS or (0 in stamped and "end" not in keys[0]):
             time = 0
     if time is None:
         return 0, {}
@@ -177,7 +191,9 @@ def _load(frame: _Frame) -> Iterator[Series]:
 def _bare(frame: _Frame) -> Iterator[Series]:
     """One column that does not say what it is. Only prices are told by the file's name."""
     document, hints, (column,) = frame.table.document, frame.hints, frame.headings
-    if _OTHER_UNIT.search(frame.table.header.keys[column]):
+    heading = frame.headings[column]
+    is_foreign = re.search(r"[£$]|[a-z][kGT]Wh?$", heading) or _OTHER_UNIT.search(frame.table.header.keys[column])
+    if is_foreign:
         raise Refusal(f"{document.name}: a bare series is read in MW or EUR/MWh. For another unit, write a layout.")
     if hints.from_area and hints.to_area:
         kind = kind_of(document, hints, ("flow", "schedule"), "flow")
@@ -196,7 +212,8 @@ def _bare(frame: _Frame) -> Iterator[Series]:
         document.notes.append(
             f"{document.name} does not state its currency, and is taken as day-ahead prices in EUR/MWh."
         )
-    return frame.series({column: series_key(kind, SOURCE, home_area(document, hints).code)})
+    named = find_area(heading) if kind != "price" and not hints.home else None
+    return frame.series({column: series_key(kind, SOURCE, (named or home_area(document, hints)).code)})
 
 
 READER = Reader("entsoe-py dumps", read)

@@ -24,6 +24,14 @@ _KINDS = {"A11": "flow", "A09": "schedule", "A65": "load", "A75": "generation", 
 _REALISED, _DAY_AHEAD, _TOTAL = "A16", "A01", "A05"
 _NOT_IN_FORCE = {"A13": "withdrawn", "A09": "cancelled"}
 _WHOLE_BORDER = ("A09", "A30")  # a finalised schedule, and a cross-border schedule
+_BY_AREA = "A01"
+_NOT_ALL_TRADES = {
+    "A02": "intraday changes",
+    "A19": "intraday changes",
+    "A12": "long-term trades",
+    **dict.fromkeys(("A14", "A31", "A32", "A33"), "a forecast"),
+}
+_CAPACITIES = ("A25", "A26", "A27", "A29", "A31", "A32", "A33", "A34")
 _POSITION = re.compile(r"[0-9]{1,9}")
 _NUMBER = re.compile(r"[+-]?([0-9]{1,30}\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
 
@@ -125,8 +133,13 @@ def _periods(series: Element, kind: str, builder: Builder) -> list[Points]:
 
 def _schedules(document: Document, hints: Hints, root: Element) -> Iterator[Series]:
     """IEC 62325-451-2. Each trade is a series, so those of one direction are added, unless a total is given."""
-    builder, found = Builder(document, hints), dict[SeriesKey, dict[bool, list[Points]]]()
-    source = "iec-schedule/day_ahead" if text_at(root, "process.processType") == _DAY_AHEAD else "iec-schedule/platform"
+    builder, found = Builder(document, hints), dict[SeriesKey, dict[tuple[bool, bool], list[Points]]]()
+    if (process := text_at(root, "process.processType")) in _NOT_ALL_TRADES:
+        raise Refusal(
+            f"{document.name}: it holds {_NOT_ALL_TRADES[process]} (process {process}), and not all that was "
+            "scheduled. Ask its sender for the total or the day-ahead schedule."
+        )
+    source = "iec-schedule/day_ahead" if process == _DAY_AHEAD else "iec-schedule/platform"
     seen: set[str] = set()
     for series in root.iterfind("{*}TimeSeries"):
         place, ends, name = document.place(series.sourceline or 0), _ends(series), text_at(series, "mRID")
@@ -136,33 +149,42 @@ def _schedules(document: Document, hints: Hints, root: Element) -> Iterator[Seri
         if not all(ends) or ends[0] == ends[1]:
             document.notes.append(f"{document.name}: schedules inside one area are not read.")
             continue
+        if text_at(series, "businessType") in _CAPACITIES:
+            document.notes.append(f"{document.name}: its capacities are no schedules, and are not read.")
+            continue
         if (unit := text_at(series, "measurement_Unit.name")) not in ("MAW", "MWH"):
             raise Refusal(f"{place}: the unit is {quoted(unit)}, and only MW (MAW) and MWh (MWH) are read.")
         periods = _periods(series, "schedule", builder)
         if unit == "MWH":
             periods = [replace(points, values=points.values * HOUR_S / points.length_s) for points in periods]
+        starts_s = [second for points in periods for second in points.start_s.tolist()]
+        if len(set(starts_s)) < len(starts_s):
+            raise Refusal(f"{place}: this series has an interval twice, which would be added twice. Ask its sender.")
         key = series_key("schedule", source, *known_ends(place, *ends))
-        found.setdefault(key, {}).setdefault(text_at(series, "marketAgreement.type") == _TOTAL, []).extend(periods)
+        rank = text_at(series, "marketAgreement.type") != _TOTAL, text_at(series, "objectAggregation") != _BY_AREA
+        found.setdefault(key, {}).setdefault(rank, []).extend(periods)
     if found and text_at(root, "type") not in _WHOLE_BORDER:
         document.notes.append(
             f"{document.name} may be one trader's schedule. It counts as the whole border's: check that."
         )
-    for key, by_kind in found.items():
-        if periods := by_kind.get(True) or by_kind.get(False, []):
-            yield from builder.series(key, _added(Points.joined(periods), builder))
+    for key, by_rank in found.items():
+        ranked = [Points.joined(periods) for _, periods in sorted(by_rank.items()) if periods]
+        if any(len(points.start_s) for points in ranked):
+            yield from builder.series(key, _added(ranked, builder))
 
 
-def _added(points: Points, builder: Builder) -> Points:
-    if not len(points.start_s):
-        return points
+def _added(ranked: list[Points], builder: Builder) -> Points:
+    """In each interval, the sum of the first rank that has it: a total goes before its parts."""
+    points, rank = Points.joined(ranked), np.repeat(np.arange(len(ranked)), [len(each.start_s) for each in ranked])
     step_s = int(np.gcd.reduce([*np.unique(points.length_s), *np.unique(points.start_s % HOUR_S)]))
     builder.count_unfolded(int(points.length_s.sum()) // step_s)
     owner, nth = expand(points.length_s // step_s)
     start_s, first, slot = np.unique(points.start_s[owner] + nth * step_s, return_index=True, return_inverse=True)
+    counts = rank[owner] == rank[owner][first][slot]
     return Points(
         start_s,
         np.full(len(start_s), step_s),
-        np.bincount(slot, points.values[owner]).astype(float),
+        np.bincount(slot, points.values[owner] * counts).astype(float),
         points.lines[owner][first],
     )
 

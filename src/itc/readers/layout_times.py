@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 import pyarrow as pa
@@ -22,6 +23,9 @@ from itc.readings import HOUR_S, Floats, Ints, Mask
 _SERIAL = re.compile(r"([2-7][0-9]{4}|0)(?:[.,]([0-9]+))?(?:e0)?")
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _RANGE = re.compile(r"(\d\d?:\d\d) ?[-–] ?(\d\d?:\d\d)")
+_MIDNIGHT = ("00:00", "0:00", "00:00:00", "0:00:00")
+_AFTERNOON = re.compile(r"(1[2-9]|2[0-3]):")
+_WHOLE_DAY = ("1 day, 0:00:00", "1900-01-01T00:00:00", "1900-01-01")  # 24:00, as it comes out of Excel
 
 
 def without_serial(text: str) -> str:
@@ -49,10 +53,11 @@ class Intervals:
             start_s = self._starts_from_ends(rows, has_value)
         else:
             start_s = self._as_written.starts(rows, has_value)
-        rows, steps_s = rows[has_value], np.unique(np.abs(np.diff(start_s)))
-        if len(rows) > 2 and len(steps_s) == 1 and 0 < self.step_s != steps_s[0] and 0 < steps_s[0] <= HOUR_S:
+        rows, steps_s = rows[has_value], np.abs(np.diff(start_s))
+        least_s = int(steps_s[steps_s > 0].min(initial=DAY_S))
+        if 0 < self.step_s != least_s <= HOUR_S and (steps_s == least_s).sum() >= max(len(steps_s) / 2, 2):
             raise Refusal(
-                f"{self.table.place(rows[0])}: the rows are {steps_s[0] // 60} minutes apart, but the layout says "
+                f"{self.table.place(rows[0])}: the rows are {least_s // 60} minutes apart, but the layout says "
                 f"`minutes: {self.time.minutes}`. Correct the layout."
             )
         return Points(start_s, np.full(len(rows), self.step_s), values[rows], self.table.lines[rows])
@@ -70,18 +75,38 @@ class Intervals:
         if self.time.stamp == "period":
             return pa.array(days, pa.string())
         clocks = self._cells(self.column, self._clock)
-        if self.time.stamp == "end":
-            # The day's last interval ends at 00:00, but stands under that day's date.
-            closing = [
-                n for n in range(1, len(days)) if days[n] == days[n - 1] and clocks[n] in ("00:00", "0:00", "00:00:00")
-            ]
-            for n in closing:
-                clocks[n] = "24:00"
+        if self.time.stamp == "end" and self._midnight_closes_its_day(days, clocks):
+            clocks = ["24:00" if clock in _MIDNIGHT else clock for clock in clocks]
         return pa.array([f"{day} {clock}".strip() for day, clock in zip(days, clocks, strict=True)], pa.string())
 
     def _clock(self, text: str) -> str:
-        ends = _RANGE.fullmatch(text)
-        return ends[2 if self.time.stamp == "end" else 1] if ends else without_serial(text)
+        if (ends := _RANGE.fullmatch(text)) and self.time.stamp == "end":
+            return "24:00" if ends[2] in _MIDNIGHT else ends[2]
+        if text in _WHOLE_DAY or (text == "1" and self._has_serial_clocks):
+            return "24:00"
+        return ends[1] if ends else without_serial(text)
+
+    @cached_property
+    def _has_serial_clocks(self) -> bool:
+        return any(re.match(r"0[.,]", text) for text in self.table.distinct(self.column)[0])
+
+    def _midnight_closes_its_day(self, days: list[str], clocks: list[str]) -> bool:
+        """An end of 00:00 stands under the day that ends, or under the next. The rows beside it show which."""
+        stamps, verdicts = [stamp for stamp, _ in groupby(zip(days, clocks, strict=True))], set[bool]()
+        midnights = [n for n, (_, clock) in enumerate(stamps) if clock in _MIDNIGHT]
+        for n in midnights:
+            near = [*stamps[max(n - 1, 0) : n], *stamps[n + 1 : n + 2]]
+            late = [(day == stamps[n][0], bool(_AFTERNOON.match(clock))) for day, clock in near]
+            if len(of_its_day := {is_late for is_same_day, is_late in late if is_same_day}) == 1:
+                verdicts |= of_its_day
+            elif (False, True) in late and not of_its_day:
+                verdicts.add(False)
+        if midnights and len(verdicts) != 1:
+            raise Refusal(
+                f"{self.table.place(clocks.index(stamps[midnights[0]][1]))}: an end of 00:00 can close this day or "
+                "the day before, and the other rows do not show which. Write it as 24:00, under the day that ends."
+            )
+        return True in verdicts
 
     @cached_property
     def _as_written(self) -> Instants:

@@ -1,6 +1,7 @@
 """For a table that nothing reads: what was seen in it, and a layout to start from."""
 
 import json
+import re
 
 from itc.config_reader.layouts import FOLDER
 from itc.errors import quoted
@@ -9,6 +10,7 @@ from itc.parsing.times import parse_stamp
 from itc.readers.layout_times import without_serial
 
 _SHOWN = 12
+_CLOCK = re.compile(r"hour|time|period|interval|stunde|uhrzeit|zeit|heure|\d\d?:\d\d.*")
 
 
 def layout_offer(document: Document) -> str:
@@ -20,15 +22,18 @@ def layout_offer(document: Document) -> str:
     def named(index: int) -> str:
         return json.dumps(header.cells[index][:200], ensure_ascii=False) if header.cells[index] else str(index + 1)
 
-    values = [index for index, cell in enumerate(header.cells) if index != time and cell][:_SHOWN]
+    after = [*header.keys[time + 1 : time + 2], *row[time + 1 : time + 2]]
+    clock = time + any(_CLOCK.fullmatch(text) for text in after)
+    values = [index for index, cell in enumerate(header.cells) if index not in (time, clock) and cell][:_SHOWN]
     lines = [
         f"It has the columns {', '.join(map(quoted, header.cells[:_SHOWN]))}{', ...' * (len(header.cells) > _SHOWN)}"
         + (f", and a first row of {', '.join(map(quoted, row[:_SHOWN]))}." if row else "."),
         f"To read it, save this as config/{FOLDER}/NAME.yaml, fill in each ?, and delete the columns you do not need:",
         "",
-        *[f"sheet: {json.dumps(document.title, ensure_ascii=False)}"] * bool(document.title),
+        *[f"# sheet: {json.dumps(document.title, ensure_ascii=False)}   # to read no other"] * bool(document.title),
         "time:",
-        f"  column: {named(time)}",
+        *[f"  date: {named(time)}"] * (clock != time),
+        f"  column: {named(clock)}",
         "  stamp: '?'   # start, end or period",
         "  zone: '?'    # such as Europe/Brussels or UTC",
         "  # minutes: 15   # the length of an interval; ends and periods need it",

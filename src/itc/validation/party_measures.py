@@ -12,6 +12,7 @@ from itc.readings import MILLION, Ints, Mask, Quality
 from itc.validation.checks import limit_of
 from itc.validation.history import FEWEST_HOURS, History
 from itc.validation.measures import Evidence, Measure, Subject
+from itc.validation.plausibility import repeated
 
 LOADS_MW = (20, 150_000)  # Europe's largest country draws about 80 GW
 
@@ -38,12 +39,15 @@ def measure_parties(evidence: Evidence, data: HourlyData, history: History | Non
         for month in data.scope.period.months if history else ():
             hours = data.timeline.mask_of(month.hours(data.scope.timezone)) & load.usable
             if history and hours.sum() >= FEWEST_HOURS:
-                past_mw = [
-                    level.mean_mw for level in history.before(f"load {' '.join(tenure.areas)}", "", month).values()
-                ]
+                series = f"load {' '.join(tenure.areas)}"
+                past_mw = [level.mean_mw for level in history.before(series, "", month).values()]
                 monthly = evidence.subject("party months", tenure.party, [tenure.party], month)
-                if name := _month(monthly, balance, hours, export_wh, import_wh, past_mw, uses_hours):
-                    monthly.measures[name].files = evidence.files(hours, load.document, output.document)
+                _month(monthly, balance, hours, export_wh, import_wh, past_mw, uses_hours)
+                before, now = (history.hours(series, each) for each in (month.shifted(-1), month))
+                mean_mw = float(load.energy_wh[hours].mean()) / MILLION
+                monthly.measures["repeated_load_share"] = repeated(before, now, month, mean_mw)
+                for measure in (each for name, each in monthly.measures.items() if each.value > limit_of(name)):
+                    measure.files = evidence.files(hours, load.document, output.document)
 
 
 def _month(
@@ -54,12 +58,13 @@ def _month(
     import_wh: Ints,
     past_mw: list[float],
     uses_hours: bool,
-) -> str | None:
+) -> None:
     load_wh, out_wh, in_wh = balance.load.energy_wh[hours], export_wh[hours], import_wh[hours]
     load_mw, transit_mw = float(load_wh.mean()) / MILLION, float(np.minimum(out_wh, in_wh).mean()) / MILLION
     net_import_mw, generated = float((in_wh - out_wh).mean()) / MILLION, balance.generation.present[hours]
     output_wh, needed_wh = balance.generation.energy_wh[hours], np.maximum(load_wh, load_wh + out_wh - in_wh)
-    zero_share = float((load_wh <= 0).mean())
+    # A part of the month may be in another unit than the rest.
+    zero_share = float((load_wh <= np.percentile(load_wh, 90) / 20).mean())
     # The median, so that one wrong month does not make the next right one look wrong.
     usual_mw = median([mw for mw in past_mw if LOADS_MW[0] <= mw <= LOADS_MW[1]] or [load_mw])
     change = max(load_mw, usual_mw) / max(min(load_mw, usual_mw), 1e-9)
@@ -75,14 +80,12 @@ def _month(
     # They are one fault, so only the first that applies is raised.
     if name := next((name for name, value in values.items() if value > limit_of(name)), None):
         text = f"{subject.period}: load {load_mw:,.1f} MW"
-        text += f", usually {usual_mw:,.0f}" * (usual_mw != load_mw) + f", 0 in {zero_share:.0%} of the hours" * bool(
-            zero_share
-        )
+        text += f", usually {usual_mw:,.0f}" * (usual_mw != load_mw)
+        text += f", next to 0 in {zero_share:.0%} of the hours" * bool(zero_share)
         text += f"; transit {transit_mw:,.0f} MW, net imports {net_import_mw:,.0f} MW"
         mwh = abs(load_mw - usual_mw) * len(load_wh) or None
         share = len(load_wh) / balance.member.sum() * (1 - 1 / change if name == "load_change" else 1)
         subject.measures[name] = Measure(values[name], [text], mwh=mwh, claim_share=float(share))
-    return name
 
 
 def _exchanges(tenure: Tenure, data: HourlyData) -> tuple[Ints, Ints, bool]:

@@ -9,7 +9,7 @@ from itc.hourly.borders import BorderHours
 from itc.hourly.precedence import WEEK_H
 from itc.hourly.tables import HourlyData
 from itc.periods import Period
-from itc.readings import Mask
+from itc.readings import Floats, Mask
 from itc.validation.border_measures import capacities_mw, parties_at
 from itc.validation.checks import limit_of
 from itc.validation.history import FEWEST_HOURS, History, Level
@@ -37,8 +37,10 @@ def measure_border_months(
             past = _sound(history.before(name, back, month), {m for who, m in accepted if who == label})
             capacity = [mw[span] for way in border.ways if (mw := capacity_mw.get(way.direction)) is not None]
             known_mw = [float(np.nanmax(mw)) for mw in capacity if not np.isnan(mw).all() and border.kind == "flow"]
-            _size(subject, level, past, max(known_mw, default=None), span.stop - span.start)
-            _repeats(subject, history, name, back, month, level)
+            larger_mw = np.fmax(history.hours(name, month), history.hours(back, month))
+            _size(subject, level, past, max(known_mw, default=None), larger_mw)
+            before, now = (history.hours(name, each) - history.hours(back, each) for each in (month.shifted(-1), month))
+            subject.measures["repeated_share"] = repeated(before, now, month, level.mean_mw)
             compare_reports(subject, border, span)
             _name_files(evidence, subject, border, span)
 
@@ -63,22 +65,24 @@ def _rises(level: Level, past: list[Level]) -> tuple[float, float]:
     return rise, rise / (1 if len(past) >= ENOUGH_MONTHS else 1.4 if len(past) >= FEW_MONTHS else 3) * is_settled
 
 
-def _size(subject: Subject, level: Level, past: list[Level], capacity_mw: float | None, hours: int) -> None:
+def _size(subject: Subject, level: Level, past: list[Level], capacity_mw: float | None, larger_mw: Floats) -> None:
     peaks_mw = [month.peak_mw for month in past]
     usual_mw = median(peaks_mw) if past else 0
     # Months of outage say nothing about how low a working border can be.
     lowest_mw = min((mw for mw in peaks_mw if mw >= usual_mw / 5), default=0)
+    lowest_mean_mw = min(month.mean_mw for month in past) if len(past) >= ENOUGH_MONTHS else 0
     rise, impossible = _rises(level, past)
     against = (
         f"against {min(peaks_mw):,.0f} to {max(peaks_mw):,.0f} MW in the {len(past)} months before" if past else ""
     )
     one_way = min((month.direction * -np.sign(level.direction) for month in past), default=0)
     values = {
-        "peak_mw": level.peak_mw,
+        "peak_mw": (most_mw := float(np.nanmax(larger_mw))),
         "times_capacity": level.peak_mw / capacity_mw if capacity_mw else 0,
         "impossible_rise": impossible,
         "rise": rise,
         "fall": lowest_mw / max(level.peak_mw, 0.001) if usual_mw >= SMALL_MW else 0,
+        "mean_fall": lowest_mean_mw / max(level.mean_mw, 0.001) if usual_mw >= SMALL_MW else 0,
         "trickle": float(not past and 0 < level.peak_mw < TRICKLE_MW),
         "reversal": min(one_way, abs(level.direction)) if len(past) >= ENOUGH_MONTHS and usual_mw >= SMALL_MW else 0,
     }
@@ -86,13 +90,16 @@ def _size(subject: Subject, level: Level, past: list[Level], capacity_mw: float 
     subject.begin(*values)
     # They are one fault, so only the first that applies is raised.
     if name := next((name for name, value in values.items() if value > limit_of(name)), None):
-        text = f"{subject.period}: up to {level.peak_mw:,.{0 if level.peak_mw >= 10 else 2}f} MW {against}".strip()
-        mwh = hours * (2 * level.mean_mw if name == "reversal" else off_mw)
+        shown_mw = most_mw if name == "peak_mw" else level.peak_mw
+        text = f"{subject.period}: up to {shown_mw:,.{0 if shown_mw >= 10 else 2}f} MW {against}".strip()
+        if name == "mean_fall":
+            text = f"{subject.period}: a mean of {level.mean_mw:,.0f} MW, against at least {lowest_mean_mw:,.0f} before"
+        mwh = len(larger_mw) * (2 * level.mean_mw if name == "reversal" else off_mw)
         subject.measures[name] = Measure(values[name], [text], mwh=None if name == "trickle" else mwh)
 
 
-def _repeats(subject: Subject, history: History, name: str, back: str, month: Period, level: Level) -> None:
-    before, now = (history.hours(name, each) - history.hours(back, each) for each in (month.shifted(-1), month))
+def repeated(before: Floats, now: Floats, month: Period, mean_mw: float) -> Measure:
+    """The share of a month's hours that have the values of the month before."""
     moving = np.abs(now) > 0
     both, count, share = np.concatenate((before, now)), int(moving.sum()), 0.0
     # By the day of the month, also across a change of the clocks, or by the day of the week.
@@ -106,8 +113,7 @@ def _repeats(subject: Subject, history: History, name: str, back: str, month: Pe
     # A pattern that is the same every week was not sent again.
     if share and (moving[WEEK_H:] & (np.abs(now[WEEK_H:] - now[:-WEEK_H]) < SAME_MW)).sum() > count / 2:
         share = 0
-    text = f"{month}: {share:.0%} of its hours"
-    subject.measures["repeated_share"] = Measure(share, [text], mwh=level.mean_mw * len(now))
+    return Measure(share, [f"{month}: {share:.0%} of its hours"], mwh=mean_mw * len(now))
 
 
 def _name_files(evidence: Evidence, subject: Subject, border: BorderHours, span: slice) -> None:
