@@ -68,7 +68,7 @@ Far less than is plausible:
     check: [border months, 2, suspect]
     message: "It is far below the earlier months. Was there an outage, or is the unit wrong?"
   mean_fall:
-    check: [border months, 5, suspect]
+    check: [border months, 5, warning]
     message: "For most of the month it is far below the earlier ones. Was there an outage, or is a part in another unit?"
   trickle:
     check: [border months, 0, suspect]

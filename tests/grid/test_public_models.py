@@ -69,18 +69,17 @@ def test_motors_are_loads(models):
 
 
 @pytest.mark.parametrize(
-    ("name", "within_mw"),
+    "name",
     [
-        ("more_models/cgmes30_microgrid.zip", 0.1),
-        ("more_models/2NodesPST_2030.uct", 0.1),
-        ("more_models/TestCase12Nodes_with_Xnodes_different_imax.uct", 0.1),
-        ("ucte/*/12_node_network.uct", 0.1),
-        ("ucte/*/NETWORK_LOOP_FLOW_WITH_COUNTRIES.uct", 0.1),
-        # pandapower takes its symmetrical phase shifters for one-sided ones: 4.648 degrees for 4.656.
-        ("ucte/*/simple-eu.uct", 0.4),
+        "more_models/cgmes30_microgrid.zip",
+        "more_models/2NodesPST_2030.uct",
+        "more_models/TestCase12Nodes_with_Xnodes_different_imax.uct",
+        "ucte/*/12_node_network.uct",
+        "ucte/*/NETWORK_LOOP_FLOW_WITH_COUNTRIES.uct",
+        "ucte/*/simple-eu.uct",
     ],
 )
-def test_tie_flows_are_those_of_pypowsybl(reference, name, within_mw):
+def test_tie_flows_are_those_of_pypowsybl(reference, name):
     [path], powsybl = (reference / "grids").glob(name), extra("pypowsybl", "This test")
     network = powsybl.network.load(str(path))
     powsybl.loadflow.run_dc(network, powsybl.loadflow.Parameters(distributed_slack=False))
@@ -91,7 +90,7 @@ def test_tie_flows_are_those_of_pypowsybl(reference, name, within_mw):
     expected = np.r_[lines.p1[crossing], halves.p[halves.paired].groupby(halves.tie_line_id).first()]
     model = loaded(path)
     found = flows_mw(model)[model.grid.is_tie]
-    assert sorted(np.abs(found)) == approx(sorted(np.abs(expected[~np.isnan(expected)])), abs=within_mw)
+    assert sorted(np.abs(found)) == approx(sorted(np.abs(expected[~np.isnan(expected)])), abs=0.1)
 
 
 def test_the_static_grid_model_of_jao(models):

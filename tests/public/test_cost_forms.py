@@ -55,3 +55,15 @@ def test_a_table_with_decimal_commas_keeps_its_values_and_months_can_be_asked_fo
         (12, -7),
     ]
     assert b"a, b" in config.files["costs.csv"]
+
+
+def test_a_joiner_is_told_what_to_give_and_half_an_answer_is_still_awaited(tmp_path):
+    workspace = new_workspace(tmp_path, rulebook="eu838")
+    parties = "party,name,areas,from\nCH,CH grid,CH,2028-07-01\nFR,FR grid,FR,\nIT,IT grid,IT,\n"
+    configure(workspace, "parties.csv", parties)
+    swiss, french, _ = workspace.cost_forms.write(2028, "actual", tmp_path / "out")
+    said = ["that of a whole year" in str(list(openpyxl.load_workbook(f)["Costs"].values)) for f in (swiss, french)]
+    assert said == [True, False]
+    assert "can mean" in refusal(workspace.cost_forms.take, fill(swiss, "Costs", "12.345", 100))
+    taken = workspace.cost_forms.take(fill(swiss, "Costs", 12.345, 100), fill(french, "Costs", "=1000*3", 100))
+    assert taken.awaited == ["FR", "IT"]

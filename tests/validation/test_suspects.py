@@ -117,7 +117,8 @@ def test_a_load_that_would_multiply_the_key(lived, load_mw, check):
 )
 def test_a_slip_in_a_part_of_the_month(lived, hours, factor, expected):
     january(lived, [mw * (factor if hour < hours else 1) for hour, mw in enumerate(wave(9, JANUARY_H))])
-    assert {check: holds for (check, subject), holds in suspects(lived).items() if subject == "flow CH-FR"} == expected
+    found = [f for f in lived.validate("2025-01").findings if f.subject == "flow CH-FR" and f.month]
+    assert {finding.check: finding.holds for finding in found} == expected
 
 
 def test_a_load_that_is_partly_in_gigawatts_or_was_sent_again(lived):

@@ -47,7 +47,7 @@ def take(
             titles | {"new": "New", "change_percent": "Against last year, %"},
         )
         if taken.awaited:
-            say(f"Still awaited: {', '.join(taken.awaited)}.")
+            say(f"Still awaited, wholly or in part: {', '.join(taken.awaited)}.")
         say("Dry run: the config is unchanged." if dry_run else "The config has these figures.")
         say("\n".join(f"The table as it was: {path}" for path in taken.kept))
 

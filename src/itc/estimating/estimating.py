@@ -54,7 +54,7 @@ def estimate(asked: Asked, folder: Path, progress: Tell) -> Estimate:
     """The lake in `folder` is thrown away afterwards, unless it keeps a download for the next time."""
     year, basis, warnings = asked.year.year, list[str](), list[str]()
     config = _config(year, "declared")
-    given = _given_costs(asked, config, warnings) if asked.costs else {}
+    given = _given_costs(asked, config, basis, warnings) if asked.costs else {}
     fund = facts("fund_meur").get(year)
     fund_eur = _checked_fund(asked, fund and fund.eur)
     _take_in(asked, config, folder, progress, warnings)
@@ -197,7 +197,7 @@ def _fee(asked: Asked, volumes: Run, basis: list[str]) -> Decimal:
     return half_up(income.eur / volume_mwh, 9) if volume_mwh else ZERO
 
 
-def _given_costs(asked: Asked, config: Config, warnings: list[str]) -> Costs:
+def _given_costs(asked: Asked, config: Config, basis: list[str], warnings: list[str]) -> Costs:
     assert asked.costs
     party_of = party_finder(map(vars, config.parties))
     table = read_party_table(
@@ -206,6 +206,9 @@ def _given_costs(asked: Asked, config: Config, warnings: list[str]) -> Costs:
     warnings += [f"Not a party, and left out of {asked.costs.name}: {', '.join(table.unknown)}."] * bool(table.unknown)
     # In a table of this mechanism, losses are transit losses unless it has both.
     volume = next((name for name in (TRANSIT_LOSSES, "losses_mwh") if name in table.columns), TRANSIT_LOSSES)
+    used = [volume, LOSS_PRICE] if {volume, LOSS_PRICE} <= table.columns.keys() else ["losses_eur"]
+    basis += (f"'{heading}' is read as {name}." for name, heading in table.columns.items() if name in used)
+    warnings += (note for note in table.notes if not note.startswith("The column"))
     costs = {}
     for party, figures in table.figures.items():
         if volume in figures and LOSS_PRICE in figures:

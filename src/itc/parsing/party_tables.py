@@ -6,12 +6,23 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
+from itc.areas import find_area
 from itc.errors import Faults, Refusal, nearest, quoted
 from itc.parsing.containers import unpack
 from itc.parsing.document import Document, Header
 from itc.parsing.numbers import AmbiguousNumber, both_readings, decimal_mark, is_missing, parse_number
+from itc.parsing.units import (
+    ENERGY,
+    MONEY,
+    PRICE,
+    SHARE,
+    names_euros,
+    other_currency,
+    plain_words,
+    unit_in,
+    units_in_title,
+)
 
-MONEY, ENERGY, PRICE, SHARE = "money", "energy", "price", "share"
 # Each quantity with its dimension and the words of its heading. The first that fits is taken.
 QUANTITIES = {
     "loss_price_eur_per_mwh": (PRICE, r"price|value|cost|loss"),
@@ -26,25 +37,12 @@ QUANTITIES = {
     "transit_mwh": (ENERGY, r"transit"),
     "load_mwh": (ENERGY, r"\bload|demand"),
     "due_eur": (MONEY, r"\bdue\b"),
-    "net_eur": (MONEY, r"\bnet\b(?! flow)|position|balance|^amount|^total"),
+    "net_eur": (MONEY, r"\bnet\b(?! flow)|position|balance|^(amount|total)(?!.*(contribution|compensation|claim))"),
     "contribution_eur": (MONEY, r"contribution"),
     "claim_eur": (MONEY, r"compensation|claim"),
 }
 _NOT_COMPARED = re.compile(r"carried|issued|forecast|network cost")
-_EURO = r"(?:eur(?:os?)?|€)"
-_UNITS = (
-    (rf"{_EURO} ?(/|per) ?mwh", PRICE, 1),
-    (rf"\b(bn|billions?)\b.*{_EURO}|{_EURO}.*\b(bn|billions?)\b", MONEY, 10**9),
-    (rf"\bm ?{_EURO}|\b(mio|mln|mn|mill?(ions?)?)\b|{_EURO} ?m\b", MONEY, 10**6),
-    (rf"\b[kt] ?{_EURO}|{_EURO} ?k\b|(thousands?|000s?\b).*{_EURO}|{_EURO}.*(thousand|\b1?[ ,]?000)", MONEY, 10**3),
-    (rf"(?<![a-z]){_EURO}(?![a-z])", MONEY, 1),
-    *(
-        (rf"\b{name}\b", ENERGY, factor)
-        for name, factor in (("kwh", "0.001"), ("mwh", 1), ("gwh", 10**3), ("twh", 10**6))
-    ),
-    (r"%|percent", SHARE, "0.01"),
-)
-_OTHER_CURRENCY = re.compile(r"\b[km]?(nok|sek|dkk|chf|gbp|usd|pln|czk|huf|ron|bgn)\b|[£$]")
+_LOSSES = ("transit_losses_mwh", "losses_mwh")
 _TOTAL = re.compile(r"(grand )?(total|sum)|all parties", re.IGNORECASE)
 _ACCOUNTING = re.compile(r"\((.+)\)|(.+)-")
 _EXAMPLES = {MONEY: "EUR, kEUR or MEUR", ENERGY: "MWh, GWh or TWh"}
@@ -63,14 +61,6 @@ class PartyTable:
     notes: list[str] = field(default_factory=list)
 
 
-def _words(heading: str) -> str:
-    return " ".join(heading.lower().replace("_", " ").split())
-
-
-def _unit(text: str) -> tuple[str, Decimal] | None:
-    return next(((kind, Decimal(factor)) for pattern, kind, factor in _UNITS if re.search(pattern, _words(text))), None)
-
-
 def read_party_table(
     name: str,
     data: bytes,
@@ -80,11 +70,11 @@ def read_party_table(
     columns: Mapping[str, str] | None = None,
 ) -> PartyTable:
     """`units` hold where the table states none. `columns` name the quantity under a heading."""
-    if unread := [text for text in units if not _unit(text)]:
+    if unread := [text for text in units if not unit_in(text)]:
         raise Refusal(f"{quoted(unread[0])} is no unit. Use {' or '.join(_EXAMPLES.values())}.")
     if unknown := [quantity for quantity in (columns or {}).values() if quantity not in QUANTITIES]:
         raise Refusal(f"{quoted(unknown[0])} is no quantity. {nearest(unknown[0], QUANTITIES)}")
-    given = dict(filter(None, map(_unit, units)))
+    given = dict(filter(None, map(unit_in, units)))
     found = [(d, place) for d in unpack(name, data) if (place := _located(d, party_of))]
     if not found:
         raise Refusal(f"{name}: no table of parties found. It needs headings, and a column of party codes or names.")
@@ -101,16 +91,30 @@ def _located(document: Document, party_of: Callable[[str], str | None]) -> tuple
 
     first = document.find_header(lambda row: row.line > 1 and party_at(row) is not None)
     above = [row for row in document.first_rows(first) if row.line < first.line] if first else []
-    header = max(above[::-1], key=lambda row: sum(bool(c) and not _is_only_unit(c) for c in row.cells), default=None)
+    header = max(above[::-1], key=_heading_words, default=None)
     return (header, party_at(first) or 0) if header and first else None
 
 
+def _heading_words(row: Header) -> tuple[int, bool]:
+    """More for the header than for a title, a row of units, or a row of figures that names no party."""
+    texts = [cell for cell in row.cells if re.search(r"[^\W\de]", cell) and not is_missing(cell)]
+    texts = [cell for cell in texts if not _is_only_unit(cell)]
+    return len(texts), any(map(_names_a_quantity, texts[1:]))
+
+
+def _names_a_quantity(cell: str) -> bool:
+    return any(re.search(words, plain_words(cell)) for _, words in QUANTITIES.values())
+
+
 def _is_only_unit(cell: str) -> bool:
-    return (
-        bool(_unit(cell))
-        and len(cell) < 14
-        and not any(re.search(words, _words(cell)) for _, words in QUANTITIES.values())
-    )
+    return bool(unit_in(cell)) and len(cell) < 14 and not _names_a_quantity(cell)
+
+
+def _areas_around(label: str) -> tuple[str, ...]:
+    """Germany, for `50Hertz` and for `Germany (50Hertz)`."""
+    if found := find_area(label):
+        return found.lineage[1:]
+    return found.lineage if (found := find_area(re.split(r"\(| [-–] ", label)[0].strip())) else ()
 
 
 class _Reading:
@@ -119,10 +123,12 @@ class _Reading:
     ) -> None:
         self.document, self.header, self.party_column = document, header, party_column
         self.rows, self.result = list(document.rows(header)), PartyTable()
-        self.named = {_words(heading): quantity for heading, quantity in named.items()}
+        self.named = {plain_words(heading): quantity for heading, quantity in named.items()}
         titles = [" ".join(row) for row in document.sheet[: header.line - 1]] if document.sheet else []
         titles += document.head_lines[: header.line - 1] if document.form == "text" else []
-        self.units = dict(filter(None, map(_unit, titles))) | units
+        self.units = dict(unit for title in titles for unit in units_in_title(title)) | units
+        stated = [cells[header.keys.index("currency")] for _, cells in self.rows] if "currency" in header.keys else []
+        self.currency = next(filter(None, map(other_currency, (*titles, *stated))), None)
         self.headings = list(header.cells)
         if self.rows and any(map(_is_only_unit, self.rows[0][1])):
             self.headings = [f"{one} {two}".strip() for one, two in zip(header.cells, self.rows.pop(0)[1], strict=True)]
@@ -136,10 +142,15 @@ class _Reading:
         except AmbiguousNumber as doubt:
             raise Refusal(f"{self.document.name}: {both_readings(str(doubt))}. Leave out the thousands mark.") from None
         names: dict[str, list[str]] = {}
+        whole = {area.code for _, cells in self.rows if (area := find_area(cells[self.party_column]))}
         for line, cells in self.rows:
             label = cells[self.party_column]
             if not (party := party_of(label)):
                 result.unknown += [label] * bool(label and not _TOTAL.match(label) and any(cells[i] for i in wanted))
+                continue
+            holders = (code for code in _areas_around(label) if code in whole and party_of(code) == party)
+            if holder := next(holders, None):
+                result.notes.append(f"{quoted(label)} is left out, as a part of the row for {holder}.")
                 continue
             if label.casefold() in names.setdefault(party, []):
                 faults.add(f"{self.document.place(line)}: {quoted(label)} stands twice. Keep one row for each party.")
@@ -156,8 +167,9 @@ class _Reading:
                         "no number."
                     )
             if party in result.figures:
+                given, own = {*result.figures[party], *own}, _added(result.figures[party], own)
                 result.notes.append(f"{party} has several rows, which are added.")
-                own = _added(result.figures[party], own)
+                result.notes += (f"A row of {party} lacks {name}, so it is not used." for name in given - own.keys())
             result.figures[party] = own
         faults.refuse_if_any()
         return result
@@ -175,7 +187,7 @@ class _Reading:
 
     def _columns(self, year: int) -> dict[int, tuple[str, Decimal]]:
         wanted, faults, result = {}, Faults(), self.result
-        for heading in self.named.keys() - set(map(_words, self.header.cells)):
+        for heading in self.named.keys() - set(map(plain_words, self.header.cells)):
             faults.add(f"{self.document.name} has no column {quoted(heading)}. {nearest(heading, self.header.cells)}")
         for index, heading in enumerate(self.headings):
             has_numbers = any(re.search(r"\d", cells[index]) for _, cells in self.rows)
@@ -188,7 +200,8 @@ class _Reading:
                     faults.add(
                         f"{self.document.name}: {quoted(result.columns[found[0]])} and {quoted(heading)} both look "
                         "like "
-                        f'{found[0]}. Name the right one, as in --column "{self.header.cells[index]}={found[0]}".'
+                        f'{found[0]}. Name the right one, as in --column "{self.header.cells[index]}={found[0]}". '
+                        "If the headings are the same, add the year to each."
                     )
                 else:
                     wanted[index], result.columns[found[0]] = found, heading
@@ -201,8 +214,8 @@ class _Reading:
         return wanted
 
     def _quantity(self, index: int, year: int) -> tuple[str, Decimal] | None:
-        words, stated = _words(self.headings[index]), _unit(self.headings[index])
-        if not (quantity := self.named.get(_words(self.header.cells[index]))):
+        words, stated = plain_words(self.headings[index]), unit_in(self.headings[index])
+        if not (quantity := self.named.get(plain_words(self.header.cells[index]))):
             years = re.findall(r"\b20\d\d\b", words)
             if _NOT_COMPARED.search(words) or (years and str(year) not in years):
                 return None
@@ -215,11 +228,13 @@ class _Reading:
             if not (quantity := (known or fitting or [""])[0]) or quantity in self.named.values():
                 return None
         kind = QUANTITIES[quantity][0]
-        if currency := _OTHER_CURRENCY.search(words):
+        is_open = kind in (MONEY, PRICE) and not names_euros(words)
+        if currency := other_currency(words) or (is_open and self.currency):
             raise Refusal(
-                f"{self.document.name}: {quoted(self.headings[index])} is in {currency[0].upper()}. Convert it to "
-                "euros."
+                f"{self.document.name}: {quoted(self.headings[index])} is in {currency}. Convert it to euros."
             )
+        if kind == SHARE and self.document.sheet and all(_is_fraction(cells[index]) for _, cells in self.rows):
+            return quantity, Decimal(1)  # Excel shows 0.765 as 76.5 %
         factor = (
             stated[1]
             if stated and stated[0] == kind
@@ -232,6 +247,10 @@ class _Reading:
         return quantity, factor
 
 
+def _is_fraction(text: str) -> bool:
+    return is_missing(text) or text in ("0", "1") or (text.startswith("0.") and text.endswith("e0"))
+
+
 def _signed(text: str) -> str:
     text = text.replace("€", "").strip()
     negative = _ACCOUNTING.fullmatch(text)
@@ -242,10 +261,11 @@ def _added(one: dict[str, Figure], other: dict[str, Figure]) -> dict[str, Figure
     sums = {q: Figure(one[q].value + other[q].value, one[q].step + other[q].step) for q in one.keys() & other.keys()}
     price = "loss_price_eur_per_mwh"
     if price in sums:
-        volume = next(
-            (name for name in ("transit_losses_mwh", "losses_mwh") if name in sums and sums[name].value), None
-        )
+        volume = next((name for name in _LOSSES if name in sums and sums[name].value), None)
         weights = [side[volume].value if volume else Decimal(1) for side in (one, other)]
         mean = (one[price].value * weights[0] + other[price].value * weights[1]) / sum(weights, Decimal(0))
         sums[price] = Figure(mean, one[price].step)
+    for priced, idle in ((one, other), (other, one)):
+        if price in priced and any(name in idle and not idle[name].value for name in _LOSSES):
+            sums[price] = priced[price] if price not in idle else sums[price]
     return sums

@@ -10,7 +10,8 @@ from itc.aliases import Row
 from itc.errors import Refusal
 from itc.money import ZERO, half_up, total
 from itc.parsing.containers import read_bytes
-from itc.parsing.party_tables import MONEY, QUANTITIES, Figure, PartyTable, read_party_table
+from itc.parsing.party_tables import QUANTITIES, Figure, PartyTable, read_party_table
+from itc.parsing.units import MONEY
 from itc.settlement.naming import party_finder
 
 _PRICE = "loss_price_eur_per_mwh"

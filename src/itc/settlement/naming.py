@@ -18,7 +18,8 @@ def party_finder(parties: Iterable[Mapping[str, Any]]) -> Callable[[str], str | 
         if re.search(r"[;|\t]|,\d", text):
             return None
         # Tables mark footnotes with stars and digits.
-        for label in (text, text.rstrip("*0123456789¹²³ "), text.partition("(")[0]):
+        bare = re.sub(r"(?i)^the | [-–] .*", "", text)
+        for label in (text, text.rstrip("*0123456789¹²³ "), text.partition("(")[0], bare):
             if column_key(label) in named:
                 return str(named[column_key(label)])
             if found := find_area(label):

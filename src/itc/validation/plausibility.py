@@ -82,9 +82,9 @@ def _size(subject: Subject, level: Level, past: list[Level], capacity_mw: float 
         "impossible_rise": impossible,
         "rise": rise,
         "fall": lowest_mw / max(level.peak_mw, 0.001) if usual_mw >= SMALL_MW else 0,
-        "mean_fall": lowest_mean_mw / max(level.mean_mw, 0.001) if usual_mw >= SMALL_MW else 0,
         "trickle": float(not past and 0 < level.peak_mw < TRICKLE_MW),
         "reversal": min(one_way, abs(level.direction)) if len(past) >= ENOUGH_MONTHS and usual_mw >= SMALL_MW else 0,
+        "mean_fall": lowest_mean_mw / max(level.mean_mw, 0.001) if usual_mw >= SMALL_MW else 0,
     }
     off_mw = abs(level.mean_mw - median(month.mean_mw for month in past)) if past else level.mean_mw
     subject.begin(*values)

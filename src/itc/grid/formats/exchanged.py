@@ -91,7 +91,7 @@ def read_cgmes(files: Mapping[str, bytes]) -> Model:
 
 def read_ucte(name: str, data: bytes) -> Model:
     lines = [line for line in as_utf8(data, name)[0].decode().splitlines() if line.strip()]
-    section, wanted, unrated = "", 0, 0
+    section, wanted, unrated, why = "", 0, 0, ""
     for number, line in enumerate(lines):
         if line.startswith("##"):
             section = line[2:4].strip()
@@ -100,22 +100,21 @@ def read_ucte(name: str, data: bytes) -> Model:
             # The rating only scales the converter's per-unit values, so any gives the same flows.
             if section == "T" and not re.search("[1-9]", line[34:39]):
                 lines[number], unrated = f"{line[:34]}5000.{line[39:]}", unrated + 1
+            # With no shunt at all, it makes an impedance of a transformer, and on the wrong voltage base.
+            if section == "T" and line[6:7] == line[15:16] and not re.search("[1-9]", line[54:69]):
+                lines[number] = f"{lines[number][:63]:63}0.0001{line[69:]}"
+        elif section == "R" and "SYMM" in line and line[20:25].strip() and re.search("[1-9]", line[54:57]):
+            why = f"{name}, which has a symmetrical phase shifter with a second tap changer,"
     text = "\n".join([*lines, ""]).encode("ascii", errors="replace")
     try:
-        net = converters.from_ucte(name, text)
-        if (
-            sum(int(net[table].in_service.sum()) for table in ("line", "trafo", "impedance")) + len(net.switch)
-            >= wanted
-        ):
-            model = from_pandapower.model_of(net, "UCTE-DEF")
-            return replace(
-                model,
-                notes=[
-                    *model.notes,
-                    *[f"{unrated} transformers have no rating, and count as 5,000 MVA."] * bool(unrated),
-                ],
-            )
-        why = f"{name}, of which pandapower loses branches,"
+        if not why:
+            net = converters.from_ucte(name, text)
+            kept = sum(int(net[table].in_service.sum()) for table in ("line", "trafo", "impedance")) + len(net.switch)
+            if kept >= wanted:
+                model = from_pandapower.model_of(net, "UCTE-DEF")
+                note = f"{unrated} transformers have no rating, and count as 5,000 MVA."
+                return replace(model, notes=[*model.notes, *[note] * bool(unrated)])
+            why = f"{name}, of which pandapower loses branches,"
     except Refusal as refusal:
         why = f"{name}, which pandapower refuses ({refusal}),"
     with tempfile.TemporaryDirectory(prefix="itc-") as scratch:

@@ -67,6 +67,7 @@ def model_of(net: Any, form: str = "pandapower JSON", line_mw: list[float | None
     notes = []
     if form == "UCTE-DEF":
         _zero_empty_shunts(net)
+        _turn_symmetrically(net)
     case, at, lookup = _per_unit(net)
     size = len(case["bus"])
     branches, in_service = _branches(net, case, lookup, at, form)
@@ -115,6 +116,15 @@ def _zero_empty_shunts(net: Any) -> None:
     """The converter gives NaN for iron losses and shunts that the file leaves empty."""
     for table, columns in (("trafo", ["pfe_kw", "i0_percent"]), ("impedance", ["gf_pu", "bf_pu", "gt_pu", "bt_pu"])):
         net[table][columns] = net[table][columns].fillna(0)
+
+
+def _turn_symmetrically(net: Any) -> None:
+    """pandapower works out a symmetrical phase shifter as a one-sided one, which also changes the voltage."""
+    rows = net.trafo[(net.trafo.tap_changer_type == "Symmetrical") & (net.trafo.tap_pos != 0)]
+    added, angle = rows.tap_pos * rows.tap_step_percent / 100, np.radians(rows.tap_step_degree)
+    shift_deg = np.degrees(2 * np.arctan(added * np.sin(angle) / (2 + added * np.cos(angle))))
+    net.trafo.loc[rows.index, "tap_step_degree"] = shift_deg / rows.tap_pos
+    net.trafo.loc[rows.index, ["tap_changer_type", "tap_step_percent"]] = "Ideal", 0.0
 
 
 def _per_unit(net: Any) -> tuple[Any, Ints, dict[str, tuple[int, int]]]:

@@ -37,6 +37,8 @@ def read(name: str, data: bytes) -> Model:
             raise Refusal(
                 f"{name}: mpc.{table} is missing or has fewer than {width} columns. Save it in MATPOWER's version 2."
             )
+    if not case["baseMVA"][0, 0] > 0:
+        raise Refusal(f"{name}: mpc.baseMVA must be above 0. It is usually 100.")
     return _model(name, case)
 
 
@@ -44,7 +46,9 @@ def _from_text(name: str, text: str) -> Case:
     from matpowercaseframes.reader import parse_file
 
     text = re.sub(r"(?ms)^\s*%\{\s*$.*?^\s*%\}\s*$|%[^\n]*", "", text.replace("\r", ""))
-    if changed := re.search(r"mpc\.(bus|gen|branch|dcline)\s*\([^=\n]*=|mpc\s*=\s*\w+\(", text.partition("\n")[2]):
+    code = r"mpc\.(bus|gen|branch|dcline)\s*\([^=\n]*=|mpc\s*=\s*\w+\("
+    twice = rf"mpc\.({'|'.join(_WIDTHS)})\s*=(?=.*mpc\.\1\s*=)"
+    if changed := re.search(code, text.partition("\n")[2]) or re.search(twice, text, re.DOTALL):
         raise Refusal(
             f"{name}: its tables are changed by code ({changed[0].strip()} ...), which is not run. "
             "Load it in MATPOWER, and save it with savecase."
@@ -53,7 +57,7 @@ def _from_text(name: str, text: str) -> Case:
     text = re.sub(
         r"\n\s*\n+",
         "\n",
-        re.sub(r"\.\.\.[^\n]*\n", " ", text)
+        re.sub(r"\][ \t]*;?", "];", re.sub(r"\.\.\.[^\n]*\n", " ", text))
         .replace(",", " ")
         .replace(";", ";\n")
         .replace("[", "[\n")

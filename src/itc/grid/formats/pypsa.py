@@ -110,7 +110,10 @@ class _Network:
         rows = self.tables.get(part, pd.DataFrame(columns=["name", *ends]))
         for bus in {bus for end in ends for bus in rows[end]} - set(self.tables["buses"]["name"]):
             raise Refusal(f"{part} names the bus {quoted(bus)}, which is not among the buses.")
-        return rows[self._column(rows, "active", True).astype(bool) & rows[list(ends)].isin(list(self.at)).all(axis=1)]
+        # A standard type's reactance is shared by its circuits, so with none nothing flows.
+        is_built = (self._column(rows, "num_parallel", 1) != 0) | (self._column(rows, "type", "") == "")
+        is_active = is_built & self._column(rows, "active", True).astype(bool)
+        return rows[is_active & rows[list(ends)].isin(list(self.at)).all(axis=1)]
 
     def _numbers(self, rows: pd.DataFrame, name: str, default: float) -> Floats:
         numbers: Floats = self._column(rows, name, default).to_numpy(float)
@@ -151,14 +154,15 @@ class _Network:
         }
         parallel = self._numbers(rows, "num_parallel", 1)
         for index, kind in enumerate(self._column(rows, "type", "")):
-            if kind in types and part == "lines" and parallel[index]:
+            if kind in types and part == "lines":
                 r[index], x[index] = np.array(types[kind]) * km[index] / parallel[index]
-            elif kind and not x[index] and parallel[index]:
+            elif kind and not x[index]:
                 raise Refusal(
                     f"{part} has the type {quoted(kind)}, and no x. Call n.calculate_dependent_values() before the "
                     "export."
                 )
-        per_unit = BASE_MVA / (kv[start] ** 2 if part == "lines" else np.where(rated_mw > 0, rated_mw, np.nan))
+        base_mva = np.where((nominal := self._numbers(rows, "s_nom", 0)) > 0, nominal, rated_mw)
+        per_unit = BASE_MVA / (kv[start] ** 2 if part == "lines" else np.where(base_mva > 0, base_mva, np.nan))
         # In a DC network, resistance shares out the flow.
         x = np.where(self._column(self.buses, "carrier", "AC").to_numpy()[start] == "DC", r, x)
         return Branches.of(
@@ -183,6 +187,8 @@ class _Network:
             longitude=self._numbers(rows, "x", np.nan),
             latitude=self._numbers(rows, "y", np.nan),
         )
+        units = self._rows("generators", "bus")
+        buses.slack[self._positions(units[self._column(units, "control", "") == "Slack"], "bus")] = True
         links = self._rows("links", "bus0", "bus1")
         link_mw, km = self._series("links", links, "p0", "p_set"), self._numbers(links, "length", 0)
         steered = Branches.of(
@@ -198,7 +204,6 @@ class _Network:
             buses, self._passive("lines", buses.kv).joined(self._passive("transformers", buses.kv)).joined(steered)
         )
         generation_mw, load_mw = self._injections(links, link_mw)
-        units = self._rows("generators", "bus")
         if invented := bool(not generation_mw.any() and len(units)):
             generation_mw = self._pro_rata(grid, units, load_mw)
         snapshots = self._snapshots(generation_mw, load_mw)
@@ -221,7 +226,7 @@ class _Network:
         for end in (f"bus{n}" for n in range(4) if f"bus{n}" in self.tables.get("links", ())):
             rows = self.tables["links"]
             rows = rows[rows[end].isin(list(self.at)) & ~(rows["name"].isin(links["name"]) & (end in ("bus0", "bus1")))]
-            stored_mw -= self._by_bus(rows, self._series("links", rows, f"p{end[3:]}"), end)
+            stored_mw -= self._by_bus(rows, self._drawn_mw(rows, end[3:]), end)
         lost_mw = self._by_bus(links, link_mw * (1 - self._numbers(links, "efficiency", 1)), "bus1")
         shunts = self._rows("shunt_impedances", "bus")
         shunt_mw = (
@@ -229,6 +234,13 @@ class _Network:
         )
         load_mw = lost_mw - signed("loads", -1) + np.maximum(-stored_mw, 0) + self._by_bus(shunts, shunt_mw)
         return signed("generators", 1) + np.maximum(stored_mw, 0), load_mw
+
+    def _drawn_mw(self, links: pd.DataFrame, port: str) -> Floats:
+        """What links take from the bus at one port: as solved, or else as they are set."""
+        if f"links-p{port}" in self.tables:
+            return self._series("links", links, f"p{port}")
+        share = 1 if port == "0" else -self._numbers(links, "efficiency" + port * (port != "1"), 1)
+        return self._series("links", links, "p0", "p_set") * share * self._numbers(links, "active", 1)
 
     def _pro_rata(self, grid: Grid, units: pd.DataFrame, load_mw: Floats) -> Floats:
         """Each synchronous area supplies itself."""

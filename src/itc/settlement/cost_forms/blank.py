@@ -48,6 +48,12 @@ def _form(config: Config, year: int, basis: str, party: str, monthly: bool) -> b
         lines.append(
             f"{cost}: {_MEANINGS[cost]}." + ("" if earlier is None else f" For {year - 1} it was {earlier:,f}.")
         )
+    tenure = next(each for each in Membership.of(config, Period.of(year)).members if each.party == party)
+    if len(tenure.hours) < len(Period.of(year).hours(config.timezone)):
+        lines.append(
+            "You are a member for a part of this year. A yearly figure must be that of a whole year: it is scaled "
+            "down to your time as a member."
+        )
     lines += [
         "A month's row is for that month alone. The row without a month counts for those that you leave empty."
     ] * monthly

@@ -1,5 +1,6 @@
 """Takes returned workbooks into `config/`. The tables as they were are kept in `config/earlier/`."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -17,6 +18,8 @@ from itc.lake.disk import write_atomically
 from itc.lake.uploads import uploads_from
 from itc.money import total
 from itc.parsing.containers import unpack
+from itc.parsing.document import Document, Header
+from itc.parsing.numbers import both_readings
 from itc.parsing.records import Layout, Record, read_records, records_under
 from itc.parsing.text import as_utf8
 from itc.periods import Period
@@ -54,7 +57,7 @@ class Change(NamedTuple):
 @dataclass(frozen=True)
 class Taken:
     changes: list[Change]
-    awaited: list[str]  # members that still have no figures
+    awaited: list[str]  # members that still lack a figure
     kept: list[Path] = field(default_factory=list)  # the tables as they were
 
 
@@ -81,12 +84,24 @@ def take_forms(folder: Path, paths: Sequence[Path], replace: bool, dry_run: bool
         tenure.party
         for year, basis in {key[:2] for key in keys}
         for tenure in Membership.of(after, Period.of(year)).members
-        if not _figures((year, basis, tenure.party), after)
+        if _lacks_a_cost((year, basis, tenure.party), after)
     }
     is_new = any(change.before != change.new for change in changes)
     return Taken(
         changes, sorted(awaited), _written(folder, dict(config.files), files) if is_new and not dry_run else []
     )
+
+
+def _lacks_a_cost(key: Key, config: Config) -> bool:
+    given = {name.partition(" ")[0] for name in _figures(key, config)}
+    return not given or not given >= set(config.settlement.rules(key[0]).book.costs)
+
+
+def _refuse_typed_thousands(document: Document, header: Header) -> None:
+    """A true number in a sheet is clear. The text 12.345 is twelve thousand to half of Europe."""
+    for line, cells in document.rows(header) if document.sheet else ():
+        for text in (cell for cell in cells if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", cell)):
+            raise Refusal(f"{document.place(line)}: the text {both_readings(text)}. Enter it as a number.")
 
 
 def _returned(paths: Sequence[Path], config: Config) -> tuple[list[Cost], list[Asset]]:
@@ -98,6 +113,7 @@ def _returned(paths: Sequence[Path], config: Config) -> tuple[list[Cost], list[A
             for document in unpack(upload.name, upload.load(), config.settlement.encoding):
                 if not (header := document.find_header(lambda row: {"year", "basis", "party"} <= set(row.keys))):
                     continue
+                _refuse_typed_thousands(document, header)
                 if "asset" in header.keys:
                     records = records_under(document, header, tables.ASSET_LIST)
                     own_assets += (
