@@ -51,7 +51,7 @@ def test_a_heading_gives_the_quantity_and_its_unit(heading, quantity, value):
         ("Amounts in million NOK\nParty,Net\nCH,2\n", "is in NOK"),
         ("Prices in CHF/MWh\nParty,Price\nCH,2\n", "is in CHF"),
         ("Party,Net (million),Currency\nCH,2,CHF\n", "is in CHF"),
-        ("Party,Net (Mio. Fr.)\nCH,2\n", "is in FR."),
+        ("Party,Net (Mio. Fr.)\nCH,2\n", "is in FR. Convert"),
         ("Party,Net (mln zł)\nCH,2\n", "Convert it"),
         ("ITC 2023 (fund: EUR 1240 million)\nParty,Net\nCH,2\n", "states no unit"),
     ],
@@ -81,3 +81,14 @@ def test_a_percentage_in_excel(key):
     book.active.append(["CH", key])
     book.save(file)
     assert figures(file.getvalue()) == {"CH": {"transit_key": Decimal("0.765")}}
+
+
+def test_a_first_row_is_no_row_of_units_and_another_years_sheet_is_not_taken():
+    assert figures("Party,Losses (GWh),Unit\nCH,2,GWh\nDE,3,GWh\n")["CH"] == {"losses_mwh": 2000}
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for year in ("2021", "2022"):
+        sheet = book.create_sheet(year)
+        sheet.append(["Party", "Net (EUR)"])
+        sheet.append(["CH", 1])
+    book.save(file)
+    assert "none for 2023" in refusal(figures, file.getvalue())

@@ -79,6 +79,8 @@ def read_party_table(
     if not found:
         raise Refusal(f"{name}: no table of parties found. It needs headings, and a column of party codes or names.")
     document, (header, party_column) = next((each for each in found if str(year) in each[0].title), found[0])
+    if (years := re.findall(r"\b20\d\d\b", document.title)) and str(year) not in years:
+        raise Refusal(f"{name} has a sheet for {years[0]}, but none for {year}.")
     table = _Reading(document, header, party_column, given, columns or {}).table(party_of, year)
     table.notes += [f"Only {document.name} is read."] * (len(found) > 1)
     return table
@@ -130,7 +132,8 @@ class _Reading:
         stated = [cells[header.keys.index("currency")] for _, cells in self.rows] if "currency" in header.keys else []
         self.currency = next(filter(None, map(other_currency, (*titles, *stated))), None)
         self.headings = list(header.cells)
-        if self.rows and any(map(_is_only_unit, self.rows[0][1])):
+        below = self.rows[0][1] if self.rows else []
+        if any(map(_is_only_unit, below)) and all(parse_number(cell, mark) is None for cell in below for mark in ".,"):
             self.headings = [f"{one} {two}".strip() for one, two in zip(header.cells, self.rows.pop(0)[1], strict=True)]
 
     def table(self, party_of: Callable[[str], str | None], year: int) -> PartyTable:

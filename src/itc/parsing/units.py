@@ -46,7 +46,7 @@ def units_in_title(title: str) -> list[tuple[str, Decimal]]:
 
 def other_currency(text: str) -> str | None:
     found = _OTHER_CURRENCY.search(plain_words(text))
-    return found[0].upper() if found else None
+    return found[0].upper().rstrip(".") if found else None
 
 
 def names_euros(text: str) -> bool:
