@@ -8,7 +8,6 @@ from itc.aliases import PathLike, Row
 from itc.desks.desk import Amount, Desk, Notes, Rows, amount_of, party_of
 from itc.digests import digest
 from itc.errors import Refusal, nearest, quoted, required_reason
-from itc.lake.journal import Record
 from itc.lake.store import Transaction
 from itc.lake.uploads import uploads_from
 from itc.money import exact_methods
@@ -79,7 +78,7 @@ class Payments(Desk):
             chosen = {receipt: receipts.unmatched_row(receipt) for receipt, _ in named}
             for receipt, sha256 in named:
                 record = {"type": "receipt_withdrawal", "id": receipt.id, "reason": required_reason(reason)}
-                _enter(writing, register, record | ({"sha256": sha256} if sha256 else {}))
+                register.write(writing, record | ({"sha256": sha256} if sha256 else {}))
             receipts.check_refunds((r.notice for r in chosen if r.notice), "Withdraw the refund along with it.")
             notes = [f"The receipt {r.id} still counts: {r.file} holds it too." for r in chosen if not r.withdrawn]
             notes += self._follow_receipts(writing, register)
@@ -94,7 +93,7 @@ class Payments(Desk):
                 raise Refusal(f"{quoted(receipt)} has several receipts. Name one by its id.")
             touched = [notice, found.notice or notice]
             record = {"type": "assignment", "id": found.id, "reference": notice.reference}
-            _enter(writing, register, record | {"reason": required_reason(reason)})
+            register.write(writing, record | {"reason": required_reason(reason)})
             receipts.check_refunds(touched, "A refund belongs to a notice that has its payment.")
             notes = self._follow_receipts(writing, register)
         return statements.notice_row(notice) | {
@@ -109,7 +108,7 @@ class Payments(Desk):
             return []
         notes = [f"EUR {n.paid_eur:,} is paid on {n.reference}, which is cancelled ({n.cancelled})." for n in repaid]
         for record in billing.outdated(register):
-            _enter(writing, register, record)
+            register.write(writing, record)
             notes.append(
                 f"So {record['reference']} is cancelled too. Tell {register.notice(record['reference']).payer}."
             )
@@ -128,18 +127,17 @@ class Payments(Desk):
             if wrong := [run for run in adopted if run not in register.earlier or not book.find(run).postings]:
                 raise Refusal(f"{wrong[0]} has its notices already, or needs none.")
             if adopted:
-                writing.records.append(
-                    {"type": "notices", "run": adopted[-1], "runs": [], "notices": [], "adopted": adopted}
+                register.write(
+                    writing, {"type": "notices", "run": adopted[-1], "runs": [], "notices": [], "adopted": adopted}
                 )
                 pending = register.pending
-                register.add(writing.records[-1])
                 register.pending = [*adopted, *pending]
             return Rows(map(statements.notice_row, self._bill(writing, register, everything)))
 
     def _bill(self, writing: Transaction, register: Register, everything: bool = False) -> Sequence[PaymentNotice]:
         config, known = self._workspace.config(), len(register.notices)
         for record in billing.bill(register, self._workspace.today(), config.settlement, config.accounts, everything):
-            _enter(writing, register, record)
+            register.write(writing, record)
         return [*register.notices.values()][known:]
 
     def cancel(self, *references: str, reason: str, dry_run: bool = False) -> Rows:
@@ -149,7 +147,7 @@ class Payments(Desk):
             for notice in map(register.notice, references):
                 if notice.cancelled:
                     raise Refusal(f"{notice.reference} is cancelled already ({notice.cancelled}).")
-                _enter(writing, register, billing.cancellation(notice, required_reason(reason)))
+                register.write(writing, billing.cancellation(notice, required_reason(reason)))
                 if "side" in notice.issue:
                     notes.append(
                         f"{notice.reference} is a side payment, so the agreement itself is taken back, and the EUR "
@@ -185,16 +183,11 @@ class Payments(Desk):
                         f"This side payment is posted already, as {same.reference}. A second one needs another reason."
                     )
             transfers, today = [(schemes[transfer.payer], transfer)], self._workspace.today()
-            writing.records.append(
-                billing.notices_record(register, transfers, about, [], today, config.settlement, config.accounts)
+            register.write(
+                writing,
+                billing.notices_record(register, transfers, about, [], today, config.settlement, config.accounts),
             )
-            register.add(writing.records[-1])
         return statements.notice_row(register.notices[writing.records[-1]["notices"][0][0]])
-
-
-def _enter(writing: Transaction, register: Register, record: Record) -> None:
-    writing.records.append(record)
-    register.add(record)
 
 
 def _receipts(register: Register, name: str) -> list[tuple[Receipt, str]]:

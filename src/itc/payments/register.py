@@ -11,6 +11,7 @@ from typing import NamedTuple
 from itc.config_reader.accounts import FUND
 from itc.errors import Refusal, nearest, quoted
 from itc.lake.journal import Journal, Record
+from itc.lake.store import Transaction
 from itc.ledger.book import AccountKey, Entry
 from itc.money import ZERO, exact_methods, total
 
@@ -143,6 +144,12 @@ class Register:
                 self._assign(self.receipts[record["id"]], self.notices[record["reference"]])
             case "receipt_withdrawal":
                 self._withdrawn(self.receipts[record["id"]], record)
+
+    def write(self, transaction: Transaction, *records: Record) -> None:
+        """Adds new records here and to the transaction, so that the two stay in step."""
+        for record in records:
+            transaction.records.append(record)
+            self.add(record)
 
     def _enter(self, name: str, entry: Entry) -> None:
         self.periods[name] = entry.period

@@ -185,9 +185,8 @@ def _post(transaction: Transaction, book: Book, works: list[_Work], intent: Inte
         if any(entry.postings for *_, entry in new):
             register = Register(transaction.preview().journal)
             works[0].notes += _side_payments(register, [run for _, run, _ in new])
-            for record in bill(register, intent.today, config.settlement, config.accounts) if intent.today else []:
-                transaction.records.append(record)
-                register.add(record)
+            if intent.today:
+                register.write(transaction, *bill(register, intent.today, config.settlement, config.accounts))
             if any(run.version > 1 for _, run, _ in new):
                 works[0].notes += _both_ways(register)
         transaction.commit()

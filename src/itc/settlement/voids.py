@@ -75,12 +75,9 @@ def _take_back_notices(
 ) -> list[str]:
     register = Register(transaction.preview().journal)
     cancelled = cancellations(register, runs)
-    for record in cancelled:
-        register.add(record)
+    register.write(transaction, *cancelled)
     issued = bill(register, intent.today, settlement, accounts) if intent.today else []
-    transaction.records += [*cancelled, *issued]
-    for record in issued:
-        register.add(record)
+    register.write(transaction, *issued)
     new = [register.notices[notice[0]] for record in issued for notice in record["notices"]]
     notes = [f"{len(cancelled)} payment notices are cancelled. Tell their payers."] * bool(cancelled)
     notes += [f"{len(new)} new notices credit what was paid, or bill again what was netted with it."] * bool(new)
