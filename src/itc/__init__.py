@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from itc.public import estimate, reconcile
     from itc.workspace import Workspace
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = ["Refusal", "Workspace", "__version__", "estimate", "reconcile", "verify_bundle", "what_if_bundle"]
 _HOMES = {"Workspace": "itc.workspace", "verify_bundle": "itc.bundles", "what_if_bundle": "itc.bundles"}
 _HOMES |= {"estimate": "itc.public", "reconcile": "itc.public"}

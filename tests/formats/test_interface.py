@@ -3,12 +3,18 @@
 import hashlib
 from pathlib import Path
 
+import pytest
+
 from interface import interface
 from itc.config_reader.rulebooks import rulebook, rulebook_names
 from itc.releases import kept_releases
 from itc.resources import shipped_config, sql_step
 
 HERE = Path(__file__).parent
+RELEASED_SHA256 = {
+    "0.2.0": "ae2ffa70f830e5cc43ad6da1d04ea0114d8a37e1e5742183eaa7b5145f17bc28",
+    "0.3.0": "066e23848db986ce4e4697096561ad02fa17ce9d629a5a0d02541f02e36e2cbc",
+}
 
 
 def test_nothing_that_was_released_is_gone_or_changed():
@@ -21,12 +27,12 @@ def test_nothing_that_was_released_is_gone_or_changed():
         assert [line for line in released if line not in today] == []
 
 
-def test_the_released_rulebooks_are_never_edited():
-    folder = Path(str(shipped_config(release="0.2.0")))
-    files = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.*"))
-    assert hashlib.sha256(b"".join(name.encode() + (folder / name).read_bytes() for name in files)).hexdigest() == (
-        "ae2ffa70f830e5cc43ad6da1d04ea0114d8a37e1e5742183eaa7b5145f17bc28"
-    )
+@pytest.mark.parametrize("release", kept_releases())
+def test_the_released_rulebooks_are_never_edited(release):
+    folder = Path(str(shipped_config(release=release)))
+    names = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.*"))
+    content = b"".join(name.encode() + (folder / name).read_bytes() for name in names)
+    assert hashlib.sha256(content).hexdigest() == RELEASED_SHA256[release]
 
 
 def test_a_released_revision_keeps_its_steps_and_numbers():
