@@ -12,7 +12,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from itc.aliases import PathLike, Tell, silent
+from itc.aliases import PathLike, Row, Tell, silent
 from itc.display import with_money
 from itc.errors import Refusal, required_reason
 from itc.lake.catalogue import Catalogue
@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from itc.lake.summaries import Ingested
     from itc.ledger.approvals import Standing
     from itc.ledger.runs import Run
+    from itc.payments.statements import Position
     from itc.reconciling.differences import Reconciliation
     from itc.rules.terms import Kind
     from itc.settlement.checking import Validation
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
     from itc.settlement.difference import Difference
     from itc.settlement.issuing import Issued
     from itc.settlement.review import Confirm, Intent
+    from itc.settlement.staleness import OutOfDate, Staleness
     from itc.settlement.voids import Voided
     from itc.site.publishing import Published
     from itc.timetable.attention import Matter
@@ -154,6 +156,15 @@ class Workspace:
         except Refusal:
             return None
 
+    def _staleness(self, lake: Lake) -> Staleness:
+        from itc.settlement.staleness import Staleness
+
+        return Staleness(lake, self._usable_config())
+
+    def out_of_date(self) -> list[OutOfDate]:
+        """The runs that would come out otherwise today, each with what has changed and the command that mends it."""
+        return self._staleness(self.lake()).out_of_date()
+
     def lake(self) -> Lake:
         """The lake as it is now. Later writes do not show in it."""
         return Lake.open(self.lake_path)
@@ -188,7 +199,7 @@ class Workspace:
         uploads = uploads_of(paths, hints)
         with transaction(self.lake_path, dry_run) as writing:
             ingested = take_in(writing, uploads, restate, settlement.timezone, self._membership, self.progress)
-            stale = _committed(writing, dry_run, None)
+            stale = _committed(writing, dry_run, self._usable_config())
         return replace(ingested, version=None if dry_run else ingested.version, out_of_date=stale)
 
     def withdraw(
@@ -345,7 +356,7 @@ class Workspace:
 
         with transaction(self.lake_path, dry_run) as writing:
             config, intent = self._usable_config(), self._intent(dry_run, reason=reason)
-            voided = void(writing, run, cascade, intent, self._settlement(), load_accounts(self._config_path()))
+            voided = void(writing, run, cascade, intent, self._settlement(), load_accounts(self._config_path()), config)
             touched = Register(writing.preview().journal).runs_touched_by(writing.records)
             stale = _committed(writing, dry_run, config)
         voided.notes.extend(self._refresh_documents([] if dry_run else touched))
@@ -378,7 +389,7 @@ class Workspace:
         if not runs or not self.documents_path.is_dir():
             return []
         with inspection(self.lake_path) as lake:
-            written, notes = refresh(lake, runs, self.documents_path)
+            written, notes = refresh(self._staleness(lake), runs, self.documents_path)
         if written and self._usable_config():
             try:
                 self.write_index()
@@ -397,16 +408,19 @@ class Workspace:
             name = book_of(lake).find(run).run
             self.progress(f"Writing the documents of {name}")
             folder = Path(out) if out else self.documents_path / name
+            staleness = self._staleness(lake)
             if party and party != EVERYONE:
-                return publish_party(lake, name, party.upper(), folder if out else folder / PARTIES / party.upper())
-            return publish(lake, name, folder, stamped=not out, parties=bool(party))
+                own_folder = folder if out else folder / PARTIES / party.upper()
+                return publish_party(staleness, name, party.upper(), own_folder)
+            return publish(staleness, name, folder, stamped=not out, parties=bool(party))
 
     def unreported(self) -> list[str]:
         """Runs whose documents are missing, or older than their approvals."""
         from itc.reports.publishing import are_current
 
-        book = book_of(lake := self.lake())
-        return [e.run for e in book.entries if not are_current(lake, book, e.run, self.documents_path / e.run)]
+        staleness = self._staleness(self.lake())
+        runs = [entry.run for entry in staleness.book.entries]
+        return [run for run in runs if not are_current(staleness, run, self.documents_path / run)]
 
     def write_index(self, today: date | None = None, thorough: bool = False) -> Path:
         """Publishes the site in `documents/`, and gives its front page. `thorough` is as for `calendar`."""
@@ -418,21 +432,18 @@ class Workspace:
         """Writes the workspace as a static site. With `party`, it holds no other party's costs."""
         from itc.site.publishing import publish
         from itc.site.survey import Survey
-        from itc.timetable.attention import matters
         from itc.timetable.inbox import FOLDER, last_intake
-        from itc.timetable.steps import years_with_costs
 
         path, config, today = Path(folder), self.config(), today or self.today()
         if path.resolve() == self.path or any(
             path.resolve().is_relative_to(self.path / own) for own in ("config", "data_lake", FOLDER)
         ):
             raise Refusal(f"{path} holds the workspace's own files. Name a folder for the site alone, such as site/.")
-        calendars = {year: self.calendar(year, today, thorough) for year in years_with_costs(config)}
+        calendars = self._calendars(today, thorough)
         now = last_intake(self.path / FOLDER), self.payments.list(today), self.disputes.list()
-        steps = (step for found in calendars.values() for step in found)
-        urgent = list(matters(steps, *now, config.settlement.alerts.days_ahead))
+        urgent = self._matters(calendars, today, *now)
         with inspection(self.lake_path) as lake:
-            survey = Survey(lake, today, config.settlement.synthetic, calendars, urgent, *now)
+            survey = Survey(self._staleness(lake), today, config.settlement.synthetic, calendars, urgent, *now)
             return publish(survey, path, self.documents_path, party and party.upper())
 
     def approve(
@@ -461,6 +472,9 @@ class Workspace:
         word = Word(ACTIONS[action], who, on or self.today(), by, note, reason.strip(), action == "supersede")
         with transaction(self.lake_path, dry_run) as writing:
             standing = record_word(writing, run, word, self.today())
+            staleness = self._staleness(writing.lake)
+            if action in ("agree", "supersede") and (outdated := staleness.of(staleness.book.find(run))):
+                standing.notes.append(f"{outdated} A new version needs its own approvals.")
             if not dry_run:
                 writing.commit()
         standing.notes.extend(self._refresh_documents([] if dry_run else [run]))
@@ -472,22 +486,42 @@ class Workspace:
 
     def calendar(self, year: PeriodLike, today: date | None = None, thorough: bool = True) -> list[Appointment]:
         """The year's steps with their states. If `thorough`, due steps are validated to see what blocks them."""
+        return self._calendars(today or self.today(), thorough, _year(year).year)[_year(year).year]
+
+    def _calendars(self, today: date, thorough: bool, only_year: int | None = None) -> dict[int, list[Appointment]]:
         from itc.timetable.calendar import appointments
         from itc.timetable.progress import Progress
+        from itc.timetable.steps import timetable_years
 
+        progress = Progress(self.lake(), self.config())
+        years = [only_year] if only_year else timetable_years(progress.config, progress.book, today)
         attempt = (lambda step: self.take_step(step, dry_run=True)) if thorough else None
-        return appointments(Progress(self.lake()), self.config(), _year(year).year, today or self.today(), attempt)
+        return {year: appointments(progress, year, today, attempt) for year in years}
 
     def attention(self, today: date | None = None, thorough: bool = True) -> list[Matter]:
-        """What needs a person now: steps, refused files, near deadlines, overdue payments and disputes."""
-        from itc.timetable.attention import matters
+        """What needs a person now: steps, missing costs, refused files, deadlines, overdue payments and disputes."""
         from itc.timetable.inbox import FOLDER, last_intake
-        from itc.timetable.steps import years_with_costs
 
-        config, today = self.config(), today or self.today()
-        steps = (step for year in years_with_costs(config) for step in self.calendar(year, today, thorough))
-        inbox, ahead = last_intake(self.path / FOLDER), config.settlement.alerts.days_ahead
-        return list(matters(steps, inbox, self.payments.list(today), self.disputes.list(), ahead))
+        today = today or self.today()
+        now = last_intake(self.path / FOLDER), self.payments.list(today), self.disputes.list()
+        return self._matters(self._calendars(today, thorough), today, *now)
+
+    def _matters(
+        self,
+        calendars: dict[int, list[Appointment]],
+        today: date,
+        inbox: Intake,
+        payments: Position,
+        disputes: list[Row],
+    ) -> list[Matter]:
+        from itc.timetable.attention import matters
+        from itc.timetable.missing_costs import all_missing_costs
+        from itc.timetable.progress import Progress
+
+        config = self.config()
+        steps = [step for found in calendars.values() for step in found]
+        costs = all_missing_costs(Progress(self.lake(), config), today)
+        return list(matters(steps, costs, inbox, payments, disputes, config.settlement.alerts.days_ahead))
 
     def take_step(self, step: Step, dry_run: bool = False) -> Issued:
         """Makes the run for one step of the timetable, unless it must be held for a person.
@@ -635,9 +669,9 @@ def _committed(writing: Transaction, dry_run: bool, config: Config | None) -> li
     """Commits, unless it is a dry run. Gives the posted runs that are out of date then."""
     stale = []
     if writing.records and writing.lake.journal.records("run"):
-        from itc.settlement.staleness import out_of_date
+        from itc.settlement.staleness import Staleness
 
-        stale = out_of_date(writing.preview(), config)
+        stale = [outdated.run for outdated in Staleness(writing.preview(), config).out_of_date()]
     if not dry_run:
         writing.commit()
     return stale

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from itc.cli.app import DryRun, Year, app, command, group, opened, show
+from itc.cli.data_view import print_out_of_date
 from itc.cli.output import print_table, say, tell
 
 costs = group("Collect each party's costs, with a workbook to fill in.")
@@ -37,7 +38,8 @@ def take(
 ) -> None:
     """Take returned workbooks into the config, and show the changes against last year."""
     taken = opened().cost_forms.take(*paths, replace=replace, dry_run=dry_run)
-    rows = [change.as_row() for change in taken.changes]
+    rows = [change.as_row() | {"suspect": change in taken.doubts} for change in taken.changes]
+    out_of_date = [] if dry_run else opened().out_of_date()
 
     def as_text() -> None:
         titles = {"party": "Party", "year": "Year", "basis": "Basis", "cost": "Cost", "last_year": "Last year"}
@@ -50,9 +52,14 @@ def take(
             say(f"Still awaited, wholly or in part: {', '.join(taken.awaited)}.")
         say("Dry run: the config is unchanged." if dry_run else "The config has these figures.")
         say("\n".join(f"The table as it was: {path}" for path in taken.kept))
+        print_out_of_date(runs)
 
-    show({"changes": rows, "awaited": taken.awaited, "kept": taken.kept, "dry_run": dry_run}, as_text)
-    for change in (change for change in taken.changes if change.is_suspect):
+    runs = [outdated.run for outdated in out_of_date]
+    show(
+        {"changes": rows, "awaited": taken.awaited, "kept": taken.kept, "dry_run": dry_run, "out_of_date": runs},
+        as_text,
+    )
+    for change, reference in taken.doubts.items():
         tell(
-            f"Warning: {change.party}'s {change.cost} is far from last year's. Ask it to check the digits and the unit."
+            f"Warning: {change.party}'s {change.cost} is far from {reference}. Ask it to check the digits and the unit."
         )

@@ -61,7 +61,7 @@ def print_effects(effects: "list[Effect]") -> None:
 
 def print_out_of_date(runs: list[str], always: bool = False) -> None:
     if runs:
-        say(f"Out of date: {', '.join(runs)}. Settle or clear again to post the difference.")
+        say(f"Out of date: {', '.join(runs)}. Run each again. A month or a clearing then posts the difference.")
     elif always:
         say("No posted period is out of date.")
 

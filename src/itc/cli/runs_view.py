@@ -60,7 +60,7 @@ def print_issued(issued: "Issued", lake_path: Path) -> None:
     run = issued.run
     print_run(run)
     shown = {finding.id for finding in issued.suspects}
-    notices = [notice for notice in run.warnings if notice.finding not in shown]
+    notices = [notice for notice in run.warnings if notice.finding not in shown and notice.text not in issued.notes]
     general = [notice for notice in notices if not notice.parties]
     for notice in general[:NOTICES_SHOWN]:
         tell(f"Warning: {notice.text}")

@@ -71,7 +71,8 @@ def clear(year: Year, dry_run: DryRun = False, upgrade: Upgrade = False, reason:
 
     issued, book = opened(not yes).clear(year, dry_run, upgrade, reason), opened().book()
     _show(issued)
-    unsettled = [str(month) for month in Period.parse(year).months if not book.latest("provisional", month)]
+    months = opened().config().months_with_members(Period.parse(year).year)
+    unsettled = [str(month) for month in months if not book.latest("provisional", month)]
     if unsettled and issued.run.version == 1:
         tell(f"Note: the clearing also covers the months that were never settled: {', '.join(unsettled)}.")
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from difflib import get_close_matches
 from functools import cache, cached_property, lru_cache
@@ -15,9 +15,11 @@ from itc.config_reader.expectations import EXPECTATIONS, read_expectations
 from itc.config_reader.rulebooks import rulebook
 from itc.config_reader.settlement import DEFAULT_RULEBOOK, Settlement
 from itc.config_reader.settlement_file import read_settlement
+from itc.config_reader.unread_files import unread_files
 from itc.errors import Faults, Refusal
 from itc.parsing.containers import is_clutter, read_bytes
 from itc.parsing.records import Layout, Record, read_records
+from itc.periods import Period
 from itc.resources import shipped_config
 
 SETTLEMENT = "settlement.yaml"
@@ -55,6 +57,23 @@ class Config:
         rows = {party.party: party for party in sorted(self.parties, key=years_away, reverse=True)}
         return [rows[code] for code in sorted(rows)]
 
+    def months_with_members(self, year: int) -> list[Period]:
+        """List the months of a year in which some party is a member."""
+        months = []
+        for month in Period.of(year).months:
+            if any(party.is_member_between(month.first_day, month.last_day) for party in self.parties):
+                months.append(month)
+        return months
+
+    def first_day_with_members(self, year: int) -> date:
+        """Find the day whose members a forecast takes: 1 January, unless the first party joins later in the year."""
+        whole_year = Period.of(year)
+        first_days = []
+        for party in self.parties:
+            if party.is_member_between(whole_year.first_day, whole_year.last_day):
+                first_days.append(max(party.first_day or date.min, whole_year.first_day))
+        return min(first_days, default=whole_year.first_day)
+
     def cost_of(self, year: int, basis: str, party: str) -> tables.Cost | None:
         return self._costs.get((year, basis, party))
 
@@ -79,7 +98,10 @@ def load_config(folder: Path) -> Config:
         EXPECTATIONS,
         *(f"{table}{suffix}" for table in (*TABLES, "accounts") for suffix in (".csv", ".xlsx")),
     ]
-    return parse_config({name: read_bytes(folder / name) for name in names if (folder / name).exists()})
+    config = parse_config({name: read_bytes(folder / name) for name in names if (folder / name).exists()})
+    if unread := unread_files(folder, names):
+        return replace(config, notes=[*config.notes, *unread])
+    return config
 
 
 def load_settlement(folder: Path) -> Settlement:
@@ -112,7 +134,7 @@ def _parse(contents: tuple[tuple[str, bytes], ...]) -> Config:
     files, faults, settlement = dict(contents), Faults(), Settlement()
     notes = [] if SETTLEMENT in files else [_NO_SETTLEMENT]
     with faults.collecting():
-        settlement = read_settlement(files.get(SETTLEMENT, b""))
+        settlement = read_settlement(files.get(SETTLEMENT, b""), notes)
 
     def rows(table: str, layout: Layout, build: Callable[[Record], Built]) -> list[Built]:
         names = [name for name in files if name.startswith(f"{table}.")]

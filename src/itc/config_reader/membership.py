@@ -29,17 +29,20 @@ class Membership:
     tenures: tuple[Tenure, ...]
 
     @classmethod
-    def of(cls, config: Config, period: Period, as_on_new_year: int | None = None) -> "Membership":
-        """For a forecast, the members of 1 January count throughout the reference months."""
+    def of(cls, config: Config, period: Period, forecast_year: int | None = None) -> "Membership":
+        """Work out who is a member in a period.
+
+        For a forecast, the period is its reference months, and the members of the year's first day count throughout.
+        """
         hours = period.hours(config.timezone)
 
         def member_hours(party: Party) -> range:
-            own = party.hours(config.timezone)
-            if as_on_new_year is None:
-                return overlap(own, hours) or range(0)
-            return hours if Period.of(as_on_new_year).hours(config.timezone).start in own else range(0)
+            if forecast_year is None:
+                return overlap(party.hours(config.timezone), hours) or range(0)
+            first_day = config.first_day_with_members(forecast_year)
+            return hours if party.is_member_between(first_day, first_day) else range(0)
 
-        parties = config.parties_in(as_on_new_year or period.year)
+        parties = config.parties_in(forecast_year or period.year)
         return cls(hours, tuple(Tenure(p.party, _whole_countries(p.areas), member_hours(p)) for p in parties))
 
     @cached_property

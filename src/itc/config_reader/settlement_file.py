@@ -31,7 +31,8 @@ FILE = "config/settlement.yaml"
 MOST_KEYS = 1000
 
 
-def read_settlement(data: bytes) -> Settlement:
+def read_settlement(data: bytes, notes: list[str] | None = None) -> Settlement:
+    """Read and check the file. `notes` receives the warnings about it."""
     check_size(data, FILE)
     try:
         root = yaml.compose(as_utf8(data, FILE)[0].decode(), Loader=yaml.SafeLoader)
@@ -41,7 +42,7 @@ def read_settlement(data: bytes) -> Settlement:
             f"{FILE}, line {mark.line + 1 if mark else 1}: {getattr(error, 'problem', 'this is not YAML')}. "
             "Write `key: value`, and indent with spaces."
         ) from None
-    reader = _Reader()
+    reader = _Reader([] if notes is None else notes)
     values = reader.mapping(
         root,
         {
@@ -127,7 +128,8 @@ def _one_of(choices: tuple[str, ...], text: str) -> str:
 
 
 class _Reader:
-    def __init__(self) -> None:
+    def __init__(self, notes: list[str]) -> None:
+        self.notes = notes
         self.faults = Faults()
         self.last_rulebook = DEFAULT_RULEBOOK
 
@@ -184,9 +186,13 @@ class _Reader:
         policies = {}
         for key, _, value in self.entries(node):
             with self.faults.collecting():
-                policies[_scalar(_border, key)] = _scalar(
-                    partial(checked_option, "gaps", preferred=self.last_rulebook), value
-                )
+                border = _scalar(_border, key)
+                if border in policies:
+                    fault = (
+                        f"{'-'.join(border)} stands twice under gaps_by_border, and only this line counts. Keep one."
+                    )
+                    self.notes.append(str(_at(key, fault)))
+                policies[border] = _scalar(partial(checked_option, "gaps", preferred=self.last_rulebook), value)
         return policies
 
     def hold(self, node: yaml.Node) -> Hold | None:

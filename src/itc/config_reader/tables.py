@@ -68,6 +68,10 @@ class Party(DatedRow):
     cost_group: str
     areas: tuple[str, ...]
 
+    def is_member_between(self, first_day: date, last_day: date) -> bool:
+        """Whether it is a member on any of these days."""
+        return (self.first_day or date.min) <= last_day and first_day <= (self.last_day or date.max)
+
 
 @dataclass(frozen=True)
 class Border(DatedRow):

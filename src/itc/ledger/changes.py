@@ -28,13 +28,17 @@ def party_changes(old: Run, new: Run) -> list[dict[str, Any]]:
     return rows
 
 
-def causes(old: Run, new: Run) -> list[Cause]:
-    """Each input that differs: rules, members, costs, assets, balances, and totals of the hourly data."""
-    before, after = dict(_inputs(old)), dict(_inputs(new))
+def causes(old: Run, new: Run, shown_to: str | None = None) -> list[Cause]:
+    """Each input that differs: rules, members, costs, assets, balances, and totals of the hourly data.
+
+    With `shown_to`, only those that this party may see: its own, and those of everyone or of its fund.
+    """
+    before = dict(_inputs(old, shown_to))
+    after = dict(_inputs(new, shown_to))
     found = [
         Cause(*key, before.get(key, "none"), after.get(key, "none"))
         for key in dict.fromkeys([*before, *after])
-        if before.get(key) != after.get(key)
+        if before.get(key) != after.get(key) and (shown_to is None or key[1] in ("", shown_to))
     ]
     if old.data_sha256 != new.data_sha256:
         found.append(Cause("hash of the hourly data", "", old.data_sha256[:12], new.data_sha256[:12]))
@@ -45,7 +49,7 @@ def _text(value: object) -> str:
     return f"{value:,f}" if isinstance(value, Decimal) else str(value)
 
 
-def _inputs(run: Run) -> Iterator[tuple[tuple[str, str], str]]:
+def _inputs(run: Run, shown_to: str | None) -> Iterator[tuple[tuple[str, str], str]]:
     terms = run.terms
     general = {
         "rulebook": terms.rulebook,
@@ -57,7 +61,9 @@ def _inputs(run: Run) -> Iterator[tuple[tuple[str, str], str]]:
     general |= {f"option {name}": value for name, value in terms.options.items()} | terms.parameters
     general |= {f"non-market share of {row.area_a}-{row.area_b}": row.share for row in terms.non_market}
     general |= {f"non-market share of {row.area_b}-{row.area_a}": row.back_share for row in terms.non_market}
-    general |= {f"{name} rate of fund {s}": r for s, rates in (terms.rates or {}).items() for name, r in rates.items()}
+    for scheme, rates in (terms.rates or {}).items():
+        if shown_to is None or scheme in {fund.scheme for fund in run.funds_of(shown_to)}:
+            general |= {f"{name} rate of fund {scheme}": rate for name, rate in rates.items()}
     yield from (((name, ""), _text(value)) for name, value in general.items() if value is not None)
     for member in terms.members:
         facts = {"membership": f"{member.member_hours:,} h in fund {member.scheme}", "areas": " ".join(member.areas)}

@@ -79,6 +79,11 @@ class Run(Frozen):
     def names(self) -> Names:
         return {account.party: (account.name, account.member_state) for account in self.accounts}
 
+    def funds_of(self, party: str) -> list[Fund]:
+        """The funds in which a party has an account. It may see no other, whose totals can be one member's claim."""
+        schemes = {account.scheme for account in self.accounts if account.party == party}
+        return [fund for fund in self.funds if fund.scheme in schemes]
+
     @property
     def parties(self) -> list[dict[str, Any]]:
         """One row for each party. A party that changed scheme has two accounts, which are added."""

@@ -11,7 +11,6 @@ from itc.config_reader.accounts import FUND
 from itc.config_reader.config import SETTLEMENT
 from itc.config_reader.settlement_file import read_settlement
 from itc.lake.journal import raw_path
-from itc.lake.store import Lake
 from itc.ledger.approvals import Standing
 from itc.ledger.book import Entry
 from itc.ledger.runs import Notice, Run
@@ -22,7 +21,8 @@ from itc.payments.register import Register
 from itc.payments.statements import notice_row
 from itc.reports.workings import Workings
 from itc.settlement.approving import standing_of
-from itc.settlement.records import acceptances, book_of, load_run
+from itc.settlement.records import acceptances, load_run
+from itc.settlement.staleness import OutOfDate, Staleness
 
 PAYMENT_COLUMNS = ("run", "party", "name", "member_state", "scheme", "direction", "amount_eur", "pay_by")
 _TITLES = {"forecast": "Forecast for", "provisional": "Provisional statement for", "final": "Final calculation for"}
@@ -42,11 +42,13 @@ class Dossier:
     accepted: dict[str, str]  # why each accepted finding is right
     notices: list[Row]
     disputes: list[Row]
+    out_of_date: OutOfDate | None
     with_pictures: bool = True
 
     @classmethod
-    def of(cls, lake: Lake, name: str) -> "Dossier":
-        whole = book_of(lake)
+    def of(cls, staleness: Staleness, name: str) -> "Dossier":
+        lake = staleness.lake
+        whole = staleness.book
         entry = whole.find(name)
         run, before = load_run(lake, entry.run), whole.before(entry.run)
         replaced = before.latest(run.kind, run.period)
@@ -70,6 +72,7 @@ class Dossier:
             {finding: record["reason"] for finding, record in acceptances(lake).items()},
             [notice_row(notice) for notice in notices],
             disputes(lake.journal, entry.run),
+            staleness.of(entry),
         )
 
     def said(self, notice: Notice) -> str:
@@ -88,6 +91,15 @@ class Dossier:
         """What a reader must know first, if the run no longer states what is owed."""
         if self.void:
             return f"VOID since {self.void.recorded_at[:10]}: {self.void.reason}. Nothing here is to be paid or agreed."
+        if self.out_of_date and self.run.kind == "forecast":
+            return (
+                f"OUT OF DATE. {self.out_of_date.cause}. A new forecast should replace it before its rate is charged."
+            )
+        if self.out_of_date:
+            return (
+                f"OUT OF DATE. {self.out_of_date.cause}. A later run would post only the difference, so the payments "
+                "here still count."
+            )
         if not self.replaced_by:
             return ""
         difference = " That one posts only the difference, so the payments here still count." * (

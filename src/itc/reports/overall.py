@@ -1,7 +1,7 @@
 """The overall part of a document."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from textwrap import shorten
 
@@ -15,6 +15,7 @@ from itc.pages.wording import fixed, long_date, long_period, trimmed
 from itc.reports import charts
 from itc.reports.dossier import Dossier
 from itc.reports.payment_pages import dispute_list, notice_list
+from itc.rules.results import Fund
 
 CAUSES_SHOWN, WARNINGS_SHOWN, CAVEATS_SHOWN = 40, 3, 4
 _WHO = {"party": "Party", "name": "Name"}
@@ -125,21 +126,22 @@ def caveats(dossier: Dossier) -> list[str]:
     return texts + [f"Data and warnings has {rest} more."] * bool(texts and rest)
 
 
-def fund_table(dossier: Dossier) -> Block | None:
-    run, book = dossier.run, dossier.workings.book
+def fund_table(dossier: Dossier, funds: Sequence[Fund]) -> Block | None:
+    """Set the totals and rates of these funds side by side."""
+    book = dossier.workings.book
     lines = {"claims_eur": "Claims", "perimeter_eur": "less perimeter fees", "carried_in_eur": "less carried in"}
     lines |= {"to_raise_eur": "To raise", "contribution_eur": "Contributions", "balance_eur": "Balance"}
     lines |= {"cash_eur": "Cash of the fund once all is paid"}
-    fund_rows = [[label, *(fixed(getattr(fund, name)) for fund in run.funds)] for name, label in lines.items()]
+    fund_rows = [[label, *(fixed(getattr(fund, name)) for fund in funds)] for name, label in lines.items()]
     for charge in book.charges:
-        if any(charge.name in fund.rates for fund in run.funds):
-            rates = (trimmed(fund.rates.get(charge.name, 0), 9) for fund in run.funds)
+        if any(charge.name in fund.rates for fund in funds):
+            rates = (trimmed(fund.rates.get(charge.name, 0), 9) for fund in funds)
             fund_rows.append([f"{charge.label}: rate", *rates])
-    for name, value in run.funds[0].proposals.items():
+    for name, value in funds[0].proposals.items():
         fund_rows.append(
             [f"Proposed {book.parameters[name].label.lower()}, {book.parameters[name].unit}", trimmed(value, 9)]
         )
-    return table(["EUR", *(f"Fund {fund.scheme}" for fund in run.funds)], fund_rows, "w" + "r" * len(run.funds))
+    return table(["EUR", *(f"Fund {fund.scheme}" for fund in funds)], fund_rows, "w" + "r" * len(funds))
 
 
 def _summary(dossier: Dossier, rows: list[Row]) -> Block:
@@ -152,7 +154,7 @@ def _summary(dossier: Dossier, rows: list[Row]) -> Block:
         paragraph("Netted physical flows stand in for schedules.")
         if run.terms.options.get("schedules") == "physical"
         else None,
-        fund_table(dossier),
+        fund_table(dossier, run.funds),
         picture(
             charts.net_positions({row["party"]: row["net_eur"] for row in rows}) if dossier.with_pictures else None,
             "Net amount for the whole period by party. Above the line a party receives, below it pays.",

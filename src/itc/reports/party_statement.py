@@ -28,7 +28,7 @@ def statement_sections(dossier: Dossier, party: str) -> list[Block]:
             *own_notices(dossier, party),
         ),
         section("How it comes about", *calculation_blocks(dossier, party)),
-        section("Totals of the fund", fund_table(dossier)),
+        section("Totals of the fund", fund_table(dossier, dossier.run.funds_of(party))),
         rules_section(dossier),
     ]
 

@@ -10,22 +10,31 @@ from itc.lake.disk import write_atomically
 from itc.lake.journal import Record
 from itc.lake.store import Lake
 from itc.ledger.approvals import RECORDS
-from itc.ledger.book import Book
-from itc.settlement.records import acceptances, book_of, load_run, run_folder
+from itc.ledger.book import Entry
+from itc.settlement.records import acceptances, load_run, run_folder
+from itc.settlement.staleness import Staleness
 
 _STAMP = ".stamp.json"
 PARTIES, EVERYONE = "parties", "all"
 
 
-def document_state(lake: Lake, book: Book, run: str, *release: str) -> str:
+def document_state(staleness: Staleness, run: str, *release: str) -> str:
     """All that the documents depend on. An upgrade issues nothing anew, but format 1 put its release in here too."""
+    lake = staleness.lake
+    book = staleness.book
+    entry = book.find(run)
     approvals = [record for record in lake.journal.records(*RECORDS) if record["run"] == run]
-    fate = book.voids.get(run) or book.replacement_of(book.find(run))
+    fate = book.voids.get(run) or book.replacement_of(entry)
     # Documents of format 1 did not say that they were replaced.
     later = [fate.record] if fate and (lake.journal.entries[fate.journal_entry - 1].format > 1 or not release) else []
     if accepted := acceptances(lake):
         later += [accepted[notice.finding] for notice in load_run(lake, run).warnings if notice.finding in accepted]
     later += _payment_records(lake, run)
+    if outdated := staleness.of(entry):
+        later.append({"out_of_date": outdated.cause})
+    if len(entry.rates) > 1:
+        # Release 0.3.0 showed a party the totals of every fund, so those documents are written again.
+        later.append({"funds_shown": "own"})
     return json_digest([*release, lake.journal.files[f"{run_folder(run)}/run.json"], approvals, *later])
 
 
@@ -36,18 +45,18 @@ def _payment_records(lake: Lake, run: str) -> list[Record]:
     return [*issues, *cancelled, *(r for r in lake.journal.records("dispute", "dispute_outcome") if r["run"] == run)]
 
 
-def are_current(lake: Lake, book: Book, run: str, folder: Path) -> bool:
+def are_current(staleness: Staleness, run: str, folder: Path) -> bool:
     try:
         stamp = json.loads((folder / _STAMP).read_bytes())
         intact = all(file_digest(folder / name) == sha256 for name, sha256 in stamp["files"].items())
         return intact and any(
-            stamp["state"] == document_state(lake, book, run, *release) for release in ([], ["0.2.0"], ["0.1.0"])
+            stamp["state"] == document_state(staleness, run, *release) for release in ([], ["0.2.0"], ["0.1.0"])
         )
     except (OSError, ValueError, KeyError, TypeError):
         return False
 
 
-def render(lake: Lake, run: str, parties: bool = False) -> dict[str, bytes]:
+def render(staleness: Staleness, run: str, parties: bool = False) -> dict[str, bytes]:
     from itc.ledger.runs import PARTY_COLUMNS
     from itc.pages.typesetting import as_html, as_pdf, content
     from itc.payments.statements import NOTICE_COLUMNS, by_payer
@@ -58,13 +67,14 @@ def render(lake: Lake, run: str, parties: bool = False) -> dict[str, bytes]:
     from itc.reports.workbook import as_workbook
     from itc.spreadsheets import csv_file
 
-    dossier = Dossier.of(lake, run)
+    dossier = Dossier.of(staleness, run)
     stored, standing = dossier.run, dossier.standing
     footer = f"{run} · {stored.terms.rulebook} · input hash {stored.input_sha256[:16]}"
     sections = [*overall_sections(dossier), *party_sections(dossier)]
     document = content(dossier.title, sections, dossier.status, footer, stored.synthetic, dossier.fate)
     approvals = standing.summary() | {"status": dossier.status, "void": bool(dossier.void)}
     approvals["warnings"] = [dossier.said(notice) for notice in stored.warnings]
+    approvals["out_of_date"] = dossier.out_of_date and dossier.out_of_date.cause
     approvals["replaced_by"] = dossier.replaced_by and dossier.replaced_by.run
     approvals |= {"notices": dossier.notices, "disputes": dossier.disputes}
     matrix = by_payer(row for row in dossier.notices if not row["note"].startswith("Cancelled"))
@@ -83,42 +93,53 @@ def render(lake: Lake, run: str, parties: bool = False) -> dict[str, bytes]:
         others[f"{run}-payer-by-payee.csv"] = csv_file(
             ({"payer": p, **row} for p, row in matrix.items()), ["payer", *payees]
         )
-    for party, own in render_parties(lake, dossier, stored.names).items() if parties else ():
+    for party, own in render_parties(staleness.lake, dossier, stored.names).items() if parties else ():
         others |= {f"{PARTIES}/{party}/{name}": data for name, data in own.items()}
     return {f"{run}.pdf": pdf.result()} | others
 
 
-def publish_party(lake: Lake, run: str, party: str, folder: Path) -> list[Path]:
+def publish_party(staleness: Staleness, run: str, party: str, folder: Path) -> list[Path]:
     from itc.reports.dossier import Dossier
     from itc.reports.party_statement import render_parties
 
-    files = render_parties(lake, Dossier.of(lake, run), [party])[party]
+    files = render_parties(staleness.lake, Dossier.of(staleness, run), [party])[party]
     for name, data in files.items():
         write_atomically(folder / name, data)
     return [folder / name for name in files]
 
 
-def publish(lake: Lake, run: str, folder: Path, stamped: bool, parties: bool = False) -> list[Path]:
+def publish(staleness: Staleness, run: str, folder: Path, stamped: bool, parties: bool = False) -> list[Path]:
     """Each file appears whole or not at all. The stamp comes last, so an interrupted set is written again."""
-    files = render(lake, run, parties or (folder / PARTIES).is_dir())
+    files = render(staleness, run, parties or (folder / PARTIES).is_dir())
     for name, data in files.items():
         write_atomically(folder / name, data)
     if stamped:
         stamp = {
-            "state": document_state(lake, book_of(lake), run),
+            "state": document_state(staleness, run),
             "files": {name: digest(data) for name, data in files.items()},
         }
         write_atomically(folder / _STAMP, json_bytes(stamp))
     return [folder / name for name in files]
 
 
-def refresh(lake: Lake, runs: Sequence[str], documents: Path) -> tuple[list[str], list[str]]:
+def refresh(staleness: Staleness, runs: Sequence[str], documents: Path) -> tuple[list[str], list[str]]:
     """Writes the documents of these runs' periods again where they are out of date. Gives those runs, and notes."""
-    book, written, notes = book_of(lake), [], []
-    for run in dict.fromkeys(e.run for entry in map(book.find, runs) for e in book.versions(entry.kind, entry.period)):
-        if (documents / run).is_dir() and not are_current(lake, book, run, documents / run):
+    book = staleness.book
+    concerned: list[Entry] = []
+    for entry in map(book.find, runs):
+        concerned += book.versions(entry.kind, entry.period)
+        if entry.kind == "final":
+            # Next year's forecast rests on its balance.
+            concerned += book.versions("forecast", entry.year + 1)
+        if entry.kind != "forecast":
+            # A posting overtakes the year's forecast, and a void can bring it back.
+            concerned += book.versions("forecast", entry.year)
+    written = []
+    notes = []
+    for run in dict.fromkeys(entry.run for entry in concerned):
+        if (documents / run).is_dir() and not are_current(staleness, run, documents / run):
             try:
-                publish(lake, run, documents / run, stamped=True)
+                publish(staleness, run, documents / run, stamped=True)
                 written.append(run)
             except OSError as error:
                 notes.append(f"The documents of {run} are out of date ({error.strerror}). Run `itc report {run}`.")

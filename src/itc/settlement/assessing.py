@@ -17,13 +17,23 @@ NETTING_SHARE = Decimal("0.05")
 
 @exactly
 def assessed(
-    lake: Lake, config: Config, found: list[Finding], terms: Terms | None, outcome: Outcome | None
+    lake: Lake,
+    config: Config,
+    found: list[Finding],
+    terms: Terms | None,
+    outcome: Outcome | None,
+    lake_at_the_run: Lake | None = None,
 ) -> list[Finding]:
-    """Blocking ones first, then suspects, each largest first."""
+    """Add the findings about costs, and size and sort all: blocking ones first, then suspects, each largest first.
+
+    For a stored run, the costs are compared with `lake_at_the_run`, and the acceptances are still today's.
+    """
     accepted, rate = acceptances(lake), _eur_per_mwh(outcome)
     claims = {account.party: abs(account.claim_eur) for account in outcome.accounts} if outcome else {}
     findings, odd_loads = [], {finding.subject for finding in found if finding.claim_share is not None}
-    for finding in [*found, *(cost_findings(config, terms, outcome, odd_loads) if terms else ())]:
+    if terms:
+        found = [*found, *cost_findings(lake_at_the_run or lake, config, terms, outcome, odd_loads)]
+    for finding in found:
         update: dict[str, object] = {}
         if outcome and finding.claim_share is not None:
             update["stake_eur"] = _rough(

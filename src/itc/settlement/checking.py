@@ -17,6 +17,7 @@ from itc.settlement.computing import Inputs, cost_source_warnings, netting_of, v
 from itc.settlement.departures import config_warnings
 from itc.settlement.job import Job
 from itc.settlement.preparation import terms_of
+from itc.settlement.rate_fixing import stale_rate_warning
 from itc.settlement.records import acceptances, book_of
 from itc.settlement.reference import reference_months
 from itc.validation.findings import Cause, Finding, causes_of, finding_id
@@ -53,12 +54,14 @@ def check_period(lake: Lake, job: Job) -> Validation:
         with suppress(*{Refusal for finding in validated.findings if finding.severity == "blocking"}):
             outcome = (inputs := Inputs(job.rules.book, terms, validated, [])).calculate()
             netting = netting_of(job, inputs, outcome)
-    notices = config_warnings(job.config, job.rules.book, job.period.year, job.parties)
+    notices = config_warnings(job, validated)
     notices += cost_source_warnings(job, terms) if terms else []
+    stale_rate = stale_rate_warning(lake, job, book, terms) if terms else None
     of_config = [
         Finding(severity=severity, check="config", subject=subject, message=text, id=finding_id(job.period, text))  # type: ignore[arg-type]
         for severity, subject, texts in (
             ("blocking", "config", faults.found),
+            ("warning", "forecast", [stale_rate] if stale_rate else []),
             ("warning", "grid", list(dict.fromkeys(notes))),
             ("warning", "config", [notice.text for notice in notices]),
         )

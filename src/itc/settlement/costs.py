@@ -54,12 +54,26 @@ def member_assets(
     elif not party.cost_group:
         faults.add(f"{party.place}: {book.name} needs the cost_group of {party.party}. Write low or high.")
         return []
+    return _priced(rows, book, party.cost_group, faults)
+
+
+def asset_lines(config: Config, year: int, basis: str, party: str) -> list[AssetLine]:
+    """List a party's assets of any year, to compare with. Their faults are left to that year's runs."""
+    rows = config.assets_of(year, basis, party)
+    if not rows:
+        return []
+    cost_groups = {row.party: row.cost_group for row in config.parties_in(year)}
+    # The costs that the rulebook fixes, and that may be left empty, are the same in both groups.
+    return _priced(rows, config.settlement.rules(year).book, cost_groups.get(party) or "low", Faults())
+
+
+def _priced(rows: list[Asset], book: Rulebook, cost_group: str, faults: Faults) -> list[AssetLine]:
     lines = [
         AssetLine(
             party=row.party,
             asset=row.asset,
             quantity=row.quantity,
-            unit_cost_eur=_unit_cost(row, book, party.cost_group, faults),
+            unit_cost_eur=_unit_cost(row, book, cost_group, faults),
             merchant=row.merchant,
         )
         for row in rows

@@ -5,19 +5,28 @@ from datetime import date
 
 from itc.areas import area
 from itc.config_reader.config import Config
-from itc.config_reader.rulebooks import Rulebook, rulebook
+from itc.config_reader.rulebooks import Rulebook
 from itc.config_reader.tables import Party
 from itc.ledger.runs import Notice
 from itc.periods import Period
+from itc.settlement.job import Job
+from itc.settlement.unmatched_names import unmatched_names
+from itc.validation.validating import Validated
 
 
-def config_warnings(config: Config, book: Rulebook, year: int, members: list[Party]) -> list[Notice]:
+def config_warnings(job: Job, validated: Validated) -> list[Notice]:
+    """Collect all warnings about the config of a run."""
+    config = job.config
+    book = job.rules.book
+    year = job.period.year
+    members = job.parties
+    borders = [(row["area_a"], row["area_b"]) for row in validated.small.get("borders", [])]
     texts = [
         *config.notes,
         *_departures(book, year, members),
-        *_strays(config, year),
-        *_idle_options(config, book, year),
+        *unmatched_names(job, borders),
         *_stand_ins(config, book, year),
+        *_late_start(job),
     ]
     young = {
         area(code) for party in members for code in party.areas if (area(code).since or date.min) > date(year, 1, 1)
@@ -61,18 +70,18 @@ def _stand_ins(config: Config, book: Rulebook, year: int) -> Iterator[str]:
         yield f"{rows[0].place}: {book.name} takes yearly costs only, so rows with a month are not used."
 
 
-def _strays(config: Config, year: int) -> Iterator[str]:
-    known = {party.party for party in config.parties}
-    rows = [row for row in (*config.costs, *config.assets) if row.year == year and row.party not in known]
-    for party, row in {row.party: row for row in reversed(rows)}.items():
-        yield f"{row.place}: {party} is not in parties.csv, so its rows are not used."
-
-
-def _idle_options(config: Config, book: Rulebook, year: int) -> Iterator[str]:
-    settlement = config.settlement
-    in_use = {settlement.rulebook, *(override.rulebook for override in settlement.years.values() if override.rulebook)}
-    idle = {key for key in settlement.options if not any(key in rulebook(name).options for name in in_use)}
-    if year in settlement.years:
-        idle |= settlement.years[year].options.keys() - book.options.keys()
-    for key in sorted(idle):
-        yield f"The option {key} does not belong to {book.name}, and has no effect."
+def _late_start(job: Job) -> Iterator[str]:
+    """Say what a start in mid-year means for amounts that stand for a whole year or month."""
+    first_day = job.config.first_day_with_members(job.period.year)
+    if first_day <= job.period.first_day:
+        return
+    if job.kind == "forecast":
+        yield (
+            f"No party is a member before {first_day}, so the forecast takes the members of that day. Its amounts "
+            "are those of a whole year, and its rates are charged from that day on."
+        )
+    elif job.rules.book.shared and job.rules.options.get("clearing") != "months":
+        yield (
+            f"No party is a member before {first_day}, but {job.rules.book.name} shares out the fund of the whole of "
+            f"{job.period}. Under the option `clearing: months`, a clearing leaves out the months without members."
+        )

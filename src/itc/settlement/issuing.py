@@ -12,7 +12,7 @@ from itc.errors import Faults, Refusal
 from itc.lake.store import Lake, Transaction
 from itc.ledger import order
 from itc.ledger.book import Book, Entry
-from itc.ledger.runs import Names, Run
+from itc.ledger.runs import Names, Notice, Run
 from itc.payments.billing import WORTH_NETTING_EUR, bill, offsetting
 from itc.payments.register import Register
 from itc.periods import Period
@@ -21,8 +21,10 @@ from itc.settlement import review, upgrades
 from itc.settlement.assessing import assessed
 from itc.settlement.computing import Inputs, compute, inputs_of, netting_of, validated_for
 from itc.settlement.job import Job
+from itc.settlement.rate_fixing import notes_on_next_forecasts, stale_rate_warning
 from itc.settlement.records import book_of, load_run, store_run
 from itc.settlement.review import Intent
+from itc.settlement.staleness import Staleness
 from itc.validation.findings import Finding, in_short
 
 
@@ -60,6 +62,7 @@ class _Work:
     entry: Entry | None = None
     suspects: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    stale_rate: str | None = None  # why it should not fix the year's rate yet
 
     def issued(self, dry_run: bool, later: Sequence["_Work"] = ()) -> Issued:
         assert self.run
@@ -85,6 +88,10 @@ def issue(transaction: Transaction, job: Job, intent: Intent) -> Issued:
         if work.inputs:
             _enter(lake, work, book, work.inputs.calculate())
     _post(transaction, book, works, intent)
+    # The scheduler revises the forecast as its next step.
+    if job.kind == "final" and not intent.unattended:
+        cleared_years = [work.job.period.year for work in works if work.entry]
+        works[0].notes += notes_on_next_forecasts(Staleness(lake, job.config, book), cleared_years)
     return works[0].issued(intent.dry_run, works[1:])
 
 
@@ -148,6 +155,9 @@ def _enter(lake: Lake, work: _Work, book: Book, outcome: Outcome) -> None:
     # It is said with a year's first posting and with its clearing, not with every month.
     if job.kind == "final" or (job.kind == "provisional" and not book.posted_in(job.period.year)):
         findings += netting_of(job, inputs, outcome)
+    work.stale_rate = stale_rate_warning(lake, job, book, inputs.terms)
+    if work.stale_rate:
+        inputs = replace(inputs, warnings=[Notice(check="stale_rate", text=work.stale_rate), *inputs.warnings])
     work.suspects = [finding for finding in findings if finding.suspect]
     work.run, work.entry = compute(job, inputs, outcome, book, _former_names(lake, job, book), findings)
     book.append(work.entry)
@@ -171,6 +181,8 @@ def _post(transaction: Transaction, book: Book, works: list[_Work], intent: Inte
         if config.settlement.controls == "strict" and run.kind == "provisional":
             review.check_letter(lake, before, run)
         own = list(review.concerns(lake, before, run, config.settlement))
+        if work.stale_rate:
+            own.insert(0, review.Concern(work.stale_rate, holds=config.settlement.hold is not None, is_grave=True))
         errors = [finding for finding in work.suspects if finding.holds and config.settlement.hold]
         if intent.unattended and (errors or any(concern.holds for concern in own)):
             raise review.hold(lake, new[0][1], run, before.latest(run.kind, run.period), own, errors)

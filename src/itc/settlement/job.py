@@ -13,6 +13,7 @@ from itc.config_reader.settlement import Override, Rules
 from itc.config_reader.tables import LOSS_PRICE, MONTHLY_COSTS, Party
 from itc.errors import Refusal
 from itc.hourly.scope import Scope
+from itc.ledger.dependencies import Dependency, rests_on
 from itc.periods import Period, overlap
 from itc.rules.terms import Kind, MonthlyCost
 from itc.validation.checks import Judging
@@ -46,6 +47,10 @@ class Job:
     def parties(self) -> list[Party]:
         by_code = {party.party: party for party in self.config.parties_in(self.period.year)}
         return [by_code[member.party] for member in self.membership.members]
+
+    @property
+    def rests_on(self) -> set[Dependency]:
+        return rests_on(self.kind, self.rules.options["recovery"])
 
     @property
     def basis(self) -> str:

@@ -10,6 +10,7 @@ from itc.errors import Faults, Refusal
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake
 from itc.ledger.book import Book
+from itc.ledger.dependencies import Dependency
 from itc.ledger.order import forecast_in_force
 from itc.money import ZERO
 from itc.periods import Period
@@ -46,7 +47,7 @@ def terms_of(lake: Lake, job: Job, book: Book, notes: list[str] | None = None) -
         ]
     parameters = _parameters(job, faults)
     forecast = None
-    if job.rules.options["recovery"] == "carry_over" and job.kind != "forecast":
+    if Dependency.RATE in job.rests_on:
         # Rules that are only being tried have no forecast. Their rates then come from the period itself.
         with suppress(Refusal) if job.instead else faults.collecting():
             forecast = forecast_in_force(book, year, rulebook.name)
@@ -151,10 +152,12 @@ def _parameters(job: Job, faults: Faults) -> dict[str, Decimal | None]:
 
 
 def _carried_in(job: Job, book: Book) -> list[Carried]:
-    """A month stands alone. Under a rulebook with one fund, the schemes' balances come together."""
+    """Under a rulebook with one fund, the schemes' balances come together."""
+    if Dependency.BALANCE not in job.rests_on:
+        return []
     carried: dict[tuple[str, str], Decimal] = {}
     schemes = {party.party: party.scheme for party in job.parties}
-    for (party, scheme), eur in book.carried_out_of(job.period.year - 1).items() if job.kind != "provisional" else []:
+    for (party, scheme), eur in book.carried_out_of(job.period.year - 1).items():
         if job.rules.book.balances_follow_parties and scheme not in schemes.values():
             scheme = schemes.get(party, scheme)
         key = party, scheme if job.rules.book.funds == "by_scheme" else ONE_FUND

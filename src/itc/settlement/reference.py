@@ -21,11 +21,13 @@ def reference_months(catalogue: Catalogue, config: Config, year: int, chosen: Pe
         what, known = "grid snapshots", [month for period in standing_series(catalogue.lake) for month in period.months]
     spans = [Period(last.first - 11, last.first) for last in sorted(set(known))]
     whole = [span for span in spans if set(span.months) <= set(known)]
-    if earlier := [span for span in whole if span.last // 12 < year]:
+    first_day = config.first_day_with_members(year)
+    if earlier := [span for span in whole if span.last_day < first_day]:
         return earlier[-1]
     mend = f", or name later ones: `itc forecast {year} --reference {whole[0]}`" if whole else ""
     has = f" Its whole months run from {min(known)} to {max(known)}." if known else ""
-    raise Refusal(f"The lake has no twelve whole months of {what} in a row before {year}.{has} Ingest them{mend}.")
+    start = year if first_day == Period.of(year).first_day else first_day
+    raise Refusal(f"The lake has no twelve whole months of {what} in a row before {start}.{has} Ingest them{mend}.")
 
 
 def whole_months(catalogue: Catalogue, timezone: str) -> list[Period]:

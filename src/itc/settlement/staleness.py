@@ -1,10 +1,12 @@
-"""Which posted periods no longer fit the lake or the config."""
+"""Which runs no longer fit what they rest on: the readings, the config, or last year's balance."""
 
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 
 from itc import __version__
 from itc.config_reader.config import Config
-from itc.digests import json_digest
+from itc.digests import digest, json_digest
 from itc.errors import Damage, Refusal
 from itc.hourly.precedence import WEEK_H
 from itc.hourly.scope import Scope
@@ -13,43 +15,185 @@ from itc.lake.disk import write_atomically
 from itc.lake.sealed import sealed, unsealed
 from itc.lake.store import Lake
 from itc.ledger.book import Book, Entry
+from itc.ledger.dependencies import Dependency, balance_has_changed, overtaken_by, runs_in_force
+from itc.ledger.runs import Run
 from itc.periods import Period, overlap
 from itc.releases import is_earlier
+from itc.rules.terms import Terms
 from itc.settlement.job import Job
 from itc.settlement.preparation import terms_of
 from itc.settlement.records import book_of, job_at, load_run
-from itc.settlement.upgrades import under_its_revision
+from itc.settlement.upgrades import COMMANDS, under_its_revision
+
+_SHAPE_THE_HOURS = ("settlement.yaml", "borders.csv", "borders.xlsx", "parties.csv", "parties.xlsx")
 
 
-def out_of_date(lake: Lake, config: Config | None) -> list[str]:
-    """Without a config, only the readings are looked at."""
-    book = book_of(lake)
-    return [
-        entry.run
-        for entry in book.current
-        if changed_months(lake, entry) or (config and has_other_terms(lake, book, entry, config))
-    ]
+@dataclass(frozen=True)
+class OutOfDate:
+    """A run that would come out otherwise today, and why."""
+
+    run: str
+    kind: str
+    period: str
+    reference: str  # the months whose readings it used
+    changed: tuple[Dependency, ...]
+    months: tuple[str, ...] = ()  # those whose hourly series have changed
+
+    @property
+    def cause(self) -> str:
+        """What has changed, as a sentence without its full stop."""
+        period = Period.parse(self.period)
+        subjects = {
+            Dependency.READINGS: f"readings of {', '.join(self.months)}",
+            Dependency.CONFIG: "costs, parties or rules",
+            Dependency.BALANCE: f"balances carried over from {period.year - 1}",
+        }
+        changed = " and ".join(subjects[dependency] for dependency in self.changed)
+        return f"{changed[0].upper()}{changed[1:]} have changed since {self.run}"
+
+    @property
+    def command(self) -> str:
+        """The command that makes the run again."""
+        command = f"itc {COMMANDS[self.kind]} {self.period}"
+        # By itself, a forecast takes only months before its year.
+        if self.kind == "forecast" and Period.parse(self.reference).last >= Period.parse(self.period).first:
+            return f"{command} --reference {self.reference}"
+        return command
+
+    def __str__(self) -> str:
+        if self.kind == "forecast":
+            return f"{self.cause}, so it is out of date. Run `{self.command}` before the year's first month is settled."
+        return f"{self.cause}: see `{self.command} --dry-run`."
 
 
-def changed_months(lake: Lake, entry: Entry) -> list[str]:
-    """The months of a run whose hourly series would be different today. Both sides are built by this release."""
-    then, now = Catalogue(lake.until(entry.journal_entry)), Catalogue(lake)
-    later, period = now.versions[len(then.versions) :], Period.parse(entry.period)
-    spans = [range(p["first_hour"], p["end_hour"]) for v in later for p in (*v["parts"], *v.get("restated", ()))]
-    spans += [Period.parse(month).hours("UTC") for version in later for _, month in version.get("partitions", ())]
+class Staleness:
+    """Sets the runs of a lake against what they rest on. Without a config, only the lake is looked at."""
 
-    def touched(hours: range, margin_h: int) -> bool:
-        return any(overlap(span, range(hours.start - margin_h, hours.stop + margin_h)) for span in spans)
+    def __init__(self, lake: Lake, config: Config | None, book: Book | None = None) -> None:
+        self.lake = lake
+        self.config = config
+        self.book = book or book_of(lake)
+        self._changes: dict[str, OutOfDate | None] = {}
 
-    if not touched(period.hours("UTC"), WEEK_H + 24):
-        return []
-    # An estimate also rests on the hours around it.
-    run = load_run(lake, entry.run)
-    if not run.validation or not touched(period.hours(run.terms.timezone), WEEK_H * bool(run.estimated_share)):
-        return []
-    scope = job_at(lake, entry).scope
-    was, is_now = _monthly_hashes(then, scope), _monthly_hashes(now, scope)
-    return [month for month in was if was[month] != is_now[month]]
+    def out_of_date(self) -> list[OutOfDate]:
+        """List the runs that should be made again."""
+        found = [self.changes_since(entry) for entry in self._in_force.values()]
+        return [outdated for outdated in found if outdated]
+
+    def of(self, entry: Entry) -> OutOfDate | None:
+        """Say why this run should be made again. One that was replaced, voided or overtaken never should."""
+        return self.changes_since(entry) if entry.run in self._in_force else None
+
+    def changes_since(self, entry: Entry) -> OutOfDate | None:
+        """Say which of a run's inputs have changed, whether or not the run can still be made again."""
+        if entry.run not in self._changes:
+            self._changes[entry.run] = self._compare(entry)
+        return self._changes[entry.run]
+
+    def fixed_rate_note(self, forecast: Entry) -> str | None:
+        """Explain a rate that stays in force though its forecast would come out otherwise today."""
+        if forecast.recovery != "carry_over":
+            return None
+        fixed_by = overtaken_by(self.book, forecast)
+        outdated = self.changes_since(forecast) if fixed_by else None
+        if not (fixed_by and outdated):
+            return None
+        return (
+            f"{outdated.cause}, but {fixed_by.run} has fixed its rate. The clearing of {forecast.year} carries the "
+            f"difference over. To charge another rate instead, begin with `itc void {forecast.run} --cascade`."
+        )
+
+    @cached_property
+    def _in_force(self) -> dict[str, Entry]:
+        return {entry.run: entry for entry in runs_in_force(self.book)}
+
+    def _compare(self, entry: Entry) -> OutOfDate | None:
+        run = load_run(self.lake, entry.run)
+        job_today, terms_today = self._today(entry, run)
+        has_other_config = terms_today is not None and self._terms_differ(entry, run, terms_today)
+        if job_today and not has_other_config:
+            has_other_config = self._config_changes_the_hours(entry, run, job_today)
+        months = self._changed_months(entry, run)
+        changed = []
+        if months:
+            changed.append(Dependency.READINGS)
+        if has_other_config:
+            changed.append(Dependency.CONFIG)
+        if balance_has_changed(self.book, entry):
+            changed.append(Dependency.BALANCE)
+        if not changed:
+            return None
+        return OutOfDate(entry.run, entry.kind, entry.period, entry.reference, tuple(changed), tuple(months))
+
+    def _today(self, entry: Entry, run: Run) -> tuple[Job, Terms] | tuple[None, None]:
+        """Prepare the run from today's config. A config that cannot be used for it says nothing."""
+        if self.config is None:
+            return None, None
+        job = Job(self.config, entry.kind, Period.parse(entry.period), Period.parse(entry.reference))
+        try:
+            job = under_its_revision(job, run)
+            return job, terms_of(self.lake, job, self.book)
+        except Damage:
+            raise
+        except Refusal:
+            return None, None
+
+    def _terms_differ(self, entry: Entry, run: Run, terms_today: Terms) -> bool:
+        if _without_balance(terms_today) == _without_balance(run.terms):
+            return False
+        if not is_earlier(run.product_version):
+            return True
+        # This release may read the same config otherwise. That alone puts no run out of date.
+        then = self.lake.until(entry.journal_entry)
+        try:
+            terms_then = terms_of(then, under_its_revision(job_at(then, entry), run), self.book.before(entry.run))
+        except Damage:
+            raise
+        except Refusal:
+            return False
+        return _without_balance(terms_today) != _without_balance(terms_then)
+
+    def _config_changes_the_hours(self, entry: Entry, run: Run, job_today: Job) -> bool:
+        """Whether other borders, or another way with gaps, turn the same readings into other hourly series."""
+        hashes_today = {name: digest(data) for name, data in job_today.config.files.items()}
+        if not run.validation or all(hashes_today.get(name) == entry.config.get(name) for name in _SHAPE_THE_HOURS):
+            return False
+        scope_then = job_at(self.lake, entry).scope
+        if scope_then == job_today.scope:
+            return False
+        then = Catalogue(self.lake.until(entry.journal_entry))
+        return _monthly_hashes(then, scope_then) != _monthly_hashes(then, job_today.scope)
+
+    def _changed_months(self, entry: Entry, run: Run) -> list[str]:
+        """List the months whose hourly series would be different today. Both sides are built by this release."""
+        if not run.validation:
+            return []
+        then = Catalogue(self.lake.until(entry.journal_entry))
+        now = Catalogue(self.lake)
+        hours = Period.parse(entry.reference).hours(run.terms.timezone)
+        if run.estimated_share:
+            # An estimate also rests on the hours around it.
+            hours = range(hours.start - WEEK_H, hours.stop + WEEK_H)
+        if not any(overlap(span, hours) for span in _hours_written_since(then, now)):
+            return []
+        scope = job_at(self.lake, entry).scope
+        hashes_then = _monthly_hashes(then, scope)
+        hashes_now = _monthly_hashes(now, scope)
+        return [month for month in hashes_then if hashes_then[month] != hashes_now[month]]
+
+
+def _without_balance(terms: Terms) -> Terms:
+    return terms.model_copy(update={"carried_in": []})
+
+
+def _hours_written_since(then: Catalogue, now: Catalogue) -> list[range]:
+    spans = []
+    for version in now.versions[len(then.versions) :]:
+        for part in (*version["parts"], *version.get("restated", ())):
+            spans.append(range(part["first_hour"], part["end_hour"]))
+        for _, month in version.get("partitions", ()):
+            spans.append(Period.parse(month).hours("UTC"))
+    return spans
 
 
 def _monthly_hashes(catalogue: Catalogue, scope: Scope) -> dict[str, str]:
@@ -64,18 +208,3 @@ def _monthly_hashes(catalogue: Catalogue, scope: Scope) -> dict[str, str]:
         with suppress(OSError):
             write_atomically(path, sealed(key, "hashes", hashes))
     return hashes
-
-
-def has_other_terms(lake: Lake, book: Book, entry: Entry, config: Config) -> bool:
-    """Whether its costs, parties, options or balances are others now. A config that cannot be used says nothing."""
-    run, period = load_run(lake, entry.run), Period.parse(entry.period)
-    try:
-        terms = terms_of(lake, under_its_revision(Job(config, entry.kind, period, period), run), book)
-        if terms == run.terms or not is_earlier(run.product_version):
-            return terms != run.terms
-        then = lake.until(entry.journal_entry)
-        return terms != terms_of(then, under_its_revision(job_at(then, entry), run), book.before(entry.run))
-    except Damage:
-        raise
-    except Refusal:
-        return False

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from itc.aliases import Row
 from itc.config_reader.accounts import BankAccount
+from itc.config_reader.config import Config
 from itc.config_reader.settlement import Settlement
 from itc.errors import Refusal, required_reason
 from itc.lake.store import Transaction
@@ -13,8 +14,10 @@ from itc.ledger.voiding import followers, reversal
 from itc.payments.billing import bill, cancellations
 from itc.payments.register import Register
 from itc.payments.statements import fresh_starts
+from itc.settlement.rate_fixing import notes_on_next_forecasts
 from itc.settlement.records import book_of, load_run
 from itc.settlement.review import Intent, get_consent, reopening
+from itc.settlement.staleness import Staleness
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ def void(
     intent: Intent,
     settlement: Settlement,
     accounts: list[BankAccount],
+    config: Config | None,
 ) -> Voided:
     lake, book, reason = transaction.lake, book_of(transaction.lake), required_reason(intent.reason)
     entry = book.find(name)
@@ -61,6 +65,8 @@ def void(
     notes += _take_back_notices(transaction, [each.run for each in voided], intent, settlement, accounts)
     for year in sorted(set(book.cleared_years) - set(after.cleared_years)):
         notes.append(f"The months of {year} are open again.")
+    voided_years = sorted({each.year for each in voided if each.kind == "final"})
+    notes += notes_on_next_forecasts(Staleness(lake, config, after), voided_years)
     return Voided(
         [each.run for each in voided],
         posting_rows(Book(reversals)),

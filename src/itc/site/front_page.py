@@ -16,6 +16,7 @@ from itc.site.tiles import tile_map
 
 MATTERS_SHOWN = 4
 _FIRST = (
+    "missing costs",
     "blocked",
     "held",
     "refused",

@@ -71,7 +71,7 @@ def _findings(survey: Survey, entry: Entry) -> list[Finding]:
     run, then = survey.run(entry), survey.lake.until(entry.journal_entry)
     job = replace(job_at(then, entry), is_remade=False)  # with the suspects, as it was judged then
     outcome = Outcome.model_validate({name: getattr(run, name) for name in Outcome.model_fields} | {"warnings": []})
-    found = assessed(survey.lake, job.config, validated_for(then, job)[0].findings, run.terms, outcome)
+    found = assessed(survey.lake, job.config, validated_for(then, job)[0].findings, run.terms, outcome, then)
     if not survey.party:
         return found
     # A stake comes from the costs of all who are concerned, and a comparison from those of the others.

@@ -48,7 +48,7 @@ def publish(survey: Survey, path: Path, documents: Path, party: str | None) -> P
     for entry in survey.entries:
         copied = _documents(survey, entry, documents)
         versions = [other.run for other in survey.book.versions(entry.kind, entry.period)]
-        state = [common, document_state(survey.lake, survey.book, entry.run), versions, [*survey.names(entry.year)]]
+        state = [common, document_state(survey.staleness, entry.run), versions, [*survey.names(entry.year)]]
         folder.keep(entry.run, json_digest([*state, copied]), partial(_run, survey, entry, copied))
         if not in_place:
             folder.keep(f"documents of {entry.run}", "", partial(_copies, documents, copied))
@@ -74,7 +74,7 @@ def _assets() -> Files:
 
 def _documents(survey: Survey, entry: Entry, documents: Path) -> list[str]:
     """Those that are written and still say what is so."""
-    if not are_current(survey.lake, survey.book, entry.run, documents / entry.run):
+    if not are_current(survey.staleness, entry.run, documents / entry.run):
         return []
     own = documents / entry.run / PARTIES / survey.party if survey.party else documents / entry.run
     return sorted(path.relative_to(documents).as_posix() for path in own.glob(f"{entry.run}*") if path.is_file())

@@ -39,7 +39,7 @@ def _own_changes(survey: Survey, entry: Entry) -> list[Block]:
     old, new = survey.dossier(entry).replaced, survey.run(entry)
     if not old:
         return []
-    own = [cause for cause in causes(old, new) if cause.party in ("", survey.party)][:CAUSES_SHOWN]
+    own = causes(old, new, shown_to=survey.party)[:CAUSES_SHOWN]
     titles = {"party": "Party", "net_before_eur": "Net before", "net_after_eur": "Net now", "net_eur": "Change"}
     return [
         section(

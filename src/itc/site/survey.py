@@ -10,7 +10,8 @@ from itc.ledger.book import Book, Entry
 from itc.ledger.runs import Run
 from itc.payments.statements import Position
 from itc.reports.dossier import Dossier
-from itc.settlement.records import book_of, load_run
+from itc.settlement.records import load_run
+from itc.settlement.staleness import Staleness
 from itc.timetable.attention import Matter
 from itc.timetable.calendar import Appointment
 from itc.timetable.inbox import Intake
@@ -18,7 +19,7 @@ from itc.timetable.inbox import Intake
 
 @dataclass
 class Survey:
-    lake: Lake
+    staleness: Staleness
     today: date
     synthetic: bool
     calendars: dict[int, list[Appointment]]
@@ -40,11 +41,17 @@ class Survey:
         steps = {step.step for found in calendars.values() for step in found}
         matters = [m if m.subject in own else m._replace(detail="") for m in self.matters if m.subject in own | steps]
         payments = replace(self.payments, items=items, cancelled=[], unknown=[])
-        return Survey(self.lake, self.today, self.synthetic, calendars, matters, Intake(), payments, disputes, party)
+        return Survey(
+            self.staleness, self.today, self.synthetic, calendars, matters, Intake(), payments, disputes, party
+        )
 
-    @cached_property
+    @property
+    def lake(self) -> Lake:
+        return self.staleness.lake
+
+    @property
     def book(self) -> Book:
-        return book_of(self.lake)
+        return self.staleness.book
 
     def run(self, entry: Entry) -> Run:
         if entry.run not in self._runs:
@@ -58,7 +65,7 @@ class Survey:
 
     def dossier(self, entry: Entry) -> Dossier:
         if entry.run not in self._dossiers:
-            self._dossiers[entry.run] = replace(Dossier.of(self.lake, entry.run), with_pictures=False)
+            self._dossiers[entry.run] = replace(Dossier.of(self.staleness, entry.run), with_pictures=False)
         return self._dossiers[entry.run]
 
     def shows(self, party: str) -> bool:

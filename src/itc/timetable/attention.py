@@ -8,6 +8,7 @@ from itc.aliases import Row
 from itc.payments.statements import Position
 from itc.timetable.calendar import Appointment
 from itc.timetable.inbox import Intake
+from itc.timetable.missing_costs import MissingCosts
 
 
 class Matter(NamedTuple):
@@ -18,11 +19,18 @@ class Matter(NamedTuple):
 
 
 def matters(
-    steps: Iterable[Appointment], inbox: Intake, payments: Position, disputes: Iterable[Row], days_ahead: int
+    steps: Iterable[Appointment],
+    costs: Iterable[MissingCosts],
+    inbox: Intake,
+    payments: Position,
+    disputes: Iterable[Row],
+    days_ahead: int,
 ) -> Iterator[Matter]:
     def is_near(day: date) -> bool:
         return 0 <= (day - payments.today).days <= days_ahead
 
+    for missing in costs:
+        yield Matter("missing costs", f"{missing.basis} costs of {missing.year}", str(missing))
     for step in {step.step: step for step in steps}.values():
         if step.state in ("blocked", "held", "late", "out of date", "awaiting approval"):
             yield Matter(step.state, step.step, f"The {step.step} is {step.state}.", step.detail)

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 
-from itc.config_reader.config import Config
 from itc.errors import Busy, Damage, Refusal
 from itc.ledger.book import Entry
 from itc.settlement.approving import standing_of
 from itc.settlement.records import load_run
 from itc.settlement.review import Held
+from itc.timetable.missing_costs import missing_costs
 from itc.timetable.progress import Progress
-from itc.timetable.steps import REVISION, Step, depends_on, steps_of, years_with_costs
+from itc.timetable.steps import REVISION, Step, depends_on, steps_of, timetable_years
 
 
 @dataclass(frozen=True)
@@ -24,25 +24,31 @@ class Appointment:
 
 
 def appointments(
-    progress: Progress, config: Config, year: int, today: date, try_step: Callable[[Step], object] | None
+    progress: Progress, year: int, today: date, try_step: Callable[[Step], object] | None
 ) -> list[Appointment]:
-    """`try_step` raises a refusal if a step could not be taken now. Without it, only the order of steps is judged."""
-    every = steps_of(config, sorted({*years_with_costs(config), year}))
-    pending = [step for step in every if not progress.run_of(step) and not progress.closed_by(step)]
+    """List a year's steps with their states.
+
+    `try_step` raises a refusal if a step could not be taken now. Without it, only the order of steps and the
+    presence of costs are judged.
+    """
+    config = progress.config
+    years = sorted({*timetable_years(config, progress.book, today), year})
+    steps = steps_of(config, progress.book, years)
+    pending = [step for step in steps if not progress.run_of(step) and not progress.closed_by(step)]
     found = []
-    for step in every:
-        if step.period.year == year or (step.kind, step.period.year) == (REVISION, year + 1):
-            entry = progress.run_of(step)
-            if change := progress.changes_since(step, config):
-                found.append(Appointment(str(step), step.due, "out of date", entry.run if entry else None, change))
-            elif entry:
-                found.append(_done(progress, step, entry))
-            elif closing := progress.closed_by(step):
-                found.append(Appointment(str(step), step.due, "closed", None, f"overtaken by {closing.run}"))
-            else:
-                found.append(
-                    _pending(step, [other for other in pending if depends_on(step, other, config)], today, try_step)
-                )
+    for step in steps:
+        if step.period.year != year and (step.kind, step.period.year) != (REVISION, year + 1):
+            continue
+        entry = progress.run_of(step)
+        if outdated := progress.out_of_date(step):
+            found.append(Appointment(str(step), step.due, "out of date", entry.run if entry else None, str(outdated)))
+        elif entry:
+            found.append(_done(progress, step, entry))
+        elif closing := progress.closed_by(step):
+            found.append(Appointment(str(step), step.due, "closed", None, f"overtaken by {closing.run}"))
+        else:
+            waits_for = [other for other in pending if depends_on(step, other, config)]
+            found.append(_pending(progress, step, waits_for, today, try_step))
     return found
 
 
@@ -51,17 +57,24 @@ def _done(progress: Progress, step: Step, entry: Entry) -> Appointment:
         return Appointment(str(step), step.due, "done", entry.run)
     standing = standing_of(progress.lake, load_run(progress.lake, entry.run))
     notes = [*standing.missing_texts, *(f"{word.who} objected: {word.reason}" for word in standing.objections)]
+    if entry.kind == "forecast" and (fixed_rate := progress.staleness.fixed_rate_note(entry)):
+        notes.append(fixed_rate)
     return Appointment(
         str(step), step.due, "awaiting approval" if standing.missing else "done", entry.run, ". ".join(notes)
     )
 
 
-def _pending(step: Step, waits_for: list[Step], today: date, try_step: Callable[[Step], object] | None) -> Appointment:
+def _pending(
+    progress: Progress, step: Step, waits_for: list[Step], today: date, try_step: Callable[[Step], object] | None
+) -> Appointment:
+    missing = missing_costs(progress, step, today)
     if today < step.due:
-        return Appointment(str(step), step.due, "upcoming")
+        return Appointment(str(step), step.due, "upcoming", None, str(missing or ""))
     if waits_for:
         more = f" and {len(waits_for) - 1} more" if waits_for[1:] else ""
         return Appointment(str(step), step.due, "blocked", None, f"waits for {waits_for[0]}{more}")
+    if missing:
+        return Appointment(str(step), step.due, "blocked", None, str(missing))
     try:
         if try_step:
             try_step(step)

@@ -13,7 +13,7 @@ from itc.settlement.issuing import Issued
 from itc.settlement.review import Held
 from itc.timetable.inbox import Intake
 from itc.timetable.progress import Progress
-from itc.timetable.steps import CLEARING, Step, depends_on, steps_of, years_with_costs
+from itc.timetable.steps import MONTH, Step, depends_on, steps_of, timetable_years
 
 
 @dataclass
@@ -60,29 +60,47 @@ class CatchUp:
 def take_due_steps(
     config: Config, today: date, open_lake: Callable[[], Lake], take: Callable[[Step], list[str]], outcome: CatchUp
 ) -> None:
-    """`take` makes a step's run and returns the names of the runs that are new."""
+    """Take each step that is due and not done. `take` makes its run, and returns the names of the new runs."""
     stuck: list[Step] = []
-    progress = Progress(open_lake())
-    for step in (step for step in steps_of(config, years_with_costs(config)) if step.due <= today):
-        entry = progress.run_of(step)
-        if step.kind == CLEARING and (change := progress.changes_since(step, config)):
-            outcome.notes.append(f"{change}.")
+    seen: set[Step] = set()
+    progress = Progress(open_lake(), config)
+    steps = _due_steps(progress, today)
+    while step := next((step for step in steps if step not in seen), None):
+        seen.add(step)
         # An open month is settled again; that posts nothing unless its inputs changed.
-        if progress.closed_by(step) or (entry and not progress.is_open_month(step)):
+        if progress.closed_by(step) or (progress.run_of(step) and not progress.is_open_month(step)):
             continue
         if cause := next((other for other in stuck if depends_on(step, other, config)), None):
             outcome.held_back[str(step)] = str(cause)
             stuck.append(step)
             continue
-        try:
-            outcome.runs += take(step)
-        except (Busy, Damage):
-            raise
-        except Held as held:
-            outcome.held[str(step)] = list(held.faults)
-            outcome.differences |= {str(step): held.difference} if held.difference else {}
+        if not _try_step(step, take, outcome):
             stuck.append(step)
-        except Refusal as refusal:
-            outcome.blocked[str(step)] = list(refusal.faults)
-            stuck.append(step)
-        progress = Progress(open_lake())
+        progress = Progress(open_lake(), config)
+        # The first posting puts the years after it on the timetable.
+        steps = _due_steps(progress, today)
+    # Only a person makes a clearing or a forecast again, since each needs new approvals.
+    outdated = [progress.out_of_date(step) for step in steps if step.kind != MONTH]
+    outcome.notes += dict.fromkeys(str(each) for each in outdated if each)
+
+
+def _due_steps(progress: Progress, today: date) -> list[Step]:
+    years = timetable_years(progress.config, progress.book, today)
+    return [step for step in steps_of(progress.config, progress.book, years) if step.due <= today]
+
+
+def _try_step(step: Step, take: Callable[[Step], list[str]], outcome: CatchUp) -> bool:
+    """Take one step, and note in `outcome` how that went. False if it is held or blocked."""
+    try:
+        outcome.runs += take(step)
+    except (Busy, Damage):
+        raise
+    except Held as held:
+        outcome.held[str(step)] = list(held.faults)
+        if held.difference:
+            outcome.differences[str(step)] = held.difference
+        return False
+    except Refusal as refusal:
+        outcome.blocked[str(step)] = list(refusal.faults)
+        return False
+    return True

@@ -1,14 +1,18 @@
-"""The steps of the timetable, with their dates and what each depends on."""
+"""The steps of the timetable, with their dates and what each waits for."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 from itc.config_reader.config import Config
-from itc.periods import Period
+from itc.ledger.book import Book
+from itc.ledger.dependencies import Dependency, rests_on
+from itc.periods import LAST_YEAR, Period
 from itc.rules.terms import Kind
 
 FORECAST, MONTH, CLEARING, REVISION = "forecast", "month", "clearing", "revised forecast"
 _ORDER = (MONTH, FORECAST, CLEARING, REVISION)
+# Costs must be collected from every party, so a year is announced this long before its forecast is due.
+NOTICE_FOR_COSTS = timedelta(days=90)
 
 
 @dataclass(frozen=True)
@@ -36,36 +40,56 @@ class Step:
         return "provisional" if self.kind == MONTH else "final" if self.kind == CLEARING else "forecast"
 
 
-def years_with_costs(config: Config) -> list[int]:
-    return sorted({row.year for row in (*config.costs, *config.monthly_costs, *config.assets)})
+def timetable_years(config: Config, book: Book, today: date) -> list[int]:
+    """List the years with costs, and each year with members from the first that was settled until today."""
+    years = {row.year for row in (*config.costs, *config.monthly_costs, *config.assets)}
+    settled = [entry.year for entry in book.standing if entry.kind != "forecast"]
+    if settled:
+        for year in range(min(settled), min(today.year + 1, LAST_YEAR) + 1):
+            if _forecast_day(config, year) - NOTICE_FOR_COSTS <= today:
+                years.add(year)
+    in_use = [year for year in sorted(years) if config.months_with_members(year) or book.posted_in(year)]
+    # If no year has members, the steps stay, so that they are blocked and say why.
+    return in_use or sorted(years)
 
 
-def steps_of(config: Config, years: list[int]) -> list[Step]:
-    """In the order in which they are taken."""
-    days, with_costs = config.settlement.timetable, years_with_costs(config)
-
-    def day(month: Period, number: int) -> date:
-        return month.first_day.replace(day=min(number, month.last_day.day))
-
+def steps_of(config: Config, book: Book, years: list[int]) -> list[Step]:
+    """List the steps of these years, in the order in which they are taken."""
+    days = config.settlement.timetable
     steps = []
     for year in years:
-        whole = Period.of(year)
-        november, january = whole.months[10].shifted(-12), whole.months[0]
-        steps.append(Step(FORECAST, whole, day(november, days.forecast_day)))
-        if year - 1 in with_costs:
-            steps.append(Step(REVISION, whole, day(january, days.clearing_day)))
-        steps += [Step(MONTH, month, day(month.shifted(1), days.month_day)) for month in whole.months]
-        steps.append(Step(CLEARING, whole, day(january.shifted(12), days.clearing_day)))
+        whole_year = Period.of(year)
+        january = whole_year.months[0]
+        months = config.months_with_members(year) or whole_year.months
+        steps.append(Step(FORECAST, whole_year, _forecast_day(config, year)))
+        if year - 1 in years and january in months:
+            steps.append(Step(REVISION, whole_year, _day_in(january, days.clearing_day)))
+        for month in whole_year.months:
+            # A month that was posted stays a step, so that it is blocked until it is voided.
+            if month in months or book.latest("provisional", month):
+                steps.append(Step(MONTH, month, _day_in(month.shifted(1), days.month_day)))
+        steps.append(Step(CLEARING, whole_year, _day_in(january.shifted(12), days.clearing_day)))
     return sorted(steps, key=lambda step: (step.due, _ORDER.index(step.kind)))
 
 
+def _forecast_day(config: Config, year: int) -> date:
+    """A forecast is due two months before the year's first month: in November, unless it starts in mid-year."""
+    first_month = (config.months_with_members(year) or Period.of(year).months)[0]
+    return _day_in(first_month.shifted(-2), config.settlement.timetable.forecast_day)
+
+
+def _day_in(month: Period, number: int) -> date:
+    return month.first_day.replace(day=min(number, month.last_day.day))
+
+
 def depends_on(step: Step, other: Step, config: Config) -> bool:
-    year, other_year = step.period.year, other.period.year
+    """Whether `step` must wait for `other`."""
+    year = step.period.year
+    needs = rests_on(step.run_kind, config.settlement.rules(year).options["recovery"])
     if other.kind == CLEARING:
-        return other_year == year - 1 and step.kind in (REVISION, CLEARING)
+        # November's forecast cannot know the balance. The revised one takes it in.
+        return other.period.year == year - 1 and Dependency.BALANCE in needs and step.kind != FORECAST
     if other.kind == MONTH:
         # A clearing closes the months for good.
-        return other_year == year and step.kind == CLEARING
-    # The first posting fixes the rate, so it waits for the forecast that includes the carry-over.
-    at_its_rate = config.settlement.rules(year).options["recovery"] == "carry_over"
-    return other_year == year and at_its_rate and step.kind in (MONTH, CLEARING)
+        return other.period.year == year and step.kind == CLEARING
+    return other.period.year == year and Dependency.RATE in needs

@@ -24,7 +24,8 @@ from itc.parsing.records import Layout, Record, read_records, records_under
 from itc.parsing.text import as_utf8
 from itc.periods import Period
 from itc.readers.base import Hints
-from itc.settlement.cost_checks import SUSPECT_FACTOR
+from itc.settlement.cost_figures import configured_figures
+from itc.settlement.cost_references import SUSPECT_FACTOR, references_in_config
 from itc.spreadsheets import csv_text
 
 EARLIER = "earlier"
@@ -59,6 +60,7 @@ class Taken:
     changes: list[Change]
     awaited: list[str]  # members that still lack a figure
     kept: list[Path] = field(default_factory=list)  # the tables as they were
+    doubts: dict[Change, str] = field(default_factory=dict)  # figures that look like slips, and what each is far from
 
 
 def take_forms(folder: Path, paths: Sequence[Path], replace: bool, dry_run: bool) -> Taken:
@@ -87,9 +89,28 @@ def take_forms(folder: Path, paths: Sequence[Path], replace: bool, dry_run: bool
         if _lacks_a_cost((year, basis, tenure.party), after)
     }
     is_new = any(change.before != change.new for change in changes)
-    return Taken(
-        changes, sorted(awaited), _written(folder, dict(config.files), files) if is_new and not dry_run else []
-    )
+    doubts = _doubts(changes, after)
+    kept = _written(folder, dict(config.files), files) if is_new and not dry_run else []
+    return Taken(changes, sorted(awaited), kept, doubts)
+
+
+def _doubts(changes: list[Change], config: Config) -> dict[Change, str]:
+    """Judge the figures as a run would, as far as the config alone allows."""
+    doubts = {change: "last year's" for change in changes if change.is_suspect}
+    by_label = {(change.year, change.basis, change.party, change.cost): change for change in changes}
+    for year, basis, party in dict.fromkeys((change.year, change.basis, change.party) for change in changes):
+        for figure in configured_figures(config, year, basis, party):
+            month = Period.parse(figure.month).first_day.month if figure.month else 0
+            change = by_label.get((year, basis, party, _label(figure.cost, month)))
+            references = references_in_config(config, year, basis, figure)
+            sources = [reference.source for reference in references if reference.doubt_about(figure)]
+            if change and sources:
+                doubts.setdefault(change, " and ".join(sources))
+    return doubts
+
+
+def _label(cost: str, month: int) -> str:
+    return f"{cost} in month {month}" if month else cost
 
 
 def _lacks_a_cost(key: Key, config: Config) -> bool:
@@ -164,12 +185,7 @@ def _plain(record: Record, layout: Layout) -> Row:
 
 def _figures(key: Key, config: Config) -> dict[str, Decimal]:
     rows = [row for row in (*config.costs, *config.monthly_costs) if row.key == key]
-    found = {
-        name + f" in month {row.month}" * bool(row.month): value
-        for row in rows
-        for name, value in row.values.items()
-        if value is not None
-    }
+    found = {_label(name, row.month): value for row in rows for name, value in row.values.items() if value is not None}
     if lines := config.assets_of(*key):
         for asset in dict.fromkeys(line.asset + " (merchant)" * line.merchant for line in lines):
             found[asset] = sum((x.quantity for x in lines if x.asset + " (merchant)" * x.merchant == asset), Decimal(0))

@@ -1,0 +1,55 @@
+"""What each kind of run rests on. Commands, the scheduler, the calendar and the documents all go by this."""
+
+from enum import StrEnum
+
+from itc.ledger.book import Book, Entry
+from itc.ledger.order import rate_fixed_by
+
+
+class Dependency(StrEnum):
+    """Something that a run's amounts follow from."""
+
+    READINGS = "readings"  # of its period, or of a forecast's reference months
+    CONFIG = "config"  # costs, parties, borders and rules
+    BALANCE = "balance"  # what last year's clearing carried out
+    RATE = "rate"  # the year's forecast
+
+
+_RESTS_ON = {
+    "forecast": {Dependency.READINGS, Dependency.CONFIG, Dependency.BALANCE},
+    "provisional": {Dependency.READINGS, Dependency.CONFIG, Dependency.RATE},
+    "final": {Dependency.READINGS, Dependency.CONFIG, Dependency.BALANCE, Dependency.RATE},
+}
+
+
+def rests_on(kind: str, recovery: str | None) -> set[Dependency]:
+    """Say what a kind of run depends on. A forecast's rate is only charged under carry-over."""
+    if recovery == "carry_over":
+        return set(_RESTS_ON[kind])
+    return _RESTS_ON[kind] - {Dependency.RATE}
+
+
+def balance_has_changed(book: Book, entry: Entry) -> bool:
+    """Whether last year carries out another balance than the one that this run took in."""
+    if Dependency.BALANCE not in rests_on(entry.kind, entry.recovery):
+        return False
+    last_year = entry.year - 1
+    return book.before(entry.run).carried_out_of(last_year) != book.carried_out_of(last_year)
+
+
+def overtaken_by(book: Book, forecast: Entry) -> Entry | None:
+    """Find the posting after which a forecast is history. Under carry-over, it is the one that fixed the rate."""
+    if forecast.recovery == "carry_over":
+        return rate_fixed_by(book, forecast.year, forecast.rulebook)
+    return next(iter(book.posted_in(forecast.year)), None)
+
+
+def runs_in_force(book: Book) -> list[Entry]:
+    """List the runs that should follow their inputs: those that say what is owed, and forecasts still to be used."""
+    years = sorted({entry.year for entry in book.standing if entry.kind == "forecast"})
+    forecasts = []
+    for year in years:
+        forecast = book.latest("forecast", year)
+        if forecast and not overtaken_by(book, forecast):
+            forecasts.append(forecast)
+    return [*book.current, *forecasts]

@@ -1,0 +1,141 @@
+"""Names in the config that match nothing. Each is valid by itself, so it would be ignored in silence."""
+
+from collections.abc import Collection, Iterator
+
+from itc.areas import area, find_area
+from itc.config_reader.config import Config
+from itc.config_reader.rulebooks import rulebook
+from itc.errors import nearest, quoted
+from itc.settlement.job import Job
+
+Border = tuple[str, str]
+# Rules and costs are often entered a year or two ahead.
+YEARS_APART = 3
+ROWS_NAMED = 5
+
+
+def unmatched_names(job: Job, borders_with_readings: Collection[Border]) -> list[str]:
+    """Give a warning for each name in the config that has no effect on this run, though it seems meant to."""
+    warnings = [
+        *_unknown_parties(job.config, job.period.year),
+        *_unknown_states(job),
+        *_idle_options(job),
+        *_stray_years(job),
+        *_borders_of_no_party(job.config),
+        *_idle_non_market_shares(job),
+    ]
+    # Without any readings, the validation says so, and every name would seem wrong.
+    if borders_with_readings:
+        borders = {*borders_with_readings, *_listed_borders(job)}
+        warnings += _idle_gap_rules(job, borders)
+        warnings += _idle_fee_exemptions(job, borders)
+    return warnings
+
+
+def _unknown_parties(config: Config, year: int) -> Iterator[str]:
+    known = {party.party for party in config.parties}
+    reported = set()
+    for row in (*config.costs, *config.monthly_costs, *config.assets):
+        if row.year == year and row.party not in known and row.party not in reported:
+            reported.add(row.party)
+            yield f"{row.place}: {row.party} is not in parties.csv, so its rows are not used."
+
+
+def _unknown_states(job: Job) -> Iterator[str]:
+    for party in job.parties:
+        if find_area(party.member_state) is None:
+            yield (
+                f"{party.place}: the member_state {quoted(party.member_state)} is no known country, so {party.party} "
+                "is listed under a state of that name, with a regulator of its own. `itc areas` lists the countries."
+            )
+
+
+def _idle_options(job: Job) -> Iterator[str]:
+    settlement = job.config.settlement
+    book = job.rules.book
+    in_use = {settlement.rulebook, *(override.rulebook for override in settlement.years.values() if override.rulebook)}
+    known = {option for name in in_use for option in rulebook(name).options}
+    idle = settlement.options.keys() - known
+    if job.period.year in settlement.years:
+        idle |= settlement.years[job.period.year].options.keys() - book.options.keys()
+    for option in sorted(idle):
+        yield f"The option {option} does not belong to {book.name}, and has no effect."
+
+
+def _stray_years(job: Job) -> Iterator[str]:
+    """Find years that lie far from all others, such as 2052 for 2025."""
+    config = job.config
+    places = dict.fromkeys(config.settlement.years, "config/settlement.yaml, under `years:`")
+    for row in (*config.costs, *config.monthly_costs, *config.assets):
+        places.setdefault(row.year, row.place)
+    for year, place in sorted(places.items()):
+        others = {job.period.year, *places} - {year}
+        if year != job.period.year and min(abs(year - other) for other in others) > YEARS_APART:
+            yield (
+                f"{place}: {year} is far from every other year in the config. If {job.period.year} was meant, "
+                "correct it, since what stands there does not count for this run."
+            )
+
+
+def _borders_of_no_party(config: Config) -> Iterator[str]:
+    countries = {area(code).country for party in config.parties for code in party.areas}
+    rows = []
+    for row in config.borders or []:
+        ends = {area(row.from_area).country, area(row.to_area).country}
+        if not ends & countries:
+            rows.append(row)
+    if rows:
+        named = ", ".join(f"{row.from_area}-{row.to_area}" for row in rows[:ROWS_NAMED])
+        if len(rows) > ROWS_NAMED:
+            named += f" and {len(rows) - ROWS_NAMED} more"
+        yield (
+            f"{rows[0].place}: no party lies on either side of {named}, so no readings are expected there. "
+            "Correct the areas, or remove those rows."
+        )
+
+
+def _idle_non_market_shares(job: Job) -> Iterator[str]:
+    if "non_market" not in job.rules.book.needs:
+        return
+    countries = {area(code).country for party in job.config.parties for code in party.areas}
+    for row in job.config.borders or []:
+        ends = {area(row.from_area).country, area(row.to_area).country}
+        if row.non_market_share and ends & countries and ends - countries:
+            yield (
+                f"{row.place}: {row.from_area}-{row.to_area} is no border between two parties, so its "
+                "non_market_share has no effect. Check the two areas."
+            )
+
+
+def _listed_borders(job: Job) -> Iterator[Border]:
+    """List the borders of borders.csv, whatever their dates, as a run names them."""
+    for row in job.config.borders or []:
+        for one, other in job.membership.unit_pairs(row.from_area, row.to_area):
+            yield min(one, other), max(one, other)
+
+
+def _idle_gap_rules(job: Job, borders: set[Border]) -> Iterator[str]:
+    for ends in job.rules.gaps_by_border:
+        meant = {(min(pair), max(pair)) for pair in job.membership.unit_pairs(*ends)}
+        if not meant & borders:
+            name = "-".join(ends)
+            hint = nearest(name, ("-".join(border) for border in borders))
+            yield (
+                f"config/settlement.yaml: {name} under gaps_by_border is no border of this run, so it has no effect, "
+                f"and the border that was meant keeps `gaps: {job.rules.options['gaps']}`. {hint}"
+            )
+
+
+def _idle_fee_exemptions(job: Job, borders: set[Border]) -> Iterator[str]:
+    neighbours = {area(unit).country for border in borders for unit in border}
+    all_the_time = [tenure for tenure in job.membership.members if tenure.hours == job.membership.hours]
+    parties = {code for tenure in all_the_time for code in tenure.areas}
+    exempt = job.rules.options.get("no_fee_countries") or "none"
+    if exempt == "none":
+        return
+    for country in exempt.split():
+        if country not in neighbours or country in parties:
+            yield (
+                f"config/settlement.yaml: {country} under no_fee_countries is no perimeter country of this run, so it "
+                "has no effect. If another country was meant, the fee is still charged on that one's borders."
+            )
