@@ -10,6 +10,8 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from itc.errors import interruptible
+from itc.lake.views import run_query
 from itc.money import half_up
 from itc.rules.database import empty_database
 
@@ -75,3 +77,19 @@ def test_ctrl_c_during_a_query_stays_an_interrupt(workspace, request):
         threading.Timer(1, signal.raise_signal, [signal.SIGINT]).start()
         with pytest.raises(KeyboardInterrupt):
             work()
+
+
+def test_ctrl_c_stops_a_query_that_duckdbs_own_threads_run(request):
+    # A query that is not stopped runs for minutes. If it gets to its end, it advances the sequence.
+    endless = "SELECT nextval('ends'), most FROM (SELECT max(hash(range)) AS most FROM range(100000000000))"
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+
+    with duckdb.connect(config={"threads": 4}) as connection:
+        connection.execute("CREATE SEQUENCE ends")
+        # It is chance which thread takes the work.
+        for _ in range(5):
+            with pytest.raises(KeyboardInterrupt), interruptible():
+                threading.Timer(0.1, signal.raise_signal, [signal.SIGINT]).start()
+                run_query(connection, endless)
+        assert connection.execute("SELECT nextval('ends')").fetchone() == (1,)

@@ -3,7 +3,9 @@
 import glob
 import json
 from collections.abc import Iterator, Mapping
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
+from threading import Thread
 from typing import Any
 
 import duckdb
@@ -13,6 +15,8 @@ from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake
 from itc.paths import utf8_path
 from itc.resources import sql_step
+
+_POLL_S = 0.1
 
 
 @contextmanager
@@ -50,6 +54,35 @@ def run_query(connection: duckdb.DuckDBPyConnection, sql: str) -> Any:
         statements = connection.extract_statements(sql)
         if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
             raise Refusal("Only one query that reads is allowed. `SHOW TABLES` lists the views.")
-        return connection.sql(statements[0]).to_arrow_table()
+        return _fetch_until_interrupted(connection, connection.sql(statements[0]))
     except duckdb.Error as error:
         raise Refusal(f"The query failed: {error}") from None
+
+
+def _fetch_until_interrupted(connection: duckdb.DuckDBPyConnection, query: duckdb.DuckDBPyRelation) -> Any:
+    """Runs the query in another thread, so that this one stays free to stop it at Ctrl+C.
+
+    Left to itself, DuckDB often does not react to Ctrl+C until its own threads have finished the whole query.
+    """
+    fetching: Future[Any] = Future()
+
+    def fetch() -> None:
+        if not fetching.set_running_or_notify_cancel():
+            return
+        try:
+            fetching.set_result(query.to_arrow_table())
+        except BaseException as error:
+            fetching.set_exception(error)
+
+    try:
+        Thread(target=fetch).start()
+        # A wait without a limit would miss a signal that reaches another thread.
+        while not fetching.done():
+            wait([fetching], timeout=_POLL_S)
+    finally:
+        fetching.cancel()
+        # DuckDB forgets an interrupt that comes just before the query begins, so it is repeated.
+        while not fetching.done():
+            connection.interrupt()
+            wait([fetching], timeout=_POLL_S)
+    return fetching.result()
