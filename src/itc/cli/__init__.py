@@ -3,6 +3,8 @@
 import gc
 import os
 import sys
+from collections.abc import Callable
+from functools import cache
 from importlib import import_module
 
 # Importing one registers its commands.
@@ -23,19 +25,30 @@ _MODULES = (
 )
 
 
-def main() -> None:
-    # Imports and the journal make many objects that live for good. Collecting less often saves a tenth of a command.
-    gc.set_threshold(100_000)
-    from itc.cli.app import app, report_refusal
-    from itc.errors import Refusal
+@cache
+def _command_tree() -> Callable[..., object]:
+    """Builds the tree of all commands, once for a process: Typer would build it again for each call."""
+    from typer.main import get_command
+
+    from itc.cli.app import app
 
     for module in _MODULES:
         import_module(f"itc.cli.{module}")
+    return get_command(app)
+
+
+def main() -> None:
+    # Imports and the journal make many objects that live for good. Collecting less often saves a tenth of a command.
+    gc.set_threshold(100_000)
+    from itc.cli.app import report_refusal
+    from itc.errors import Refusal
+
+    run_command = _command_tree()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace", **({} if stream.isatty() else {"encoding": "utf-8"}))
     try:
-        app(prog_name="itc")
+        run_command(prog_name="itc")
     except Refusal as refusal:
         sys.exit(report_refusal(refusal))
     except BrokenPipeError:
