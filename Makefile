@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test test-slow acceptance lint bench mutants
+.PHONY: install demo test test-slow test-all acceptance lint bench mutants
 
 install: $(READY)
 
@@ -14,11 +14,15 @@ $(READY): pyproject.toml constraints.txt
 demo: $(READY)
 	$(BIN)/itc demo
 
+# For every edit: at most three minutes on two cores, with no system package.
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist loadgroup -m "not acceptance and not slow"
 
 test-slow: $(READY)
 	$(BIN)/pytest -n 2 --dist loadgroup -m slow
+
+# `make test test-all` runs the quick tests once.
+test-all: test test-slow $(if $(ITC_REFERENCE_DATA),acceptance)
 
 # The acceptance cases live with the reference data, outside this repository.
 CASES := europe-2024-ec2005 small-ec2005 small-ec2005-carry-over small-etso2003 small-eu838 europe-2024-eu838 \

@@ -1,7 +1,12 @@
+import gc
 import json
 import os
+import shlex
+import shutil
 import socket
 import threading
+from contextlib import chdir
+from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from types import SimpleNamespace
@@ -9,12 +14,39 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import settings
 
+from itc import Workspace
 from itc.privacy import switch_off_telemetry
-from support import new_workspace
+from support import itc, new_workspace
 
 switch_off_telemetry()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+# As in the `itc` command. Collecting the tests imports large libraries, whose objects live for good.
+gc.set_threshold(100_000)
+
+# Each needs a system package, a server that stays, or data from outside the repository.
+SLOW_FIXTURES = {"browser", "libreoffice", "prefect_server", "reference"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Marks a test as slow if it uses one of `SLOW_FIXTURES`, directly or through another fixture."""
+    for item in items:
+        if item.get_closest_marker("acceptance"):
+            continue
+        if SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_waiting_for_the_disk():
+    """Switches fsync off in this process. Only a power cut would show the difference.
+
+    The tests in `faults/` start processes of their own, which keep it.
+    """
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(os, "fsync", lambda handle: None)
+        yield
 
 
 @pytest.fixture(autouse=True)
@@ -45,6 +77,21 @@ def workspace(tmp_path):
 
 
 @pytest.fixture(scope="session")
+def played(tmp_path_factory):
+    """Runs the steps of a scenario, once for all tests. Gives its workspace, and the JSON that each step printed."""
+
+    @cache
+    def play(scenario):
+        folder = shutil.copytree(scenario, tmp_path_factory.mktemp("scenario") / scenario.name)
+        steps = (scenario / "steps.txt").read_text().splitlines()
+        with chdir(folder):
+            results = [itc(*shlex.split(step), "--json").json for step in steps]
+        return Workspace(folder), results
+
+    return play
+
+
+@pytest.fixture(scope="session")
 def reference():
     if not os.environ.get("ITC_REFERENCE_DATA"):
         pytest.skip("ITC_REFERENCE_DATA does not name the folder with the reference data")
@@ -52,11 +99,20 @@ def reference():
 
 
 @pytest.fixture(scope="session")
+def libreoffice():
+    """The path of the program."""
+    found = shutil.which("soffice")
+    if not found:
+        pytest.skip("LibreOffice is not installed")
+    return found
+
+
+@pytest.fixture(scope="session")
 def prefect_server(tmp_path_factory):
-    """A real Prefect server on loopback."""
+    """A real Prefect server on loopback, without the UI and the scheduler, which would keep polling."""
     from itc.flows.server import LocalServer
 
-    started = LocalServer(tmp_path_factory.mktemp("server"), serving=True)
+    started = LocalServer(tmp_path_factory.mktemp("server"))
     try:
         started.wait_until_ready()
         yield started

@@ -1,26 +1,22 @@
 """Recalculates workbooks with LibreOffice."""
 
-import shutil
 import subprocess
 from decimal import Decimal
 
 import openpyxl
-import pytest
 
 from itc.ledger.runs import AMOUNTS
 
 
-def recalculated(workbooks, folder, change=lambda book: None):
+def recalculated(libreoffice, workbooks, folder, change=lambda book: None):
     """Saving through openpyxl drops every stored result, so what comes back was computed from the formulas."""
-    if not shutil.which("soffice"):
-        pytest.skip("LibreOffice is not installed")
     stripped = [folder / f"{index}.xlsx" for index in range(len(workbooks))]
     for workbook, target in zip(workbooks, stripped, strict=True):
         book = openpyxl.load_workbook(workbook)
         change(book)
         book.save(target)
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "out", *stripped]
+    command = [libreoffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "out", *stripped]
     subprocess.run(command, check=True, capture_output=True, timeout=300)
     results = []
     for target in stripped:

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import shutil
 import subprocess
 import sys
 from contextlib import redirect_stderr, redirect_stdout
@@ -112,6 +113,12 @@ def chain(folder, years=(2025,), rulebook="ec2005", **options):
     supply(workspace, steady({"FR,CH": 200, "CH,IT": 200}, years), "flows.csv")
     supply(workspace, steady({"FR": 1800, "CH": 1800, "IT": 1800}, years, "load_mw"), "load.csv")
     return workspace
+
+
+def copy_of(workspace, folder):
+    """A copy that a test may change. Copying is far cheaper than settling the same runs again."""
+    shutil.copytree(workspace.path, folder, dirs_exist_ok=True)
+    return Workspace(folder)
 
 
 def stamp(step, start="2025-01-01", minutes=60):

@@ -5,6 +5,8 @@ import shlex
 import shutil
 from pathlib import Path
 
+import pytest
+
 from support import ROOT, itc
 
 GUIDES = ("administrator", "analyst", "regulator")
@@ -40,6 +42,7 @@ def lines(section, language):
     return [line for marked, block in BLOCK.findall(section) if marked == language for line in block.splitlines()]
 
 
+@pytest.mark.slow
 def test_the_guides_run_and_print_what_they_quote(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "docs" / "example", tmp_path / "checkout" / "docs" / "example")
     monkeypatch.chdir(tmp_path / "checkout")

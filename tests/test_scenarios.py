@@ -4,24 +4,21 @@
 """
 
 import csv
-import shlex
-import shutil
 from decimal import Decimal
 
 import pytest
 
-from support import ROOT, itc
+from support import ROOT
 
 SCENARIOS = sorted((ROOT / "tests" / "scenarios").iterdir())
 
 
+@pytest.mark.xdist_group("scenarios")
 @pytest.mark.parametrize("scenario", SCENARIOS, ids=lambda path: path.name)
-def test_scenario(scenario, tmp_path, monkeypatch):
-    shutil.copytree(scenario, tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
+def test_scenario(played, scenario):
+    _, results = played(scenario)
     runs = {}
-    for line in (scenario / "steps.txt").read_text().splitlines():
-        result = itc(*shlex.split(line), "--json").json
+    for result in results:
         runs[result.get("run")] = {row["party"]: row for row in result.get("parties", [])}
     expected = {}
     for row in csv.DictReader((scenario / "expected.csv").read_text().splitlines()):

@@ -31,6 +31,7 @@ def test_a_correction_of_one_kind_between_files_of_two_kinds(tmp_path):
     assert verify_bundle(tmp_path / "bundle.zip").differences == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     ["config/borders.csv", "payments.csv", "ledger/payments.csv", "lake/runs/final-2025-v1/payments.csv", "rulebook/x"],
@@ -47,6 +48,7 @@ def test_the_texts_for_people_are_checked_too(original, tmp_path, name, old, new
     assert name in verify_bundle(packed(changed, tmp_path / "a.zip")).differences[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lost", ["run", "run of format 1", "correction", "approval"])
 def test_nothing_is_written_after_the_journal_alone_was_restored(tmp_path, lost):
     workspace = chain(tmp_path / "workspace")
@@ -90,6 +92,7 @@ def read_only(audited, monkeypatch):
         path.chmod(0o755)
 
 
+@pytest.mark.slow
 def test_an_auditor_can_work_on_a_read_only_copy(read_only, tmp_path):
     for words in (
         ["audit", "check"],
@@ -127,6 +130,7 @@ def test_the_check_finds_amounts_that_were_rounded_away(tmp_path, monkeypatch):
     assert "final-2025-v1 does not add up" in workspace.check().faults[0]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems have no such paths")
 def test_a_latin_1_byte_in_the_path_works_and_one_in_a_text_is_refused(tmp_path):
     workspace = chain(tmp_path / os.fsdecode(b"Z\xfcrich"))

@@ -91,6 +91,7 @@ def test_a_dry_ingest_shows_what_was_understood(workspace, tmp_path):
     assert stored(workspace) == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [["--help"], ["runs"], ["ledger"], ["query", "FROM runs"], ["settle", "2025-01"], ["clear", "2025", "--dry-run"]],

@@ -1,4 +1,6 @@
 import errno
+import sqlite3
+from contextlib import closing
 
 import pytest
 
@@ -7,6 +9,21 @@ from itc.errors import Busy
 from support import FLOWS, chain, itc, itc_process, rows_of, write
 
 on_one_server = pytest.mark.xdist_group("prefect")
+
+
+def test_a_month_runs_as_a_flow_on_a_server_that_the_command_starts(tmp_path):
+    """The one flow of `make test`. The other tests share a server, which makes them slow tests."""
+    workspace = chain(tmp_path)
+
+    result = itc("run", "month", "2025-01", "--json", workspace=workspace)
+
+    assert result.json["run"] == "provisional-2025-01-v1"
+    accounts = workspace.run("provisional-2025-01-v1").to_frame()
+    assert accounts.net_eur["CH"] == 29760
+    assert (workspace.documents_path / "provisional-2025-01-v1" / "provisional-2025-01-v1.pdf").exists()
+    with closing(sqlite3.connect(workspace.lake_path / "prefect" / "prefect.db")) as prefect_records:
+        flow_runs = prefect_records.execute("SELECT name, state_type FROM flow_run").fetchall()
+    assert flow_runs == [("month 2025-01", "COMPLETED")]
 
 
 @on_one_server

@@ -35,6 +35,7 @@ def later(tmp_path_factory):
     return command_of(package)
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("later")
 def test_old_records_verify_under_a_new_revision_and_new_options(later, tmp_path):
     assert later("audit", "verify", BUNDLE, "--json").json["verdict"] == "MATCH"
@@ -47,6 +48,7 @@ def test_old_records_verify_under_a_new_revision_and_new_options(later, tmp_path
     assert later("audit", "verify", changed).out.startswith("MISMATCH")
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("later")
 def test_a_new_revision_applies_to_a_posted_period_only_when_asked(later, tmp_path):
     workspace = stored_workspace(tmp_path, OPEN_MONTH)
@@ -142,6 +144,7 @@ def test_any_changed_byte_of_an_old_bundle_is_a_mismatch(tmp_path):
     assert (verdict.verdict, "named by its hash" in verdict.differences[0]) == ("MISMATCH", True)
 
 
+@pytest.mark.slow
 def test_reading_leaves_format_1_alone_and_release_0_2_0_refuses_what_it_could_misread(tmp_path):
     earlier, workspace = release_0_2_0(tmp_path / "release"), stored_workspace(tmp_path / "workspace")
     workspace.export_bundle("provisional-2025-01-v2", tmp_path / "old-run.zip")

@@ -72,7 +72,11 @@ def drawn(chance, step, by_line):
     return Sent(f"{role}_{step}.csv", form, chance.choice(LINES) * (form == "line"), way, minutes, values, True)
 
 
-@pytest.mark.parametrize("seed", range(12))
+# One history of totals and one by lines are among the quick tests.
+SEEDS = [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 12))]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
 def test_what_counts_is_the_latest_word_that_was_not_withdrawn(workspace, seed):
     chance, by_line = random.Random(seed), seed % 2 == 1
     values = {minute: 4 * chance.randint(-50, 50) for minute in range(0, HOURS * 60, 15)}

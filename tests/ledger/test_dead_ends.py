@@ -7,6 +7,7 @@ from support import PARTIES, YEARS, chain, column, configure, edit, eur, refusal
 CARRY = {"recovery": "carry_over"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("losses_mwh", [30000, 40000])
 def test_earlier_years_are_filled_in_after_a_later_one_was_cleared(tmp_path, losses_mwh):
     def lived(name, order):

@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from itc import verify_bundle
-from support import YEARS, chain, column, edit, eur, itc, refusal, stored
+from support import YEARS, chain, column, copy_of, edit, eur, itc, refusal, stored
 
 
 def received(workspace):
@@ -75,6 +75,7 @@ def test_runs_that_rest_on_it_are_named_or_follow(tmp_path):
     assert workspace.check().sound
 
 
+@pytest.mark.slow
 def test_approvals_can_be_superseded_revoked_and_opposed(tmp_path):
     workspace = chain(tmp_path)
     workspace.report(workspace.clear(2025).run.run)
@@ -101,8 +102,14 @@ def test_approvals_can_be_superseded_revoked_and_opposed(tmp_path):
     assert [word["reason"] for word in documented["taken_back"]] == ["agreed since", "Day", "Draft"]
 
 
-@pytest.mark.parametrize("day", [date(224, 11, 25), date(2014, 11, 25), date(2023, 12, 31), date(2999, 1, 1)])
-def test_impossible_days_are_refused(tmp_path, day):
-    workspace = chain(tmp_path)
+@pytest.fixture(scope="module")
+def with_a_forecast(tmp_path_factory):
+    workspace = chain(tmp_path_factory.mktemp("forecast"))
     workspace.forecast(2025, 2025)
+    return workspace
+
+
+@pytest.mark.parametrize("day", [date(224, 11, 25), date(2014, 11, 25), date(2023, 12, 31), date(2999, 1, 1)])
+def test_impossible_days_are_refused(with_a_forecast, tmp_path, day):
+    workspace = copy_of(with_a_forecast, tmp_path)
     assert str(day) in refusal(workspace.approve, "forecast-2025", letter=True, on=day)

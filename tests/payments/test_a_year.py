@@ -7,6 +7,7 @@ import zipfile
 from datetime import date, datetime
 
 import openpyxl
+import pytest
 from paying import items, on, pay
 from stdnum import iso11649
 
@@ -15,6 +16,7 @@ from itc.timetable.alerts import send_alerts
 from support import FLOWS, chain, edit, itc, refusal, rows_of, settings, supply, write
 
 
+@pytest.mark.slow
 def test_a_year_with_a_late_payer_a_part_payment_a_void_and_a_dispute(january, tmp_path):
     first = items(january)
     french, italian, swiss = (first[ends]["reference"] for ends in (("FR", "FUND"), ("IT", "FUND"), ("FUND", "CH")))
@@ -172,6 +174,7 @@ def test_alerts_go_once_without_amounts_and_are_tried_again(january, webhook, mo
     assert sum(matter.kind == "deadline" for matter in near) == 3
 
 
+@pytest.mark.slow
 def test_an_alert_goes_by_mail(january, monkeypatch):
     lines = []
 

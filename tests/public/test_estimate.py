@@ -37,6 +37,7 @@ def test_published_totals_are_shared_and_the_stand_in_is_named(estimated):
     assert ("ESTIMATE" in page, "Signature" in page, "855,000,000" in page) == (True, False, False)
 
 
+@pytest.mark.slow
 def test_the_command_needs_no_workspace_and_prints_millions(flows, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert "--fund 880e6" in itc("estimate", 2026, flows).err
@@ -48,6 +49,7 @@ def test_the_command_needs_no_workspace_and_prints_millions(flows, tmp_path, mon
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_published_costs_make_it_a_recomputation(flows, tmp_path):
     text = (
         "ITC party;Transit losses (GWh);Value of losses "
@@ -62,6 +64,7 @@ def test_published_costs_make_it_a_recomputation(flows, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_an_estimate_is_reconciled_from_memory_or_from_its_folder(estimated, tmp_path):
     table = write(
         tmp_path / "t.csv", "Country,Losses compensation (MEUR),Transit (TWh)\nSwitzerland,800,2.6\nAustria,285,0.9\n"

@@ -19,6 +19,7 @@ def reconciled(workspace, text, **flags):
     return workspace.reconcile("final-2025", write(workspace.path / "theirs.csv", text), **flags)
 
 
+@pytest.mark.slow
 def test_figures_agree_within_their_own_rounding(cleared):
     found = reconciled(
         cleared,
@@ -28,6 +29,7 @@ def test_figures_agree_within_their_own_rounding(cleared):
     assert "its sign is turned" in found.notes[0]
 
 
+@pytest.mark.slow
 def test_a_difference_is_traced_to_its_price_and_the_largest_comes_first(cleared):
     head = "party,transit_losses_mwh,loss_price_eur_per_mwh,losses_eur\n"
     found = reconciled(cleared, head + "CH,876,101,88476\nFR,1752,100,175200\n")
@@ -38,6 +40,7 @@ def test_a_difference_is_traced_to_its_price_and_the_largest_comes_first(cleared
     assert not any(trial.closes for trial in found.options)
 
 
+@pytest.mark.slow
 def test_another_netting_closes_a_difference_in_a_run_and_in_its_bundle(cleared, tmp_path):
     table = write(tmp_path / "t.csv", "Party,Transit\n,GWh\nCH,2190.0\n")
     cleared.export_bundle("final-2025", tmp_path / "b.zip")
@@ -61,5 +64,6 @@ def test_nothing_is_guessed(cleared, text, says):
     assert says in refusal(reconciled, cleared, text)
 
 
+@pytest.mark.slow
 def test_the_user_can_name_a_column_and_its_unit(cleared):
     assert reconciled(cleared, "Party,Sum\nCH,100088\n", units=["kEUR"], columns={"Sum": "net_eur"}).differences == []

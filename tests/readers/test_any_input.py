@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -90,6 +91,7 @@ def test_the_sound_samples_are_read():
     assert all(read_file("physical_export_FR", text.encode(), Hints(timezone="CET")) for text in SOUND)
 
 
+@pytest.mark.slow
 @settings(max_examples=2000)
 @given(st.sampled_from(SOUND), edits)
 def test_spoilt_measurement_files(text, changes):
@@ -104,6 +106,7 @@ def test_arbitrary_bytes(start, rest):
     assert_readings_or_refusal(start + rest)
 
 
+@pytest.mark.slow
 @settings(max_examples=600)
 @given(st.sampled_from(CONFIG), edits)
 def test_spoilt_config_files(file, changes):

@@ -28,8 +28,10 @@ def test_the_padded_slovak_series_is_read_as_hourly(europe):
 
 
 @pytest.mark.acceptance
-def test_libreoffice_rebuilds_the_real_clearing(europe, tmp_path):
+def test_libreoffice_rebuilds_the_real_clearing(libreoffice, europe, tmp_path):
     europe.settle("2024-01")
     runs = [europe.clear(2024).run, europe.forecast(2025, 2024).run]
-    for rows, run in zip(recalculated([workbook_of(europe, run.run) for run in runs], tmp_path), runs, strict=True):
+    workbooks = [workbook_of(europe, run.run) for run in runs]
+    results = recalculated(libreoffice, workbooks, tmp_path)
+    for rows, run in zip(results, runs, strict=True):
         assert_matches_ledger(rows, run)

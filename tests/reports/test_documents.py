@@ -78,6 +78,7 @@ def test_the_same_run_gives_the_same_bytes(reported, tmp_path):
         assert file.read_bytes() == (reported.documents_path / "final-2025-v1" / file.name).read_bytes(), file.name
 
 
+@pytest.mark.slow
 def test_approvals_belong_to_one_version_and_the_decision_ends_the_proposal(tmp_path):
     workspace = chain(tmp_path)
     workspace.settle("2025-01")

@@ -9,7 +9,7 @@ import pytest
 from itc import Workspace
 from support import FLOWS, chain, edit, itc, refusal, rows_of, supply, write
 
-pytestmark = pytest.mark.xdist_group("reports")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("reports")]
 
 
 @pytest.fixture(scope="module")

@@ -1,32 +1,23 @@
-import shlex
-import shutil
-
 import openpyxl
 import pytest
 
-from itc import Workspace
 from itc.reports.formulas import parsed
 from itc.reports.workings import Workings
 from spreadsheet import assert_matches_ledger, recalculated, workbook_of
-from support import ROOT, itc
+from support import ROOT
 
 
 @pytest.fixture(scope="module")
-def scenario_runs(tmp_path_factory):
+def scenario_runs(played):
     """Every run of every scenario: each rulebook, both recoveries, two schemes, a leaver."""
     found = []
     for scenario in sorted((ROOT / "tests" / "scenarios").iterdir()):
-        workspace = Workspace(shutil.copytree(scenario, tmp_path_factory.mktemp("scenario") / scenario.name))
-        with pytest.MonkeyPatch.context() as patch:
-            patch.chdir(workspace.path)
-            assert all(
-                itc(*shlex.split(line)).status == 0 for line in (scenario / "steps.txt").read_text().splitlines()
-            )
+        workspace, _ = played(scenario)
         found += [(workspace, workspace.run(name)) for name in workspace.runs().run]
     return found
 
 
-@pytest.mark.xdist_group("workbook")
+@pytest.mark.xdist_group("scenarios")
 def test_the_formulas_that_documents_show_give_the_amounts_that_sql_gave(scenario_runs):
     for _, run in scenario_runs:
         workings = Workings(run)
@@ -37,15 +28,16 @@ def test_the_formulas_that_documents_show_give_the_amounts_that_sql_gave(scenari
                     assert abs(held - worked) <= abs(held) / 10**14, (run.run, account.party, line.name)
 
 
-@pytest.mark.xdist_group("workbook")
-def test_libreoffice_rebuilds_the_ledger(scenario_runs, tmp_path):
-    results = recalculated([workbook_of(workspace, run.run) for workspace, run in scenario_runs], tmp_path)
+@pytest.mark.xdist_group("scenarios")
+def test_libreoffice_rebuilds_the_ledger(libreoffice, scenario_runs, tmp_path):
+    workbooks = [workbook_of(workspace, run.run) for workspace, run in scenario_runs]
+    results = recalculated(libreoffice, workbooks, tmp_path)
     for rows, (_, run) in zip(results, scenario_runs, strict=True):
         assert_matches_ledger(rows, run)
 
 
 @pytest.mark.xdist_group("reports")
-def test_the_formulas_are_live_and_a_name_is_not(reported, odd_name, tmp_path):
+def test_the_formulas_are_live_and_a_name_is_not(libreoffice, reported, odd_name, tmp_path):
     def halve_the_losses(book):
         sheet = book["Calculation"]
         sheet.cell(4, [cell.value for cell in sheet[3]].index("losses_mwh") + 1).value = 17520
@@ -53,7 +45,7 @@ def test_the_formulas_are_live_and_a_name_is_not(reported, odd_name, tmp_path):
     workbook = reported.documents_path / "provisional-2025-01-v1" / "provisional-2025-01-v1.xlsx"
     name = openpyxl.load_workbook(workbook)["Calculation"]["B4"]
     assert (name.value, name.data_type) == (odd_name, "s")
-    ((switzerland, *_),) = recalculated([workbook], tmp_path, halve_the_losses)
+    ((switzerland, *_),) = recalculated(libreoffice, [workbook], tmp_path, halve_the_losses)
     assert (switzerland["due_eur"], switzerland["carried_out_eur"], switzerland["difference_eur"]) == (
         14880,
         14880,

@@ -61,6 +61,7 @@ def test_a_month_can_have_its_own_losses_or_price(tmp_path):
     assert "no row 2025,actual,FR" in refusal(workspace.clear, 2025)
 
 
+@pytest.mark.slow
 def test_a_clearing_by_months_takes_each_months_own_losses(tmp_path):
     workspace = chain(tmp_path, **PLAIN, clearing="months")
     rows = ["CH,,876,100", "CH,1,10,50", "FR,,0,100", "IT,,0,100"]
@@ -68,6 +69,7 @@ def test_a_clearing_by_months_takes_each_months_own_losses(tmp_path):
     assert column(workspace.clear(2025), "losses_eur")["CH"] == 10 * 50 + (8760 - 744) * 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("recovery", ["exact", "carry_over"])
 def test_a_clearing_by_months_is_the_sum_of_its_months(tmp_path, recovery):
     """CH hosts all of January's transit and FR all the rest, however much it is. IT joins in March."""
@@ -90,6 +92,7 @@ def test_a_clearing_by_months_is_the_sum_of_its_months(tmp_path, recovery):
     assert "Months, each with its own key" in workspace.report("final-2025")[1].read_text()
 
 
+@pytest.mark.slow
 def test_its_documents_follow_its_own_process(tmp_path):
     workspace = chain(tmp_path, **PLAIN)
     workspace.clear(2025)

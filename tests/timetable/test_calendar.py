@@ -1,6 +1,7 @@
 from datetime import date
 
 import icalendar
+import pytest
 
 from itc.timetable.catch_up import CatchUp, take_due_steps
 from support import FLOWS, chain, edit, hourly, itc, rows_of, settings, steady, supply, write
@@ -56,6 +57,7 @@ def test_days_are_settings_and_the_calendar_exports(workspace, tmp_path):
     assert (due["ITC: month 2025-01"], due["ITC: clearing 2025"]) == (date(2025, 2, 28), date(2026, 1, 31))
 
 
+@pytest.mark.slow
 def test_a_year_under_carry_over_in_order_and_only_once(tmp_path):
     workspace = from_2026(tmp_path, (2025, 2026, 2027), recovery="carry_over")
     edit(workspace, "costs.csv", "2026,actual,CH,35040", "2026,actual,CH,70080")
@@ -70,6 +72,7 @@ def test_a_year_under_carry_over_in_order_and_only_once(tmp_path):
     assert "itc clear 2026" in outcome.notes[0]
 
 
+@pytest.mark.slow
 def test_a_blocked_step_holds_back_only_what_depends_on_it(tmp_path):
     workspace = from_2026(tmp_path, (2025,))
     supply(workspace, steady({"FR": 1800, "CH": 1800, "IT": 1800}, (2026,), "load_mw"))

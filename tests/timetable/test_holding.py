@@ -10,18 +10,23 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
-from support import FLOWS, chain, dump, edit, hourly, itc, refusal, rows_of, settings, stored, supply, write
+from support import FLOWS, chain, copy_of, dump, edit, hourly, itc, refusal, rows_of, settings, stored, supply, write
 
 DUE = ("run", "due", "--today", "2025-03-10", "--json")
 DAY = date(2025, 3, 10)
 
 
-@pytest.fixture
-def posted(tmp_path):
-    workspace = chain(tmp_path, (2024, 2025))
+@pytest.fixture(scope="session")
+def original_posted(tmp_path_factory):
+    workspace = chain(tmp_path_factory.mktemp("posted"), (2024, 2025))
     workspace.forecast(2025)
     workspace.settle_months("2025-01..2025-02")
     return workspace
+
+
+@pytest.fixture
+def posted(original_posted, tmp_path):
+    return copy_of(original_posted, tmp_path)
 
 
 def losses(workspace, mwh):
@@ -122,6 +127,7 @@ def test_strict_controls_want_the_letter_and_a_reason(posted):
     assert posted.rerun(run).matches
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="it needs a pseudo-terminal")
 @pytest.mark.parametrize(("answer", "status"), [(b"\n", 1), (b"y\n", 0)])
 def test_a_terminal_is_asked_first(posted, answer, status):

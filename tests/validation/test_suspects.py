@@ -156,6 +156,7 @@ def test_a_slip_does_not_excuse_its_repeat_and_a_later_month_changes_nothing(liv
     assert ("impossible_rise", "flow CH-FR") not in suspects(lived, "2025-02")
 
 
+@pytest.mark.slow
 def test_an_error_holds_until_it_is_accepted_and_the_statement_says_why(lived):
     january(lived, factor=4)
     day, result = date(2025, 2, 10), itc("validate", "2025-01", "--json", workspace=lived).json
@@ -299,6 +300,7 @@ def test_a_workspace_can_have_expectations_of_its_own(tmp_path):
         assert fault in refusal(workspace.validate, "2025-01") if fault else suspects(workspace) == {}
 
 
+@pytest.mark.slow
 def test_accepting_an_own_expectation_holds_for_the_year_and_for_no_other_error(tmp_path):
     workspace = chain(tmp_path)
     own = "- {name: Limit, table: flows, expect: expect_column_values_to_be_between, level: error, "
