@@ -38,7 +38,8 @@ def wave(seed, hours, mw=800):
 @pytest.fixture(scope="module")
 def past(tmp_path_factory):
     """2024 is in the lake, and so are January's other border and loads."""
-    workspace = new_workspace(tmp_path_factory.mktemp("past"))
+    # Until netting is chosen, each validation calculates twice more, to say what netting is worth.
+    workspace = new_workspace(tmp_path_factory.mktemp("past"), netting="hourly")
     lines = "".join(rows_of(f"CH,IT,{n}", wave(n, PAST_H, 400), "2024-01-01") for n in ("east", "west"))
     supply(workspace, "start,from,to,line,flow_mw\n" + lines + rows_of("CH,IT,east", wave(2, JANUARY_H, 400)), "it.csv")
     supply(workspace, "start,from,to,line,flow_mw\n" + rows_of("CH,IT,west", wave(3, JANUARY_H, 400)), "west.csv")
@@ -100,7 +101,8 @@ def test_a_report_against_the_other(lived, check, inward, outward):
     january(lived, values := wave(9, JANUARY_H))
     supply(lived, dump({"FR": inward(values)}), "Import_CH.csv")
     supply(lived, dump({"FR": outward(values)}), "Export_CH.csv")
-    assert suspects(lived).get((check, "flow CH-FR"), suspects(lived) == {} and not check)
+    found = suspects(lived)
+    assert found.get((check, "flow CH-FR"), found == {} and not check)
 
 
 @pytest.mark.parametrize(("load_mw", "check"), [(0, "impossible_load"), (1.8, "impossible_load"), (450, "load_change")])
@@ -194,7 +196,7 @@ def test_an_outage_is_reported_and_posted(lived):
     ],
 )
 def test_costs_against_the_forecast_last_year_and_the_others(tmp_path, old, new, year, expected):
-    workspace = chain(tmp_path, (2025, 2026))
+    workspace = chain(tmp_path, (2025, 2026), netting="hourly")
     edit(workspace, "costs.csv", old, new)
     assert suspects(workspace, year) == expected
     for finding in (f for f in workspace.validate(year).findings if f.check.startswith("costs")):
