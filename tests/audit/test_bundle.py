@@ -72,6 +72,7 @@ def test_added_and_removed_members_are_caught(contents, tmp_path):
     assert verify_bundle(packed(contents, tmp_path / "a.zip")).differences == ["config/costs.csv is missing."]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("member", "old", "new", "message"),
     [
@@ -150,6 +151,7 @@ def test_nonsense_with_fitting_hashes_gives_no_traceback(contents, tmp_path, abo
     assert itc("audit", "verify", packed(forged(contents | {"about.json": about}), tmp_path / "a.zip")).status == 1
 
 
+@pytest.mark.slow
 def test_other_rules_are_tried_on_a_bundle_as_in_its_workspace(original, tmp_path):
     run, bundle = "provisional-2025-01-v1", tmp_path / "bundle.zip"
     assert refusal(verify_bundle, bundle).endswith("no such file.")

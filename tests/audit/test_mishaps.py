@@ -22,6 +22,7 @@ pytestmark = pytest.mark.xdist_group("audit")
 BOTH = "start,from,to,flow_mw,scheduled_mw\n"
 
 
+@pytest.mark.slow
 def test_a_correction_of_one_kind_between_files_of_two_kinds(tmp_path):
     workspace = chain(tmp_path)
     supply(workspace, BOTH + rows_of("FR,CH", ["200,10"]), "first.csv")
@@ -41,6 +42,7 @@ def test_a_member_that_was_added_to_the_manifest_too(original, tmp_path, name):
     assert verdict.differences == [f"{name} is no part of this run's bundle."]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "old", "new"), [("README.txt", b"Check", b"Trust"), ("about.json", b"numpy", b"n")])
 def test_the_texts_for_people_are_checked_too(original, tmp_path, name, old, new):
     contents = members(original.path / "early.zip")

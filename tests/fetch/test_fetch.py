@@ -16,6 +16,7 @@ from itc.fetch.services import service_named
 from itc.periods import Period
 from support import column, configure, edit, exported, hourly, itc, new_workspace, refusal, settings, stored, supply
 
+pytestmark = pytest.mark.slow
 TOKEN = "invented-token-0123"
 ACK = (
     "<Acknowledgement_MarketDocument><Reason><code>999</code><text>{}</text></Reason></Acknowledgement_MarketDocument>"

@@ -49,6 +49,7 @@ def test_transit_losses_reach_eu838_without_retyping(tmp_path):
     assert column(workspace.clear(2025), "losses_eur") == {"CH": 3 * 8760 * 100, "FR": 0, "IT": 0}
 
 
+@pytest.mark.slow
 def test_compare_shows_what_each_rulebook_would_clear(tmp_path):
     workspace = chain(tmp_path)
     workspace.ingest_grid(GRID, 2025)

@@ -1,5 +1,7 @@
 import shutil
 
+import pytest
+
 from itc import Workspace, verify_bundle
 from itc.digests import digest
 from support import FLOWS, ROOT, chain, column, dump, hourly, itc, refusal, rows_of, steady, stored, supply, write
@@ -7,6 +9,7 @@ from support import FLOWS, ROOT, chain, column, dump, hourly, itc, refusal, rows
 FIRST = FLOWS + rows_of("FR,CH", [100, 110]) + rows_of("CH,IT", [1, 2])
 
 
+@pytest.mark.slow
 def test_what_a_file_replaced_stands_again_and_old_runs_still_verify(tmp_path):
     workspace = chain(tmp_path / "w")
     workspace.settle("2025-01")

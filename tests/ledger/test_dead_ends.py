@@ -25,6 +25,7 @@ def test_earlier_years_are_filled_in_after_a_later_one_was_cleared(tmp_path, los
     assert late.book().cash() == clean.book().cash()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("losses_mwh", "balance_eur"), [(30000, 50400), (40000, -49600)])
 def test_the_members_of_scheme_b_move_to_a_with_their_balance(tmp_path, losses_mwh, balance_eur):
     workspace = chain(tmp_path, YEARS, **CARRY)
@@ -40,6 +41,7 @@ def test_the_members_of_scheme_b_move_to_a_with_their_balance(tmp_path, losses_m
     assert "begin the next on 1 January" in refusal(workspace.config)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("recovery", ["exact", "carry_over"])
 def test_the_balance_of_a_scheme_that_everyone_left_waits(tmp_path, recovery):
     workspace = chain(tmp_path, YEARS)

@@ -112,6 +112,7 @@ def test_years_are_cleared_in_order(tmp_path):
     assert "2025 carries a balance into 2026" in refusal(workspace.clear, 2027)
 
 
+@pytest.mark.slow
 def test_correcting_an_old_year_clears_the_later_ones_in_one_transaction(tmp_path):
     workspace = chain(tmp_path, YEARS, **CARRY)
     cleared(workspace, *YEARS)

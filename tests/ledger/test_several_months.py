@@ -1,9 +1,12 @@
+import pytest
+
 from itc import verify_bundle
 from support import FLOWS, chain, column, itc, new_workspace, refusal, rows_of, steady, stored, supply
 
 MONTHS = ("2025-01", "2025-02", "2025-03")
 
 
+@pytest.mark.slow
 def test_a_range_gives_the_runs_of_its_single_months(tmp_path):
     together, singly = chain(tmp_path / "together"), chain(tmp_path / "singly")
     for workspace in (together, singly):

@@ -17,6 +17,7 @@ def page(workspace, run):
     return (workspace.documents_path / run / f"{run}.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_void_is_the_exact_reversal_and_the_documents_say_so(tmp_path):
     workspace = chain(tmp_path / "w")
     workspace.report(workspace.settle("2025-01").run.run)

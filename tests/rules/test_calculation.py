@@ -52,6 +52,7 @@ def test_volumes_and_amounts_against_plain_fractions(tmp_path, seed):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("seed", "minutes", "both_ways"), [(0, 60, False), (1, 15, False), (2, 60, True), (3, 15, True)]
 )

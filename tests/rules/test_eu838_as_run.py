@@ -46,6 +46,7 @@ def test_a_perimeter_flow_counts_in_full_beside_a_non_market_border(tmp_path):
     assert column(workspace.clear(2025), "transit_mwh")["CH"] == 100 * 8760
 
 
+@pytest.mark.slow
 def test_a_month_can_have_its_own_losses_or_price(tmp_path):
     """CH: January 10 × 50; February 876 × 200 × 672 / 8760; the other 7,344 h at 876 × 100. FR has months only."""
     workspace = chain(tmp_path, **PLAIN)
@@ -123,6 +124,7 @@ def test_the_starting_workspace_of_eu838_has_ukraine_and_spares_malta(tmp_path):
     assert (len(ours.parties) - len(other.parties), ours.settlement.options["no_fee_countries"]) == (1, "MT")
 
 
+@pytest.mark.slow
 def test_northern_ireland_can_be_a_party_of_its_own(tmp_path):
     """Great Britain sends 300 MW to Northern Ireland, which passes 100 on to Ireland, and 50 MW to Ireland itself."""
     workspace = new_workspace(tmp_path, ("GB:GB_GBN", "IE", "NI:NIE"), **PLAIN)

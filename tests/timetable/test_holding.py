@@ -67,6 +67,7 @@ def test_the_limit_is_a_setting(posted, mwh, extra, is_held):
     assert ("month 2025-01" in outcome.held, "provisional-2025-01-v2" in outcome.runs) == (is_held, not is_held)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new"),
     [
@@ -113,6 +114,7 @@ def test_any_later_reading_that_counts_makes_a_cleared_month_out_of_date(tmp_pat
     assert stale() == []
 
 
+@pytest.mark.slow
 def test_strict_controls_want_the_letter_and_a_reason(posted):
     settings(posted, extra="controls: strict\n")
     assert "`itc approve forecast-2025-v1 --letter" in refusal(posted.settle, "2025-03")

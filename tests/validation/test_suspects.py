@@ -38,7 +38,7 @@ def wave(seed, hours, mw=800):
 @pytest.fixture(scope="module")
 def past(tmp_path_factory):
     """2024 is in the lake, and so are January's other border and loads."""
-    # Until netting is chosen, each validation calculates twice more, to say what netting is worth.
+    # Until netting is chosen, each validation calculates once more, to say what netting is worth.
     workspace = new_workspace(tmp_path_factory.mktemp("past"), netting="hourly")
     lines = "".join(rows_of(f"CH,IT,{n}", wave(n, PAST_H, 400), "2024-01-01") for n in ("east", "west"))
     supply(workspace, "start,from,to,line,flow_mw\n" + lines + rows_of("CH,IT,east", wave(2, JANUARY_H, 400)), "it.csv")
@@ -87,6 +87,7 @@ def test_last_months_file_under_new_dates(lived):
     assert suspects(lived) == {("repeated_share", "flow CH-FR"): True}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "inward", "outward"),
     [
@@ -148,6 +149,7 @@ def test_a_first_month_is_judged_by_orders_of_magnitude_capacity_and_the_registe
     assert "flow AT-CH" in unseen and "flow CH-DE" not in unseen
 
 
+@pytest.mark.slow
 def test_a_slip_does_not_excuse_its_repeat_and_a_later_month_changes_nothing(lived):
     january(lived, factor=4)
     before = [finding.model_dump() for finding in lived.validate("2025-01").findings]
@@ -184,6 +186,7 @@ def test_an_outage_is_reported_and_posted(lived):
     assert (outcome.runs, "Was there an outage" in "".join(outcome.notes)) == (["provisional-2025-01-v1"], True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "year", "expected"),
     [
