@@ -54,12 +54,12 @@ def run_query(connection: duckdb.DuckDBPyConnection, sql: str) -> Any:
         statements = connection.extract_statements(sql)
         if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
             raise Refusal("Only one query that reads is allowed. `SHOW TABLES` lists the views.")
-        return _fetch_until_interrupted(connection, connection.sql(statements[0]))
+        return _fetch_until_interrupted(connection, statements[0])
     except duckdb.Error as error:
         raise Refusal(f"The query failed: {error}") from None
 
 
-def _fetch_until_interrupted(connection: duckdb.DuckDBPyConnection, query: duckdb.DuckDBPyRelation) -> Any:
+def _fetch_until_interrupted(connection: duckdb.DuckDBPyConnection, query: duckdb.Statement) -> Any:
     """Runs the query in another thread, so that this one stays free to stop it at Ctrl+C.
 
     Left to itself, DuckDB often does not react to Ctrl+C until its own threads have finished the whole query.
@@ -70,7 +70,8 @@ def _fetch_until_interrupted(connection: duckdb.DuckDBPyConnection, query: duckd
         if not fetching.set_running_or_notify_cancel():
             return
         try:
-            fetching.set_result(query.to_arrow_table())
+            # `sql` itself runs some queries, so it belongs in this thread too.
+            fetching.set_result(connection.sql(query).to_arrow_table())
         except BaseException as error:
             fetching.set_exception(error)
 
