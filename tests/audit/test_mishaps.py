@@ -22,6 +22,7 @@ pytestmark = pytest.mark.xdist_group("audit")
 BOTH = "start,from,to,flow_mw,scheduled_mw\n"
 
 
+@pytest.mark.slow
 def test_a_correction_of_one_kind_between_files_of_two_kinds(tmp_path):
     workspace = chain(tmp_path)
     supply(workspace, BOTH + rows_of("FR,CH", ["200,10"]), "first.csv")
@@ -31,6 +32,7 @@ def test_a_correction_of_one_kind_between_files_of_two_kinds(tmp_path):
     assert verify_bundle(tmp_path / "bundle.zip").differences == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     ["config/borders.csv", "payments.csv", "ledger/payments.csv", "lake/runs/final-2025-v1/payments.csv", "rulebook/x"],
@@ -40,6 +42,7 @@ def test_a_member_that_was_added_to_the_manifest_too(original, tmp_path, name):
     assert verdict.differences == [f"{name} is no part of this run's bundle."]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "old", "new"), [("README.txt", b"Check", b"Trust"), ("about.json", b"numpy", b"n")])
 def test_the_texts_for_people_are_checked_too(original, tmp_path, name, old, new):
     contents = members(original.path / "early.zip")
@@ -47,6 +50,7 @@ def test_the_texts_for_people_are_checked_too(original, tmp_path, name, old, new
     assert name in verify_bundle(packed(changed, tmp_path / "a.zip")).differences[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lost", ["run", "run of format 1", "correction", "approval"])
 def test_nothing_is_written_after_the_journal_alone_was_restored(tmp_path, lost):
     workspace = chain(tmp_path / "workspace")
@@ -90,6 +94,7 @@ def read_only(audited, monkeypatch):
         path.chmod(0o755)
 
 
+@pytest.mark.slow
 def test_an_auditor_can_work_on_a_read_only_copy(read_only, tmp_path):
     for words in (
         ["audit", "check"],
@@ -127,6 +132,7 @@ def test_the_check_finds_amounts_that_were_rounded_away(tmp_path, monkeypatch):
     assert "final-2025-v1 does not add up" in workspace.check().faults[0]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems have no such paths")
 def test_a_latin_1_byte_in_the_path_works_and_one_in_a_text_is_refused(tmp_path):
     workspace = chain(tmp_path / os.fsdecode(b"Z\xfcrich"))

@@ -10,18 +10,23 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
-from support import FLOWS, chain, dump, edit, hourly, itc, refusal, rows_of, settings, stored, supply, write
+from support import FLOWS, chain, copy_of, dump, edit, hourly, itc, refusal, rows_of, settings, stored, supply, write
 
 DUE = ("run", "due", "--today", "2025-03-10", "--json")
 DAY = date(2025, 3, 10)
 
 
-@pytest.fixture
-def posted(tmp_path):
-    workspace = chain(tmp_path, (2024, 2025))
+@pytest.fixture(scope="session")
+def original_posted(tmp_path_factory):
+    workspace = chain(tmp_path_factory.mktemp("posted"), (2024, 2025))
     workspace.forecast(2025)
     workspace.settle_months("2025-01..2025-02")
     return workspace
+
+
+@pytest.fixture
+def posted(original_posted, tmp_path):
+    return copy_of(original_posted, tmp_path)
 
 
 def losses(workspace, mwh):
@@ -62,6 +67,7 @@ def test_the_limit_is_a_setting(posted, mwh, extra, is_held):
     assert ("month 2025-01" in outcome.held, "provisional-2025-01-v2" in outcome.runs) == (is_held, not is_held)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new"),
     [
@@ -108,6 +114,7 @@ def test_any_later_reading_that_counts_makes_a_cleared_month_out_of_date(tmp_pat
     assert stale() == []
 
 
+@pytest.mark.slow
 def test_strict_controls_want_the_letter_and_a_reason(posted):
     settings(posted, extra="controls: strict\n")
     assert "`itc approve forecast-2025-v1 --letter" in refusal(posted.settle, "2025-03")
@@ -122,6 +129,7 @@ def test_strict_controls_want_the_letter_and_a_reason(posted):
     assert posted.rerun(run).matches
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="it needs a pseudo-terminal")
 @pytest.mark.parametrize(("answer", "status"), [(b"\n", 1), (b"y\n", 0)])
 def test_a_terminal_is_asked_first(posted, answer, status):

@@ -38,7 +38,8 @@ def wave(seed, hours, mw=800):
 @pytest.fixture(scope="module")
 def past(tmp_path_factory):
     """2024 is in the lake, and so are January's other border and loads."""
-    workspace = new_workspace(tmp_path_factory.mktemp("past"))
+    # Until netting is chosen, each validation calculates once more, to say what netting is worth.
+    workspace = new_workspace(tmp_path_factory.mktemp("past"), netting="hourly")
     lines = "".join(rows_of(f"CH,IT,{n}", wave(n, PAST_H, 400), "2024-01-01") for n in ("east", "west"))
     supply(workspace, "start,from,to,line,flow_mw\n" + lines + rows_of("CH,IT,east", wave(2, JANUARY_H, 400)), "it.csv")
     supply(workspace, "start,from,to,line,flow_mw\n" + rows_of("CH,IT,west", wave(3, JANUARY_H, 400)), "west.csv")
@@ -86,6 +87,7 @@ def test_last_months_file_under_new_dates(lived):
     assert suspects(lived) == {("repeated_share", "flow CH-FR"): True}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "inward", "outward"),
     [
@@ -100,7 +102,8 @@ def test_a_report_against_the_other(lived, check, inward, outward):
     january(lived, values := wave(9, JANUARY_H))
     supply(lived, dump({"FR": inward(values)}), "Import_CH.csv")
     supply(lived, dump({"FR": outward(values)}), "Export_CH.csv")
-    assert suspects(lived).get((check, "flow CH-FR"), suspects(lived) == {} and not check)
+    found = suspects(lived)
+    assert found.get((check, "flow CH-FR"), found == {} and not check)
 
 
 @pytest.mark.parametrize(("load_mw", "check"), [(0, "impossible_load"), (1.8, "impossible_load"), (450, "load_change")])
@@ -146,6 +149,7 @@ def test_a_first_month_is_judged_by_orders_of_magnitude_capacity_and_the_registe
     assert "flow AT-CH" in unseen and "flow CH-DE" not in unseen
 
 
+@pytest.mark.slow
 def test_a_slip_does_not_excuse_its_repeat_and_a_later_month_changes_nothing(lived):
     january(lived, factor=4)
     before = [finding.model_dump() for finding in lived.validate("2025-01").findings]
@@ -156,6 +160,7 @@ def test_a_slip_does_not_excuse_its_repeat_and_a_later_month_changes_nothing(liv
     assert ("impossible_rise", "flow CH-FR") not in suspects(lived, "2025-02")
 
 
+@pytest.mark.slow
 def test_an_error_holds_until_it_is_accepted_and_the_statement_says_why(lived):
     january(lived, factor=4)
     day, result = date(2025, 2, 10), itc("validate", "2025-01", "--json", workspace=lived).json
@@ -181,6 +186,7 @@ def test_an_outage_is_reported_and_posted(lived):
     assert (outcome.runs, "Was there an outage" in "".join(outcome.notes)) == (["provisional-2025-01-v1"], True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "year", "expected"),
     [
@@ -193,7 +199,7 @@ def test_an_outage_is_reported_and_posted(lived):
     ],
 )
 def test_costs_against_the_forecast_last_year_and_the_others(tmp_path, old, new, year, expected):
-    workspace = chain(tmp_path, (2025, 2026))
+    workspace = chain(tmp_path, (2025, 2026), netting="hourly")
     edit(workspace, "costs.csv", old, new)
     assert suspects(workspace, year) == expected
     for finding in (f for f in workspace.validate(year).findings if f.check.startswith("costs")):
@@ -299,6 +305,7 @@ def test_a_workspace_can_have_expectations_of_its_own(tmp_path):
         assert fault in refusal(workspace.validate, "2025-01") if fault else suspects(workspace) == {}
 
 
+@pytest.mark.slow
 def test_accepting_an_own_expectation_holds_for_the_year_and_for_no_other_error(tmp_path):
     workspace = chain(tmp_path)
     own = "- {name: Limit, table: flows, expect: expect_column_values_to_be_between, level: error, "
