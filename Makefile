@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test test-slow test-all acceptance lint bench mutants
+.PHONY: install demo test test-slow test-all acceptance lint bench mutants simulate
 
 install: $(READY)
 
@@ -43,6 +43,13 @@ lint: $(READY)
 # Not in CI, as it is slow. ONLY picks mutants by a part of their name, as in `make mutants ONLY=fund.py`.
 mutants: $(READY)
 	$(BIN)/python tests/mutants/run.py $(ONLY)
+
+# Long runs of the simulation, as in `make simulate SEEDS="7 8" MONTHS=60`. The slow tests have a short one.
+SEEDS ?= 1 2 3
+MONTHS ?= 36
+simulate: $(READY)
+	ITC_SIMULATION_START=2025-01 ITC_SIMULATION_MONTHS=$(MONTHS) ITC_SIMULATION_SEEDS="$(SEEDS)" \
+	  $(BIN)/pytest -n 2 tests/simulation
 
 # The peers get an environment of their own. ONLY picks groups, as in `make bench ONLY=grid`.
 build/peers/.ready:
