@@ -40,7 +40,9 @@ class Bank:
             return
         self.received_eur[notice["payee"]] += amount_eur
         self.received_eur[notice["payer"]] -= amount_eur
-        if dice < 0.3 and not notice["note"].startswith("Cancelled"):
+        # A receipt on one notice can have cancelled another, so the list is read again.
+        standing = [row["reference"] for row in self.payments.list().items if not row["note"].startswith("Cancelled")]
+        if dice < 0.3 and notice["reference"] in standing:
             self.payments.cancel(notice["reference"], reason="By chance")
 
     def check(self, owed_eur):
