@@ -10,10 +10,10 @@ from measuring import EUROPE, PEERS, REFERENCE, call, itc, median, row, seconds
 
 from itc.grid import methods
 from itc.grid.model import Model, Snapshots
-from itc.market.dispatch import nodal
-from itc.market.loading import load_system
-from itc.market.settings import Settings
-from itc.market.system import System
+from itc.studies.market.dispatch import nodal
+from itc.studies.market.loading import load_system
+from itc.studies.market.settings import Settings
+from itc.studies.market.system import System
 
 INFRAFAIR = REFERENCE / "grids" / "infrafair" / "EU_ex"
 HOURS = 8760

@@ -13,7 +13,7 @@ from measuring import Measured, call, command, in_turns, itc, middle, row
 from settling import CONFIG, fresh
 
 from itc import Workspace
-from itc.resources import shipped_config
+from itc.core.resources import shipped_config
 
 YEARS = range(2015, 2025)
 MONTH = ("settle", f"{YEARS[0]}-06")

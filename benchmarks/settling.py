@@ -21,7 +21,7 @@ def fresh(scratch: Path) -> Path:
 
 
 def ingest(folder: str) -> float:
-    import itc.intake.ingesting
+    import itc.ingest.files
 
     return seconds(lambda: itc.Workspace(folder).ingest(INPUTS))
 

@@ -4,9 +4,9 @@ from typing import Any
 
 from prefect import flow
 
-from itc.errors import Refusal
+from itc.api.workspace import Workspace
+from itc.core.errors import Refusal
 from itc.flows.tasks import artifact, step
-from itc.workspace import Workspace
 
 
 @step("rerun {run}")

@@ -3,12 +3,12 @@
 from datetime import date
 from pathlib import Path
 
-from itc.aliases import Tell
+from itc.api.workspace import Workspace
+from itc.core.aliases import Tell
+from itc.core.periods import Period
 from itc.demo import files
 from itc.flows.server import prefect_server, quiet_console
-from itc.periods import Period
 from itc.validation.suites import load_library
-from itc.workspace import Workspace
 
 
 def run_demo(folder: Path, tell: Tell) -> Workspace:

@@ -9,13 +9,13 @@ from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
-from itc.errors import Busy, Refusal
+from itc.core.errors import Busy, Refusal
 from itc.flows.tasks import artifact
 from itc.grid import methods
-from itc.market import report, study
-from itc.market.loading import load_system
-from itc.market.settings import Settings
-from itc.parsing.text import FALLBACK_ENCODING
+from itc.inputs.parsing.text import FALLBACK_ENCODING
+from itc.studies.market import report, study
+from itc.studies.market.loading import load_system
+from itc.studies.market.settings import Settings
 
 
 @task(name="batch", cache_policy=NO_CACHE, persist_result=False)

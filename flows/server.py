@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from itc.errors import Busy, Refusal, is_utf8
+from itc.core.errors import Busy, Refusal, is_utf8
 
 LOOPBACK = "127.0.0.1"
 START_WITHIN_S = 180

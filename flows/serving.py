@@ -11,11 +11,11 @@ from contextlib import suppress
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.types.entrypoint import EntrypointType
 
-from itc.aliases import Tell
-from itc.errors import Refusal, quoted
+from itc.api.workspace import Workspace
+from itc.core.aliases import Tell
+from itc.core.errors import Refusal, quoted
 from itc.flows.server import Connection, prefect_server
 from itc.flows.timetable import due_flow
-from itc.workspace import Workspace
 
 PATIENCE_S = 300  # with a server elsewhere, which may be restarting
 _DIED = "The Prefect server has stopped, so the timetable stops too. Start `itc serve` again."

@@ -11,15 +11,15 @@ from prefect.artifacts import create_table_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State, TaskRun
 
-from itc.errors import Busy
+from itc.api.workspace import Workspace
+from itc.core.errors import Busy
 from itc.settlement.computing import Blocked
 from itc.settlement.issuing import Issued
-from itc.timetable.alerts import send_alerts
-from itc.timetable.attention import Matter
-from itc.timetable.catch_up import CatchUp
-from itc.timetable.inbox import Intake
-from itc.timetable.steps import Step
-from itc.workspace import Workspace
+from itc.settlement.timetable.alerts import send_alerts
+from itc.settlement.timetable.attention import Matter
+from itc.settlement.timetable.catch_up import CatchUp
+from itc.settlement.timetable.inbox import Intake
+from itc.settlement.timetable.steps import Step
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

@@ -4,7 +4,8 @@ from datetime import date
 
 from prefect import flow
 
-from itc.errors import Refusal
+from itc.api.workspace import Workspace
+from itc.core.errors import Refusal
 from itc.flows.tasks import (
     alert,
     artifact,
@@ -15,11 +16,10 @@ from itc.flows.tasks import (
     write_documents,
     write_index,
 )
-from itc.payments.register import Register
-from itc.timetable.alerts import addresses
-from itc.timetable.catch_up import CatchUp, take_due_steps
-from itc.timetable.steps import Step
-from itc.workspace import Workspace
+from itc.ledger.payments.register import Register
+from itc.settlement.timetable.alerts import addresses
+from itc.settlement.timetable.catch_up import CatchUp, take_due_steps
+from itc.settlement.timetable.steps import Step
 
 
 class StepsBlocked(Refusal):

@@ -3,7 +3,7 @@
 import json
 import zipfile
 
-from itc.digests import digest, json_bytes
+from itc.core.digests import digest, json_bytes
 
 
 def members(path):

@@ -15,7 +15,7 @@ import pytest
 from hypothesis import settings
 
 from itc import Workspace
-from itc.privacy import switch_off_telemetry
+from itc.core.privacy import switch_off_telemetry
 from support import itc, new_workspace
 
 switch_off_telemetry()

@@ -1,6 +1,6 @@
 """Invented replies in the layout of the ENTSO-E API."""
 
-from itc.areas import area
+from itc.core.areas import area
 
 EIC = {code: area(code).eic[0] for code in ("CH", "DE_LU", "FR", "IT")}
 

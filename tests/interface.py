@@ -13,11 +13,12 @@ import typer
 
 import itc
 from itc import cli
+from itc.api.disputes import Disputes
+from itc.api.payments import Payments
 from itc.cli.app import app
-from itc.config_reader.rulebooks import rulebook, rulebook_names
-from itc.desks import Disputes, Payments
 from itc.grid import methods
-from itc.settlement.cost_forms import CostForms
+from itc.inputs.config.rulebooks import rulebook, rulebook_names
+from itc.settlement.costs.forms import CostForms
 from support import ROOT
 from support import itc as run
 

@@ -17,7 +17,7 @@ import pytest
 
 from itc import Refusal, Workspace
 from itc.cli import main
-from itc.digests import file_digest
+from itc.core.digests import file_digest
 
 ROOT = Path(__file__).parent.parent
 YEARS = (2025, 2026, 2027)

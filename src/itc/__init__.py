@@ -2,17 +2,17 @@
 
 from typing import TYPE_CHECKING, Any
 
-from itc.errors import Refusal
+from itc.core.errors import Refusal
+from itc.core.version import __version__
 
 if TYPE_CHECKING:
-    from itc.bundles import verify_bundle, what_if_bundle
-    from itc.public import estimate, reconcile
-    from itc.workspace import Workspace
+    from itc.api.bundles import verify_bundle, what_if_bundle
+    from itc.api.estimates import estimate, reconcile
+    from itc.api.workspace import Workspace
 
-__version__ = "0.4.0"
 __all__ = ["Refusal", "Workspace", "__version__", "estimate", "reconcile", "verify_bundle", "what_if_bundle"]
-_HOMES = {"Workspace": "itc.workspace", "verify_bundle": "itc.bundles", "what_if_bundle": "itc.bundles"}
-_HOMES |= {"estimate": "itc.public", "reconcile": "itc.public"}
+_HOMES = {"Workspace": "itc.api.workspace", "verify_bundle": "itc.api.bundles", "what_if_bundle": "itc.api.bundles"}
+_HOMES |= {"estimate": "itc.api.estimates", "reconcile": "itc.api.estimates"}
 
 
 def __getattr__(name: str) -> Any:

@@ -7,7 +7,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from bundles import forged, members, packed, with_one_byte_changed
 from itc import verify_bundle, what_if_bundle
-from itc.digests import json_bytes
+from itc.core.digests import json_bytes
 from support import itc, refusal, write
 
 pytestmark = pytest.mark.xdist_group("audit")

@@ -13,9 +13,10 @@ import pyarrow as pa
 import pytest
 
 from bundles import forged, members, packed
-from itc import money, verify_bundle
+from itc import verify_bundle
+from itc.core import money
+from itc.inputs.parsing.parquet import utc_texts
 from itc.lake import disk
-from itc.parsing.parquet import utc_texts
 from support import FLOWS, chain, column, edit, itc, refusal, rows_of, stored, supply
 
 pytestmark = pytest.mark.xdist_group("audit")

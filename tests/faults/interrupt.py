@@ -10,8 +10,8 @@ import sys
 from itertools import count
 from pathlib import Path
 
+import itc.core.pages.output
 import itc.lake.ingest
-import itc.pages.typesetting
 import itc.reports.overall
 import itc.reports.workbook
 import itc.settlement.issuing

@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 from itc import Refusal, Workspace
-from itc.errors import Busy
+from itc.core.errors import Busy
 from support import FLOWS, chain, itc, itc_process, rows_of, write
 
 on_one_server = pytest.mark.xdist_group("prefect")

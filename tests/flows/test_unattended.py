@@ -11,7 +11,7 @@ import httpx
 import pytest
 
 from itc import Workspace
-from itc.periods import Period
+from itc.core.periods import Period
 from support import FLOWS, ROOT, chain, edit, itc, itc_process, rows_of, stored, write
 
 on_one_server = pytest.mark.xdist_group("prefect")

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from interface import interface
-from itc.config_reader.rulebooks import rulebook, rulebook_names
-from itc.releases import kept_releases
-from itc.resources import shipped_config, sql_step
+from itc.core.releases import kept_releases
+from itc.core.resources import shipped_config, sql_step
+from itc.inputs.config.rulebooks import rulebook, rulebook_names
 
 HERE = Path(__file__).parent
 RELEASED_SHA256 = {

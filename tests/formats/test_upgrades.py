@@ -8,9 +8,9 @@ import pytest
 
 from bundles import forged, members, packed, with_one_byte_changed
 from itc import verify_bundle
-from itc.digests import json_bytes
+from itc.core.digests import json_bytes
 from itc.hourly import profiles, sources
-from itc.readers.builder import Builder
+from itc.inputs.readers.builder import Builder
 from releases import FORMAT_1, assembled, command_of, release_0_2_0, stored_workspace
 from support import FLOWS, ROOT, chain, column, edit, itc, refusal, rows_of, stored, supply, write
 
@@ -23,7 +23,7 @@ def later(tmp_path_factory):
     """A release in which ec2005 pays double for losses, and every rulebook has two more options."""
     package = assembled(ROOT, tmp_path_factory.mktemp("later"))
     for name, pattern, new in (
-        ("__init__.py", r'__version__ = ".*"', '__version__ = "9.0.0"'),
+        ("core/version.py", r'__version__ = ".*"', '__version__ = "9.0.0"'),
         ("config/rulebooks/ec2005.yaml", r"revision: \d+", "revision: 99"),
         ("sql/ec2005/claims.sql", r"pro_rata\(losses_mwh", "pro_rata(if(rounding = 'up', 2, 0) * weight * losses_mwh"),
         ("config/options.yaml", r"\Z", "rounding: {label: A, choices: [up, none], default: up}\n"),

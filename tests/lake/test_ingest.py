@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from itc.digests import digest
-from itc.errors import Busy
+from itc.core.digests import digest
+from itc.core.errors import Busy
 from itc.lake import batch
 from itc.lake.journal import FORMAT, raw_path
 from itc.lake.store import transaction

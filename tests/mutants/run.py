@@ -63,7 +63,7 @@ class Selection:
 
 def remember_validations(folder):
     """No mutant changes the validation, which takes most of a test's time."""
-    from itc.digests import digest
+    from itc.core.digests import digest
     from itc.validation import suites
 
     run_suites = suites.run_suites

@@ -4,7 +4,7 @@ import csv
 
 import pytest
 
-from itc.areas import area
+from itc.core.areas import area
 from support import column, exported, itc, new_workspace, steady, supply
 
 

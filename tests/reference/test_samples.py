@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 
 from itc import Refusal
-from itc.areas import find_area
+from itc.core.areas import find_area
 from support import exported, new_workspace
 
 REFUSED = {

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 from pypdf import PdfReader
 
-from itc.pages.wording import euros_in_words
+from itc.core.pages.wording import euros_in_words
 from support import chain, edit, itc, refusal
 
 pytestmark = pytest.mark.xdist_group("reports")

@@ -1,8 +1,8 @@
 import openpyxl
 import pytest
 
-from itc.reports.formulas import parsed
-from itc.reports.workings import Workings
+from itc.ledger.workings import Workings
+from itc.rules.formulas import parsed
 from spreadsheet import assert_matches_ledger, recalculated, workbook_of
 from support import ROOT
 

@@ -4,8 +4,8 @@ from fractions import Fraction
 
 import pytest
 
-from itc.money import half_up
-from itc.periods import Period
+from itc.core.money import half_up
+from itc.core.periods import Period
 from itc.rules.calculation import calculate
 from itc.rules.data import Data
 from itc.settlement.computing import inputs_of

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from itc import Workspace
-from itc.config_reader.rulebooks import rulebook
+from itc.inputs.config.rulebooks import rulebook
 from itc.rules.database import empty_database
 from itc.rules.fund import _share_balance, settle_fund
 from support import ROOT, chain, column, configure, edit, eur, new_workspace, steady, supply, write

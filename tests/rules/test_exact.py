@@ -10,9 +10,9 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from itc.errors import interruptible
+from itc.core.errors import interruptible
+from itc.core.money import half_up
 from itc.lake.views import run_query
-from itc.money import half_up
 from itc.rules.database import empty_database
 
 seeded = settings(derandomize=True, deadline=None, max_examples=60)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from itc.periods import Period
+from itc.core.periods import Period
 from simulation.model import PARTIES
 
 

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from itc.periods import Period
+from itc.core.periods import Period
 from simulation.files import Files
 from simulation.model import PARTIES
 

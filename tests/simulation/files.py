@@ -1,7 +1,7 @@
 """Writes the model's inputs as the files that a user would supply."""
 
 from itc import Workspace
-from itc.digests import file_digest
+from itc.core.digests import file_digest
 from simulation.model import BORDERS, PARTIES, Slip
 from support import configure, settings, write
 

@@ -8,7 +8,7 @@ from datetime import date
 from decimal import Decimal
 from enum import Enum
 
-from itc.periods import Period
+from itc.core.periods import Period
 
 PARTIES = ("AT", "CH", "FR", "IT")
 BORDERS = (("FR", "CH"), ("CH", "IT"), ("AT", "CH"), ("AT", "IT"), ("FR", "IT"), ("GB", "FR"))

@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import replace
 
 from itc import Refusal
-from itc.periods import Period
-from itc.timetable.catch_up import CatchUp, take_due_steps
+from itc.core.periods import Period
+from itc.settlement.timetable.catch_up import CatchUp, take_due_steps
 from simulation import checks
 from simulation.bank import Bank
 from simulation.files import Files, slips_under

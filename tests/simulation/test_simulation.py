@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from itc.periods import Period
+from itc.core.periods import Period
 from simulation.ending import mend_and_compare
 from simulation.operation import Operation
 

@@ -5,20 +5,20 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-from itc.aliases import Tell
-from itc.config_reader.config import Config
-from itc.config_reader.rulebooks import checked_option, rulebook, rulebook_names
-from itc.config_reader.settlement import Override
-from itc.display import brief
-from itc.errors import Damage, Faults, Refusal, nearest, quoted
+from itc.core.aliases import Tell
+from itc.core.display import brief
+from itc.core.errors import Damage, Faults, Refusal, nearest, quoted
+from itc.core.periods import Period
+from itc.inputs.config.folder import Config
+from itc.inputs.config.rulebooks import checked_option, rulebook, rulebook_names
+from itc.inputs.config.settings import Override
 from itc.lake.store import Lake
 from itc.ledger.book import Book
 from itc.ledger.runs import Run
-from itc.periods import Period
 from itc.settlement.computing import compute, inputs_of
 from itc.settlement.difference import Difference
 from itc.settlement.job import Job
-from itc.settlement.records import book_of, job_at, load_run
+from itc.settlement.stored_runs import book_of, job_at, load_run
 
 _AS_AT_THE_RUN = (
     "This is the config as it was at the run. Give a missing option as --set NAME=VALUE; "

@@ -12,12 +12,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from itc.audit.manifest import ABOUT, LAKE, MANIFEST, SIGNATURE, Manifest, is_signed
-from itc.digests import digest, json_bytes
-from itc.errors import Damage, Refusal, quoted
+from itc.core.digests import digest, json_bytes
+from itc.core.errors import Damage, Refusal, quoted
+from itc.inputs.parsing import limits
+from itc.inputs.parsing.containers import BROKEN_ARCHIVE, read_member
 from itc.lake.journal import chained, check_format, raw_path
 from itc.lake.store import Lake
-from itc.parsing import limits
-from itc.parsing.containers import BROKEN_ARCHIVE, read_member
 
 RECORD_BYTES = 256 * 2**20  # of any member but raw files and readings
 _SAFE_NAME = re.compile(r"\w[\w=.-]*(/\w[\w=.-]*)*", re.ASCII)

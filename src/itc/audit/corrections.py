@@ -8,22 +8,22 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from itc.aliases import Row
-from itc.audit.comparing import stored_differences, value_differences
-from itc.errors import Damage, Refusal
+from itc.audit.differences import stored_differences, value_differences
+from itc.core.aliases import Row
+from itc.core.errors import Damage, Refusal
+from itc.core.money import ZERO
+from itc.core.releases import is_earlier
 from itc.lake.store import Lake
 from itc.ledger.book import Book, Entry
 from itc.ledger.runs import AMOUNTS, Run
-from itc.money import ZERO
-from itc.releases import is_earlier
-from itc.reports.formulas import parsed
-from itc.reports.workings import Workings
+from itc.ledger.workings import Workings
 from itc.rules.calculation import CLAIMED, calculate, from_claims
+from itc.rules.formulas import parsed
 from itc.rules.results import Outcome
 from itc.rules.terms import Terms
 from itc.settlement.computing import Blocked, Inputs, booked, compute, inputs_of
 from itc.settlement.job import Job
-from itc.settlement.preparation import terms_of
+from itc.settlement.terms import terms_of
 
 _FROM_GRID_MODELS = {"grid_transit", "grid_use"}
 

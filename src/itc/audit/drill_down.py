@@ -7,25 +7,25 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from itc.aliases import Row
-from itc.areas import find_area
-from itc.config_reader.membership import Membership
-from itc.errors import Refusal, nearest, quoted
-from itc.hourly.counting import counted
+from itc.core.aliases import Row
+from itc.core.areas import find_area
+from itc.core.errors import Refusal, nearest, quoted
+from itc.core.periods import hour_text, instant_text, utc_months, zone_named
+from itc.core.readings import HOUR_S, MILLION, Quality, Readings, SeriesKey
+from itc.hourly.counted_series import counted
 from itc.hourly.precedence import CORRECTION, LEVEL, PRECEDENCE, SOURCE
 from itc.hourly.sources import components
 from itc.hourly.timeline import Timeline
+from itc.inputs.config.membership import Membership
+from itc.inputs.parsing.times import parse_stamp
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake, inspection
 from itc.ledger.book import Entry
 from itc.ledger.runs import Run
-from itc.parsing.times import parse_stamp
-from itc.periods import hour_text, instant_text, utc_months, zone_named
-from itc.readings import HOUR_S, MILLION, Quality, Readings, SeriesKey
 from itc.rules.engine import one_hour
 from itc.settlement.computing import validated_for
 from itc.settlement.job import Job
-from itc.settlement.records import job_at
+from itc.settlement.stored_runs import job_at
 
 
 class Found(NamedTuple):

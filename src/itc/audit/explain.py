@@ -3,16 +3,16 @@
 import ast
 from dataclasses import dataclass, field, replace
 
-from itc.aliases import Row
-from itc.display import brief
-from itc.errors import Refusal, nearest, quoted
+from itc.core.aliases import Row
+from itc.core.display import brief
+from itc.core.errors import Refusal, nearest, quoted
+from itc.core.pages.wording import figure, unit_of
 from itc.lake.store import Lake
 from itc.ledger.runs import Run
-from itc.pages.wording import figure, unit_of
-from itc.reports.formulas import parsed
-from itc.reports.workings import Workings
+from itc.ledger.workings import Workings
+from itc.rules.formulas import parsed
 from itc.rules.results import Account
-from itc.settlement.records import book_of, load_run
+from itc.settlement.stored_runs import book_of, load_run
 
 
 @dataclass

@@ -5,27 +5,27 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from itc import __version__
 from itc.audit.manifest import ABOUT, LAKE, MANIFEST, SIGNATURE, Manifest, private_key
-from itc.config_reader.rulebooks import Rulebook
-from itc.digests import digest, file_digest, json_bytes
-from itc.errors import Refusal
+from itc.core.digests import digest, file_digest, json_bytes
+from itc.core.errors import Refusal
+from itc.core.resources import shipped_config, sql_step
+from itc.core.spreadsheets import csv_file
+from itc.core.version import __version__
+from itc.inputs.config.rulebooks import Rulebook
 from itc.lake.catalogue import Catalogue
 from itc.lake.disk import replacing_file
 from itc.lake.grids import series_records
 from itc.lake.journal import entry_path, raw_path
-from itc.lake.rereading import relevant_files
+from itc.lake.replay import relevant_files
 from itc.lake.store import Lake
 from itc.ledger.book import Book, Entry
+from itc.ledger.payments import disputes
+from itc.ledger.payments.disputes import last_entry_about
+from itc.ledger.payments.register import Register
+from itc.ledger.payments.rows import NOTICE_COLUMNS, notice_row
+from itc.ledger.rows import posting_rows
 from itc.ledger.runs import Run
-from itc.ledger.statements import posting_rows
-from itc.payments import disputes
-from itc.payments.disputes import last_entry_about
-from itc.payments.register import Register
-from itc.payments.statements import NOTICE_COLUMNS, notice_row
-from itc.resources import shipped_config, sql_step
-from itc.settlement.records import book_of, job_at, load_run, run_folder
-from itc.spreadsheets import csv_file
+from itc.settlement.stored_runs import book_of, job_at, load_run, run_folder
 
 README = b"""An audit bundle of the Inter-TSO Compensation. Check it with: itc audit verify FILE
 

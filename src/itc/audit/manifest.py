@@ -8,8 +8,8 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 from pydantic import BaseModel, ConfigDict
 
-from itc.errors import Refusal
-from itc.parsing.containers import read_bytes
+from itc.core.errors import Refusal
+from itc.inputs.parsing.containers import read_bytes
 
 MANIFEST, SIGNATURE, ABOUT = "manifest.json", "manifest.sig", "about.json"
 LAKE = "lake/"

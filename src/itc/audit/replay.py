@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
+from itc.core.periods import instant_text
+from itc.core.readings import MILLION, Readings
 from itc.hourly.scope import Scope
 from itc.lake.catalogue import Catalogue
 from itc.lake.grids import series_records
 from itc.lake.journal import raw_path
-from itc.lake.rereading import reread
+from itc.lake.replay import reread
 from itc.lake.store import Lake, transaction
-from itc.periods import instant_text
-from itc.readings import MILLION, Readings
 
 
 def replay(lake: Lake, scope: Scope, grid_series: list[str], root: Path) -> Lake:

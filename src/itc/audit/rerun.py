@@ -4,20 +4,20 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from itc.aliases import Row, Tell
-from itc.audit.comparing import stored_differences
 from itc.audit.corrections import changed_amounts, unexplained
+from itc.audit.differences import stored_differences
 from itc.audit.replay import reading_differences, replay
-from itc.display import brief
-from itc.errors import Damage, Refusal
+from itc.core.aliases import Row, Tell
+from itc.core.display import brief
+from itc.core.errors import Damage, Refusal
+from itc.core.releases import is_earlier, kept_release
 from itc.hourly.scope import Scope
-from itc.lake.rereading import relevant_files
+from itc.lake.replay import relevant_files
 from itc.lake.store import Lake
 from itc.ledger.changes import causes
 from itc.ledger.runs import AMOUNTS, Run
-from itc.releases import is_earlier, kept_release
 from itc.settlement.computing import compute, inputs_of
-from itc.settlement.records import book_of, job_at, load_run
+from itc.settlement.stored_runs import book_of, job_at, load_run
 
 REPLAYED = "replayed"  # the folder within the scratch folder
 

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from itc.aliases import Tell
-from itc.errors import Damage, Refusal
+from itc.core.aliases import Tell
+from itc.core.errors import Damage, Refusal
+from itc.core.money import ZERO, total
 from itc.lake.completeness import WAY_OUT, lost_entries
 from itc.lake.journal import RESTORE, read_head
 from itc.lake.store import Lake, inspection
 from itc.ledger.approvals import RECORDS
 from itc.ledger.book import Book, cash_in
+from itc.ledger.reversals import reversal
 from itc.ledger.runs import AMOUNTS, Run
-from itc.ledger.voiding import reversal
-from itc.money import ZERO, total
-from itc.settlement.records import book_of, load_run
+from itc.settlement.stored_runs import book_of, load_run
 
 RECORD_FOLDERS = ("raw", "readings", "withdrawn", "restated", "runs")
 

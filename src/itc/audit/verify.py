@@ -6,23 +6,23 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from itc import __version__
-from itc.aliases import Tell
 from itc.audit.alternatives import what_if
 from itc.audit.bundle import MALFORMED, Bundle, open_bundle
 from itc.audit.export import about, derived_members, rulebook_members
 from itc.audit.manifest import ABOUT, LAKE, Manifest, public_key_hex
 from itc.audit.rerun import REPLAYED, Verdict, rerun
-from itc.digests import digest, json_bytes
-from itc.errors import Damage, Refusal
+from itc.core.aliases import Tell
+from itc.core.digests import digest, json_bytes
+from itc.core.errors import Damage, Refusal
+from itc.core.releases import is_earlier
+from itc.core.resources import shipped_config
+from itc.core.version import __version__
 from itc.lake.disk import scratch_folder
 from itc.lake.journal import RESTORE, entry_path
 from itc.lake.store import Lake
 from itc.ledger.runs import Run
-from itc.releases import is_earlier
-from itc.resources import shipped_config
 from itc.settlement.difference import Difference
-from itc.settlement.records import book_of, load_run
+from itc.settlement.stored_runs import book_of, load_run
 
 
 def verify_bundle(path: Path, public_key: Path | None, progress: Tell) -> Verdict:

@@ -1,4 +1,8 @@
-"""The `itc` command. Its modules import what is slow to load only inside the commands."""
+"""The `itc` command.
+
+Offers `main`. Its modules import what is slow to load only inside the commands.
+May import every other package.
+"""
 
 import gc
 import os
@@ -41,7 +45,7 @@ def main() -> None:
     # Imports and the journal make many objects that live for good. Collecting less often saves a tenth of a command.
     gc.set_threshold(100_000)
     from itc.cli.app import report_refusal
-    from itc.errors import Refusal
+    from itc.core.errors import Refusal
 
     run_command = _command_tree()
     for stream in (sys.stdout, sys.stderr):

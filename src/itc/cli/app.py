@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 from typer.core import TyperGroup
 
-from itc import __version__
 from itc.cli.output import at_a_terminal, clear_progress, confirmed, print_json, progress, tell
-from itc.errors import Refusal, checked_text
+from itc.core.errors import Refusal, checked_text
+from itc.core.version import __version__
 
 if TYPE_CHECKING:
-    from itc.workspace import Workspace
+    from itc.api.workspace import Workspace
 
 Command = TypeVar("Command", bound=Callable[..., None])
 WorkspacePath = Annotated[
@@ -137,7 +137,7 @@ def command(parent: typer.Typer = app, name: str | None = None, example: str = "
 
 
 def opened(asking: bool = False) -> "Workspace":
-    from itc.workspace import Workspace
+    from itc.api.workspace import Workspace
 
     return Workspace(shared.workspace, progress, confirmed if asking and at_a_terminal() else None)
 

@@ -9,7 +9,7 @@ from itc.cli.app import RunName, app, command, group, opened, show
 from itc.cli.audit_view import print_difference, print_readings, print_steps, print_verdict
 from itc.cli.grid_view import show_rows
 from itc.cli.output import progress, say
-from itc.errors import Refusal
+from itc.core.errors import Refusal
 
 if TYPE_CHECKING:
     from itc.audit.rerun import Verdict
@@ -55,7 +55,7 @@ def verify(
 
     Exits with 1 if anything differs: a MISMATCH, or CORRECTED where an earlier release misread a file.
     """
-    from itc.bundles import verify_bundle
+    from itc.api.bundles import verify_bundle
 
     _show_verdict(verify_bundle(file, public_key, progress))
 
@@ -73,7 +73,7 @@ def rerun(
 ) -> None:
     """Make a run again from its raw files, or try other rules on it. Never posts."""
     if run.lower().endswith(".zip") or Path(run).is_file():
-        from itc.bundles import what_if_bundle
+        from itc.api.bundles import what_if_bundle
 
         if current_config:
             raise typer.BadParameter("a bundle has only the config of its run", param_hint="--current-config")

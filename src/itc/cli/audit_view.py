@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from itc.cli.output import print_table, say
-from itc.errors import Refusal
+from itc.core.errors import Refusal
 
 if TYPE_CHECKING:
     from itc.audit.explain import Explanation

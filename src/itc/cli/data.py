@@ -23,7 +23,7 @@ def init(
     """Write a commented starting config/ for Europe."""
     import os
 
-    from itc.workspace import Workspace
+    from itc.api.workspace import Workspace
 
     workspace = Workspace.init(folder or shared.workspace or os.environ.get("ITC_WORKSPACE") or ".", rulebook)
     steps = (
@@ -121,7 +121,7 @@ def validate(
     everything: Annotated[bool, typer.Option("--all", help="List every warning, not a few of each kind.")] = False,
 ) -> None:
     """List the findings for a period. Exits with 1 if it is blocked."""
-    from itc.periods import Period
+    from itc.core.periods import Period
 
     several, span = ".." in period, Period.parse(period)
     validations = opened().validate_months(span) if several else [opened().validate(span)]
@@ -163,7 +163,7 @@ def flows(period: Annotated[str | None, typer.Argument(help="Default: everything
     """Hourly flows as CSV: per direction, not netted, gaps left out."""
     import pyarrow.csv
 
-    from itc.parsing.parquet import utc_texts
+    from itc.inputs.parsing.parquet import utc_texts
 
     tables = (table.set_column(0, "start", utc_texts(table["start"])) for table in opened().flow_tables(period))
     if shared.as_json:

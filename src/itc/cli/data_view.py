@@ -7,7 +7,7 @@ from itc.cli.output import print_table, say, tell
 
 if TYPE_CHECKING:
     from itc.lake.summaries import Effect, Ingested
-    from itc.settlement.checking import Validation
+    from itc.settlement.period_check import Validation
     from itc.validation.findings import Cause
 
 FINDINGS_PER_CHECK = 3

@@ -1,8 +1,8 @@
 """How the demo ends."""
 
+from itc.api.workspace import Workspace
 from itc.cli.output import say
 from itc.cli.runs_view import print_run
-from itc.workspace import Workspace
 
 
 def print_demo(workspace: Workspace) -> None:

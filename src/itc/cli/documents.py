@@ -108,7 +108,7 @@ def calendar(
 ) -> None:
     """List a year's steps, with their due dates and states."""
     from itc.lake.disk import write_atomically
-    from itc.timetable.calendar import as_icalendar
+    from itc.settlement.timetable.calendar import as_icalendar
 
     workspace = opened()
     day = today.date() if today else workspace.today()

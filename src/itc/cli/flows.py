@@ -11,10 +11,10 @@ from itc.cli.app import DryRun, Months, RunName, Today, app, command, group, ope
 from itc.cli.audit_view import print_difference
 from itc.cli.output import print_json, progress, say, tell
 from itc.cli.servers import connected
-from itc.errors import Refusal
+from itc.core.errors import Refusal
 
 if TYPE_CHECKING:
-    from itc.timetable.catch_up import CatchUp
+    from itc.settlement.timetable.catch_up import CatchUp
 
 run = group("Run a Prefect flow, on the server in PREFECT_API_URL or else on a local one.")
 app.add_typer(run, name="run")
@@ -98,7 +98,7 @@ def due(today: Today = None, dry_run: DryRun = False) -> None:
     """
     from dataclasses import asdict
 
-    from itc.timetable.alerts import addresses
+    from itc.settlement.timetable.alerts import addresses
 
     day = today.date() if today else None
     if dry_run or not addresses():
@@ -174,7 +174,7 @@ def attention(
     ] = False,
 ) -> None:
     """List what needs a person now: steps, refused files, deadlines and overdue payments."""
-    from itc.timetable import alerts
+    from itc.settlement.timetable import alerts
 
     if test_alert:
         results = [

@@ -18,8 +18,8 @@ AsFlow = Annotated[bool, typer.Option("--flow", help="Run it as a Prefect flow."
 
 
 def _write_tables(folder: Path, tables: dict[str, list[dict[str, Any]]]) -> None:
+    from itc.core.spreadsheets import csv_file
     from itc.lake.disk import write_atomically
-    from itc.spreadsheets import csv_file
 
     for name, rows in tables.items():
         write_atomically(folder / name, csv_file(rows, list(rows[0]) if rows else []))
@@ -61,8 +61,8 @@ def horizontal(
     ] = False,
 ) -> None:
     """Find each country's horizontal network: what transit puts 1 MW or more on."""
-    from itc.config_reader.tables import ASSETS
     from itc.grid import methods
+    from itc.inputs.config.tables import ASSETS
 
     result = methods.horizontal(methods.load(model, lengths, stand_in, encoding()), real_transit)
     if out:

@@ -23,6 +23,6 @@ def text_of(path: Path | None) -> str | None:
 
 def encoding() -> str:
     """That of the workspace, if there is one. The commands on a model need none."""
-    from itc.config_reader.config import load_settlement
+    from itc.inputs.config.folder import load_settlement
 
     return load_settlement(Path(shared.workspace or os.environ.get("ITC_WORKSPACE") or ".") / "config").encoding

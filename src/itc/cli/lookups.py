@@ -6,13 +6,13 @@ import typer
 
 from itc.cli.app import command, opened, show
 from itc.cli.output import print_table, say
-from itc.errors import Refusal, nearest, quoted
+from itc.core.errors import Refusal, nearest, quoted
 
 
 @command(example="itc runs")
 def runs() -> None:
     """List the runs, in the order in which they were made."""
-    from itc.ledger.statements import run_rows
+    from itc.ledger.rows import run_rows
 
     rows = run_rows(opened().book())
     titles = {"run": "Run", "rulebook": "Rulebook", "latest": "Latest", "paid_eur": "Paid in"}
@@ -24,7 +24,7 @@ def runs() -> None:
 @command(example="itc ledger\nitc ledger --party CH")
 def ledger(party: Annotated[str | None, typer.Option(help="List this party's postings.")] = None) -> None:
     """Show what was due, the carried balances and the fund's cash, by year."""
-    from itc.ledger import statements
+    from itc.ledger import rows as statements
 
     book = opened().book()
     accounts, postings, funds = statements.year_rows(book), statements.posting_rows(book), statements.fund_rows(book)
@@ -65,7 +65,7 @@ def query(
     csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
 ) -> None:
     """Run read-only SQL over the lake's views."""
-    from itc.spreadsheets import csv_text
+    from itc.core.spreadsheets import csv_text
 
     table = opened().query_table(sql)
     # Columns can share a name, and none may be lost.
@@ -87,7 +87,7 @@ def _exact(value: object) -> object:
 @command(example="itc areas\nitc areas DK")
 def areas(country: Annotated[str | None, typer.Argument(help="Only this country's areas.")] = None) -> None:
     """List the countries, zones and control areas that files may name."""
-    from itc.areas import all_areas, known_area
+    from itc.core.areas import all_areas, known_area
 
     code = known_area(country, "itc areas").country if country else None
     rows = [
@@ -102,7 +102,7 @@ def areas(country: Annotated[str | None, typer.Argument(help="Only this country'
 @command(example="itc rulebooks\nitc rulebooks ec2005")
 def rulebooks(name: Annotated[str | None, typer.Argument(help="Show this one's numbers and options.")] = None) -> None:
     """List the rulebooks, or one's numbers, clauses, options and assumptions."""
-    from itc.config_reader.rulebooks import rulebook, rulebook_names
+    from itc.inputs.config.rulebooks import rulebook, rulebook_names
 
     books = [rulebook(each) for each in ([name] if name else rulebook_names())]
 

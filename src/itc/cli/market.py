@@ -15,11 +15,11 @@ from itc.cli.grid_view import rounded_rows, show_rows
 from itc.cli.output import print_table, progress, say, tell
 from itc.cli.servers import any_server
 from itc.cli.study import Generators, study
-from itc.market.settings import Settings
+from itc.studies.market.settings import Settings
 
 if TYPE_CHECKING:
-    from itc.market.dispatch import Dispatch
-    from itc.market.system import System
+    from itc.studies.market.dispatch import Dispatch
+    from itc.studies.market.system import System
 
 Wind = Annotated[Literal["none", "low", "mean", "high"], typer.Option(help="The wind scenario.")]
 # One for each field of `Settings`, which has their types and defaults.
@@ -52,7 +52,7 @@ def _with_settings(function: Callable[..., None]) -> Callable[..., None]:
 
 
 def _system(model: Path, generators: Path | None, wind: str, settings: Settings) -> "System":
-    from itc.market.loading import load_system
+    from itc.studies.market.loading import load_system
 
     progress(f"Solving {model}")
     system = load_system(model, settings, generators, with_wind=wind != "none", encoding=encoding()).in_wind(wind)
@@ -84,13 +84,13 @@ def nodal(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the dispatch as a model.")] = None,
 ) -> None:
     """Find the cheapest dispatch that the network allows, with its nodal prices."""
-    from itc.market import dispatch
+    from itc.studies.market import dispatch
 
     system = _system(model, generators, wind, settings)
     found = dispatch.nodal(system)
     if out:
         from itc.grid.writing import write_model
-        from itc.market.study import as_model
+        from itc.studies.market.study import as_model
 
         write_model(as_model(found), out)
     result = _dispatch_json(found) | {"settings": vars(system.settings), "notes": system.notes}
@@ -121,7 +121,7 @@ def capacity(
     ] = None,
 ) -> None:
     """Work out TTC, TRM and NTC for every border and direction, by both methods."""
-    from itc.market.capacity import capacities
+    from itc.studies.market.capacity import capacities
 
     system = _system(model, generators, "none", settings)
     titles = {
@@ -154,10 +154,10 @@ def zonal(
     wind: Wind = "none",
 ) -> None:
     """Clear the zonal markets under the transfer capacities. Exits with 1 if one has no solution."""
-    from itc.market import zonal as markets
-    from itc.market.capacity import capacities
-    from itc.market.study import Failure, solved
-    from itc.market.two_step import COUNTERTRADED, TWO_STEP
+    from itc.studies.market import zonal as markets
+    from itc.studies.market.capacity import capacities
+    from itc.studies.market.study import Failure, solved
+    from itc.studies.market.two_step import COUNTERTRADED, TWO_STEP
 
     system = _system(model, generators, wind, settings)
     limits = capacities(system)

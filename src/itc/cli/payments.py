@@ -10,7 +10,7 @@ from itc.cli.app import DryRun, Reason, RunName, Today, app, command, group, ope
 from itc.cli.output import print_table, say, tell
 
 if TYPE_CHECKING:
-    from itc.payments.statements import Position
+    from itc.ledger.payments.rows import Position
 
 payments = group("See what is billed and open, and record what was paid.")
 dispute = group("Record a dispute about a run, and its outcome.")
@@ -56,7 +56,7 @@ def listing(
 
 
 def _print_position(found: "Position", everything: bool) -> None:
-    from itc.money import total
+    from itc.core.money import total
 
     rows = [row for row in found.items if everything or row["open_eur"] or row["interest_eur"]]
     titles = _NOTICE | {"paid_eur": "Paid", "open_eur": "Open", "pay_by": "Pay by", "state": "State"}

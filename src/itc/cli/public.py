@@ -11,8 +11,8 @@ from itc.cli.app import Year, command, opened, show
 from itc.cli.output import print_table, progress, say, tell
 
 if TYPE_CHECKING:
-    from itc.estimating.result import Estimate
-    from itc.reconciling.differences import Reconciliation
+    from itc.studies.estimate.result import Estimate
+    from itc.studies.reconcile.differences import Reconciliation
 
 Units = Annotated[
     list[str] | None,
@@ -56,7 +56,7 @@ def estimate(
 
     It needs no workspace, and posts nothing.
     """
-    from itc import public
+    from itc.api import estimates as public
 
     found = public.estimate(
         year,
@@ -77,8 +77,8 @@ def estimate(
 def _print_estimate(found: "Estimate") -> None:
     from textwrap import fill
 
-    from itc.estimating.report import HOW_TO_READ, NO_RANGE
-    from itc.estimating.result import COLUMNS
+    from itc.studies.estimate.report import HOW_TO_READ, NO_RANGE
+    from itc.studies.estimate.result import COLUMNS
 
     say(f"ESTIMATE of {found.year} under Regulation 838/2010, in EUR million. It is no settlement.\n")
     print_table(
@@ -125,7 +125,7 @@ def reconcile(
     column: Columns = None,
 ) -> None:
     """Set a run against someone else's table, and trace the differences."""
-    from itc import public
+    from itc.api import estimates as public
 
     if Path(run).is_file() or (Path(run) / "estimate.json").exists() or os.sep in run:
         found = public.reconcile(run, file, unit or (), _named(column), progress)
@@ -135,7 +135,7 @@ def reconcile(
 
 
 def _print_reconciliation(found: "Reconciliation") -> None:
-    from itc.money import half_up
+    from itc.core.money import half_up
 
     say(
         f"{found.run}: {found.compared - len(found.differences)} of {found.compared} figures agree within their "

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from itc.cli.output import print_table, say, tell
-from itc.money import ZERO, total
+from itc.core.money import ZERO, total
 
 if TYPE_CHECKING:
     from itc.ledger.runs import Run

@@ -9,7 +9,7 @@ import typer
 from itc.cli.app import app, command, group
 from itc.cli.grid_options import HorizontalOnly, Lengths, ModelPath, StandIn, encoding
 from itc.cli.grid_view import show_rows
-from itc.errors import Refusal
+from itc.core.errors import Refusal
 
 study = group("Study payments on a network, or nodal against zonal pricing. Needs no workspace.")
 app.add_typer(study, name="study")
@@ -90,8 +90,8 @@ def what_if(
     """Show how yearly payments change with the network."""
     from itc.grid import methods
     from itc.grid.edits import edited
-    from itc.market.loading import redispatched
     from itc.settlement.grid.payments import payments, signed_percent
+    from itc.studies.market.loading import redispatched
 
     if (limit or generators) and not redispatch:
         raise typer.BadParameter("--limit and --generators only count with --redispatch")

@@ -1,1 +1,5 @@
-"""A synthetic Europe: real countries and borders, and invented everything else."""
+"""An invented Europe, as the files that an administrator would be sent.
+
+Offers `files.write_workspace`. `itc.flows.demo` settles it.
+May import `core`, `inputs` and `grid`.
+"""

@@ -6,10 +6,10 @@ from importlib.resources import files
 
 import numpy as np
 
-from itc.areas import area
-from itc.config_reader.config import starting_borders
-from itc.periods import Period
-from itc.readings import Floats
+from itc.core.areas import area
+from itc.core.periods import Period
+from itc.core.readings import Floats
+from itc.inputs.config.folder import starting_borders
 
 SEED = 2005
 TIMEZONE = "Europe/Brussels"

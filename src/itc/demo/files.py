@@ -11,15 +11,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from itc.aliases import Row
-from itc.config_reader.rulebooks import rulebook
+from itc.core.aliases import Row
+from itc.core.errors import Refusal
+from itc.core.periods import Period
+from itc.core.readings import Floats
+from itc.core.resources import shipped_config
 from itc.demo.europe import SEED, TIMEZONE, Europe, Year, europe, simulate
 from itc.demo.grid import demo_model
-from itc.errors import Refusal
 from itc.grid.writing import write_model
-from itc.periods import Period
-from itc.readings import Floats
-from itc.resources import shipped_config
+from itc.inputs.config.rulebooks import rulebook
 
 LABEL = "# SYNTHETIC: invented for the demo. No figure here is real.\n"
 GRID = "grid"

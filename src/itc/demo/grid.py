@@ -5,11 +5,11 @@ from itertools import combinations
 
 import numpy as np
 
-from itc.areas import area
+from itc.core.areas import area
+from itc.core.readings import Floats
 from itc.demo.europe import SEED, Europe, Year
 from itc.grid.load_flow import Network
 from itc.grid.model import Branches, Buses, Generators, Grid, Model, Snapshots
-from itc.readings import Floats
 
 SITES = ("north", "west", "east")
 _OFFSETS_DEGREES = np.array([(0, 1), (-1.3, -0.6), (1.3, -0.6)])

@@ -1,1 +1,5 @@
-"""Network models, and the methods that derive usage and losses from them."""
+"""Network models, and the methods that work on them: load flow, with and without transit, and tracing.
+
+Offers `methods`, which is public.
+May import `core` and `inputs`.
+"""

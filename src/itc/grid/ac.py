@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from itc.errors import Refusal
+from itc.core.errors import Refusal
+from itc.core.readings import Floats, Mask
 from itc.grid.batches import Sums
 from itc.grid.load_flow import Network
 from itc.grid.model import BASE_MVA, DC_LINK, Grid, Snapshots, by_bus
 from itc.grid.quiet import quiet_pandapower
 from itc.grid.solvers import solvers_of
 from itc.grid.tally import Tally, without_transit
-from itc.readings import Floats, Mask
 
 _RESULT_COLUMNS = {
     "line": ("p_from_mw", "p_to_mw"),

@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
+from itc.core.readings import Floats
 from itc.grid.model import Grid, Model, Snapshots
-from itc.readings import Floats
 
 # Fixed, so that sums are taken in the same order however many workers there are.
 BATCH_SNAPSHOTS = 48

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from itc.errors import Refusal
+from itc.core.errors import Refusal
 from itc.grid.model import DC_LINK, Grid, Model
 
 OUTSIDE = "outside"

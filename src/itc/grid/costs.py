@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from itc.errors import Refusal, quoted
+from itc.core.errors import Refusal, quoted
+from itc.core.readings import Floats
 from itc.grid.model import Generators
-from itc.readings import Floats
 
 
 def polynomial(coefficients: Sequence[float]) -> dict[str, Any]:

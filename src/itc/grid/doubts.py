@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from itc.errors import Refusal
+from itc.core.errors import Refusal
 from itc.grid.load_flow import operating_points
 from itc.grid.model import DC_LINK, Model, by_bus
 

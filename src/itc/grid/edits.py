@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from itc.errors import Refusal, nearest, quoted
+from itc.core.errors import Refusal, nearest, quoted
 from itc.grid.model import Branches, Grid, Model
-from itc.parsing.numbers import parse_number
+from itc.inputs.parsing.numbers import parse_number
 
 _NEW_LINE = "FROM,TO,X_PU,KM, optionally with ,R_PU,LIMIT_MW after it"
 

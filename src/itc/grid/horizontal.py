@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from itc.aliases import Row
+from itc.core.aliases import Row
+from itc.core.readings import Floats
 from itc.grid.islands import islands_with_ties
 from itc.grid.lengths import lengths_km
 from itc.grid.load_flow import operating_points
 from itc.grid.model import CABLE, DC_LINK, TRANSFORMER, Grid, Model
 from itc.grid.solvers import solvers_of
 from itc.grid.tally import without_transit
-from itc.readings import Floats
 
 TRANSIT_MW, THRESHOLD_MW = 100.0, 1.0
 _AT_ONCE = 256

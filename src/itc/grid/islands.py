@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from itc.core.readings import Floats, Ints
 from itc.grid.load_flow import Network
 from itc.grid.model import Grid
-from itc.readings import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from itc.errors import Refusal, nearest, quoted
+from itc.core.errors import Refusal, nearest, quoted
+from itc.core.readings import Floats
 from itc.grid.model import BASE_MVA, DC_LINK, TRANSFORMER, Grid, Model
-from itc.parsing.records import Layout, read_records
-from itc.readings import Floats
+from itc.inputs.parsing.records import Layout, read_records
 
 STAND_INS = {
     "equivalent": "each line counts 1 at 380 kV, 0.66 at 220 kV and 0.44 below (CEER, note 9); these are not km",

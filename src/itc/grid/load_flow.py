@@ -5,9 +5,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from itc.errors import Refusal
+from itc.core.errors import Refusal
+from itc.core.readings import Floats, Ints, Mask
 from itc.grid.model import BASE_MVA, DC_LINK, Grid, Snapshots
-from itc.readings import Floats, Ints, Mask
 
 # Without a slack bus, an island may be out of balance by its losses, and no more.
 IMBALANCE_SHARE, IMBALANCE_MW = 0.1, 1.0

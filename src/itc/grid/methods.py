@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from itc.aliases import PathLike, Row
-from itc.errors import Refusal, nearest, quoted
+from itc.core.aliases import PathLike, Row
+from itc.core.errors import Refusal, nearest, quoted
 from itc.grid import tracing
 from itc.grid.batches import Mapper, on_all_cores
 from itc.grid.formats import model_files, read_series
@@ -15,7 +15,7 @@ from itc.grid.horizontal import horizontal_network, horizontal_only, largest_rea
 from itc.grid.lengths import lengths_km
 from itc.grid.model import Model, total_hours
 from itc.grid.transit import require_resistances, transit_by_country
-from itc.parsing.text import FALLBACK_ENCODING
+from itc.inputs.parsing.text import FALLBACK_ENCODING
 
 
 def load(

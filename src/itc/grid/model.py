@@ -8,8 +8,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from itc.errors import Refusal
-from itc.readings import Floats, Ints, Mask
+from itc.core.errors import Refusal
+from itc.core.readings import Floats, Ints, Mask
 
 Texts = NDArray[Any]
 BASE_MVA = 100.0

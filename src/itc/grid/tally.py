@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from itc.core.readings import Floats
 from itc.grid.batches import Sums
 from itc.grid.islands import Island
 from itc.grid.model import BASE_MVA, DC_LINK, Grid
-from itc.readings import Floats
 
 MEANS = ("usage_with_mw_km", "usage_without_mw_km", "transit_mw", "net_flow_mw")
 TOTALS = ("losses_with_mwh", "losses_without_mwh")

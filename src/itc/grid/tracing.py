@@ -9,15 +9,15 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from itc.aliases import Row
-from itc.errors import Refusal
+from itc.core.aliases import Row
+from itc.core.errors import Refusal
+from itc.core.readings import Floats, Ints
 from itc.grid.batches import Mapper, Sums, on_all_cores, summed
 from itc.grid.lengths import equivalent_lines, lengths_km
 from itc.grid.load_flow import operating_points
 from itc.grid.model import Grid, Model, Snapshots, by_bus, total_hours
 from itc.grid.solvers import solvers_of
 from itc.grid.tally import loss_factors
-from itc.readings import Floats, Ints
 
 SIDES = ("generation", "load")
 NO_FLOW_MW = 1e-9

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from itc.aliases import Row
+from itc.core.aliases import Row
 from itc.grid.ac import ac_transit
 from itc.grid.batches import Mapper, Sums, on_all_cores, summed
 from itc.grid.load_flow import operating_points

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from itc.errors import Refusal
+from itc.core.errors import Refusal
+from itc.core.periods import hour_text
+from itc.core.spreadsheets import csv_file
 from itc.grid.model import DC_LINK, Model
-from itc.periods import hour_text
-from itc.spreadsheets import csv_file
 
 
 def write_model(model: Model, folder: Path, label: str = "") -> None:

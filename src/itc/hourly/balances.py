@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from itc.areas import area, parts_of
-from itc.config_reader.membership import Tenure
+from itc.core.areas import area, parts_of
+from itc.core.readings import Mask
 from itc.hourly.borders import summed
 from itc.hourly.levels import hours_in_use
 from itc.hourly.profiles import Profile
 from itc.hourly.scope import Scope
 from itc.hourly.sources import Component, Ends, components
 from itc.hourly.timeline import Timeline
+from itc.inputs.config.membership import Tenure
 from itc.lake.catalogue import Catalogue
-from itc.readings import Mask
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from itc.core.readings import Mask
 from itc.hourly.gaps import filled, gap_quality
 from itc.hourly.levels import Direction, InUse, absent_parts, hours_in_use, place
 from itc.hourly.profiles import Profile
@@ -12,7 +13,6 @@ from itc.hourly.scope import Scope
 from itc.hourly.sources import Component, components
 from itc.hourly.timeline import Timeline
 from itc.lake.catalogue import Catalogue
-from itc.readings import Mask
 
 
 class OneWay(NamedTuple):

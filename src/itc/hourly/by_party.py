@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from itc.core.readings import MILLION, Floats, Mask
 from itc.hourly.borders import BorderHours
 from itc.hourly.tables import HourlyData
-from itc.readings import MILLION, Floats, Mask
 
 
 class Column(NamedTuple):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from itc.core.readings import HOUR_S, Ints, Mask, Quality, Readings, SeriesKey, expand
 from itc.hourly.profiles import Profile, divide_half_up
 from itc.hourly.timeline import Timeline
-from itc.readings import HOUR_S, Ints, Mask, Quality, Readings, SeriesKey, expand
 
 
 class Report(NamedTuple):

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from itc.core.readings import HOUR_S, Ints, Quality, Readings, expand, group_starts
 from itc.hourly.timeline import Timeline
-from itc.readings import HOUR_S, Ints, Quality, Readings, expand, group_starts
 
 
 def one_direction(forward: Readings | None, backward: Readings | None, timeline: Timeline, restating: Ints) -> Readings:

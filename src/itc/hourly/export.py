@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
-from itc.config_reader.config import Config
-from itc.config_reader.membership import Membership
+from itc.core.periods import Period
+from itc.core.readings import HOUR_S, MILLION, Quality
 from itc.hourly.borders import summed
 from itc.hourly.levels import Direction, absent_parts, hours_in_use, place
 from itc.hourly.sources import Component, components
 from itc.hourly.timeline import Timeline
+from itc.inputs.config.folder import Config
+from itc.inputs.config.membership import Membership
 from itc.lake.catalogue import Catalogue
-from itc.periods import Period
-from itc.readings import HOUR_S, MILLION, Quality
 
 SCHEMA = pa.schema(
     [

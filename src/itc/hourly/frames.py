@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from itc.core.readings import HOUR_S, MILLION, Mask
 from itc.hourly.tables import HourlyData
-from itc.readings import HOUR_S, MILLION, Mask
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from itc.core.readings import Mask, Quality, stretches
 from itc.hourly.precedence import INTERPOLATED_UP_TO_H, WEEK_H
 from itc.hourly.profiles import Profile, divide_half_up
-from itc.readings import Mask, Quality, stretches
 
 
 def gap_quality(policy: str) -> Quality:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from itc.areas import area
-from itc.hourly.counting import Counted, counted
+from itc.core.areas import area
+from itc.core.periods import overlap
+from itc.hourly.counted_series import Counted, counted
 from itc.hourly.scope import Scope
 from itc.hourly.sources import Component, components
 from itc.hourly.timeline import Timeline
 from itc.lake.catalogue import Catalogue
-from itc.periods import overlap
 
 _KINDS = ("flow", "schedule", "load", "generation", "price")
 

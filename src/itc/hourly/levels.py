@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from itc.areas import area, parts_of
-from itc.config_reader.membership import Membership
+from itc.core.areas import area, parts_of
+from itc.core.readings import Mask
 from itc.hourly.sources import Component
 from itc.hourly.timeline import Timeline
-from itc.readings import Mask
+from itc.inputs.config.membership import Membership
 
 Direction = tuple[str, str]
 InUse = tuple[Component, Mask]

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from itc.areas import LEVELS
+from itc.core.areas import LEVELS
 
 SIDES = ("own", "sender", "platform", "receiver", "day_ahead")
 INTERPOLATED_UP_TO_H = 3

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from itc.core.readings import HOUR_S, Ints, Mask, Quality, Readings, group_starts
 from itc.hourly.timeline import Timeline
-from itc.readings import HOUR_S, Ints, Mask, Quality, Readings, group_starts
 
 # Against an enum, numpy takes ten times as long as against a number.
 _MISSING, _INTERPOLATED, _UNFILLED = Quality.MISSING.value, Quality.INTERPOLATED.value, Quality.UNFILLED.value

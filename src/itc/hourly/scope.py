@@ -5,10 +5,10 @@ from decimal import Decimal
 from itertools import product
 from typing import NamedTuple
 
-from itc.config_reader.config import Config
-from itc.config_reader.membership import Membership
-from itc.config_reader.settlement import Rules
-from itc.periods import Period, utc_months
+from itc.core.periods import Period, utc_months
+from itc.inputs.config.folder import Config
+from itc.inputs.config.membership import Membership
+from itc.inputs.config.settings import Rules
 
 FINAL_SHARE, PROVISIONAL_SHARE = "0.01", "0.05"
 # The longest gap that can be filled, and the week before it.

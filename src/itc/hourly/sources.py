@@ -8,16 +8,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from itc.areas import LEVELS, area
+from itc.core.areas import LEVELS, area
+from itc.core.readings import HOUR_S, MILLION, Ints, Mask, Quality, Readings, SeriesKey
 from itc.hourly.corrections import Report, overlay
 from itc.hourly.directions import one_direction
 from itc.hourly.precedence import SIDES
 from itc.hourly.profiles import Profile, hourly
 from itc.hourly.timeline import Timeline
+from itc.inputs.readers.padding import without_padding
 from itc.lake.catalogue import Catalogue
-from itc.lake.restating import gives_both_directions
-from itc.readers.padding import without_padding
-from itc.readings import HOUR_S, MILLION, Ints, Mask, Quality, Readings, SeriesKey
+from itc.lake.restatements import gives_both_directions
 
 DIFFERENCE_PERCENT, DIFFERENCE_MW = 2, 10
 # A row of that name among tie lines or production types is their total, and not one more of them.

@@ -10,14 +10,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from itc.aliases import Row
-from itc.digests import json_bytes
+from itc.core.aliases import Row
+from itc.core.digests import json_bytes
+from itc.core.periods import hours_of_days
 from itc.hourly.balances import Balance, read_balances
 from itc.hourly.borders import BorderHours, Borders, Unplaced
 from itc.hourly.scope import Scope
 from itc.hourly.timeline import Timeline
 from itc.lake.catalogue import Catalogue
-from itc.periods import hours_of_days
 
 Columns = dict[str, NDArray[Any]]
 _BORDER_COLUMNS = {

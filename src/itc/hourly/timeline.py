@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from itc.core.periods import Period, hour_text, overlap, utc_months
+from itc.core.readings import Mask, stretches
 from itc.hourly.scope import surrounding_hours
-from itc.periods import Period, hour_text, overlap, utc_months
-from itc.readings import Mask, stretches
 
 
 @dataclass(frozen=True)

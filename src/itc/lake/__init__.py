@@ -1,1 +1,5 @@
-"""The data lake: raw files, readings and records. Everything in it is added, never edited."""
+"""Keeps everything that happened: the journal, the raw files and the readings.
+
+Offers `records` (every kind of journal record), `store` (`Lake` to read, `transaction` to write) and `catalogue`.
+May import `core` and `inputs`.
+"""

@@ -4,19 +4,19 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from itc.errors import Faults
+from itc.core.errors import Faults
+from itc.core.readings import Ints, Readings, SeriesKey
+from itc.inputs.readers import Understood
 from itc.lake.catalogue import Catalogue
 from itc.lake.journal import Record
 from itc.lake.merge import Merge
 from itc.lake.part_writer import PartWriter
 from itc.lake.parts import current_readings
-from itc.lake.restating import as_long_as_corrected, gives_both_directions, implied_zeros, lone_rows
+from itc.lake.restatements import as_long_as_corrected, gives_both_directions, implied_zeros, lone_rows
 from itc.lake.store import Transaction
 from itc.lake.summaries import FileSummary, UnknownName, series_summary
 from itc.lake.uploads import Upload
 from itc.lake.withdrawals import still_counting
-from itc.readers import Understood
-from itc.readings import Ints, Readings, SeriesKey
 
 # Past this many readings in memory, they are written out. So memory does not grow with the number of files.
 HELD_READINGS = 6_000_000

@@ -5,14 +5,14 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from itc.digests import json_digest
+from itc.core.digests import json_digest
 from itc.lake.journal import Record
 from itc.lake.store import Lake
 
 if TYPE_CHECKING:
+    from itc.core.readings import Readings, SeriesKey
     from itc.lake.parts import Partition
     from itc.lake.withdrawals import TakenBack
-    from itc.readings import Readings, SeriesKey
 
 READING_THREADS = 2
 
@@ -85,8 +85,8 @@ class Catalogue:
 
     def readings(self, kind: str, months: Collection[str]) -> "Partition":
         """The readings that stand, for each series."""
+        from itc.core.readings import Readings
         from itc.lake.parts import current_readings
-        from itc.readings import Readings
 
         by_month: dict[str, list[Record]] = {}
         for part in self.parts([kind], set(months)):

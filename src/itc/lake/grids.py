@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 
+from itc.core.periods import Period
 from itc.lake.journal import Record, raw_path
 from itc.lake.store import Lake
-from itc.periods import Period
 
 
 def standing_series(lake: Lake) -> dict[Period, Record]:

@@ -5,17 +5,17 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import asdict
 
-from itc.aliases import Tell, silent
-from itc.config_reader.layouts import shipped_layouts
-from itc.digests import digest
-from itc.errors import Faults
+from itc.core.aliases import Tell, silent
+from itc.core.digests import digest
+from itc.core.errors import Faults
+from itc.inputs.config.layouts import shipped_layouts
+from itc.inputs.readers import Understood, read_file
 from itc.lake.batch import Batch, Partitions
 from itc.lake.catalogue import READING_THREADS
 from itc.lake.journal import Record
 from itc.lake.store import Transaction
 from itc.lake.summaries import FileSummary, Ingested
 from itc.lake.uploads import RefusedFiles, Upload
-from itc.readers import Understood, read_file
 
 _OPTIONAL_HINTS = ("from_area", "to_area", "layouts")
 

@@ -7,8 +7,8 @@ from functools import cached_property
 from pathlib import Path, PurePath
 from typing import Any
 
-from itc.digests import digest
-from itc.errors import Damage, Refusal, quoted
+from itc.core.digests import digest
+from itc.core.errors import Damage, Refusal, quoted
 
 # A lake has the format of the newest release that wrote to it, and each entry states its own. Raise it in a release
 # whose records an earlier one would misread.

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from itc.errors import Refusal
+from itc.core.errors import Refusal
+from itc.core.periods import instant_text
+from itc.core.readings import MILLION, Mask, Quality, Readings, SeriesKey, marked, overlapping
+from itc.inputs.parsing import limits
+from itc.inputs.readers.own import too_many_lines
 from itc.lake.parts import Partition, identities
-from itc.parsing import limits
-from itc.periods import instant_text
-from itc.readers.own import too_many_lines
-from itc.readings import MILLION, Mask, Quality, Readings, SeriesKey, marked, overlapping
 
 
 @dataclass

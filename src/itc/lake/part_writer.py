@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
+from itc.core.readings import HOUR_S, Readings, SeriesKey
 from itc.lake.catalogue import READING_THREADS
 from itc.lake.journal import Record
 from itc.lake.parts import part_path, write_part
 from itc.lake.store import Transaction
-from itc.readings import HOUR_S, Readings, SeriesKey
 
 Change = tuple[str, str, str, Mapping[SeriesKey, Sequence[Readings]]]  # folder, kind, month, and pieces of series
 

@@ -13,8 +13,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
+from itc.core.readings import Quality, Readings, SeriesKey
 from itc.lake.journal import Record
-from itc.readings import Quality, Readings, SeriesKey
 
 Partition = dict[SeriesKey, Readings]
 _KEY_COLUMNS = SeriesKey._fields[1:]  # the kind is in the folder's name

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from itc.digests import json_bytes, json_digest
+from itc.core.digests import json_bytes, json_digest
 
 
 def sealed(key: str, name: str, content: Any) -> bytes:

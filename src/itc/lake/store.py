@@ -9,9 +9,9 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from itc import __version__
-from itc.digests import digest, json_bytes
-from itc.errors import Damage, Refusal
+from itc.core.digests import digest, json_bytes
+from itc.core.errors import Damage, Refusal
+from itc.core.version import __version__
 from itc.lake.completeness import LAST_ENTRY, WAY_OUT, lost_entries, unlisted_records
 from itc.lake.disk import sync_folder, write_atomically, write_durably
 from itc.lake.journal import (
@@ -25,7 +25,7 @@ from itc.lake.journal import (
     read_journal,
     read_marker,
 )
-from itc.lake.locking import is_writable, locked, stand_in_for
+from itc.lake.lock import is_writable, locked, stand_in_for
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from itc.display import brief
-from itc.periods import instant_text
-from itc.readings import HOUR_S, MILLION, Readings, SeriesKey
+from itc.core.display import brief
+from itc.core.periods import instant_text
+from itc.core.readings import HOUR_S, MILLION, Readings, SeriesKey
 
 
 @dataclass(frozen=True)

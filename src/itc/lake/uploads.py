@@ -7,11 +7,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from itc.digests import digest
-from itc.errors import Refusal
+from itc.core.digests import digest
+from itc.core.errors import Refusal
+from itc.inputs.parsing.containers import is_clutter, read_bytes
+from itc.inputs.readers.base import Hints
 from itc.lake.withdrawals import TakenBack
-from itc.parsing.containers import is_clutter, read_bytes
-from itc.readers.base import Hints
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ from typing import Any
 
 import duckdb
 
-from itc.errors import Refusal, interruptible
+from itc.core.errors import Refusal, interruptible
+from itc.core.paths import utf8_path
+from itc.core.resources import sql_step
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake
-from itc.paths import utf8_path
-from itc.resources import sql_step
 
 _POLL_S = 0.1
 

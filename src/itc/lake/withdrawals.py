@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from itc.readings import HOUR_S, Readings, SeriesKey
+from itc.core.readings import HOUR_S, Readings, SeriesKey
 
 
 class TakenBack(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from itc.display import brief
+from itc.core.display import brief
 from itc.ledger.runs import Run
 
 TSO, REGULATOR, LETTER, DECISION = "tso", "regulator", "letter", "decision"

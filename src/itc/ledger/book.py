@@ -7,8 +7,8 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from itc.errors import Refusal, nearest, quoted
-from itc.money import ZERO, exact_methods, total
+from itc.core.errors import Refusal, nearest, quoted
+from itc.core.money import ZERO, exact_methods, total
 
 AccountKey = tuple[str, str]  # party and scheme
 

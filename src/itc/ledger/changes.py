@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from itc.core.money import ZERO
 from itc.ledger.runs import AMOUNTS, VOLUMES, Run
-from itc.money import ZERO
 
 
 class Cause(NamedTuple):

@@ -1,8 +1,8 @@
 """Which runs may follow which."""
 
-from itc.errors import Refusal
+from itc.core.errors import Refusal
+from itc.core.periods import Period
 from itc.ledger.book import Book, Entry
-from itc.periods import Period
 
 
 def check_turn(book: Book, kind: str, period: Period) -> None:

@@ -6,10 +6,10 @@ from html import escape
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
-from itc.config_reader.rulebooks import Rulebook, revision_of
-from itc.display import with_money
+from itc.core.display import with_money
+from itc.core.money import ZERO, exact_methods, total
+from itc.inputs.config.rulebooks import Rulebook, revision_of
 from itc.ledger.book import AccountKey, Book, Entry, Posting, cash_in
-from itc.money import ZERO, exact_methods, total
 from itc.rules.results import Account, Exchange, Fund, Outcome
 from itc.rules.terms import Frozen, Kind, Terms
 

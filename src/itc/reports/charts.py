@@ -7,11 +7,11 @@ from decimal import Decimal
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap
 
-from itc.areas import area, find_area
+from itc.core.areas import area, find_area
+from itc.core.pages.pictures import PAYS, QUIET, RECEIVES, drawing, label_columns
+from itc.core.pages.wording import MONTHS
+from itc.core.periods import Period
 from itc.ledger.runs import Run
-from itc.pages.drawing import PAYS, QUIET, RECEIVES, drawing, label_columns
-from itc.pages.wording import MONTHS
-from itc.periods import Period
 
 HOSTS_SHOWN = 5
 

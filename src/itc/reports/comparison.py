@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
 
+from itc.core.pages.content import bullets, paragraph, picture, section, table
+from itc.core.pages.output import as_html, content
+from itc.core.pages.wording import fixed, long_period
 from itc.lake.disk import write_atomically
-from itc.pages.content import bullets, paragraph, picture, section, table
-from itc.pages.typesetting import as_html, content
-from itc.pages.wording import fixed, long_period
 from itc.reports.charts import compared_positions
 
 

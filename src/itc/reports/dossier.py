@@ -6,23 +6,23 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from itc.aliases import Row
-from itc.config_reader.accounts import FUND
-from itc.config_reader.config import SETTLEMENT
-from itc.config_reader.settlement_file import read_settlement
+from itc.core.aliases import Row
+from itc.core.pages.wording import euros_in_words, fixed, long_date, long_period
+from itc.inputs.config.accounts import FUND
+from itc.inputs.config.folder import SETTLEMENT
+from itc.inputs.config.settings_file import read_settlement
 from itc.lake.journal import raw_path
 from itc.ledger.approvals import Standing
 from itc.ledger.book import Entry
+from itc.ledger.payments.disputes import disputes
+from itc.ledger.payments.notices import pay_by
+from itc.ledger.payments.register import Register
+from itc.ledger.payments.rows import notice_row
 from itc.ledger.runs import Notice, Run
-from itc.pages.wording import euros_in_words, fixed, long_date, long_period
-from itc.payments.billing import pay_by
-from itc.payments.disputes import disputes
-from itc.payments.register import Register
-from itc.payments.statements import notice_row
-from itc.reports.workings import Workings
-from itc.settlement.approving import standing_of
-from itc.settlement.records import acceptances, load_run
+from itc.ledger.workings import Workings
+from itc.settlement.approvals import standing_of
 from itc.settlement.staleness import OutOfDate, Staleness
+from itc.settlement.stored_runs import acceptances, load_run
 
 PAYMENT_COLUMNS = ("run", "party", "name", "member_state", "scheme", "direction", "amount_eur", "pay_by")
 _TITLES = {"forecast": "Forecast for", "provisional": "Provisional statement for", "final": "Final calculation for"}

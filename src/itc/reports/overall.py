@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from textwrap import shorten
 
-from itc.aliases import Row
+from itc.core.aliases import Row
+from itc.core.money import ZERO, total
+from itc.core.pages.content import Block, amounts_table, bullets, facts, heading, paragraph, picture, section, table
+from itc.core.pages.wording import fixed, long_date, long_period, trimmed
 from itc.ledger.approvals import title
 from itc.ledger.changes import causes, party_changes
 from itc.ledger.runs import AMOUNTS, Run
-from itc.money import ZERO, total
-from itc.pages.content import Block, amounts_table, bullets, facts, heading, paragraph, picture, section, table
-from itc.pages.wording import fixed, long_date, long_period, trimmed
 from itc.reports import charts
 from itc.reports.dossier import Dossier
 from itc.reports.payment_pages import dispute_list, notice_list

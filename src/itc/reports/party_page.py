@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from itc.money import total
-from itc.pages.content import Block, amounts_table, beside, bullets, heading, paragraph, section, table
-from itc.pages.wording import fixed, trimmed
+from itc.core.money import total
+from itc.core.pages.content import Block, amounts_table, beside, bullets, heading, paragraph, section, table
+from itc.core.pages.wording import fixed, trimmed
 from itc.reports.dossier import Dossier
 from itc.reports.payment_pages import dispute_list
 from itc.rules.months import month_rows

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 
-from itc.errors import Refusal, nearest, quoted
+from itc.core.errors import Refusal, nearest, quoted
+from itc.core.pages.content import Block, paragraph, section
+from itc.core.pages.output import as_html, as_pdf, content
 from itc.hourly.by_party import party_columns
 from itc.lake.store import Lake
-from itc.pages.content import Block, paragraph, section
-from itc.pages.typesetting import as_html, as_pdf, content
 from itc.reports.dossier import Dossier
 from itc.reports.overall import fund_table, rules_section, run_facts
 from itc.reports.party_page import calculation_blocks

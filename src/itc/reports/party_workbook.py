@@ -13,15 +13,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import xlsxwriter
 
+from itc.core.pages.output import SYNTHETIC
+from itc.core.pages.wording import unit_of
 from itc.hourly.by_party import Column
-from itc.pages.typesetting import SYNTHETIC
-from itc.pages.wording import unit_of
-from itc.payments.statements import NOTICE_COLUMNS
+from itc.ledger.payments.rows import NOTICE_COLUMNS
 from itc.reports.dossier import Dossier
-from itc.reports.formulas import as_spreadsheet, parsed
 from itc.reports.party_page import own_warnings
 from itc.reports.payment_pages import notices_of
 from itc.reports.workbook import NUMBER_FORMATS
+from itc.rules.formulas import as_spreadsheet, parsed
 
 _SHEETS = ("About", "Calculation", "Totals", "Assets", "Borders", "Notices", "Hours")
 _HOURS_XML = f"xl/worksheets/sheet{len(_SHEETS)}.xml"

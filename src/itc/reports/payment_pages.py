@@ -1,9 +1,9 @@
 """Notices, side payments and disputes in a document."""
 
-from itc.aliases import Row
-from itc.config_reader.accounts import FUND
-from itc.pages.content import Block, bullets, facts, heading, paragraph, table
-from itc.pages.wording import fixed, long_date
+from itc.core.aliases import Row
+from itc.core.pages.content import Block, bullets, facts, heading, paragraph, table
+from itc.core.pages.wording import fixed, long_date
+from itc.inputs.config.accounts import FUND
 from itc.reports.dossier import Dossier
 
 

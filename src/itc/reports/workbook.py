@@ -10,12 +10,12 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
+from itc.core.pages.output import SYNTHETIC
+from itc.core.pages.wording import unit_of
 from itc.ledger.changes import causes
-from itc.pages.typesetting import SYNTHETIC
-from itc.pages.wording import unit_of
 from itc.reports.dossier import PAYMENT_COLUMNS, Dossier
-from itc.reports.formulas import as_spreadsheet, parsed
 from itc.reports.overall import COMMON_ASSUMPTIONS
+from itc.rules.formulas import as_spreadsheet, parsed
 
 _FIRST_ROW = 4  # of the parties on the sheets Calculation and Sharing, counted from 1
 _FIRST_COLUMN = 3

@@ -3,9 +3,9 @@
 from decimal import Decimal
 from functools import partial
 
-from itc.aliases import Row
-from itc.config_reader.rulebooks import Rulebook, revision_of
-from itc.money import exactly, half_up
+from itc.core.aliases import Row
+from itc.core.money import exactly, half_up
+from itc.inputs.config.rulebooks import Rulebook, revision_of
 from itc.rules.data import Data
 from itc.rules.engine import run_steps
 from itc.rules.fund import settle_fund, shared

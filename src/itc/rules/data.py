@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from itc.aliases import Row
+from itc.core.aliases import Row
 
 
 @dataclass(frozen=True)

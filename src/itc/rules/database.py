@@ -6,8 +6,8 @@ from queue import Empty, SimpleQueue
 
 import duckdb
 
-from itc.errors import interruptible
-from itc.resources import sql_step
+from itc.core.errors import interruptible
+from itc.core.resources import sql_step
 
 # A period's files keep their paths when it is validated again, so none may be remembered.
 _SETTINGS: dict[str, str | bool | int | float | list[str]] = {

@@ -7,11 +7,11 @@ from typing import Any
 
 import duckdb
 
-from itc.aliases import Row
-from itc.config_reader.rulebooks import Rulebook
-from itc.errors import Refusal
-from itc.money import plain
-from itc.resources import sql_step
+from itc.core.aliases import Row
+from itc.core.errors import Refusal
+from itc.core.money import plain
+from itc.core.resources import sql_step
+from itc.inputs.config.rulebooks import Rulebook
 from itc.rules.data import Data
 from itc.rules.database import empty_database
 from itc.rules.tables import load_tables

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 
-from itc.config_reader.rulebooks import Charge, Rulebook
-from itc.errors import Refusal
-from itc.money import ZERO, half_up, share_out, total
+from itc.core.errors import Refusal
+from itc.core.money import ZERO, half_up, share_out, total
+from itc.inputs.config.rulebooks import Charge, Rulebook
 from itc.rules.months import CONTRIBUTED
 from itc.rules.results import Account, Fund
 from itc.rules.terms import Terms

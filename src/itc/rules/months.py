@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 
-from itc.aliases import Row
-from itc.money import ZERO
-from itc.periods import Period
+from itc.core.aliases import Row
+from itc.core.money import ZERO
+from itc.core.periods import Period
 from itc.rules.data import Data
 from itc.rules.results import Account, Outcome
 from itc.rules.terms import Terms

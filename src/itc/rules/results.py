@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from itc.money import ZERO, exact_methods
+from itc.core.money import ZERO, exact_methods
 from itc.rules.terms import Frozen
 
 

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 
 import duckdb
 
-from itc.aliases import Row
-from itc.config_reader.rulebooks import Rulebook
-from itc.paths import utf8_path
-from itc.periods import Period
+from itc.core.aliases import Row
+from itc.core.paths import utf8_path
+from itc.core.periods import Period
+from itc.inputs.config.rulebooks import Rulebook
 from itc.rules.data import Data
 from itc.rules.terms import Terms
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from itc.digests import json_digest
+from itc.core.digests import json_digest
 
 Kind = Literal["forecast", "provisional", "final"]
 Rates = dict[str, dict[str, Decimal]]  # EUR/MWh, by scheme and charge

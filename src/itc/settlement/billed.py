@@ -3,7 +3,7 @@
 from itc.hourly.tables import HourlyData, build
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake
-from itc.settlement.records import book_of, job_at, load_run
+from itc.settlement.stored_runs import book_of, job_at, load_run
 
 NOT_AS_BILLED = (
     "This release reads the files of {run} otherwise than the one that made it, so these hours can differ from those "

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
-from itc.aliases import Tell
-from itc.errors import Refusal
+from itc.core.aliases import Tell
+from itc.core.errors import Refusal
 from itc.lake.disk import scratch_folder
 from itc.lake.store import Lake
-from itc.settlement.records import book_of, load_run
+from itc.settlement.stored_runs import book_of, load_run
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,23 +6,23 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from importlib.metadata import version
 
-from itc import __version__
-from itc.config_reader.rulebooks import Rulebook
-from itc.errors import Faults, Refusal
+from itc.core.errors import Faults, Refusal
+from itc.core.money import ZERO
+from itc.core.version import __version__
+from itc.inputs.config.rulebooks import Rulebook
 from itc.lake.store import Lake
 from itc.ledger.book import Book, Entry
 from itc.ledger.runs import Names, Notice, Run, entry_for, with_dues
-from itc.money import ZERO
 from itc.rules.calculation import calculate
 from itc.rules.results import Account, Fund, Outcome
 from itc.rules.terms import Terms
-from itc.settlement.assessing import netting_findings
-from itc.settlement.departures import config_warnings
+from itc.settlement.config_warnings import config_warnings
 from itc.settlement.job import Job
-from itc.settlement.preparation import terms_of
-from itc.settlement.records import acceptances
+from itc.settlement.stakes import netting_findings
+from itc.settlement.stored_runs import acceptances
+from itc.settlement.terms import terms_of
+from itc.validation.cache import Validated, validate_together
 from itc.validation.findings import Finding, in_short
-from itc.validation.validating import Validated, validate_together
 
 
 class Blocked(Refusal):

@@ -6,20 +6,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from itc.aliases import Row
-from itc.config_reader.membership import Membership, Tenure
-from itc.display import brief
+from itc.core.aliases import Row
+from itc.core.display import brief
+from itc.core.periods import Period, instant_text, utc_months
+from itc.core.readings import HOUR_S, MILLION, Readings, SeriesKey
 from itc.hourly.timeline import Timeline
-from itc.intake.effects import Change
+from itc.ingest.effects import Change
+from itc.inputs.config.membership import Membership, Tenure
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake
 from itc.lake.summaries import Effect
 from itc.ledger.book import Entry
 from itc.ledger.changes import causes, party_changes
 from itc.ledger.runs import Run, party_frame
-from itc.periods import Period, instant_text, utc_months
-from itc.readings import HOUR_S, MILLION, Readings, SeriesKey
-from itc.settlement.records import book_of, load_run
+from itc.settlement.stored_runs import book_of, load_run
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,25 +6,25 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from itc.aliases import Tell
-from itc.display import brief
-from itc.errors import Faults, Refusal
+from itc.core.aliases import Tell
+from itc.core.display import brief
+from itc.core.errors import Faults, Refusal
+from itc.core.periods import Period
 from itc.lake.store import Lake, Transaction
 from itc.ledger import order
 from itc.ledger.book import Book, Entry
+from itc.ledger.payments.notices import WORTH_NETTING_EUR, bill, offsetting
+from itc.ledger.payments.register import Register
 from itc.ledger.runs import Names, Notice, Run
-from itc.payments.billing import WORTH_NETTING_EUR, bill, offsetting
-from itc.payments.register import Register
-from itc.periods import Period
 from itc.rules.results import Outcome
 from itc.settlement import review, upgrades
-from itc.settlement.assessing import assessed
 from itc.settlement.computing import Inputs, compute, inputs_of, netting_of, validated_for
 from itc.settlement.job import Job
-from itc.settlement.rate_fixing import notes_on_next_forecasts, stale_rate_warning
-from itc.settlement.records import book_of, load_run, store_run
 from itc.settlement.review import Intent
+from itc.settlement.stakes import assessed
+from itc.settlement.stale_rates import notes_on_next_forecasts, stale_rate_warning
 from itc.settlement.staleness import Staleness
+from itc.settlement.stored_runs import book_of, load_run, store_run
 from itc.validation.findings import Finding, in_short
 
 

@@ -4,17 +4,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from itc.aliases import Row
-from itc.config_reader.config import Config
-from itc.config_reader.expectations import EXPECTATIONS
-from itc.config_reader.membership import Membership
-from itc.config_reader.rulebooks import Rulebook
-from itc.config_reader.settlement import Override, Rules
-from itc.config_reader.tables import LOSS_PRICE, MONTHLY_COSTS, Party
-from itc.errors import Refusal
+from itc.core.aliases import Row
+from itc.core.errors import Refusal
+from itc.core.periods import Period, overlap
 from itc.hourly.scope import Scope
+from itc.inputs.config.expectations import EXPECTATIONS
+from itc.inputs.config.folder import Config
+from itc.inputs.config.membership import Membership
+from itc.inputs.config.rulebooks import Rulebook
+from itc.inputs.config.settings import Override, Rules
+from itc.inputs.config.tables import LOSS_PRICE, MONTHLY_COSTS, Party
 from itc.ledger.dependencies import Dependency, rests_on
-from itc.periods import Period, overlap
 from itc.rules.terms import Kind, MonthlyCost
 from itc.validation.checks import Judging
 

@@ -5,8 +5,8 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from itc.errors import Refusal
-from itc.periods import overlap
+from itc.core.errors import Refusal
+from itc.core.periods import overlap
 from itc.rules.terms import NonMarket
 from itc.settlement.job import Job
 

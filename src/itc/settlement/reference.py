@@ -1,10 +1,10 @@
 """The twelve months that a forecast is made from."""
 
-from itc.config_reader.config import Config
-from itc.errors import Refusal
+from itc.core.errors import Refusal
+from itc.core.periods import Period, overlap
+from itc.inputs.config.folder import Config
 from itc.lake.catalogue import Catalogue
 from itc.lake.grids import standing_series
-from itc.periods import Period, overlap
 
 # Data in UTC months lacks the first hours of a local month. So few can be estimated.
 EDGE_H = 3

@@ -6,17 +6,17 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from itc.config_reader.settlement import Hold, Settlement
-from itc.errors import Refusal
+from itc.core.errors import Refusal
+from itc.core.money import ZERO
+from itc.inputs.config.settings import Hold, Settlement
 from itc.lake.store import Lake
 from itc.ledger.approvals import DECISION, LETTER
 from itc.ledger.book import Book, Entry
 from itc.ledger.changes import party_changes
 from itc.ledger.runs import Run
-from itc.money import ZERO
-from itc.settlement.approving import standing_of
+from itc.settlement.approvals import standing_of
 from itc.settlement.difference import Difference, since_run
-from itc.settlement.records import load_run
+from itc.settlement.stored_runs import load_run
 from itc.settlement.upgrades import COMMANDS
 from itc.validation.findings import Finding, in_short
 

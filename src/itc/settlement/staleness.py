@@ -4,12 +4,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
-from itc import __version__
-from itc.config_reader.config import Config
-from itc.digests import digest, json_digest
-from itc.errors import Damage, Refusal
+from itc.core.digests import digest, json_digest
+from itc.core.errors import Damage, Refusal
+from itc.core.periods import Period, overlap
+from itc.core.releases import is_earlier
+from itc.core.version import __version__
 from itc.hourly.precedence import WEEK_H
 from itc.hourly.scope import Scope
+from itc.inputs.config.folder import Config
 from itc.lake.catalogue import Catalogue
 from itc.lake.disk import write_atomically
 from itc.lake.sealed import sealed, unsealed
@@ -17,12 +19,10 @@ from itc.lake.store import Lake
 from itc.ledger.book import Book, Entry
 from itc.ledger.dependencies import Dependency, balance_has_changed, overtaken_by, runs_in_force
 from itc.ledger.runs import Run
-from itc.periods import Period, overlap
-from itc.releases import is_earlier
 from itc.rules.terms import Terms
 from itc.settlement.job import Job
-from itc.settlement.preparation import terms_of
-from itc.settlement.records import book_of, job_at, load_run
+from itc.settlement.stored_runs import book_of, job_at, load_run
+from itc.settlement.terms import terms_of
 from itc.settlement.upgrades import COMMANDS, under_its_revision
 
 _SHAPE_THE_HOURS = ("settlement.yaml", "borders.csv", "borders.xlsx", "parties.csv", "parties.xlsx")

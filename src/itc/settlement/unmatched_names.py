@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Iterator
 
-from itc.areas import area, find_area
-from itc.config_reader.config import Config
-from itc.config_reader.rulebooks import rulebook
-from itc.errors import nearest, quoted
+from itc.core.areas import area, find_area
+from itc.core.errors import nearest, quoted
+from itc.inputs.config.folder import Config
+from itc.inputs.config.rulebooks import rulebook
 from itc.settlement.job import Job
 
 Border = tuple[str, str]

@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-from itc.config_reader.rulebooks import revision_of
-from itc.errors import Damage, Refusal
+from itc.core.errors import Damage, Refusal
+from itc.core.releases import is_earlier
+from itc.inputs.config.rulebooks import revision_of
 from itc.lake.disk import scratch_folder
 from itc.lake.store import Lake
 from itc.ledger.book import Book, Entry
 from itc.ledger.runs import Run
-from itc.releases import is_earlier
 from itc.settlement.computing import Inputs, inputs_of
 from itc.settlement.job import Job
-from itc.settlement.records import job_at
+from itc.settlement.stored_runs import job_at
 
 COMMANDS = {"forecast": "forecast", "provisional": "settle", "final": "clear"}
 

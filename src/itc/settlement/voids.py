@@ -2,22 +2,22 @@
 
 from dataclasses import dataclass, field
 
-from itc.aliases import Row
-from itc.config_reader.accounts import BankAccount
-from itc.config_reader.config import Config
-from itc.config_reader.settlement import Settlement
-from itc.errors import Refusal, required_reason
+from itc.core.aliases import Row
+from itc.core.errors import Refusal, required_reason
+from itc.inputs.config.accounts import BankAccount
+from itc.inputs.config.folder import Config
+from itc.inputs.config.settings import Settlement
 from itc.lake.store import Transaction
 from itc.ledger.book import Book
-from itc.ledger.statements import posting_rows
-from itc.ledger.voiding import followers, reversal
-from itc.payments.billing import bill, cancellations
-from itc.payments.register import Register
-from itc.payments.statements import fresh_starts
-from itc.settlement.rate_fixing import notes_on_next_forecasts
-from itc.settlement.records import book_of, load_run
+from itc.ledger.payments.notices import bill, cancellations
+from itc.ledger.payments.register import Register
+from itc.ledger.payments.rows import fresh_starts
+from itc.ledger.reversals import followers, reversal
+from itc.ledger.rows import posting_rows
 from itc.settlement.review import Intent, get_consent, reopening
+from itc.settlement.stale_rates import notes_on_next_forecasts
 from itc.settlement.staleness import Staleness
+from itc.settlement.stored_runs import book_of, load_run
 
 
 @dataclass(frozen=True)

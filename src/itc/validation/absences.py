@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from itc.areas import area
-from itc.config_reader.config import starting_borders
-from itc.config_reader.membership import Membership
+from itc.core.areas import area
+from itc.core.periods import Period, overlap
+from itc.core.readings import line_identity
 from itc.hourly.borders import in_order
 from itc.hourly.tables import HourlyData
-from itc.periods import Period, overlap
-from itc.readings import line_identity
+from itc.inputs.config.folder import starting_borders
+from itc.inputs.config.membership import Membership
 from itc.validation.border_measures import parties_at
 from itc.validation.history import History
 from itc.validation.measures import Evidence, Measure

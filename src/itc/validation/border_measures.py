@@ -5,11 +5,11 @@ from functools import reduce
 
 import numpy as np
 
-from itc.areas import area
+from itc.core.areas import area
+from itc.core.readings import MILLION, Floats, Quality, stretches
 from itc.hourly.borders import BorderHours, OneWay
 from itc.hourly.levels import Direction
 from itc.hourly.tables import HourlyData, estimated_share, has_readings
-from itc.readings import MILLION, Floats, Quality, stretches
 from itc.validation.checks import limit_of
 from itc.validation.measures import Evidence, Measure, Subject
 

@@ -3,8 +3,8 @@
 from functools import cache
 from typing import Any, Literal, NamedTuple
 
+from itc.core.resources import shipped_yaml
 from itc.hourly.scope import Scope
-from itc.resources import shipped_yaml
 
 Level = Literal["blocking", "error", "suspect", "warning"]
 

@@ -6,8 +6,8 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from itc.digests import json_digest
-from itc.money import total
+from itc.core.digests import json_digest
+from itc.core.money import total
 
 Severity = Literal["blocking", "warning"]
 SUBJECTS_NAMED = 3

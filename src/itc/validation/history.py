@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from itc import __version__
-from itc.config_reader.membership import Membership
-from itc.digests import json_digest
-from itc.hourly.counting import counted
+from itc.core.digests import json_digest
+from itc.core.periods import Period
+from itc.core.readings import MILLION, Floats, line_identity
+from itc.core.version import __version__
+from itc.hourly.counted_series import counted
 from itc.hourly.profiles import Profile
 from itc.hourly.scope import Scope
 from itc.hourly.sources import components, read_components
 from itc.hourly.timeline import Timeline
+from itc.inputs.config.membership import Membership
 from itc.lake.catalogue import Catalogue
 from itc.lake.disk import write_atomically
-from itc.periods import Period
-from itc.readings import MILLION, Floats, line_identity
 
 FEWEST_HOURS = 72  # a month with fewer says nothing about its level
 Series = dict[str, Floats]  # MW for each hour of a year, or NaN

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from itc.core.readings import MILLION, Ints, Mask
 from itc.hourly.timeline import Timeline
 from itc.lake.catalogue import Catalogue
-from itc.readings import MILLION, Ints, Mask
 
 FILES_NAMED = 4
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from datetime import date, datetime, time
 from typing import Any
 
-from itc.config_reader.expectations import EXPECTATIONS, OwnExpectation
-from itc.digests import digest
-from itc.errors import Refusal, nearest, quoted
+from itc.core.digests import digest
+from itc.core.errors import Refusal, nearest, quoted
+from itc.core.periods import zone_named
 from itc.hourly.frames import frame_of
 from itc.hourly.tables import HourlyData
-from itc.periods import zone_named
+from itc.inputs.config.expectations import EXPECTATIONS, OwnExpectation
 from itc.validation.findings import Finding, finding_id
 from itc.validation.suites import library, results
 

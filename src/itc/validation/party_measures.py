@@ -4,11 +4,11 @@ from statistics import median
 
 import numpy as np
 
-from itc.areas import area
-from itc.config_reader.membership import Tenure
+from itc.core.areas import area
+from itc.core.readings import MILLION, Ints, Mask, Quality
 from itc.hourly.balances import Balance
 from itc.hourly.tables import HourlyData
-from itc.readings import MILLION, Ints, Mask, Quality
+from itc.inputs.config.membership import Tenure
 from itc.validation.checks import limit_of
 from itc.validation.history import FEWEST_HOURS, History
 from itc.validation.measures import Evidence, Measure, Subject

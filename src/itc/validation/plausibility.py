@@ -5,11 +5,11 @@ from statistics import median
 
 import numpy as np
 
+from itc.core.periods import Period
+from itc.core.readings import Floats, Mask
 from itc.hourly.borders import BorderHours
 from itc.hourly.precedence import WEEK_H
 from itc.hourly.tables import HourlyData
-from itc.periods import Period
-from itc.readings import Floats, Mask
 from itc.validation.border_measures import capacities_mw, parties_at
 from itc.validation.checks import limit_of
 from itc.validation.history import FEWEST_HOURS, History, Level

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from itc.privacy import switch_off_telemetry
+from itc.core.privacy import switch_off_telemetry
 from itc.validation.checks import Check
 from itc.validation.measures import Subject
 

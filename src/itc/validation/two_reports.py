@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from itc.core.readings import MILLION, Floats, Quality
 from itc.hourly.borders import BorderHours
 from itc.hourly.sources import Component, Source
-from itc.readings import MILLION, Floats, Quality
 from itc.validation.history import FEWEST_HOURS
 from itc.validation.measures import Measure, Subject
 

@@ -1,19 +1,23 @@
-"""Reads network models. The format is told from the content."""
+"""Reads network models, with one module for each format.
+
+Offers the functions below, which tell a model's format by its files.
+May import `core`, `inputs` and the model in `grid`.
+"""
 
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from itc.errors import Refusal
+from itc.core.errors import Refusal
 from itc.grid.border_nodes import without_border_nodes
 from itc.grid.doubts import differences_from_file, doubts_about
 from itc.grid.formats import matpower, own, power_models, series
 from itc.grid.formats.own import Files
 from itc.grid.lengths import with_lengths_from, with_stand_in
 from itc.grid.model import Model
-from itc.parsing.containers import is_clutter, read_bytes, unpack
-from itc.parsing.text import FALLBACK_ENCODING, as_utf8
+from itc.inputs.parsing.containers import is_clutter, read_bytes, unpack
+from itc.inputs.parsing.text import FALLBACK_ENCODING, as_utf8
 
 LENGTHS = "lengths.csv"
 # The code page travels as one of a model's files, so that the lake and a bundle read them alike.

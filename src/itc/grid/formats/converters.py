@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from itc.errors import Refusal, quoted
+from itc.core.errors import Refusal, quoted
 from itc.grid.quiet import quiet_pandapower
 
 # pandapower builds whatever object its JSON names. These are plain data.

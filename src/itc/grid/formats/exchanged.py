@@ -11,12 +11,12 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from itc.errors import Refusal
+from itc.core.errors import Refusal
 from itc.grid.formats import converters, from_pandapower, from_powsybl
 from itc.grid.model import Model
-from itc.parsing.containers import unpack
-from itc.parsing.markup import xml_root
-from itc.parsing.text import as_utf8
+from itc.inputs.parsing.containers import unpack
+from itc.inputs.parsing.markup import xml_root
+from itc.inputs.parsing.text import as_utf8
 
 _CARRYING = (
     "ACLineSegment PowerTransformer SeriesCompensator EquivalentBranch VsConverter CsConverter SynchronousMachine "

@@ -6,7 +6,7 @@ import logging
 from importlib import import_module
 from typing import Any
 
-from itc.errors import Refusal
+from itc.core.errors import Refusal
 
 
 def extra(module: str, purpose: str) -> Any:

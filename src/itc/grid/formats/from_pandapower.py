@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from itc.errors import Refusal
+from itc.core.errors import Refusal
+from itc.core.readings import Floats, Ints
 from itc.grid.costs import cost_columns, polynomial
 from itc.grid.model import (
     BASE_MVA,
@@ -24,7 +25,6 @@ from itc.grid.model import (
     by_bus,
 )
 from itc.grid.quiet import quiet_pandapower
-from itc.readings import Floats, Ints
 
 _UNSUPPORTED = ("tcsc", "vsc", "vsc_stacked", "vsc_bipolar", "line_dc", "asymmetric_load", "asymmetric_sgen")
 _KINDS = {

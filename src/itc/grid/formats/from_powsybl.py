@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from itc.errors import Refusal
+from itc.core.errors import Refusal
 from itc.grid.formats.assembly import Assembly
 from itc.grid.formats.extras import extra
 from itc.grid.model import DC_LINK, LINE, TRANSFORMER, Model, Snapshots

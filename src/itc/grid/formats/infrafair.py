@@ -5,12 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from itc.errors import Refusal, quoted
+from itc.core.errors import Refusal, quoted
+from itc.core.readings import Floats
 from itc.grid.model import LINE, TRANSFORMER, YEAR_H, Branches, Buses, Grid, Model, Snapshots
-from itc.parsing.containers import unpack
-from itc.parsing.document import Document
-from itc.parsing.table import Table
-from itc.readings import Floats
+from itc.inputs.parsing.containers import unpack
+from itc.inputs.parsing.document import Document
+from itc.inputs.parsing.table import Table
 
 _TRANSFORMER_TYPES = (2, 3)
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from itc.errors import Refusal, quoted
+from itc.core.errors import Refusal, quoted
 from itc.grid.formats.assembly import Assembly
 from itc.grid.model import BASE_MVA, TRANSFORMER, Model, Snapshots
-from itc.parsing.document import Document
-from itc.parsing.numbers import is_missing, parse_number
-from itc.parsing.text import column_key
+from itc.inputs.parsing.document import Document
+from itc.inputs.parsing.numbers import is_missing, parse_number
+from itc.inputs.parsing.text import column_key
 
 _COUNTRIES = {"AT": "apg", "BE": "elia", "CZ": "ceps čeps", "FR": "rte", "HR": "hops", "HU": "mavir", "LU": "creos"}
 _COUNTRIES |= {

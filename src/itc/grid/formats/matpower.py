@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from itc.errors import Refusal
+from itc.core.errors import Refusal
+from itc.core.readings import Floats, Ints
 from itc.grid.costs import cost_columns, piecewise, polynomial
 from itc.grid.model import (
     BASE_MVA,
@@ -21,8 +22,7 @@ from itc.grid.model import (
     Snapshots,
     by_bus,
 )
-from itc.parsing.text import as_utf8
-from itc.readings import Floats, Ints
+from itc.inputs.parsing.text import as_utf8
 
 Case = dict[str, Floats]
 _WIDTHS = {"baseMVA": 1, "bus": 13, "gen": 10, "branch": 11, "gencost": 4, "dcline": 11}

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from itc.errors import Refusal, nearest, quoted
+from itc.core.errors import Refusal, nearest, quoted
+from itc.core.readings import Floats, Ints
 from itc.grid.model import DC_LINK, KINDS, LINE, TRANSFORMER, Branches, Buses, Generators, Grid, Model, Snapshots
-from itc.parsing.records import Layout, Record, read_records
-from itc.readings import Floats, Ints
+from itc.inputs.parsing.records import Layout, Record, read_records
 
 Files = Mapping[str, bytes]
 _BUS_NUMBERS = ("kv", "generation_mw", "load_mw", "longitude", "latitude")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from itc.errors import Refusal
+from itc.core.errors import Refusal
 from itc.grid.costs import cost_columns, piecewise, polynomial
 from itc.grid.model import (
     BASE_MVA,

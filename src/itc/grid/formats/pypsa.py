@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from itc.errors import Refusal, quoted
+from itc.core.errors import Refusal, quoted
+from itc.core.readings import Floats, Ints
 from itc.grid.costs import cost_columns, polynomial
 from itc.grid.formats.extras import extra
 from itc.grid.load_flow import Network
@@ -25,7 +26,6 @@ from itc.grid.model import (
     Model,
     Snapshots,
 )
-from itc.readings import Floats, Ints
 
 Tables = dict[str, pd.DataFrame]  # "lines", and series such as "lines-p0"
 _COMPONENTS = (

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from itc.errors import Refusal, quoted
+from itc.core.errors import Refusal, quoted
+from itc.core.readings import Floats, Ints
 from itc.grid.formats.own import Files, numbers_in, records_of, table_named, unique_names
 from itc.grid.model import Buses, Model, Snapshots, Texts
-from itc.parsing.containers import unpack
-from itc.parsing.records import Layout
-from itc.parsing.times import parse_stamp
-from itc.readings import Floats, Ints
+from itc.inputs.parsing.containers import unpack
+from itc.inputs.parsing.records import Layout
+from itc.inputs.parsing.times import parse_stamp
 
 SNAPSHOTS = Layout(("snapshot", "hours"), ("start", "model"), ("hours",))
 _SERIES_TABLES = ("snapshots", "generation", "load", "injections")
@@ -86,7 +86,7 @@ def with_series(model: Model, files: Files, listed: SnapshotList | None) -> Mode
 
 
 def _fill(values: dict[str, Floats], stem: str, name: str, data: bytes, listed: SnapshotList, buses: Buses) -> Ints:
-    from itc.parsing.table import Table
+    from itc.inputs.parsing.table import Table
 
     document = next(unpack(name, data), None)
     header = document and document.find_header(lambda row: "snapshot" in row.keys)

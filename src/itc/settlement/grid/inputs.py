@@ -5,16 +5,16 @@ from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from itc import __version__
-from itc.areas import find_area
-from itc.digests import json_bytes, json_digest
-from itc.errors import Refusal
+from itc.core.areas import find_area
+from itc.core.digests import json_bytes, json_digest
+from itc.core.errors import Refusal
+from itc.core.periods import Period, overlap
+from itc.core.version import __version__
 from itc.lake.disk import write_atomically
 from itc.lake.grids import standing_series
 from itc.lake.journal import Record, raw_path
 from itc.lake.sealed import sealed, unsealed
 from itc.lake.store import Lake
-from itc.periods import Period, overlap
 from itc.rules.terms import GridTransit, GridUse
 from itc.settlement.job import Job
 

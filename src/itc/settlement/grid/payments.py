@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
-from itc.aliases import Row
-from itc.config_reader.rulebooks import rulebook
-from itc.config_reader.tables import LOSS_PRICE
+from itc.core.aliases import Row
+from itc.core.money import ZERO, exactly, share_out, total
 from itc.grid.lengths import equivalent_lines, lengths_km
 from itc.grid.model import YEAR_H, Model
-from itc.money import ZERO, exactly, share_out, total
+from itc.inputs.config.rulebooks import rulebook
+from itc.inputs.config.tables import LOSS_PRICE
 from itc.rules.calculation import calculate
 from itc.rules.data import Data
 from itc.rules.results import Account

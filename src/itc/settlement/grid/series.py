@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from itc.digests import digest, json_digest
-from itc.errors import Refusal
+from itc.core.digests import digest, json_digest
+from itc.core.errors import Refusal
+from itc.core.periods import Period, hour_text
 from itc.grid.formats import read_series
 from itc.grid.load_flow import Network, operating_points
 from itc.grid.model import Model, total_hours
 from itc.lake.grids import series_files, standing_series
 from itc.lake.journal import Record
 from itc.lake.store import Lake, Transaction
-from itc.periods import Period, hour_text
 
 _CHECKED_AT_ONCE = 256
 

@@ -7,12 +7,12 @@ from collections.abc import Callable, Collection, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
+from itc.core.money import half_up, plain
 from itc.grid.horizontal import horizontal_only
 from itc.grid.lengths import lengths_km
 from itc.grid.model import Model
 from itc.grid.tracing import Asked, trace
 from itc.grid.transit import require_resistances, transit_by_country
-from itc.money import half_up, plain
 from itc.rules.terms import GridTransit, GridUse
 
 

@@ -1,0 +1,208 @@
+"""`Workspace.payments`."""
+
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+
+from itc.api.desk import Amount, Desk, Notes, Rows, amount_of, party_of
+from itc.core.aliases import PathLike, Row
+from itc.core.digests import digest
+from itc.core.errors import Refusal, nearest, quoted, required_reason
+from itc.core.money import exact_methods
+from itc.inputs.bank_tables import read_payments
+from itc.inputs.readers.base import Hints
+from itc.lake.store import Transaction
+from itc.lake.uploads import uploads_from
+from itc.ledger.payments import notices as billing
+from itc.ledger.payments import receipts
+from itc.ledger.payments import rows as statements
+from itc.ledger.payments.register import PaymentNotice, Receipt, Register
+from itc.ledger.payments.transfers import Transfer
+from itc.settlement.stored_runs import book_of
+
+
+@exact_methods
+class Payments(Desk):
+    def _register(self) -> Register:
+        return Register(self._workspace.lake().journal)
+
+    def _known(self, register: Register, party: str | None) -> str | None:
+        known = {due.account[0] for due in register.dues}
+        if party and party.upper() not in known:
+            raise Refusal(f"{quoted(party)} has no payments. {nearest(party.upper(), known)}")
+        return party and party.upper()
+
+    def list(self, today: date | None = None, party: str | None = None) -> statements.Position:
+        """Every notice with what is paid and open, and what waits or fits no notice."""
+        register, percent = self._register(), self._workspace.config().settlement.payments.interest_percent
+        return statements.position(register, today or self._workspace.today(), percent, self._known(register, party))
+
+    def accounts(self, party: str | None = None) -> Rows:
+        """What was due, billed, paid and is open, for each party and year."""
+        register = self._register()
+        return Rows(
+            row for row in statements.account_rows(register) if self._known(register, party) in (None, row["party"])
+        )
+
+    def record(
+        self,
+        *paths: PathLike,
+        date_order: str | None = None,
+        decimal: str | None = None,
+        again: bool = False,
+        dry_run: bool = False,
+    ) -> receipts.Recorded:
+        """Records what was paid, from all of the files or none. `again` takes receipts that were withdrawn before."""
+        hints = Hints(decimal=decimal, date_order=date_order, code_page=self._workspace.config().settlement.encoding)
+        whole = receipts.Recorded()
+        with self._writing(dry_run) as writing:
+            register = Register(writing.lake.journal)
+            for upload in uploads_from(map(Path, paths), hints):
+                data = upload.load()
+                payments, notes = read_payments(upload.name, data, hints.code_page, hints.day_first, hints.mark)
+                file = {"file": upload.name, "sha256": digest(data)}
+                records, result = receipts.record_payments(register, payments, file, self._workspace.today(), again)
+                result.notes[:0] = notes
+                whole = receipts.Recorded(
+                    **{name: value + getattr(result, name) for name, value in vars(whole).items()}
+                )
+                writing.records += records
+                if records:
+                    writing.keep_raw(data)
+            whole.notes += self._follow_receipts(writing, register)
+        return whole
+
+    def withdraw(self, *names: str, reason: str, dry_run: bool = False) -> Rows:
+        """Takes receipts back, each by its id, or all that came in a file by that file's name."""
+        with self._writing(dry_run) as writing:
+            register = Register(writing.lake.journal)
+            named = dict.fromkeys(found for name in names for found in _receipts(register, name))
+            chosen = {receipt: receipts.unmatched_row(receipt) for receipt, _ in named}
+            for receipt, sha256 in named:
+                record = {"type": "receipt_withdrawal", "id": receipt.id, "reason": required_reason(reason)}
+                register.write(writing, record | ({"sha256": sha256} if sha256 else {}))
+            receipts.check_refunds((r.notice for r in chosen if r.notice), "Withdraw the refund along with it.")
+            notes = [f"The receipt {r.id} still counts: {r.file} holds it too." for r in chosen if not r.withdrawn]
+            notes += self._follow_receipts(writing, register)
+        return Rows([row for receipt, row in chosen.items() if receipt.withdrawn], notes)
+
+    def assign(self, receipt: str, reference: str, reason: str, dry_run: bool = False) -> Row:
+        """Counts a receipt for this notice, where its own reference was missing or wrong."""
+        with self._writing(dry_run) as writing:
+            register = Register(writing.lake.journal)
+            notice, ((found, _), *more) = register.notice(reference), _receipts(register, receipt)
+            if more:
+                raise Refusal(f"{quoted(receipt)} has several receipts. Name one by its id.")
+            touched = [notice, found.notice or notice]
+            record = {"type": "assignment", "id": found.id, "reference": notice.reference}
+            register.write(writing, record | {"reason": required_reason(reason)})
+            receipts.check_refunds(touched, "A refund belongs to a notice that has its payment.")
+            notes = self._follow_receipts(writing, register)
+        return statements.notice_row(notice) | {
+            "paid_eur": notice.paid_eur,
+            "open_eur": notice.open_eur,
+            "notes": notes,
+        }
+
+    def _follow_receipts(self, writing: Transaction, register: Register) -> Notes:
+        """After money came or went on a cancelled notice, the notices that took its place are put right."""
+        if not (repaid := register.repaid):
+            return []
+        notes = [f"EUR {n.paid_eur:,} is paid on {n.reference}, which is cancelled ({n.cancelled})." for n in repaid]
+        for record in billing.outdated(register):
+            register.write(writing, record)
+            notes.append(
+                f"So {record['reference']} is cancelled too. Tell {register.notice(record['reference']).payer}."
+            )
+        issued = self._bill(writing, register)
+        notes += (f"New notice {n.reference}: {n.payer} pays {n.payee} EUR {n.noticed_eur:,}." for n in issued)
+        return notes + statements.fresh_starts(issued)
+
+    def issue(self, everything: bool = False, earlier: Sequence[str] = (), dry_run: bool = False) -> Rows:
+        """Notices for what is due and on none. `everything` includes amounts under the minimum.
+
+        `earlier` names runs of release 0.2 that are still unpaid, so that they get notices too.
+        """
+        with self._writing(dry_run) as writing:
+            register, book = Register(writing.lake.journal), book_of(writing.lake)
+            adopted = list(dict.fromkeys(book.find(name).run for name in earlier))
+            if wrong := [run for run in adopted if run not in register.earlier or not book.find(run).postings]:
+                raise Refusal(f"{wrong[0]} has its notices already, or needs none.")
+            if adopted:
+                register.write(
+                    writing, {"type": "notices", "run": adopted[-1], "runs": [], "notices": [], "adopted": adopted}
+                )
+                pending = register.pending
+                register.pending = [*adopted, *pending]
+            return Rows(map(statements.notice_row, self._bill(writing, register, everything)))
+
+    def _bill(self, writing: Transaction, register: Register, everything: bool = False) -> Sequence[PaymentNotice]:
+        config, known = self._workspace.config(), len(register.notices)
+        for record in billing.bill(register, self._workspace.today(), config.settlement, config.accounts, everything):
+            register.write(writing, record)
+        return [*register.notices.values()][known:]
+
+    def cancel(self, *references: str, reason: str, dry_run: bool = False) -> Rows:
+        """Cancels notices, as after a wrong account. What is still due gets new notices, which are returned."""
+        with self._writing(dry_run) as writing:
+            register, notes = Register(writing.lake.journal), []
+            for notice in map(register.notice, references):
+                if notice.cancelled:
+                    raise Refusal(f"{notice.reference} is cancelled already ({notice.cancelled}).")
+                register.write(writing, billing.cancellation(notice, required_reason(reason)))
+                if "side" in notice.issue:
+                    notes.append(
+                        f"{notice.reference} is a side payment, so the agreement itself is taken back, and the EUR "
+                        f"{notice.paid_eur:,} that was paid is credited. If it still holds, post it again."
+                    )
+            issued, confirm = self._bill(writing, register), self._workspace.confirm
+            notes += statements.fresh_starts(issued)
+            if notes and confirm and not dry_run and not confirm(notes):
+                raise Refusal("Nothing was cancelled.")
+            return Rows(map(statements.notice_row, issued), notes)
+
+    def net(self, dry_run: bool = False) -> Rows:
+        """Replaces open notices that run both ways for one period, as after a correction, by their difference."""
+        found = [notice.reference for notice in billing.offsetting(self._register())[0]]
+        if not found:
+            raise Refusal("No party has open notices in both directions for one period, so there is nothing to net.")
+        return self.cancel(*found, reason="netted with a correction", dry_run=dry_run)
+
+    def side(self, run: str, payer: str, payee: str, amount_eur: Amount, reason: str, dry_run: bool = False) -> Row:
+        """Posts a payment that two parties agreed beside a run. Nobody else's amount changes."""
+        config, transfer = self._workspace.config(), Transfer(payer.upper(), payee.upper(), amount_of(amount_eur))
+        with self._writing(dry_run) as writing:
+            (name, schemes), register = party_of(writing.lake, run, payer, payee), Register(writing.lake.journal)
+            if len(schemes) == 1 or len(set(schemes.values())) > 1:
+                raise Refusal("A side payment is between two parties of one scheme.")
+            about = {"run": name, "runs": [], "side": required_reason(reason)}
+            for same in register.of_run(name):
+                if not same.cancelled and (same.issue.get("side"), same.payer, same.payee, same.noticed_eur) == (
+                    about["side"],
+                    *transfer,
+                ):
+                    raise Refusal(
+                        f"This side payment is posted already, as {same.reference}. A second one needs another reason."
+                    )
+            transfers, today = [(schemes[transfer.payer], transfer)], self._workspace.today()
+            register.write(
+                writing,
+                billing.notices_record(register, transfers, about, [], today, config.settlement, config.accounts),
+            )
+        return statements.notice_row(register.notices[writing.records[-1]["notices"][0][0]])
+
+
+def _receipts(register: Register, name: str) -> list[tuple[Receipt, str]]:
+    """Those that count and have this id or lie in this file, each with the file's hash if that named it."""
+    standing = [receipt for receipt in register.receipts.values() if not receipt.withdrawn]
+    found = [(receipt, "") for receipt in standing if name.lower() == receipt.id] or [
+        (receipt, sha256) for receipt in standing for sha256, file in receipt.files.items() if file == Path(name).name
+    ]
+    if not found:
+        raise Refusal(
+            f"No receipt that counts has the id or the file {quoted(name)}. `itc payments list --all` shows them."
+        )
+    if len({sha256 for _, sha256 in found}) > 1:
+        ids = ", ".join(sorted({receipt.id for receipt, _ in found}))
+        raise Refusal(f"Several files were called {quoted(name)}. Name the receipts by their ids: {ids}.")
+    return found

@@ -1,1 +1,0 @@
-"""A year under today's law from public data, with no workspace."""

@@ -1,0 +1,187 @@
+"""Payments, from tables as banks and people save them."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from itc.core.errors import Faults, Refusal, quoted
+from itc.core.money import half_up
+from itc.inputs.parsing.containers import unpack
+from itc.inputs.parsing.document import Document, Header
+from itc.inputs.parsing.numbers import AmbiguousNumber, both_readings, decimal_mark, parse_number
+from itc.inputs.parsing.times import AmbiguousDate, day_comes_first, parse_stamp
+from itc.inputs.readers.layout_times import without_serial
+
+# For each column, its headings in order of preference.
+_HEADINGS = {
+    "date": "date value_date valuta valutadatum wertstellung date_de_valeur booking_date buchungstag buchungsdatum "
+    "datum transaction_date payment_date paid_on",
+    "amount": "amount_eur amount betrag betrag_eur umsatz montant montant_eur bedrag bedrag_eur importo paid_eur",
+    "credit": "credit credit_eur haben gutschrift crédit",
+    "debit": "debit debit_eur soll belastung lastschrift débit",
+    "side": "soll_haben soll_haben_kennzeichen s_h af_bij debit_credit credit_debit credit_debit_indicator "
+    "debit_credit_indicator cdtdbtind d_c c_d dr_cr cr_dr débit_crédit sens direction",
+    "currency": "currency ccy währung waehrung devise munt",
+    "bank_id": "transaction_id bank_reference entry_reference",
+    "own_id": "id",
+    "refund": "refund",
+    "reference": "reference payment_reference creditor_reference remittance_information verwendungszweck communication "
+    "mededeling mededelingen omschrijving libellé causale description details purpose ref text",
+}
+_DEBITS = {"s", "soll", "d", "dr", "db", "debit", "débit", "debet", "dbit", "af", "out", "outgoing", "-"}
+_CREDITS = {"h", "haben", "c", "cr", "credit", "crédit", "crdt", "bij", "in", "incoming", "+"}
+_YES, _NO = {"yes", "y", "true", "1", "x", "ja", "oui"}, {"", "no", "n", "false", "0", "nein", "nee", "non"}
+_NO_PAYMENT = re.compile(r"(?i)total|sum(me)?\b|(opening|closing) balance|saldo")
+_REFERENCE = re.compile(r"RF\d\dITC\d{13}")
+_COMMENT = re.compile(r"#(?!\d)")  # #4711 is the number of an invoice
+
+
+def compact(reference: str) -> str:
+    """Spell a payment's reference without spaces or signs, in capitals."""
+    return "".join(filter(str.isalnum, reference)).upper()
+
+
+class Payment(NamedTuple):
+    place: str
+    day: date
+    text: str
+    references: list[str]
+    amount_eur: Decimal  # negative where the money left the account
+    id: str
+    has_bank_id: bool
+    has_side: bool  # its table says which way the money went
+    is_refund: bool
+
+
+def _columns(header: Header) -> dict[str, int]:
+    found = {
+        name: next((key for key in words.split() if key in header.keys), None) for name, words in _HEADINGS.items()
+    }
+    return {name: header.keys.index(key) for name, key in found.items() if key}
+
+
+def _is_header(header: Header) -> bool:
+    columns = _columns(header)
+    return "date" in columns and "reference" in columns and bool({"amount", "credit", "debit"} & columns.keys())
+
+
+def read_payments(
+    name: str, data: bytes, code_page: str, day_first: bool | None, mark: str | None
+) -> tuple[list[Payment], list[str]]:
+    """With notes on what was left out."""
+    faults, payments, notes, is_table = Faults(), list[Payment](), list[str](), False
+    for document in (each for each in unpack(name, data, code_page) if each.form in ("sheet", "text")):
+        naming = [(line, text) for line, text in _lines(document) if _REFERENCE.search(compact(text))]
+        if header := document.find_header(_is_header):
+            is_table = True
+            payments += _payments(document, header, day_first, mark, faults)
+            notes += (
+                f"{document.place(line)} names a notice, but is not read: it is a comment, or stands above the header."
+                for line, text in naming
+                if line < header.line or _COMMENT.match(text)
+            )
+        elif naming:
+            faults.add(f"{document.name}: no header found. It needs the columns date,reference,amount_eur.")
+    faults.refuse_if_any()
+    if not is_table:
+        raise Refusal(f"{name}: no header found. It needs the columns date,reference,amount_eur.")
+    if not payments:
+        raise Refusal(f"{name} holds no payments.")
+    return payments, notes
+
+
+def _lines(document: Document) -> Iterator[tuple[int, str]]:
+    return enumerate(
+        document.utf8.decode().splitlines() if document.sheet is None else map(" ".join, document.sheet), 1
+    )
+
+
+def _signed(text: str) -> str:
+    text = re.sub(r"(?i)eur|€", "", text).strip()
+    negative = re.fullmatch(r"\((.+)\)|(.+)-", text)
+    return f"-{negative[1] or negative[2]}" if negative else text
+
+
+def _side_column(rows: list[list[str]], taken: dict[str, int]) -> dict[str, int]:
+    """Under any heading, a column that holds nothing but the marks of debit and credit."""
+    for index, cells in enumerate(zip(*rows, strict=True)):
+        marks = {cell.lower() for cell in cells}
+        is_clear = (marks & _DEBITS and marks & _CREDITS) or min(map(len, marks)) > 3
+        if index not in taken.values() and marks <= _DEBITS | _CREDITS and is_clear:
+            return {"side": index}
+    return {}
+
+
+def _payments(
+    document: Document, header: Header, day_first: bool | None, given_mark: str | None, faults: Faults
+) -> Iterator[Payment]:
+    columns = _columns(header)
+    rows = {
+        line: cells
+        for line, cells in document.rows(header, _COMMENT)
+        if re.search(r"\d", cells[columns["date"]]) or not any(map(_NO_PAYMENT.match, cells))
+    }
+    columns = _side_column(list(rows.values()), columns) | columns
+    amounts: list[str] = [name for name in columns if name in ("amount", "credit", "debit")]
+    try:
+        texts = (_signed(cells[columns[name]]) for cells in rows.values() for name in amounts)
+        mark = given_mark or decimal_mark(texts, header.delimiter)
+        if day_first is None:
+            day_first = day_comes_first(cells[columns["date"]] for cells in rows.values())
+    except AmbiguousNumber as doubt:
+        raise Refusal(f"{document.name}: {both_readings(str(doubt))}. Give --decimal point or comma.") from None
+    except AmbiguousDate as doubt:
+        raise Refusal(
+            f"{document.name}: {doubt} can have the day or the month first. Give --date-order dmy or mdy."
+        ) from None
+    for line, cells in rows.items():
+        place, own = document.place(line), {name: cells[index] for name, index in columns.items()}
+        with faults.collecting():
+            if (stamp := parse_stamp(without_serial(own["date"]), day_first)) is None:
+                raise Refusal(f"{place}: {quoted(own['date'])} is no date. Write it like 2025-03-31.")
+            for name in amounts:
+                _check_whole(place, header, cells, columns[name], None if given_mark else mark)
+            if own.get("currency", "").upper() not in ("", "EUR", "€"):
+                raise Refusal(f"{place}: this payment is in {quoted(own['currency'])}. Give what arrived in euros.")
+            if (refund := own.get("refund", "").lower()) not in _YES | _NO:
+                raise Refusal(f"{place}: refund {quoted(own['refund'])} must be yes or no.")
+            if eur := _amount_eur(place, own, amounts, mark):
+                yield Payment(
+                    place,
+                    stamp.wall.date(),
+                    own["reference"],
+                    list(dict.fromkeys(found for cell in cells for found in _REFERENCE.findall(compact(cell)))),
+                    eur,
+                    own.get("bank_id") or own.get("own_id", ""),
+                    has_bank_id=bool(re.search(r"\d", own.get("bank_id", ""))),
+                    has_side="side" in own or {"credit", "debit"} <= own.keys(),
+                    is_refund=refund in _YES,
+                )
+
+
+def _check_whole(place: str, header: Header, cells: list[str], index: int, mark: str | None) -> None:
+    """Refuses an amount whose thousands mark may have been taken for a decimal mark, or for the separator."""
+    text, following = _signed(cells[index]), "".join(cells[index + 1 : index + 2])
+    if mark and re.fullmatch(rf"[+\-−]?[1-9]\d{{0,2}}[{mark}]\d{{3}}", text):
+        raise Refusal(f"{place}: {both_readings(text)}. Give --decimal point or comma.")
+    if header.delimiter == "," and re.fullmatch(r"-?\d+", text) and re.fullmatch(r"\d\d|\d{3}(\.\d\d)?", following):
+        heading = header.keys[index + 1]
+        if re.match("note|comment|remark|$", heading) or heading in _HEADINGS["reference"].split():
+            raise Refusal(f"{place}: the amount seems cut at its comma: {text},{following}. Write it like 1234.50.")
+
+
+def _amount_eur(place: str, own: dict[str, str], amounts: list[str], mark: str) -> Decimal:
+    found = {}
+    for name in [name for name in amounts if own[name]] or amounts:
+        eur = parse_number(_signed(own[name]), mark)
+        if eur is None or abs(eur) > 10**12 or half_up(eur) != eur:
+            raise Refusal(f"{place}: {quoted(own[name])} is no amount in euros and cents. Correct it.")
+        found[name] = half_up(eur)
+    if found.get("credit") and found.get("debit"):
+        raise Refusal(f"{place}: it has both a debit and a credit. Give each its own row.")
+    if "side" in own and own["side"].lower() not in _DEBITS | _CREDITS:
+        raise Refusal(f"{place}: {quoted(own['side'])} does not say which way the money went. Write debit or credit.")
+    eur = next(filter(None, found.values()), Decimal(0))
+    return -abs(eur) if found.get("debit") or own.get("side", "").lower() in _DEBITS else eur

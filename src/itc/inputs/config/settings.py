@@ -1,0 +1,100 @@
+"""What `settlement.yaml` sets: rulebook, time zone and options, with their overrides by year."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from itc.inputs.config.rulebooks import Rulebook, rulebook
+from itc.inputs.parsing.text import FALLBACK_ENCODING
+
+DEFAULT_RULEBOOK = "ec2005"
+
+
+@dataclass(frozen=True)
+class Rules:
+    """A rulebook and the value of each of its options."""
+
+    book: Rulebook
+    options: dict[str, str | None]
+    chosen: frozenset[str] = frozenset()  # the options that the workspace sets itself
+    gaps_by_border: Mapping[tuple[str, str], str] = field(default_factory=dict)
+
+    @property
+    def recorded(self) -> dict[str, str | None]:
+        """An added option at its default is left out, so that adding it changes no run's input hash."""
+        idle = {key for key in self.book.added_options if self.options[key] == self.book.options[key].default}
+        return {key: value for key, value in self.options.items() if key not in idle}
+
+
+@dataclass(frozen=True)
+class Override:
+    rulebook: str | None = None
+    options: Mapping[str, str] = field(default_factory=dict)
+    gaps_by_border: Mapping[tuple[str, str], str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Timetable:
+    forecast_day: int = 15  # of November
+    month_day: int = 10  # of the month after
+    clearing_day: int = 20  # of January
+    payment_months: int = 6  # after the period's end; Regulation 838/2010, 1.3
+
+
+@dataclass(frozen=True)
+class Hold:
+    """How far a repeat may move a party before an unattended run leaves it to a person. It must pass both."""
+
+    share: Decimal = Decimal("0.1")  # of the party's claim plus its charges
+    minimum_eur: Decimal = Decimal(10_000)
+
+
+@dataclass(frozen=True)
+class PaymentTerms:
+    route: str = "through_fund"
+    issuer: str = ""
+    contact: str = ""
+    minimum_eur: Decimal = Decimal(0)
+    days_if_late: int = 30  # to pay a notice that is issued after its period's deadline
+    interest_percent: Decimal = Decimal(0)  # a year
+
+
+@dataclass(frozen=True)
+class AlertTerms:
+    amounts: bool = False
+    days_ahead: int = 7
+
+
+@dataclass(frozen=True)
+class Settlement:
+    rulebook: str = DEFAULT_RULEBOOK
+    timezone: str = "Europe/Brussels"
+    options: Mapping[str, str] = field(default_factory=dict)
+    years: Mapping[int, Override] = field(default_factory=dict)
+    encoding: str = FALLBACK_ENCODING
+    synthetic: bool = False
+    timetable: Timetable = Timetable()
+    fetch: str | None = None  # the source that `itc run due` fetches a month from before it settles it
+    inbox: Mapping[str, str] = field(default_factory=dict)  # flags of `itc ingest` for the files in the inbox
+    hold: Hold | None = Hold()
+    controls: str = "warn"
+    gaps_by_border: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    payments: PaymentTerms = PaymentTerms()
+    alerts: AlertTerms = AlertTerms()
+
+    def rules(self, year: int, instead: Override | None = None, earlier: Rulebook | None = None) -> Rules:
+        """An `earlier` text of the rulebook holds, unless an option is set that it does not have."""
+        layers = [
+            Override(self.rulebook, self.options, self.gaps_by_border),
+            self.years.get(year, Override()),
+            instead or Override(),
+        ]
+        book = rulebook([layer.rulebook for layer in layers if layer.rulebook][-1])
+        chosen = {key: value for layer in layers for key, value in layer.options.items()}
+        if earlier and earlier.name == book.name:
+            newer = {key: option.default for key, option in book.options.items() if key not in earlier.options}
+            if all(chosen.get(key, default) == default for key, default in newer.items()):
+                book = earlier
+        options = {key: chosen.get(key, option.default) for key, option in book.options.items()}
+        by_border = {border: policy for layer in layers for border, policy in layer.gaps_by_border.items()}
+        return Rules(book, options, frozenset(chosen), by_border)

@@ -1,0 +1,232 @@
+"""Reads `settlement.yaml`. Each fault names its line."""
+
+import codecs
+import re
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+import yaml
+
+from itc.core.areas import find_area
+from itc.core.errors import Faults, Refusal, nearest, quoted
+from itc.core.periods import Period, zone_named
+from itc.inputs.config.rulebooks import checked_option, rulebook
+from itc.inputs.config.settings import DEFAULT_RULEBOOK, AlertTerms, Hold, Override, PaymentTerms, Settlement, Timetable
+from itc.inputs.parsing.numbers import parse_number
+from itc.inputs.parsing.plain_yaml import check_size
+from itc.inputs.parsing.text import as_utf8
+
+FILE = "config/settlement.yaml"
+MOST_KEYS = 1000
+
+
+def read_settlement(data: bytes, notes: list[str] | None = None) -> Settlement:
+    """Read and check the file. `notes` receives the warnings about it."""
+    check_size(data, FILE)
+    try:
+        root = yaml.compose(as_utf8(data, FILE)[0].decode(), Loader=yaml.SafeLoader)
+    except (yaml.YAMLError, RecursionError) as error:
+        mark = getattr(error, "problem_mark", None)
+        raise Refusal(
+            f"{FILE}, line {mark.line + 1 if mark else 1}: {getattr(error, 'problem', 'this is not YAML')}. "
+            "Write `key: value`, and indent with spaces."
+        ) from None
+    reader = _Reader([] if notes is None else notes)
+    values = reader.mapping(
+        root,
+        {
+            "rulebook": reader.rulebook,
+            "timezone": partial(_scalar, _timezone),
+            "options": reader.options,
+            "years": reader.years,
+            "encoding": partial(_scalar, _encoding),
+            "synthetic": partial(_scalar, _flag),
+            "timetable": reader.timetable,
+            "inbox": reader.inbox,
+            "hold": reader.hold,
+            "payments": reader.payments,
+            "alerts": reader.alerts,
+            "gaps_by_border": reader.gaps_by_border,
+            "controls": partial(_scalar, partial(_one_of, ("warn", "strict"))),
+            "fetch": partial(_scalar, partial(_one_of, ("entsoe", "energy-charts"))),
+        },
+    )
+    reader.faults.refuse_if_any()
+    return Settlement(**values)
+
+
+def _at(node: yaml.Node, fault: object) -> Refusal:
+    return Refusal(f"{FILE}, line {node.start_mark.line + 1}: {fault}")
+
+
+def _scalar(check: Callable[[str], Any], node: yaml.Node) -> Any:
+    if not isinstance(node, yaml.ScalarNode):
+        raise _at(node, "a single value belongs here, not a list or a block.")
+    try:
+        return check(node.value.strip())
+    except Refusal as refusal:
+        raise _at(node, refusal) from None
+
+
+def _timezone(name: str) -> str:
+    zone = zone_named(name)
+    if any(datetime(2024, month, 1, tzinfo=zone).timestamp() % 3600 for month in (1, 7)):
+        raise Refusal(f"days in {name} do not begin on a whole UTC hour. Use a zone such as Europe/Brussels.")
+    return zone.key
+
+
+def _border(text: str) -> tuple[str, str]:
+    for cut in (match.start() for match in re.finditer("[-–]", text)):
+        one, other = find_area(text[:cut]), find_area(text[cut + 1 :])
+        if one and other and one != other:
+            return min(one.code, other.code), max(one.code, other.code)
+    raise Refusal(f"{quoted(text)} is no border. Write it like GB-IE.")
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"a".decode(name, errors="ignore")
+        return codecs.lookup(name).name
+    except (LookupError, ValueError):
+        raise Refusal(f"unknown code page {quoted(name)}. Use a name such as cp1250, cp1252 or cp1253.") from None
+
+
+def _flag(text: str) -> bool:
+    if text.lower() not in ("true", "yes", "false", "no"):
+        raise Refusal(f"{quoted(text)} must be true or false.")
+    return text.lower() in ("true", "yes")
+
+
+def _whole_number(highest: int, text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 3 and 1 <= int(text) <= highest):
+        raise Refusal(f"{quoted(text)} must be a whole number from 1 to {highest}.")
+    return int(text)
+
+
+def _number(highest: int, text: str) -> Decimal:
+    number = parse_number(text, ".") if "," not in text else None
+    if number is None or not 0 <= number <= highest:
+        raise Refusal(f"{quoted(text)} must be a number from 0 to {highest}, with a decimal point.")
+    return number
+
+
+def _one_of(choices: tuple[str, ...], text: str) -> str:
+    if text.lower() not in choices:
+        raise Refusal(f"{quoted(text)} must be {' or '.join(choices)}.")
+    return text.lower()
+
+
+class _Reader:
+    def __init__(self, notes: list[str]) -> None:
+        self.notes = notes
+        self.faults = Faults()
+        self.last_rulebook = DEFAULT_RULEBOOK
+
+    def entries(self, node: yaml.Node | None) -> list[tuple[yaml.Node, str, yaml.Node]]:
+        if node is None or node.tag.endswith(":null"):
+            return []
+        if not isinstance(node, yaml.MappingNode):
+            raise _at(node, "an indented block of `key: value` lines belongs here.")
+        entries = [(key, _scalar(str.lower, key), value) for key, value in node.value]
+        if len(entries) > MOST_KEYS:
+            raise _at(node, f"a block has {len(entries):,} keys, and no block needs more than {MOST_KEYS:,}.")
+        seen = set()
+        for key, name, _ in entries:
+            if name in seen:
+                raise _at(key, f"{quoted(name)} stands twice. Remove one.")
+            seen.add(name)
+        return entries
+
+    def mapping(self, node: yaml.Node | None, readers: Mapping[str, Callable[[yaml.Node], Any]]) -> dict[str, Any]:
+        values = {}
+        for key, name, value in self.entries(node):
+            with self.faults.collecting():
+                if name in readers:
+                    values[name] = readers[name](value)
+                elif name in rulebook(self.last_rulebook).options:
+                    raise _at(key, f"{quoted(name)} is an option. Indent it under `options:`.")
+                else:
+                    raise _at(key, f"unknown key {quoted(name)}. {nearest(name, readers)}")
+        return values
+
+    def rulebook(self, node: yaml.Node) -> str:
+        self.last_rulebook = str(_scalar(lambda name: rulebook(name.lower()).name, node))
+        return self.last_rulebook
+
+    def options(self, node: yaml.Node) -> dict[str, str]:
+        options = {}
+        for _, name, value in self.entries(node):
+            with self.faults.collecting():
+                options[name] = _scalar(partial(checked_option, name, preferred=self.last_rulebook), value)
+        return options
+
+    def timetable(self, node: yaml.Node) -> Timetable:
+        highest = {"forecast_day": 30, "month_day": 31, "clearing_day": 31, "payment_months": 6}
+        readers = {name: partial(_scalar, partial(_whole_number, limit)) for name, limit in highest.items()}
+        timetable = Timetable(**self.mapping(node, readers))
+        if timetable.month_day > timetable.clearing_day:
+            raise _at(
+                node,
+                f"December is settled before the clearing, so clearing_day must be {timetable.month_day} or later.",
+            )
+        return timetable
+
+    def gaps_by_border(self, node: yaml.Node) -> dict[tuple[str, str], str]:
+        policies = {}
+        for key, _, value in self.entries(node):
+            with self.faults.collecting():
+                border = _scalar(_border, key)
+                if border in policies:
+                    fault = (
+                        f"{'-'.join(border)} stands twice under gaps_by_border, and only this line counts. Keep one."
+                    )
+                    self.notes.append(str(_at(key, fault)))
+                policies[border] = _scalar(partial(checked_option, "gaps", preferred=self.last_rulebook), value)
+        return policies
+
+    def hold(self, node: yaml.Node) -> Hold | None:
+        if isinstance(node, yaml.ScalarNode) and not node.tag.endswith(":null"):
+            return Hold() if _scalar(partial(_one_of, ("on", "off", "true", "false")), node) in ("on", "true") else None
+        highest = {"share": 1, "minimum_eur": 10**12}
+        return Hold(**self.mapping(node, {n: partial(_scalar, partial(_number, top)) for n, top in highest.items()}))
+
+    def payments(self, node: yaml.Node) -> PaymentTerms:
+        checks: dict[str, Callable[[str], object]] = {
+            "route": partial(_one_of, ("through_fund", "between_parties")),
+            "issuer": str,
+            "contact": str,
+            "minimum_eur": partial(_number, 10**9),
+            "days_if_late": partial(_whole_number, 99),
+            "interest_percent": partial(_number, 100),
+        }
+        return PaymentTerms(**self.mapping(node, {name: partial(_scalar, check) for name, check in checks.items()}))
+
+    def alerts(self, node: yaml.Node) -> AlertTerms:
+        readers = {"amounts": partial(_scalar, _flag), "days_ahead": partial(_scalar, partial(_whole_number, 60))}
+        return AlertTerms(**self.mapping(node, readers))
+
+    def inbox(self, node: yaml.Node) -> dict[str, str]:
+        checks: dict[str, Callable[[str], str]] = {
+            "timezone": lambda name: zone_named(name).key,
+            "decimal": partial(_one_of, ("point", "comma")),
+            "date_order": partial(_one_of, ("dmy", "mdy")),
+        }
+        return self.mapping(node, {name: partial(_scalar, check) for name, check in checks.items()})
+
+    def years(self, node: yaml.Node) -> dict[int, Override]:
+        years = {}
+        for key, name, value in self.entries(node):
+            with self.faults.collecting():
+                period = _scalar(Period.parse, key)
+                if not period.is_year:
+                    raise _at(key, f"{quoted(name)} is not a year. Rules change on 1 January only.")
+                years[period.year] = Override(
+                    **self.mapping(
+                        value,
+                        {"rulebook": self.rulebook, "options": self.options, "gaps_by_border": self.gaps_by_border},
+                    )
+                )
+        return years

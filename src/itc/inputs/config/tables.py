@@ -1,0 +1,226 @@
+"""The rows of `parties.csv`, `borders.csv`, `costs.csv` and `assets.csv`."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from itertools import combinations
+
+from itc.core.areas import area, find_area, known_area
+from itc.core.errors import Faults, Refusal
+from itc.core.periods import FIRST_YEAR, LAST_YEAR, hours_of_days, overlap
+from itc.inputs.parsing.records import Layout, Record
+
+BASES = ("forecast", "actual")
+ASSETS = (
+    "line_380_double",
+    "line_380_single",
+    "line_220_double",
+    "line_220_single",
+    "cable_380",
+    "cable_220",
+    "bay_380_220",
+    "bay_220_110",
+)
+LOSS_PRICE, TRANSIT_LOSSES = "loss_price_eur_per_mwh", "transit_losses_mwh"
+MONTHLY_COSTS = (TRANSIT_LOSSES, LOSS_PRICE)
+COST_RANGES = {
+    "losses_mwh": (0, 1e9),
+    "loss_price_eur_per_mwh": (-1e4, 1e4),
+    "network_cost_eur": (0, 1e12),
+    "transit_losses_mwh": (-1e9, 1e9),
+}
+PARTIES = Layout(
+    ("party", "areas"), ("name", "member_state", "scheme", "cost_group", "from", "until"), (), ("from", "until")
+)
+BORDERS = Layout(
+    ("from", "to"),
+    ("since", "until", "capacity_mw", "non_market_share"),
+    numbers=("capacity_mw", "non_market_share"),
+    dates=("since", "until"),
+)
+COSTS = Layout(("year", "basis", "party"), (*COST_RANGES, "month"), numbers=tuple(COST_RANGES))
+ASSET_LIST = Layout(
+    ("year", "basis", "party", "asset", "quantity"), ("unit_cost_eur", "merchant"), ("quantity", "unit_cost_eur")
+)
+_PARTY_CODE = re.compile(r"[A-Z0-9][A-Z0-9_-]{0,23}")
+
+
+@dataclass(frozen=True)
+class DatedRow:
+    place: str
+    first_day: date | None
+    last_day: date | None
+
+    def hours(self, timezone: str) -> range:
+        return hours_of_days(self.first_day, self.last_day, timezone)
+
+    def coincides(self, other: "DatedRow") -> bool:
+        return bool(overlap(self.hours("UTC"), other.hours("UTC")))
+
+
+@dataclass(frozen=True)
+class Party(DatedRow):
+    party: str
+    name: str
+    member_state: str
+    scheme: str
+    cost_group: str
+    areas: tuple[str, ...]
+
+    def is_member_between(self, first_day: date, last_day: date) -> bool:
+        """Whether it is a member on any of these days."""
+        return (self.first_day or date.min) <= last_day and first_day <= (self.last_day or date.max)
+
+
+@dataclass(frozen=True)
+class Border(DatedRow):
+    from_area: str
+    to_area: str
+    capacity_mw: Decimal | None
+    non_market_share: Decimal
+
+
+@dataclass(frozen=True)
+class YearRow:
+    place: str
+    year: int
+    basis: str
+    party: str
+
+    @property
+    def key(self) -> tuple[int, str, str]:
+        return self.year, self.basis, self.party
+
+
+@dataclass(frozen=True)
+class Cost(YearRow):
+    values: dict[str, Decimal | None]
+    month: int = 0  # 0 for the whole year
+
+
+@dataclass(frozen=True)
+class Asset(YearRow):
+    asset: str
+    quantity: Decimal
+    unit_cost_eur: Decimal | None
+    merchant: bool
+
+
+def _party_code(record: Record) -> str:
+    code = record.text("party").upper()
+    if not _PARTY_CODE.fullmatch(code):
+        raise record.refusal(
+            "party", "is no code. Use up to 24 letters, digits, - and _; the full name goes under name."
+        )
+    return code
+
+
+def _days(record: Record, first: str) -> tuple[str, date | None, date | None]:
+    first_day, last_day = record.day(first), record.day("until")
+    if first_day and last_day and last_day < first_day:
+        raise record.refusal("until", f"lies before {first}. Swap or correct the two days.")
+    return record.place, first_day, last_day
+
+
+def party_row(record: Record) -> Party:
+    code, listed = _party_code(record), record.text("areas")
+    names = (
+        [listed] if " " in listed and not all(map(find_area, listed.split())) and find_area(listed) else listed.split()
+    )
+    found = [known_area(name, record.place) for name in names]
+    if any(entry.level == "link" for entry in found):
+        raise record.refusal("areas", "names a single interconnector. Name countries, zones or control areas.")
+    areas = tuple(sorted({code for entry in found for code in entry.spans or (entry.code,)}))
+    state = record.text("member_state", found[0].country)
+    return Party(
+        *_days(record, "from"),
+        party=code,
+        name=record.text("name", code),
+        member_state=known_state.country if (known_state := find_area(state)) else state,
+        scheme=record.choice("scheme", ("A", "B"), "A"),
+        cost_group=record.choice("cost_group", ("low", "high")) if record.text("cost_group", "") else "",
+        areas=areas,
+    )
+
+
+def border_row(record: Record) -> Border:
+    from_area, to_area = (known_area(record.text(end), record.place) for end in ("from", "to"))
+    if from_area == to_area or from_area.spans or to_area.spans:
+        raise Refusal(f"{record.place}: a border needs two different areas, each within one country. Correct it.")
+    return Border(
+        *_days(record, "since"),
+        from_area.code,
+        to_area.code,
+        record.optional_number("capacity_mw", 1, 1e6),
+        record.optional_number("non_market_share", 0, 1) or Decimal(0),
+    )
+
+
+def _year_row(record: Record) -> tuple[str, int, str, str]:
+    year = re.fullmatch(r"([0-9]{4})(?:[.,]0+)?", record.text("year"))
+    if not year or not FIRST_YEAR <= int(year[1]) <= LAST_YEAR:
+        raise record.refusal("year", "is not a year. Write it like 2024.")
+    return record.place, int(year[1]), record.choice("basis", BASES), _party_code(record)
+
+
+def cost_row(record: Record) -> Cost:
+    row, values = _year_row(record), {name: record.optional_number(name, *ends) for name, ends in COST_RANGES.items()}
+    if not record.text("month", ""):
+        return Cost(*row, values)
+    month = re.fullmatch(rf"(?:{row[1]}-)?(0?[1-9]|1[0-2])(?:-01|[.,]0+)?", record.text("month"))
+    if not month:
+        raise record.refusal("month", f"is no month of {row[1]}. Write 1 to 12, or leave it empty for the whole year.")
+    if others := [name for name, value in values.items() if value is not None and name not in MONTHLY_COSTS]:
+        raise record.refusal(others[0], f"can only be given for a year. A month has {' and '.join(MONTHLY_COSTS)}.")
+    return Cost(*row, values, int(month[1]))
+
+
+def asset_row(record: Record) -> Asset:
+    return Asset(
+        *_year_row(record),
+        record.choice("asset", ASSETS),
+        record.number("quantity", 0, 1e6),
+        record.optional_number("unit_cost_eur", 0, 1e9),
+        record.flag("merchant"),
+    )
+
+
+def check_parties(parties: list[Party], faults: Faults) -> None:
+    for one, other in combinations(parties, 2):
+        first, second = sorted((one, other), key=lambda party: party.first_day or date.min)
+        if one.party == other.party and (first.last_day or date.max).year >= (second.first_day or date.min).year:
+            faults.add(
+                f"{other.place}: {other.party} is already listed ({one.place}). Give each party one row for a year. "
+                "To change its scheme, end one row on 31 December and begin the next on 1 January."
+            )
+    holdings = [(party, area(code)) for party in parties for code in party.areas]
+    for (one, mine), (other, theirs) in combinations(holdings, 2):
+        if mine.country == theirs.country and mine.overlaps(theirs) and one.coincides(other):
+            faults.add(
+                f"{other.place}: {theirs.code} overlaps {mine.code} of {one.party} ({one.place}) on the same days. "
+                "Give each area to one party at a time; to split a country, name its zones (`itc areas`)."
+            )
+
+
+def check_borders(borders: list[Border], faults: Faults) -> None:
+    seen: dict[frozenset[str], list[Border]] = {}
+    for border in borders:
+        rows = seen.setdefault(frozenset((border.from_area, border.to_area)), [])
+        for row in rows:
+            if row.coincides(border) and row.from_area == border.from_area:
+                faults.add(
+                    f"{border.place}: this border is already listed for those days ({row.place}). "
+                    "Remove one row, or part them with since and until."
+                )
+        rows.append(border)
+
+
+def check_costs(costs: list[Cost], faults: Faults) -> None:
+    seen: dict[tuple[object, ...], Cost] = {}
+    for cost in costs:
+        first = seen.setdefault((*cost.key, cost.month), cost)
+        if first is not cost:
+            faults.add(
+                f"{cost.place}: {cost.year} {cost.basis} {cost.party} is already given ({first.place}). Keep one."
+            )

@@ -1,0 +1,133 @@
+"""A column of times, turned into UTC across the clock changes."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pyarrow as pa
+
+from itc.core.errors import Refusal, quoted
+from itc.core.periods import FIRST_YEAR, LAST_YEAR, Period
+from itc.core.readings import HOUR_S, Ints, Mask
+from itc.inputs.parsing.table import Table, encoded
+from itc.inputs.parsing.times import AmbiguousDate, day_comes_first, parse_stamp
+
+_POSSIBLE_HOURS = Period(FIRST_YEAR * 12, LAST_YEAR * 12 + 11).hours("UTC")
+
+
+@dataclass(frozen=True)
+class Instants:
+    """`early_s` is below `late_s` in the repeated autumn hour, and above it in the skipped spring hour."""
+
+    table: Table
+    texts: pa.Array
+    wall_s: Ints
+    early_s: Ints
+    late_s: Ints
+    empty: Mask
+
+    def starts(self, rows: Ints, has_value: Mask) -> Ints:
+        """UTC starts for the rows of one series that have a value. Its empty rows help to tell the repeated hour."""
+        start_s = self.early_s[rows]
+        if self.late_s is not self.early_s:
+            late_s = self.late_s[rows]
+            skipped = (start_s > late_s) & has_value
+            self._refuse(rows[skipped], "does not exist: the clocks went forward. Check --timezone.")
+            repeated = np.flatnonzero(start_s < late_s)
+            for day in np.unique(start_s[repeated] // (24 * HOUR_S * 7)):
+                night = repeated[start_s[repeated] // (24 * HOUR_S * 7) == day]
+                if has_value[night].any():
+                    second = night[self._second_time(rows, night)]
+                    start_s[second] = late_s[second]
+        if self.empty.any():
+            self._refuse(rows[self.empty[rows] & has_value], "is empty, but the row has a value. Give its time.")
+        return start_s[has_value]
+
+    def all_starts(self) -> Ints:
+        """For a column in UTC, whose rows need not be told apart by series."""
+        return self.starts(np.arange(len(self.empty)), np.ones(len(self.empty), bool))
+
+    def _second_time(self, rows: Ints, night: Ints) -> Mask:
+        """Summer time comes first in a file that runs forward, last in one that runs backward."""
+        steps = np.diff(self.wall_s[rows[~self.empty[rows]]])
+        # The turn of the clock is itself a step against the file's direction.
+        backward = (steps < 0).sum() > max((steps > 0).sum(), 1)
+        wall_s = self.wall_s[rows[night]]
+        turns = np.flatnonzero(np.diff(-wall_s if backward else wall_s) <= 0)
+        disorder = min((steps < 0).sum(), (steps > 0).sum()) > 2 + len(steps) // 50
+        if len(turns) != 1 or disorder:
+            self._refuse(
+                rows[night],
+                "happens twice that night, and the rows do not show which one is meant. "
+                "List both hours in order of time, or add the offset (+02:00, then +01:00).",
+            )
+        after_turn: Mask = np.arange(len(night)) > turns[0]
+        return ~after_turn if backward else after_turn
+
+    def lengths(self, starts: "Instants", rows: Ints, start_s: Ints) -> Ints:
+        """Seconds from each start to this column's time; 0 where the cell is empty."""
+        length_s = np.where(self.early_s[rows] > start_s, self.early_s[rows], self.late_s[rows]) - start_s
+        if starts.late_s is not starts.early_s:
+            # Exports write both autumn hours as "02:00 - 03:00".
+            on_the_wall = self.wall_s[rows] - starts.wall_s[rows]
+            repeated = starts.early_s[rows] < starts.late_s[rows]
+            length_s = np.where(repeated & (on_the_wall > 0) & (on_the_wall <= HOUR_S), on_the_wall, length_s)
+        self._refuse(rows[(length_s <= 0) & ~self.empty[rows]], "is not after the interval's start. Correct it.")
+        return np.where(self.empty[rows], 0, length_s)
+
+    def _refuse(self, rows: Ints, fault: str) -> None:
+        if len(rows):
+            raise Refusal(f"{self.table.place(rows[0])}: the time {quoted(self.texts[int(rows[0])].as_py())} {fault}")
+
+
+def read_instants(
+    table: Table, texts: pa.Array, zone: ZoneInfo | None, day_first: bool | None = None, earlier_s: int = 0
+) -> Instants:
+    """`earlier_s` is taken off each time as the clock shows it, before the zone is applied."""
+    distinct, codes = encoded(texts)
+    utc_s = _iso_with_offsets(distinct)
+    if utc_s is not None:
+        column_s = utc_s[codes] - earlier_s
+        return Instants(table, texts, column_s, column_s, column_s, np.zeros(len(codes), bool))
+    spelled: list[str] = distinct.to_pylist()
+
+    def refusal(text: str, fault: str) -> Refusal:
+        return Refusal(f"{table.place(int(np.argmax(codes == spelled.index(text))))}: {quoted(text)} {fault}")
+
+    try:
+        day_first = day_comes_first(spelled) if day_first is None else day_first
+    except AmbiguousDate as doubt:
+        raise refusal(str(doubt), "can have the day or the month first. Give --date-order dmy or mdy.") from None
+    parsed = np.zeros((len(spelled), 3), np.int64)
+    for code, text in enumerate(spelled):
+        stamp = parse_stamp(text, day_first)
+        if stamp and earlier_s:
+            stamp = stamp._replace(wall=stamp.wall - timedelta(seconds=earlier_s))
+        if stamp is None:
+            if text:
+                raise refusal(text, f"is no time from {FIRST_YEAR} to {LAST_YEAR}. Write it as 2024-03-31T01:00Z.")
+        elif stamp.wall.second:
+            raise refusal(text, "is not on a whole minute. Correct it.")
+        elif stamp.offset_s is not None:
+            parsed[code] = stamp.wall_s, stamp.wall_s - stamp.offset_s, stamp.wall_s - stamp.offset_s
+        elif zone is None:
+            raise refusal(text, "has no offset. Name its time zone: --timezone UTC or --timezone Europe/Brussels.")
+        else:
+            parsed[code] = stamp.wall_s, *(stamp.wall.replace(tzinfo=zone, fold=fold).timestamp() for fold in (0, 1))
+    early_s = parsed[:, 1][codes]
+    late_s = early_s if (parsed[:, 1] == parsed[:, 2]).all() else parsed[:, 2][codes]
+    return Instants(table, texts, parsed[:, 0][codes], early_s, late_s, (parsed[:, 0] == 0)[codes])
+
+
+def _iso_with_offsets(texts: pa.Array) -> Ints | None:
+    try:
+        utc_s: Ints = texts.cast(pa.timestamp("s", "UTC")).cast(pa.int64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+    return utc_s if are_possible(utc_s) else None
+
+
+def are_possible(utc_s: Ints) -> bool:
+    in_range = (utc_s >= _POSSIBLE_HOURS.start * HOUR_S) & (utc_s < _POSSIBLE_HOURS.stop * HOUR_S)
+    return bool((in_range & (utc_s % 60 == 0)).all())

@@ -1,0 +1,63 @@
+"""Numbers with a decimal point or a decimal comma, and with thousands marks."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from itc.core.money import exactly
+
+DECIMALS_KEPT = 9  # of a cost, a price or a share
+MISSING = frozenset({"", "-", "–", "n/a", "n/e", "na", "nan", "null", "none", "#n/a", "<na>"})
+_SPACES = " \u00a0\u202f\u2009'’"
+_EITHER = re.compile(r"[+\-−]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+def _pattern(mark: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands}{_SPACES}][0-9]{{3}})+"
+    return re.compile(rf"[+-]?(?:(?:{whole})(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][+-]?[0-9]{{1,3}})?")
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_WITHOUT_GROUPS = {".": str.maketrans("", "", "," + _SPACES), ",": str.maketrans(",", ".", "." + _SPACES)}
+
+
+class AmbiguousNumber(ValueError):
+    """Nothing in the file tells whether this text holds a decimal mark or a thousands mark."""
+
+
+def is_missing(text: str) -> bool:
+    return text.lower() in MISSING
+
+
+@exactly
+def parse_number(text: str, mark: str) -> Decimal | None:
+    """The number, or None if the text is none under this decimal mark."""
+    text = text.replace("−", "-")
+    if text.endswith("e0"):
+        mark = "."
+    return Decimal(text.translate(_WITHOUT_GROUPS[mark])) if _PATTERNS[mark].fullmatch(text) else None
+
+
+def decimal_mark(texts: Iterable[str], delimiter: str, usual: str | None = None) -> str:
+    """The mark that the values prove. Where they prove none, a point counts unless the file is of the European kind."""
+    doubtful = None
+    votes = {".": 0, ",": 0}
+    for text in texts:
+        if _EITHER.fullmatch(text):
+            if "," in text or delimiter in (";", "\t"):
+                doubtful = doubtful or text
+        elif "." in text or "," in text:
+            fitting = [mark for mark in votes if parse_number(text, mark) is not None]
+            if len(fitting) == 1:
+                votes[fitting[0]] += 1
+                if votes[fitting[0]] > 1000:
+                    break
+    if usual and not any(votes.values()):
+        return usual
+    if doubtful and (not any(votes.values()) or all(votes.values())):
+        raise AmbiguousNumber(doubtful)
+    return max(votes, key=votes.__getitem__)
+
+
+def both_readings(text: str) -> str:
+    return f"{text} can mean {parse_number(text, '.')} or {parse_number(text, ',')}"

@@ -1,0 +1,120 @@
+"""Turns tables and XML into readings, with one reader for each format.
+
+Offers `read_file`, which tells a file's format by its content.
+May import `core`, `inputs.parsing` and `inputs.config`.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from itc.core.areas import known_area
+from itc.core.errors import Faults, Refusal, quoted
+from itc.core.readings import SeriesKey
+from itc.inputs.config.layouts import shipped_layouts
+from itc.inputs.parsing.containers import unpack
+from itc.inputs.parsing.document import Document
+from itc.inputs.readers import energy_charts, entsoe_py, entsoe_xml, opsd, own, platform_extracts, platform_web, smard
+from itc.inputs.readers.base import Hints, Reader, Series
+from itc.inputs.readers.by_layout import LayoutReading, matching_layout
+from itc.inputs.readers.refused import refuse_by_name
+from itc.inputs.readers.starter import layout_offer
+
+READERS: tuple[Reader, ...] = tuple(
+    module.READER
+    for module in (
+        own,
+        platform_web,
+        platform_extracts,
+        smard,
+        opsd,
+        entsoe_py,
+        entsoe_xml,
+        energy_charts,
+    )
+)
+
+
+class NoReadings(Refusal):
+    """The file is in a known format, but has nothing that a settlement uses."""
+
+
+@dataclass(frozen=True)
+class Understood:
+    """What one document held."""
+
+    name: str
+    format: str
+    series: list[Series]
+    notes: list[str] = field(default_factory=list)
+    in_energy: set[object] = field(default_factory=set)
+    unknown_areas: dict[tuple[str, str], str] = field(default_factory=dict)
+    layouts: dict[str, str] = field(default_factory=dict)  # the one that it was read by
+    offer: str = ""  # for a sheet that was not read, a layout to start from
+
+
+def read_file(name: str, data: bytes, hints: Hints) -> list[Understood]:
+    faults = Faults()
+    understood: list[Understood] = []
+    with faults.collecting():
+        understood.extend(_read_documents(unpack(name, data, hints.code_page), hints, faults))
+    faults.refuse_if_any()
+    if not any(document.series for document in understood):
+        if unknown := [fault for document in understood for fault in document.unknown_areas.values()]:
+            raise Refusal(*unknown)
+        notes = [note for document in understood for note in dict.fromkeys(document.notes)]
+        if offers := [document.offer for document in understood if document.offer]:
+            near = [note for note in notes if "has the columns of the layout" in note]
+            raise Refusal(*near[:1], f"{name}: no sheet is in a known format.{offers[0]}")
+        raise NoReadings(
+            " ".join([f"{name}: it holds no readings.", *notes, "Check the download, or leave the file out."])
+        )
+    return understood
+
+
+def _read_documents(documents: Iterator[Document], hints: Hints, faults: Faults) -> Iterator[Understood]:
+    for document in documents:
+        with faults.collecting():
+            yield _read(document, hints)
+
+
+def _read(document: Document, hints: Hints) -> Understood:
+    def understood(form: str, series: Iterable[Series], layouts: dict[str, str]) -> Understood:
+        found = list(series)
+        document.notes.extend(_unused_flags(document, hints, [key for key, _ in found]))
+        return Understood(
+            document.name, form, found, document.notes, document.in_energy, document.unknown_areas, layouts
+        )
+
+    if match := matching_layout(document, hints.layouts):
+        series = LayoutReading(document, match, hints).series()
+        return understood(match.layout.title or f"the layout {match.name}", series, {match.name: match.text})
+    for reader in READERS:
+        if (read := reader.read(document, hints)) is not None:
+            return understood(reader.name, read, {})
+    if document.form != "sheet" or "!" not in document.name:
+        raise _unknown(document)
+    note = f"The sheet {document.name} is in no known format: not read."
+    return Understood(document.name, "", [], document.notes or [note], offer=layout_offer(document))
+
+
+def _unused_flags(document: Document, hints: Hints, keys: list[SeriesKey]) -> Iterator[str]:
+    """Flags hold for every file of a command, so a file that says otherwise is not refused."""
+    border = {known_area(name, document.name).code for name in (hints.from_area, hints.to_area) if name}
+    if keys and hints.kind not in (None, *(key.kind for key in keys)):
+        yield f"{document.name} says itself that it holds {keys[0]}, so --kind {hints.kind} is not used. Check that."
+    elif keys and border and not any({key.from_area, key.to_area} == border for key in keys):
+        yield f"{document.name} says itself that it holds {keys[0]}, so --from and --to are not used. Check that."
+
+
+def _unknown(document: Document) -> Refusal:
+    refuse_by_name(document)
+    if not document.data.strip() and document.sheet is None:
+        return Refusal(f"{document.name}: the file is empty. Fetch it again, or leave it out.")
+    if document.sheet is not None and document.notes:
+        return Refusal(*document.notes, "If it is the right sheet, rename it.")
+    first = next((line for line in document.head_lines if line.strip()), "") if document.form == "text" else ""
+    return Refusal(
+        f"{document.name}: unknown format{f', beginning {quoted(first)}' if first else ''}. "
+        f"Known are: {', '.join(reader.name for reader in READERS)}; and the layouts {', '.join(shipped_layouts())}. "
+        "The product's own form has the columns start,from,to,flow_mw or start,area,load_mw." + layout_offer(document)
+    )

@@ -1,0 +1,15 @@
+"""Tables with one row for each time and one column for each series."""
+
+from collections.abc import Iterator, Mapping
+
+from itc.core.readings import SeriesKey
+from itc.inputs.parsing.instants import Instants
+from itc.inputs.parsing.table import Table
+from itc.inputs.readers.base import Hints, Series
+from itc.inputs.readers.builder import Builder, points_of
+
+
+def wide_series(table: Table, hints: Hints, keys: Mapping[int, SeriesKey], starts: Instants) -> Iterator[Series]:
+    builder = Builder(table.document, hints)
+    for key, values in zip(keys.values(), table.numbers(list(keys), hints.mark), strict=True):
+        yield from builder.series(key, points_of(values, starts))

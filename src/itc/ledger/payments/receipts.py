@@ -1,0 +1,125 @@
+"""Which notice a payment is for, and whether it is recorded already."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+
+from itc.core.digests import json_digest
+from itc.core.errors import Refusal
+from itc.inputs.bank_tables import Payment, compact
+from itc.inputs.config.accounts import FUND
+from itc.lake.journal import Record
+from itc.ledger.payments.register import PaymentNotice, Receipt, Register, towards
+
+NEAR_DAYS = 7  # between the booking day and the value day of one payment
+
+
+@dataclass
+class Recorded:
+    recorded: int = 0
+    already_there: int = 0
+    unknown: list[dict[str, object]] = field(default_factory=list)  # recorded too, but for no notice
+    notes: list[str] = field(default_factory=list)
+
+
+def record_payments(
+    register: Register, payments: list[Payment], file: Record, today: date, again: bool
+) -> tuple[list[Record], Recorded]:
+    """A receipt is the same if its day, reference and amount are, unless the bank's own numbers tell two apart."""
+    records, result, met = list[Record](), Recorded(), set[str]()
+    known: dict[str, list[Receipt]] = {}
+    for receipt in register.receipts.values():
+        known.setdefault(receipt.id.partition("-")[0], []).append(receipt)
+    notices = [_notice_for(register, payment) for payment in payments]
+    is_statement = any(
+        payment.has_side or (notice and notice.payer == FUND and payment.amount_eur < 0 and not payment.is_refund)
+        for payment, notice in zip(payments, notices, strict=True)
+    )
+    for payment, notice in zip(payments, notices, strict=True):
+        sense = "refund" if payment.is_refund else "statement" * is_statement
+        eur = towards(notice, payment.amount_eur, sense)
+        key = json_digest([payment.day.isoformat(), payment.references or compact(payment.text), str(eur)])[:8]
+        alike = [r for r in known.setdefault(key, []) if not (again and r.withdrawn)]
+        near = [
+            r
+            for r in (notice.receipts if notice else ())
+            if r.amount_eur == eur and not (r.withdrawn or r.id in met) and abs((r.day - payment.day).days) <= NEAR_DAYS
+        ]
+        same = (
+            [r for r in alike if r.bank_id == payment.id or not payment.id]
+            or [r for r in near if payment.has_bank_id and r.bank_id == payment.id]
+            or [r for r in alike if not r.bank_id and r.id not in met]
+        )
+        if same:
+            first = next((receipt for receipt in same if not receipt.withdrawn), same[0])
+            result.already_there += 1
+            result.notes += _notes_on_repeat(payment, first, first.id in met)
+            met.add(first.id)
+            if not first.withdrawn and file["sha256"] not in first.files:
+                records.append({"type": "receipt", "id": first.id} | file)
+                register.add(records[-1])
+            continue
+        name = key + f"-{len(known[key]) + 1}" * bool(known[key])
+        records.append(
+            {"type": "receipt", "id": name, "date": payment.day.isoformat()}
+            | {"reference": notice.reference if notice else "", "amount_eur": str(payment.amount_eur), "sense": sense}
+            | {"text": payment.text, "bank_id": payment.id}
+            | file
+        )
+        register.add(records[-1])
+        known[key].append(register.receipts[name])
+        met.add(name)
+        result.recorded += 1
+        if payment.day > today:
+            result.notes.append(f"{payment.place} is dated {payment.day}, which is in the future. Check it.")
+        result.notes += (
+            f"{payment.place} has the notice and amount of the receipt {other.id} of {other.day}, and counts as well. "
+            f"If they are one payment, withdraw {name}."
+            for other in near[:1]
+            if not (other.bank_id and payment.id and other.bank_id != payment.id)
+        )
+        if not notice:
+            result.unknown.append(unmatched_row(register.receipts[name]))
+    touched = {r["reference"]: register.notices[r["reference"]] for r in records if r.get("reference")}.values()
+    check_refunds(
+        touched,
+        f"In {file['file']}, money that goes the other way is a refund. If this is the payer's own "
+        "statement, write its payments as positive. Otherwise record the payment first.",
+    )
+    result.notes += (_too_much(notice) for notice in touched if notice.open_eur < 0)
+    return records, result
+
+
+def _notice_for(register: Register, payment: Payment) -> PaymentNotice | None:
+    matching = [reference for reference in payment.references if reference in register.notices]
+    return register.notices[matching[0]] if len(matching) == 1 else None
+
+
+def _notes_on_repeat(payment: Payment, receipt: Receipt, is_in_this_file: bool) -> list[str]:
+    if receipt.withdrawn:
+        return [f"{payment.place} was withdrawn before, and does not count. --again records it anew."]
+    return [
+        f"{payment.place} repeats a row, and counts once. If it was paid twice, add a column `id`."
+    ] * is_in_this_file
+
+
+def _too_much(notice: PaymentNotice) -> str:
+    text = f"{notice.payer} has paid EUR {-notice.open_eur:,} too much on {notice.reference}."
+    came_back = " If this is money that came back, withdraw it and record it with `yes` in a column `refund`."
+    return text + came_back * (notice.payer == FUND)
+
+
+def check_refunds(notices: Iterable[PaymentNotice], advice: str) -> None:
+    for notice in notices:
+        if notice.paid_eur < 0:
+            raise Refusal(f"More would be refunded on {notice.reference} than was paid. {advice}")
+
+
+def unmatched_row(receipt: Receipt) -> dict[str, object]:
+    return {
+        "id": receipt.id,
+        "date": receipt.day,
+        "reference": receipt.text,
+        "amount_eur": receipt.amount_eur,
+        "file": receipt.file,
+    }

@@ -1,0 +1,41 @@
+"""A void is the exact reversal of a run. Other runs may not be able to stand without it."""
+
+from decimal import Decimal
+
+from itc.core.money import ZERO
+from itc.ledger.book import Book, Entry, Posting
+
+
+def reversal(entry: Entry, reason: str) -> Entry:
+    postings = [Posting(p.party, p.scheme, ZERO - p.due_eur, ZERO - p.carried_out_eur) for p in entry.postings]
+    record = {name: entry.record[name] for name in ("run", "kind", "period")} | {"type": "void", "reason": reason}
+    cash = {scheme: str(ZERO - Decimal(eur)) for scheme, eur in entry.cash_in.items()}
+    return Entry(record | {"postings": [list(map(str, p)) for p in postings], "cash_in": cash})
+
+
+def followers(book: Book, entry: Entry) -> dict[str, str]:
+    """The runs that must be voided along with this one, each with the reason."""
+    trial, found = Book([*book.history, reversal(entry, "")]), dict[str, str]()
+    while fallen := next(((run, why) for run in trial.standing if (why := _lost_support(trial, run))), None):
+        found[fallen[0].run] = fallen[1]
+        trial.append(reversal(fallen[0], ""))
+    return found
+
+
+def _lost_support(book: Book, run: Entry) -> str | None:
+    if run.forecast in book.voids:
+        return f"it charges the rate of {run.forecast}"
+    if run.kind == "forecast":
+        return None
+    if not (run.kind == "final" or any(void.period == run.period for void in book.voids.values())):
+        return None
+    then = book.before(run.run)
+    for earlier in then.posted_in(run.year):
+        if earlier.run in book.voids and earlier.period.startswith(run.period):
+            return f"it posts the difference to {earlier.run}"
+    if book.latest("final", run.period) is run and then.carried_out_of(run.year - 1) != book.carried_out_of(
+        run.year - 1
+    ):
+        source = then.latest("final", run.year - 1)
+        return f"it takes over the balance of {source.run}" if source else f"it lacks the balance of {run.year - 1}"
+    return None

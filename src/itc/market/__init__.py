@@ -1,1 +1,0 @@
-"""A study of market designs, nodal against zonal. No settlement depends on it."""

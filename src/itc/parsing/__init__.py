@@ -1,1 +1,0 @@
-"""Text, tables, numbers and times as people save them. Measurements and config tables share this layer."""

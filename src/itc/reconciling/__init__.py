@@ -1,1 +1,0 @@
-"""Sets a run against someone else's table."""

@@ -1,0 +1,68 @@
+"""The folder of a site. It knows which files it wrote, and from what, so that it writes only what changed."""
+
+import json
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
+
+from itc.core.digests import digest, file_digest, json_bytes
+from itc.core.errors import Refusal
+from itc.lake.disk import write_atomically
+
+MANIFEST = ".site.json"
+Files = Iterable[tuple[str, bytes]]
+
+
+class Folder:
+    def __init__(self, path: Path, party: str | None, is_documents: bool) -> None:
+        self.path, self.party, self.written = path, party, list[str]()
+        self.parts: dict[str, tuple[str, dict[str, str]]] = {}
+        self.before: dict[str, tuple[str, dict[str, str]]] = {}
+        if path.is_file():
+            raise Refusal(f"{path} is a file. Name a folder.")
+        owner, is_site = party, (path / MANIFEST).exists()
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            stored = json.loads((path / MANIFEST).read_bytes())
+            owner, self.before = (
+                stored["party"],
+                {name: (state, dict(files)) for name, (state, files) in stored["parts"].items()},
+            )
+        if party and (is_documents or owner != party or (not is_site and any(path.glob("*")))):
+            raise Refusal(f"{path} holds files that are not for {party} to see. Name a new folder.")
+        if owner != party:
+            raise Refusal(
+                f"{path} is the site of {owner}, who must not see the others' costs. Name another folder, or give "
+                f"--party {owner}."
+            )
+        if not (is_site or is_documents) and (path / "index.html").exists():
+            raise Refusal(f"{path} has an index.html that itc did not write. Name another folder.")
+        if not is_site:
+            self._save()
+
+    def has(self, name: str, sha256: str) -> bool:
+        return (self.path / name).is_file() and file_digest(self.path / name) == sha256
+
+    def keep(self, part: str, state: str, make: Callable[[], Files]) -> None:
+        """Makes the files of a part, unless they are there from the same state. An empty state makes them always."""
+        known, files = self.before.get(part, ("", {}))
+        if not state or state != known or not all(self.has(name, sha256) for name, sha256 in files.items()):
+            files = {}
+            for name, data in make():
+                files[name] = digest(data)
+                if not self.has(name, files[name]):
+                    write_atomically(self.path / name, data)
+                    self.written.append(name)
+        self.parts[part] = (state, files)
+
+    def finish(self) -> list[str]:
+        """Removes what it wrote earlier and has no more. Gives the names of all files."""
+        now, before = ({name for _, files in parts.values() for name in files} for parts in (self.parts, self.before))
+        for name in before - now:
+            if not PurePosixPath(name).is_absolute() and self.path.resolve() in (self.path / name).resolve().parents:
+                (self.path / name).unlink(missing_ok=True)
+        self._save()
+        return sorted(now)
+
+    def _save(self) -> None:
+        if not self.has(MANIFEST, digest(data := json_bytes({"party": self.party, "parts": self.parts}))):
+            write_atomically(self.path / MANIFEST, data)

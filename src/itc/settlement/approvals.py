@@ -1,0 +1,124 @@
+"""Records approvals, objections and their revocation in the journal."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from itc.core.errors import Faults, Refusal, nearest, quoted, required_reason
+from itc.core.periods import Period
+from itc.lake.store import Lake, Transaction
+from itc.ledger.approvals import (
+    APPROVAL,
+    LETTER,
+    OBJECTION,
+    RECORDS,
+    REVOCATION,
+    Approval,
+    Standing,
+    possible_voices,
+    title,
+    voices,
+)
+from itc.ledger.runs import Run
+from itc.settlement.stored_runs import book_of, load_run
+
+EVERYONE = "all"
+ACTIONS = {"agree": APPROVAL, "supersede": APPROVAL, "revoke": REVOCATION, "object": OBJECTION}
+
+
+@dataclass(frozen=True)
+class Word:
+    """What somebody said about a run."""
+
+    kind: str  # one of RECORDS
+    who: Mapping[str, Sequence[str]]  # parties or states, for each role
+    on: date
+    by: str = ""
+    note: str = ""
+    reason: str = ""
+    supersedes: bool = False
+
+
+def standing_of(lake: Lake, run: Run) -> Standing:
+    return Standing.of(run, lake.journal.records(*RECORDS))
+
+
+def record_word(transaction: Transaction, name: str, word: Word, today: date) -> Standing:
+    """An approval that is already recorded stays as it is, unless the new one supersedes it."""
+    book = book_of(transaction.lake)
+    entry = book.find(name)
+    run = load_run(transaction.lake, entry.run)
+    standing, notes = standing_of(transaction.lake, run), list[str]()
+    if word.kind == APPROVAL and not standing.required:
+        raise Refusal(f"{run.run} is provisional and needs no approval. Forecasts and clearings do.")
+    if word.kind != REVOCATION and run.run in book.voids:
+        raise Refusal(f"{run.run} is void. Make the run again, and record this for the new version.")
+    if not any(word.who.values()):
+        raise Refusal("Say who agreed or objected: --tso PARTY, --regulator STATE, --letter or --decision.")
+    if word.kind != APPROVAL or word.supersedes:
+        required_reason(word.reason)
+    _check_day(run, word, today)
+    said = {(earlier.role, earlier.who): earlier for earlier in (*standing.given, *standing.objections)}
+    for role, code in dict.fromkeys(_speakers(run, standing, word)):
+        if word.kind == APPROVAL and role not in standing.required:
+            notes.append(
+                f"{run.terms.rulebook} does not need the {title(role)}. It is recorded, but changes no status."
+            )
+        new = Approval(run.run, role, code, word.on.isoformat(), word.by, word.note, word.reason)
+        earlier = said.get((role, code))
+        if word.kind == APPROVAL and earlier in standing.given and not word.supersedes:
+            notes += (
+                [f"{code} had already agreed, on {earlier.on}. That stands; --supersede replaces it."]
+                if earlier
+                else []
+            )
+        elif earlier != new and (earlier or word.kind != REVOCATION):
+            transaction.records.append({"type": word.kind, "input_sha256": run.input_sha256} | new._asdict())
+    if word.kind == REVOCATION and not transaction.records:
+        raise Refusal(f"{run.run} has no such approval or objection to revoke. `itc report {run.run}` lists them.")
+    if latest := book.replacement_of(entry):
+        notes.append(f"{run.run} was replaced by {latest.run}, which needs its own approvals.")
+    after = standing_of(transaction.preview(), run)
+    notes = list(dict.fromkeys(notes))
+    if standing.last_word and not after.last_word and LETTER in standing.required:
+        months = [e.run for e in book.posted_in(entry.year) if e.kind == "provisional"]
+        notes += [f"Now posted without the Commission's letter: {', '.join(months)}."] * bool(months)
+    return replace(after, notes=notes if len(notes) < 5 else [*notes[:2], "And so have others.", *notes[-1:]])
+
+
+def _check_day(run: Run, word: Word, today: date) -> None:
+    period = Period.parse(run.period)
+    if word.on > today:
+        raise Refusal(f"{word.on} is in the future. Record an approval once it has been given.")
+    if word.kind == REVOCATION:
+        return
+    if run.kind == "final" and word.on <= period.last_day:
+        raise Refusal(f"{run.run} cannot have been approved on {word.on}, before its year was over. Check --on.")
+    if word.on < (period.shifted(-12) if run.kind == "forecast" else period).first_day and word.on != today:
+        raise Refusal(f"{word.on} lies long before {run.run} can have been made. Check the year in --on.")
+
+
+def _speakers(run: Run, standing: Standing, word: Word) -> Iterator[tuple[str, str]]:
+    faults = Faults()
+    possible = voices(run) if word.kind == OBJECTION else possible_voices(run)
+    for role, names in word.who.items():
+        if names and role not in possible:
+            faults.add(
+                "Only a TSO or a regulator can object."
+                if word.kind == OBJECTION
+                else f"{run.run} is approved by the {title(list(possible)[-1])}, not by the {title(role)}."
+            )
+            continue
+        for name in names:
+            known = {code.upper(): code for code in possible[role]}
+            if name.lower() == EVERYONE:
+                # `all` must not wipe out an objection by the way.
+                objecting = {o.who for o in standing.objections if o.role == role and word.kind == APPROVAL}
+                yield from ((role, code) for code in known.values() if code not in objecting)
+            elif name.upper() in known:
+                yield role, known[name.upper()]
+            else:
+                faults.add(
+                    f"{quoted(name)} is not among the {title(role)} of {run.run}. {nearest(name.upper(), known)}"
+                )
+    faults.refuse_if_any()

@@ -1,0 +1,87 @@
+"""Warnings about the config: things that are allowed, but may not be meant."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from itc.core.areas import area
+from itc.core.periods import Period
+from itc.inputs.config.folder import Config
+from itc.inputs.config.rulebooks import Rulebook
+from itc.inputs.config.tables import Party
+from itc.ledger.runs import Notice
+from itc.settlement.job import Job
+from itc.settlement.unmatched_names import unmatched_names
+from itc.validation.cache import Validated
+
+
+def config_warnings(job: Job, validated: Validated) -> list[Notice]:
+    """Collect all warnings about the config of a run."""
+    config = job.config
+    book = job.rules.book
+    year = job.period.year
+    members = job.parties
+    borders = [(row["area_a"], row["area_b"]) for row in validated.small.get("borders", [])]
+    texts = [
+        *config.notes,
+        *_departures(book, year, members),
+        *unmatched_names(job, borders),
+        *_stand_ins(config, book, year),
+        *_late_start(job),
+    ]
+    young = {
+        area(code) for party in members for code in party.areas if (area(code).since or date.min) > date(year, 1, 1)
+    }
+    texts += [f"{a.name} has its own figures since {a.since}; before, they may be within a neighbour's." for a in young]
+    first = min((year for parameter in book.parameters.values() for year in parameter.since), default=year)
+    if year < first:
+        texts.append(f"{book.name} dates from {first}, and is applied to {Period.of(year)} as it was then.")
+    return [Notice(check="config", text=text) for text in texts]
+
+
+def _departures(book: Rulebook, year: int, members: list[Party]) -> Iterator[str]:
+    listed = book.participants.value(year) if book.participants else None
+    if not (listed and book.participants):
+        return
+    present = {area(code).country: party for party in members for code in party.areas}
+    known = {country: party for country, party in present.items() if country in listed}
+    # A country that shares a party with others goes by that party's Member State.
+    grouped = {country: party for country, party in known.items() if country == party.member_state}
+    departures = {
+        "not on the list": present.keys() - listed.keys(),
+        "listed but not taking part": {country for country, row in listed.items() if not row.optional} - present.keys(),
+        "in another scheme": {country for country, party in known.items() if party.scheme != listed[country].scheme},
+        "in another cost group": {c for c, party in grouped.items() if party.cost_group != listed[c].cost_group},
+    }
+    if found := [f"{what}: {' '.join(sorted(countries))}" for what, countries in departures.items() if countries]:
+        yield f"The parties depart from the lists of clauses {book.participants.clause}; {'; '.join(found)}."
+
+
+def _stand_ins(config: Config, book: Rulebook, year: int) -> Iterator[str]:
+    chosen = config.settlement.rules(year).options
+    for name, parameter in book.parameters.items():
+        if year in parameter.doubts and chosen.get(name) is None:
+            yield (
+                f"{parameter.label} of {parameter.value(year)} {parameter.unit} for {year}: {parameter.doubts[year]}. "
+                f"If you know the right one, set the option {name}."
+            )
+    if chosen.get("schedules") == "physical" and "schedules" in book.stand_ins:
+        yield book.stand_ins["schedules"]
+    if "monthly_costs" not in book.needs and (rows := [row for row in config.monthly_costs if row.year == year]):
+        yield f"{rows[0].place}: {book.name} takes yearly costs only, so rows with a month are not used."
+
+
+def _late_start(job: Job) -> Iterator[str]:
+    """Say what a start in mid-year means for amounts that stand for a whole year or month."""
+    first_day = job.config.first_day_with_members(job.period.year)
+    if first_day <= job.period.first_day:
+        return
+    if job.kind == "forecast":
+        yield (
+            f"No party is a member before {first_day}, so the forecast takes the members of that day. Its amounts "
+            "are those of a whole year, and its rates are charged from that day on."
+        )
+    elif job.rules.book.shared and job.rules.options.get("clearing") != "months":
+        yield (
+            f"No party is a member before {first_day}, but {job.rules.book.name} shares out the fund of the whole of "
+            f"{job.period}. Under the option `clearing: months`, a clearing leaves out the months without members."
+        )

@@ -1,0 +1,103 @@
+"""Costs in one form, whether they come from a yearly row, a month's row, the asset list or the lake."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from itc.core.periods import Period, overlap
+from itc.inputs.config.folder import Config
+from itc.inputs.config.tables import LOSS_PRICE, MONTHLY_COSTS
+from itc.rules.terms import AssetLine, Member, Terms
+from itc.settlement.costs.required import asset_lines
+
+ASSET_VALUE = "the value of its assets"
+
+
+@dataclass(frozen=True)
+class CostFigure:
+    """One number that a party is paid by."""
+
+    party: str
+    cost: str  # a column of costs.csv, or ASSET_VALUE
+    value: Decimal
+    share_of_year: Decimal  # the part of the year for which it counts
+    month: str | None = None  # None for a yearly figure
+
+    @property
+    def scale(self) -> Decimal:
+        """What turns a yearly figure into one like this. Only a month's volume is smaller than a year's."""
+        if self.month and self.cost != LOSS_PRICE:
+            return self.share_of_year
+        return Decimal(1)
+
+    @property
+    def yearly_size(self) -> Decimal:
+        """Its size without the sign, as if it held for a whole year."""
+        return abs(self.value) / self.scale
+
+
+def yearly_size(figures: Iterable[CostFigure], cost: str) -> Decimal | None:
+    """Average one party's figures for a cost over the time that each counts for. None if it has none."""
+    own = [figure for figure in figures if figure.cost == cost]
+    whole_share = sum(figure.share_of_year for figure in own)
+    if not whole_share:
+        return None
+    return sum(figure.yearly_size * figure.share_of_year for figure in own) / Decimal(whole_share)
+
+
+def billed_figures(terms: Terms, member: Member) -> list[CostFigure]:
+    """List the figures that a run pays a member by. A yearly one is left out where its months replace it."""
+    months = [row for row in terms.monthly_costs if row.party == member.party]
+    figures = []
+    for cost, yearly_value in member.costs.items():
+        hours_left = member.part_hours
+        for row in months:
+            value = getattr(row, cost) if cost in MONTHLY_COSTS else None
+            if value is not None:
+                figures.append(CostFigure(member.party, cost, value, Decimal(row.hours) / terms.year_hours, row.month))
+                hours_left -= row.hours
+        if hours_left:
+            figures.append(CostFigure(member.party, cost, yearly_value, Decimal(hours_left) / terms.year_hours))
+    assets = [line for line in terms.assets if line.party == member.party]
+    return figures + _asset_figures(member.party, assets)
+
+
+def configured_figures(config: Config, year: int, basis: str, party: str) -> list[CostFigure]:
+    """List all that `config/` gives for a party in a year: its months, its yearly row and its assets."""
+    figures = _monthly_figures(config, year, basis, party)
+    yearly_row = config.cost_of(year, basis, party)
+    if yearly_row:
+        for cost, value in yearly_row.values.items():
+            share_of_months = sum(figure.share_of_year for figure in figures if figure.cost == cost)
+            if value is not None:
+                figures.append(CostFigure(party, cost, value, max(Decimal(1) - share_of_months, Decimal(0))))
+    return figures + _asset_figures(party, asset_lines(config, year, basis, party))
+
+
+def _monthly_figures(config: Config, year: int, basis: str, party: str) -> list[CostFigure]:
+    year_hours = len(Period.of(year).hours(config.timezone))
+    figures = []
+    for row in config.monthly_costs:
+        if row.key != (year, basis, party):
+            continue
+        month = Period.of(year, row.month)
+        share_of_year = Decimal(_hours_as_member(config, party, month)) / year_hours
+        for cost, value in row.values.items():
+            if value is not None:
+                figures.append(CostFigure(party, cost, value, share_of_year, str(month)))
+    return figures
+
+
+def _hours_as_member(config: Config, party: str, month: Period) -> int:
+    """Count the hours that a month's figure stands for. For a party that is no member then, it is all of them."""
+    hours = month.hours(config.timezone)
+    rows = [row for row in config.parties if row.party == party]
+    member_hours = sum(len(overlap(row.hours(config.timezone), hours)) for row in rows)
+    return member_hours or len(hours)
+
+
+def _asset_figures(party: str, assets: list[AssetLine]) -> list[CostFigure]:
+    if not assets:
+        return []
+    value_eur = sum((line.quantity * line.unit_cost_eur for line in assets if not line.merchant), Decimal(0))
+    return [CostFigure(party, ASSET_VALUE, value_eur, Decimal(1))]

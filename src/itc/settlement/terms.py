@@ -1,0 +1,165 @@
+"""From the config and the ledger to the frozen terms of one run."""
+
+from contextlib import suppress
+from decimal import Decimal
+
+from itc.core.errors import Faults, Refusal
+from itc.core.money import ZERO
+from itc.core.periods import Period
+from itc.inputs.config import rulebooks
+from itc.inputs.config.membership import Tenure
+from itc.inputs.config.tables import LOSS_PRICE, TRANSIT_LOSSES, Party
+from itc.lake.catalogue import Catalogue
+from itc.lake.store import Lake
+from itc.ledger.book import Book
+from itc.ledger.dependencies import Dependency
+from itc.ledger.order import forecast_in_force
+from itc.rules.terms import ONE_FUND, Carried, Member, Terms
+from itc.settlement.costs.required import member_assets, member_costs, require_any_costs
+from itc.settlement.grid.inputs import GridInputs
+from itc.settlement.job import Job
+from itc.settlement.non_market import non_market_shares
+
+FAULTS_OF_A_KIND = 6
+
+
+def terms_of(lake: Lake, job: Job, book: Book, notes: list[str] | None = None) -> Terms:
+    """`notes` receives what there is to say about the grid models that were used."""
+    config, rulebook, year = job.config, job.rules.book, job.period.year
+    faults = Faults()
+    year_hours = len(Period.of(year).hours(config.timezone))
+    grid = GridInputs(lake, job, [] if notes is None else notes)
+    tenures = zip(job.parties, job.membership.members, strict=True)
+    from_lake = _costs_from_the_lake(lake, job, grid)
+    with faults.collecting():
+        require_any_costs(config, rulebook, year, job.basis, [] if from_lake else job.parties)
+    of_costs, of_assets = Faults(), Faults()
+    members = [_member(job, party, tenure, from_lake.get(party.party, {}), of_costs) for party, tenure in tenures]
+    with_assets = job.parties if "assets" in rulebook.needs else []
+    assets = [
+        line for party in with_assets for line in member_assets(config, rulebook, year, job.basis, party, of_assets)
+    ]
+    # One line has said that all rows are missing. Otherwise a few of each kind leave room for the other faults.
+    for found in () if faults.found else (of_costs.found, of_assets.found):
+        faults.found += [
+            *found[:FAULTS_OF_A_KIND],
+            *[f"And {len(found) - FAULTS_OF_A_KIND} more like that."] * (len(found) > FAULTS_OF_A_KIND),
+        ]
+    parameters = _parameters(job, faults)
+    forecast = None
+    if Dependency.RATE in job.rests_on:
+        # Rules that are only being tried have no forecast. Their rates then come from the period itself.
+        with suppress(Refusal) if job.instead else faults.collecting():
+            forecast = forecast_in_force(book, year, rulebook.name)
+    with faults.collecting():
+        grid_transit = grid.transit() if "grid_transit" in rulebook.needs else []
+        grid_use = grid.use(parameters) if "grid_use" in rulebook.needs else []
+    non_market = non_market_shares(job) if "non_market" in rulebook.needs else []
+    today = rulebooks.rulebook(rulebook.name).needs
+    for need, used in (
+        ("monthly_costs", job.monthly_costs),
+        ("non_market_by_direction", [s for s in non_market if s.back_share is not None]),
+    ):
+        if used and need in today and need not in rulebook.needs:
+            faults.add(
+                f"{job.period} is under revision {rulebook.revision} of {rulebook.name}, which has no "
+                f"{need.replace('_', ' ')}. Give --upgrade."
+            )
+    faults.refuse_if_any()
+    return Terms(
+        kind=job.kind,
+        period=str(job.period),
+        reference=str(job.reference),
+        timezone=config.timezone,
+        year_hours=year_hours,
+        period_hours=len(job.period.hours(config.timezone)),
+        rulebook=rulebook.name,
+        revision=rulebook.revision,
+        parameters=parameters,
+        options={key: value for key, value in job.rules.recorded.items() if key not in parameters},
+        members=members,
+        assets=assets,
+        non_market=non_market,
+        monthly_costs=job.monthly_costs if "monthly_costs" in rulebook.needs else [],
+        grid_series=grid.used,
+        grid_transit=grid_transit,
+        grid_use=grid_use,
+        carried_in=_carried_in(job, book),
+        forecast=forecast.run if forecast else None,
+        rates=forecast.rates if forecast else None,
+    )
+
+
+def _costs_from_the_lake(lake: Lake, job: Job, grid: GridInputs) -> dict[str, dict[str, tuple[Decimal, str]]]:
+    """For each party, the costs that costs.csv lacks and the lake can give, each with its source."""
+    found: dict[str, dict[str, tuple[Decimal, str]]] = {}
+    unpriced = job.lacking(LOSS_PRICE)
+    for tenure in (tenure for tenure in job.membership.members if tenure.party in unpriced):
+        from itc.settlement.costs.prices import mean_price
+
+        priced = job.reference if job.kind == "forecast" else Period.of(job.period.year)
+        if price := mean_price(Catalogue(lake), tenure.areas, priced, job.config.timezone):
+            found.setdefault(tenure.party, {})[LOSS_PRICE] = price
+    if lacking := job.lacking(TRANSIT_LOSSES):
+        for party, losses in grid.yearly_transit_losses(lacking).items():
+            found.setdefault(party, {})[TRANSIT_LOSSES] = losses
+    return found
+
+
+def _member(
+    job: Job, party: Party, tenure: Tenure, from_lake: dict[str, tuple[Decimal, str]], faults: Faults
+) -> Member:
+    rulebook, year = job.rules.book, job.period.year
+    row = job.config.cost_of(year, job.basis, party.party)
+    return Member(
+        party=party.party,
+        name=party.name,
+        member_state=party.member_state,
+        scheme=party.scheme if rulebook.funds == "by_scheme" else ONE_FUND,
+        areas=list(tenure.areas),
+        pays_perimeter_fee=party.scheme not in rulebook.schemes_without_fee,
+        member_hours=len(tenure.hours),
+        part_hours=job.part_hours(tenure.hours),
+        costs=member_costs(
+            row,
+            f"{year},{job.basis},{party.party}",
+            rulebook,
+            dict.fromkeys(job.given_monthly(party.party), Decimal(0))
+            | {name: value for name, (value, _) in from_lake.items()},
+            faults,
+        ),
+        cost_sources={name: source for name, (_, source) in from_lake.items()},
+        hours_by_month=job.hours_by_month(party.party)
+        if job.kind == "final" and job.rules.options.get("clearing") == "months"
+        else {},
+    )
+
+
+def _parameters(job: Job, faults: Faults) -> dict[str, Decimal | None]:
+    """The rulebook's numbers for the year. An option of the same name takes a number's place."""
+    rulebook, year = job.rules.book, job.period.year
+    parameters = {name: parameter.value(year) for name, parameter in rulebook.parameters.items()}
+    for name, option in rulebook.options.items():
+        if option.range and name != "max_estimated_share" and name in job.rules.recorded:
+            chosen = job.rules.options[name]
+            parameters[name] = parameters.get(name) if chosen is None else Decimal(chosen)
+            if parameters[name] is None and option.required and job.kind != "forecast":
+                faults.add(
+                    f"{rulebook.name} has no {name} for {year}. Set that option for the year in "
+                    f"config/settlement.yaml. {option.required.format(year=year)}"
+                )
+    return parameters
+
+
+def _carried_in(job: Job, book: Book) -> list[Carried]:
+    """Under a rulebook with one fund, the schemes' balances come together."""
+    if Dependency.BALANCE not in job.rests_on:
+        return []
+    carried: dict[tuple[str, str], Decimal] = {}
+    schemes = {party.party: party.scheme for party in job.parties}
+    for (party, scheme), eur in book.carried_out_of(job.period.year - 1).items():
+        if job.rules.book.balances_follow_parties and scheme not in schemes.values():
+            scheme = schemes.get(party, scheme)
+        key = party, scheme if job.rules.book.funds == "by_scheme" else ONE_FUND
+        carried[key] = carried.get(key, ZERO) + eur
+    return [Carried(party=party, scheme=scheme, amount_eur=eur) for (party, scheme), eur in sorted(carried.items())]

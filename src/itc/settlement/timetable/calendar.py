@@ -1,0 +1,101 @@
+"""Each step with its state, as rows and as an iCalendar file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+
+from itc.core.errors import Busy, Damage, Refusal
+from itc.ledger.book import Entry
+from itc.settlement.approvals import standing_of
+from itc.settlement.review import Held
+from itc.settlement.stored_runs import load_run
+from itc.settlement.timetable.missing_costs import missing_costs
+from itc.settlement.timetable.progress import Progress
+from itc.settlement.timetable.steps import REVISION, Step, depends_on, steps_of, timetable_years
+
+
+@dataclass(frozen=True)
+class Appointment:
+    step: str
+    due: date
+    state: str  # done, awaiting approval, out of date, closed, upcoming, due, late, held or blocked
+    run: str | None = None
+    detail: str = ""
+
+
+def appointments(
+    progress: Progress, year: int, today: date, try_step: Callable[[Step], object] | None
+) -> list[Appointment]:
+    """List a year's steps with their states.
+
+    `try_step` raises a refusal if a step could not be taken now. Without it, only the order of steps and the
+    presence of costs are judged.
+    """
+    config = progress.config
+    years = sorted({*timetable_years(config, progress.book, today), year})
+    steps = steps_of(config, progress.book, years)
+    pending = [step for step in steps if not progress.run_of(step) and not progress.closed_by(step)]
+    found = []
+    for step in steps:
+        if step.period.year != year and (step.kind, step.period.year) != (REVISION, year + 1):
+            continue
+        entry = progress.run_of(step)
+        if outdated := progress.out_of_date(step):
+            found.append(Appointment(str(step), step.due, "out of date", entry.run if entry else None, str(outdated)))
+        elif entry:
+            found.append(_done(progress, step, entry))
+        elif closing := progress.closed_by(step):
+            found.append(Appointment(str(step), step.due, "closed", None, f"overtaken by {closing.run}"))
+        else:
+            waits_for = [other for other in pending if depends_on(step, other, config)]
+            found.append(_pending(progress, step, waits_for, today, try_step))
+    return found
+
+
+def _done(progress: Progress, step: Step, entry: Entry) -> Appointment:
+    if entry.kind == "provisional" and not progress.lake.journal.records("objection"):
+        return Appointment(str(step), step.due, "done", entry.run)
+    standing = standing_of(progress.lake, load_run(progress.lake, entry.run))
+    notes = [*standing.missing_texts, *(f"{word.who} objected: {word.reason}" for word in standing.objections)]
+    if entry.kind == "forecast" and (fixed_rate := progress.staleness.fixed_rate_note(entry)):
+        notes.append(fixed_rate)
+    return Appointment(
+        str(step), step.due, "awaiting approval" if standing.missing else "done", entry.run, ". ".join(notes)
+    )
+
+
+def _pending(
+    progress: Progress, step: Step, waits_for: list[Step], today: date, try_step: Callable[[Step], object] | None
+) -> Appointment:
+    missing = missing_costs(progress, step, today)
+    if today < step.due:
+        return Appointment(str(step), step.due, "upcoming", None, str(missing or ""))
+    if waits_for:
+        more = f" and {len(waits_for) - 1} more" if waits_for[1:] else ""
+        return Appointment(str(step), step.due, "blocked", None, f"waits for {waits_for[0]}{more}")
+    if missing:
+        return Appointment(str(step), step.due, "blocked", None, str(missing))
+    try:
+        if try_step:
+            try_step(step)
+    except (Busy, Damage):
+        raise
+    except Refusal as refusal:
+        return Appointment(str(step), step.due, "held" if isinstance(refusal, Held) else "blocked", None, refusal.gist)
+    return Appointment(str(step), step.due, "late" if today > step.deadline else "due")
+
+
+def as_icalendar(found: list[Appointment], today: date) -> bytes:
+    import icalendar
+
+    calendar = icalendar.Calendar(prodid="-//itc//timetable//EN", version="2.0")
+    for appointment in found:
+        event = icalendar.Event()
+        event.add("uid", f"itc-{appointment.step.replace(' ', '-')}")
+        event.add("dtstamp", datetime(today.year, today.month, today.day, tzinfo=UTC))
+        event.add("dtstart", appointment.due)
+        event.add("dtend", appointment.due + timedelta(days=1))
+        event.add("summary", f"ITC: {appointment.step}")
+        event.add("description", ": ".join(filter(None, (appointment.state, appointment.run, appointment.detail))))
+        calendar.add_component(event)
+    return bytes(calendar.to_ical())

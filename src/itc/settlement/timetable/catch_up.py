@@ -1,0 +1,106 @@
+"""Does everything that is due and not done, in order."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import date
+
+from itc.core.errors import Busy, Damage, Refusal
+from itc.inputs.config.folder import Config
+from itc.lake.store import Lake
+from itc.settlement.difference import Difference
+from itc.settlement.issuing import Issued
+from itc.settlement.review import Held
+from itc.settlement.timetable.inbox import Intake
+from itc.settlement.timetable.progress import Progress
+from itc.settlement.timetable.steps import MONTH, Step, depends_on, steps_of, timetable_years
+
+
+@dataclass
+class CatchUp:
+    ingested: list[str] = field(default_factory=list)
+    runs: list[str] = field(default_factory=list)
+    documents: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    blocked: dict[str, list[str]] = field(default_factory=dict)  # each step, with its findings
+    held_back: dict[str, str] = field(default_factory=dict)  # each step, with the one that it waits for
+    held: dict[str, list[str]] = field(default_factory=dict)  # each step that is left to a person, with the reasons
+    differences: dict[str, Difference] = field(default_factory=dict)  # for held repeats
+
+    def took(self, intake: Intake) -> None:
+        self.ingested += intake.ingested
+        self.notes += intake.notes
+        self.blocked |= {"inbox": intake.faults} if intake.faults else {}
+
+    def made(self, issued: Issued) -> list[str]:
+        self.notes += issued.notes
+        return [issued.run.run] * issued.is_new + [run.run for run in issued.later]
+
+    @property
+    def faults(self) -> list[str]:
+        return [
+            *(f"{step}: {fault}" for step, faults in self.blocked.items() for fault in faults),
+            *(f"{step} is held: {reason}" for step, reasons in self.held.items() for reason in reasons),
+            *(f"{step} is held back by {cause}." for step, cause in self.held_back.items()),
+        ]
+
+    @contextmanager
+    def despite_open_files(self, what: str) -> Iterator[None]:
+        """On Windows, a file cannot be replaced while Excel or a PDF reader has it open."""
+        try:
+            yield
+        except PermissionError as error:
+            self.notes.append(
+                f"The {what} could not be written, so what lies there is out of date: "
+                f"{error.filename2 or error.filename} "
+                "is open in another program, or read-only. Close it; the next `itc run due` tries again."
+            )
+
+
+def take_due_steps(
+    config: Config, today: date, open_lake: Callable[[], Lake], take: Callable[[Step], list[str]], outcome: CatchUp
+) -> None:
+    """Take each step that is due and not done. `take` makes its run, and returns the names of the new runs."""
+    stuck: list[Step] = []
+    seen: set[Step] = set()
+    progress = Progress(open_lake(), config)
+    steps = _due_steps(progress, today)
+    while step := next((step for step in steps if step not in seen), None):
+        seen.add(step)
+        # An open month is settled again; that posts nothing unless its inputs changed.
+        if progress.closed_by(step) or (progress.run_of(step) and not progress.is_open_month(step)):
+            continue
+        if cause := next((other for other in stuck if depends_on(step, other, config)), None):
+            outcome.held_back[str(step)] = str(cause)
+            stuck.append(step)
+            continue
+        if not _try_step(step, take, outcome):
+            stuck.append(step)
+        progress = Progress(open_lake(), config)
+        # The first posting puts the years after it on the timetable.
+        steps = _due_steps(progress, today)
+    # Only a person makes a clearing or a forecast again, since each needs new approvals.
+    outdated = [progress.out_of_date(step) for step in steps if step.kind != MONTH]
+    outcome.notes += dict.fromkeys(str(each) for each in outdated if each)
+
+
+def _due_steps(progress: Progress, today: date) -> list[Step]:
+    years = timetable_years(progress.config, progress.book, today)
+    return [step for step in steps_of(progress.config, progress.book, years) if step.due <= today]
+
+
+def _try_step(step: Step, take: Callable[[Step], list[str]], outcome: CatchUp) -> bool:
+    """Take one step, and note in `outcome` how that went. False if it is held or blocked."""
+    try:
+        outcome.runs += take(step)
+    except (Busy, Damage):
+        raise
+    except Held as held:
+        outcome.held[str(step)] = list(held.faults)
+        if held.difference:
+            outcome.differences[str(step)] = held.difference
+        return False
+    except Refusal as refusal:
+        outcome.blocked[str(step)] = list(refusal.faults)
+        return False
+    return True

@@ -1,0 +1,74 @@
+"""Members for which the config has no costs at all, though a step will soon need them."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from itc.inputs.config.tables import LOSS_PRICE, TRANSIT_LOSSES
+from itc.lake.catalogue import Catalogue
+from itc.lake.grids import standing_series
+from itc.lake.store import Lake
+from itc.settlement.timetable.progress import Progress
+from itc.settlement.timetable.steps import CLEARING, NOTICE_FOR_COSTS, Step, steps_of, timetable_years
+
+PARTIES_NAMED = 8
+
+
+@dataclass(frozen=True)
+class MissingCosts:
+    """The parties whose costs of one year and basis have not come in."""
+
+    year: int
+    basis: str
+    parties: tuple[str, ...]
+
+    def __str__(self) -> str:
+        named = ", ".join(self.parties[:PARTIES_NAMED])
+        if len(self.parties) > PARTIES_NAMED:
+            named += f" and {len(self.parties) - PARTIES_NAMED} more"
+        return (
+            f"config/costs.csv has no {self.basis} costs of {self.year} for {named}. Add them, or ask for them with "
+            f"`itc costs forms {self.year} --basis {self.basis} --out DIR`."
+        )
+
+
+def all_missing_costs(progress: Progress, today: date) -> list[MissingCosts]:
+    """List what the steps that are still to be taken lack, once for each year and basis."""
+    years = timetable_years(progress.config, progress.book, today)
+    parties: dict[tuple[int, str], set[str]] = {}
+    for step in steps_of(progress.config, progress.book, years):
+        if progress.closed_by(step) or progress.run_of(step):
+            continue
+        if missing := missing_costs(progress, step, today):
+            parties.setdefault((missing.year, missing.basis), set()).update(missing.parties)
+    return [MissingCosts(year, basis, tuple(sorted(own))) for (year, basis), own in parties.items()]
+
+
+def missing_costs(progress: Progress, step: Step, today: date) -> MissingCosts | None:
+    """Find the members of a step that have no row of costs. None if all have one, or if it is too early to ask."""
+    config = progress.config
+    year = step.period.year
+    # Actual costs are not known before the year is over.
+    too_early = today <= step.period.last_day if step.kind == CLEARING else today < step.due - NOTICE_FOR_COSTS
+    if too_early or _lake_may_give(progress.lake, config.settlement.rules(year).book.costs):
+        return None
+    if step.run_kind == "forecast":
+        first_day = last_day = config.first_day_with_members(year)
+    else:
+        first_day = step.period.first_day
+        last_day = step.period.last_day
+    members = {party.party for party in config.parties if party.is_member_between(first_day, last_day)}
+    basis = "actual" if step.kind == CLEARING else "forecast"
+    given = {row.party for row in (*config.costs, *config.monthly_costs) if (row.year, row.basis) == (year, basis)}
+    if members <= given:
+        return None
+    return MissingCosts(year, basis, tuple(sorted(members - given)))
+
+
+def _lake_may_give(lake: Lake, costs: tuple[str, ...]) -> bool:
+    """Whether prices and grid models may stand in for all of these costs. Only a run can then say what is missing."""
+    in_the_lake = set()
+    if Catalogue(lake).parts(["price"]):
+        in_the_lake.add(LOSS_PRICE)
+    if standing_series(lake):
+        in_the_lake.add(TRANSIT_LOSSES)
+    return in_the_lake >= set(costs)

@@ -1,0 +1,54 @@
+"""How far the ledger has come through the timetable."""
+
+from dataclasses import replace
+
+from itc.inputs.config.folder import Config
+from itc.lake.store import Lake
+from itc.ledger.book import Entry
+from itc.ledger.dependencies import Dependency, balance_has_changed
+from itc.settlement.staleness import OutOfDate, Staleness
+from itc.settlement.timetable.steps import CLEARING, MONTH, REVISION, Step
+
+
+class Progress:
+    def __init__(self, lake: Lake, config: Config) -> None:
+        self.lake = lake
+        self.config = config
+        self.staleness = Staleness(lake, config)
+        self.book = self.staleness.book
+
+    def run_of(self, step: Step) -> Entry | None:
+        latest = self.book.latest(step.run_kind, step.period)
+        return latest if latest and (step.kind != REVISION or self._is_revised(latest)) else None
+
+    def _is_revised(self, forecast: Entry) -> bool:
+        """Whether it has last year's balance, and was made after that clearing or is current on that year's data."""
+        final = self.book.latest("final", forecast.year - 1)
+        if final is None or balance_has_changed(self.book, forecast):
+            return False
+        if forecast.journal_entry > final.journal_entry:
+            return True
+        return forecast.reference == final.period and not self.staleness.of(forecast)
+
+    def closed_by(self, step: Step) -> Entry | None:
+        """The run after which this step can no longer be taken."""
+        if step.kind == CLEARING:
+            return None
+        if step.kind == REVISION:
+            return next(iter(self.book.posted_in(step.period.year)), None)
+        return self.book.latest("final", step.period.year)
+
+    def is_open_month(self, step: Step) -> bool:
+        return step.kind == MONTH and self.closed_by(step) is None
+
+    def out_of_date(self, step: Step) -> OutOfDate | None:
+        """Say why the run that now states this step's amounts is out of date, if it is."""
+        clearing = self.closed_by(step) if step.kind == MONTH else None
+        entry = clearing or self.run_of(step)
+        outdated = self.staleness.of(entry) if entry else None
+        if not (outdated and clearing):
+            return outdated
+        # Of all that a clearing rests on, only its own readings concern one month.
+        if str(step.period) not in outdated.months:
+            return None
+        return replace(outdated, changed=(Dependency.READINGS,), months=(str(step.period),))

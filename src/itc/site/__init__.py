@@ -1,1 +1,0 @@
-"""The workspace as a static site, which works from a folder."""

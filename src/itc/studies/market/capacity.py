@@ -1,0 +1,180 @@
+"""Transfer capacities, by both of the paper's methods: TTC = base exchange + the largest further one (A.1)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from itc.core.readings import Floats, Ints
+from itc.grid.batches import Mapper, on_all_cores
+from itc.grid.model import by_bus
+from itc.studies.market.dispatch import VALUE_OF_LOAD_EUR_PER_MWH, Dispatch, commit, dispatch_program
+from itc.studies.market.program import TOLERANCE_MW, Infeasible, Program
+from itc.studies.market.system import Border, System
+
+METHODS = ("demand_scaling", "position_shift")
+TRM_PER_ROOT_CIRCUIT_MW = 100.0
+REMOTE_ALLOWANCE = 0.01
+BASE_LOADING = 0.9
+
+
+@dataclass(frozen=True)
+class Capacity:
+    exporter: str
+    importer: str
+    method: str
+    base_mw: float
+    ttc_mw: float
+    trm_mw: float
+    ntc_mw: float
+    limited_by: str  # network or generation
+    offered_mw: float  # to the zonal markets: the TTC, also where generation limits it
+
+
+def country_weights(system: System) -> "sparse.csr_array":
+    buses = len(system.load_mw)
+    return sparse.csr_array(
+        (np.ones(buses), (system.grid.bus_country, np.arange(buses))), (len(system.grid.countries), buses)
+    )
+
+
+def position_rows(program: Program, positions_mw: Any, price_eur_per_mwh: float, free: bool = True) -> None:
+    """Holds each country's net export, or lets it leave that position at a price."""
+    countries = program.system.grid.countries
+    room_mw, identity = np.full(len(countries), np.inf if free else 0), sparse.eye_array(len(countries))
+    more, less = (program.variables(price_eur_per_mwh, 0, room_mw) for _ in range(2))
+    moved = program.selecting(less, identity) - program.selecting(more, identity)
+    names = [f"the net position of {country}" for country in countries]
+    program.limit_injections(country_weights(program.system), positions_mw, positions_mw, names, moved)
+
+
+def base_case(system: System) -> Dispatch:
+    """With no wind, each country supplies itself as far as the network lets it. It stands for the agreed case.
+
+    Lines keep a margin where they can, so that a transfer is not stopped at once by a line that is full.
+    """
+    calm = system.in_wind("none")
+
+    def within(share: float) -> Dispatch:
+        program = dispatch_program(calm, "The base case for the transfer capacities", even=True)
+        program.limit_mw = calm.limit_mw * share
+        position_rows(program, 0, VALUE_OF_LOAD_EUR_PER_MWH)
+        return Dispatch.of(calm, "base case", program.solve())
+
+    try:
+        return within(BASE_LOADING)
+    except Infeasible:
+        system.notes.append(
+            f"The base case cannot hold all lines to {BASE_LOADING:.0%} of their limit, so some transfer capacities "
+            "may be 0."
+        )
+        return within(1)
+
+
+def _bounds(base: Dispatch) -> tuple[Floats, Floats]:
+    """With unit commitment, a unit that is off in the base case stays off."""
+    system = base.system
+    on_line = (base.output_mw > 1e-6) | (system.minimum_mw <= 0)
+    return system.minimum_mw * on_line, system.available_mw * on_line
+
+
+def _demand_scaling(base: Dispatch, exporter: int, importer: int, what: str) -> tuple[Program, Ints]:
+    """A.3: the importer's load grows in proportion, and only the exporter's generators move."""
+    system, (lower_mw, upper_mw) = base.system, _bounds(base)
+    own = system.grid.bus_country[system.units.bus] == exporter
+    held_mw = by_bus(system.units.bus, base.output_mw * ~own, len(system.load_mw))
+    program = Program(system, what, held_mw + system.fixed_mw - system.load_mw)
+    program.variables(0, lower_mw[own], upper_mw[own], system.units.bus[own])
+    inside = system.grid.bus_country == importer
+    load_mw = np.maximum(system.load_mw, 0) * inside
+    shape = load_mw if load_mw.any() else inside.astype(float)
+    more = program.variables(-1, 0, [np.inf], sparse.csc_array(-shape[:, None] / shape.sum()))
+    program.add_links()
+    return program, more
+
+
+def _position_shift(base: Dispatch, exporter: int, importer: int, what: str) -> tuple[Program, Ints]:
+    """A.4: two net positions move apart. All other ones stay, but every generator may be redispatched.
+
+    With unit commitment, the two countries commit their units again.
+    """
+    system, (lower_mw, upper_mw) = base.system, _bounds(base)
+    anew = (
+        np.isin(system.grid.bus_country[system.units.bus], (exporter, importer))
+        & (system.minimum_mw > 0)
+        & system.settings.commitment
+    )
+    lower_mw, upper_mw = np.where(anew, 0, lower_mw), np.where(anew, system.available_mw, upper_mw)
+    program, usable = Program(system, what, system.fixed_mw - system.load_mw), upper_mw > 0
+    outputs = program.variables(0, lower_mw[usable], upper_mw[usable], system.units.bus[usable])
+    anew &= usable
+    commit(program, anew, program.selecting(outputs[anew[usable]], sparse.eye_array(int(anew.sum()))), priced=False)
+    more = program.variables(-1, 0, [np.inf])
+    program.add_links()
+    shift = np.zeros((len(system.grid.countries), 1))
+    shift[[exporter, importer], 0] = -1, 1
+    names = [f"the net position of {country}" for country in system.grid.countries]
+    program.limit_injections(
+        country_weights(system), base.net_export_mw, base.net_export_mw, names, program.selecting(more, shift)
+    )
+    return program, more
+
+
+def _transfer_limits(base: Dispatch, border: Border) -> Floats:
+    """Any transfer puts a trace on every line. So a full line in a third country may go a little higher."""
+    grid = base.system.grid
+    elsewhere = ~np.isin(grid.bus_country[grid.branches.start], border) & ~np.isin(
+        grid.bus_country[grid.branches.end], border
+    )
+    limit_mw = base.system.limit_mw * np.where(base.congested & elsewhere, 1 + REMOTE_ALLOWANCE, 1)
+    # The base case must fit, whatever its solver's last digits. More room would give a TTC that cannot be used.
+    fitting_mw: Floats = np.maximum(limit_mw, np.abs(base.flow_mw) + TOLERANCE_MW / 100)
+    return fitting_mw
+
+
+def _border_capacities(base: Dispatch, index: int, methods: Sequence[str], trm_mw: float | None) -> list[Capacity]:
+    system = base.system
+    border, ties = system.borders[0][index], system.borders[1][[index]].indices
+    margin_mw = (
+        TRM_PER_ROOT_CIRCUIT_MW * float(np.sqrt(system.grid.branches.circuits[ties].sum()))
+        if trm_mw is None
+        else trm_mw
+    )
+    found = []
+    for method in methods:
+        for (exporter, importer), sign in ((border, 1), (border[::-1], -1)):
+            names = system.grid.countries[exporter], system.grid.countries[importer]
+            build = _demand_scaling if method == "demand_scaling" else _position_shift
+            program, more = build(base, exporter, importer, "The transfer from {} to {}".format(*names))
+            program.limit_mw = _transfer_limits(base, border)
+            solution = program.solve(base.binding)
+            base_mw = sign * float(base.border_mw[index])
+            ttc_mw = max(base_mw + float(solution.values[more[0]]), 0)
+            by_network = bool(len(solution.binding))
+            cause = "network" if by_network else "generation"
+            found.append(
+                Capacity(*names, method, base_mw, ttc_mw, margin_mw, max(ttc_mw - margin_mw, 0), cause, ttc_mw)
+            )
+    return found
+
+
+@dataclass(frozen=True)
+class Capacities:
+    base: Dispatch
+    rows: list[Capacity]
+
+    def offered_mw(self, method: str) -> tuple[Floats, Floats]:
+        """The lower and upper limit on each border's flow."""
+        offered = [row.offered_mw for row in self.rows if row.method == method]
+        return -np.array(offered[1::2]), np.array(offered[::2])
+
+
+def capacities(
+    system: System, methods: Sequence[str] = METHODS, trm_mw: float | None = None, mapper: Mapper = on_all_cores
+) -> Capacities:
+    base = base_case(system)
+    jobs = [partial(_border_capacities, base, index, methods, trm_mw) for index in range(len(system.borders[0]))]
+    return Capacities(base, [row for rows in mapper(jobs) for row in rows])

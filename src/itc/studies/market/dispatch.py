@@ -1,0 +1,138 @@
+"""A dispatch with its prices, and the nodal market that finds the cheapest one (paper, A.2)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from itc.core.aliases import Row
+from itc.core.readings import Floats, Ints, Mask
+from itc.studies.market.program import TOLERANCE_MW, Program, Solution
+from itc.studies.market.system import System
+
+# Demand is fixed, so welfare needs a value of load. The paper sheds at this price.
+VALUE_OF_LOAD_EUR_PER_MWH = 500.0
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    system: System
+    design: str
+    output_mw: Floats
+    flow_mw: Floats
+    price_eur_per_mwh: Floats
+    binding: Ints
+    gap: float = 0.0
+
+    @classmethod
+    def of(cls, system: System, design: str, solution: Solution) -> "Dispatch":
+        output_mw = solution.values[: len(system.units)]
+        return cls(
+            system, design, output_mw, solution.flow_mw, solution.price_eur_per_mwh, solution.binding, solution.gap
+        )
+
+    @property
+    def shed_mw(self) -> Floats:
+        return np.zeros(len(self.system.load_mw))
+
+    @property
+    def traded_mw(self) -> Floats:
+        """The output that the market's prices are paid for."""
+        return self.output_mw
+
+    @property
+    def cost_eur_per_h(self) -> float:
+        """Fuel alone, without penalties."""
+        return self.system.fuel_eur_per_h(self.output_mw)
+
+    @cached_property
+    def border_mw(self) -> Floats:
+        border_mw: Floats = self.system.borders[1] @ self.flow_mw
+        return border_mw
+
+    @cached_property
+    def net_export_mw(self) -> Floats:
+        return self.system.net_export_mw(self.output_mw) + self.system.by_country(self.shed_mw)
+
+    @property
+    def loading(self) -> Floats:
+        return np.abs(self.flow_mw) / self.system.limit_mw
+
+    @property
+    def congested(self) -> Mask:
+        return np.abs(self.flow_mw) >= self.system.limit_mw - 100 * TOLERANCE_MW
+
+    def summary(self) -> Row:
+        system, price = self.system, self.price_eur_per_mwh
+        paid = float(price @ system.load_mw)
+        earned = float(price[system.units.bus] @ self.traded_mw + price @ system.fixed_mw)
+        value = VALUE_OF_LOAD_EUR_PER_MWH * float(system.load_mw.sum())
+        return {
+            "design": self.design,
+            "wind": system.wind,
+            "cost_eur_per_h": self.cost_eur_per_h,
+            "transfers_mw": float(np.abs(self.border_mw).sum()),
+            "mean_price_eur_per_mwh": paid / float(system.load_mw.sum() or 1),
+            "congestion_rent_eur_per_h": paid - earned,
+            "consumer_surplus_eur_per_h": value - paid,
+            "producer_surplus_eur_per_h": earned - system.fuel_eur_per_h(self.traded_mw),
+            "welfare_eur_per_h": value - self.cost_eur_per_h - VALUE_OF_LOAD_EUR_PER_MWH * float(self.shed_mw.sum()),
+            "wind_mw": float(self.output_mw[system.is_wind].sum()),
+            "spilled_mw": float((system.available_mw - self.output_mw)[system.is_wind].sum()),
+            "congested_lines": int(self.congested.sum()),
+            "gap": self.gap,
+        }
+
+    def parties(self) -> list[Row]:
+        """A country's price is weighted by load; where it has none, all its buses weigh alike."""
+        system = self.system
+        load_mw = system.by_country(system.load_mw)
+        weight = np.where(load_mw[system.grid.bus_country] > 0, system.load_mw, 1)
+        prices = system.by_country(weight * self.price_eur_per_mwh) / system.by_country(weight)
+        columns = zip(
+            system.grid.countries, prices.tolist(), load_mw.tolist(), self.net_export_mw.tolist(), strict=True
+        )
+        return [
+            dict(zip(("party", "price_eur_per_mwh", "load_mw", "net_export_mw"), row, strict=True)) for row in columns
+        ]
+
+    def lines(self) -> list[Row]:
+        grid = self.system.grid
+        return [
+            {
+                "branch": grid.branches.name[b],
+                "where": grid.describe(b),
+                "tie_line": bool(grid.is_tie[b]),
+                "flow_mw": float(self.flow_mw[b]),
+            }
+            for b in np.flatnonzero(self.congested).tolist()
+        ]
+
+
+def dispatch_program(system: System, what: str, with_lines: bool = True, even: bool = False) -> Program:
+    """Its first variables are the units' outputs. Without unit commitment, every unit is on line."""
+    program, units = Program(system, what, system.fixed_mw - system.load_mw, with_lines), system.units
+    switchable = (system.minimum_mw > 0) & system.settings.commitment
+    outputs = program.variables(units.cost_eur_per_mwh, system.minimum_mw * ~switchable, system.available_mw, units.bus)
+    if with_lines:
+        program.add_links()
+    program.add_curves(program.selecting(outputs, sparse.eye_array(len(outputs))), even=even)
+    commit(program, switchable, program.selecting(outputs[switchable], sparse.eye_array(int(switchable.sum()))))
+    return program
+
+
+def commit(program: Program, which: Mask, outputs: Any, offset_mw: Any = 0, priced: bool = True) -> None:
+    """Each of these units is off, or between its minimum and its capacity. Its output is `outputs` plus the offset."""
+    if which.any():
+        system, names = program.system, list(program.system.units.name[which])
+        on_line = program.variables(system.units.idle_eur_per_h[which] * priced, 0, np.ones(len(names)), integral=True)
+        outputs = sparse.hstack((outputs, sparse.csr_array((len(names), len(program.cost) - outputs.shape[1]))))
+        for bound_mw, lower, upper in ((system.minimum_mw, 0, np.inf), (system.available_mw, -np.inf, 0)):
+            matrix = outputs - program.selecting(on_line, sparse.diags_array(bound_mw[which]))
+            program.limit(matrix, lower - offset_mw, upper - offset_mw, names, soft=False)
+
+
+def nodal(system: System, likely_binding: Ints | None = None) -> Dispatch:
+    return Dispatch.of(system, "nodal", dispatch_program(system, "The nodal dispatch").solve(likely_binding))

@@ -1,0 +1,307 @@
+"""A dispatch problem for HiGHS.
+
+Few of a grid's lines bind, so their limits are added only once a solution breaks them. The optimum is that of the
+whole problem, and each round is small.
+"""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import optimize, sparse
+
+from itc.core.errors import Refusal
+from itc.core.readings import Floats, Ints
+from itc.grid.costs import is_curved
+from itc.studies.market.curves import TIE_STEP_EUR_PER_MWH, Curve, edges_mw, slopes
+from itc.studies.market.system import System
+
+TOLERANCE_MW = 1e-5
+LINES_PER_ROUND = 150
+_NEGLIGIBLE = 1e-9
+_MOST_REFINEMENTS = 25
+# With no costs at all, each round of a diagnosis would jump to another corner and break other lines.
+_TIE_BREAK = 1e-6
+_OPTIMAL, _TIME_LIMIT, _INFEASIBLE = 0, 1, 2
+
+
+class Infeasible(Refusal):
+    """No dispatch meets the limits."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    values: Floats
+    flow_mw: Floats
+    price_eur_per_mwh: Floats  # at each bus
+    binding: Ints  # branches whose limit has a price
+    gap: float = 0.0
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """lower <= matrix @ variables <= upper. `on_buses` is how each row moves with an injection at each bus."""
+
+    matrix: Any
+    lower: Floats
+    upper: Floats
+    names: list[str]
+    on_buses: Any = None
+    soft: bool = True  # may be named as the cause of an infeasible problem
+
+
+class Program:
+    def __init__(self, system: System, what: str, injection_mw: Floats, with_lines: bool = True) -> None:
+        """`injection_mw` is what enters at each bus when all variables are 0."""
+        self.system, self.what, self.injection_mw, self.with_lines = system, what, injection_mw, with_lines
+        self.cost, self.lower, self.upper, self.integral = (np.empty(0) for _ in range(4))
+        self.injects = sparse.csc_array((len(injection_mw), 0))
+        self.limit_mw = system.limit_mw
+        self.rows: list[_Rows] = []
+        self.watched = np.empty(0, np.int64)
+        self._line_rows: list[_Rows] = []
+        self._curves: list[Curve] = []
+        self._links, self._link_variables = np.empty(0, np.int64), np.empty(0, np.int64)
+
+    def variables(self, cost: Any, lower: Any, upper: Any, injects: Any = None, integral: bool = False) -> Ints:
+        """`injects` is a matrix of buses × variables, or each variable's bus."""
+        first, count = len(self.cost), len(upper)
+        if isinstance(injects, np.ndarray):
+            injects = self.at_buses(injects)
+        self.injects = sparse.hstack(
+            (self.injects, sparse.csc_array((len(self.injection_mw), count)) if injects is None else injects),
+            format="csc",
+        )
+        self.cost, self.lower, self.upper, self.integral = (
+            np.concatenate((old, np.broadcast_to(new, count)))
+            for old, new in ((self.cost, cost), (self.lower, lower), (self.upper, upper), (self.integral, integral))
+        )
+        return np.arange(first, first + count)
+
+    def add_curves(self, outputs: Any, offset_mw: Any = 0, even: bool = False) -> None:
+        """What units cost beyond their first MWh's price. Their output is `outputs` plus the offset.
+
+        With `even`, units of equal cost share a load pro rata, and not as the solver happens to choose.
+        """
+        units = self.system.units
+        which = np.flatnonzero(is_curved(units) | (even & (self.system.available_mw > 0)))
+        if not len(which):
+            return
+        edges = [edges_mw(units, index) for index in which.tolist()]
+        costs = [slopes(units, index, own) for index, own in zip(which.tolist(), edges, strict=True)]
+        costs = [
+            cost + TIE_STEP_EUR_PER_MWH * np.arange(len(cost)) * (even and not units.quadratic_eur_per_mw2h[index])
+            for index, cost in zip(which, costs, strict=True)
+        ]
+        pieces = self.variables(np.concatenate(costs), 0, np.concatenate([np.diff(own) for own in edges]))
+        counts = [len(cost) for cost in costs]
+        self._curves += map(Curve, which.tolist(), np.split(pieces, np.cumsum(counts)[:-1]))
+        summed = sparse.csr_array(
+            (np.ones(len(pieces)), (np.repeat(np.arange(len(which)), counts), pieces)), (len(which), len(self.cost))
+        )
+        own = sparse.csr_array(outputs)[which]
+        own.resize(summed.shape)
+        rest_mw = np.array([each[0] for each in edges]) - np.broadcast_to(offset_mw, len(units))[which]
+        self.limit(own - summed, rest_mw, rest_mw, list(units.name[which]), soft=False)
+
+    def _refine(self, values: Floats) -> bool:
+        units, changed = self.system.units, False
+        for curve in self._curves:
+            if (edges := curve.refined(units, values)) is not None:
+                self.cost[curve.pieces], self.upper[curve.pieces], changed = (
+                    slopes(units, curve.unit, edges),
+                    np.diff(edges),
+                    True,
+                )
+        return changed
+
+    def at_buses(self, buses: Ints) -> Any:
+        return sparse.csc_array(
+            (np.ones(len(buses)), (buses, np.arange(len(buses)))), (len(self.injection_mw), len(buses))
+        )
+
+    def add_links(self) -> None:
+        """A DC link with a limit can be steered; one without stays at its set flow."""
+        network, branches = self.system.network, self.system.grid.branches
+        self._links = np.flatnonzero(network.is_link)
+        limit_mw, set_mw = branches.limit_mw[self._links], branches.set_mw[self._links]
+        lower, upper = (np.where(np.isfinite(limit_mw), sign * limit_mw, set_mw) for sign in (-1, 1))
+        self._link_variables = self.variables(0, lower, upper, -network.incidence[self._links].T)
+
+    def selecting(self, variables: Ints, weights: Any) -> Any:
+        """Weights on some variables, as weights on all."""
+        placed = sparse.csr_array(
+            (np.ones(len(variables)), (np.arange(len(variables)), variables)), (len(variables), len(self.cost))
+        )
+        return sparse.csr_array(weights) @ placed
+
+    def limit(
+        self, matrix: Any, lower: Any, upper: Any, names: list[str], on_buses: Any = None, soft: bool = True
+    ) -> None:
+        lower, upper = (np.broadcast_to(end, len(names)).astype(float) for end in (lower, upper))
+        self.rows.append(_Rows(matrix, lower, upper, names, on_buses, soft))
+
+    def limit_injections(
+        self, weights: Any, lower: Any, upper: Any, names: list[str], plus: Any = None, links: bool = False
+    ) -> None:
+        """Limits weighted sums of the buses' injections. A DC link is an exchange, and counts only if `links`."""
+        counted = np.ones(len(self.cost))
+        counted[self._link_variables] = links
+        matrix, base = (
+            sparse.csr_array(weights) @ self.injects @ sparse.diags_array(counted),
+            weights @ self.injection_mw,
+        )
+        self.limit(matrix if plus is None else matrix + plus, lower - base, upper - base, names, weights)
+
+    def limit_flows(self, weights: Any, lower: Any, upper: Any, names: list[str]) -> None:
+        self.rows.append(self._flow_rows(weights, lower, upper, names))
+
+    def _flow_rows(self, weights: Any, lower: Any, upper: Any, names: list[str]) -> _Rows:
+        network = self.system.network
+        factors = network.sensitivities(weights)
+        base = weights @ network.flows(self.injection_mw[:, None], np.zeros(len(network.is_link)))[:, 0]
+        # Most variables inject nothing, and need no column in the dense product.
+        acting = np.union1d(np.flatnonzero(np.diff(self.injects.indptr)), self._link_variables)
+        dense = (self.injects[:, acting].T @ factors.T).T
+        dense[:, np.searchsorted(acting, self._link_variables)] += weights[:, self._links].toarray()
+        return _Rows(
+            self.selecting(acting, dense * (np.abs(dense) > _NEGLIGIBLE)), lower - base, upper - base, names, factors
+        )
+
+    def watch(self, branches: Ints) -> None:
+        """Adds these branches' limits."""
+        grid, limit_mw = self.system.grid, self.limit_mw[branches]
+        weights = sparse.csr_array(
+            (np.ones(len(branches)), (np.arange(len(branches)), branches)), (len(branches), len(grid.branches))
+        )
+        self._line_rows.append(
+            self._flow_rows(weights, -limit_mw, limit_mw, [grid.describe(branch) for branch in branches])
+        )
+        self.watched = np.concatenate((self.watched, branches))
+
+    def solve(self, likely_binding: Ints | None = None) -> Solution:
+        self._deadline = time.monotonic() + self.system.settings.time_limit_s
+        if self.with_lines:
+            network, buses = self.system.network, self.system.grid.buses
+            names = [
+                f"the balance of the network around bus {buses.name[bus]} ({buses.country[bus]})"
+                for bus in network.slack_buses(self.system.load_mw)
+            ]
+            self.limit_injections(network.in_island, 0, 0, names, links=True)
+            self.watch(np.empty(0, np.int64) if likely_binding is None else likely_binding)
+        gap = 0.0
+        if self.integral.any():
+            # Prices are the duals of the problem with the commitment fixed.
+            self._rounds(self._linear)
+            values, gap, _ = self._rounds(self._mixed)
+            chosen = self.integral > 0
+            self.lower[chosen] = self.upper[chosen] = values[chosen].round()
+        values, duals, flow_mw = self._rounds(self._linear)
+        for _ in range(_MOST_REFINEMENTS):
+            if not self._refine(values):
+                break
+            values, duals, flow_mw = self._rounds(self._linear)
+        price, first = np.zeros(len(self.injection_mw)), 0
+        for rows in self._all_rows:
+            if rows.on_buses is not None:
+                price += rows.on_buses.T @ duals[first : first + len(rows.names)]
+            first += len(rows.names)
+        return Solution(
+            values, flow_mw, price, self.watched[np.abs(duals[len(duals) - len(self.watched) :]) > 1e-7], gap
+        )
+
+    @property
+    def _all_rows(self) -> list[_Rows]:
+        return [*self.rows, *self._line_rows]
+
+    def _rounds(self, solver: Any, diagnosing: bool = False) -> tuple[Floats, Any, Floats]:
+        while True:
+            status, values, extra = solver()
+            if status == _INFEASIBLE and not diagnosing:
+                raise self._diagnosis()
+            if status != _OPTIMAL:
+                raise self._unsolved(status)
+            if not self.with_lines:
+                return values, extra, np.zeros(len(self.limit_mw))
+            link_mw = np.zeros(len(self.limit_mw))
+            link_mw[self._links] = values[self._link_variables]
+            at_buses_mw = self.injection_mw + self.injects @ values + self.system.network.incidence.T @ link_mw
+            flow_mw = self.system.network.flows(at_buses_mw[:, None], link_mw)[:, 0]
+            loading = np.where(np.abs(flow_mw) > self.limit_mw + TOLERANCE_MW, np.abs(flow_mw) / self.limit_mw, 0)
+            loading[self.watched] = 0
+            if not loading.any():
+                return values, extra, flow_mw
+            self.watch(np.argsort(-loading, kind="stable")[: min(np.count_nonzero(loading), LINES_PER_ROUND)])
+
+    def _stacked(self) -> tuple[Any, Floats, Floats]:
+        """Rows made before later variables are padded for them."""
+        blocks = [sparse.csr_array(rows.matrix) for rows in self._all_rows]
+        padded = [sparse.csr_array((b.data, b.indices, b.indptr), (b.shape[0], len(self.cost))) for b in blocks]
+        lower, upper = (np.concatenate([getattr(rows, end) for rows in self._all_rows]) for end in ("lower", "upper"))
+        return sparse.vstack(padded, format="csr"), lower, upper
+
+    @property
+    def _options(self) -> dict[str, Any]:
+        return {"time_limit": max(self._deadline - time.monotonic(), 1e-9), "presolve": False}
+
+    def _linear(self, elastic: bool = False) -> tuple[int, Floats, Floats]:
+        """Each row gets a variable that carries its bounds. If elastic, rows may be broken, and only that costs."""
+        matrix, lower, upper = self._stacked()
+        count, identity = len(lower), sparse.eye_array(len(lower))
+        blocks, cost = [matrix, -identity], [self.cost * (_TIE_BREAK if elastic else 1), np.zeros(count)]
+        bounds = [np.c_[self.lower, self.upper], np.c_[lower, upper]]
+        if elastic:
+            # Breaking a balance would relieve lines for free, so it costs more.
+            penalty = np.where(lower == upper, 1e3, 1.0)
+            soft = np.concatenate([np.full(len(rows.names), np.inf if rows.soft else 0) for rows in self._all_rows])
+            blocks, cost, bounds = (
+                [*blocks, identity, -identity],
+                [*cost, penalty, penalty],
+                [*bounds, *[np.c_[np.zeros(count), soft]] * 2],
+            )
+        result = optimize.linprog(
+            np.concatenate(cost),
+            A_eq=sparse.hstack(blocks),
+            b_eq=np.zeros(count),
+            bounds=np.vstack(bounds),
+            method="highs-ds",
+            options=self._options,
+        )
+        if result.status != _OPTIMAL:
+            return result.status, np.empty(0), np.empty(0)
+        extra = result.x[-2 * count :].reshape(2, count).T @ [1, -1] if elastic else result.eqlin.marginals
+        return _OPTIMAL, result.x[: len(self.cost)], extra
+
+    def _mixed(self) -> tuple[int, Floats, float]:
+        options = self._options | {"mip_rel_gap": self.system.settings.gap, "presolve": True}
+        constraints, bounds = optimize.LinearConstraint(*self._stacked()), optimize.Bounds(self.lower, self.upper)
+        result = optimize.milp(
+            self.cost, constraints=constraints, integrality=self.integral, bounds=bounds, options=options
+        )
+        return result.status, result.x, float(result.mip_gap or 0)
+
+    def _diagnosis(self) -> Infeasible:
+        _, missed_mw, _ = self._rounds(lambda: self._linear(elastic=True), diagnosing=True)
+        names = [name for rows in self._all_rows for name in rows.names]
+        worst = [
+            index for index in np.argsort(-np.abs(missed_mw), kind="stable") if abs(missed_mw[index]) > TOLERANCE_MW
+        ]
+        causes = [f"{names[index]} is missed by {abs(missed_mw[index]):,.1f} MW" for index in worst[:6]]
+        causes += [f"and {len(worst) - 6} more limits"] * (len(worst) > 6)
+        return Infeasible(
+            f"{self.what} is infeasible. At best, "
+            f"{'; '.join(causes) or 'no commitment of the units fits their minimum generation'}. "
+            "Lower --load-scale, or raise --derate."
+        )
+
+    def _unsolved(self, status: int) -> Refusal:
+        settings, lines = self.system.settings, [self.system.grid.describe(branch) for branch in self.watched[:4]]
+        if status != _TIME_LIMIT:
+            return Refusal(
+                f"{self.what}: HiGHS stopped without a solution (status {status}). Check the model's costs and limits."
+            )
+        among = f" The most overloaded lines were {'; '.join(lines)}." if lines else ""
+        return Refusal(
+            f"{self.what} was not solved within {settings.time_limit_s:g} s.{among} Raise --time-limit or --gap."
+        )

@@ -1,0 +1,285 @@
+"""The report of a market study."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from itc.core.aliases import Row
+from itc.core.digests import json_bytes
+from itc.core.pages.content import Block, beside, bullets, facts, heading, paragraph, picture, section, table
+from itc.core.pages.output import as_html, as_pdf, content
+from itc.core.pages.pictures import QUIET, drawing
+from itc.core.pages.wording import fixed
+from itc.grid.writing import model_tables
+from itc.lake.disk import write_atomically
+from itc.studies.market.dispatch import VALUE_OF_LOAD_EUR_PER_MWH, Dispatch
+from itc.studies.market.study import PRICES_EUR_PER_MWH, Study
+from itc.studies.market.wind import SCENARIOS
+
+_SHORT = {"one-step-physical": "physical", "one-step-notional": "notional", "two-step-countertraded": "two-step*"}
+
+ASSUMPTIONS = (
+    "Perimeter buses belong to the country that they hang on.",
+    "The base case has no wind and exchanges least, with lines held to 90 % of their limit.",
+    "In the base case and the two-step market, units of equal cost are loaded pro rata.",
+    "The markets are offered the TTC itself, also where generation limits it.",
+    "Before redispatch, a country's position is capped where a nodal dispatch would pay that price for a MW to leave "
+    "it.",
+    "Costs and savings count fuel. Penalties for shed load and spilled wind are shown apart.",
+)
+
+
+def write_report(study: Study, model_name: str, folder: Path) -> list[Path]:
+    document = content(
+        "Nodal against zonal pricing", _sections(study, model_name), "Study", f"Market study of {model_name}"
+    )
+    files = {
+        "market.html": as_html(document),
+        "market.pdf": as_pdf(document),
+        "market.json": json_bytes(study.summary()),
+    }
+    files |= {f"snapshots/{name}": data for name, data in model_tables(study.as_model).items()}
+    for name, data in files.items():
+        write_atomically(folder / name, data)
+    return [*(folder / name for name in files if "/" not in name), folder / "snapshots"]
+
+
+def _listing(rows: list[Row], columns: dict[str, str]) -> Block | None:
+    def text(name: str, value: float | None) -> str:
+        return (
+            ""
+            if value is None
+            else f"{fixed(value * 100, 1)} %"
+            if name.endswith("share")
+            else fixed(value, 2 * name.endswith("per_mwh"))
+        )
+
+    cells = (
+        [row["wind"], _SHORT.get(row["design"]) or row["design"], *(text(name, row.get(name)) for name in columns)]
+        for row in rows
+    )
+    return table(["Wind", "Design", *columns.values()], cells, "lw" + "r" * len(columns))
+
+
+def _by_country(rows: list[Row], name: str, places: int, scale: float = 1) -> Block | None:
+    designs, countries = list(dict.fromkeys(row["design"] for row in rows)), sorted({row["party"] for row in rows})
+    values = {(row["party"], row["design"]): float(row[name]) * scale for row in rows}
+    cells = ([country, *(fixed(values[country, design], places) for design in designs)] for country in countries)
+    return table(["Country", *(_SHORT.get(design, design) for design in designs)], cells, "w" + "r" * len(designs))
+
+
+def _sections(study: Study, model_name: str) -> Iterator[Block]:
+    system, settings, results = study.system, study.system.settings, study.results
+    commitment = (
+        f"optimised to a gap of {settings.gap:g}, within {settings.time_limit_s:g} s"
+        if settings.commitment
+        else "every unit is on line"
+    )
+    yield section(
+        "The study",
+        facts(
+            {
+                "Model": f"{model_name}: {len(system.grid.buses):,} buses, {len(system.grid.branches):,} branches",
+                "Load": f"{system.load_mw.sum():,.0f} MW, {settings.load_scale:.0%} of the model's",
+                "Lines": f"derated to {settings.derate:.0%}",
+                "Wind": ", ".join(
+                    f"{name} {share * system.units.max_mw[system.is_wind].sum():,.0f} MW"
+                    for name, share in SCENARIOS.items()
+                ),
+                "Commitment": commitment,
+                "Designs": "physical and notional are the one-step zonal models. two-step is a zonal market "
+                "with national "
+                "redispatch. Where that is infeasible, two-step* lets net positions move as a last resort.",
+            }
+        ),
+        bullets(system.notes),
+        heading("Cost and transfers. Savings and more transfer are those of nodal pricing against the design"),
+        _listing(
+            results,
+            {
+                "cost_eur_per_h": "Fuel, EUR/h",
+                "savings_eur_per_year": "Savings, EUR a year",
+                "savings_share": "Savings",
+                "transfers_mw": "Transfers, MW",
+                "more_transfer_share": "More transfer",
+                "lower_price_share": "Prices that fall",
+            },
+        ),
+        paragraph(
+            "A year is 8,760 of that hour. Prices that fall is the share of countries whose price is lower under "
+            "nodal pricing."
+        ),
+        heading("The two-step savings depend on the price at which capacities are cut"),
+        paragraph(
+            "The default of EUR 50 was chosen after seeing results, so nearness to the paper's 1.1 to 3.6 % proves "
+            "nothing."
+        ),
+        _sensitivity(study),
+        heading("Assumed"),
+        bullets(ASSUMPTIONS),
+        *([heading("Without a result")] if study.failures else []),
+        bullets(f"{failure.design}, {failure.wind} wind: {failure.reason}" for failure in study.failures),
+    )
+    redispatched = [row for row in results if "redispatch_mw" in row]
+    yield section(
+        "Prices, rent and welfare",
+        paragraph(
+            f"In EUR/h, with load valued at EUR {VALUE_OF_LOAD_EUR_PER_MWH:g}/MWh. Welfare is the two surpluses "
+            f"and the rent, less redispatch."
+        ),
+        _listing(
+            results,
+            {
+                "mean_price_eur_per_mwh": "Price, EUR/MWh",
+                "consumer_surplus_eur_per_h": "Consumers",
+                "producer_surplus_eur_per_h": "Producers",
+                "congestion_rent_eur_per_h": "Congestion rent",
+                "welfare_eur_per_h": "Welfare",
+            },
+        ),
+        *([heading("Redispatch in the two-step model")] if redispatched else []),
+        _listing(
+            redispatched,
+            {
+                "redispatch_mw": "Upward, MW",
+                "shed_mw": "Shed, MW",
+                "countertraded_mw": "Countertraded, MW",
+                "penalties_eur_per_h": "Penalties, EUR/h",
+                "redispatch_at_cost_eur_per_h": "At cost, EUR/h",
+                "redispatch_at_extreme_prices_eur_per_h": "At extreme prices",
+            },
+        ),
+        picture(
+            _prices_with_redispatch(results),
+            "Mean price. The band adds the cost of redispatch, from at cost to at extreme prices.",
+        ),
+    )
+    for wind in SCENARIOS:
+        dispatches = [dispatch for dispatch in study.dispatches if dispatch.system.wind == wind]
+        prices = [row | {"design": dispatch.design} for dispatch in dispatches for row in dispatch.parties()]
+        paid = [row for row in study.compensation if row["wind"] == wind]
+        tables = [
+            ("Price, EUR/MWh, weighted by load", _by_country(prices, "price_eur_per_mwh", 2)),
+            ("Transit, MW", _by_country(paid, "transit_mw", 0)),
+            ("Net compensation under wwt, EUR million a year", _by_country(paid, "wwt_eur", 2, 1e-6)),
+            ("Net compensation under florence, EUR million a year", _by_country(paid, "florence_eur", 2, 1e-6)),
+        ]
+        columns = [[heading(title), block] for title, block in tables if block]
+        nodal = next((dispatch for dispatch in dispatches if dispatch.design == "nodal"), None)
+        yield section(
+            f"Wind: {wind}",
+            picture(_price_map(nodal) if nodal else None, "Nodal prices. Full lines are red."),
+            picture(_loading(dispatches), "Line loading against the derated limit, from the most loaded line down."),
+            paragraph(
+                "The compensation is that of a year of this hour, at the standard costs of the florence rulebook."
+            )
+            if paid
+            else None,
+            beside(*columns[:2]),
+            beside(*columns[2:]),
+            new_page=True,
+            anchor=wind,
+        )
+    rows = {(row.exporter, row.importer, row.method): row for row in study.capacities.rows}
+    cells = (
+        [
+            f"{a} to {b}",
+            *(fixed(mw, 0) for mw in (row.base_mw, row.ttc_mw, rows[a, b, "position_shift"].ttc_mw, row.trm_mw)),
+        ]
+        for (a, b, method), row in sorted(rows.items())
+        if method == "demand_scaling"
+    )
+    yield section(
+        "Transfer capacities, MW",
+        table(["Border", "Base case", "TTC, demand scaling", "TTC, position shift", "TRM"], cells, "wrrrr"),
+        new_page=True,
+    )
+
+
+def _sensitivity(study: Study) -> Block | None:
+    found = {(row["viability_price_eur_per_mwh"], row["wind"]): row for row in study.sensitivity}
+
+    def cell(row: Row | None) -> str:
+        if row is None or row["savings_share"] is None:
+            return "no solution"
+        shed = f", {row['shed_mw']:,.0f} MW shed" if row["shed_mw"] >= 0.5 else ""
+        return f"{fixed(row['savings_share'] * 100, 1)} %{shed}"
+
+    prices = sorted({*PRICES_EUR_PER_MWH, *(price for price, _ in found)})
+    rows = ([f"{price:g}", *(cell(found.get((price, wind))) for wind in SCENARIOS)] for price in prices)
+    return table(["EUR/MWh", *(f"Wind: {wind}" for wind in SCENARIOS)], rows, "wrrrr")
+
+
+def _prices_with_redispatch(results: list[Row]) -> str | None:
+    """The paper's figure 9."""
+    nodal, zonal = ([row for row in results if row["design"].startswith(design)] for design in ("nodal", "two-step"))
+    if not zonal:
+        return None
+    with drawing(2.2, bottom_in=0.4) as drawn:
+        for label, rows, style in (("nodal", nodal, "-o"), ("zonal market", zonal, "--s")):
+            drawn.axes.plot(
+                [SCENARIOS[row["wind"]] * 100 for row in rows],
+                [row["mean_price_eur_per_mwh"] for row in rows],
+                style,
+                label=label,
+                markersize=3,
+            )
+        low, high = (
+            [row[f"price_with_redispatch_at_{end}_eur_per_mwh"] for row in zonal] for end in ("cost", "extremes")
+        )
+        drawn.axes.fill_between(
+            [SCENARIOS[row["wind"]] * 100 for row in zonal], low, high, color=QUIET, alpha=0.3, label="with redispatch"
+        )
+        drawn.axes.set(xlabel="wind, % of its capacity", ylabel="EUR/MWh")
+        drawn.axes.legend(frameon=False)
+    return drawn.svg
+
+
+def _price_map(dispatch: Dispatch) -> str | None:
+    from matplotlib.collections import LineCollection
+
+    buses, branches = dispatch.system.grid.buses, dispatch.system.grid.branches
+    points, placed = np.c_[buses.longitude, buses.latitude], np.isfinite(buses.longitude + buses.latitude)
+    if not placed.any():
+        return None
+    low, high = np.percentile(dispatch.price_eur_per_mwh, [1, 99])
+    with drawing(4.4, left=0.01, bottom_in=0.05) as drawn:
+        axes, segments = drawn.axes, np.stack((points[branches.start], points[branches.end]), axis=1)
+        axes.add_collection(LineCollection(list(segments), colors=QUIET, linewidths=0.2, rasterized=True, zorder=1))
+        size = float(np.clip(12000 / placed.sum(), 3, 40))
+        dots = axes.scatter(
+            buses.longitude,
+            buses.latitude,
+            c=dispatch.price_eur_per_mwh,
+            s=size,
+            vmin=low - 0.5,
+            vmax=high + 0.5,
+            linewidths=0,
+            rasterized=True,
+            zorder=2,
+        )
+        axes.add_collection(
+            LineCollection(list(segments[dispatch.congested]), colors="#d7191c", linewidths=1.4, zorder=3)
+        )
+        axes.figure.colorbar(dots, ax=axes, label="EUR/MWh", shrink=0.7, extend="both")
+        axes.set_aspect(1 / max(np.cos(np.radians(np.nanmean(buses.latitude))), 0.2), "datalim")
+        axes.set_axis_off()
+    return drawn.svg
+
+
+def _loading(dispatches: list[Dispatch]) -> str | None:
+    if not any(dispatch.loading.any() for dispatch in dispatches):
+        return None
+    with drawing(2.0, bottom_in=0.4) as drawn:
+        for dispatch in dispatches:
+            loading = np.sort(dispatch.loading[np.isfinite(dispatch.system.limit_mw)])[::-1] * 100
+            drawn.axes.plot(
+                np.linspace(0, 100, len(loading)),
+                loading,
+                linewidth=1,
+                label=_SHORT.get(dispatch.design, dispatch.design),
+            )
+        drawn.axes.set(xlabel="% of the lines", ylabel="% of the limit", xlim=(0, 100), ylim=(0, 105))
+        drawn.axes.legend(frameon=False)
+    return drawn.svg

@@ -1,0 +1,21 @@
+"""What a user can set in a market study."""
+
+from dataclasses import dataclass
+
+from itc.core.errors import Refusal
+
+
+@dataclass(frozen=True)
+class Settings:
+    derate: float = 0.8
+    load_scale: float = 1.0
+    min_generation: float | None = None  # of each thermal unit's capacity, in place of the model's minimum
+    commitment: bool = False
+    gap: float = 1e-4
+    time_limit_s: float = 300.0
+    # What a MW of a country's position is worth when capacities are cut. It was chosen after seeing results.
+    viability_price_eur_per_mwh: float = 50.0
+
+    def __post_init__(self) -> None:
+        if not (0 < self.derate <= 10 and 0 < self.load_scale <= 100 and 0 <= (self.min_generation or 0) <= 1):
+            raise Refusal("The derating and the load's scale must be above 0, and the minimum generation from 0 to 1.")

@@ -1,0 +1,43 @@
+"""Zonal markets under transfer capacities: in one step with the network (A.3), or in two with redispatch (A.4)."""
+
+import numpy as np
+
+from itc.studies.market.capacity import Capacities, country_weights
+from itc.studies.market.dispatch import Dispatch, dispatch_program
+from itc.studies.market.system import System
+from itc.studies.market.two_step import COUNTERTRADED, TWO_STEP, two_step
+
+PHYSICAL, NOTIONAL = "one-step-physical", "one-step-notional"
+DESIGNS = (PHYSICAL, NOTIONAL, TWO_STEP)
+
+
+def _border_names(system: System) -> list[str]:
+    return [f"the transfer capacity of {system.border_name(border)}" for border in system.borders[0]]
+
+
+def physical(system: System, capacities: Capacities) -> Dispatch:
+    program = dispatch_program(system, "The one-step market on physical flows")
+    program.limit_flows(system.borders[1], *capacities.offered_mw("demand_scaling"), _border_names(system))
+    return Dispatch.of(system, PHYSICAL, program.solve(capacities.base.binding))
+
+
+def notional(system: System, capacities: Capacities) -> Dispatch:
+    """An export splits over the paths between countries as if all borders had the same impedance."""
+    program, split = (
+        dispatch_program(system, "The one-step market on the notional network"),
+        np.linalg.pinv(system.notional_incidence.T),
+    )
+    lower_mw, upper_mw = capacities.offered_mw("demand_scaling")
+    # The base case is agreed, so it must fit, also where its notional flow is not its physical one.
+    base_mw = split @ capacities.base.net_export_mw
+    weights = split @ country_weights(system).toarray()
+    program.limit_injections(
+        weights, np.minimum(lower_mw, base_mw), np.maximum(upper_mw, base_mw), _border_names(system)
+    )
+    return Dispatch.of(system, NOTIONAL, program.solve(capacities.base.binding))
+
+
+def zonal(system: System, design: str, capacities: Capacities) -> Dispatch:
+    if design in (TWO_STEP, COUNTERTRADED):
+        return two_step(system, capacities, design == COUNTERTRADED)
+    return physical(system, capacities) if design == PHYSICAL else notional(system, capacities)

@@ -1,0 +1,60 @@
+"""What can be reconciled: a run in a lake, a bundle, or an estimate."""
+
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+from decimal import Decimal
+from pathlib import Path
+
+from itc.audit.alternatives import tried_run
+from itc.audit.verify import verified
+from itc.core.aliases import Row, Tell
+from itc.core.errors import Damage, Refusal
+from itc.lake.store import Lake
+from itc.ledger.runs import Run
+from itc.settlement.stored_runs import book_of, load_run
+from itc.studies.estimate.report import FILE
+from itc.studies.estimate.result import Estimate
+from itc.studies.reconcile.differences import Subject
+
+# These decide whether a run can be made, or how its balance is carried; they are no reading of the law.
+_NOT_TRIED = ("gaps", "recovery")
+
+
+def of_run(lake: Lake, name: str, progress: Tell, replayed: Lake | None = None) -> Subject:
+    run = load_run(lake, book_of(lake).find(name).run)
+    alternatives: dict[str, list[Row]] = {}
+    for option, value in _other_options(run):
+        progress(f"Trying {option}: {value}")
+        try:
+            alternatives[f"{option}: {value}"] = tried_run(
+                lake, run.run, None, {option: value}, replayed=replayed
+            ).parties_with_workings
+        except Damage:
+            raise
+        except Refusal:
+            continue  # its data is not there
+    return Subject(run.run, int(run.period[:4]), run.parties_with_workings, alternatives)
+
+
+def _other_options(run: Run) -> Iterator[tuple[str, str]]:
+    for name, option in run.rulebook.options.items():
+        if name not in _NOT_TRIED and (name != "clearing" or run.kind == "final"):
+            yield from (
+                (name, choice) for choice in option.choices if choice != run.terms.options.get(name, option.default)
+            )
+
+
+def of_estimate(estimate: Estimate) -> Subject:
+    return Subject(f"estimate-{estimate.year}", estimate.year, estimate.parties, estimate.alternatives)
+
+
+def of_file(path: Path, progress: Tell) -> Subject:
+    file = path / FILE if path.is_dir() else path
+    if file.suffix.lower() != ".json":
+        with verified(path, progress) as (lake, run, replayed):
+            return of_run(lake, run, progress, replayed)
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        stored = json.loads(file.read_bytes(), parse_float=Decimal)
+        return Subject(stored["run"], int(stored["year"]), stored["parties"], stored["alternatives"])
+    raise Refusal(f"{path} is no estimate. `itc estimate YEAR FILES --out DIR` writes one.")
