@@ -73,6 +73,13 @@ def test_a_person_is_asked_before_the_stale_rate_is_fixed(mistyped):
     assert column(careful.settle("2026-01"), "due_eur")["FR"] == -14_880
 
 
+def test_a_clearing_that_is_out_of_date_holds_the_next_years_first_month(mistyped):
+    mend_the_cost(mistyped)
+    (reason, *_) = mistyped.preview_due(FEBRUARY).held["month 2026-01"]
+    assert "whose balance is out of date" in reason
+    assert "Run `itc clear 2025` and `itc forecast 2026` first" in reason
+
+
 def test_the_scheduler_revises_the_forecast_first(mistyped):
     mend_the_cost(mistyped)
     mistyped.clear(2025)
@@ -92,7 +99,9 @@ def test_a_forecast_that_waits_for_last_years_balance_is_named(mistyped):
     mistyped.void("final-2025", "Too early")
     mistyped.forecast(2026)
     assert mistyped.out_of_date() == []
-    assert "lacks the balance of 2025" in mistyped.settle("2026-01", dry_run=True).notes[0]
+    mistyped.approve("forecast-2026", letter=True)
+    settings(mistyped, extra="controls: strict\n", recovery="carry_over")
+    assert "lacks the balance of 2025" in mistyped.settle("2026-01").notes[0]
 
 
 @pytest.mark.parametrize("change", ["cost", "reading"])
@@ -102,10 +111,10 @@ def test_other_changes_hold_the_first_month_only(mistyped, change):
     else:
         corrected = supply(mistyped, FLOWS + rows_of("FR,CH", [190], "2025-05-01"), restate=True)
         assert corrected.out_of_date == ["final-2025-v1", FORECAST]
-    assert "which is out of date" in mistyped.preview_due(FEBRUARY).held["month 2026-01"][0]
+    assert "is out of date" in mistyped.preview_due(FEBRUARY).held["month 2026-01"][0]
 
     january, february = mistyped.settle_months("2026-01..2026-02")
-    assert "which is out of date" in january.notes[0]
+    assert "is out of date" in january.notes[0]
     assert january.notes[0] in january.run.summary()["warnings"]
     assert february.notes == []
     assert FORECAST not in [outdated.run for outdated in mistyped.out_of_date()]

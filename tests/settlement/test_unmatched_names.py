@@ -34,7 +34,7 @@ def warnings_of(workspace):
 def test_names_that_match_draw_no_warning(workspace):
     extra = "gaps_by_border:\n  UK-FR: zero\n  FR-IE: zero\nyears:\n  2029:\n    options: {netting: none}\n"
     settings(workspace, extra=extra, no_fee_countries="GB", **EU838)
-    configure(workspace, "borders.csv", BORDERS + "FR,IE,2027-01-01,\n")
+    configure(workspace, "borders.csv", BORDERS + "FR,IE,2027-01-01,\nMD,UA,,\n")
     configure(workspace, "costs-copy.csv", "")
     assert warnings_of(workspace) == []
 
@@ -60,7 +60,7 @@ def test_names_in_the_settlement_file(workspace, extra, expected):
 @pytest.mark.parametrize(
     ("name", "content", "expected"),
     [
-        ("borders.csv", BORDERS + "CZ,SK,,\n", "no party lies on either side of CZ-SK"),
+        ("borders.csv", BORDERS + "CZ,SI,,\n", "no party lies on either side of CZ-SI"),
         ("borders.csv", BORDERS.replace("GB,,", "GB,,0.5"), "non_market_share has no effect"),
         ("border.csv", BORDERS, "config/border.csv is not read"),
         ("acounts.csv", "", "save it as accounts.csv"),

@@ -186,7 +186,9 @@ class Model:
         forecast = self.forecast(period.year)
         if kind == "forecast" or not self.carries_over or forecast is None:
             return False
-        return not self.postings(period.year) and self.has_changed(forecast)
+        clearing = self.clearing(period.year - 1)
+        has_a_stale_balance = clearing is not None and self.has_changed(clearing)
+        return not self.postings(period.year) and (self.has_changed(forecast) or has_a_stale_balance)
 
     def obstacle(self, kind, period, reference):
         """Say why a run must be refused, or give None if it must be made."""

@@ -13,11 +13,11 @@ from importlib import import_module
 
 # Importing one registers its commands.
 _MODULES = (
-    "settling",
+    "runs",
     "public",
     "data",
     "costs",
-    "undoing",
+    "reversals",
     "documents",
     "payments",
     "lookups",

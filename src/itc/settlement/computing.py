@@ -66,7 +66,7 @@ def inputs_of(lake: Lake, job: Job, book: Book) -> Inputs:
         page = None if job.is_remade or job.instead else lake.derived / validated.report / "index.html"
         raise Blocked.by(job.reference, validated.findings, page, faults.found)
     faults.refuse_if_any()
-    warnings = config_warnings(job, validated)
+    warnings = config_warnings(job, validated, book)
     warnings += [Notice(check="grid", text=note) for note in dict.fromkeys(notes)]
     return Inputs(job.rules.book, terms, validated, warnings + cost_source_warnings(job, terms))
 

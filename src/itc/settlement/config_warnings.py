@@ -8,13 +8,14 @@ from itc.core.periods import Period
 from itc.inputs.config.folder import Config
 from itc.inputs.config.rulebooks import Rulebook
 from itc.inputs.config.tables import Party
+from itc.ledger.book import Book
 from itc.ledger.runs import Notice
 from itc.settlement.job import Job
 from itc.settlement.unmatched_names import unmatched_names
 from itc.validation.cache import Validated
 
 
-def config_warnings(job: Job, validated: Validated) -> list[Notice]:
+def config_warnings(job: Job, validated: Validated, ledger: Book) -> list[Notice]:
     """Collect all warnings about the config of a run."""
     config = job.config
     book = job.rules.book
@@ -24,9 +25,10 @@ def config_warnings(job: Job, validated: Validated) -> list[Notice]:
     texts = [
         *config.notes,
         *_departures(book, year, members),
-        *unmatched_names(job, borders),
+        *unmatched_names(job, borders, {entry.year for entry in ledger.entries}),
         *_stand_ins(config, book, year),
         *_late_start(job),
+        *_fund_without_members(job),
     ]
     young = {
         area(code) for party in members for code in party.areas if (area(code).since or date.min) > date(year, 1, 1)
@@ -71,17 +73,26 @@ def _stand_ins(config: Config, book: Rulebook, year: int) -> Iterator[str]:
 
 
 def _late_start(job: Job) -> Iterator[str]:
-    """Say what a start in mid-year means for amounts that stand for a whole year or month."""
     first_day = job.config.first_day_with_members(job.period.year)
-    if first_day <= job.period.first_day:
-        return
-    if job.kind == "forecast":
+    if job.kind == "forecast" and first_day > job.period.first_day:
         yield (
             f"No party is a member before {first_day}, so the forecast takes the members of that day. Its amounts "
             "are those of a whole year, and its rates are charged from that day on."
         )
-    elif job.rules.book.shared and job.rules.options.get("clearing") != "months":
+
+
+def _fund_without_members(job: Job) -> Iterator[str]:
+    """Warn where a fixed fund is shared out for days on which nobody is a member."""
+    if job.kind == "forecast" or not job.rules.book.shared:
+        return
+    months = job.period.months
+    if job.rules.options.get("clearing") == "months":
+        months = [month for month in job.config.months_with_members(job.period.year) if month in months]
+    days = [day for month in months for day in month.days]
+    idle = [day for day in days if not any(party.is_member_between(day, day) for party in job.parties)]
+    if idle:
         yield (
-            f"No party is a member before {first_day}, but {job.rules.book.name} shares out the fund of the whole of "
-            f"{job.period}. Under the option `clearing: months`, a clearing leaves out the months without members."
+            f"No party is a member on {len(idle)} days of {job.period}, but {job.rules.book.name} shares out the "
+            "fund for those days too. The option `clearing: months` leaves out whole months without members. A part "
+            "of a month cannot be left out, so check the dates in config/parties.csv."
         )

@@ -22,7 +22,7 @@ from itc.settlement.computing import Inputs, compute, inputs_of, netting_of, val
 from itc.settlement.job import Job
 from itc.settlement.review import Intent
 from itc.settlement.stakes import assessed
-from itc.settlement.stale_rates import notes_on_next_forecasts, stale_rate_warning
+from itc.settlement.stale_rates import StaleRate, notes_on_next_forecasts, stale_rate
 from itc.settlement.staleness import Staleness
 from itc.settlement.stored_runs import book_of, load_run, store_run
 from itc.validation.findings import Finding, in_short
@@ -62,7 +62,7 @@ class _Work:
     entry: Entry | None = None
     suspects: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    stale_rate: str | None = None  # why it should not fix the year's rate yet
+    stale_rate: StaleRate | None = None
 
     def issued(self, dry_run: bool, later: Sequence["_Work"] = ()) -> Issued:
         assert self.run
@@ -155,9 +155,9 @@ def _enter(lake: Lake, work: _Work, book: Book, outcome: Outcome) -> None:
     # It is said with a year's first posting and with its clearing, not with every month.
     if job.kind == "final" or (job.kind == "provisional" and not book.posted_in(job.period.year)):
         findings += netting_of(job, inputs, outcome)
-    work.stale_rate = stale_rate_warning(lake, job, book, inputs.terms)
+    work.stale_rate = stale_rate(lake, job, book, inputs.terms)
     if work.stale_rate:
-        inputs = replace(inputs, warnings=[Notice(check="stale_rate", text=work.stale_rate), *inputs.warnings])
+        inputs = replace(inputs, warnings=[Notice(check="stale_rate", text=work.stale_rate.text), *inputs.warnings])
     work.suspects = [finding for finding in findings if finding.suspect]
     work.run, work.entry = compute(job, inputs, outcome, book, _former_names(lake, job, book), findings)
     book.append(work.entry)
@@ -182,7 +182,8 @@ def _post(transaction: Transaction, book: Book, works: list[_Work], intent: Inte
             review.check_letter(lake, before, run)
         own = list(review.concerns(lake, before, run, config.settlement))
         if work.stale_rate:
-            own.insert(0, review.Concern(work.stale_rate, holds=config.settlement.hold is not None, is_grave=True))
+            holds = config.settlement.hold is not None
+            own.insert(0, review.Concern(work.stale_rate.text, holds, True, work.stale_rate.is_wrong))
         errors = [finding for finding in work.suspects if finding.holds and config.settlement.hold]
         if intent.unattended and (errors or any(concern.holds for concern in own)):
             raise review.hold(lake, new[0][1], run, before.latest(run.kind, run.period), own, errors)

@@ -17,7 +17,7 @@ from itc.settlement.config_warnings import config_warnings
 from itc.settlement.job import Job
 from itc.settlement.reference import reference_months
 from itc.settlement.stakes import assessed
-from itc.settlement.stale_rates import stale_rate_warning
+from itc.settlement.stale_rates import stale_rate
 from itc.settlement.stored_runs import acceptances, book_of
 from itc.settlement.terms import terms_of
 from itc.validation.findings import Cause, Finding, causes_of, finding_id
@@ -54,14 +54,14 @@ def check_period(lake: Lake, job: Job) -> Validation:
         with suppress(*{Refusal for finding in validated.findings if finding.severity == "blocking"}):
             outcome = (inputs := Inputs(job.rules.book, terms, validated, [])).calculate()
             netting = netting_of(job, inputs, outcome)
-    notices = config_warnings(job, validated)
+    notices = config_warnings(job, validated, book)
     notices += cost_source_warnings(job, terms) if terms else []
-    stale_rate = stale_rate_warning(lake, job, book, terms) if terms else None
+    stale = stale_rate(lake, job, book, terms) if terms else None
     of_config = [
         Finding(severity=severity, check="config", subject=subject, message=text, id=finding_id(job.period, text))  # type: ignore[arg-type]
         for severity, subject, texts in (
             ("blocking", "config", faults.found),
-            ("warning", "forecast", [stale_rate] if stale_rate else []),
+            ("warning", "forecast", [stale.text] if stale else []),
             ("warning", "grid", list(dict.fromkeys(notes))),
             ("warning", "config", [notice.text for notice in notices]),
         )

@@ -39,7 +39,8 @@ class Intent:
 class Concern(NamedTuple):
     text: str
     holds: bool  # an unattended run
-    is_grave: bool  # a person is asked first, and strict controls want a reason
+    is_grave: bool  # a person is asked first
+    needs_reason: bool = True  # if it is grave and the controls are strict
 
 
 class Held(Refusal):
@@ -118,9 +119,10 @@ def hold(lake: Lake, asked: Run, run: Run, latest: Entry | None, found: list[Con
 
 
 def get_consent(found: Sequence[Concern], intent: Intent, settlement: Settlement) -> None:
-    if intent.dry_run or not (grave := [concern.text for concern in found if concern.is_grave]):
+    if intent.dry_run or not any(concern.is_grave for concern in found):
         return
-    if settlement.controls == "strict" and not intent.reason.strip():
+    grave = [concern.text for concern in found if concern.is_grave and concern.needs_reason]
+    if grave and settlement.controls == "strict" and not intent.reason.strip():
         raise Refusal(*grave, 'The controls are strict. If this is meant, say why with --reason "...".')
     if intent.confirm and not intent.confirm([concern.text for concern in found]):
         raise Refusal("Nothing was posted.")

@@ -1,15 +1,25 @@
 """A year's first posting fixes its rate for good, so the forecast behind it is checked first."""
 
+from dataclasses import dataclass
+
 from itc.lake.store import Lake
 from itc.ledger.book import Book
 from itc.ledger.dependencies import balance_has_changed, overtaken_by
 from itc.rules.terms import Terms
 from itc.settlement.job import Job
-from itc.settlement.staleness import Staleness
+from itc.settlement.staleness import OutOfDate, Staleness
 
 
-def stale_rate_warning(lake: Lake, job: Job, book: Book, terms: Terms) -> str | None:
-    """Warn if this run would fix the rate of a forecast that is out of date, or that lacks last year's balance."""
+@dataclass(frozen=True)
+class StaleRate:
+    """Why a run should not fix the year's rate yet."""
+
+    text: str
+    is_wrong: bool  # false if the forecast only waits for last year's clearing
+
+
+def stale_rate(lake: Lake, job: Job, book: Book, terms: Terms) -> StaleRate | None:
+    """Check whether this run would fix a rate that rests on inputs which have changed, or are still to come."""
     if terms.forecast is None:
         return None
     forecast = book.find(terms.forecast)
@@ -18,15 +28,28 @@ def stale_rate_warning(lake: Lake, job: Job, book: Book, terms: Terms) -> str | 
     year = forecast.year
     fixing = f"{job.period} fixes the rate of {year} at that of {forecast.run}"
     undoing = f"Once it is posted, only `itc void {forecast.run} --cascade` frees the rate."
-    outdated = Staleness(lake, job.config, book).changes_since(forecast)
-    if outdated:
-        return f"{fixing}, which is out of date. {outdated.cause}. Run `{outdated.command}` first. {undoing}"
+    staleness = Staleness(lake, job.config, book)
+    if clearing := _outdated_clearing_before(staleness, year):
+        mend = f"Run `{clearing.command}` and `itc forecast {year}` first."
+        return StaleRate(f"{fixing}, whose balance is out of date. {clearing.cause}. {mend} {undoing}", is_wrong=True)
+    if outdated := staleness.changes_since(forecast):
+        mend = f"Run `{outdated.command}` first."
+        return StaleRate(f"{fixing}, which is out of date. {outdated.cause}. {mend} {undoing}", is_wrong=True)
     if _awaits_its_balance(book, year - 1):
-        return (
-            f"{fixing}, which lacks the balance of {year - 1}. Run `itc clear {year - 1}` and "
-            f"`itc forecast {year}` first. {undoing}"
-        )
+        mend = f"Run `itc clear {year - 1}` and `itc forecast {year}` first."
+        return StaleRate(f"{fixing}, which lacks the balance of {year - 1}. {mend} {undoing}", is_wrong=False)
     return None
+
+
+def _outdated_clearing_before(staleness: Staleness, year: int) -> OutOfDate | None:
+    """Find the first out-of-date clearing whose balance is carried, year by year, into this one."""
+    first = None
+    clearing = staleness.book.latest("final", year - 1)
+    # One that is not in the journal yet has just been made.
+    while clearing and clearing.recovery == "carry_over" and clearing.journal_entry:
+        first = staleness.of(clearing) or first
+        clearing = staleness.book.latest("final", clearing.year - 1)
+    return first
 
 
 def _awaits_its_balance(book: Book, year: int) -> bool:

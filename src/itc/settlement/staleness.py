@@ -55,10 +55,13 @@ class OutOfDate:
     def command(self) -> str:
         """The command that makes the run again."""
         command = f"itc {COMMANDS[self.kind]} {self.period}"
-        # By itself, a forecast takes only months before its year.
-        if self.kind == "forecast" and Period.parse(self.reference).last >= Period.parse(self.period).first:
-            return f"{command} --reference {self.reference}"
-        return command
+        if self.kind != "forecast":
+            return command
+        # By itself, a forecast takes the latest months before its year. Any others were somebody's choice.
+        months_before = Period.parse(self.period).first - Period.parse(self.reference).last
+        if 1 <= months_before <= 3:
+            return command
+        return f"{command} --reference {self.reference}"
 
     def __str__(self) -> str:
         if self.kind == "forecast":

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 from itc.core.areas import area, find_area
 from itc.core.errors import nearest, quoted
-from itc.inputs.config.folder import Config
+from itc.inputs.config.folder import Config, starting_borders
 from itc.inputs.config.rulebooks import rulebook
 from itc.settlement.job import Job
 
@@ -14,13 +14,13 @@ YEARS_APART = 3
 ROWS_NAMED = 5
 
 
-def unmatched_names(job: Job, borders_with_readings: Collection[Border]) -> list[str]:
+def unmatched_names(job: Job, borders_with_readings: Collection[Border], years_with_runs: Collection[int]) -> list[str]:
     """Give a warning for each name in the config that has no effect on this run, though it seems meant to."""
     warnings = [
         *_unknown_parties(job.config, job.period.year),
         *_unknown_states(job),
         *_idle_options(job),
-        *_stray_years(job),
+        *_stray_years(job, years_with_runs),
         *_borders_of_no_party(job.config),
         *_idle_non_market_shares(job),
     ]
@@ -62,15 +62,17 @@ def _idle_options(job: Job) -> Iterator[str]:
         yield f"The option {option} does not belong to {book.name}, and has no effect."
 
 
-def _stray_years(job: Job) -> Iterator[str]:
+def _stray_years(job: Job, years_with_runs: Collection[int]) -> Iterator[str]:
     """Find years that lie far from all others, such as 2052 for 2025."""
     config = job.config
     places = dict.fromkeys(config.settlement.years, "config/settlement.yaml, under `years:`")
     for row in (*config.costs, *config.monthly_costs, *config.assets):
         places.setdefault(row.year, row.place)
     for year, place in sorted(places.items()):
-        others = {job.period.year, *places} - {year}
-        if year != job.period.year and min(abs(year - other) for other in others) > YEARS_APART:
+        if year == job.period.year or year in years_with_runs:
+            continue
+        others = {job.period.year, *places, *years_with_runs} - {year}
+        if min(abs(year - other) for other in others) > YEARS_APART:
             yield (
                 f"{place}: {year} is far from every other year in the config. If {job.period.year} was meant, "
                 "correct it, since what stands there does not count for this run."
@@ -79,10 +81,12 @@ def _stray_years(job: Job) -> Iterator[str]:
 
 def _borders_of_no_party(config: Config) -> Iterator[str]:
     countries = {area(code).country for party in config.parties for code in party.areas}
+    # The starting config lists all of Europe's borders, whoever takes part.
+    known = {frozenset((row.from_area, row.to_area)) for row in starting_borders()}
     rows = []
     for row in config.borders or []:
         ends = {area(row.from_area).country, area(row.to_area).country}
-        if not ends & countries:
+        if not ends & countries and frozenset((row.from_area, row.to_area)) not in known:
             rows.append(row)
     if rows:
         named = ", ".join(f"{row.from_area}-{row.to_area}" for row in rows[:ROWS_NAMED])

@@ -57,6 +57,22 @@ def test_months_may_differ_from_a_twelfth_of_the_year(eu838, losses_mwh):
     assert cost_suspects(eu838.settle("2025-01", dry_run=True)) == []
 
 
+def test_months_of_opposite_signs_are_judged_by_their_sum(eu838):
+    def swinging(factor):
+        values = [900, 800, 500, -300, -700, -900, -800, -600, -200, 400, 876, 900]
+        return "".join(f"2025,forecast,CH,{month},{mwh * factor},100\n" for month, mwh in enumerate(values, 1))
+
+    configure(eu838, "costs.csv", HEADER + LAST_YEAR + OTHERS + swinging(1))
+    assert cost_suspects(eu838.settle("2025-01", dry_run=True)) == []
+    configure(eu838, "costs.csv", HEADER + LAST_YEAR + OTHERS + swinging(10))
+    assert [finding.holds for finding in cost_suspects(eu838.settle("2025-01", dry_run=True))] == [True]
+
+
+def test_a_slip_in_last_years_forecast_does_not_hold_a_cost_that_fits_its_actual(eu838):
+    configure(eu838, "costs.csv", HEADER + LAST_YEAR + OTHERS + "2024,forecast,CH,,8,100\n2025,forecast,CH,,876,100\n")
+    assert [finding.holds for finding in cost_suspects(eu838.settle("2025-01", dry_run=True))] == [False]
+
+
 def test_months_that_are_all_zero_are_noticed(eu838):
     configure(eu838, "costs.csv", HEADER + months(0, 100) + months(0, 100, "FR") + months(0, 100, "IT"))
     assert [finding.check for finding in cost_suspects(eu838.settle("2025-01", dry_run=True))] == ["costs_all_zero"]
@@ -104,6 +120,11 @@ def test_agreeing_with_the_forecast_does_not_hide_the_other_parties(tmp_path):
     (finding,) = cost_suspects(workspace.clear(2025, dry_run=True))
     assert (finding.subject, finding.holds) == ("CH", True)
 
+    # Once the forecast's figure is accepted, the same figure is still reported, and holds nothing.
+    (in_a_month,) = cost_suspects(workspace.settle("2025-01", dry_run=True))
+    workspace.accept(in_a_month.id, reason="A mountain network")
+    assert [finding.holds for finding in cost_suspects(workspace.clear(2025, dry_run=True))] == [False]
+
 
 def test_last_year_is_a_reference_after_its_rows_are_deleted(tmp_path):
     workspace = chain(tmp_path, (2025, 2026))
@@ -120,6 +141,7 @@ def test_prices_of_the_lake_are_judged_and_are_a_reference(tmp_path):
     supply(workspace, prices, "CH_prices.csv")
     (finding,) = cost_suspects(workspace.settle("2026-01", dry_run=True))
     assert "give 100 for loss_price_eur_per_mwh, against 1,000 by the day-ahead prices" in finding.message
+    assert not finding.holds
 
     edit(workspace, "costs.csv", "2026,forecast,CH,35040,100", "2026,forecast,CH,35040,")
     issued = workspace.settle("2026-01", dry_run=True)
@@ -134,3 +156,10 @@ def test_assets_at_a_fixed_cost_are_judged_though_the_cost_is_left_empty(tmp_pat
     edit(workspace, "assets.csv", "2026,forecast,CH,bay_380_220,2,", "2026,forecast,CH,bay_380_220,200,")
     (finding,) = cost_suspects(workspace.settle("2026-01", dry_run=True))
     assert "give 400,000,000 for the value of its assets, against 4,000,000" in finding.message
+
+
+def test_the_first_year_has_no_year_before_it(tmp_path):
+    workspace = chain(tmp_path, (1990,))
+    for table in ("costs.csv", "assets.csv"):
+        edit(workspace, table, "2025,", "1990,")
+    assert cost_suspects(workspace.settle("1990-02")) == []

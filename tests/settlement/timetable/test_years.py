@@ -48,9 +48,9 @@ def test_a_year_without_costs_is_due_and_blocked(cleared):
 def test_missing_costs_are_announced_before_the_forecast_is_due(cleared):
     assert missing_costs(cleared, date(2025, 8, 16)) == []
     (text,) = missing_costs(cleared, date(2025, 8, 17))
-    assert "no forecast costs of 2026 for CH, FR, IT" in text
-    assert "no actual costs of 2026" not in "".join(missing_costs(cleared, date(2026, 12, 31)))
-    assert "no actual costs of 2026" in "".join(missing_costs(cleared, date(2027, 1, 1)))
+    assert "lacks forecast costs of 2026 for CH, FR, IT" in text
+    assert "lacks actual costs of 2026" not in "".join(missing_costs(cleared, date(2026, 12, 31)))
+    assert "lacks actual costs of 2026" in "".join(missing_costs(cleared, date(2027, 1, 1)))
 
 
 def test_the_first_posting_makes_the_next_year_due_in_the_same_run(tmp_path):
@@ -89,10 +89,21 @@ def test_a_scheme_can_start_in_mid_year_and_end(tmp_path, recovery):
     assert workspace.rerun("forecast-2025").matches
 
 
-def test_a_fixed_fund_is_not_shared_for_months_without_members_in_silence(tmp_path):
-    workspace = chain(tmp_path, rulebook="eu838", schedules="physical", perimeter_fee_eur_per_mwh=1)
-    edit(workspace, "parties.csv", ",,\n", ",2025-07-01,\n")
-    assert "shares out the fund of the whole of 2025" in itc("clear", 2025, "--dry-run", workspace=workspace).err
+@pytest.mark.parametrize(
+    ("dates", "clearing", "days"),
+    [("2025-07-01,", "year", 181), (",2025-01-31", "year", 334), ("2025-11-28,", "months", 27)],
+)
+def test_a_fixed_fund_is_not_shared_for_days_without_members_in_silence(tmp_path, dates, clearing, days):
+    workspace = chain(tmp_path, rulebook="eu838", schedules="physical", perimeter_fee_eur_per_mwh=1, clearing=clearing)
+    edit(workspace, "parties.csv", ",,\n", f",{dates}\n")
+    assert any(f"member on {days} days of 2025" in finding.message for finding in workspace.validate(2025).findings)
+
+
+def test_blank_rows_and_missing_assets_are_missing_costs(workspace):
+    edit(workspace, "costs.csv", "2026,forecast,CH,35040", "2026,forecast,CH,")
+    edit(workspace, "assets.csv", "2026,forecast,IT", "#")
+    (text,) = missing_costs(workspace, date(2025, 11, 1))
+    assert "of 2026 for CH, IT." in text
 
 
 def test_a_config_with_no_members_at_all_is_blocked(workspace):

@@ -1,6 +1,7 @@
 """Judges each cost that a run bills against every reference there is."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from decimal import Decimal
 
 from itc.core.periods import Period
@@ -11,13 +12,14 @@ from itc.lake.store import Lake
 from itc.rules.results import Account, Outcome
 from itc.rules.terms import Member, Terms
 from itc.settlement.costs import references as cost_references
-from itc.settlement.costs.figures import ASSET_VALUE, CostFigure, billed_figures, configured_figures, yearly_size
+from itc.settlement.costs.figures import ASSET_VALUE, CostFigure, billed_figures, configured_figures, with_swing
 from itc.settlement.costs.references import OTHER_PARTIES, Doubt, Reference
-from itc.settlement.stored_runs import book_of, load_run
+from itc.settlement.stored_runs import acceptances, book_of, load_run
 from itc.validation.findings import Finding, finding_id
 
 CAUSE = "Costs do not fit"
 _INFRASTRUCTURE_COSTS = (ASSET_VALUE, "network_cost_eur")
+_Earlier = dict[tuple[int, str], list[CostFigure]]  # a party's figures, by year and basis
 
 
 def cost_findings(
@@ -34,6 +36,13 @@ def cost_findings(
     return findings
 
 
+def _id_of(year: int, basis: str, figure: CostFigure) -> str:
+    about = [basis, figure.party, figure.cost, str(figure.value)]
+    if figure.month:
+        about.append(figure.month)
+    return finding_id(year, "costs", *about)
+
+
 class _CostCheck:
     """The costs of one run, and all that they are compared with."""
 
@@ -41,6 +50,8 @@ class _CostCheck:
         self, lake: Lake, config: Config, terms: Terms, outcome: Outcome | None, odd_loads: Collection[str]
     ) -> None:
         self.lake = lake
+        self.catalogue = Catalogue(lake)
+        self.accepted = acceptances(lake)
         self.config = config
         self.terms = terms
         self.year = Period.parse(terms.period).year
@@ -89,22 +100,40 @@ class _CostCheck:
             (year, basis): self._earlier_figures(year, basis, member.party)
             for year, basis in cost_references.earlier_bases(self.year, self.basis)
         }
-        day_ahead_price = self._day_ahead_price(member)
         transit_mwh = self._yearly_mwh(member, "transit_mwh")
         findings = []
-        for figure in self.billed[member.party]:
-            references = []
-            for (year, basis), figures in earlier.items():
-                references += cost_references.by_earlier_costs(figure, year, basis, figures)
+        for billed in self.billed[member.party]:
+            figure = with_swing(billed, same_year)
+            references = self._by_earlier_costs(figure, earlier)
             references += cost_references.by_the_same_year(figure, same_year)
-            references += cost_references.by_the_market(figure, day_ahead_price)
+            references += cost_references.by_the_market(figure, self._day_ahead_price(member, figure))
             references += cost_references.by_other_parties(figure, self.billed, self.sizes)
             if member.party in self.load_mwh:
                 references += cost_references.by_the_energy(figure, self.load_mwh[member.party], transit_mwh)
             against = [reference for reference in references if reference.doubt_about(figure)]
             if against:
-                findings.append(self._finding(figure, against))
+                findings.append(self._finding(figure, against, self._is_vouched_for(figure, earlier)))
         return findings
+
+    def _by_earlier_costs(self, figure: CostFigure, earlier: _Earlier) -> list[Reference]:
+        references = []
+        fits_last_years_actual = False
+        for (year, basis), figures in earlier.items():
+            for reference in cost_references.by_earlier_costs(figure, year, basis, figures):
+                # Last year's actual costs have corrected its forecast, so that forecast alone holds nothing.
+                references.append(replace(reference, can_hold=not fits_last_years_actual))
+                if basis == "actual" and not reference.doubt_about(figure):
+                    fits_last_years_actual = True
+        return references
+
+    def _is_vouched_for(self, figure: CostFigure, earlier: _Earlier) -> bool:
+        """Whether the figure fits an earlier one of the party that was suspect too, and was accepted as right."""
+        for (year, basis), figures in earlier.items():
+            accepted = [other for other in figures if _id_of(year, basis, other) in self.accepted]
+            references = cost_references.by_earlier_costs(figure, year, basis, accepted)
+            if any(not reference.doubt_about(figure) for reference in references):
+                return True
+        return False
 
     def _yearly_mwh(self, member: Member, volume: str) -> Decimal:
         account = self.accounts.get(member.party)
@@ -133,22 +162,32 @@ class _CostCheck:
             self._stored_terms[year, basis] = load_run(self.lake, runs[-1].run).terms if runs else None
         return self._stored_terms[year, basis]
 
-    def _day_ahead_price(self, member: Member) -> Decimal | None:
-        catalogue = Catalogue(self.lake)
-        if LOSS_PRICE not in member.costs or not catalogue.parts(["price"]):
+    def _day_ahead_price(self, member: Member, figure: CostFigure) -> Decimal | None:
+        """Find the market's mean over the time that a price stands for, unless the price is that mean itself."""
+        is_from_the_lake = figure.month is None and LOSS_PRICE in member.cost_sources
+        if figure.cost != LOSS_PRICE or is_from_the_lake or not self.catalogue.parts(["price"]):
             return None
         from itc.settlement.costs.prices import mean_price
 
-        found = mean_price(catalogue, tuple(member.areas), Period.parse(self.terms.reference), self.terms.timezone)
+        year = self.terms.reference if self.terms.kind == "forecast" else self.year
+        found = mean_price(self.catalogue, tuple(member.areas), Period.parse(figure.month or year), self.terms.timezone)
         return found[0] if found else None
 
-    def _finding(self, figure: CostFigure, against: list[Reference]) -> Finding:
+    def _id(self, figure: CostFigure) -> str:
+        """Give a finding its id. Release 0.3.0 left out assets with no unit cost, and what it accepted still holds."""
+        if figure.cost == ASSET_VALUE:
+            rows = [row for row in self.config.assets_of(self.year, self.basis, figure.party) if not row.merchant]
+            value_eur = sum((row.quantity * (row.unit_cost_eur or 0) for row in rows), Decimal(0))
+            earlier_id = _id_of(self.year, self.basis, replace(figure, value=value_eur))
+            if earlier_id in self.accepted:
+                return earlier_id
+        return _id_of(self.year, self.basis, figure)
+
+    def _finding(self, figure: CostFigure, against: list[Reference], is_vouched_for: bool) -> Finding:
         # A party may not learn the others' costs, so they are named only where nothing else speaks against it.
         named = [reference for reference in against if reference.source != OTHER_PARTIES] or against
         comparisons = " and ".join(f"{reference.usual:,.0f} by {reference.source}" for reference in named)
-        about = [self.basis, figure.party, figure.cost, str(figure.value)]
-        if figure.month:
-            about.append(figure.month)
+        is_sure = any(each.can_hold and each.doubt_about(figure) is Doubt.ERROR for each in against)
         return Finding(
             severity="warning",
             check="costs",
@@ -158,10 +197,10 @@ class _CostCheck:
                 f"against {comparisons}. Check the digits and the unit."
             ),
             parties=[figure.party],
-            id=finding_id(self.year, "costs", *about),
+            id=self._id(figure),
             cause=CAUSE,
             suspect=True,
-            holds=any(reference.doubt_about(figure) is Doubt.ERROR for reference in against),
+            holds=is_sure and not is_vouched_for,
             stake_eur=self._stake_eur(figure, named[0].usual),
         )
 
@@ -172,6 +211,6 @@ class _CostCheck:
             return None
         claim_eur = account.infrastructure_eur if figure.cost in _INFRASTRUCTURE_COSTS else account.losses_eur
         same_cost = [other for other in self.billed[figure.party] if other.cost == figure.cost]
-        whole = (yearly_size(same_cost, figure.cost) or 0) * sum(other.share_of_year for other in same_cost)
+        whole = sum(other.yearly_size * other.share_of_year for other in same_cost)
         share_of_claim = figure.yearly_size * figure.share_of_year / whole
         return abs(claim_eur * share_of_claim * (1 - usual / abs(figure.value)))

@@ -1,12 +1,12 @@
 """Costs in one form, whether they come from a yearly row, a month's row, the asset list or the lake."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from itc.core.periods import Period, overlap
 from itc.inputs.config.folder import Config
-from itc.inputs.config.tables import LOSS_PRICE, MONTHLY_COSTS
+from itc.inputs.config.tables import LOSS_PRICE, MONTHLY_COSTS, TRANSIT_LOSSES
 from itc.rules.terms import AssetLine, Member, Terms
 from itc.settlement.costs.required import asset_lines
 
@@ -22,6 +22,7 @@ class CostFigure:
     value: Decimal
     share_of_year: Decimal  # the part of the year for which it counts
     month: str | None = None  # None for a yearly figure
+    swing: Decimal = Decimal(1)  # how much larger than their sum the party's months are, where their signs differ
 
     @property
     def scale(self) -> Decimal:
@@ -35,6 +36,10 @@ class CostFigure:
         """Its size without the sign, as if it held for a whole year."""
         return abs(self.value) / self.scale
 
+    def usual_value(self, yearly: Decimal) -> Decimal:
+        """The size that this figure would have if the party's whole year came to `yearly`."""
+        return yearly * self.scale * self.swing
+
 
 def yearly_size(figures: Iterable[CostFigure], cost: str) -> Decimal | None:
     """Average one party's figures for a cost over the time that each counts for. None if it has none."""
@@ -42,7 +47,20 @@ def yearly_size(figures: Iterable[CostFigure], cost: str) -> Decimal | None:
     whole_share = sum(figure.share_of_year for figure in own)
     if not whole_share:
         return None
-    return sum(figure.yearly_size * figure.share_of_year for figure in own) / Decimal(whole_share)
+    signed_sum = sum(figure.value / figure.scale * figure.share_of_year for figure in own)
+    return abs(signed_sum / Decimal(whole_share))
+
+
+def with_swing(figure: CostFigure, same_year: Iterable[CostFigure]) -> CostFigure:
+    """Allow for months of opposite signs, each of which can be larger than the whole year's transit losses."""
+    if figure.month is None or figure.cost != TRANSIT_LOSSES:
+        return figure
+    values = [other.value for other in same_year if other.month and other.cost == figure.cost]
+    gross_mwh = sum(abs(value) for value in values)
+    net_mwh = abs(sum(values, Decimal(0)))
+    if gross_mwh == net_mwh:
+        return figure
+    return replace(figure, swing=gross_mwh / max(net_mwh, Decimal(1)))
 
 
 def billed_figures(terms: Terms, member: Member) -> list[CostFigure]:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from enum import IntEnum
 from statistics import median, median_high, median_low
 
+from itc.core.periods import FIRST_YEAR
 from itc.inputs.config.folder import Config
 from itc.inputs.config.tables import LOSS_PRICE, TRANSIT_LOSSES
 from itc.settlement.costs.figures import CostFigure, configured_figures, yearly_size
@@ -41,6 +42,7 @@ class Reference:
     suspect_factor: int = SUSPECT_FACTOR
     error_factor: int = ERROR_FACTOR
     is_ceiling: bool = False  # any lower figure is fine
+    can_hold: bool = True  # false where the reference itself is in doubt
 
     def doubt_about(self, figure: CostFigure) -> Doubt:
         """Judge a figure by this reference."""
@@ -49,7 +51,7 @@ class Reference:
             return Doubt.ERROR
         if size >= self.usual * self.suspect_factor:
             return Doubt.SUSPECT
-        if self.is_ceiling:
+        if self.is_ceiling or figure.swing != 1:
             return Doubt.NONE
         # Transit losses are a small difference of two large numbers. They may well fall to nothing, above all in
         # a single month, so a low figure is never a sure error.
@@ -65,7 +67,7 @@ class Reference:
 
 def earlier_bases(year: int, basis: str) -> list[tuple[int, str]]:
     """List the years and bases whose costs were known before these."""
-    last_year = [(year - 1, "actual"), (year - 1, "forecast")]
+    last_year = [(year - 1, "actual"), (year - 1, "forecast")] if year > FIRST_YEAR else []
     if basis == "actual":
         return [(year, "forecast"), *last_year]
     return last_year
@@ -73,11 +75,12 @@ def earlier_bases(year: int, basis: str) -> list[tuple[int, str]]:
 
 def references_in_config(config: Config, year: int, basis: str, figure: CostFigure) -> list[Reference]:
     """Collect the references that need no run: the party's own figures in the config, and the highest price."""
+    same_year = configured_figures(config, year, basis, figure.party)
     references = []
     for earlier_year, earlier_basis in earlier_bases(year, basis):
         earlier = configured_figures(config, earlier_year, earlier_basis, figure.party)
         references += by_earlier_costs(figure, earlier_year, earlier_basis, earlier)
-    references += by_the_same_year(figure, configured_figures(config, year, basis, figure.party))
+    references += by_the_same_year(figure, same_year)
     return references + by_the_market(figure, None)
 
 
@@ -86,7 +89,7 @@ def by_earlier_costs(figure: CostFigure, year: int, basis: str, earlier: Sequenc
     size = yearly_size(earlier, figure.cost)
     if not size:
         return []
-    return [Reference(f"the {basis} costs of {year}", size * figure.scale)]
+    return [Reference(f"the {basis} costs of {year}", figure.usual_value(size))]
 
 
 def by_the_same_year(figure: CostFigure, same_year: Sequence[CostFigure]) -> list[Reference]:
@@ -95,7 +98,7 @@ def by_the_same_year(figure: CostFigure, same_year: Sequence[CostFigure]) -> lis
     references = []
     for other in others:
         if other.month is None and other.value:
-            references.append(Reference("its figure for the whole year", other.yearly_size * figure.scale))
+            references.append(Reference("its figure for the whole year", figure.usual_value(other.yearly_size)))
     monthly_sizes = [other.yearly_size for other in others if other.month and other.value]
     if len(monthly_sizes) >= FEWEST_FOR_A_MEDIAN:
         references.append(Reference("its other months", median(monthly_sizes) * figure.scale))
@@ -120,7 +123,7 @@ def by_other_parties(
         return []
     # Of two middle values the nearer counts, so that one party's slip does not make the others look odd.
     middle = median_high(peers) if own > max(peers) else median_low(peers)
-    usual = middle * weights[figure.party] * figure.scale
+    usual = figure.usual_value(middle * weights[figure.party])
     if is_price:
         return [Reference(OTHER_PARTIES, usual, ERROR_FACTOR, ERROR_FACTOR)]
     # Small networks are common, so only a price can be too low.
@@ -133,8 +136,9 @@ def by_the_market(figure: CostFigure, day_ahead_eur_per_mwh: Decimal | None) -> 
         return []
     references = [_ceiling("the highest believable price", HIGHEST_PRICE_EUR_PER_MWH)]
     if day_ahead_eur_per_mwh and day_ahead_eur_per_mwh > 0:
-        # A tariff's price is fixed in advance, and has been a third of the market's.
-        references.append(Reference("the day-ahead prices", day_ahead_eur_per_mwh, ERROR_FACTOR, ERROR_FACTOR))
+        # A tariff's price is fixed in advance, and the lake may have only some of the year's prices.
+        market = Reference("the day-ahead prices", day_ahead_eur_per_mwh, ERROR_FACTOR, ERROR_FACTOR, can_hold=False)
+        references.append(market)
     return references
 
 

@@ -73,7 +73,8 @@ def _pending(
     if waits_for:
         more = f" and {len(waits_for) - 1} more" if waits_for[1:] else ""
         return Appointment(str(step), step.due, "blocked", None, f"waits for {waits_for[0]}{more}")
-    if missing:
+    # Trying the step says more exactly what it lacks.
+    if missing and not try_step:
         return Appointment(str(step), step.due, "blocked", None, str(missing))
     try:
         if try_step:

@@ -1,4 +1,4 @@
-"""Members for which the config has no costs at all, though a step will soon need them."""
+"""Members whose costs are not in the config, though a step will soon need them."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -7,6 +7,7 @@ from itc.inputs.config.tables import LOSS_PRICE, TRANSIT_LOSSES
 from itc.lake.catalogue import Catalogue
 from itc.lake.grids import standing_series
 from itc.lake.store import Lake
+from itc.settlement.costs.figures import ASSET_VALUE, configured_figures
 from itc.settlement.timetable.progress import Progress
 from itc.settlement.timetable.steps import CLEARING, NOTICE_FOR_COSTS, Step, steps_of, timetable_years
 
@@ -26,7 +27,7 @@ class MissingCosts:
         if len(self.parties) > PARTIES_NAMED:
             named += f" and {len(self.parties) - PARTIES_NAMED} more"
         return (
-            f"config/costs.csv has no {self.basis} costs of {self.year} for {named}. Add them, or ask for them with "
+            f"The config lacks {self.basis} costs of {self.year} for {named}. Add them, or ask for them with "
             f"`itc costs forms {self.year} --basis {self.basis} --out DIR`."
         )
 
@@ -44,12 +45,12 @@ def all_missing_costs(progress: Progress, today: date) -> list[MissingCosts]:
 
 
 def missing_costs(progress: Progress, step: Step, today: date) -> MissingCosts | None:
-    """Find the members of a step that have no row of costs. None if all have one, or if it is too early to ask."""
+    """Find the members of a step that lack a cost or their assets, unless it is too early to ask."""
     config = progress.config
     year = step.period.year
     # Actual costs are not known before the year is over.
     too_early = today <= step.period.last_day if step.kind == CLEARING else today < step.due - NOTICE_FOR_COSTS
-    if too_early or _lake_may_give(progress.lake, config.settlement.rules(year).book.costs):
+    if too_early:
         return None
     if step.run_kind == "forecast":
         first_day = last_day = config.first_day_with_members(year)
@@ -58,17 +59,23 @@ def missing_costs(progress: Progress, step: Step, today: date) -> MissingCosts |
         last_day = step.period.last_day
     members = {party.party for party in config.parties if party.is_member_between(first_day, last_day)}
     basis = "actual" if step.kind == CLEARING else "forecast"
-    given = {row.party for row in (*config.costs, *config.monthly_costs) if (row.year, row.basis) == (year, basis)}
-    if members <= given:
-        return None
-    return MissingCosts(year, basis, tuple(sorted(members - given)))
+    rulebook = config.settlement.rules(year).book
+    needed = set(rulebook.costs) - _costs_in_the_lake(progress.lake)
+    if "assets" in rulebook.needs:
+        needed.add(ASSET_VALUE)
+    lacking = []
+    for party in sorted(members):
+        given = {figure.cost for figure in configured_figures(config, year, basis, party)}
+        if needed - given:
+            lacking.append(party)
+    return MissingCosts(year, basis, tuple(lacking)) if lacking else None
 
 
-def _lake_may_give(lake: Lake, costs: tuple[str, ...]) -> bool:
-    """Whether prices and grid models may stand in for all of these costs. Only a run can then say what is missing."""
-    in_the_lake = set()
+def _costs_in_the_lake(lake: Lake) -> set[str]:
+    """Name the costs that prices and grid models may stand in for. Only a run can say whether they do."""
+    costs = set()
     if Catalogue(lake).parts(["price"]):
-        in_the_lake.add(LOSS_PRICE)
+        costs.add(LOSS_PRICE)
     if standing_series(lake):
-        in_the_lake.add(TRANSIT_LOSSES)
-    return in_the_lake >= set(costs)
+        costs.add(TRANSIT_LOSSES)
+    return costs

@@ -25,7 +25,7 @@ from itc.inputs.parsing.text import as_utf8
 from itc.inputs.readers.base import Hints
 from itc.lake.disk import write_atomically
 from itc.lake.uploads import uploads_from
-from itc.settlement.costs.figures import configured_figures
+from itc.settlement.costs.figures import configured_figures, with_swing
 from itc.settlement.costs.references import SUSPECT_FACTOR, references_in_config
 
 EARLIER = "earlier"
@@ -99,7 +99,9 @@ def _doubts(changes: list[Change], config: Config) -> dict[Change, str]:
     doubts = {change: "last year's" for change in changes if change.is_suspect}
     by_label = {(change.year, change.basis, change.party, change.cost): change for change in changes}
     for year, basis, party in dict.fromkeys((change.year, change.basis, change.party) for change in changes):
-        for figure in configured_figures(config, year, basis, party):
+        same_year = configured_figures(config, year, basis, party)
+        for given in same_year:
+            figure = with_swing(given, same_year)
             month = Period.parse(figure.month).first_day.month if figure.month else 0
             change = by_label.get((year, basis, party, _label(figure.cost, month)))
             references = references_in_config(config, year, basis, figure)
