@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from html import escape
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
@@ -142,9 +141,19 @@ class Run(Frozen):
         return repr(self)
 
     def _repr_html_(self) -> str:
-        shown = self.to_frame()[["name", "transit_mwh", "canf_mwh", "net_eur", "due_eur"]]
-        formats = {"transit_mwh": "{:,.0f}".format, "canf_mwh": "{:,.0f}".format, "net_eur": "{:,}".format}
-        return f"<p>{escape(repr(self)[1:-1])}</p>{shown.to_html(formatters=formats | {'due_eur': '{:,}'.format})}"
+        """Show each party's volumes and amounts in a notebook."""
+        # Only a notebook needs these, so no command waits for their import.
+        from itc.core.pages.content import section, table
+        from itc.core.pages.output import NOTEBOOK, Content, as_html
+
+        rows = []
+        for row in self.parties:
+            volumes = [f"{row['transit_mwh']:,.0f}", f"{row['canf_mwh']:,.0f}"]
+            amounts = [f"{row['net_eur']:,}", f"{row['due_eur']:,}"]
+            rows.append([row["party"], row["name"], *volumes, *amounts])
+        listing = table(["party", "name", "transit_mwh", "canf_mwh", "net_eur", "due_eur"], rows, "lwrrrr")
+        title = repr(self).removeprefix("<").removesuffix(">")
+        return as_html(Content(title, [section("", listing)]), NOTEBOOK).decode()
 
 
 def party_frame(rows: list[dict[str, Any]], columns: Sequence[str] | None, floats: bool) -> "pd.DataFrame":

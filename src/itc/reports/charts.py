@@ -11,6 +11,7 @@ from itc.core.areas import area, find_area
 from itc.core.pages.pictures import PAYS, QUIET, RECEIVES, drawing, label_columns
 from itc.core.pages.wording import MONTHS
 from itc.core.periods import Period
+from itc.core.readings import Floats
 from itc.ledger.runs import Run
 
 HOSTS_SHOWN = 5
@@ -114,9 +115,10 @@ def border_flows(run: Run) -> str | None:
     return drawn.svg
 
 
-def _positions(countries: Mapping[str, str]) -> dict[str, np.ndarray]:
-    """Parties that share a country are set side by side."""
-    points, taken = {}, list[str]()
+def _positions(countries: Mapping[str, str]) -> dict[str, Floats]:
+    """Place each party on the map. Parties that share a country are set side by side."""
+    points = {}
+    taken: list[str] = []
     for name, country in sorted(countries.items()):
         if found := find_area(country):
             latitude, longitude = area(found.country).position

@@ -7,7 +7,19 @@ from textwrap import shorten
 
 from itc.core.aliases import Row
 from itc.core.money import ZERO, total
-from itc.core.pages.content import Block, amounts_table, bullets, facts, heading, paragraph, picture, section, table
+from itc.core.pages.content import (
+    Block,
+    Section,
+    Signature,
+    amounts_table,
+    bullets,
+    facts,
+    heading,
+    paragraph,
+    picture,
+    section,
+    table,
+)
 from itc.core.pages.wording import fixed, long_date, long_period, trimmed
 from itc.ledger.approvals import title
 from itc.ledger.changes import causes, party_changes
@@ -28,7 +40,7 @@ COMMON_ASSUMPTIONS = (
 )
 
 
-def overall_sections(dossier: Dossier) -> Iterator[Block]:
+def overall_sections(dossier: Dossier) -> Iterator[Section]:
     rows = _party_rows(dossier.run)
     yield _summary(dossier, rows)
     yield _amounts(dossier, rows)
@@ -144,7 +156,7 @@ def fund_table(dossier: Dossier, funds: Sequence[Fund]) -> Block | None:
     return table(["EUR", *(f"Fund {fund.scheme}" for fund in funds)], fund_rows, "w" + "r" * len(funds))
 
 
-def _summary(dossier: Dossier, rows: list[Row]) -> Block:
+def _summary(dossier: Dossier, rows: list[Row]) -> Section:
     run = dossier.run
     return section(
         "Summary",
@@ -162,7 +174,7 @@ def _summary(dossier: Dossier, rows: list[Row]) -> Block:
     )
 
 
-def _amounts(dossier: Dossier, rows: list[Row]) -> Block:
+def _amounts(dossier: Dossier, rows: list[Row]) -> Section:
     run = dossier.run
     carried = {"carried_in_eur": "Carried in", "carried_out_eur": "Carried out"}
     carries = any(row[name] for row in rows for name in carried)
@@ -194,7 +206,7 @@ def _amounts(dossier: Dossier, rows: list[Row]) -> Block:
     )
 
 
-def _basis(dossier: Dossier, rows: list[Row]) -> Block:
+def _basis(dossier: Dossier, rows: list[Row]) -> Section:
     run = dossier.run
     columns = {
         "network_cost_eur": "Yearly network cost, EUR",
@@ -216,7 +228,7 @@ def _basis(dossier: Dossier, rows: list[Row]) -> Block:
     )
 
 
-def _against_forecast(dossier: Dossier, rows: list[Row]) -> Block:
+def _against_forecast(dossier: Dossier, rows: list[Row]) -> Section:
     columns = {
         "net_eur": "Final net",
         "issued_before_eur": "Issued before",
@@ -245,7 +257,7 @@ def _against_forecast(dossier: Dossier, rows: list[Row]) -> Block:
     )
 
 
-def _by_state(run: Run, rows: list[Row]) -> Block:
+def _by_state(run: Run, rows: list[Row]) -> Section:
     columns = {"network_cost_eur": "Network cost, EUR", "transit_mwh": "Hosted, MWh", "canf_mwh": "Caused, MWh"}
     columns = {name: text for name, text in columns.items() if any(row[name] for row in rows)}
     columns |= {"net_eur": "Net, EUR"} | ({} if run.kind == "forecast" else {"due_eur": "Due, EUR"})
@@ -257,7 +269,7 @@ def _by_state(run: Run, rows: list[Row]) -> Block:
     return section("By Member State", amounts_table(states, {"state": "State", "parties": "Parties"} | columns))
 
 
-def _changes(old: Run, new: Run) -> Block:
+def _changes(old: Run, new: Run) -> Section:
     found = causes(old, new)
     changed = [row for row in party_changes(old, new) if row["net_eur"]]
     return section(
@@ -270,10 +282,11 @@ def _changes(old: Run, new: Run) -> Block:
             changed, {"party": "Party", "net_before_eur": "Net before", "net_after_eur": "Net now", "net_eur": "Change"}
         )
         or paragraph("No party's net amount changed."),
+        shows_changes=True,
     )
 
 
-def _data(dossier: Dossier) -> Block:
+def _data(dossier: Dossier) -> Section:
     run = dossier.run
     counts, listed = Counter(notice.check for notice in run.warnings), []
     for check, count in counts.items():
@@ -297,7 +310,7 @@ def _data(dossier: Dossier) -> Block:
     )
 
 
-def rules_section(dossier: Dossier) -> Block:
+def rules_section(dossier: Dossier) -> Section:
     terms, book = dossier.run.terms, dossier.workings.book
     parameters = [
         [p.label, p.clause, trimmed(value, 9), p.unit]
@@ -315,7 +328,7 @@ def rules_section(dossier: Dossier) -> Block:
     )
 
 
-def _approvals(dossier: Dossier) -> Block:
+def _approvals(dossier: Dossier) -> Section:
     standing = dossier.standing
     grouped: dict[tuple[str, str, str, str], list[str]] = {}
     for approval in standing.given:
@@ -331,5 +344,5 @@ def _approvals(dossier: Dossier) -> Block:
         table(["Objected", "On", "Reason"], ([o.who, o.on, o.reason] for o in standing.objections), "llw"),
         table(["No longer holds", "Given on", "Reason"], ([o.who, o.on, o.reason] for o in standing.taken_back), "llw"),
         *((paragraph("Still missing:"), bullets(standing.missing_texts)) if standing.missing else ()),
-        {"type": "signature", "labels": ["Name and office", "Date", "Signature"]},
+        Signature(["Name and office", "Date", "Signature"]),
     )

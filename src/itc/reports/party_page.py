@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from itc.core.money import total
-from itc.core.pages.content import Block, amounts_table, beside, bullets, heading, paragraph, section, table
+from itc.core.pages.content import Block, Section, amounts_table, beside, bullets, heading, paragraph, section, table
 from itc.core.pages.wording import fixed, trimmed
 from itc.reports.dossier import Dossier
 from itc.reports.payment_pages import dispute_list
@@ -11,7 +11,7 @@ from itc.rules.months import month_rows
 from itc.rules.results import Account
 
 
-def party_sections(dossier: Dossier) -> Iterator[Block]:
+def party_sections(dossier: Dossier) -> Iterator[Section]:
     for row in dossier.run.parties:
         yield section(
             f"{row['party']}: {row['name']}",

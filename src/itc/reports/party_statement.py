@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 
 from itc.core.errors import Refusal, nearest, quoted
-from itc.core.pages.content import Block, paragraph, section
+from itc.core.pages.content import Section, paragraph, section
 from itc.core.pages.output import as_html, as_pdf, content
 from itc.hourly.by_party import party_columns
 from itc.lake.store import Lake
@@ -16,7 +16,7 @@ from itc.reports.payment_pages import dispute_list, own_notices
 from itc.settlement.billed import billed_hours
 
 
-def statement_sections(dossier: Dossier, party: str) -> list[Block]:
+def statement_sections(dossier: Dossier, party: str) -> list[Section]:
     row = next(row for row in dossier.run.parties if row["party"] == party)
     verdict = paragraph(dossier.verdict(row["name"], row["net_eur"], row["due_eur"]), strong=True)
     return [

@@ -1,31 +1,25 @@
 """One party's workbook: its calculation as formulas, the totals that they need, and its hours."""
 
-import io
-import re
-import zipfile
 from collections.abc import Sequence
-from datetime import datetime
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
-import xlsxwriter
 
-from itc.core.pages.output import SYNTHETIC
+from itc.core.pages.hour_rows import HourRows
+from itc.core.pages.output import with_synthetic_warning
 from itc.core.pages.wording import unit_of
+from itc.core.pages.workbook import Formula, Sheet, Style, Workbook
 from itc.hourly.by_party import Column
 from itc.ledger.payments.rows import NOTICE_COLUMNS
+from itc.ledger.workings import Workings
 from itc.reports.dossier import Dossier
 from itc.reports.party_page import own_warnings
 from itc.reports.payment_pages import notices_of
-from itc.reports.workbook import NUMBER_FORMATS
+from itc.reports.workbook import NUMBER_STYLES, yes_or_no
 from itc.rules.formulas import as_spreadsheet, parsed
+from itc.rules.results import Account
 
-_SHEETS = ("About", "Calculation", "Totals", "Assets", "Borders", "Notices", "Hours")
-_HOURS_XML = f"xl/worksheets/sheet{len(_SHEETS)}.xml"
-_EXCEL_DAYS_TO_1970 = 25569
+_TITLE = Style(bold=True, line_below=True)
 _HOW = (
     "On Calculation, each formula takes the ledger's figures of the steps above it, and the fund's totals. "
     "A share can differ by one cent, since the spare cents go by largest remainder among all parties."
@@ -33,119 +27,132 @@ _HOW = (
 
 
 def party_workbook(dossier: Dossier, party: str, hours: range, columns: list[Column], caution: str) -> bytes:
-    data, run = io.BytesIO(), dossier.run
-    with xlsxwriter.Workbook(data, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}) as book:
-        book.set_properties({"title": dossier.title, "created": datetime(2005, 1, 1)})
-        sheets, bold = (
-            {name: book.add_worksheet(name) for name in _SHEETS},
-            book.add_format({"bold": True, "bottom": 1}),
-        )
-
-        def listed(name: str, titles: Sequence[str], rows: Sequence[Sequence[Any]], width: int = 22) -> None:
-            sheets[name].set_column(0, len(titles), width)
-            sheets[name].freeze_panes(1, 0)
-            sheets[name].write_row(0, 0, titles, bold)
-            for number, row in enumerate(rows, 1):
-                for column, value in enumerate(row):
-                    is_number = isinstance(value, Decimal | float)
-                    (sheets[name].write_number if is_number else sheets[name].write_string)(
-                        number, column, float(value) if is_number else str(value)
-                    )
-
-        about = [("Status", f"{dossier.fate} {dossier.status} {SYNTHETIC * run.synthetic}".strip()), ("Run", run.run)]
-        about += [("Input hash", run.input_sha256), ("How to check", _HOW)]
-        about += [("Warning", text) for text in (caution, *own_warnings(dossier, party)) if text]
-        listed("About", [party, dossier.title], about)
-        listed("Calculation", ["clause", "step", "unit", "in the ledger", "by its formula", "difference"], [])
-        listed("Totals", ["name", "value"], _calculation(book, sheets["Calculation"], dossier, party), 40)
-        lines = [line for line in run.terms.assets if line.party == party]
-        listed(
-            "Assets",
-            ["asset", "quantity", "unit_cost_eur", "merchant"],
-            [[a.asset, a.quantity, a.unit_cost_eur, "yes" if a.merchant else "no"] for a in lines],
-        )
-        borders = [
-            [e.neighbour, "yes" if e.is_fee else "no", e.export_mwh, e.import_mwh]
-            for e in run.exchanges
-            if e.party == party
-        ]
-        listed("Borders", ["neighbour", "fee_border", "export_mwh", "import_mwh"], borders)
-        listed(
-            "Notices",
-            NOTICE_COLUMNS,
-            [[row[name] for name in NOTICE_COLUMNS] for row in notices_of(dossier, party)],
-            26,
-        )
-        listed("Hours", ["start, UTC", *(f"{column.title}, MWh" for column in columns), "estimated"], [])
-        sheets["Hours"].write_number(1, 0, 0, book.add_format({"num_format": "yyyy-mm-dd hh:mm"}))
-    return _with_hours(data.getvalue(), hours if columns else range(0), columns)
+    """Write the workbook of one party. `caution` is a warning about its hours, if there is one."""
+    book = Workbook(dossier.title)
+    _write_about(book.add_sheet("About"), dossier, party, caution)
+    totals = _write_calculation(book.add_sheet("Calculation"), dossier, party)
+    _write_list(book.add_sheet("Totals"), ["name", "value"], list(totals.items()), width=40)
+    _write_assets(book.add_sheet("Assets"), dossier, party)
+    _write_borders(book.add_sheet("Borders"), dossier, party)
+    _write_notices(book.add_sheet("Notices"), dossier, party)
+    _write_hours(book.add_sheet("Hours"), hours, columns)
+    return book.finish()
 
 
-def _calculation(book: Any, sheet: Any, dossier: Dossier, party: str) -> list[tuple[str, float]]:
-    """Gives the numbers that its formulas look up on the sheet Totals."""
-    workings, totals, row = dossier.workings, dict[str, float](), 1
-    formats = {unit: book.add_format({"num_format": code}) for unit, code in NUMBER_FORMATS.items()}
-    sheet.set_column(1, 1, 42)
-
-    def looked_up(name: str, value: Any) -> str:
-        totals[name] = float(value)
-        return f"Totals!$B${list(totals).index(name) + 2}"
-
-    for account in (account for account in dossier.run.accounts if account.party == party):
-        rows = {name: row + n for n, name in enumerate(workings.definitions, 1)}
-
-        def cell(name: str, rows: dict[str, int] = rows) -> str:
-            return f"D{rows[name]}" if name in rows else looked_up(name, workings.constants[name])
-
-        def call(function: str, names: list[str], account: Any = account) -> str:
-            if function == "assets":
-                return 'SUMPRODUCT((Assets!D2:D999="no")*Assets!B2:B999*Assets!C2:C999)'
-            whole = looked_up(f"total of {names[-1]} in fund {account.scheme}", workings.total(account, names[-1]))
-            return f"IF({whole}=0,0,ROUND({cell(names[0])}*{cell(names[1])}/{whole},2))" if names[1:] else whole
-
-        for line in workings.definitions.values():
-            unit, value = unit_of(line.name), float(workings.value(account, line.name))
-            sheet.write_row(row, 0, [line.clause, line.label, unit])
-            sheet.write_number(row, 3, value, formats[unit])
-            if line.formula and (account.is_member or line in workings.fund_lines):
-                sheet.write_formula(
-                    row, 4, "=" + as_spreadsheet(parsed(line.formula), cell, call), formats[unit], value
-                )
-                sheet.write_formula(row, 5, f"=ROUND(E{row + 1}-D{row + 1},2)", formats["EUR"], 0)
-            row += 1
-    return list(totals.items())
+def _write_titles(sheet: Sheet, titles: Sequence[str], width: int = 22) -> None:
+    sheet.set_width(0, len(titles), width)
+    sheet.freeze(rows=1)
+    sheet.write_row(0, 0, titles, _TITLE)
 
 
-def _with_hours(workbook: bytes, hours: range, columns: list[Column]) -> bytes:
-    """Puts the rows in place of the one cell that holds their date format. XlsxWriter would take ten times as long."""
-    packed = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(workbook)) as old, zipfile.ZipFile(packed, "w") as new:
-        for member in old.infolist():
-            data = old.read(member)
-            if member.filename == _HOURS_XML:
-                sample = re.search(rb'<row r="2".*? s="(\d+)".*?</row>', data)
-                assert sample
-                data = data.replace(sample[0], _rows(hours, columns, sample[1].decode()))
-                data = re.sub(rb'(<dimension ref="A1:[A-Z]+)2', rb"\g<1>%d" % (len(hours) + 1), data, count=1)
-            new.writestr(member, data, zipfile.ZIP_DEFLATED, 1)
-    return packed.getvalue()
+def _write_list(sheet: Sheet, titles: Sequence[str], rows: Sequence[Sequence[object]], width: int = 22) -> None:
+    """Fill a sheet with rows under their titles. What is no decimal or float is written as text."""
+    _write_titles(sheet, titles, width)
+    for row, values in enumerate(rows, 1):
+        for column, value in enumerate(values):
+            if isinstance(value, Decimal | float):
+                sheet.write(row, column, value)
+            else:
+                sheet.write(row, column, str(value))
 
 
-def _rows(hours: range, columns: list[Column], date_style: str) -> bytes:
-    if not hours:
-        return b""
+def _write_about(sheet: Sheet, dossier: Dossier, party: str, caution: str) -> None:
+    run = dossier.run
+    rows = [
+        ("Status", with_synthetic_warning(f"{dossier.fate} {dossier.status}", run.synthetic)),
+        ("Run", run.run),
+        ("Input hash", run.input_sha256),
+        ("How to check", _HOW),
+    ]
+    for text in (caution, *own_warnings(dossier, party)):
+        if text:
+            rows.append(("Warning", text))
+    _write_list(sheet, [party, dossier.title], rows)
 
-    def cells(values: Any, opening: str = "<c><v>") -> pa.Array:
-        texts = pa.array(values, from_pandas=True).cast(pa.string())
-        return pc.binary_join_element_wise(opening, texts, "</v></c>", "").fill_null("<c/>")
 
+def _write_assets(sheet: Sheet, dossier: Dossier, party: str) -> None:
+    rows = []
+    for line in dossier.run.terms.assets:
+        if line.party == party:
+            rows.append([line.asset, line.quantity, line.unit_cost_eur, yes_or_no(line.merchant)])
+    _write_list(sheet, ["asset", "quantity", "unit_cost_eur", "merchant"], rows)
+
+
+def _write_borders(sheet: Sheet, dossier: Dossier, party: str) -> None:
+    rows = []
+    for border in dossier.run.exchanges:
+        if border.party == party:
+            rows.append([border.neighbour, yes_or_no(border.is_fee), border.export_mwh, border.import_mwh])
+    _write_list(sheet, ["neighbour", "fee_border", "export_mwh", "import_mwh"], rows)
+
+
+def _write_notices(sheet: Sheet, dossier: Dossier, party: str) -> None:
+    rows = []
+    for notice in notices_of(dossier, party):
+        rows.append([notice[name] for name in NOTICE_COLUMNS])
+    _write_list(sheet, NOTICE_COLUMNS, rows, width=26)
+
+
+def _write_hours(sheet: Sheet, hours: range, columns: list[Column]) -> None:
+    if not columns:
+        hours = range(0)
+    titles = [f"{column.title}, MWh" for column in columns]
+    _write_titles(sheet, ["start, UTC", *titles, "estimated"])
     estimated = np.full(len(hours), "", object)
     for column in columns:
         estimated[column.estimated] += f"{column.title}; "
-    parts = [
-        cells(np.array(hours) / 24 + _EXCEL_DAYS_TO_1970, f'<c s="{date_style}"><v>'),
-        *(cells(column.mwh) for column in columns),
-        cells([text or None for text in estimated], '<c t="str"><v>'),
-    ]
-    numbers = pa.array(np.arange(2, len(hours) + 2)).cast(pa.string())
-    return "".join(pc.binary_join_element_wise('<row r="', numbers, '">', *parts, "</row>", "").to_pylist()).encode()
+    sheet.write_hours(HourRows(hours, [column.mwh for column in columns], notes=estimated.tolist()))
+
+
+def _write_calculation(sheet: Sheet, dossier: Dossier, party: str) -> dict[str, float]:
+    """Write a row for each step of each of the party's accounts. Gives what the formulas look up on Totals."""
+    _write_titles(sheet, ["clause", "step", "unit", "in the ledger", "by its formula", "difference"])
+    sheet.set_width(1, 1, 42)
+    workings = dossier.workings
+    totals: dict[str, float] = {}
+    row = 1
+    for account in dossier.run.accounts:
+        if account.party != party:
+            continue
+        addresses = _Addresses(workings, account, row, totals)
+        for line in workings.definitions.values():
+            unit = unit_of(line.name)
+            value = float(workings.value(account, line.name))
+            sheet.write_row(row, 0, [line.clause or None, line.label, unit or None])
+            sheet.write(row, 3, value, NUMBER_STYLES[unit])
+            if line.formula and (account.is_member or line in workings.fund_lines):
+                formula = as_spreadsheet(parsed(line.formula), addresses.cell, addresses.call)
+                sheet.write(row, 4, Formula(formula, value), NUMBER_STYLES[unit])
+                sheet.write(row, 5, Formula(f"ROUND(E{row + 1}-D{row + 1},2)", 0), NUMBER_STYLES["EUR"])
+            row += 1
+    return totals
+
+
+class _Addresses:
+    """Where the formulas of one account find their figures. What is no step of its own is added to `totals`."""
+
+    def __init__(self, workings: Workings, account: Account, first_row: int, totals: dict[str, float]) -> None:
+        self.workings = workings
+        self.account = account
+        self.totals = totals
+        self.steps = {name: f"D{row + 1}" for row, name in enumerate(workings.definitions, first_row)}
+
+    def cell(self, name: str) -> str:
+        if name in self.steps:
+            return self.steps[name]
+        return self._on_totals(name, float(self.workings.constants[name]))
+
+    def call(self, function: str, names: list[str]) -> str:
+        """Give the formula of `assets()`, `total(name)` or `share(amount, weight)`."""
+        if function == "assets":
+            return 'SUMPRODUCT((Assets!D2:D999="no")*Assets!B2:B999*Assets!C2:C999)'
+        summed = names[-1]
+        label = f"total of {summed} in fund {self.account.scheme}"
+        whole = self._on_totals(label, float(self.workings.total(self.account, summed)))
+        if len(names) == 1:
+            return whole
+        return f"IF({whole}=0,0,ROUND({self.cell(names[0])}*{self.cell(names[1])}/{whole},2))"
+
+    def _on_totals(self, label: str, value: float) -> str:
+        self.totals[label] = value
+        return f"Totals!$B${list(self.totals).index(label) + 2}"

@@ -1,25 +1,23 @@
-"""A workbook whose formulas rebuild every amount from volumes and costs."""
+"""A workbook whose formulas rebuild every amount from volumes and costs.
 
-import ast
-import io
+A `row` is counted from 0, as the writer counts. A `number` is that of a row in a formula, counted from 1.
+"""
+
 from collections.abc import Sequence
-from datetime import datetime
 from decimal import Decimal
-from typing import Any
-
-import xlsxwriter
-from xlsxwriter.utility import xl_col_to_name
 
 from itc.core.pages.output import SYNTHETIC
 from itc.core.pages.wording import unit_of
+from itc.core.pages.workbook import Formula, Sheet, Style, Workbook, column_name
 from itc.ledger.changes import causes
 from itc.reports.dossier import PAYMENT_COLUMNS, Dossier
 from itc.reports.overall import COMMON_ASSUMPTIONS
 from itc.rules.formulas import as_spreadsheet, parsed
+from itc.rules.results import Account
 
-_FIRST_ROW = 4  # of the parties on the sheets Calculation and Sharing, counted from 1
-_FIRST_COLUMN = 3
-NUMBER_FORMATS = {
+_FIRST_ROW = 3  # of the parties on the sheets Calculation and Sharing
+_FIRST_COLUMN = 3  # of the steps on the sheet Calculation
+_NUMBER_FORMATS = {
     "EUR": "#,##0.00",
     "MWh": "#,##0.000",
     "MW·km": "#,##0.000",
@@ -29,199 +27,259 @@ NUMBER_FORMATS = {
     "EUR/MWh": "0.0000",
     "": "0.0000000000",
 }
+NUMBER_STYLES = {unit: Style(number_format=code) for unit, code in _NUMBER_FORMATS.items()}
+_INPUT_STYLES = {unit: Style(number_format=code, colour="#1f5f8b") for unit, code in _NUMBER_FORMATS.items()}
+_TITLE = Style(bold=True, wrapped=True, line_below=True)
+_WRAPPED = Style(wrapped=True)
 _SHARING_COLUMNS = ("exact cents", "whole cents", "remainder", "rank")
+_HOW = (
+    "On Calculation, blue cells are inputs and black ones are formulas. The last two columns set the "
+    "result against the ledger. Party shows one row of it, clause by clause. Sharing deals out the cents."
+)
 
 
 def as_workbook(dossier: Dossier) -> bytes:
-    data = io.BytesIO()
-    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(data, options) as book:
-        # A fixed date keeps the bytes the same.
-        book.set_properties({"title": dossier.title, "created": datetime(2005, 1, 1)})
-        _Writer(book, dossier).write()
-    return data.getvalue()
+    """Write the workbook of a run, with all its parties."""
+    book = Workbook(dossier.title)
+    about = book.add_sheet("About")
+    party = book.add_sheet("Party")
+    steps = book.add_sheet("Calculation")
+    rules = book.add_sheet("Rules")
+    assets = book.add_sheet("Assets")
+    borders = book.add_sheet("Borders")
+    payments = book.add_sheet("Payments")
+    sharing = book.add_sheet("Sharing")
+
+    calculation = _Calculation(dossier, steps, sharing)
+    calculation.write()
+    calculation.write_one_party(party)
+    _write_about(about, dossier)
+    _write_rules(rules, dossier)
+    _write_assets(assets, dossier)
+    _write_borders(borders, dossier)
+    _write_payments(payments, dossier)
+    return book.finish()
 
 
-class _Writer:
-    def __init__(self, book: Any, dossier: Dossier) -> None:
-        self.book, self.dossier, self.run, self.workings = book, dossier, dossier.run, dossier.workings
+def yes_or_no(is_so: bool) -> str:
+    return "yes" if is_so else "no"
+
+
+def _write_about(sheet: Sheet, dossier: Dossier) -> None:
+    sheet.set_width(0, 0, 16)
+    sheet.set_width(1, 1, 130)
+    for row, label_and_text in enumerate(_about_rows(dossier)):
+        sheet.write_row(row, 0, label_and_text, _WRAPPED)
+
+
+def _about_rows(dossier: Dossier) -> list[tuple[str, str]]:
+    run = dossier.run
+    rulebook = dossier.workings.book
+    document = dossier.title
+    if run.synthetic:
+        document += f". {SYNTHETIC}"
+    run_name = run.run
+    if dossier.replaced:
+        run_name += f", which replaces {dossier.replaced.run}"
+
+    rows = [("Document", document), ("Status", f"{dossier.fate} {dossier.standing.status}".strip())]
+    for text in dossier.standing.missing_texts:
+        rows.append(("Still missing", text))
+    rows += [
+        ("Run", run_name),
+        ("Input hash", run.input_sha256),
+        ("Rulebook", f"{run.terms.rulebook}: {rulebook.title}"),
+        ("Estimated", f"{run.estimated_share:.2%} of the flow hours of {run.terms.reference}"),
+        ("How to check", _HOW),
+    ]
+    for name, value in run.terms.options.items():
+        if value:
+            rows.append(("Option", f"{name}: {value}"))
+    for text in (*rulebook.assumptions, *COMMON_ASSUMPTIONS):
+        rows.append(("Assumed", text))
+    if dossier.replaced:
+        for cause in causes(dossier.replaced, run):
+            subject = " ".join(filter(None, (cause.party, cause.what)))
+            rows.append(("Changed", f"{subject}: {cause.before} to {cause.after}"))
+    for notice in run.warnings:
+        rows.append(("Warning", dossier.said(notice)))
+    return rows
+
+
+def _write_rules(sheet: Sheet, dossier: Dossier) -> None:
+    parameters = dossier.workings.book.parameters
+    rows = []
+    for name, value in dossier.workings.constants.items():
+        clause = parameters[name].clause if name in parameters else ""
+        rows.append([name, value, clause])
+    _write_list(sheet, ["name", "value", "clause"], rows, width=26)
+
+
+def _write_assets(sheet: Sheet, dossier: Dossier) -> None:
+    assets = dossier.run.terms.assets
+    rows = [[line.party, line.asset, line.quantity, line.unit_cost_eur, yes_or_no(line.merchant)] for line in assets]
+    titles = ["party", "asset", "quantity", "unit_cost_eur", "merchant", "value_eur"]
+    _write_list(sheet, titles, rows, width=18)
+    for row, line in enumerate(assets, 1):
+        number = row + 1
+        value_eur = 0 if line.merchant else float(line.quantity * line.unit_cost_eur)
+        formula = Formula(f'IF(E{number}="yes",0,C{number}*D{number})', value_eur)
+        sheet.write(row, titles.index("value_eur"), formula, NUMBER_STYLES["EUR"])
+
+
+def _write_borders(sheet: Sheet, dossier: Dossier) -> None:
+    rows = []
+    for border in dossier.run.exchanges:
+        rows.append([border.party, border.neighbour, yes_or_no(border.is_fee), border.export_mwh, border.import_mwh])
+    _write_list(sheet, ["party", "neighbour", "fee_border", "export_mwh", "import_mwh"], rows, width=18)
+
+
+def _write_payments(sheet: Sheet, dossier: Dossier) -> None:
+    rows = []
+    for payment in dossier.payments:
+        rows.append([payment[name] for name in PAYMENT_COLUMNS])
+    _write_list(sheet, PAYMENT_COLUMNS, rows, width=26)
+
+
+def _write_list(sheet: Sheet, titles: Sequence[str], rows: Sequence[Sequence[object]], width: int) -> None:
+    """Fill a sheet with inputs. A decimal is written in the unit that its title ends in, and all else as text."""
+    sheet.set_width(0, len(titles) - 1, width)
+    sheet.freeze(rows=1)
+    sheet.write_row(0, 0, titles, _TITLE)
+    for row, values in enumerate(rows, 1):
+        for column, value in enumerate(values):
+            unit = unit_of(titles[column])
+            if not isinstance(value, Decimal):
+                sheet.write(row, column, str(value))
+            elif unit:
+                sheet.write(row, column, value, _INPUT_STYLES[unit])
+            else:
+                sheet.write(row, column, value)
+
+
+class _Calculation:
+    """The sheet Calculation, with a row for each account and a column for each step, and the sheets that read it."""
+
+    def __init__(self, dossier: Dossier, sheet: Sheet, sharing: Sheet) -> None:
+        self.sheet = sheet
+        self.sharing = sharing
+        self.accounts = dossier.run.accounts
+        self.workings = dossier.workings
         self.lines = list(self.workings.definitions.values())
-        self.columns = {line.name: xl_col_to_name(_FIRST_COLUMN + n) for n, line in enumerate(self.lines)}
-        self.constants = {name: f"Rules!$B${row}" for row, name in enumerate(self.workings.constants, 2)}
-        self.last_row = _FIRST_ROW + len(self.run.accounts) - 1
-        self.shares: list[str] = []
-        self.title = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bottom": 1})
-        self.wrapped = book.add_format({"text_wrap": True, "valign": "top"})
-        self.computed = {unit: book.add_format({"num_format": code}) for unit, code in NUMBER_FORMATS.items()}
-        self.given = {
-            unit: book.add_format({"num_format": code, "font_color": "#1f5f8b"})
-            for unit, code in NUMBER_FORMATS.items()
-        }
-        names = ("About", "Party", "Calculation", "Rules", "Assets", "Borders", "Payments", "Sharing")
-        self.sheets = {name: book.add_worksheet(name) for name in names}
+        self.ledger_column = _FIRST_COLUMN + len(self.lines)
+        self.letters = {line.name: column_name(column) for column, line in enumerate(self.lines, _FIRST_COLUMN)}
+        self.constants = {name: f"Rules!$B${number}" for number, name in enumerate(self.workings.constants, 2)}
+        self.share_columns: dict[str, int] = {}  # where each sum that is shared out begins on Sharing, by its title
 
     def write(self) -> None:
-        self._calculation()
-        self._party()
-        self._about()
-        parameters = self.workings.book.parameters
-        rules = [
-            [name, value, parameters[name].clause if name in parameters else ""]
-            for name, value in self.workings.constants.items()
-        ]
-        self._list("Rules", ["name", "value", "clause"], rules)
-        assets = [
-            [a.party, a.asset, a.quantity, a.unit_cost_eur, "yes" if a.merchant else "no"]
-            for a in self.run.terms.assets
-        ]
-        self._list("Assets", ["party", "asset", "quantity", "unit_cost_eur", "merchant", "value_eur"], assets)
-        for row, line in enumerate(self.run.terms.assets, 2):
-            value = 0 if line.merchant else float(line.quantity * line.unit_cost_eur)
-            self.sheets["Assets"].write_formula(
-                f"F{row}", f'=IF(E{row}="yes",0,C{row}*D{row})', self.computed["EUR"], value
-            )
-        borders = [
-            [e.party, e.neighbour, "yes" if e.is_fee else "no", e.export_mwh, e.import_mwh] for e in self.run.exchanges
-        ]
-        self._list("Borders", ["party", "neighbour", "fee_border", "export_mwh", "import_mwh"], borders)
-        self._list(
-            "Payments", PAYMENT_COLUMNS, [[row[name] for name in PAYMENT_COLUMNS] for row in self.dossier.payments]
-        )
+        """Fill the sheets Calculation and Sharing."""
+        self._write_titles()
+        for row, account in enumerate(self.accounts, _FIRST_ROW):
+            self.sheet.write_row(row, 0, [account.party, account.name, account.scheme])
+            self.sharing.write(row, 0, account.party)
+            self._write_steps(row, account)
+            self._write_check(row, account)
 
-    def _list(self, name: str, titles: Sequence[str], rows: list[list[Any]]) -> None:
-        sheet = self.sheets[name]
-        sheet.set_column(0, len(titles) - 1, 26 if name in ("Rules", "Payments") else 18)
-        sheet.freeze_panes(1, 0)
-        sheet.write_row(0, 0, titles, self.title)
-        for row, values in enumerate(rows, 1):
-            for column, value in enumerate(values):
-                if isinstance(value, Decimal):
-                    unit = unit_of(titles[column])
-                    sheet.write_number(row, column, float(value), self.given[unit] if unit else None)
-                else:
-                    sheet.write_string(row, column, str(value))
-
-    def _about(self) -> None:
-        run, standing, sheet = self.run, self.dossier.standing, self.sheets["About"]
-        replaced = self.dossier.replaced
-        rows = [
-            ("Document", self.dossier.title + f". {SYNTHETIC}" * run.synthetic),
-            ("Status", f"{self.dossier.fate} {standing.status}".strip()),
-            *(("Still missing", text) for text in standing.missing_texts),
-            ("Run", run.run + (f", which replaces {replaced.run}" if replaced else "")),
-            ("Input hash", run.input_sha256),
-            ("Rulebook", f"{run.terms.rulebook}: {self.workings.book.title}"),
-            ("Estimated", f"{run.estimated_share:.2%} of the flow hours of {run.terms.reference}"),
-            (
-                "How to check",
-                "On Calculation, blue cells are inputs and black ones are formulas. The last two columns set the "
-                "result against the ledger. Party shows one row of it, clause by clause. Sharing deals out the cents.",
-            ),
-            *(("Option", f"{name}: {value}") for name, value in run.terms.options.items() if value),
-            *(("Assumed", text) for text in (*self.workings.book.assumptions, *COMMON_ASSUMPTIONS)),
-            *(
-                ("Changed", " ".join(filter(None, (c.party, c.what))) + f": {c.before} to {c.after}")
-                for c in (causes(replaced, run) if replaced else [])
-            ),
-            *(("Warning", self.dossier.said(notice)) for notice in run.warnings),
-        ]
-        sheet.set_column(0, 0, 16)
-        sheet.set_column(1, 1, 130)
-        for row, (label, text) in enumerate(rows):
-            sheet.write_string(row, 0, label, self.wrapped)
-            sheet.write_string(row, 1, text, self.wrapped)
-
-    def _calculation(self) -> None:
-        sheet, end, result = self.sheets["Calculation"], _FIRST_COLUMN + len(self.lines), self.lines[-1].name
-        sheet.freeze_panes(_FIRST_ROW - 1, 1)
-        sheet.set_column(1, 1, 26)
-        sheet.set_column(_FIRST_COLUMN, end + 1, 19)
-        sheet.set_row(0, 32)
-        sheet.write_row(
-            0,
-            0,
-            ["Party", "Name", "Fund", *(line.label for line in self.lines), "In the ledger", "Difference"],
-            self.title,
-        )
-        sheet.write_row(1, 0, ["Clause", "", "", *(line.clause for line in self.lines)])
-        sheet.write_row(2, 0, ["party", "name", "scheme", *self.columns, "ledger_eur", "difference_eur"], self.title)
-        for row, account in enumerate(self.run.accounts, _FIRST_ROW):
-            for column, text in enumerate((account.party, account.name, account.scheme)):
-                sheet.write_string(row - 1, column, text)
-            self.sheets["Sharing"].write_string(row - 1, 0, account.party)
-            for line in self.lines:
-                cell, unit = f"{self.columns[line.name]}{row}", unit_of(line.name)
-                value = float(self.workings.value(account, line.name))
-                if line.formula and (account.is_member or line in self.workings.fund_lines):
-                    sheet.write_formula(
-                        cell, "=" + self._formula(parsed(line.formula), row), self.computed[unit], value
-                    )
-                else:
-                    sheet.write_number(cell, value, self.given[unit])
-            sheet.write_number(row - 1, end, float(getattr(account, result)), self.given["EUR"])
-            sheet.write_formula(
-                row - 1,
-                end + 1,
-                f"=ROUND({self.columns[result]}{row}-{xl_col_to_name(end)}{row},2)",
-                self.computed["EUR"],
-                0,
-            )
-
-    def _party(self) -> None:
-        sheet, first = self.sheets["Party"], self.run.accounts[0]
-        sheet.set_column(0, 0, 16)
-        sheet.set_column(1, 2, 38)
-        sheet.write_row(0, 0, ["Choose a party", first.party], self.title)
-        sheet.data_validation("B1", {"validate": "list", "source": f"={self._range('A')}"})
+    def write_one_party(self, sheet: Sheet) -> None:
+        """Fill a sheet that shows, step by step, the row of the party that a reader chooses."""
+        first = self.accounts[0]
+        parties = self._range("A")
+        sheet.set_width(0, 0, 16)
+        sheet.set_width(1, 2, 38)
+        sheet.write_row(0, 0, ["Choose a party", first.party], _TITLE)
+        sheet.allow_values_of(rows=range(1), column=1, source=parties)
         for row, line in enumerate(self.lines, 2):
-            sheet.write_row(row, 0, [line.clause, line.label, "", unit_of(line.name)])
-            formula = f"=INDEX({self._range(self.columns[line.name])},MATCH($B$1,{self._range('A')},0))"
-            sheet.write_formula(
-                row, 2, formula, self.computed[unit_of(line.name)], float(self.workings.value(first, line.name))
-            )
+            unit = unit_of(line.name)
+            sheet.write_row(row, 0, [line.clause or None, line.label, None, unit or None])
+            look_up = f"INDEX({self._range(self.letters[line.name])},MATCH($B$1,{parties},0))"
+            value = float(self.workings.value(first, line.name))
+            sheet.write(row, 2, Formula(look_up, value), NUMBER_STYLES[unit])
 
-    def _range(self, column: str, sheet: str = "Calculation") -> str:
-        return f"{sheet}!${column}${_FIRST_ROW}:${column}${self.last_row}"
+    def _write_titles(self) -> None:
+        sheet = self.sheet
+        sheet.freeze(rows=_FIRST_ROW, columns=1)
+        sheet.set_width(1, 1, 26)
+        sheet.set_width(_FIRST_COLUMN, self.ledger_column + 1, 19)
+        sheet.set_height(0, 32)
+        labels = [line.label for line in self.lines]
+        clauses = [line.clause or None for line in self.lines]
+        names = [line.name for line in self.lines]
+        sheet.write_row(0, 0, ["Party", "Name", "Fund", *labels, "In the ledger", "Difference"], _TITLE)
+        sheet.write_row(1, 0, ["Clause", None, None, *clauses])
+        sheet.write_row(2, 0, ["party", "name", "scheme", *names, "ledger_eur", "difference_eur"], _TITLE)
 
-    def _total(self, cells: str, row: int) -> str:
-        return f"SUMIF({self._range('C')},Calculation!$C{row},{cells})"
+    def _write_steps(self, row: int, account: Account) -> None:
+        for column, line in enumerate(self.lines, _FIRST_COLUMN):
+            unit = unit_of(line.name)
+            value = float(self.workings.value(account, line.name))
+            if line.formula and (account.is_member or line in self.workings.fund_lines):
+                formula = Formula(self._translated(line.formula, row + 1), value)
+                self.sheet.write(row, column, formula, NUMBER_STYLES[unit])
+            else:
+                self.sheet.write(row, column, value, _INPUT_STYLES[unit])
 
-    def _formula(self, node: ast.expr, row: int) -> str:
+    def _write_check(self, row: int, account: Account) -> None:
+        """Set the last step against the ledger."""
+        result = self.lines[-1].name
+        number = row + 1
+        difference = f"ROUND({self.letters[result]}{number}-{column_name(self.ledger_column)}{number},2)"
+        self.sheet.write(row, self.ledger_column, float(getattr(account, result)), _INPUT_STYLES["EUR"])
+        self.sheet.write(row, self.ledger_column + 1, Formula(difference, 0), NUMBER_STYLES["EUR"])
+
+    def _range(self, letter: str, sheet: str = "Calculation") -> str:
+        """Give the address of one column's cells for all accounts."""
+        return f"{sheet}!${letter}${_FIRST_ROW + 1}:${letter}${_FIRST_ROW + len(self.accounts)}"
+
+    def _fund_total(self, cells: str, number: int) -> str:
+        """Add up those of these cells that are in the same fund as this row."""
+        return f"SUMIF({self._range('C')},Calculation!$C{number},{cells})"
+
+    def _translated(self, formula: str, number: int) -> str:
+        """Turn a formula of the rulebook into that of a cell in this row."""
+
+        def cell(name: str) -> str:
+            if name in self.letters:
+                return f"{self.letters[name]}{number}"
+            return self.constants[name]
+
         def call(function: str, names: list[str]) -> str:
             if function == "assets":
-                return f"SUMIF(Assets!$A:$A,$A{row},Assets!$F:$F)"
-            return (
-                self._share(names[0], names[1], row)
-                if names[1:]
-                else self._total(self._range(self.columns[names[0]]), row)
-            )
+                return f"SUMIF(Assets!$A:$A,$A{number},Assets!$F:$F)"
+            if len(names) > 1:
+                return self._share(names[0], names[1], number)
+            return self._fund_total(self._range(self.letters[names[0]]), number)
 
-        return as_spreadsheet(
-            node, lambda name: f"{self.columns[name]}{row}" if name in self.columns else self.constants[name], call
-        )
+        return as_spreadsheet(parsed(formula), cell, call)
 
-    def _share(self, amount: str, weight: str, row: int) -> str:
-        """Largest remainder: everyone gets the whole cents, and the best-ranked remainders one more."""
-        sheet, title = self.sheets["Sharing"], f"{amount} by {weight}"
-        if title not in self.shares:
-            sheet.write_string(0, 1 + 4 * len(self.shares), title)
-            sheet.write_row(2, 1 + 4 * len(self.shares), _SHARING_COLUMNS, self.title)
-            self.shares.append(title)
-            sheet.set_column(1, 4 * len(self.shares), 18)
-        exact, whole, remainder, rank = (xl_col_to_name(1 + 4 * self.shares.index(title) + n) for n in range(4))
-        sum_cell, weights = (
-            f"Calculation!{self.columns[amount]}{row}",
-            self._total(self._range(self.columns[weight]), row),
-        )
-        cents, remainders = f"ROUND(ABS({sum_cell})*100,0)", self._range(remainder, "Sharing")
-        ahead = f"({remainders}>{remainder}{row})+({remainders}={remainder}{row})*(ROW({remainders})<ROW())"
-        formulas = (
-            f"=IF({weights}=0,0,{cents}*Calculation!{self.columns[weight]}{row}/{weights})",
-            f"=INT({exact}{row})",
-            f"=ROUND({exact}{row}-{whole}{row},5)",
-            f"=1+SUMPRODUCT(({self._range('C')}=Calculation!$C{row})*({ahead}))",
-        )
-        for column, formula in zip((exact, whole, remainder, rank), formulas, strict=True):
-            sheet.write_formula(f"{column}{row}", formula, None, "")
-        spare = f"{cents}-{self._total(self._range(whole, 'Sharing'), row)}"
-        return f"SIGN({sum_cell})*(Sharing!{whole}{row}+IF(Sharing!{rank}{row}<={spare},1,0))/100"
+    def _share(self, amount: str, weight: str, number: int) -> str:
+        """Write this row's part of a shared sum on Sharing, and give the formula of its share.
+
+        It goes by largest remainder: everyone gets the whole cents, and the best-ranked remainders one more.
+        """
+        first_column = self._share_column(f"{amount} by {weight}")
+        exact, whole, remainder, rank = (column_name(first_column + n) for n in range(len(_SHARING_COLUMNS)))
+        shared_sum = f"Calculation!{self.letters[amount]}{number}"
+        cents = f"ROUND(ABS({shared_sum})*100,0)"
+        own_weight = f"Calculation!{self.letters[weight]}{number}"
+        all_weights = self._fund_total(self._range(self.letters[weight]), number)
+        remainders = self._range(remainder, "Sharing")
+        ahead = f"({remainders}>{remainder}{number})+({remainders}={remainder}{number})*(ROW({remainders})<ROW())"
+        formulas = [
+            Formula(f"IF({all_weights}=0,0,{cents}*{own_weight}/{all_weights})", ""),
+            Formula(f"INT({exact}{number})", ""),
+            Formula(f"ROUND({exact}{number}-{whole}{number},5)", ""),
+            Formula(f"1+SUMPRODUCT(({self._range('C')}=Calculation!$C{number})*({ahead}))", ""),
+        ]
+        self.sharing.write_row(number - 1, first_column, formulas)
+        spare_cents = f"{cents}-{self._fund_total(self._range(whole, 'Sharing'), number)}"
+        return f"SIGN({shared_sum})*(Sharing!{whole}{number}+IF(Sharing!{rank}{number}<={spare_cents},1,0))/100"
+
+    def _share_column(self, title: str) -> int:
+        """Find the first column of a shared sum on Sharing. A new one gets the next free columns, and their titles."""
+        if title not in self.share_columns:
+            column = 1 + len(_SHARING_COLUMNS) * len(self.share_columns)
+            self.share_columns[title] = column
+            self.sharing.write(0, column, title)
+            self.sharing.write_row(2, column, _SHARING_COLUMNS, _TITLE)
+            self.sharing.set_width(1, column + len(_SHARING_COLUMNS) - 1, 18)
+        return self.share_columns[title]

@@ -1,16 +1,12 @@
 """The page of one validation. It loads nothing from elsewhere."""
 
 from collections.abc import Sequence
-from html import escape
 from importlib.metadata import version
 
+from itc.core.pages.content import Facts, Section, paragraph, section
+from itc.core.pages.output import TEXT_DOCUMENT, Content, as_html
 from itc.validation.checks import Check
 from itc.validation.findings import Finding, causes_of
-
-_HEAD = """<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<style>body{font:15px/1.45 system-ui,sans-serif;max-width:62rem;margin:2rem auto;padding:0 1rem;color:#1d2429}
-h1,h2{color:#12405f}h2{font-size:1.1rem;margin-top:2rem}li{overflow-wrap:anywhere}footer{color:#55616a}</style>"""
 
 
 def level_of(finding: Finding) -> str:
@@ -20,17 +16,36 @@ def level_of(finding: Finding) -> str:
 
 
 def validation_page(period: object, findings: Sequence[Finding], checks: Sequence[Check]) -> bytes:
-    by_id, parts = {finding.id: finding for finding in findings}, []
-    blocked = any(finding.severity == "blocking" for finding in findings)
-    verdict = "Its hourly data blocks a run." if blocked else "Its hourly data can be settled."
+    """Set the verdict on a period's hourly data, and its findings by cause."""
+    sections = [_verdict(period, findings), *_causes(findings)]
+    passed = {check.measure for check in checks} - {finding.check for finding in findings}
+    footer = (
+        f"{len(passed)} of {len(checks)} checks found nothing. "
+        f"Great Expectations Version {version('great_expectations')}."
+    )
+    return as_html(Content(f"Validation of {period}", sections, footer=footer), TEXT_DOCUMENT)
+
+
+def _verdict(period: object, findings: Sequence[Finding]) -> Section:
+    if any(finding.severity == "blocking" for finding in findings):
+        verdict = "Its hourly data blocks a run."
+    else:
+        verdict = "Its hourly data can be settled."
+    hint = f"`itc validate {period}` adds the config, and the euros at stake."
+    return section("", paragraph(verdict, strong=True), paragraph(hint))
+
+
+def _causes(findings: Sequence[Finding]) -> list[Section]:
+    """Give a section for each cause: first those that block, then the suspects."""
+    by_id = {finding.id: finding for finding in findings}
+    sections = []
     for cause in sorted(causes_of(findings), key=lambda cause: (cause.severity != "blocking", not cause.suspect)):
-        size = f": {cause.mwh:,.0f} MWh" if cause.mwh else ""
-        items = "".join(f"<li><b>{level_of(by_id[key])}.</b> {escape(str(by_id[key]))}" for key in cause.findings)
-        parts.append(f"<h2>{escape(cause.cause)}{size}</h2><ul>{items}</ul>")
-    met = len({check.measure for check in checks} - {finding.check for finding in findings})
-    return (
-        f"{_HEAD}<title>Validation of {period}</title><h1>Validation of {period}</h1><p>{verdict} "
-        f"<code>itc validate {period}</code> adds the config, and the euros at stake.</p>{''.join(parts)}"
-        f"<footer><p>{met} of {len(checks)} checks found nothing. "
-        f"Great Expectations Version {version('great_expectations')}.</footer></html>"
-    ).encode()
+        title = cause.cause
+        if cause.mwh:
+            title += f": {cause.mwh:,.0f} MWh"
+        rows = []
+        for finding_id in cause.findings:
+            finding = by_id[finding_id]
+            rows.append((f"{level_of(finding)}.", str(finding)))
+        sections.append(section(title, Facts(rows)))
+    return sections

@@ -1,14 +1,14 @@
 """A year's data: its findings and coverage, and the page of each border."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from itc.core.aliases import Row
-from itc.core.pages.content import Block, Cell, bullets, paragraph, section, table
+from itc.core.pages.content import Block, Cell, Chart, Table, bullets, paragraph, section, table
 from itc.core.pages.wording import fixed, long_period
 from itc.core.periods import Period
-from itc.core.readings import Floats
+from itc.core.readings import Floats, Mask
 from itc.reports.site.hours import RunHours, about
 from itc.reports.site.layout import chart, folded, links, page
 from itc.reports.site.survey import Survey, border_path, data_path, party_path, run_path
@@ -18,32 +18,81 @@ from itc.validation.page import level_of
 MARKS = ("estimated", "corrected", "suspect")
 
 
+@dataclass(frozen=True)
+class BorderSeries:
+    """The billed hours of one border, over all runs of a year. A month that is not settled holds NaN."""
+
+    hours: range
+    forward_mwh: Floats
+    backward_mwh: Floats
+    marks: dict[str, Mask]  # by their name in MARKS
+
+    @classmethod
+    def of(cls, name: str, runs: Sequence[RunHours]) -> "BorderSeries":
+        """Join the hours that these runs billed on a border."""
+        hours = range(runs[0].hours.start, runs[-1].hours.stop)
+        forward_mwh = np.full(len(hours), np.nan)
+        backward_mwh = np.full(len(hours), np.nan)
+        marks = {mark: np.zeros(len(hours), bool) for mark in MARKS}
+        series = cls(hours, forward_mwh, backward_mwh, marks)
+        for run in runs:
+            if name not in run.borders:
+                continue
+            border = run.borders[name]
+            part = series.part(run.hours)
+            forward_mwh[part], backward_mwh[part] = border.mwh
+            for mark in MARKS:
+                marks[mark][part] = border.marks[mark]
+        return series
+
+    def part(self, hours: range) -> slice:
+        """Find these hours in the arrays."""
+        return slice(hours.start - self.hours.start, hours.stop - self.hours.start)
+
+
 def data_pages(survey: Survey, year: int, hours: Sequence[RunHours]) -> Iterator[tuple[str, bytes]]:
+    """Give the path and the HTML of each border's page, and then of the year's."""
     findings = list({finding.id: finding for own in hours for finding in own.findings}.values())
-    rows: list[list[Cell]] = []
+    coverage = []
     for name in sorted({name for own in hours for name in own.borders}):
-        series = _joined(name, hours)
+        series = BorderSeries.of(name, hours)
         yield border_path(year, name), _border_page(survey, year, name, hours, series, findings)
-        counts = [int(series[mark].sum()) for mark in MARKS]
-        billed = int((~np.isnan(series["forward"])).sum())
-        measured = f"{1 - counts[0] / billed:.2%}" if billed else ""
-        rows.append(
-            [{name: border_path(year, name)}, f"{billed:,}", *(f"{n:,}" if n else "" for n in counts), measured]
-        )
-    years = {str(other): data_path(other) for other in survey.years}
+        coverage.append(_coverage_row(year, name, series))
+    yield data_path(year), _year_page(survey, year, hours, findings, coverage)
+
+
+def _coverage_row(year: int, name: str, series: BorderSeries) -> list[Cell]:
+    billed = int((~np.isnan(series.forward_mwh)).sum())
+    row: list[Cell] = [{name: border_path(year, name)}, f"{billed:,}"]
+    for mark in MARKS:
+        count = int(series.marks[mark].sum())
+        row.append(f"{count:,}" if count else "")
+    estimated = int(series.marks["estimated"].sum())
+    row.append(f"{1 - estimated / billed:.2%}" if billed else "")
+    return row
+
+
+def _year_page(
+    survey: Survey, year: int, hours: Sequence[RunHours], findings: list[Finding], coverage: list[list[Cell]]
+) -> bytes:
+    top: list[Block | None] = []
+    if len(survey.years) > 1:
+        years = {str(other): data_path(other) for other in survey.years}
+        top.append(links(years, "Year:", str(year)))
+    causes: list[Block] = []
+    if hours:
+        top.append(links({own.entry.run: run_path(own.entry.run) for own in hours}, "As billed by:"))
+        top.append(bullets(own.caution for own in hours if own.caution))
+        causes = list(_causes(findings))
+    else:
+        top.append(paragraph("Nothing is billed for this year yet."))
     titles = ["Border", "Hours", "Estimated", "Corrected", "Suspect", "Measured"]
     sections = [
-        section(
-            "",
-            links(years, "Year:", str(year)) if len(years) > 1 else None,
-            links({own.entry.run: run_path(own.entry.run) for own in hours}, "As billed by:")
-            or paragraph("Nothing is billed for this year yet."),
-            bullets(own.caution for own in hours if own.caution),
-        ),
-        section("Findings, by cause and largest first", *(_causes(findings) if hours else ()), anchor="Causes"),
-        section("Coverage of each border, in hours", table(titles, rows, "nrrrrr"), anchor="Coverage"),
+        section("", *top),
+        section("Findings, by cause and largest first", *causes, anchor="Causes"),
+        section("Coverage of each border, in hours", table(titles, coverage, "nrrrrr"), anchor="Coverage"),
     ]
-    yield data_path(year), page(survey, data_path(year), f"Borders and data of {year}", sections)
+    return page(survey, data_path(year), f"Borders and data of {year}", sections)
 
 
 def _said(finding: Finding) -> str:
@@ -63,57 +112,73 @@ def _causes(findings: list[Finding]) -> Iterator[Block]:
         yield folded(title, bullets(_said(by_id[key]) for key in cause.findings), value=", ".join(filter(None, sizes)))
 
 
-def _joined(name: str, hours: Sequence[RunHours]) -> Row:
-    """The hours of all runs in one array each. A month that is not settled stays empty."""
-    first, end = hours[0].hours.start, hours[-1].hours.stop
-    series: Row = {way: np.full(end - first, np.nan) for way in ("forward", "backward")}
-    series |= {mark: np.zeros(end - first, bool) for mark in MARKS}
-    for own in (own for own in hours if name in own.borders):
-        border = own.borders[name]
-        for key, values in (dict(zip(("forward", "backward"), border.mwh, strict=True)) | border.marks).items():
-            series[key][own.hours.start - first : own.hours.stop - first] = values
-    return series
-
-
 def _short(mwh: Floats) -> list[float | None]:
     return [None if value != value else int(value) if value % 1 == 0 else value for value in mwh.round(3).tolist()]
 
 
 def _border_page(
-    survey: Survey, year: int, name: str, hours: Sequence[RunHours], series: Row, findings: list[Finding]
+    survey: Survey, year: int, name: str, hours: Sequence[RunHours], series: BorderSeries, findings: list[Finding]
 ) -> bytes:
-    borders, first = [own.borders[name] for own in hours if name in own.borders], hours[0].hours.start
-    (a, b), zone = borders[0].units, survey.run(hours[0].entry).terms.timezone
-    ways, spans, rows = [f"{a} to {b}", f"{b} to {a}"], [["All hours", first, hours[-1].hours.stop]], []
-    for month in (month for own in hours for month in Period.parse(own.entry.period).months):
-        span, label = month.hours(zone), long_period(str(month))
-        part = {key: values[span.start - first : span.stop - first] for key, values in series.items()}
-        if not np.isnan(part["forward"]).all():
-            spans.append([label, span.start, span.stop])
-            counts = (str(part[mark].sum() or "") for mark in MARKS if series[mark].any())
-            rows.append([label, *(fixed(float(np.nansum(part[way])), 0) for way in ("forward", "backward")), *counts])
-    drawn = chart(
-        "hours",
-        "Hours in UTC. Drag across the chart to zoom. ○ is estimated, ◆ comes from a correction, and × is suspect.",
-        first=first,
-        names=ways,
-        spans=spans,
-        forward=_short(series["forward"]),
-        backward=_short(series["backward"]),
-        marks={mark: np.flatnonzero(series[mark]).tolist() for mark in MARKS},
-    )
-    parties = sorted({party for border in borders for party in border.parties} & survey.names(year).keys())
-    files = {file: sha256 for border in borders for file, sha256 in border.files.items()}
-    titles = [
-        "Month",
-        *(f"{way}, MWh" for way in ways),
-        *(f"{mark.title()}, h" for mark in MARKS if series[mark].any()),
-    ]
+    borders = [own.borders[name] for own in hours if name in own.borders]
+    a, b = borders[0].units
+    ways = [f"{a} to {b}", f"{b} to {a}"]
+    months = _billed_months(survey, hours, series)
+    parties: set[str] = set()
+    files: dict[str, str] = {}
+    for border in borders:
+        parties |= border.parties
+        files |= border.files
+    party_pages = {party: party_path(year, party) for party in sorted(parties & survey.names(year).keys())}
     sections = [
-        section("", links({party: party_path(year, party) for party in parties}, "Parties:"), drawn),
+        section("", links(party_pages, "Parties:"), _hours_chart(series, ways, months)),
         section("Findings", bullets(map(_said, about(findings, (a, b))))),
-        section("By month", table(titles, rows, "n" + "r" * (len(titles) - 1))),
+        section("By month", _month_table(series, ways, months)),
         section("Source files", bullets(f"{file} (SHA-256 {sha256[:12]})" for file, sha256 in files.items())),
     ]
     lead = "Physical flows as they were billed, before netting."
     return page(survey, border_path(year, name), f"Border {name} in {year}", sections, lead)
+
+
+def _billed_months(survey: Survey, runs: Sequence[RunHours], series: BorderSeries) -> dict[str, range]:
+    """Give the hours of each month in which the border was billed, by the month's name."""
+    zone = survey.run(runs[0].entry).terms.timezone
+    months = {}
+    for run in runs:
+        for month in Period.parse(run.entry.period).months:
+            hours = month.hours(zone)
+            if not np.isnan(series.forward_mwh[series.part(hours)]).all():
+                months[long_period(str(month))] = hours
+    return months
+
+
+def _hours_chart(series: BorderSeries, ways: list[str], months: dict[str, range]) -> Chart:
+    spans = [("All hours", series.hours.start, series.hours.stop)]
+    for label, hours in months.items():
+        spans.append((label, hours.start, hours.stop))
+    return chart(
+        "hours",
+        "Hours in UTC. Drag across the chart to zoom. ○ is estimated, ◆ comes from a correction, and × is suspect.",
+        first=series.hours.start,
+        names=ways,
+        spans=spans,
+        forward=_short(series.forward_mwh),
+        backward=_short(series.backward_mwh),
+        marks={mark: np.flatnonzero(series.marks[mark]).tolist() for mark in MARKS},
+    )
+
+
+def _month_table(series: BorderSeries, ways: list[str], months: dict[str, range]) -> Table | None:
+    marks = [mark for mark in MARKS if series.marks[mark].any()]
+    titles = ["Month"]
+    titles += [f"{way}, MWh" for way in ways]
+    titles += [f"{mark.title()}, h" for mark in marks]
+    rows = []
+    for label, hours in months.items():
+        part = series.part(hours)
+        row = [label]
+        for mwh in (series.forward_mwh, series.backward_mwh):
+            row.append(fixed(float(np.nansum(mwh[part])), 0))
+        for mark in marks:
+            row.append(str(series.marks[mark][part].sum() or ""))
+        rows.append(row)
+    return table(titles, rows, "n" + "r" * (len(titles) - 1))

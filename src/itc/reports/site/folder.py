@@ -2,8 +2,8 @@
 
 import json
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from itc.core.digests import digest, file_digest, json_bytes
 from itc.core.errors import Refusal
@@ -13,20 +13,43 @@ MANIFEST = ".site.json"
 Files = Iterable[tuple[str, bytes]]
 
 
+class Part(NamedTuple):
+    """Files that are made together."""
+
+    state: str  # all that they follow from
+    files: dict[str, str]  # the hash of each, by name
+
+
+class Manifest(NamedTuple):
+    party: str | None  # if the site is for this one alone
+    parts: dict[str, Part]
+
+
+def _read_manifest(path: Path) -> Manifest | None:
+    """Read what was last written into a folder. Gives None if the manifest is missing or damaged."""
+    try:
+        stored = json.loads((path / MANIFEST).read_bytes())
+        parts = {}
+        for name, (state, files) in stored["parts"].items():
+            parts[name] = Part(state, dict(files))
+        return Manifest(stored["party"], parts)
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
 class Folder:
     def __init__(self, path: Path, party: str | None, is_documents: bool) -> None:
-        self.path, self.party, self.written = path, party, list[str]()
-        self.parts: dict[str, tuple[str, dict[str, str]]] = {}
-        self.before: dict[str, tuple[str, dict[str, str]]] = {}
+        """Open the folder for a site. Refuses one that holds another site, or files that `party` may not see."""
         if path.is_file():
             raise Refusal(f"{path} is a file. Name a folder.")
-        owner, is_site = party, (path / MANIFEST).exists()
-        with suppress(OSError, ValueError, KeyError, TypeError):
-            stored = json.loads((path / MANIFEST).read_bytes())
-            owner, self.before = (
-                stored["party"],
-                {name: (state, dict(files)) for name, (state, files) in stored["parts"].items()},
-            )
+        manifest = _read_manifest(path) or Manifest(party, {})
+        self.path = path
+        self.party = party
+        self.written: list[str] = []
+        self.parts: dict[str, Part] = {}
+        self.before = manifest.parts
+        owner = manifest.party
+        is_site = (path / MANIFEST).exists()
         if party and (is_documents or owner != party or (not is_site and any(path.glob("*")))):
             raise Refusal(f"{path} holds files that are not for {party} to see. Name a new folder.")
         if owner != party:
@@ -44,7 +67,7 @@ class Folder:
 
     def keep(self, part: str, state: str, make: Callable[[], Files]) -> None:
         """Makes the files of a part, unless they are there from the same state. An empty state makes them always."""
-        known, files = self.before.get(part, ("", {}))
+        known, files = self.before.get(part, Part("", {}))
         if not state or state != known or not all(self.has(name, sha256) for name, sha256 in files.items()):
             files = {}
             for name, data in make():
@@ -52,7 +75,7 @@ class Folder:
                 if not self.has(name, files[name]):
                     write_atomically(self.path / name, data)
                     self.written.append(name)
-        self.parts[part] = (state, files)
+        self.parts[part] = Part(state, files)
 
     def finish(self) -> list[str]:
         """Removes what it wrote earlier and has no more. Gives the names of all files."""

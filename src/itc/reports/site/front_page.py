@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from itc.core.areas import area
 from itc.core.money import ZERO, total
-from itc.core.pages.content import Block, Cell, bullets, paragraph, section, table
+from itc.core.pages.content import Block, Cell, Choice, bullets, paragraph, section, table
 from itc.core.pages.wording import fixed, long_date, long_period
 from itc.inputs.config.accounts import FUND
 from itc.ledger.book import Entry
@@ -93,7 +93,7 @@ def _periods(survey: Survey) -> Block | None:
         own |= {f"{year}, forecast": survey.of_year(year, "forecast")}
         panels |= (found := {label: _panel(survey, entries) for label, entries in own.items() if entries})
         chosen = next(iter(found)) if year == survey.year else chosen
-    return {"type": "choice", "panels": panels, "chosen": chosen} if panels else None
+    return Choice(panels, chosen) if panels else None
 
 
 def _panel(survey: Survey, entries: Sequence[Entry]) -> list[Block]:

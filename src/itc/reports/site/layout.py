@@ -1,59 +1,72 @@
-"""A page as HTML, with the blocks that only a site has."""
+"""The frame around each page of a site, and the builders of the blocks that only a site has."""
 
 from collections.abc import Iterable, Mapping
-from functools import cache
+from dataclasses import dataclass
 
-import jinja2
-
-from itc.core.pages.content import Block
-from itc.core.pages.output import SYNTHETIC, templates
+from itc.core.pages.content import Block, Chart, Columns, Folded, Links, Section, present
+from itc.core.pages.output import Content, Frame, as_html, with_synthetic_warning
 from itc.reports.site.survey import Survey, data_path, party_path
 
 
-def links(targets: Mapping[str, str], label: str = "", current: str = "") -> Block | None:
-    return {"type": "links", "label": label, "targets": targets, "current": current} if targets else None
+@dataclass(frozen=True, kw_only=True)
+class SiteFrame(Frame):
+    path: str  # of this page
+    menu: Mapping[str, str]  # paths by their text
+    party: str | None  # if the site is for this one alone
+    has_charts: bool
 
 
-def folded(summary: str, *blocks: Block | None, value: str = "", is_open: bool = False) -> Block:
-    return {"type": "folded", "summary": summary, "value": value, "blocks": [*filter(None, blocks)], "open": is_open}
+def links(targets: Mapping[str, str], label: str = "", current: str = "") -> Links | None:
+    if not targets:
+        return None
+    return Links(label, targets, current)
 
 
-def columns(*each: Block | None) -> Block:
-    return {"type": "columns", "blocks": [*filter(None, each)]}
+def folded(summary: str, *blocks: Block | None, value: str = "", is_open: bool = False) -> Folded:
+    return Folded(summary, value, present(blocks), is_open)
 
 
-def chart(kind: str, caption: str, **data: object) -> Block:
-    return {"type": "chart", "kind": kind, "caption": caption, "data": data}
+def columns(*each: Block | None) -> Columns:
+    return Columns(present(each))
 
 
-def _has_chart(block: Block) -> bool:
-    return block.get("type") == "chart" or any(map(_has_chart, block.get("blocks", ())))
+def chart(kind: str, caption: str, **data: object) -> Chart:
+    return Chart(kind, caption, data)
 
 
-@cache
-def _template() -> jinja2.Template:
-    return templates("itc.reports.site").get_template("site.html")
+def page(survey: Survey, path: str, title: str, sections: Iterable[Section], lead: str = "", fate: str = "") -> bytes:
+    """Set the page at `path`, without its empty sections. Links in its blocks start at the top of the site."""
+    filled = [part for part in sections if part.blocks]
+    document = Content(title, filled, kicker=lead, banner=with_synthetic_warning(fate, survey.synthetic))
+    frame = SiteFrame(
+        template="site.html",
+        package="itc.reports.site",
+        root="../" * path.count("/"),
+        path=path,
+        menu=_menu(survey),
+        party=survey.party,
+        has_charts=any(_has_chart(part.blocks) for part in filled),
+    )
+    return as_html(document, frame)
 
 
-def page(survey: Survey, path: str, title: str, sections: Iterable[Block], lead: str = "", fate: str = "") -> bytes:
-    """Links in its blocks start at the top of the site."""
+def _menu(survey: Survey) -> dict[str, str]:
     menu = {"Overview": "index.html"}
     if survey.years:
-        own = {survey.party: party_path(survey.year, survey.party)} if survey.party else {"Parties": "parties.html"}
-        menu |= own | {"Borders and data": data_path(survey.year)}
-    listed = [part for part in sections if part["blocks"]]
-    return (
-        _template()
-        .render(
-            root="../" * path.count("/"),
-            path=path,
-            menu=menu | {"Runs": "runs.html", "Calendar": "calendar.html"},
-            party=survey.party,
-            title=title,
-            lead=lead,
-            banner=f"{fate} {SYNTHETIC * survey.synthetic}".strip(),
-            sections=listed,
-            has_charts=any(map(_has_chart, listed)),
-        )
-        .encode()
-    )
+        if survey.party:
+            menu[survey.party] = party_path(survey.year, survey.party)
+        else:
+            menu["Parties"] = "parties.html"
+        menu["Borders and data"] = data_path(survey.year)
+    menu["Runs"] = "runs.html"
+    menu["Calendar"] = "calendar.html"
+    return menu
+
+
+def _has_chart(blocks: list[Block]) -> bool:
+    for block in blocks:
+        if isinstance(block, Chart):
+            return True
+        if isinstance(block, Folded | Columns) and _has_chart(block.blocks):
+            return True
+    return False

@@ -128,7 +128,7 @@ def _tree(survey: Survey, entry: Entry, party: str, hours: RunHours | None, is_o
         )
         del branches[step["depth"] + 1 :]
         branches[-1].append(node)
-        branches.append(node["blocks"])
+        branches.append(node.blocks)
     warnings = own_warnings(survey.dossier(entry), party)
     return folded(
         entry.run,

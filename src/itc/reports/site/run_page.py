@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from itc.core.pages.content import Block, amounts_table, bullets, paragraph, section, table
+from itc.core.pages.content import Section, amounts_table, bullets, paragraph, section, table
 from itc.ledger.book import Entry
 from itc.ledger.changes import causes, party_changes
 from itc.reports.overall import CAUSES_SHOWN, overall_sections
@@ -14,28 +14,51 @@ from itc.settlement.difference import between_runs
 
 
 def run_page(survey: Survey, entry: Entry, documents: Iterable[str]) -> bytes:
-    dossier, known = survey.dossier(entry), {other.run for other in survey.entries}
-    versions = {e.run: run_path(e.run) for e in survey.book.versions(entry.kind, entry.period) if e.run in known}
-    top = section(
-        "",
-        links({path.rpartition("/")[2].removeprefix(entry.run).lstrip("-."): path for path in documents}, "Files:"),
-        links(versions, "Versions:", entry.run) if len(versions) > 1 else None,
-    )
+    """Set the page of a run, with links to these files of it."""
+    dossier = survey.dossier(entry)
+    sections = [_files_and_versions(survey, entry, documents)]
     if survey.party:
-        first, *rest = statement_sections(dossier, survey.party)
-        rest = [*_own_changes(survey, entry), *rest]
+        summary, *details = statement_sections(dossier, survey.party)
+        sections += [summary, *_own_changes(survey, entry), *details]
     else:
-        first, *rest = overall_sections(dossier)
-        changes = [part for part in rest if part["title"].startswith("What changed")]
-        if dossier.replaced:
+        sections += _sections_for_all(survey, entry)
+    return page(survey, run_path(entry.run), dossier.title, sections, entry.run, dossier.fate)
+
+
+def _files_and_versions(survey: Survey, entry: Entry, documents: Iterable[str]) -> Section:
+    files = {}
+    for path in documents:
+        file_name = path.rpartition("/")[2]
+        label = file_name.removeprefix(entry.run).lstrip("-.")
+        files[label] = path
+    on_site = {other.run for other in survey.entries}
+    versions = {}
+    for version in survey.book.versions(entry.kind, entry.period):
+        if version.run in on_site:
+            versions[version.run] = run_path(version.run)
+    blocks = [links(files, "Files:")]
+    if len(versions) > 1:
+        blocks.append(links(versions, "Versions:", entry.run))
+    return section("", *blocks)
+
+
+def _sections_for_all(survey: Survey, entry: Entry) -> list[Section]:
+    """Give the sections of the PDF, with the changes and a map right after the summary."""
+    dossier = survey.dossier(entry)
+    summary, *rest = overall_sections(dossier)
+    changes = []
+    details = []
+    for part in rest:
+        if part.shows_changes and dossier.replaced:
             readings = between_runs(survey.lake, dossier.replaced.run, entry.run)
-            changes[0]["blocks"][:0] = filter(None, [bullets(readings.cause_texts())])
-        mapped = section("Who pays whom", *who_pays(survey, [entry]))
-        rest = [*changes, mapped, *(part for part in rest if part not in changes)]
-    return page(survey, run_path(entry.run), dossier.title, [top, first, *rest], entry.run, dossier.fate)
+            changes.append(section(part.title, bullets(readings.cause_texts()), *part.blocks))
+        else:
+            details.append(part)
+    payers = section("Who pays whom", *who_pays(survey, [entry]))
+    return [summary, *changes, payers, *details]
 
 
-def _own_changes(survey: Survey, entry: Entry) -> list[Block]:
+def _own_changes(survey: Survey, entry: Entry) -> list[Section]:
     old, new = survey.dossier(entry).replaced, survey.run(entry)
     if not old:
         return []

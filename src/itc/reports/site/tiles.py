@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from itertools import product
 
-from itc.core.aliases import Row
-from itc.core.pages.content import Block
+from itc.core.pages.content import Arrow, Tile, TileMap
 from itc.core.pages.wording import fixed
 
 _EUROPE = """
@@ -20,10 +19,14 @@ PT ES IT SI HU RO AM GE
 .. .. .. .. .. AL GR CY
 """
 _PLACES = {code: (x, y) for y, row in enumerate(_EUROPE.strip().splitlines()) for x, code in enumerate(row.split())}
-STEP, HALF = (96, 82), (33, 23)
+STEP = (96, 82)  # from one tile to the next
+HALF = (33, 23)  # from the centre of a tile to its edges
+_ARROWHEAD = 11
+
+Point = tuple[int, int]
 
 
-def _placed(countries: Mapping[str, str]) -> dict[str, tuple[int, int]]:
+def _placed(countries: Mapping[str, str]) -> dict[str, Point]:
     """A second party in a country takes the nearest free tile."""
     free = set(product(range(8), range(9 + len(countries) // 8)))
     places = {}
@@ -37,48 +40,91 @@ def _placed(countries: Mapping[str, str]) -> dict[str, tuple[int, int]]:
     }
 
 
-def _arrow(start: tuple[int, int], end: tuple[int, int], share: float) -> Row:
-    """Straight between tiles that touch. Any other bends, so as not to hide behind the tiles between."""
-    dx, dy = end[0] - start[0], end[1] - start[1]
-    bend = 0.8 * STEP[1] / math.hypot(dx, dy) * (abs(dx) > STEP[0] or abs(dy) > STEP[1]) * (1 if dx * dy == 0 else 0.3)
-    via = (start[0] + dx / 2 + dy * bend, start[1] + dy / 2 - dx * bend)
-
-    def edge(centre: tuple[int, int], gap: float) -> str:
-        x, y = via[0] - centre[0], via[1] - centre[1]
-        part = 1 / max(abs(x) / (HALF[0] + gap), abs(y) / (HALF[1] + gap))
-        return f"{centre[0] + x * part:.0f},{centre[1] + y * part:.0f}"
-
-    middle = f"Q{via[0]:.0f},{via[1]:.0f} " if bend else "L"
-    return {"path": f"M{edge(start, 0)} {middle}{edge(end, 11)}", "width": round(1 + 8 * share, 1)}
-
-
 def tile_map(
     countries: Mapping[str, str],
     net_eur: Mapping[str, Decimal],
     net_mwh: Mapping[tuple[str, str], Decimal],
     links: Mapping[str, str],
-) -> Block | None:
+) -> TileMap | None:
+    """Draw a tile for each code in `countries`, with its net amount, and an arrow for each net flow."""
     if not countries:
         return None
-    places, most_eur = _placed(countries), max(map(abs, net_eur.values()), default=0)
-    unit, name = (10**6, "million") if most_eur >= 10**6 else (10**3, "thousand")
+    places = _placed(countries)
+    if any(abs(eur) >= 10**6 for eur in net_eur.values()):
+        unit_eur = 10**6
+        unit_name = "million"
+    else:
+        unit_eur = 10**3
+        unit_name = "thousand"
+    tiles = [_tile(code, places[code], net_eur.get(code), unit_eur) for code in sorted(places)]
+    arrows = _arrows(places, net_mwh)
+    caption = f"Net amounts in {unit_name} EUR. Solid tiles (+) receive, and dashed tiles (−) pay."
+    if arrows:
+        caption += " An arrow is the net flow between two neighbours: the wider, the more."
+    width = max(tile.x for tile in tiles) + STEP[0] // 2
+    height = max(tile.y for tile in tiles) + STEP[1] // 2
+    return TileMap(tiles, arrows, width, height, links, caption)
+
+
+def _tile(code: str, place: Point, eur: Decimal | None, unit_eur: int) -> Tile:
+    x, y = place
+    if eur is None:
+        return Tile(code, x, y, side="other", amount="", title=code)
+    amount = _short_amount(eur, unit_eur)
+    if eur == 0:
+        return Tile(code, x, y, side="even", amount=amount, title=code)
+    if eur > 0:
+        return Tile(code, x, y, side="receives", amount=f"+{amount}", title=f"{code} receives EUR {fixed(eur)}")
+    return Tile(code, x, y, side="pays", amount=amount, title=f"{code} pays EUR {fixed(abs(eur))}")
+
+
+def _short_amount(eur: Decimal, unit_eur: int) -> str:
+    """Write an amount in the map's unit, with as many decimals as fit on a tile."""
+    if abs(eur) < unit_eur // 10:
+        places = 2
+    elif abs(eur) < unit_eur * 100:
+        places = 1
+    else:
+        places = 0
+    return fixed(eur / unit_eur, places)
+
+
+def _arrows(places: Mapping[str, Point], net_mwh: Mapping[tuple[str, str], Decimal]) -> list[Arrow]:
     most_mwh = max(map(abs, net_mwh.values()), default=0)
-    tiles = []
-    for code, (x, y) in sorted(places.items()):
-        eur = net_eur.get(code)
-        side = "other" if eur is None else "receives" if eur > 0 else "pays" if eur else "even"
-        amount = (
-            "" if eur is None else "+" * (eur > 0) + fixed(eur / unit, sum(abs(eur) < unit * n for n in (0.1, 100)))
-        )
-        title = f"{code} {side} EUR {fixed(abs(eur))}" if eur else code
-        tiles.append({"code": code, "x": x, "y": y, "side": side, "amount": amount, "title": title})
-    arrows = [
-        _arrow(places[a], places[b], float(abs(mwh) / most_mwh)) | {"title": f"{a} to {b}: {fixed(abs(mwh), 0)} MWh"}
-        for ends, mwh in sorted(net_mwh.items())
-        if mwh
-        for a, b in [ends if mwh > 0 else ends[::-1]]
-    ]
-    size = [max(place[axis] for place in places.values()) + STEP[axis] // 2 for axis in (0, 1)]
-    caption = f"Net amounts in {name} EUR. Solid tiles (+) receive, and dashed tiles (−) pay."
-    caption += " An arrow is the net flow between two neighbours: the wider, the more." * bool(arrows)
-    return {"type": "map", "tiles": tiles, "arrows": arrows, "size": size, "links": links, "caption": caption}
+    arrows = []
+    for (sender, receiver), mwh in sorted(net_mwh.items()):
+        if mwh == 0:
+            continue
+        if mwh < 0:
+            sender, receiver = receiver, sender
+        share = float(abs(mwh) / most_mwh)
+        path = _arrow_path(places[sender], places[receiver])
+        title = f"{sender} to {receiver}: {fixed(abs(mwh), 0)} MWh"
+        arrows.append(Arrow(path, round(1 + 8 * share, 1), title))
+    return arrows
+
+
+def _arrow_path(start: Point, end: Point) -> str:
+    """Draw a straight line between tiles that touch. Any other bends, so as not to hide behind the tiles between."""
+    dx = end[0] - start[0]
+    dy = end[1] - start[1]
+    tiles_touch = abs(dx) <= STEP[0] and abs(dy) <= STEP[1]
+    bend = 0.0
+    if not tiles_touch:
+        bend = 0.8 * STEP[1] / math.hypot(dx, dy)
+        if dx and dy:
+            bend *= 0.3
+    via = (start[0] + dx / 2 + dy * bend, start[1] + dy / 2 - dx * bend)
+    tail = _edge(start, via, gap=0)
+    head = _edge(end, via, gap=_ARROWHEAD)
+    if tiles_touch:
+        return f"M{tail} L{head}"
+    return f"M{tail} Q{via[0]:.0f},{via[1]:.0f} {head}"
+
+
+def _edge(centre: Point, towards: tuple[float, float], gap: int) -> str:
+    """Find where a line from the centre of a tile is `gap` outside of it."""
+    x = towards[0] - centre[0]
+    y = towards[1] - centre[1]
+    part = 1 / max(abs(x) / (HALF[0] + gap), abs(y) / (HALF[1] + gap))
+    return f"{centre[0] + x * part:.0f},{centre[1] + y * part:.0f}"

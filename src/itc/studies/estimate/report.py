@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from itc.core.digests import json_bytes
-from itc.core.pages.content import Block, bullets, paragraph, picture, section, table
+from itc.core.pages.content import Section, bullets, paragraph, picture, section, table
 from itc.core.pages.output import as_html, as_pdf, content
 from itc.core.spreadsheets import csv_file
 from itc.lake.disk import write_atomically
@@ -44,7 +44,7 @@ def write_report(estimate: Estimate, folder: Path) -> list[Path]:
     return [folder / name for name in files]
 
 
-def _sections(estimate: Estimate) -> list[Block]:
+def _sections(estimate: Estimate) -> list[Section]:
     rows = estimate.in_millions()
     titles = COLUMNS | ({"losses_eur": "Losses (stand-in)", "net_eur": "Net (stand-in)"} if estimate.stand_ins else {})
     receivers, payers = (", ".join(row["name"] for row in end) for end in (rows[:3], rows[:-4:-1]))

@@ -7,7 +7,7 @@ import numpy as np
 
 from itc.core.aliases import Row
 from itc.core.digests import json_bytes
-from itc.core.pages.content import Block, beside, bullets, facts, heading, paragraph, picture, section, table
+from itc.core.pages.content import Block, Section, beside, bullets, facts, heading, paragraph, picture, section, table
 from itc.core.pages.output import as_html, as_pdf, content
 from itc.core.pages.pictures import QUIET, drawing
 from itc.core.pages.wording import fixed
@@ -69,7 +69,7 @@ def _by_country(rows: list[Row], name: str, places: int, scale: float = 1) -> Bl
     return table(["Country", *(_SHORT.get(design, design) for design in designs)], cells, "w" + "r" * len(designs))
 
 
-def _sections(study: Study, model_name: str) -> Iterator[Block]:
+def _sections(study: Study, model_name: str) -> Iterator[Section]:
     system, settings, results = study.system, study.system.settings, study.results
     commitment = (
         f"optimised to a gap of {settings.gap:g}, within {settings.time_limit_s:g} s"

@@ -1,13 +1,10 @@
 """The workbook that a party fills in. Its sheets are rows of the config's own tables."""
 
-import io
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
-
-import xlsxwriter
 
 from itc.core.errors import Refusal
+from itc.core.pages.workbook import Sheet, Style, Value, Workbook
 from itc.core.periods import Period
 from itc.inputs.config.folder import Config
 from itc.inputs.config.membership import Membership
@@ -22,6 +19,8 @@ _MEANINGS = {
     "transit_losses_mwh": "the losses that transit causes in the year, in MWh; it can be negative",
 }
 _KEYS = ("year", "basis", "party")
+_TITLE = Style(bold=True, line_below=True)
+_TO_FILL = Style(fill="#fff6cc", boxed=True)
 
 
 def write_forms(config: Config, year: Period, basis: str, folder: Path, monthly: bool) -> list[Path]:
@@ -39,67 +38,78 @@ def write_forms(config: Config, year: Period, basis: str, folder: Path, monthly:
 
 
 def _form(config: Config, year: int, basis: str, party: str, monthly: bool) -> bytes:
-    rulebook, data, key = config.settlement.rules(year).book, io.BytesIO(), [year, basis, party]
+    """Write the form of one party."""
+    rulebook = config.settlement.rules(year).book
+    key: list[Value] = [year, basis, party]
+    book = Workbook()
+
+    costs = book.add_sheet(COSTS_SHEET)
+    hints = _cost_hints(config, year, basis, party, monthly)
+    if monthly:
+        blanks = [cost for cost in rulebook.costs if cost in MONTHLY_COSTS]
+        rows = [[*key, month] for month in (None, *range(1, 13))]
+        _write_sheet(costs, hints, [*_KEYS, "month"], blanks, rows)
+    else:
+        _write_sheet(costs, hints, _KEYS, rulebook.costs, [key])
+
+    if "assets" in rulebook.needs:
+        assets = book.add_sheet(ASSETS_SHEET)
+        hints = _asset_hints(config, year, party)
+        rows = [[*key, asset] for asset in ASSETS]
+        _write_sheet(assets, hints, [*_KEYS, "asset"], ["quantity", "unit_cost_eur", "merchant"], rows)
+    return book.finish()
+
+
+def _cost_hints(config: Config, year: int, basis: str, party: str, monthly: bool) -> list[str]:
     name = next(row.name for row in config.parties_in(year) if row.party == party)
-    last = config.cost_of(year - 1, "actual", party) or config.cost_of(year - 1, "forecast", party)
-    lines = [f"{name}: {basis} costs for {year}. Fill in the yellow cells with plain numbers, and send this file back."]
-    for cost in rulebook.costs:
-        earlier = last and last.values[cost]
-        lines.append(
-            f"{cost}: {_MEANINGS[cost]}." + ("" if earlier is None else f" For {year - 1} it was {earlier:,f}.")
-        )
-    tenure = next(each for each in Membership.of(config, Period.of(year)).members if each.party == party)
-    if len(tenure.hours) < len(Period.of(year).hours(config.timezone)):
-        lines.append(
+    hints = [f"{name}: {basis} costs for {year}. Fill in the yellow cells with plain numbers, and send this file back."]
+    last_year = config.cost_of(year - 1, "actual", party) or config.cost_of(year - 1, "forecast", party)
+    for cost in config.settlement.rules(year).book.costs:
+        hint = f"{cost}: {_MEANINGS[cost]}."
+        if last_year and last_year.values[cost] is not None:
+            hint += f" For {year - 1} it was {last_year.values[cost]:,f}."
+        hints.append(hint)
+    period = Period.of(year)
+    tenure = next(member for member in Membership.of(config, period).members if member.party == party)
+    if len(tenure.hours) < len(period.hours(config.timezone)):
+        hints.append(
             "You are a member for a part of this year. A yearly figure must be that of a whole year: it is scaled "
             "down to your time as a member."
         )
-    lines += [
-        "A month's row is for that month alone. The row without a month counts for those that you leave empty."
-    ] * monthly
-    with xlsxwriter.Workbook(data, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}) as book:
-        months: list[list[Any]] = [[month] for month in ("", *range(1, 13))] if monthly else [[]]
-        costs = [cost for cost in rulebook.costs if not monthly or cost in MONTHLY_COSTS]
-        _sheet(book, COSTS_SHEET, lines, [*_KEYS, *["month"] * monthly], costs, [[*key, *month] for month in months])
-        if "assets" in rulebook.needs:
-            listed = config.assets_of(year - 1, "actual", party) or config.assets_of(year - 1, "forecast", party)
-            hints = [
-                "Your horizontal network, in km or bays. Leave a row empty if you have none; copy one to add a "
-                "merchant line."
-            ]
-            hints += [
-                f"For {year - 1}: {row.asset}, {row.quantity:,f} at EUR {row.unit_cost_eur or 0:,f}." for row in listed
-            ]
-            _sheet(
-                book,
-                ASSETS_SHEET,
-                hints,
-                [*_KEYS, "asset"],
-                ["quantity", "unit_cost_eur", "merchant"],
-                [[*key, asset] for asset in ASSETS],
-            )
-    return data.getvalue()
-
-
-def _sheet(
-    book: Any, title: str, lines: list[str], keys: Sequence[str], blanks: Sequence[str], rows: list[list[Any]]
-) -> None:
-    sheet, top = book.add_worksheet(title), len(lines) + 1
-    to_fill = book.add_format({"bg_color": "#fff6cc", "border": 1})
-    sheet.write_column(0, 0, lines)
-    sheet.write_row(top, 0, [*keys, *blanks], book.add_format({"bold": True, "bottom": 1}))
-    sheet.set_column(0, len(keys) - 1, 15)
-    sheet.set_column(len(keys), len(keys) + len(blanks), 26)
-    for row, values in enumerate(rows, top + 1):
-        sheet.write_row(row, 0, values)
-        sheet.write_row(row, len(keys), [None] * len(blanks), to_fill)
-    for column, name in enumerate(blanks, len(keys)):
-        low, high = COST_RANGES.get(name, (0, 1e9))
-        allowed = {"validate": "decimal", "criteria": "between", "minimum": low, "maximum": high}
-        sheet.data_validation(
-            top + 1,
-            column,
-            top + len(rows),
-            column,
-            {"validate": "list", "source": ["yes", "no"]} if name == "merchant" else allowed,
+    if monthly:
+        hints.append(
+            "A month's row is for that month alone. The row without a month counts for those that you leave empty."
         )
+    return hints
+
+
+def _asset_hints(config: Config, year: int, party: str) -> list[str]:
+    hints = [
+        "Your horizontal network, in km or bays. Leave a row empty if you have none; copy one to add a merchant line."
+    ]
+    last_year = config.assets_of(year - 1, "actual", party) or config.assets_of(year - 1, "forecast", party)
+    for line in last_year:
+        hints.append(f"For {year - 1}: {line.asset}, {line.quantity:,f} at EUR {line.unit_cost_eur or 0:,f}.")
+    return hints
+
+
+def _write_sheet(
+    sheet: Sheet, hints: list[str], keys: Sequence[str], blanks: Sequence[str], rows: list[list[Value]]
+) -> None:
+    """Write the hints, and below them a table. `rows` fills its columns `keys`, and the party fills `blanks`."""
+    for row, hint in enumerate(hints):
+        sheet.write(row, 0, hint)
+    title_row = len(hints) + 1
+    sheet.write_row(title_row, 0, [*keys, *blanks], _TITLE)
+    sheet.set_width(0, len(keys) - 1, 15)
+    sheet.set_width(len(keys), len(keys) + len(blanks), 26)
+    table_rows = range(title_row + 1, title_row + 1 + len(rows))
+    for row, values in zip(table_rows, rows, strict=True):
+        sheet.write_row(row, 0, values)
+        sheet.write_row(row, len(keys), [None] * len(blanks), _TO_FILL)
+    for column, name in enumerate(blanks, len(keys)):
+        if name == "merchant":
+            sheet.allow_words(table_rows, column, ["yes", "no"])
+        else:
+            low, high = COST_RANGES.get(name, (0, 1e9))
+            sheet.allow_numbers(table_rows, column, low, high)
