@@ -55,7 +55,7 @@ def _settle_years(workspace: Workspace, deliveries: files.Deliveries, tell: Tell
             tell(f"{first['run']} to {last['run']}")
         cleared = year_end_flow(path, year, documents=False, today=date(year + 1, 1, 20))["run"]
         tell(f"{cleared}: the year on actual costs, less what was billed")
-    bank = files.write_bank_statement(workspace.path, workspace.payments.list().items)
+    bank = files.write_bank_statement(workspace.path, workspace.payments.list())
     tell(
         f"Recorded {workspace.payments.record(bank).recorded:,} payments. {files.LATE_PAYER} paid once too late, and "
         "still owes a part of another."

@@ -12,18 +12,21 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from itc.core.errors import Busy, Refusal
 from itc.flows.tasks import artifact
 from itc.grid import methods
+from itc.grid.batches import Outcome
+from itc.grid.results import MethodResult
 from itc.inputs.parsing.text import FALLBACK_ENCODING
 from itc.studies.market import report, study
 from itc.studies.market.loading import load_system
+from itc.studies.market.results import ReportedStudy
 from itc.studies.market.settings import Settings
 
 
 @task(name="batch", cache_policy=NO_CACHE, persist_result=False)
-def work(job: Callable[[], Any]) -> Any:
+def work(job: Callable[[], Outcome]) -> Outcome:
     return job()
 
 
-def as_tasks(jobs: Sequence[Callable[[], Any]]) -> Iterator[Any]:
+def as_tasks(jobs: Sequence[Callable[[], Outcome]]) -> Iterator[Outcome]:
     """Results come in the order of the jobs, so sums do not depend on where they ran."""
     for future in [work.submit(job) for job in jobs]:
         yield future.result()
@@ -52,11 +55,12 @@ def grid_flow(
     model: str,
     lengths: str | None = None,
     stand_in: str | None = None,
-    options: dict[str, Any] | None = None,
+    options: dict[str, object] | None = None,
     encoding: str = FALLBACK_ENCODING,
-) -> dict[str, Any]:
+) -> MethodResult:
     """Runs wwt, losses or trace over a model's snapshots."""
-    result = methods.run(method, methods.load(model, lengths, stand_in, encoding), as_tasks, **(options or {}))
+    models = methods.load(model, lengths, stand_in, encoding)
+    result = methods.run(method, models, as_tasks, **(options or {}))
     artifact(f"grid-{method}", result["parties"], f"{method} on {Path(model).name}")
     return result
 
@@ -70,16 +74,21 @@ def market_flow(
     stand_in: str | None = None,
     settings: dict[str, Any] | None = None,
     encoding: str = FALLBACK_ENCODING,
-) -> dict[str, Any]:
+) -> ReportedStudy:
     """Every market design in every wind scenario, with its report."""
-    found = study.study(
-        load_system(model, Settings(**(settings or {})), generators, lengths, stand_in, encoding=encoding), as_tasks
-    )
+    system = load_system(model, Settings(**(settings or {})), generators, lengths, stand_in, encoding=encoding)
+    found = study.study(system, as_tasks)
     files = report.write_report(found, Path(model).resolve().name, Path(out))
-    columns = ("wind", "design", "cost_eur_per_h", "transfers_mw")
-    artifact(
-        "market-study",
-        [{name: row[name] for name in columns} for row in found.results],
-        f"Market study of {Path(model).name}",
-    )
-    return found.summary() | {"files": files}
+    summary = found.summary()
+    rows = []
+    for result in summary["results"]:
+        rows.append(
+            {
+                "wind": result["wind"],
+                "design": result["design"],
+                "cost_eur_per_h": result["cost_eur_per_h"],
+                "transfers_mw": result["transfers_mw"],
+            }
+        )
+    artifact("market-study", rows, f"Market study of {Path(model).name}")
+    return {**summary, "files": files}

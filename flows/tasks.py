@@ -1,7 +1,7 @@
 """The tasks that the flows are made of."""
 
 import errno
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
@@ -49,7 +49,7 @@ def step(name: str) -> Callable[[Callable[Arguments, Result]], Task[Arguments, R
     )
 
 
-def artifact(key: str, rows: list[dict[str, Any]], description: str) -> None:
+def artifact(key: str, rows: Sequence[Mapping[str, object]], description: str) -> None:
     if rows:
         table = [{name: str(value) for name, value in row.items()} for row in rows]
         create_table_artifact(

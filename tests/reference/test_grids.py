@@ -54,11 +54,11 @@ def test_the_bottleneck_and_the_extra_line_move_money_between_parties(thesis, ch
 @pytest.mark.parametrize("example", ["Simple_ex/Simple_Example.xlsx", "EU_ex/EU_Example.xlsx"])
 def test_flow_matrices_are_those_of_infrafair(reference, example):
     path = reference / "grids" / "infrafair" / example
-    traced = tracing.trace(methods.load(path), tracing.Asked(("mw",)))
-    for side, theirs in (("generation", "generation"), ("load", "demand")):
+    traced = tracing.trace(methods.load(path), tracing.Asked((tracing.Measure.MW,)))
+    for side, theirs in ((tracing.Side.GENERATION, "generation"), (tracing.Side.LOAD, "demand")):
         text = (path.parent / "results" / f"Country {theirs} overall flow contribution per country.csv").read_text()
         header, *rows = csv.reader(text.splitlines())
-        ours, users = traced.matrix(traced.means[f"{side} mw"]), [name.strip() for name in header[1:]]
+        ours, users = traced.matrix(traced.means[side, tracing.Measure.MW]), [name.strip() for name in header[1:]]
         assert {row[0].strip() for row in rows[:-3]} == set(ours)
         for owner, *cells in rows[:-3]:
             assert ours[owner.strip()] == approx(dict(zip(users, map(float, cells), strict=True)), abs=1e-6, rel=0)

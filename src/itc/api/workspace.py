@@ -58,6 +58,7 @@ if TYPE_CHECKING:
     from itc.settlement.timetable.steps import Step
     from itc.settlement.voids import Voided
     from itc.studies.reconcile.differences import Reconciliation
+    from itc.studies.tariffs import Tariffs
     from itc.validation.findings import Finding
 
 PeriodLike = str | int | Period
@@ -265,7 +266,7 @@ class Workspace:
         with inspection(self.lake_path) as lake:
             return compare(lake, self.config(), Period.parse(period), options or {}, self.progress)
 
-    def tariffs(self, run: str, generation_share: float = 0.5) -> dict[str, Any]:
+    def tariffs(self, run: str, generation_share: float = 0.5) -> Tariffs:
         """Each party's net amount as charges on its generation and load, in EUR/MWh, with what they leave over."""
         from decimal import Decimal
 

@@ -151,6 +151,7 @@ def compare(
         out or workspace.documents_path, found.period, found.net_eur, found.left_out, found.synthetic
     )
     result = {"period": found.period, "parties": found.parties, "left_out": found.left_out, "files": files}
-    result["notes"] = [f"{name} is left out: {reason}" for name, reason in found.left_out.items()]
+    result["notes"] = notes = [f"{name} is left out: {reason}" for name, reason in found.left_out.items()]
     titles = {"party": "Party"} | {f"{name}_eur": name for name in found.net_eur}
-    show_rows(result, titles, f"Net amounts in EUR; a positive one is received. With a chart: {files[0]}")
+    closing = f"Net amounts in EUR; a positive one is received. With a chart: {files[0]}"
+    show_rows(result, found.parties, titles, closing, notes)

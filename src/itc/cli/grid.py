@@ -1,7 +1,8 @@
 """`itc grid`."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, Unpack, overload
 
 import typer
 
@@ -10,6 +11,10 @@ from itc.cli.grid_options import Dask, HorizontalOnly, Lengths, ModelPath, Stand
 from itc.cli.grid_view import show_rows
 from itc.cli.output import progress, say, tell
 from itc.cli.servers import any_server
+from itc.grid.results import About, ByOwnerAndUser, HorizontalParty, MethodResult, TraceResult
+
+if TYPE_CHECKING:
+    from itc.grid.methods import Method, Options
 
 grid = group("Derive the horizontal network, usage and losses from a network model.")
 app.add_typer(grid, name="grid")
@@ -17,7 +22,7 @@ Ac = Annotated[bool, typer.Option("--ac", help="Use pandapower's AC load flow, n
 AsFlow = Annotated[bool, typer.Option("--flow", help="Run it as a Prefect flow.")]
 
 
-def _write_tables(folder: Path, tables: dict[str, list[dict[str, Any]]]) -> None:
+def _write_tables(folder: Path, tables: Mapping[str, Sequence[Mapping[str, object]]]) -> None:
     from itc.core.spreadsheets import csv_file
     from itc.lake.disk import write_atomically
 
@@ -26,24 +31,80 @@ def _write_tables(folder: Path, tables: dict[str, list[dict[str, Any]]]) -> None
         tell(f"Wrote {folder / name}")
 
 
+@overload
 def _run(
-    method: str, model: Path, lengths: Path | None, stand_in: str | None, flow: bool, dask: str | None, **options: Any
-) -> dict[str, Any]:
+    method: "Literal[Method.TRACE]",
+    model: Path,
+    lengths: Path | None,
+    stand_in: str | None,
+    flow: bool,
+    dask: str | None,
+    **options: Unpack["Options"],
+) -> TraceResult: ...
+@overload
+def _run(
+    method: "Method",
+    model: Path,
+    lengths: Path | None,
+    stand_in: str | None,
+    flow: bool,
+    dask: str | None,
+    **options: Unpack["Options"],
+) -> MethodResult: ...
+def _run(
+    method: "Method",
+    model: Path,
+    lengths: Path | None,
+    stand_in: str | None,
+    flow: bool,
+    dask: str | None,
+    **options: Unpack["Options"],
+) -> MethodResult:
+    """Runs a method on a model, in this process or as a Prefect flow."""
     from itc.grid import methods
 
     progress(f"Working through the snapshots of {model}")
     if not (flow or dask):
-        return methods.run(method, methods.load(model, lengths, stand_in, encoding()), **options)
+        models = methods.load(model, lengths, stand_in, encoding())
+        return methods.run(method, models, **options)
     with any_server():
         from itc.flows.grid import grid_flow, task_runner
 
-        return grid_flow.with_options(task_runner=task_runner(dask))(
-            method, str(model), text_of(lengths), stand_in, options, encoding()
-        )
+        on_runner = grid_flow.with_options(task_runner=task_runner(dask))
+        return on_runner(method.value, str(model), text_of(lengths), stand_in, dict(options), encoding())
 
 
-def _over(result: dict[str, Any]) -> str:
-    return f"{result['snapshots']:,} snapshot{'s' * (result['snapshots'] > 1)}, standing for {result['hours']:,.0f} h"
+def _over(result: About) -> str:
+    noun = "snapshots" if result["snapshots"] > 1 else "snapshot"
+    return f"{result['snapshots']:,} {noun}, standing for {result['hours']:,.0f} h"
+
+
+def _matrix_rows(matrix: ByOwnerAndUser) -> list[dict[str, object]]:
+    return [{"owner": owner, **users} for owner, users in matrix.items()]
+
+
+def _asset_rows(parties: list[HorizontalParty], year: int | None, basis: str) -> list[dict[str, object]]:
+    """Rows for assets.csv. A party with nothing in its classes gets one row of 0."""
+    from itc.inputs.config.tables import ASSETS
+
+    rows: list[dict[str, object]] = []
+    for party in parties:
+        quantities = {asset: quantity for asset, quantity in party["assets"].items() if asset in ASSETS}
+        if not quantities:
+            quantities = {ASSETS[0]: 0}
+        for asset, quantity in quantities.items():
+            rows.append(
+                {
+                    "year": year,
+                    "basis": basis,
+                    "party": party["party"],
+                    "asset": asset,
+                    "quantity": quantity,
+                    "unit_cost_eur": None,
+                    "merchant": "no",
+                }
+            )
+    return rows
 
 
 @command(grid, example="itc grid horizontal itc-demo/grid --out horizontal/ --year 2025")
@@ -62,31 +123,18 @@ def horizontal(
 ) -> None:
     """Find each country's horizontal network: what transit puts 1 MW or more on."""
     from itc.grid import methods
-    from itc.inputs.config.tables import ASSETS
 
     result = methods.horizontal(methods.load(model, lengths, stand_in, encoding()), real_transit)
     if out:
-        assets = [
-            {
-                "year": year,
-                "basis": basis,
-                "party": row["party"],
-                "asset": asset,
-                "quantity": quantity,
-                "unit_cost_eur": None,
-                "merchant": "no",
-            }
-            for row in result["parties"]
-            for asset, quantity in ({a: q for a, q in row["assets"].items() if a in ASSETS} or {ASSETS[0]: 0}).items()
-        ]
+        assets = _asset_rows(result["parties"], year, basis)
         _write_tables(out, {"elements.csv": result["elements"], "assets.csv": assets})
         result["notes"].append("In assets.csv, the unit cost of each line is the regulator's to fill in.")
     classes = sorted({asset for row in result["parties"] for asset in row["assets"]})
-    result["parties"] = [row | row["assets"] for row in result["parties"]]
-    show_rows(
-        result,
-        {"party": "Party", "network_km": "Circuit km", "elements": "Elements"} | {name: name for name in classes},
-    )
+    titles = {"party": "Party", "network_km": "Circuit km", "elements": "Elements"}
+    titles |= {name: name for name in classes}
+    # Each class of asset is also a column of its own.
+    rows: list[dict[str, object]] = [{**row, **row["assets"]} for row in result["parties"]]
+    show_rows({**result, "parties": rows}, rows, titles, notes=result["notes"])
 
 
 @command(grid, example="itc grid wwt itc-demo/grid")
@@ -100,11 +148,17 @@ def wwt(
     horizontal: HorizontalOnly = False,
 ) -> None:
     """Each country's usage with and without transit."""
-    result = _run("wwt", model, lengths, stand_in, flow, dask, ac=ac, horizontal=horizontal)
-    titles = {"party": "Party", "usage_with_mw_km": "With, MW km", "usage_without_mw_km": "Without, MW km"}
-    show_rows(
-        result, titles | {"transit_share": "Transit share", "transit_mw": "Transit, MW"}, f"Means over {_over(result)}."
-    )
+    from itc.grid.methods import Method
+
+    result = _run(Method.WWT, model, lengths, stand_in, flow, dask, ac=ac, horizontal=horizontal)
+    titles = {
+        "party": "Party",
+        "usage_with_mw_km": "With, MW km",
+        "usage_without_mw_km": "Without, MW km",
+        "transit_share": "Transit share",
+        "transit_mw": "Transit, MW",
+    }
+    show_rows(result, result["parties"], titles, f"Means over {_over(result)}.", result["notes"])
 
 
 @command(grid, example="itc grid losses itc-demo/grid --ac")
@@ -120,9 +174,16 @@ def losses(
 
     After `itc grid ingest`, eu838 takes these wherever costs.csv has no transit_losses_mwh.
     """
-    result = _run("losses", model, lengths, stand_in, flow, dask, ac=ac)
-    titles = {"party": "Party", "losses_with_mwh": "With, MWh", "losses_without_mwh": "Without, MWh"}
-    show_rows(result, titles | {"transit_losses_mwh": "Transit losses, MWh"}, f"Totals over {_over(result)}.")
+    from itc.grid.methods import Method
+
+    result = _run(Method.LOSSES, model, lengths, stand_in, flow, dask, ac=ac)
+    titles = {
+        "party": "Party",
+        "losses_with_mwh": "With, MWh",
+        "losses_without_mwh": "Without, MWh",
+        "transit_losses_mwh": "Transit losses, MWh",
+    }
+    show_rows(result, result["parties"], titles, f"Totals over {_over(result)}.", result["notes"])
 
 
 @command(grid, example="itc grid trace itc-demo/grid --out traced/")
@@ -137,11 +198,14 @@ def trace(
     dask: Dask = None,
 ) -> None:
     """Who uses whose network, by average participations."""
+    from itc.grid.methods import Method
+
+    details = details or bool(out)
     result = _run(
-        "trace", model, lengths, stand_in, flow, dask, generation_share=generation_share, details=details or bool(out)
+        Method.TRACE, model, lengths, stand_in, flow, dask, generation_share=generation_share, details=details
     )
     if out:
-        matrix = [{"owner": owner} | users for owner, users in result["matrix_mw_km"].items()]
+        matrix = _matrix_rows(result["matrix_mw_km"])
         _write_tables(
             out, {"matrix_mw_km.csv": matrix, "by_branch.csv": result["branches"], "by_bus.csv": result["buses"]}
         )
@@ -150,11 +214,11 @@ def trace(
         "used_by_others_mw_km": "Used by others",
         "use_of_others_mw_km": "Use of others",
         "net_mw_km": "Net",
+        "losses_caused_by_others_mwh": "Losses by others",
+        "losses_caused_elsewhere_mwh": "Losses elsewhere",
     }
-    titles |= {"losses_caused_by_others_mwh": "Losses by others", "losses_caused_elsewhere_mwh": "Losses elsewhere"}
-    show_rows(
-        result, titles, f"Usage in MW km and losses in MWh, over {_over(result)}. --out or --json gives the matrix."
-    )
+    closing = f"Usage in MW km and losses in MWh, over {_over(result)}. --out or --json gives the matrix."
+    show_rows(result, result["parties"], titles, closing, result["notes"])
 
 
 @command(grid, example="itc grid use itc-demo/grid --out use/")
@@ -169,23 +233,24 @@ def use(
     ] = None,
 ) -> None:
     """Who uses whose network, in per cent of all lines, as in CEER's table 2."""
-    result = _run(
-        "use", model, None, None, False, None, generation_share=generation_share, transformer_kv=transformer_kv
-    )
+    from itc.grid import methods
+
+    progress(f"Working through the snapshots of {model}")
+    models = methods.load(model, encoding=encoding())
+    result = methods.use(models, generation_share=generation_share, transformer_kv=transformer_kv)
     if out:
-        matrix = [{"owner": owner} | users for owner, users in result["matrix_percent"].items()]
+        matrix = _matrix_rows(result["matrix_percent"])
         _write_tables(out, {"matrix_percent.csv": matrix, "use_factors.csv": result.get("buses", [])})
     titles = {
         "party": "Party",
         "network_percent": "Its network",
         "use_percent": "Its use",
         "used_by_others_percent": "Used by others",
+        "use_of_others_percent": "Use of others",
+        "net_percent": "Net",
     }
-    show_rows(
-        result,
-        titles | {"use_of_others_percent": "Use of others", "net_percent": "Net"},
-        "In per cent of all equivalent 400 kV lines that carry a flow.",
-    )
+    closing = "In per cent of all equivalent 400 kV lines that carry a flow."
+    show_rows(result, result["parties"], titles, closing, result["notes"])
 
 
 @command(example="itc tariffs forecast-2025\nitc tariffs final-2024 --generation-share 0")
@@ -200,12 +265,14 @@ def tariffs(
         "net_eur": "Net, EUR",
         "generation_charge_eur_per_mwh": "On generation",
         "load_charge_eur_per_mwh": "On load",
+        "collected_eur": "Collected",
+        "left_over_eur": "Left over",
     }
     closing = (
         "Charges in EUR/MWh; a negative one lowers the tariff. Collected on the volumes of "
         f"{result['checked_against']}, and set against its amounts."
     )
-    show_rows(result, titles | {"collected_eur": "Collected", "left_over_eur": "Left over"}, closing)
+    show_rows(result, result["parties"], titles, closing)
 
 
 @command(grid, "ingest", example="itc grid ingest winter-model/ --period 2024")

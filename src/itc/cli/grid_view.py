@@ -1,27 +1,50 @@
 """Results of the grid methods and studies as text."""
 
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from typing import Any
 
 from itc.cli.app import show
 from itc.cli.output import print_table, say, tell
+from itc.grid.notes import is_warning
 
 
-def rounded_rows(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    def places(name: str) -> int:
-        return 4 if name.endswith("share") else 2 if name.endswith(("per_mwh", "per_h", "percent")) else 1
+def _rounded(column: str, value: object) -> object:
+    """A float, rounded as the unit in its column's name asks. Other values stay as they are."""
+    if not isinstance(value, float):
+        return value
+    places = 1
+    if column.endswith("share"):
+        places = 4
+    elif column.endswith(("per_mwh", "per_h", "percent")):
+        places = 2
+    # Adding 0 takes the sign off a negative zero.
+    return Decimal(f"{value:.{places}f}") + 0
 
-    return [
-        {name: Decimal(f"{v:.{places(name)}f}") + 0 if isinstance(v, float) else v for name, v in row.items()}
-        for row in rows
-    ]
+
+def print_rounded(rows: Iterable[Mapping[str, object]], titles: Mapping[str, str]) -> None:
+    rounded = []
+    for row in rows:
+        rounded.append({column: _rounded(column, value) for column, value in row.items()})
+    print_table(rounded, titles)
 
 
-def show_rows(result: dict[str, Any], titles: dict[str, str], closing: str = "", rows: str = "parties") -> None:
+def show_rows(
+    result: object,
+    rows: Iterable[Mapping[str, object]],
+    titles: Mapping[str, str],
+    closing: str = "",
+    notes: Iterable[str] = (),
+) -> None:
+    """Prints the result as JSON, or else its rows as a table. The notes go to standard error in both cases."""
+
     def as_text() -> None:
-        print_table(rounded_rows(result[rows]), titles)
-        say(f"\n{closing}") if closing else None
+        print_rounded(rows, titles)
+        if closing:
+            say(f"\n{closing}")
 
     show(result, as_text)
-    for note in result.get("notes", []):
-        tell(note if note.startswith("Warning") else f"Note: {note}")
+    for note in notes:
+        if is_warning(note):
+            tell(note)
+        else:
+            tell(f"Note: {note}")

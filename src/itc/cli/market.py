@@ -1,7 +1,7 @@
 """`itc study`: market designs."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from functools import wraps
 from pathlib import Path
@@ -11,17 +11,18 @@ import typer
 
 from itc.cli.app import command, declared, keyword, show
 from itc.cli.grid_options import Dask, Lengths, ModelPath, StandIn, encoding, text_of
-from itc.cli.grid_view import rounded_rows, show_rows
-from itc.cli.output import print_table, progress, say, tell
+from itc.cli.grid_view import print_rounded, show_rows
+from itc.cli.output import progress, say, tell
 from itc.cli.servers import any_server
 from itc.cli.study import Generators, study
+from itc.studies.market.choices import ZONAL_DESIGNS, Design, Wind
+from itc.studies.market.results import DispatchSummary, FailureRow
 from itc.studies.market.settings import Settings
 
 if TYPE_CHECKING:
-    from itc.studies.market.dispatch import Dispatch
     from itc.studies.market.system import System
 
-Wind = Annotated[Literal["none", "low", "mean", "high"], typer.Option(help="The wind scenario.")]
+WindName = Annotated[Literal["none", "low", "mean", "high"], typer.Option(help="The wind scenario.")]
 # One for each field of `Settings`, which has their types and defaults.
 _OPTIONS = {
     "derate": typer.Option(help="The share of each line's limit that may be used."),
@@ -51,24 +52,15 @@ def _with_settings(function: Callable[..., None]) -> Callable[..., None]:
     return declared(call, [*own, *added])
 
 
-def _system(model: Path, generators: Path | None, wind: str, settings: Settings) -> "System":
+def _system(model: Path, generators: Path | None, wind: Wind, settings: Settings) -> "System":
     from itc.studies.market.loading import load_system
 
     progress(f"Solving {model}")
-    system = load_system(model, settings, generators, with_wind=wind != "none", encoding=encoding()).in_wind(wind)
-    if wind == "none" and system.is_wind.any():
+    is_calm = wind is Wind.NONE
+    system = load_system(model, settings, generators, with_wind=not is_calm, encoding=encoding()).in_wind(wind)
+    if is_calm and system.is_wind.any():
         system.notes.append("The model's wind is calm. --wind low, mean or high lets it blow.")
     return system
-
-
-def _dispatch_json(dispatch: "Dispatch") -> dict[str, Any]:
-    system = dispatch.system
-    return dispatch.summary() | {
-        "parties": dispatch.parties(),
-        "congested": dispatch.lines(),
-        "prices_eur_per_mwh": dict(zip(system.grid.buses.name, dispatch.price_eur_per_mwh.tolist(), strict=True)),
-        "output_mw": dict(zip(system.units.name, dispatch.output_mw.tolist(), strict=True)),
-    }
 
 
 @command(
@@ -80,34 +72,38 @@ def nodal(
     settings: Settings,
     model: ModelPath,
     generators: Generators = None,
-    wind: Wind = "none",
+    wind: WindName = "none",
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the dispatch as a model.")] = None,
 ) -> None:
     """Find the cheapest dispatch that the network allows, with its nodal prices."""
     from itc.studies.market import dispatch
 
-    system = _system(model, generators, wind, settings)
+    system = _system(model, generators, Wind(wind), settings)
     found = dispatch.nodal(system)
     if out:
         from itc.grid.writing import write_model
         from itc.studies.market.study import as_model
 
         write_model(as_model(found), out)
-    result = _dispatch_json(found) | {"settings": vars(system.settings), "notes": system.notes}
+    details = found.details()
     closing = (
-        f"Cost EUR {result['cost_eur_per_h']:,.2f} an hour, congestion rent EUR "
-        f"{result['congestion_rent_eur_per_h']:,.2f}, "
-        f"{result['congested_lines']} full lines, {result['spilled_mw']:,.0f} MW of wind spilled."
+        f"Cost EUR {details['cost_eur_per_h']:,.2f} an hour, "
+        f"congestion rent EUR {details['congestion_rent_eur_per_h']:,.2f}, "
+        f"{details['congested_lines']} full lines, {details['spilled_mw']:,.0f} MW of wind spilled."
     )
-    closing += (
-        f" Unit commitment ended at a gap of {found.gap:.2g} "
-        f"(asked: {settings.gap:g}, within {settings.time_limit_s:g} s)." * settings.commitment
-    )
-    show_rows(
-        result,
-        {"party": "Country", "price_eur_per_mwh": "EUR/MWh", "load_mw": "Load, MW", "net_export_mw": "Net export, MW"},
-        closing,
-    )
+    if settings.commitment:
+        closing += (
+            f" Unit commitment ended at a gap of {found.gap:.2g} "
+            f"(asked: {settings.gap:g}, within {settings.time_limit_s:g} s)."
+        )
+    titles = {
+        "party": "Country",
+        "price_eur_per_mwh": "EUR/MWh",
+        "load_mw": "Load, MW",
+        "net_export_mw": "Net export, MW",
+    }
+    result = {**details, "settings": settings.row(), "notes": system.notes}
+    show_rows(result, details["parties"], titles, closing, system.notes)
 
 
 @command(study, example="itc study capacity itc-demo/grid --trm 100")
@@ -123,7 +119,7 @@ def capacity(
     """Work out TTC, TRM and NTC for every border and direction, by both methods."""
     from itc.studies.market.capacity import capacities
 
-    system = _system(model, generators, "none", settings)
+    system = _system(model, generators, Wind.NONE, settings)
     titles = {
         "exporter": "From",
         "importer": "To",
@@ -131,9 +127,11 @@ def capacity(
         "base_mw": "Base",
         "ttc_mw": "TTC",
         "trm_mw": "TRM",
+        "ntc_mw": "NTC",
+        "limited_by": "Limited by",
     }
-    result = {"capacities": [vars(row) for row in capacities(system, trm_mw=trm).rows], "notes": system.notes}
-    show_rows(result, titles | {"ntc_mw": "NTC", "limited_by": "Limited by"}, "In MW.", "capacities")
+    rows = capacities(system, trm_mw=trm).rows
+    show_rows({"capacities": rows, "notes": system.notes}, rows, titles, "In MW.", system.notes)
 
 
 @command(
@@ -151,43 +149,49 @@ def zonal(
         bool, typer.Option("--countertrade", help="In redispatch, let net positions move as a last resort.")
     ] = False,
     generators: Generators = None,
-    wind: Wind = "none",
+    wind: WindName = "none",
 ) -> None:
     """Clear the zonal markets under the transfer capacities. Exits with 1 if one has no solution."""
-    from itc.studies.market import zonal as markets
     from itc.studies.market.capacity import capacities
     from itc.studies.market.study import Failure, solved
-    from itc.studies.market.two_step import COUNTERTRADED, TWO_STEP
 
-    system = _system(model, generators, wind, settings)
+    system = _system(model, generators, Wind(wind), settings)
     limits = capacities(system)
-    names = [
-        COUNTERTRADED if countertrade and name == TWO_STEP else name
-        for name in ([design] if design else markets.DESIGNS)
-    ]
-    outcomes = [solved(system, name, limits) for name in names]
-    failures = [vars(outcome) for outcome in outcomes if isinstance(outcome, Failure)]
-    results = [_dispatch_json(outcome) for outcome in outcomes if not isinstance(outcome, Failure)]
+    designs = [Design(design)] if design else list(ZONAL_DESIGNS)
+    results = []
+    failures = []
+    for each in designs:
+        if countertrade and each is Design.TWO_STEP:
+            each = Design.COUNTERTRADED
+        outcome = solved(system, each, limits)
+        if isinstance(outcome, Failure):
+            failures.append(outcome.row())
+        else:
+            results.append(outcome.details())
     titles = {
         "mean_price_eur_per_mwh": "EUR/MWh",
         "redispatch_at_cost_eur_per_h": "Redispatch at cost",
         "redispatch_at_extreme_prices_eur_per_h": "at extreme prices",
     }
-    _show_results({"results": results, "failures": failures, "notes": system.notes}, _RESULT_TITLES | titles)
+    result = {"results": results, "failures": failures, "notes": system.notes}
+    show(result, lambda: _print_results(results, titles))
+    _tell_notes_and_failures(system.notes, failures)
     if failures:
         raise typer.Exit(1)
 
 
-def _show_results(result: dict[str, Any], titles: dict[str, str]) -> None:
-    def as_text() -> None:
-        print_table(rounded_rows(result["results"]), titles)
-        for file in result.get("files", []):
-            say(str(file))
+def _print_results(
+    results: Sequence[DispatchSummary], more_titles: Mapping[str, str], files: Sequence[Path] = ()
+) -> None:
+    print_rounded(results, {**_RESULT_TITLES, **more_titles})
+    for file in files:
+        say(str(file))
 
-    show(result, as_text)
-    for note in result["notes"]:
+
+def _tell_notes_and_failures(notes: Sequence[str], failures: Sequence[FailureRow]) -> None:
+    for note in notes:
         tell(f"Note: {note}")
-    for failure in result["failures"]:
+    for failure in failures:
         tell(f"No result for {failure['design']} with {failure['wind']} wind: {failure['reason']}")
 
 
@@ -208,8 +212,10 @@ def market(
         from itc.flows.grid import market_flow, task_runner
 
         progress("Working out the transfer capacities, then each design in each wind")
-        files = (text_of(generators), text_of(lengths))
-        result = market_flow.with_options(task_runner=task_runner(dask))(
-            str(model), str(out), *files, stand_in, vars(settings), encoding()
+        on_runner = market_flow.with_options(task_runner=task_runner(dask))
+        result = on_runner(
+            str(model), str(out), text_of(generators), text_of(lengths), stand_in, dict(settings.row()), encoding()
         )
-    _show_results(result, _RESULT_TITLES | {"savings_share": "Nodal saves", "more_transfer_share": "More transfer"})
+    titles = {"savings_share": "Nodal saves", "more_transfer_share": "More transfer"}
+    show(result, lambda: _print_results(result["results"], titles, result["files"]))
+    _tell_notes_and_failures(result["notes"], result["failures"])

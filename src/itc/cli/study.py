@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypedDict
 
 import typer
 
@@ -10,6 +10,7 @@ from itc.cli.app import app, command, group
 from itc.cli.grid_options import HorizontalOnly, Lengths, ModelPath, StandIn, encoding
 from itc.cli.grid_view import show_rows
 from itc.core.errors import Refusal
+from itc.grid.notes import Note, NoteKind
 
 study = group("Study payments on a network, or nodal against zonal pricing. Needs no workspace.")
 app.add_typer(study, name="study")
@@ -22,6 +23,16 @@ LossPrice = Annotated[int, typer.Option(min=0, metavar="EUR", help="Per MWh, for
 Generators = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A table of generators, in place of the model's.")
 ]
+
+
+class ChangeRow(TypedDict):
+    """A party's yearly net amount before and after a change of the network."""
+
+    party: str
+    before_eur: Decimal
+    after_eur: Decimal
+    change_eur: Decimal
+    change_percent: float
 
 
 @command(study, "payments", example="itc study payments itc-demo/grid --horizontal")
@@ -38,25 +49,27 @@ def who_pays_whom(
     from itc.grid import methods
     from itc.settlement.grid.payments import payment_table
 
-    models, cost = (
-        methods.load(model, lengths, stand_in, encoding()),
-        None if network_cost is None else Decimal(network_cost),
-    )
-    rows = payment_table(models, rulebook, cost, Decimal(loss_price), horizontal)
-    hosts = {f"to {row['party']}": f"To {row['party']}" for row in rows if row["used_by_others_eur"]}
-    rows = [row | {f"to {host}": eur for host, eur in row["pays_to_eur"].items()} for row in rows]
-    sums = {
+    models = methods.load(model, lengths, stand_in, encoding())
+    cost = None if network_cost is None else Decimal(network_cost)
+    titles = {"party": "Payer"}
+    rows = []
+    for payment in payment_table(models, rulebook, cost, Decimal(loss_price), horizontal):
+        # What it pays to each country is also a column of its own.
+        row: dict[str, object] = dict(payment)
+        for host, amount_eur in payment["pays_to_eur"].items():
+            row[f"to {host}"] = amount_eur
+        rows.append(row)
+        if payment["used_by_others_eur"]:
+            titles[f"to {payment['party']}"] = f"To {payment['party']}"
+    titles |= {
         "used_by_others_eur": "Use by others",
         "use_of_others_eur": "Use of others",
         "net_eur": "Net",
         "percent": "%",
     }
     closing = f"EUR a year under {rulebook}. % is the part of all net receipts, or of all net payments."
-    show_rows(
-        {"rulebook": rulebook, "parties": rows, "notes": methods.notes_on(models)},
-        {"party": "Payer"} | hosts | sums,
-        closing,
-    )
+    notes = methods.notes_on(models)
+    show_rows({"rulebook": rulebook, "parties": rows, "notes": notes}, rows, titles, closing, notes)
 
 
 @command(
@@ -107,20 +120,27 @@ def what_if(
             [each for one in side for each in redispatched(one, generators, encoding())] for side in (before, after)
         )
     elif not against:
-        notes.append(
-            "Warning: the dispatch is held as it is, which can reverse the result of a bottleneck. Give "
-            "--redispatch, or --against a model with the new dispatch."
+        held = Note.of(
+            NoteKind.DISPATCH_HELD,
+            "the dispatch is held as it is, which can reverse the result of a bottleneck. "
+            "Give --redispatch, or --against a model with the new dispatch.",
         )
+        notes.append(held)
     cost = None if network_cost is None else Decimal(network_cost)
-    pairs = list(
-        zip(*(payments(side, rulebook, cost, Decimal(loss_price), horizontal) for side in (before, after)), strict=True)
-    )
-    changes = [new.net_eur - old.net_eur for old, new in pairs]
-    rows = [
-        {"party": old.party, "before_eur": old.net_eur, "after_eur": new.net_eur, "change_eur": eur}
-        | {"change_percent": signed_percent(eur, changes)}
-        for (old, new), eur in zip(pairs, changes, strict=True)
-    ]
+    old_accounts = payments(before, rulebook, cost, Decimal(loss_price), horizontal)
+    new_accounts = payments(after, rulebook, cost, Decimal(loss_price), horizontal)
+    changes = [new.net_eur - old.net_eur for old, new in zip(old_accounts, new_accounts, strict=True)]
+    rows: list[ChangeRow] = []
+    for old, new, change_eur in zip(old_accounts, new_accounts, changes, strict=True):
+        rows.append(
+            {
+                "party": old.party,
+                "before_eur": old.net_eur,
+                "after_eur": new.net_eur,
+                "change_eur": change_eur,
+                "change_percent": signed_percent(change_eur, changes),
+            }
+        )
     titles = {
         "party": "Party",
         "before_eur": "Before",
@@ -131,4 +151,4 @@ def what_if(
     closing = (
         f"Net EUR a year under {rulebook}; a positive amount is received. % is the part of all gains, or of all losses."
     )
-    show_rows({"rulebook": rulebook, "parties": rows, "notes": notes}, titles, closing)
+    show_rows({"rulebook": rulebook, "parties": rows, "notes": notes}, rows, titles, closing, notes)

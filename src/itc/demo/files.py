@@ -11,7 +11,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from itc.core.aliases import Row
 from itc.core.errors import Refusal
 from itc.core.periods import Period
 from itc.core.readings import Floats
@@ -20,6 +19,7 @@ from itc.demo.europe import SEED, TIMEZONE, Europe, Year, europe, simulate
 from itc.demo.grid import demo_model
 from itc.grid.writing import write_model
 from itc.inputs.config.rulebooks import rulebook
+from itc.ledger.payments.rows import Position
 
 LABEL = "# SYNTHETIC: invented for the demo. No figure here is real.\n"
 GRID = "grid"
@@ -95,12 +95,21 @@ def _write_csv(path: Path, hours: range, places: dict[str, list[str]], values: d
     return path
 
 
-def write_bank_statement(folder: Path, notices: list[Row]) -> Path:
-    """Everyone pays five days early, but one party pays its first notice late, and only half of its last."""
-    late, lines = [row for row in notices if row["payer"] == LATE_PAYER], [f"{LABEL}date,reference,amount_eur"]
-    for row in notices:
-        day = row["pay_by"] + timedelta(days=40 if row is late[0] else -5)
-        lines.append(f"{day},{row['reference']},{row['amount_eur'] // 2 if row is late[-1] else row['amount_eur']}")
+def write_bank_statement(folder: Path, position: Position) -> Path:
+    """Writes a bank statement that pays the open notices.
+
+    Everyone pays five days early, but one party pays its first notice late, and only half of its last.
+    """
+    of_late_payer = [notice for notice in position.items if notice["payer"] == LATE_PAYER]
+    lines = [f"{LABEL}date,reference,amount_eur"]
+    for notice in position.items:
+        day = notice["pay_by"] - timedelta(days=5)
+        amount_eur = notice["amount_eur"]
+        if notice is of_late_payer[0]:
+            day = notice["pay_by"] + timedelta(days=40)
+        if notice is of_late_payer[-1]:
+            amount_eur //= 2
+        lines.append(f"{day},{notice['reference']},{amount_eur}")
     path = folder / "inputs" / "synthetic-bank-statement.csv"
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
     return path

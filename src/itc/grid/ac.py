@@ -6,12 +6,11 @@ import numpy as np
 
 from itc.core.errors import Refusal
 from itc.core.readings import Floats, Mask
-from itc.grid.batches import Sums
 from itc.grid.load_flow import Network
 from itc.grid.model import BASE_MVA, DC_LINK, Grid, Snapshots, by_bus
 from itc.grid.quiet import quiet_pandapower
 from itc.grid.solvers import solvers_of
-from itc.grid.tally import Tally, without_transit
+from itc.grid.tally import Sums, Tally, without_transit
 
 _RESULT_COLUMNS = {
     "line": ("p_from_mw", "p_to_mw"),
@@ -86,7 +85,9 @@ def solve_ac(
 
 def ac_transit(grid: Grid, snapshots: Snapshots) -> Sums:
     """The islands are solved again with their scaled tie flows, and with the voltages at the tie lines held."""
-    solvers, cut, sums = solvers_of(grid), Network(grid, ~grid.is_tie), dict[str, Floats]()
+    solvers = solvers_of(grid)
+    cut = Network(grid, ~grid.is_tie)
+    sums: Sums = {}
     grid.require(
         np.isnan(grid.branches.r_pu) & (grid.branches.kind != DC_LINK), "a resistance", "An AC load flow needs r_pu."
     )

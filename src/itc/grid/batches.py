@@ -4,19 +4,24 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Any
+from typing import Protocol, TypeVar
 
 from itc.core.readings import Floats
 from itc.grid.model import Grid, Model, Snapshots
 
 # Fixed, so that sums are taken in the same order however many workers there are.
 BATCH_SNAPSHOTS = 48
-Sums = dict[str, Floats]
-Method = Callable[[Grid, Snapshots], Sums]
-Mapper = Callable[[Sequence[Callable[[], Any]]], Iterable[Any]]
+Outcome = TypeVar("Outcome")
+Key = TypeVar("Key")
 
 
-def on_all_cores(jobs: Sequence[Callable[[], Any]]) -> Iterable[Any]:
+class Mapper(Protocol):
+    """Runs jobs, and gives their results in the order of the jobs."""
+
+    def __call__(self, jobs: Sequence[Callable[[], Outcome]], /) -> Iterable[Outcome]: ...
+
+
+def on_all_cores(jobs: Sequence[Callable[[], Outcome]]) -> Iterable[Outcome]:
     """The results in the order of the jobs. The solvers release the interpreter's lock, so threads are enough."""
     pool = ThreadPoolExecutor(os.cpu_count())
     try:
@@ -25,11 +30,16 @@ def on_all_cores(jobs: Sequence[Callable[[], Any]]) -> Iterable[Any]:
         pool.shutdown(cancel_futures=True)
 
 
-def summed(method: Method, model: Model, mapper: Mapper = on_all_cores) -> Sums:
-    starts = range(0, len(model.snapshots), BATCH_SNAPSHOTS)
-    sums: Sums = {}
-    for result in mapper(
-        [partial(method, model.grid, model.snapshots[start : start + BATCH_SNAPSHOTS]) for start in starts]
-    ):
-        sums = {name: sums.get(name, 0) + values for name, values in result.items()}
+def summed(
+    method: Callable[[Grid, Snapshots], dict[Key, Floats]], model: Model, mapper: Mapper = on_all_cores
+) -> dict[Key, Floats]:
+    """Runs the method on each batch of the model's snapshots, and adds up its arrays key by key."""
+    jobs = []
+    for start in range(0, len(model.snapshots), BATCH_SNAPSHOTS):
+        batch = model.snapshots[start : start + BATCH_SNAPSHOTS]
+        jobs.append(partial(method, model.grid, batch))
+    sums: dict[Key, Floats] = {}
+    for result in mapper(jobs):
+        for key, values in result.items():
+            sums[key] = sums.get(key, 0) + values
     return sums

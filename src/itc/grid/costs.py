@@ -1,26 +1,42 @@
 """Generators' cost curves: linear, quadratic, or in steps."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 
 from itc.core.errors import Refusal, quoted
-from itc.core.readings import Floats
+from itc.core.readings import Floats, Mask
 from itc.grid.model import Generators
 
 
-def polynomial(coefficients: Sequence[float]) -> dict[str, Any]:
+@dataclass(frozen=True)
+class CostCurve:
+    """One generator's costs. The fields mean what they mean in `Generators`."""
+
+    cost_eur_per_mwh: float = np.nan
+    quadratic_eur_per_mw2h: float = 0.0
+    idle_eur_per_h: float = 0.0
+    steps: str = ""
+
+
+class CostColumns(TypedDict):
+    cost_eur_per_mwh: list[float]
+    quadratic_eur_per_mw2h: list[float]
+    idle_eur_per_h: list[float]
+    steps: list[str]
+
+
+def polynomial(coefficients: Sequence[float]) -> CostCurve:
     """The highest power comes first. One above the second gives no cost, which only a market study refuses."""
     *higher, square, linear, constant = [0.0, 0.0, 0.0, *coefficients]
-    return {
-        "cost_eur_per_mwh": np.nan if any(higher) else linear,
-        "quadratic_eur_per_mw2h": square,
-        "idle_eur_per_h": constant,
-    }
+    if any(higher):
+        linear = np.nan
+    return CostCurve(cost_eur_per_mwh=linear, quadratic_eur_per_mw2h=square, idle_eur_per_h=constant)
 
 
-def piecewise(points: Sequence[float]) -> dict[str, Any]:
+def piecewise(points: Sequence[float]) -> CostCurve:
     """From MW and EUR an hour in turns, as MATPOWER has them."""
     mw, eur = np.array(points[::2], float), np.array(points[1::2], float)
     rising = np.diff(mw, prepend=-np.inf) > 0
@@ -31,12 +47,17 @@ def piecewise(points: Sequence[float]) -> dict[str, Any]:
     steps = " ".join(
         f"{start!r}:{slope!r}" for start, slope in zip(mw[1:-1].tolist(), slopes[1:].tolist(), strict=True)
     )
-    return {"cost_eur_per_mwh": slopes[0], "idle_eur_per_h": eur[0] - slopes[0] * mw[0], "steps": steps}
+    return CostCurve(cost_eur_per_mwh=slopes[0], idle_eur_per_h=eur[0] - slopes[0] * mw[0], steps=steps)
 
 
-def cost_columns(curves: Sequence[dict[str, Any]]) -> dict[str, list[Any]]:
-    names = ("cost_eur_per_mwh", "quadratic_eur_per_mw2h", "idle_eur_per_h", "steps")
-    return {name: [curve.get(name, Generators.DEFAULTS[name]) for curve in curves] for name in names}
+def cost_columns(curves: Sequence[CostCurve]) -> CostColumns:
+    """The curves as arguments for `Generators.of`."""
+    return {
+        "cost_eur_per_mwh": [curve.cost_eur_per_mwh for curve in curves],
+        "quadratic_eur_per_mw2h": [curve.quadratic_eur_per_mw2h for curve in curves],
+        "idle_eur_per_h": [curve.idle_eur_per_h for curve in curves],
+        "steps": [curve.steps for curve in curves],
+    }
 
 
 def kinks(units: Generators, index: int) -> tuple[Floats, Floats]:
@@ -62,11 +83,12 @@ def curved_eur_per_h(units: Generators, index: int, mw: Floats) -> Floats:
     return extra
 
 
-def is_curved(units: Generators) -> Any:
-    return (units.quadratic_eur_per_mw2h != 0) | (units.steps != "")
+def is_curved(units: Generators) -> Mask:
+    curved: Mask = (units.quadratic_eur_per_mw2h != 0) | (units.steps != "")
+    return curved
 
 
-def fuel_eur_per_h(units: Generators, output_mw: Floats, on_line: Any = True) -> float:
+def fuel_eur_per_h(units: Generators, output_mw: Floats, on_line: Mask) -> float:
     curved = sum(
         float(curved_eur_per_h(units, n, output_mw[[n]])[0]) for n in np.flatnonzero(is_curved(units)).tolist()
     )

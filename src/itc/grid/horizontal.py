@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from itc.core.aliases import Row
 from itc.core.readings import Floats
 from itc.grid.islands import islands_with_ties
 from itc.grid.lengths import lengths_km
 from itc.grid.load_flow import operating_points
 from itc.grid.model import CABLE, DC_LINK, TRANSFORMER, Grid, Model
+from itc.grid.results import HorizontalElement, HorizontalParty, number_or_none
 from itc.grid.solvers import solvers_of
 from itc.grid.tally import without_transit
 
@@ -21,8 +21,8 @@ UNCLASSED_KM, UNCLASSED_TRANSFORMERS = "other_km", "other_transformers"
 
 @dataclass(frozen=True)
 class Horizontal:
-    parties: list[Row]
-    elements: list[Row]
+    parties: list[HorizontalParty]
+    elements: list[HorizontalElement]
 
 
 def largest_transit_flows(grid: Grid) -> Floats:
@@ -55,35 +55,32 @@ def horizontal_only(model: Model) -> Model:
 
 def horizontal_network(grid: Grid, flow_mw: Floats | None = None) -> Horizontal:
     """`flow_mw` is the largest flow that transit causes on each branch; without it, that of the standard transit."""
-    km, flow_mw = lengths_km(grid) * grid.branches.circuits, largest_transit_flows(grid) if flow_mw is None else flow_mw
+    km = lengths_km(grid) * grid.branches.circuits
+    if flow_mw is None:
+        flow_mw = largest_transit_flows(grid)
     # ETSO counts exactly 1 MW in, whatever the last digit of the solver.
     belongs = flow_mw >= THRESHOLD_MW - 1e-9
-    parties, elements = [], []
+    parties: list[HorizontalParty] = []
+    elements: list[HorizontalElement] = []
     for country, share in zip(grid.countries, grid.ownership, strict=True):
         own = np.flatnonzero(belongs & (share > 0)).tolist()
         assets = _assets(grid, own, share)
         parties.append(
             {"party": country, "network_km": float(share[own] @ km[own]), "elements": len(own), "assets": assets}
         )
-        elements += [
-            {
-                "party": country,
-                "branch": grid.branches.name[b],
-                "kind": grid.branches.kind[b],
-                "kv": _number(grid.branch_kv[b]),
-            }
-            | {
-                "tie_line": bool(grid.is_tie[b]),
-                "km": float(share[b] * km[b]),
-                "largest_flow_mw": round(float(flow_mw[b]), 6),
-            }
-            for b in own
-        ]
+        for branch in own:
+            elements.append(
+                {
+                    "party": country,
+                    "branch": grid.branches.name[branch],
+                    "kind": grid.branches.kind[branch],
+                    "kv": number_or_none(grid.branch_kv[branch]),
+                    "tie_line": bool(grid.is_tie[branch]),
+                    "km": float(share[branch] * km[branch]),
+                    "largest_flow_mw": round(float(flow_mw[branch]), 6),
+                }
+            )
     return Horizontal(parties, elements)
-
-
-def _number(value: float) -> float | None:
-    return None if np.isnan(value) else float(value)
 
 
 def _assets(grid: Grid, own: list[int], share: Floats) -> dict[str, float]:

@@ -1,6 +1,7 @@
 """Lengths for a model that has none: from a file, or from a stand-in that the user names."""
 
 from dataclasses import replace
+from enum import StrEnum
 
 import numpy as np
 
@@ -9,11 +10,18 @@ from itc.core.readings import Floats
 from itc.grid.model import BASE_MVA, DC_LINK, TRANSFORMER, Grid, Model
 from itc.inputs.parsing.records import Layout, read_records
 
-STAND_INS = {
-    "equivalent": "each line counts 1 at 380 kV, 0.66 at 220 kV and 0.44 below (CEER, note 9); these are not km",
-    "reactance": "km are worked out from reactance, at 0.40 ohm/km up to 132 kV, 0.36 at 220, 0.265 at 380 and "
+
+class StandIn(StrEnum):
+    EQUIVALENT = "equivalent"
+    REACTANCE = "reactance"
+    UNIFORM = "uniform"
+
+
+_EXPLAINED = {
+    StandIn.EQUIVALENT: "each line counts 1 at 380 kV, 0.66 at 220 kV and 0.44 below (CEER, note 9); these are not km",
+    StandIn.REACTANCE: "km are worked out from reactance, at 0.40 ohm/km up to 132 kV, 0.36 at 220, 0.265 at 380 and "
     "0.28 above",
-    "uniform": "each line counts 1; these are not km",
+    StandIn.UNIFORM: "each line counts 1; these are not km",
 }
 _LENGTHS = Layout(("branch", "km"), numbers=("km",))
 
@@ -25,7 +33,7 @@ def equivalent_lines(grid: Grid, transformer_kv: float | None = None) -> Floats:
 
 
 def lengths_km(grid: Grid) -> Floats:
-    mend = f"Give --lengths FILE with the columns branch,km, or --stand-in {' or '.join(STAND_INS)}."
+    mend = f"Give --lengths FILE with the columns branch,km, or --stand-in {' or '.join(StandIn)}."
     grid.require(np.isnan(grid.branches.km), "a length", mend)
     return grid.branches.km
 
@@ -49,25 +57,41 @@ def _straight_km(grid: Grid) -> Floats:
     return km
 
 
-def with_stand_in(model: Model, stand_in: str) -> Model:
-    """Only for branches that have no length."""
-    grid, branches = model.grid, model.grid.branches
-    if stand_in not in STAND_INS:
-        raise Refusal(f"Unknown stand-in {quoted(stand_in)}. {nearest(stand_in, STAND_INS)}")
-    if stand_in == "reactance":
-        kv = grid.branch_kv
-        ohm_per_km = np.select([kv > 500, kv >= 300, kv >= 200], [0.28, 0.265, 0.36], 0.40)
-        is_line = ~np.isin(branches.kind, (DC_LINK, TRANSFORMER)) & np.isnan(branches.km)
-        grid.require(is_line & np.isnan(kv), "a voltage", "Ohms need one, so use --stand-in uniform or --lengths.")
-        km = np.abs(branches.x_pu) * kv**2 / BASE_MVA / ohm_per_km * branches.circuits
-        km = np.where(branches.kind == DC_LINK, np.nan_to_num(_straight_km(grid)), km)
-    else:
-        km = equivalent_lines(grid) if stand_in == "equivalent" else np.ones(len(branches))
+def _km_from_reactance(grid: Grid) -> Floats:
+    branches = grid.branches
+    kv = grid.branch_kv
+    ohm_per_km = np.select([kv > 500, kv >= 300, kv >= 200], [0.28, 0.265, 0.36], 0.40)
+    is_line = ~np.isin(branches.kind, (DC_LINK, TRANSFORMER)) & np.isnan(branches.km)
+    grid.require(is_line & np.isnan(kv), "a voltage", "Ohms need one, so use --stand-in uniform or --lengths.")
+    km = np.abs(branches.x_pu) * kv**2 / BASE_MVA / ohm_per_km * branches.circuits
+    return np.where(branches.kind == DC_LINK, np.nan_to_num(_straight_km(grid)), km)
+
+
+def stand_in_named(name: str) -> StandIn:
+    try:
+        return StandIn(name)
+    except ValueError:
+        raise Refusal(f"Unknown stand-in {quoted(name)}. {nearest(name, StandIn)}") from None
+
+
+def with_stand_in(model: Model, stand_in: StandIn) -> Model:
+    """Gives a length to each branch that has none."""
+    grid = model.grid
+    branches = grid.branches
+    match stand_in:
+        case StandIn.REACTANCE:
+            km = _km_from_reactance(grid)
+        case StandIn.EQUIVALENT:
+            km = equivalent_lines(grid)
+        case StandIn.UNIFORM:
+            km = np.ones(len(branches))
     lacking = np.isnan(branches.km)
     km = np.where(lacking, np.where(branches.kind == TRANSFORMER, 0, km), branches.km)
-    notes = [f"{int(lacking.sum()):,} branches have no length: {STAND_INS[stand_in]}."] * bool(lacking.any())
-    if stand_in == "reactance" and (lacking & (branches.kind == DC_LINK)).any():
+    notes = list(model.notes)
+    if lacking.any():
+        notes.append(f"{int(lacking.sum()):,} branches have no length: {_EXPLAINED[stand_in]}.")
+    if stand_in is StandIn.REACTANCE and (lacking & (branches.kind == DC_LINK)).any():
         notes.append(
             "A DC link has no reactance. It counts with the distance between its ends, or 0 km without coordinates."
         )
-    return replace(model, grid=Grid(grid.buses, replace(branches, km=km)), notes=[*model.notes, *notes])
+    return replace(model, grid=Grid(grid.buses, replace(branches, km=km)), notes=notes)

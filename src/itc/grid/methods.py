@@ -1,26 +1,65 @@
 """The grid methods on a model's files, with results as plain rows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from enum import StrEnum
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
-from itc.core.aliases import PathLike, Row
+from itc.core.aliases import PathLike
 from itc.core.errors import Refusal, nearest, quoted
+from itc.core.readings import Floats
 from itc.grid import tracing
 from itc.grid.batches import Mapper, on_all_cores
 from itc.grid.formats import model_files, read_series
 from itc.grid.horizontal import horizontal_network, horizontal_only, largest_real_transit_flows
 from itc.grid.lengths import lengths_km
-from itc.grid.model import Model, total_hours
+from itc.grid.model import Grid, Model, total_hours
+from itc.grid.results import (
+    About,
+    HorizontalResult,
+    LossesParty,
+    LossesResult,
+    MethodResult,
+    TraceBranch,
+    TraceBus,
+    TraceDetails,
+    TraceResult,
+    UseBus,
+    UseDetails,
+    UseResult,
+    WwtParty,
+    WwtResult,
+)
+from itc.grid.tracing import NO_FLOW_MW, Asked, Detail, Measure, Side, Traced
 from itc.grid.transit import require_resistances, transit_by_country
 from itc.inputs.parsing.text import FALLBACK_ENCODING
+
+
+class Method(StrEnum):
+    """The methods that work through a model's snapshots in batches, and so can run as a flow."""
+
+    WWT = "wwt"
+    LOSSES = "losses"
+    TRACE = "trace"
+    USE = "use"
+
+
+class Options(TypedDict, total=False):
+    """The arguments that `run` passes on. Each method takes some of them."""
+
+    ac: bool
+    horizontal: bool
+    generation_share: float
+    details: bool
+    transformer_kv: float | None
 
 
 def load(
     model: PathLike, lengths: PathLike | None = None, stand_in: str | None = None, encoding: str = FALLBACK_ENCODING
 ) -> list[Model]:
+    """Reads a model's file or folder. It gives several models only if the snapshots have networks of their own."""
     return read_series(model_files(Path(model), Path(lengths) if lengths else None, encoding), stand_in)
 
 
@@ -33,13 +72,16 @@ def notes_on(models: Sequence[Model]) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
-def _about(models: Sequence[Model]) -> Row:
-    hours = total_hours(models)
-    return {"snapshots": sum(len(model.snapshots) for model in models), "hours": hours, "notes": notes_on(models)}
+def _about(models: Sequence[Model]) -> About:
+    snapshots = sum(len(model.snapshots) for model in models)
+    return {"snapshots": snapshots, "hours": total_hours(models), "notes": notes_on(models)}
 
 
-def horizontal(models: Sequence[Model], real_transit: bool = False) -> Row:
-    notes = [*models[0].notes, *["The series has several networks, and this is the first one's."] * (len(models) > 1)]
+def horizontal(models: Sequence[Model], real_transit: bool = False) -> HorizontalResult:
+    """Each country's horizontal network. `real_transit` takes the snapshots' own transit, and not 100 MW."""
+    notes = list(models[0].notes)
+    if len(models) > 1:
+        notes.append("The series has several networks, and this is the first one's.")
     flow_mw = None
     if real_transit:
         at = models[0].grid.branches.index
@@ -48,63 +90,106 @@ def horizontal(models: Sequence[Model], real_transit: bool = False) -> Row:
             for name, mw in zip(model.grid.branches.name, largest_real_transit_flows(model), strict=True):
                 if name in at:
                     flow_mw[at[name]] = max(flow_mw[at[name]], mw)
-    return vars(horizontal_network(models[0].grid, flow_mw)) | {"notes": notes}
+    network = horizontal_network(models[0].grid, flow_mw)
+    return {"parties": network.parties, "elements": network.elements, "notes": notes}
 
 
-def wwt(models: Sequence[Model], mapper: Mapper = on_all_cores, ac: bool = False, horizontal: bool = False) -> Row:
+def wwt(
+    models: Sequence[Model], mapper: Mapper = on_all_cores, ac: bool = False, horizontal: bool = False
+) -> WwtResult:
+    """Each country's usage with and without transit. `horizontal` counts it on the horizontal network only."""
     for model in models:
         lengths_km(model.grid)
-    models = [horizontal_only(model) for model in models] if horizontal else models
-    names = ("party", "usage_with_mw_km", "usage_without_mw_km", "transit_share", "transit_mw", "net_flow_mw")
-    return {
-        "parties": [{name: row[name] for name in names} for row in transit_by_country(models, ac, mapper)]
-    } | _about(models)
+    if horizontal:
+        models = [horizontal_only(model) for model in models]
+    parties: list[WwtParty] = []
+    for row in transit_by_country(models, ac, mapper):
+        parties.append(
+            {
+                "party": row["party"],
+                "usage_with_mw_km": row["usage_with_mw_km"],
+                "usage_without_mw_km": row["usage_without_mw_km"],
+                "transit_share": row["transit_share"],
+                "transit_mw": row["transit_mw"],
+                "net_flow_mw": row["net_flow_mw"],
+            }
+        )
+    return {"parties": parties, **_about(models)}
 
 
-def losses(models: Sequence[Model], mapper: Mapper = on_all_cores, ac: bool = False) -> Row:
+def losses(models: Sequence[Model], mapper: Mapper = on_all_cores, ac: bool = False) -> LossesResult:
+    """Each country's losses with and without transit."""
     for model in models:
         require_resistances(model.grid)
-    names = ("party", "losses_with_mwh", "losses_without_mwh", "transit_losses_mwh")
-    return {
-        "parties": [{name: row[name] for name in names} for row in transit_by_country(models, ac, mapper)]
-    } | _about(models)
+    parties: list[LossesParty] = []
+    for row in transit_by_country(models, ac, mapper):
+        parties.append(
+            {
+                "party": row["party"],
+                "losses_with_mwh": row["losses_with_mwh"],
+                "losses_without_mwh": row["losses_without_mwh"],
+                "transit_losses_mwh": row["transit_losses_mwh"],
+            }
+        )
+    return {"parties": parties, **_about(models)}
 
 
 def trace(
     models: Sequence[Model], mapper: Mapper = on_all_cores, generation_share: float = 0.5, details: bool = False
-) -> Row:
-    """Matrices are by owner, then by user. `details` adds who uses each branch, and whose network each bus uses."""
-    traced = tracing.trace(models, tracing.Asked(details=details), generation_share, mapper)
-    losses_mwh = traced.both_sides("losses_mw") * traced.hours
-    result = {
-        "parties": traced.parties,
-        "matrix_mw_km": traced.matrix(traced.both_sides("mw_km")),
-        "losses_matrix_mwh": None if np.isnan(losses_mwh).any() else traced.matrix(losses_mwh),
-        **{f"{side}_matrix_mw": traced.matrix(traced.means[f"{side} mw"]) for side in tracing.SIDES},
-    }
+) -> TraceResult:
+    """Who uses whose network, by average participations.
+
+    Matrices are by owner, then by user. `details` adds who uses each branch, and whose network each bus uses.
+    """
+    traced = tracing.trace(models, Asked(details=details), generation_share, mapper)
+    losses_mwh = traced.both_sides(Measure.LOSSES_MW) * traced.hours
+    losses_matrix = None
+    if not np.isnan(losses_mwh).any():
+        losses_matrix = traced.matrix(losses_mwh)
+    detailed: TraceDetails = {}
     if details:
-        grid, countries = models[0].grid, traced.countries
-        by_side = [traced.means[f"{side} branches"] for side in tracing.SIDES]
-        result["branches"] = [
+        detailed["branches"] = _traced_branches(models[0].grid, traced)
+        detailed["buses"] = _traced_buses(models[0].grid, traced)
+    return {
+        "parties": traced.parties,
+        "matrix_mw_km": traced.matrix(traced.both_sides(Measure.MW_KM)),
+        "losses_matrix_mwh": losses_matrix,
+        "generation_matrix_mw": traced.matrix(traced.means[Side.GENERATION, Measure.MW]),
+        "load_matrix_mw": traced.matrix(traced.means[Side.LOAD, Measure.MW]),
+        **detailed,
+        **_about(models),
+    }
+
+
+def _traced_branches(grid: Grid, traced: Traced) -> list[TraceBranch]:
+    generation_mw = traced.means[Side.GENERATION, Detail.BRANCHES]
+    load_mw = traced.means[Side.LOAD, Detail.BRANCHES]
+    rows: list[TraceBranch] = []
+    for branch, user in np.argwhere(np.maximum(generation_mw, load_mw) > NO_FLOW_MW):
+        rows.append(
             {
-                "branch": grid.branches.name[b],
-                "user": countries[c],
-                "generation_mw": float(by_side[0][b, c]),
-                "load_mw": float(by_side[1][b, c]),
+                "branch": grid.branches.name[branch],
+                "user": traced.countries[user],
+                "generation_mw": float(generation_mw[branch, user]),
+                "load_mw": float(load_mw[branch, user]),
             }
-            for b, c in np.argwhere(np.maximum(*by_side) > tracing.NO_FLOW_MW)
-        ]
-        used = traced.both_sides("buses")
-        result["buses"] = [
+        )
+    return rows
+
+
+def _traced_buses(grid: Grid, traced: Traced) -> list[TraceBus]:
+    used_mw_km = traced.both_sides(Detail.BUSES)
+    rows: list[TraceBus] = []
+    for bus, owner in np.argwhere(used_mw_km > NO_FLOW_MW):
+        rows.append(
             {
-                "bus": grid.buses.name[b],
-                "country": grid.buses.country[b],
-                "owner": countries[c],
-                "use_mw_km": float(used[b, c]),
+                "bus": grid.buses.name[bus],
+                "country": grid.buses.country[bus],
+                "owner": traced.countries[owner],
+                "use_mw_km": float(used_mw_km[bus, owner]),
             }
-            for b, c in np.argwhere(used > tracing.NO_FLOW_MW)
-        ]
-    return result | _about(models)
+        )
+    return rows
 
 
 def use(
@@ -112,27 +197,48 @@ def use(
     mapper: Mapper = on_all_cores,
     generation_share: float = 0.5,
     transformer_kv: float | None = None,
-) -> Row:
+) -> UseResult:
     """CEER's table 2: who uses whose network, in per cent of all equivalent 400 kV lines. It needs no lengths."""
-    asked = tracing.Asked(("elements",), details=len(models) == 1, transformer_kv=transformer_kv)
+    asked = Asked((Measure.ELEMENTS,), details=len(models) == 1, transformer_kv=transformer_kv)
     traced = tracing.trace(models, asked, generation_share, mapper)
-    scale = 100 / (traced.both_sides("elements").sum() or 1)
-    percent = traced.both_sides("elements") * scale
-    result = {"parties": tracing.use_rows(traced.countries, percent), "matrix_percent": traced.matrix(percent)}
+    elements = traced.both_sides(Measure.ELEMENTS)
+    scale = 100 / (elements.sum() or 1)
+    percent = elements * scale
+    detailed: UseDetails = {}
     if asked.details:
-        buses, used = models[0].grid.buses, traced.both_sides("buses") * scale
-        whole = percent.sum(axis=1)
-        result["buses"] = [
-            {"bus": buses.name[b], "country": buses.country[b], "owner": traced.countries[c]}
-            | {"use_percent": float(used[b, c]), "use_factor": float(used[b, c] / whole[c])}
-            for b, c in np.argwhere(used > tracing.NO_FLOW_MW)
-        ]
-    return result | _about(models)
+        detailed["buses"] = _use_factors(models[0].grid, traced.both_sides(Detail.BUSES) * scale, percent.sum(axis=1))
+    return {
+        "parties": tracing.use_rows(traced.countries, percent),
+        "matrix_percent": traced.matrix(percent),
+        **detailed,
+        **_about(models),
+    }
 
 
-def run(method: str, models: Sequence[Model], mapper: Mapper = on_all_cores, **options: Any) -> Row:
-    known: dict[str, Any] = {"wwt": wwt, "losses": losses, "trace": trace, "use": use}
-    if method not in known:
-        raise Refusal(f"Unknown method {quoted(method)}. {nearest(method, known)}")
-    result: Row = known[method](models, mapper, **options)
-    return result
+def _use_factors(grid: Grid, used_percent: Floats, network_percent: Floats) -> list[UseBus]:
+    """Each bus's use of each country's network, also as a part of that network."""
+    rows: list[UseBus] = []
+    for bus, owner in np.argwhere(used_percent > NO_FLOW_MW):
+        rows.append(
+            {
+                "bus": grid.buses.name[bus],
+                "country": grid.buses.country[bus],
+                "owner": grid.countries[owner],
+                "use_percent": float(used_percent[bus, owner]),
+                "use_factor": float(used_percent[bus, owner] / network_percent[owner]),
+            }
+        )
+    return rows
+
+
+def run(method: str, models: Sequence[Model], mapper: Mapper = on_all_cores, **options: object) -> MethodResult:
+    """Runs the `Method` of this name with its `Options`. An unknown name is refused."""
+    functions: dict[str, Callable[..., MethodResult]] = {
+        Method.WWT: wwt,
+        Method.LOSSES: losses,
+        Method.TRACE: trace,
+        Method.USE: use,
+    }
+    if method not in functions:
+        raise Refusal(f"Unknown method {quoted(method)}. {nearest(method, functions)}")
+    return functions[method](models, mapper, **options)

@@ -1,17 +1,18 @@
 """A network, its operating points and its generators. Impedances are per unit on 100 MVA."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import ClassVar, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from itc.core.errors import Refusal
 from itc.core.readings import Floats, Ints, Mask
 
-Texts = NDArray[Any]
+Texts = NDArray[np.object_]
+Positions = slice | list[int] | Ints | Mask  # picks some elements of an array
 BASE_MVA = 100.0
 YEAR_H = 8760.0
 LINE, CABLE, TRANSFORMER, IMPEDANCE, DC_LINK = KINDS = ("line", "cable", "transformer", "impedance", "dc")
@@ -23,24 +24,22 @@ class Columns:
 
     name: Texts
 
-    DEFAULTS = dict[str, Any]()
+    DEFAULTS: ClassVar[dict[str, str | float]] = {}
 
     @classmethod
-    def of(cls, **given: Any) -> Self:
-        size = len(given["name"])
-        columns = {column.name: given.get(column.name, cls.DEFAULTS.get(column.name)) for column in fields(cls)}
-        kinds = {name: object if isinstance(default, str) else type(default) for name, default in cls.DEFAULTS.items()}
-        return cls(
-            **{
-                name: np.broadcast_to(np.asarray(value, kinds.get(name, object)), size).copy()
-                for name, value in columns.items()
-            }
-        )
+    def of(cls, name: Sequence[str] | Texts, **given: ArrayLike) -> Self:
+        """Makes the arrays. Each gets the type of its default, and a single value is repeated for every name."""
+        columns = {}
+        for column, default in cls.DEFAULTS.items():
+            kind = object if isinstance(default, str) else type(default)
+            values = np.asarray(given.get(column, default), kind)
+            columns[column] = np.broadcast_to(values, len(name)).copy()
+        return cls(np.array(name, object), **columns)
 
     def __len__(self) -> int:
         return len(self.name)
 
-    def __getitem__(self, which: Any) -> Self:
+    def __getitem__(self, which: Positions) -> Self:
         return type(self)(**{column.name: getattr(self, column.name)[which] for column in fields(self)})
 
     def joined(self, other: Self) -> Self:
@@ -186,7 +185,7 @@ class Snapshots:
     losses_mw: Floats | None = None
 
     @classmethod
-    def single(cls, generation_mw: Any, load_mw: Any) -> Self:
+    def single(cls, generation_mw: Floats, load_mw: Floats) -> Self:
         """A model without a series stands for a whole year."""
         return cls(
             np.array(["base"], object), np.array([YEAR_H]), np.array([generation_mw], float), np.array([load_mw], float)
@@ -195,7 +194,7 @@ class Snapshots:
     def __len__(self) -> int:
         return len(self.name)
 
-    def __getitem__(self, which: Any) -> Self:
+    def __getitem__(self, which: Positions) -> Self:
         columns = {column.name: getattr(self, column.name) for column in fields(self)}
         return replace(self, **{name: values[which] for name, values in columns.items() if values is not None})
 
@@ -206,7 +205,7 @@ class Model:
     snapshots: Snapshots
     generators: Generators | None = None
     fixed_mw: Floats | None = None  # at each bus, generation that a market study cannot dispatch
-    notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # those that the product acts on are a `notes.Note`
     invented_dispatch: bool = False
     filed_mw: Floats | None = None  # the flows that its file gives as solved, to compare with; NaN where it has none
 
@@ -216,7 +215,7 @@ class Model:
         return replace(self, grid=Grid(replace(self.grid.buses, country=country), self.grid.branches))
 
 
-def by_bus(bus: Any, values: Any, buses: int) -> Floats:
+def by_bus(bus: ArrayLike, values: ArrayLike, buses: int) -> Floats:
     return np.bincount(np.asarray(bus, np.int64), np.asarray(values, float), buses).astype(float)
 
 

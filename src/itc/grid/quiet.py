@@ -5,14 +5,14 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import RLock
-from typing import Any
+from types import ModuleType
 
 # Warning filters belong to the whole process, and pandapower's own work holds the interpreter's lock anyway.
 _lock = RLock()
 
 
 @contextmanager
-def quiet_pandapower() -> Iterator[Any]:
+def quiet_pandapower() -> Iterator[ModuleType]:
     with _lock, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         before = logging.root.manager.disable

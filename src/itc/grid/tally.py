@@ -1,14 +1,31 @@
 """What the DC and the AC method share: transit taken out of tie flows, and the sums by country."""
 
+from enum import Enum, auto
+
 import numpy as np
 
 from itc.core.readings import Floats
-from itc.grid.batches import Sums
 from itc.grid.islands import Island
 from itc.grid.model import BASE_MVA, DC_LINK, Grid
 
-MEANS = ("usage_with_mw_km", "usage_without_mw_km", "transit_mw", "net_flow_mw")
-TOTALS = ("losses_with_mwh", "losses_without_mwh")
+
+class Figure(Enum):
+    """What is summed for each country."""
+
+    USAGE_WITH_MW_KM = auto()
+    USAGE_WITHOUT_MW_KM = auto()
+    TRANSIT_MW = auto()
+    NET_FLOW_MW = auto()
+    LOSSES_WITH_MWH = auto()
+    LOSSES_WITHOUT_MWH = auto()
+
+    @property
+    def is_mean(self) -> bool:
+        """Whether it is reported as a mean over the hours, and not as their total."""
+        return self not in (Figure.LOSSES_WITH_MWH, Figure.LOSSES_WITHOUT_MWH)
+
+
+Sums = dict[Figure, Floats]
 
 
 def without_transit(inflow_mw: Floats) -> tuple[Floats, Floats]:
@@ -30,24 +47,28 @@ class Tally:
     """Sums by country, weighted by hours. Tie lines count at full length, and with half of their losses."""
 
     def __init__(self, grid: Grid, hours: Floats) -> None:
-        self.grid, self.hours, self.km = grid, hours, grid.branches.km
-        self.sums = {name: np.zeros(len(grid.countries)) for name in (*MEANS, *TOTALS)}
+        self.grid = grid
+        self.hours = hours
+        self.km = grid.branches.km
+        self.sums = {figure: np.zeros(len(grid.countries)) for figure in Figure}
         self._net_mw = np.zeros((len(grid.countries), len(hours)))
 
     def add_with(self, flow_mw: Floats, losses_mwh: Floats) -> None:
         """Both cases start out as the flows are; `add_change` then takes each island's transit out."""
         usage = (self.grid.ownership > 0) @ (self.km * (np.abs(flow_mw) @ self.hours))
-        for case in ("with", "without"):
-            self.sums[f"usage_{case}_mw_km"] += usage
-            self.sums[f"losses_{case}_mwh"] += self.grid.ownership @ losses_mwh
+        own_losses_mwh = self.grid.ownership @ losses_mwh
+        self.sums[Figure.USAGE_WITH_MW_KM] += usage
+        self.sums[Figure.USAGE_WITHOUT_MW_KM] += usage
+        self.sums[Figure.LOSSES_WITH_MWH] += own_losses_mwh
+        self.sums[Figure.LOSSES_WITHOUT_MWH] += own_losses_mwh
 
     def add_change(
         self, island: Island, inflow_mw: Floats, transit_mw: Floats, usage_mw_km: Floats, losses_mw: Floats
     ) -> None:
-        self.sums["usage_without_mw_km"][island.country] += usage_mw_km @ self.hours
-        self.sums["losses_without_mwh"][island.country] += losses_mw @ self.hours
-        self.sums["transit_mw"][island.country] += transit_mw @ self.hours
+        self.sums[Figure.USAGE_WITHOUT_MW_KM][island.country] += usage_mw_km @ self.hours
+        self.sums[Figure.LOSSES_WITHOUT_MWH][island.country] += losses_mw @ self.hours
+        self.sums[Figure.TRANSIT_MW][island.country] += transit_mw @ self.hours
         self._net_mw[island.country] += inflow_mw.sum(axis=0)
 
     def finished(self) -> Sums:
-        return self.sums | {"net_flow_mw": np.abs(self._net_mw) @ self.hours}
+        return self.sums | {Figure.NET_FLOW_MW: np.abs(self._net_mw) @ self.hours}

@@ -1,41 +1,64 @@
 """Average participations (CEER, annex): at each bus, inflows are shared among outflows in proportion."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from itc.core.aliases import Row
 from itc.core.errors import Refusal
 from itc.core.readings import Floats, Ints
-from itc.grid.batches import Mapper, Sums, on_all_cores, summed
+from itc.grid.batches import Mapper, on_all_cores, summed
 from itc.grid.lengths import equivalent_lines, lengths_km
 from itc.grid.load_flow import operating_points
 from itc.grid.model import Grid, Model, Snapshots, by_bus, total_hours
+from itc.grid.results import ByOwnerAndUser, TraceParty, UseParty, number_or_none
 from itc.grid.solvers import solvers_of
 from itc.grid.tally import loss_factors
 
-SIDES = ("generation", "load")
 NO_FLOW_MW = 1e-9
 # A loop that no generator feeds would make the system singular. With this leak it is used by nobody.
 _LEAK = 1e-14
 
 
+class Side(Enum):
+    GENERATION = auto()
+    LOAD = auto()
+
+
+class Measure(Enum):
+    """What can be shared out among the countries that use a branch."""
+
+    MW = auto()  # its flow
+    MW_KM = auto()  # its usage
+    LOSSES_MW = auto()
+    LINE_KM = auto()  # its length, as an equivalent 400 kV line
+    TRANSFORMERS = auto()  # their number
+    ELEMENTS = auto()  # the number of equivalent 400 kV lines
+
+
+class Detail(Enum):
+    BRANCHES = auto()  # branches × users, in MW
+    BUSES = auto()  # buses × owners, in the measure
+
+
+Sums = dict[tuple[Side, Measure | Detail], Floats]
+
+
 @dataclass(frozen=True)
 class Asked:
-    """What to share out. mw: flow; mw_km: usage; losses_mw; line_km, transformers and elements: their number."""
+    """What to share out, and how."""
 
-    measures: tuple[str, ...] = ("mw", "mw_km", "losses_mw")
-    used_capacity_only: bool = False  # of line_km and transformers
+    measures: tuple[Measure, ...] = (Measure.MW, Measure.MW_KM, Measure.LOSSES_MW)
+    used_capacity_only: bool = False  # of LINE_KM and TRANSFORMERS
     details: bool = False  # results for each branch and bus
-    transformer_kv: float | None = None  # in `elements`, a transformer is a line of this voltage, or else of its higher
+    transformer_kv: float | None = None  # in ELEMENTS, a transformer is a line of this voltage, or else of its higher
 
 
-class _Side:
+class _Mixing:
     """For generation, each flow carries the mix of the bus that it leaves; for load, of the bus that it enters."""
 
     def __init__(self, near: Ints, far: Ints, size_mw: Floats, own_mw: Floats) -> None:
@@ -56,54 +79,70 @@ class _Side:
         return np.ascontiguousarray(self.factors.solve(sources))
 
 
-def _weights(grid: Grid, asked: Asked, size_mw: Floats, losses_mw: Floats | None) -> dict[str, Floats]:
-    """How much of each measure every branch stands for in this snapshot."""
+def _weight(measure: Measure, grid: Grid, asked: Asked, size_mw: Floats, losses_mw: Floats | None) -> Floats:
+    """How much of the measure every branch stands for in this snapshot."""
     branches = grid.branches
-    used = np.minimum(size_mw / branches.limit_mw, 1) if asked.used_capacity_only else size_mw > 0
-    makers: dict[str, Callable[[], Any]] = {
-        "mw": lambda: size_mw,
-        "mw_km": lambda: size_mw * branches.km,
-        "losses_mw": lambda: loss_factors(grid) * size_mw**2 if losses_mw is None else losses_mw * (size_mw > 0),
-        "line_km": lambda: used * branches.km * branches.circuits * equivalent_lines(grid),
-        "elements": lambda: used * branches.circuits * equivalent_lines(grid, asked.transformer_kv),
-        "transformers": lambda: used * branches.circuits * grid.is_transformer,
-    }
-    return {measure: makers[measure]() for measure in asked.measures}
+    match measure:
+        case Measure.MW:
+            return size_mw
+        case Measure.MW_KM:
+            return size_mw * branches.km
+        case Measure.LOSSES_MW:
+            if losses_mw is None:
+                return loss_factors(grid) * size_mw**2
+            return losses_mw * (size_mw > 0)
+        case Measure.LINE_KM:
+            return _used_share(grid, asked, size_mw) * branches.km * branches.circuits * equivalent_lines(grid)
+        case Measure.ELEMENTS:
+            return _used_share(grid, asked, size_mw) * branches.circuits * equivalent_lines(grid, asked.transformer_kv)
+        case Measure.TRANSFORMERS:
+            return _used_share(grid, asked, size_mw) * branches.circuits * grid.is_transformer
+
+
+def _used_share(grid: Grid, asked: Asked, size_mw: Floats) -> Floats:
+    """The part of each branch that counts as used."""
+    if asked.used_capacity_only:
+        return np.minimum(size_mw / grid.branches.limit_mw, 1)
+    return (size_mw > 0).astype(float)
 
 
 def trace_snapshots(asked: Asked, grid: Grid, snapshots: Snapshots) -> Sums:
+    """Traces each snapshot, and sums the results weighted by its hours."""
     network = solvers_of(grid).network if snapshots.flow_mw is None else None
     generation_mw, load_mw, flow_mw = (values.T for values in operating_points(grid, snapshots, network))
-    branches, countries, buses, sums = grid.branches, len(grid.countries), len(grid.buses), dict[str, Floats]()
+    countries = len(grid.countries)
+    buses = len(grid.buses)
     # Sparse, because a dense product would start threads of its own and slow the other batches down.
     owned = sparse.csr_array(grid.ownership)
+    sums: Sums = {}
 
-    def add(name: str, values: Floats) -> None:
-        sums[name] = sums.get(name, 0) + snapshots.hours[index] * values
+    def add(side: Side, what: Measure | Detail, values: Floats) -> None:
+        sums[side, what] = sums.get((side, what), 0) + snapshots.hours[index] * values
 
     for index in range(len(snapshots)):
-        forward, size_mw = flow_mw[index] > 0, np.abs(flow_mw[index])
+        forward = flow_mw[index] > 0
+        sender = np.where(forward, grid.branches.start, grid.branches.end)
+        receiver = np.where(forward, grid.branches.end, grid.branches.start)
+        size_mw = np.abs(flow_mw[index])
         size_mw[size_mw < NO_FLOW_MW] = 0
-        sender, receiver = (
-            np.where(forward, branches.start, branches.end),
-            np.where(forward, branches.end, branches.start),
-        )
-        weights = _weights(grid, asked, size_mw, None if snapshots.losses_mw is None else snapshots.losses_mw[index])
-        owned_parts = {measure: owned.data * weight[owned.indices] for measure, weight in weights.items()}
+        losses_mw = None if snapshots.losses_mw is None else snapshots.losses_mw[index]
+        owned_parts = {}
+        for measure in asked.measures:
+            weight = _weight(measure, grid, asked, size_mw, losses_mw)
+            owned_parts[measure] = owned.data * weight[owned.indices]
         # Generation and load at a bus are not netted. A negative one counts as the other.
-        own_mw = [
-            np.maximum(one, 0) + np.maximum(-other, 0)
-            for one, other in ((generation_mw[index], load_mw[index]), (load_mw[index], generation_mw[index]))
-        ]
-        for name, near, far, side_mw in zip(SIDES, (sender, receiver), (receiver, sender), own_mw, strict=True):
-            side = _Side(near, far, size_mw, side_mw)
-            mix = side.mix(grid.bus_country, countries)
-            for measure in weights:
-                held = sparse.csr_array((owned_parts[measure], near[owned.indices], owned.indptr), (countries, buses))
-                add(f"{name} {measure}", held @ mix)
-                if asked.details and measure in ("mw_km", "elements"):
-                    add(f"{name} branches", size_mw[:, None] * mix[near])
-                    add(f"{name} buses", side.factors.solve(held.toarray().T, "T") * side.own_share[:, None])
+        fed_mw = np.maximum(generation_mw[index], 0) + np.maximum(-load_mw[index], 0)
+        taken_mw = np.maximum(load_mw[index], 0) + np.maximum(-generation_mw[index], 0)
+        sides = ((Side.GENERATION, sender, receiver, fed_mw), (Side.LOAD, receiver, sender, taken_mw))
+        for side, near, far, own_mw in sides:
+            mixing = _Mixing(near, far, size_mw, own_mw)
+            mix = mixing.mix(grid.bus_country, countries)
+            for measure, parts in owned_parts.items():
+                held = sparse.csr_array((parts, near[owned.indices], owned.indptr), (countries, buses))
+                add(side, measure, held @ mix)
+                if asked.details and measure in (Measure.MW_KM, Measure.ELEMENTS):
+                    add(side, Detail.BRANCHES, size_mw[:, None] * mix[near])
+                    add(side, Detail.BUSES, mixing.factors.solve(held.toarray().T, "T") * mixing.own_share[:, None])
     return sums
 
 
@@ -116,29 +155,31 @@ class Traced:
     means: Sums
     generation_share: float
 
-    def both_sides(self, name: str) -> Floats:
+    def both_sides(self, what: Measure | Detail) -> Floats:
         share = self.generation_share
-        return share * self.means[f"generation {name}"] + (1 - share) * self.means[f"load {name}"]
+        return share * self.means[Side.GENERATION, what] + (1 - share) * self.means[Side.LOAD, what]
 
     @property
-    def parties(self) -> list[Row]:
-        by_others, of_others = foreign_use(self.both_sides("mw_km"))
-        own, losses = np.diag(self.both_sides("mw_km")), foreign_use(self.both_sides("losses_mw") * self.hours)
-        rows = [
-            {"party": country, "used_by_others_mw_km": by_others[n], "use_of_others_mw_km": of_others[n]}
-            | {"net_mw_km": by_others[n] - of_others[n], "own_use_mw_km": own[n]}
-            | {"losses_caused_by_others_mwh": losses[0][n], "losses_caused_elsewhere_mwh": losses[1][n]}
-            for n, country in enumerate(self.countries)
-        ]
-        return [
-            {
-                name: value if name == "party" else None if np.isnan(value) else float(value)
-                for name, value in row.items()
-            }
-            for row in rows
-        ]
+    def parties(self) -> list[TraceParty]:
+        usage_mw_km = self.both_sides(Measure.MW_KM)
+        by_others, of_others = foreign_use(usage_mw_km)
+        losses_by_others, losses_elsewhere = foreign_use(self.both_sides(Measure.LOSSES_MW) * self.hours)
+        rows: list[TraceParty] = []
+        for index, country in enumerate(self.countries):
+            rows.append(
+                {
+                    "party": country,
+                    "used_by_others_mw_km": number_or_none(by_others[index]),
+                    "use_of_others_mw_km": number_or_none(of_others[index]),
+                    "net_mw_km": number_or_none(by_others[index] - of_others[index]),
+                    "own_use_mw_km": number_or_none(usage_mw_km[index, index]),
+                    "losses_caused_by_others_mwh": number_or_none(losses_by_others[index]),
+                    "losses_caused_elsewhere_mwh": number_or_none(losses_elsewhere[index]),
+                }
+            )
+        return rows
 
-    def matrix(self, values: Floats) -> dict[str, dict[str, float]]:
+    def matrix(self, values: Floats) -> ByOwnerAndUser:
         return {
             owner: dict(zip(self.countries, row.tolist(), strict=True))
             for owner, row in zip(self.countries, values, strict=True)
@@ -151,15 +192,24 @@ def foreign_use(matrix: Floats) -> tuple[Floats, Floats]:
     return foreign.sum(axis=1), foreign.sum(axis=0)
 
 
-def use_rows(countries: Sequence[str], percent: Floats) -> list[Row]:
+def use_rows(countries: Sequence[str], percent: Floats) -> list[UseParty]:
     """The margins of CEER's table 2, from a matrix of owners × users."""
     by_others, of_others = foreign_use(percent)
-    names = ("network_percent", "use_percent", "used_by_others_percent", "use_of_others_percent", "net_percent")
-    columns = np.c_[percent.sum(axis=1), percent.sum(axis=0), by_others, of_others, by_others - of_others]
-    return [
-        {"party": party, **dict(zip(names, row, strict=True))}
-        for party, row in zip(countries, columns.tolist(), strict=True)
-    ]
+    network = percent.sum(axis=1)
+    use = percent.sum(axis=0)
+    rows: list[UseParty] = []
+    for index, country in enumerate(countries):
+        rows.append(
+            {
+                "party": country,
+                "network_percent": float(network[index]),
+                "use_percent": float(use[index]),
+                "used_by_others_percent": float(by_others[index]),
+                "use_of_others_percent": float(of_others[index]),
+                "net_percent": float(by_others[index] - of_others[index]),
+            }
+        )
+    return rows
 
 
 def trace(
@@ -173,17 +223,19 @@ def trace(
             "Results for each branch and bus need one network, and this series has several. Trace one of them."
         )
     countries = sorted({country for model in models for country in model.grid.countries})
-    hours, means = total_hours(models), dict[str, Floats]()
+    hours = total_hours(models)
+    means: Sums = {}
     for model in models:
         grid = model.grid
-        if {"mw_km", "line_km"} & set(asked.measures):
+        if Measure.MW_KM in asked.measures or Measure.LINE_KM in asked.measures:
             lengths_km(grid)
         if asked.used_capacity_only:
             grid.require(np.isinf(grid.branches.limit_mw), "a limit", "Charging only the used capacity needs limit_mw.")
         at = [countries.index(country) for country in grid.countries]
-        for name, values in summed(partial(trace_snapshots, asked), model, mapper).items():
-            if name.endswith(("branches", "buses")):
-                means[name] = values / hours
+        for (side, what), values in summed(partial(trace_snapshots, asked), model, mapper).items():
+            if isinstance(what, Detail):
+                means[side, what] = values / hours
             else:
-                means.setdefault(name, np.zeros((len(countries), len(countries))))[np.ix_(at, at)] += values / hours
+                matrix = means.setdefault((side, what), np.zeros((len(countries), len(countries))))
+                matrix[np.ix_(at, at)] += values / hours
     return Traced(countries, hours, means, generation_share)

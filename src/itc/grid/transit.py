@@ -4,13 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from itc.core.aliases import Row
 from itc.grid.ac import ac_transit
-from itc.grid.batches import Mapper, Sums, on_all_cores, summed
+from itc.grid.batches import Mapper, on_all_cores, summed
 from itc.grid.load_flow import operating_points
 from itc.grid.model import Grid, Model, Snapshots, total_hours
+from itc.grid.results import LossesParty, WwtParty
 from itc.grid.solvers import solvers_of
-from itc.grid.tally import MEANS, Tally, loss_factors, without_transit
+from itc.grid.tally import Figure, Sums, Tally, loss_factors, without_transit
+
+
+class CountryTransit(WwtParty, LossesParty):
+    """One load flow gives both usage and losses."""
 
 
 def dc_transit(grid: Grid, snapshots: Snapshots) -> Sums:
@@ -33,22 +37,44 @@ def dc_transit(grid: Grid, snapshots: Snapshots) -> Sums:
     return tally.finished()
 
 
-def transit_by_country(models: Sequence[Model], ac: bool = False, mapper: Mapper = on_all_cores) -> list[Row]:
+def transit_by_country(
+    models: Sequence[Model], ac: bool = False, mapper: Mapper = on_all_cores
+) -> list[CountryTransit]:
     """Usage is a mean over the snapshots' hours, losses are their total. Without km or resistances, they are NaN."""
     method = ac_transit if ac else dc_transit
     hours = total_hours(models)
-    rows: dict[str, Row] = {}
+    by_country: dict[str, dict[Figure, float]] = {}
     for model in models:
         sums = summed(method, model, mapper)
         for index, country in enumerate(model.grid.countries):
-            row = rows.setdefault(country, {"party": country} | dict.fromkeys(sums, 0.0))
-            for name, values in sums.items():
-                row[name] += float(values[index]) / (hours if name in MEANS else 1)
-    for row in rows.values():
-        used = row["usage_with_mw_km"]
-        row["transit_share"] = (used - row["usage_without_mw_km"]) / used if used else 0.0
-        row["transit_losses_mwh"] = row["losses_with_mwh"] - row["losses_without_mwh"]
-    return [rows[country] for country in sorted(rows)]
+            figures = by_country.setdefault(country, dict.fromkeys(Figure, 0.0))
+            for figure, values in sums.items():
+                value = float(values[index])
+                if figure.is_mean:
+                    value /= hours
+                figures[figure] += value
+    return [_row(country, by_country[country]) for country in sorted(by_country)]
+
+
+def _row(country: str, figures: dict[Figure, float]) -> CountryTransit:
+    usage_with = figures[Figure.USAGE_WITH_MW_KM]
+    usage_without = figures[Figure.USAGE_WITHOUT_MW_KM]
+    losses_with = figures[Figure.LOSSES_WITH_MWH]
+    losses_without = figures[Figure.LOSSES_WITHOUT_MWH]
+    transit_share = 0.0
+    if usage_with:
+        transit_share = (usage_with - usage_without) / usage_with
+    return {
+        "party": country,
+        "usage_with_mw_km": usage_with,
+        "usage_without_mw_km": usage_without,
+        "transit_mw": figures[Figure.TRANSIT_MW],
+        "net_flow_mw": figures[Figure.NET_FLOW_MW],
+        "losses_with_mwh": losses_with,
+        "losses_without_mwh": losses_without,
+        "transit_share": transit_share,
+        "transit_losses_mwh": losses_with - losses_without,
+    }
 
 
 def require_resistances(grid: Grid) -> None:

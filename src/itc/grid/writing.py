@@ -2,9 +2,9 @@
 
 import codecs
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from itc.core.errors import Refusal
 from itc.core.periods import hour_text
@@ -24,7 +24,7 @@ def write_model(model: Model, folder: Path, label: str = "") -> None:
 def model_tables(model: Model) -> dict[str, bytes]:
     buses, branches, snapshots, units = model.grid.buses, model.grid.branches, model.snapshots, model.generators
 
-    def table(**columns: Any) -> bytes:
+    def table(**columns: ArrayLike) -> bytes:
         cells = (
             [None if isinstance(v, float) and not np.isfinite(v) else v for v in np.asarray(c).tolist()]
             for c in columns.values()

@@ -1,8 +1,8 @@
 """CEER's last step: each country's net amount, passed into its charges on generation and on load."""
 
 from decimal import Decimal
+from typing import TypedDict
 
-from itc.core.aliases import Row
 from itc.core.errors import Refusal
 from itc.core.money import ZERO, half_up, total
 from itc.core.readings import MILLION
@@ -15,8 +15,30 @@ from itc.settlement.stored_runs import book_of, job_at, load_run
 DECIMALS = 4
 
 
-def tariffs(lake: Lake, name: str, generation_share: Decimal) -> Row:
-    """A positive charge is added to the tariff. A forecast's charges are checked against its year's clearing."""
+class TariffRow(TypedDict):
+    party: str
+    net_eur: Decimal
+    generation_mwh: float
+    load_mwh: float
+    generation_charge_eur_per_mwh: Decimal
+    load_charge_eur_per_mwh: Decimal
+    collected_eur: Decimal  # by these charges, on the volumes of the run that they are checked against
+    actual_net_eur: Decimal  # in that run
+    left_over_eur: Decimal
+
+
+class Tariffs(TypedDict):
+    run: str
+    checked_against: str
+    generation_share: Decimal
+    parties: list[TariffRow]
+
+
+def tariffs(lake: Lake, name: str, generation_share: Decimal) -> Tariffs:
+    """Turns a run's net amounts into charges. A positive charge is added to the tariff.
+
+    A forecast's charges are checked against its year's clearing.
+    """
     if not 0 <= generation_share <= 1:
         raise Refusal(f"The generation's share must lie between 0 and 1, and is {generation_share}.")
     book = book_of(lake)
@@ -24,37 +46,51 @@ def tariffs(lake: Lake, name: str, generation_share: Decimal) -> Row:
     final = book.latest("final", run.period) if run.kind == "forecast" else None
     actual = load_run(lake, final.run) if final else run
     planned = _volumes_mwh(lake, run)
-    measured, owed = (
-        _volumes_mwh(lake, actual) if final else planned,
-        {row["party"]: row["net_eur"] for row in actual.parties},
-    )
-    rows = []
-    for row in (row for row in run.parties if row["party"] in planned):
-        party, (generation_mwh, load_mwh) = row["party"], planned[row["party"]]
-        # Where one side has no volume, the other bears it all.
-        share = generation_share if generation_mwh > 0 < load_mwh else Decimal(generation_mwh > 0)
-        rates = [
-            half_up(-row["net_eur"] * part / mwh if mwh > 0 else ZERO, DECIMALS)
-            for part, mwh in ((share, generation_mwh), (1 - share, load_mwh))
-        ]
-        collected_eur = total(
-            half_up(rate * mwh) for rate, mwh in zip(rates, measured.get(party, (ZERO, ZERO)), strict=True)
-        )
+    measured = _volumes_mwh(lake, actual) if final else planned
+    owed = {row["party"]: row["net_eur"] for row in actual.parties}
+    rows: list[TariffRow] = []
+    for row in run.parties:
+        party = row["party"]
+        if party not in planned:
+            continue
+        generation_mwh, load_mwh = planned[party]
+        share = _share_of_generation(generation_share, generation_mwh, load_mwh)
+        generation_charge = _charge_eur_per_mwh(-row["net_eur"] * share, generation_mwh)
+        load_charge = _charge_eur_per_mwh(-row["net_eur"] * (1 - share), load_mwh)
+        actual_generation_mwh, actual_load_mwh = measured.get(party, (ZERO, ZERO))
+        from_generation_eur = half_up(generation_charge * actual_generation_mwh)
+        from_load_eur = half_up(load_charge * actual_load_mwh)
+        collected_eur = total([from_generation_eur, from_load_eur])
+        actual_net_eur = owed.get(party, ZERO)
         rows.append(
             {
                 "party": party,
                 "net_eur": row["net_eur"],
                 "generation_mwh": float(generation_mwh),
                 "load_mwh": float(load_mwh),
-            }
-            | {
-                "generation_charge_eur_per_mwh": rates[0],
-                "load_charge_eur_per_mwh": rates[1],
+                "generation_charge_eur_per_mwh": generation_charge,
+                "load_charge_eur_per_mwh": load_charge,
                 "collected_eur": collected_eur,
+                "actual_net_eur": actual_net_eur,
+                "left_over_eur": collected_eur + actual_net_eur,
             }
-            | {"actual_net_eur": owed.get(party, ZERO), "left_over_eur": collected_eur + owed.get(party, ZERO)}
         )
     return {"run": run.run, "checked_against": actual.run, "generation_share": generation_share, "parties": rows}
+
+
+def _share_of_generation(asked: Decimal, generation_mwh: Decimal, load_mwh: Decimal) -> Decimal:
+    """The part that generation bears. Where one side has no volume, the other bears it all."""
+    if generation_mwh <= 0:
+        return Decimal(0)
+    if load_mwh <= 0:
+        return Decimal(1)
+    return asked
+
+
+def _charge_eur_per_mwh(amount_eur: Decimal, volume_mwh: Decimal) -> Decimal:
+    if volume_mwh <= 0:
+        return half_up(ZERO, DECIMALS)
+    return half_up(amount_eur / volume_mwh, DECIMALS)
 
 
 def _volumes_mwh(lake: Lake, run: Run) -> dict[str, tuple[Decimal, Decimal]]:

@@ -1,3 +1,4 @@
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -8,13 +9,13 @@ from pytest import approx
 
 from itc.grid import methods
 from itc.studies.market.capacity import capacities
+from itc.studies.market.choices import ZONAL_DESIGNS, Design, Wind
 from itc.studies.market.dispatch import nodal
+from itc.studies.market.program import Infeasible
 from itc.studies.market.settings import Settings
 from itc.studies.market.system import System
-from itc.studies.market.two_step import COUNTERTRADED
-from itc.studies.market.wind import SCENARIOS
-from itc.studies.market.zonal import DESIGNS, zonal
-from support import itc, refusal
+from itc.studies.market.zonal import zonal
+from support import itc, refusal, write
 
 UNITS = "generator,bus,type,min_mw,max_mw,cost_eur_per_mwh "
 
@@ -88,9 +89,9 @@ def test_cost_and_prices_are_those_of_pandapower(seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_nodal_is_never_dearer_than_zonal(seed):
-    system = System.of(meshed(seed, limit_mw=300.0), Settings()).in_wind("high")
+    system = System.of(meshed(seed, limit_mw=300.0), Settings()).in_wind(Wind.HIGH)
     limits, least = capacities(system), nodal(system).cost_eur_per_h
-    for design in (*DESIGNS[:2], COUNTERTRADED):
+    for design in (Design.PHYSICAL, Design.NOTIONAL, Design.COUNTERTRADED):
         found = zonal(system, design, limits)
         assert found.cost_eur_per_h >= least * (1 - 1e-9)
         assert found.loading.max() <= 1 + 1e-6
@@ -100,7 +101,7 @@ def test_without_congestion_all_designs_agree():
     system = System.of(meshed(0, limit_mw=1e5), Settings(), with_wind=False)
     limits, best = capacities(system), nodal(system)
     assert np.ptp(best.price_eur_per_mwh) == approx(0, abs=1e-6)
-    for design in DESIGNS:
+    for design in ZONAL_DESIGNS:
         found = zonal(system, design, limits)
         assert found.cost_eur_per_h == approx(best.cost_eur_per_h)
         assert found.price_eur_per_mwh == approx(best.price_eur_per_mwh)
@@ -115,6 +116,22 @@ def test_an_infeasible_dispatch_names_the_cause_and_gives_no_result(tmp_path, un
     assert (result.status != 0, result.out) == (True, "")
     assert "infeasible" in result.err
     assert words in result.err
+
+
+def test_an_infeasible_dispatch_survives_the_way_from_a_worker():
+    with pytest.raises(Infeasible) as caught:
+        nodal(System.of(meshed(0, limit_mw=1.0), Settings()))
+    arrived = pickle.loads(pickle.dumps(caught.value))
+    assert (str(arrived), arrived.causes) == (str(caught.value), caught.value.causes)
+
+
+def test_a_note_is_treated_by_its_kind_and_not_by_its_words(tmp_path):
+    """The model has no generation, so its slack supplies all. The study makes a dispatch, and drops that warning."""
+    model = triangle(tmp_path / "model")
+    assert itc("grid", "horizontal", model).err.startswith("Warning: the slack at bus")
+    units = write(tmp_path / "Warning on the slack.csv", "generator,bus,max_mw,cost_eur_per_mwh,owner\ng,c,900,5,x\n")
+    result = itc("study", "nodal", model, "--generators", units)
+    assert result.err == "Note: Warning on the slack.csv: the column 'owner' is not used.\n"
 
 
 def test_a_problem_out_of_time_gives_no_result():
@@ -156,7 +173,7 @@ def test_on_europe_all_is_solved_and_noise_moves_no_cost(reference):
         shaken = replace(model, generators=replace(units, cost_eur_per_mwh=units.cost_eur_per_mwh + noise))
         system = System.of(shaken, Settings(load_scale=0.7))
         limits = capacities(system)
-        found = [zonal(system.in_wind(wind), design, limits).summary() for wind in SCENARIOS for design in DESIGNS]
+        found = [zonal(system.in_wind(wind), design, limits).summary() for wind in Wind for design in ZONAL_DESIGNS]
         assert max(row.get("shed_mw", 0) for row in found) < 100
         assert max(row.get("countertraded_mw", 0) for row in found) < 0.001
         costs.append([row["cost_eur_per_h"] for row in found])

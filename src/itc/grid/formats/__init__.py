@@ -14,7 +14,7 @@ from itc.grid.border_nodes import without_border_nodes
 from itc.grid.doubts import differences_from_file, doubts_about
 from itc.grid.formats import matpower, own, power_models, series
 from itc.grid.formats.own import Files
-from itc.grid.lengths import with_lengths_from, with_stand_in
+from itc.grid.lengths import stand_in_named, with_lengths_from, with_stand_in
 from itc.grid.model import Model
 from itc.inputs.parsing.containers import is_clutter, read_bytes, unpack
 from itc.inputs.parsing.text import FALLBACK_ENCODING, as_utf8
@@ -88,7 +88,9 @@ def _finished(model: Model, lengths: bytes | None, stand_in: str | None) -> Mode
         "a sound tap ratio and shift",
         "Check its tap changer.",
     )
-    return with_stand_in(model, stand_in) if stand_in else model
+    if stand_in:
+        return with_stand_in(model, stand_in_named(stand_in))
+    return model
 
 
 def _read_model(files: Files) -> Model:

@@ -1,40 +1,76 @@
 """A grid that is put together element by element."""
 
-from typing import Any
+from dataclasses import dataclass, fields
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from itc.grid.model import Branches, Buses, Grid
+from itc.grid.model import LINE, Branches, Buses, Grid, Snapshots
+
+BusKey = TypeVar("BusKey")
 
 
-class Assembly:
+@dataclass
+class Bus:
+    name: str
+    kv: float
+    country: str = ""
+    generation_mw: float = 0.0
+    load_mw: float = 0.0
+
+
+@dataclass
+class Branch:
+    """One of `Branches`, whose fields these are."""
+
+    name: str
+    start: int
+    end: int
+    kind: str = LINE
+    r_pu: float = np.nan
+    x_pu: float = np.nan
+    b_pu: float = 0.0
+    tap: float = 1.0
+    shift_deg: float = 0.0
+    km: float = np.nan
+    limit_mw: float = np.inf
+    set_mw: float = 0.0
+    filed_mw: float = np.nan  # the flow that its file gives as solved
+
+
+class Assembly(Generic[BusKey]):
+    """Collects buses and branches. A bus is found by a key of the format's own choice."""
+
     def __init__(self) -> None:
-        self.buses: list[dict[str, Any]] = []
-        self.branches: list[dict[str, Any]] = []
-        self.index: dict[Any, int] = {}
+        self.buses: list[Bus] = []
+        self.branches: list[Branch] = []
+        self.index: dict[BusKey, int] = {}
 
-    def bus(self, key: Any, **columns: Any) -> int:
-        """The bus with this key, made if it is new."""
+    def add_bus(self, key: BusKey, bus: Bus) -> int:
+        """Adds the bus unless one has this key already, and returns the position of the key's bus."""
         if key not in self.index:
             self.index[key] = len(self.buses)
-            self.buses.append({"name": str(key), "generation_mw": 0.0, "load_mw": 0.0} | columns)
+            self.buses.append(bus)
         return self.index[key]
 
-    def branch(self, name: str, start: int, end: int, **columns: Any) -> None:
-        self.branches.append({"name": name, "start": start, "end": end} | columns)
+    def bus(self, key: BusKey) -> Bus:
+        return self.buses[self.index[key]]
 
     def grid(self) -> Grid:
-        def columns(rows: list[dict[str, Any]], defaults: dict[str, Any]) -> dict[str, Any]:
-            return {name: [row.get(name, default) for row in rows] for name, default in defaults.items()} | {
-                "name": unique([row["name"] for row in rows])
-            }
-
-        return Grid(
-            Buses.of(**columns(self.buses, Buses.DEFAULTS)), Branches.of(**columns(self.branches, Branches.DEFAULTS))
+        buses = Buses.of(
+            name=unique([bus.name for bus in self.buses]),
+            kv=[bus.kv for bus in self.buses],
+            country=[bus.country for bus in self.buses],
         )
+        columns = {}
+        for column in Branches.DEFAULTS.keys() & {field.name for field in fields(Branch)}:
+            columns[column] = [getattr(branch, column) for branch in self.branches]
+        return Grid(buses, Branches.of(name=unique([branch.name for branch in self.branches]), **columns))
 
-    def column(self, name: str) -> Any:
-        return np.array([row[name] for row in self.buses], float)
+    def snapshots(self) -> Snapshots:
+        generation_mw = np.array([bus.generation_mw for bus in self.buses])
+        load_mw = np.array([bus.load_mw for bus in self.buses])
+        return Snapshots.single(generation_mw, load_mw)
 
 
 def unique(names: list[str]) -> list[str]:

@@ -5,10 +5,14 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 from itc.core.errors import Refusal, quoted
 from itc.grid.quiet import quiet_pandapower
+
+if TYPE_CHECKING:
+    from pandapower import pandapowerNet
 
 # pandapower builds whatever object its JSON names. These are plain data.
 _HARMLESS = {
@@ -30,7 +34,7 @@ _NOT_NEEDED = (
 
 
 @contextmanager
-def _converting(name: str, form: str) -> Iterator[tuple[Any, Path]]:
+def _converting(name: str, form: str) -> Iterator[tuple[ModuleType, Path]]:
     with quiet_pandapower() as pandapower, tempfile.TemporaryDirectory(prefix="itc-") as scratch:
         try:
             yield pandapower, Path(scratch)
@@ -45,12 +49,12 @@ def _converting(name: str, form: str) -> Iterator[tuple[Any, Path]]:
             ) from None
 
 
-def from_json(name: str, data: bytes) -> Any:
+def from_json(name: str, data: bytes) -> "pandapowerNet":
     with _converting(name, "its own JSON") as (pandapower, _):
         return pandapower.from_json_string(_plain_data(name, data), convert=True)
 
 
-def from_cgmes(name: str, profiles: list[bytes]) -> Any:
+def from_cgmes(name: str, profiles: list[bytes]) -> "pandapowerNet":
     """The profiles must have passed `xml_root`."""
     with _converting(name, "CGMES") as (_, folder):
         from pandapower.converter.cim.cim2pp.from_cim import from_cim
@@ -62,7 +66,7 @@ def from_cgmes(name: str, profiles: list[bytes]) -> Any:
         )
 
 
-def from_ucte(name: str, text: bytes) -> Any:
+def from_ucte(name: str, text: bytes) -> "pandapowerNet":
     with _converting(name, "UCTE-DEF") as (_, folder):
         from pandapower.converter.ucte.from_ucte import from_ucte
 
@@ -74,18 +78,23 @@ def _plain_data(name: str, data: bytes) -> str:
     content = json.loads(data)
     if isinstance(content.get("_object"), dict):
         content["_object"] = {table: value for table, value in content["_object"].items() if table not in _NOT_NEEDED}
+    _refuse_objects(name, content)
+    return json.dumps(content)
 
-    def check(value: Any) -> None:
-        if isinstance(value, dict) and ("_module" in value or "_class" in value):
-            if value.get("_class") not in _HARMLESS.get(value.get("_module"), ()):  # type: ignore[arg-type]
+
+def _refuse_objects(name: str, value: object) -> None:
+    """Refuses JSON that names, at any depth, a class that is not plain data."""
+    if isinstance(value, list):
+        for inner in value:
+            _refuse_objects(name, inner)
+    elif isinstance(value, dict):
+        if "_module" in value or "_class" in value:
+            if value.get("_class") not in _HARMLESS.get(value.get("_module", ""), ()):
                 raise Refusal(
                     f"{name}: it holds a Python object ({quoted(value.get('_class'))}), which is not loaded. "
                     f"Save the net without it."
                 )
             if isinstance(value.get("_object"), str) and not value["_module"].startswith("numpy"):
-                check(json.loads(value["_object"]))
-        for inner in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
-            check(inner)
-
-    check(content)
-    return json.dumps(content)
+                _refuse_objects(name, json.loads(value["_object"]))
+        for inner in value.values():
+            _refuse_objects(name, inner)

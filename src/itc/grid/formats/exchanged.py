@@ -10,10 +10,13 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from itc.core.errors import Refusal
 from itc.grid.formats import converters, from_pandapower, from_powsybl
+from itc.grid.formats.from_pandapower import Form
 from itc.grid.model import Model
+from itc.grid.notes import Note, NoteKind
 from itc.inputs.parsing.containers import unpack
 from itc.inputs.parsing.markup import xml_root
 from itc.inputs.parsing.text import as_utf8
@@ -31,19 +34,25 @@ def _plain(identifier: object) -> str:
     return str(identifier).removeprefix("urn:uuid:").lstrip("#_")
 
 
+class _Equipment(NamedTuple):
+    kind: str  # its CIM class
+    name: str
+
+
 class _Profiles:
     """What the files themselves say, to check a conversion against."""
 
     def __init__(self, files: Mapping[str, bytes]) -> None:
         self.texts: list[bytes] = []
-        self.equipment: dict[str, str] = {}
+        self.equipment: dict[str, _Equipment] = {}
         self.solved_mw: dict[str, float] = {}
         for document in (d for name, data in files.items() for d in unpack(name, data) if d.form == "xml"):
             self.texts.append(document.utf8)
             for element in xml_root(document).iterchildren("{*}*"):
                 kind = element.tag.rpartition("}")[2]
                 if kind in _CARRYING.split() and (name := element.findtext("{*}IdentifiedObject.name")):
-                    self.equipment[_plain(element.get(f"{_RDF}ID") or element.get(f"{_RDF}about"))] = f"{kind} {name}"
+                    identifier = element.get(f"{_RDF}ID") or element.get(f"{_RDF}about")
+                    self.equipment[_plain(identifier)] = _Equipment(kind, name)
                 elif kind == "SvPowerFlow" and (terminal := element.find("{*}SvPowerFlow.Terminal")) is not None:
                     with suppress(ValueError):
                         flow_mw = float(element.findtext("{*}SvPowerFlow.p") or "")
@@ -51,14 +60,14 @@ class _Profiles:
 
     def lost(self, converted: set[str]) -> list[str]:
         kept = set(map(_plain, converted))
-        return sorted(name for key, name in self.equipment.items() if key not in kept)
+        return sorted(f"{kind} {name}" for key, (kind, name) in self.equipment.items() if key not in kept)
 
 
 def read_cgmes(files: Mapping[str, bytes]) -> Model:
     profiles, name = _Profiles(files), next(iter(files))
     if not profiles.equipment:
         raise Refusal(f"{name}: it has no equipment. A CGMES model needs its EQ, TP, SSH and boundary files.")
-    kinds = {described.split()[0] for described in profiles.equipment.values()}
+    kinds = {equipment.kind for equipment in profiles.equipment.values()}
     why = next((f"A CGMES model with {words}" for kind, words in _NOT_FOR_PANDAPOWER.items() if kind in kinds), "")
     if not why and any(b"CIM100" in text[:4000] for text in profiles.texts):
         why = "A CGMES 3.0 model"
@@ -70,7 +79,7 @@ def read_cgmes(files: Mapping[str, bytes]) -> Model:
             }
             if not (lost := profiles.lost(ids)):
                 terminals = [_plain(terminal) for terminal in net.line.get("terminal_from", ())]
-                return from_pandapower.model_of(net, "CGMES", [profiles.solved_mw.get(t) for t in terminals])
+                return from_pandapower.model_of(net, Form.CGMES, [profiles.solved_mw.get(t) for t in terminals])
             why = f"{name}, of which pandapower loses the {lost[0]},"
         except Refusal as refusal:
             why = f"{name}, which pandapower refuses ({refusal}),"
@@ -81,11 +90,12 @@ def read_cgmes(files: Mapping[str, bytes]) -> Model:
                 archive.writestr(f"model_{number}.xml", re.sub(rb":DCSeriesDevice(?=[\s>])", b":DCSwitch", text))
         model, ids = from_powsybl.model_of(from_powsybl.load(path, why))
     if lost := profiles.lost(ids):
-        note = (
-            f"Warning: {len(lost)} elements were lost in the conversion, so flows near them are wrong: "
-            f"{', '.join(lost[:8])}."
+        note = Note.of(
+            NoteKind.LOST_IN_CONVERSION,
+            f"{len(lost)} elements were lost in the conversion, so flows near them are wrong: "
+            f"{', '.join(lost[:8])}. Check that the boundary files are there.",
         )
-        return replace(model, notes=[*model.notes, f"{note} Check that the boundary files are there."])
+        return replace(model, notes=[*model.notes, note])
     return model
 
 
@@ -111,9 +121,10 @@ def read_ucte(name: str, data: bytes) -> Model:
             net = converters.from_ucte(name, text)
             kept = sum(int(net[table].in_service.sum()) for table in ("line", "trafo", "impedance")) + len(net.switch)
             if kept >= wanted:
-                model = from_pandapower.model_of(net, "UCTE-DEF")
-                note = f"{unrated} transformers have no rating, and count as 5,000 MVA."
-                return replace(model, notes=[*model.notes, *[note] * bool(unrated)])
+                model = from_pandapower.model_of(net, Form.UCTE)
+                if unrated:
+                    model.notes.append(f"{unrated} transformers have no rating, and count as 5,000 MVA.")
+                return model
             why = f"{name}, of which pandapower loses branches,"
     except Refusal as refusal:
         why = f"{name}, which pandapower refuses ({refusal}),"

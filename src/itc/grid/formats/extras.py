@@ -4,12 +4,12 @@ import contextlib
 import io
 import logging
 from importlib import import_module
-from typing import Any
+from types import ModuleType
 
 from itc.core.errors import Refusal
 
 
-def extra(module: str, purpose: str) -> Any:
+def extra(module: str, purpose: str) -> ModuleType:
     logging.getLogger("powsybl").setLevel(logging.CRITICAL)
     try:
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):

@@ -2,13 +2,16 @@
 
 import copy
 import json
-from typing import Any
+from collections.abc import Collection
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from itc.core.errors import Refusal
-from itc.core.readings import Floats, Ints
-from itc.grid.costs import cost_columns, polynomial
+from itc.core.readings import Floats, Ints, Mask
+from itc.grid.costs import CostCurve, cost_columns, polynomial
 from itc.grid.model import (
     BASE_MVA,
     CABLE,
@@ -25,6 +28,9 @@ from itc.grid.model import (
     by_bus,
 )
 from itc.grid.quiet import quiet_pandapower
+
+if TYPE_CHECKING:
+    from pandapower import pandapowerNet
 
 _UNSUPPORTED = ("tcsc", "vsc", "vsc_stacked", "vsc_bipolar", "line_dc", "asymmetric_load", "asymmetric_sgen")
 _KINDS = {
@@ -51,7 +57,26 @@ _START, _END, _R, _X, _B, _TAP, _SHIFT, _STATUS = 0, 1, 2, 3, 4, 8, 9, 10
 _BUS_TYPE, _LOAD_MVAR, _SHUNT_MVAR, _KV, _SWITCHED_OFF = 1, 3, 5, 9, 4
 
 
-def model_of(net: Any, form: str = "pandapower JSON", line_mw: list[float | None] | None = None) -> Model:
+class Form(StrEnum):
+    """The format from which pandapower made a net. Its converters leave different gaps."""
+
+    JSON = "pandapower JSON"
+    CGMES = "CGMES"
+    UCTE = "UCTE-DEF"
+
+
+@dataclass(frozen=True)
+class _Case:
+    """The MATPOWER tables that pandapower builds from a net."""
+
+    base_mva: float
+    buses: Floats
+    branches: Floats
+    bus_row: Ints  # by the net's bus index
+    branch_rows: dict[str, tuple[int, int]]  # for each of the net's tables: its first row, and the one after its last
+
+
+def model_of(net: "pandapowerNet", form: Form = Form.JSON, line_mw: list[float | None] | None = None) -> Model:
     """`line_mw` are the solved flows of its lines, where its file has them apart from the net."""
     for table in _UNSUPPORTED:
         if table in net and net[table].in_service.any():
@@ -65,21 +90,23 @@ def model_of(net: Any, form: str = "pandapower JSON", line_mw: list[float | None
         )
     marked = [*net.ext_grid.bus[net.ext_grid.in_service], *net.gen.bus[net.gen.slack & net.gen.in_service]]
     notes = []
-    if form == "UCTE-DEF":
+    if form is Form.UCTE:
         _zero_empty_shunts(net)
         _turn_symmetrically(net)
-    case, at, lookup = _per_unit(net)
-    size = len(case["bus"])
-    branches, in_service = _branches(net, case, lookup, at, form)
+    case = _per_unit(net)
+    at = case.bus_row
+    size = len(case.buses)
+    branches, in_service = _branches(net, case, form)
     if off := list(branches.name[~in_service]):
         notes.append(f"Out of service or switched open, and left out: {', '.join(off[:20])}{' ...' * (len(off) > 20)}")
-    buses = _buses(net, case, at, marked, branches, form)
+    buses = _buses(net, case, marked, branches, form)
 
-    def power(tables: tuple[tuple[str, str], ...], chosen: Any = None) -> Floats:
+    def power(tables: tuple[tuple[str, str], ...], without: Collection[tuple[str, int]] = ()) -> Floats:
         total_mw = np.zeros(size)
         for table, column in tables:
             rows = net[table][net[table].in_service & net.bus.in_service.loc[net[table].bus].to_numpy()]
-            rows = rows if chosen is None else rows[chosen(table, rows)]
+            if without:
+                rows = rows[np.array([(table, index) not in without for index in rows.index], bool)]
             total_mw += by_bus(
                 at[rows.bus.to_numpy(int)], rows[column] * rows.get("scaling", 1) * rows.get("step", 1), size
             )
@@ -87,9 +114,7 @@ def model_of(net: Any, form: str = "pandapower JSON", line_mw: list[float | None
 
     generators = _generators(net, at)
     priced = {(row.et, row.element) for table in (net.poly_cost, net.pwl_cost) for row in table.itertuples()}
-    fixed_mw = power(
-        _GENERATION, lambda table, rows: np.array([(table, index) not in priced for index in rows.index], bool)
-    )
+    fixed_mw = power(_GENERATION, without=priced)
     motors = net.motor[net.motor.in_service]
     motor_mw = (
         motors.pn_mech_mw / motors.efficiency_percent.fillna(100) * motors.loading_percent.fillna(100) * motors.scaling
@@ -98,27 +123,30 @@ def model_of(net: Any, form: str = "pandapower JSON", line_mw: list[float | None
         power(_GENERATION), power(_LOADS) + by_bus(at[motors.bus.to_numpy(int)], motor_mw, size)
     )
     filed_mw = np.full(len(branches), np.nan)
-    solved = line_mw or (net.res_line.p_from_mw.reindex(net.line.index) if form == "pandapower JSON" else np.nan)
-    filed_mw[slice(*lookup.get("line", (0, 0)))] = np.array(solved, float)
+    lines = slice(*case.branch_rows.get("line", (0, 0)))
+    if line_mw:
+        filed_mw[lines] = np.array(line_mw, float)
+    elif form is Form.JSON:
+        filed_mw[lines] = np.array(net.res_line.p_from_mw.reindex(net.line.index), float)
     return Model(
         Grid(buses, branches[in_service]), snapshots, generators, fixed_mw, notes, filed_mw=filed_mw[in_service]
     )
 
 
-def _names(net: Any, table: str) -> list[str]:
+def _names(net: "pandapowerNet", table: str) -> list[str]:
     """An element's own name where that is unique, else its table and index."""
     given = [name.strip() if isinstance(name, str) else "" for name in net[table].name]
     unique = len(set(given)) == len(given) and all(given)
     return given if unique else [f"{table} {index}" if table != "bus" else str(index) for index in net[table].index]
 
 
-def _zero_empty_shunts(net: Any) -> None:
+def _zero_empty_shunts(net: "pandapowerNet") -> None:
     """The converter gives NaN for iron losses and shunts that the file leaves empty."""
     for table, columns in (("trafo", ["pfe_kw", "i0_percent"]), ("impedance", ["gf_pu", "bf_pu", "gt_pu", "bt_pu"])):
         net[table][columns] = net[table][columns].fillna(0)
 
 
-def _turn_symmetrically(net: Any) -> None:
+def _turn_symmetrically(net: "pandapowerNet") -> None:
     """pandapower works out a symmetrical phase shifter as a one-sided one, which also changes the voltage."""
     rows = net.trafo[(net.trafo.tap_changer_type == "Symmetrical") & (net.trafo.tap_pos != 0)]
     added, angle = rows.tap_pos * rows.tap_step_percent / 100, np.radians(rows.tap_step_degree)
@@ -127,7 +155,7 @@ def _turn_symmetrically(net: Any) -> None:
     net.trafo.loc[rows.index, ["tap_changer_type", "tap_step_percent"]] = "Ideal", 0.0
 
 
-def _per_unit(net: Any) -> tuple[Any, Ints, dict[str, tuple[int, int]]]:
+def _per_unit(net: "pandapowerNet") -> _Case:
     for table, column in (("trafo", "vk_percent"), ("line", "x_ohm_per_km"), ("impedance", "xft_pu")):
         for index in np.flatnonzero(net[table][column].isna() & net[table].in_service)[:1]:
             raise Refusal(f"The {table} {_names(net, table)[index]} has no reactance (NaN). Give it one.")
@@ -149,11 +177,15 @@ def _per_unit(net: Any) -> tuple[Any, Ints, dict[str, tuple[int, int]]]:
             raise Refusal(
                 f"pandapower cannot put this net into per unit. It fails at {str(error)[:200]}; check that element."
             ) from None
-    return case, net._pd2ppc_lookups["bus"], net._pd2ppc_lookups["branch"]
+    lookups = net._pd2ppc_lookups
+    return _Case(case["baseMVA"], case["bus"].real, case["branch"].real, lookups["bus"], lookups["branch"])
 
 
-def _branches(net: Any, case: Any, lookup: dict[str, tuple[int, int]], at: Ints, form: str) -> tuple[Branches, Any]:
-    rows, scale = case["branch"].real, BASE_MVA / case["baseMVA"]
+def _branches(net: "pandapowerNet", case: _Case, form: Form) -> tuple[Branches, Mask]:
+    """All branches, and which of them are in service."""
+    rows = case.branches
+    at = case.bus_row
+    scale = BASE_MVA / case.base_mva
     branches = Branches.of(
         name=[""] * len(rows),
         start=rows[:, _START],
@@ -165,12 +197,12 @@ def _branches(net: Any, case: Any, lookup: dict[str, tuple[int, int]], at: Ints,
         shift_deg=rows[:, _SHIFT],
         km=0.0,
     )
-    alive = case["bus"][:, _BUS_TYPE] != _SWITCHED_OFF
+    alive = case.buses[:, _BUS_TYPE] != _SWITCHED_OFF
     in_service = (
         (rows[:, _STATUS] == 1) & alive[branches.start] & alive[branches.end] & (branches.start != branches.end)
     )
     opened = net.switch[~net.switch.closed.astype(bool)]
-    for table, (first, end) in lookup.items():
+    for table, (first, end) in case.branch_rows.items():
         own, names, elements = slice(first, end), _names(net, table), net[table]
         branches.kind[own] = _KINDS[table]
         if table == "trafo3w":
@@ -190,12 +222,12 @@ def _branches(net: Any, case: Any, lookup: dict[str, tuple[int, int]], at: Ints,
         if table == "line":
             branches.kind[own] = np.where((elements.type == "cs").fillna(False), CABLE, LINE)
             # Formats without lengths come through with 1 km on every line.
-            branches.km[own] = np.nan if form == "UCTE-DEF" or (elements.length_km == 1).all() else elements.length_km
+            branches.km[own] = np.nan if form is Form.UCTE or (elements.length_km == 1).all() else elements.length_km
         elif table == "impedance":
             same_voltage = (
                 net.bus.vn_kv.loc[elements.from_bus].to_numpy() == net.bus.vn_kv.loc[elements.to_bus].to_numpy()
             )
-            branches.km[own] = np.where(same_voltage & (form == "UCTE-DEF"), np.nan, 0)
+            branches.km[own] = np.where(same_voltage & (form is Form.UCTE), np.nan, 0)
     links = net.dcline
     ends = {"start": at[links.from_bus.to_numpy(int)], "end": at[links.to_bus.to_numpy(int)]}
     limit_mw = links.max_p_mw.astype(float).fillna(np.inf) if "max_p_mw" in links else np.inf
@@ -203,9 +235,10 @@ def _branches(net: Any, case: Any, lookup: dict[str, tuple[int, int]], at: Ints,
     return branches.joined(as_branches), np.concatenate((in_service, links.in_service.to_numpy(bool)))
 
 
-def _buses(net: Any, case: Any, at: Ints, marked: list[int], branches: Branches, form: str) -> Buses:
+def _buses(net: "pandapowerNet", case: _Case, marked: list[int], branches: Branches, form: Form) -> Buses:
     """Buses behind a closed switch are one. The inner nodes of transformers belong to the country around them."""
-    rows = case["bus"].real
+    rows = case.buses
+    at = case.bus_row
     buses = Buses.of(
         name=[f"inner {n}" for n in range(len(rows))],
         kv=rows[:, _KV],
@@ -223,7 +256,7 @@ def _buses(net: Any, case: Any, at: Ints, marked: list[int], branches: Branches,
             )
         if not real[node] or label:
             buses.name[node], buses.country[node], real[node] = name, label, True
-        if isinstance(place, str) and form == "CGMES":
+        if isinstance(place, str) and form is Form.CGMES:
             buses.longitude[node], buses.latitude[node] = json.loads(place)["coordinates"][:2]
     for inner, outer in ((branches.start, branches.end), (branches.end, branches.start)):
         fill = ~real[inner] & real[outer]
@@ -235,13 +268,13 @@ def _buses(net: Any, case: Any, at: Ints, marked: list[int], branches: Branches,
     return buses
 
 
-def _label(value: Any, form: str) -> str:
+def _label(value: object, form: Form) -> str:
     if isinstance(value, str):
-        return "" if form == "UCTE-DEF" and value == "XX" else value.strip()
+        return "" if form is Form.UCTE and value == "XX" else value.strip()
     return f"{value:g}" if isinstance(value, int | float | np.number) and np.isfinite(value) else ""
 
 
-def _generators(net: Any, at: Ints) -> Generators | None:
+def _generators(net: "pandapowerNet", at: Ints) -> Generators | None:
     """Those with a cost."""
     curves = {
         (c.et, c.element): polynomial([c.cp2_eur_per_mw2, c.cp1_eur_per_mw, c.cp0_eur])
@@ -249,7 +282,7 @@ def _generators(net: Any, at: Ints) -> Generators | None:
     }
     for cost in (cost for cost in net.pwl_cost.itertuples() if cost.power_type == "p"):
         steps = " ".join(f"{start}:{price}" for start, _, price in cost.points[1:])
-        curves[cost.et, cost.element] = {"cost_eur_per_mwh": cost.points[0][2], "steps": steps}
+        curves[cost.et, cost.element] = CostCurve(cost_eur_per_mwh=cost.points[0][2], steps=steps)
     units = {key: net[key[0]].loc[key[1]] for key in curves if key[0] in ("gen", "sgen", "ext_grid")}
     if not (units := {key: unit for key, unit in units.items() if unit.in_service}):
         return None

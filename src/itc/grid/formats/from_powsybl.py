@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from itc.core.errors import Refusal
-from itc.grid.formats.assembly import Assembly
+from itc.core.readings import Mask
+from itc.grid.formats.assembly import Assembly, Branch, Bus
 from itc.grid.formats.extras import extra
-from itc.grid.model import DC_LINK, LINE, TRANSFORMER, Model, Snapshots
+from itc.grid.model import BASE_MVA, DC_LINK, TRANSFORMER, Model
 
 _UNSUPPORTED = ("VOLTAGE_SOURCE_CONVERTER", "LINE_COMMUTATED_CONVERTER", "DC_LINE")
 
@@ -31,7 +32,10 @@ def model_of(network: Any) -> tuple[Model, set[str]]:
 
 class _Converter:
     def __init__(self, network: Any) -> None:
-        self.network, self.grid, self.off = network, Assembly(), list[str]()
+        self.network = network
+        # A bus's key is its id. That of a border node is a tuple, as it is no bus in the network.
+        self.grid: Assembly[str | tuple[str, str]] = Assembly()
+        self.off: list[str] = []
         if kinds := set(network.get_identifiables().type) & set(_UNSUPPORTED):
             raise Refusal(
                 f"The model has a DC grid in detail ({kinds.pop()}), which is not supported. Replace it with links."
@@ -47,9 +51,13 @@ class _Converter:
             level = levels.loc[bus.voltage_level_id]
             country = countries.get(level.substation_id) or ""
             place = f"{stations.name.get(level.substation_id) or bus.voltage_level_id} {level.nominal_v:g} kV"
-            self.grid.bus(bus.Index, name=names.get(bus.Index) or place, kv=level.nominal_v, country=country)
-        self.real = len(self.grid.buses)
-        self.amperes = _permanent_limits(network)
+            self.grid.add_bus(bus.Index, Bus(names.get(bus.Index) or place, level.nominal_v, country))
+        self.amperes = self._permanent_limits()
+
+    def _permanent_limits(self) -> dict[str, float]:
+        limits = self.network.get_loading_limits().reset_index()
+        own = limits[(limits.type == "CURRENT") & (limits.acceptable_duration == -1) & (limits.side != "TWO")]
+        return dict(own.groupby("element_id").value.min())
 
     def _rows(self, table: str, *ends: str) -> Iterator[Any]:
         """Those that are connected at these ends."""
@@ -59,46 +67,46 @@ class _Converter:
             else:
                 self.off.append(row.name or row.Index)
 
-    def _add(self, bus: str | int, column: str, mw: float) -> None:
-        self.grid.buses[bus if isinstance(bus, int) else self.grid.index[bus]][column] += float(np.nan_to_num(mw))
+    def _limit_mw(self, element: str, bus: int) -> float:
+        return float(self.amperes.get(element, np.inf) * self.grid.buses[bus].kv * np.sqrt(3) / 1000)
 
-    def _branch(self, row: Any, start: int, end: int, filed: float, name: str = "", **columns: Any) -> None:
-        if start != end:
-            limit_mw = self.amperes.get(row.Index, np.inf) * self.grid.buses[start]["kv"] * np.sqrt(3) / 1000
-            self.grid.branch(
-                name or row.name or row.Index, start, end, **{"limit_mw": limit_mw, "filed": filed * 100} | columns
-            )
+    def _add_passive(self, branch: Branch) -> None:
+        if branch.start != branch.end:
+            self.grid.branches.append(branch)
 
     def model(self) -> Model:
         self._injections()
         self._links()
         self.network.per_unit = True
-        self._passive()
+        self._lines()
+        self._half_lines()
+        self._transformers()
         self.network.per_unit = False
         self._fill_countries()
         grid = self.grid.grid()
         self._mark_slack(grid.buses.slack)
-        notes = [f"Disconnected, and left out: {', '.join(self.off[:20])}{' ...' * (len(self.off) > 20)}"] * bool(
-            self.off
-        )
-        snapshots = Snapshots.single(self.grid.column("generation_mw"), self.grid.column("load_mw"))
-        return Model(
-            grid, snapshots, notes=notes, filed_mw=np.array([row.get("filed", np.nan) for row in self.grid.branches])
-        )
+        notes = []
+        if self.off:
+            more = " ..." if len(self.off) > 20 else ""
+            notes.append(f"Disconnected, and left out: {', '.join(self.off[:20])}{more}")
+        filed_mw = np.array([branch.filed_mw for branch in self.grid.branches])
+        return Model(grid, self.grid.snapshots(), notes=notes, filed_mw=filed_mw)
 
     def _injections(self) -> None:
         for table in ("generators", "batteries"):
             for row in self._rows(table, "bus_id"):
-                self._add(row.bus_id, "generation_mw", row.target_p)
+                self.grid.bus(row.bus_id).generation_mw += float(np.nan_to_num(row.target_p))
         for row in self._rows("loads", "bus_id"):
-            self._add(row.bus_id, "load_mw", row.p0)
+            self.grid.bus(row.bus_id).load_mw += float(np.nan_to_num(row.p0))
         for row in self._rows("boundary_lines", "bus_id"):
+            node = self._border_node(row)
             # Where the other half is there, its flow takes the place of the injection that stands for it.
-            self._add(self._border_node(row), "load_mw", 0 if row.paired else row.p0)
+            if not row.paired:
+                self.grid.buses[node].load_mw += float(np.nan_to_num(row.p0))
 
     def _border_node(self, row: Any) -> int:
-        kv = self.grid.buses[self.grid.index[row.bus_id]]["kv"]
-        return self.grid.bus(("border", row.tie_line_id or row.Index), name=row.pairing_key or row.Index, kv=kv)
+        node = Bus(row.pairing_key or row.Index, self.grid.bus(row.bus_id).kv)
+        return self.grid.add_bus(("border", row.tie_line_id or row.Index), node)
 
     def _links(self) -> None:
         stations = {
@@ -109,48 +117,67 @@ class _Converter:
                 self.grid.index[stations[key].bus_id] for key in (row.converter_station1_id, row.converter_station2_id)
             )
             sign = 1 if row.converters_mode.startswith("SIDE_1_RECTIFIER") else -1
-            self.grid.branch(
-                row.name or row.Index, start, end, kind=DC_LINK, set_mw=sign * row.target_p, limit_mw=row.max_p
-            )
+            link = Branch(row.name or row.Index, start, end, DC_LINK, set_mw=sign * row.target_p, limit_mw=row.max_p)
+            self.grid.branches.append(link)
 
-    def _passive(self) -> None:
-        at = self.grid.index
+    def _lines(self) -> None:
         for row in self._rows("lines", "bus1_id", "bus2_id"):
-            self._branch(
-                row, at[row.bus1_id], at[row.bus2_id], row.p1, kind=LINE, r_pu=row.r, x_pu=row.x, b_pu=row.b1 + row.b2
+            start = self.grid.index[row.bus1_id]
+            line = Branch(
+                row.name or row.Index,
+                start,
+                self.grid.index[row.bus2_id],
+                r_pu=row.r,
+                x_pu=row.x,
+                b_pu=row.b1 + row.b2,
+                limit_mw=self._limit_mw(row.Index, start),
+                filed_mw=row.p1 * BASE_MVA,
             )
+            self._add_passive(line)
+
+    def _half_lines(self) -> None:
         halves = [row for row in self.network.get_boundary_lines(all_attributes=True).itertuples() if row.bus_id]
         for row in halves:
             other = next((h for h in halves if row.paired and h.tie_line_id == row.tie_line_id and h is not row), row)
             # One country calls 380 kV what the next calls 400. The two halves of a line need one base.
-            base = self.grid.buses[at[row.bus_id]]["kv"] / self.grid.buses[at[other.bus_id]]["kv"]
-            values = {"r_pu": row.r * base, "x_pu": row.x * base, "b_pu": row.b / base}
-            self._branch(row, at[row.bus_id], self._border_node(row), row.p, kind=LINE, **values)
+            base = self.grid.bus(row.bus_id).kv / self.grid.bus(other.bus_id).kv
+            start = self.grid.index[row.bus_id]
+            half = Branch(
+                row.name or row.Index,
+                start,
+                self._border_node(row),
+                r_pu=row.r * base,
+                x_pu=row.x * base,
+                b_pu=row.b / base,
+                limit_mw=self._limit_mw(row.Index, start),
+                filed_mw=row.p * BASE_MVA,
+            )
+            self._add_passive(half)
+
+    def _transformers(self) -> None:
+        """One with three windings becomes three branches that meet at a star point."""
         for row in self._rows("2_windings_transformers", "bus1_id", "bus2_id"):
-            self._branch(row, at[row.bus1_id], at[row.bus2_id], row.p1, **_winding(row, ""))
+            start = self.grid.index[row.bus1_id]
+            winding = _winding(row, "", row.name or row.Index, start, self.grid.index[row.bus2_id])
+            winding.limit_mw = self._limit_mw(row.Index, start)
+            winding.filed_mw = row.p1 * BASE_MVA
+            self._add_passive(winding)
         for row in self._rows("3_windings_transformers"):
-            for side in (side for side in "123" if getattr(row, f"bus{side}_id")):
-                outer = at[getattr(row, f"bus{side}_id")]
-                star = self.grid.bus(
-                    row.Index,
-                    name=f"{row.name} star",
-                    kv=self.grid.buses[outer]["kv"],
-                    country=self.grid.buses[outer]["country"],
-                )
-                self._branch(
-                    row,
-                    outer,
-                    star,
-                    getattr(row, f"p{side}"),
-                    f"{row.name} {side}",
-                    limit_mw=np.inf,
-                    **_winding(row, side),
-                )
+            for side in "123":
+                bus_id = getattr(row, f"bus{side}_id")
+                if not bus_id:
+                    continue
+                outer = self.grid.bus(bus_id)
+                star = self.grid.add_bus(row.Index, Bus(f"{row.name} star", outer.kv, outer.country))
+                winding = _winding(row, side, f"{row.name} {side}", self.grid.index[bus_id], star)
+                winding.filed_mw = getattr(row, f"p{side}") * BASE_MVA
+                self._add_passive(winding)
 
     def _fill_countries(self) -> None:
         """A converter's station, or a tap on a line, belongs to the country whose AC grid it hangs on."""
-        buses, pairs = self.grid.buses, [(b["start"], b["end"]) for b in self.grid.branches if b.get("kind") != DC_LINK]
-        near = {n: bus["country"] for n, bus in enumerate(buses) if bus.get("country")}
+        buses = self.grid.buses
+        pairs = [(branch.start, branch.end) for branch in self.grid.branches if branch.kind != DC_LINK]
+        near = {index: bus.country for index, bus in enumerate(buses) if bus.country}
         while new := {
             far: near[one] for ends in pairs for one, far in (ends, ends[::-1]) if one in near and far not in near
         }:
@@ -160,9 +187,9 @@ class _Converter:
             around = {near.get(far) for ends in pairs if index in ends for far in ends} if index in is_border else set()
             is_inside = len(around) == 1 and sum(index in ends for ends in pairs) > 1
             if index not in is_border or is_inside:
-                bus["country"] = near.get(index, "")
+                bus.country = near.get(index, "")
 
-    def _mark_slack(self, slack: Any) -> None:
+    def _mark_slack(self, slack: Mask) -> None:
         """Where pypowsybl puts it: at the file's slack terminal, or else at the most meshed bus of the top voltage."""
         flow = extra("pypowsybl", "This model").loadflow
         solved = flow.run_dc(self.network, flow.Parameters(distributed_slack=False))
@@ -170,13 +197,16 @@ class _Converter:
         slack[[self.grid.index[bus] for bus in chosen if bus in self.grid.index]] = True
 
 
-def _winding(row: Any, side: str) -> dict[str, Any]:
-    r_pu, x_pu = (getattr(row, f"{name}{side}_at_current_tap") for name in "rx")
-    tap, shift_deg = 1 / getattr(row, f"rho{side}"), -np.degrees(getattr(row, f"alpha{side}"))
-    return {"kind": TRANSFORMER, "km": 0.0, "r_pu": r_pu, "x_pu": x_pu, "tap": tap, "shift_deg": shift_deg}
-
-
-def _permanent_limits(network: Any) -> dict[str, float]:
-    limits = network.get_loading_limits().reset_index()
-    own = limits[(limits.type == "CURRENT") & (limits.acceptable_duration == -1) & (limits.side != "TWO")]
-    return dict(own.groupby("element_id").value.min())
+def _winding(row: object, side: str, name: str, start: int, end: int) -> Branch:
+    """A transformer's winding at its current tap. `side` is empty if the transformer has only two."""
+    return Branch(
+        name,
+        start,
+        end,
+        TRANSFORMER,
+        r_pu=getattr(row, f"r{side}_at_current_tap"),
+        x_pu=getattr(row, f"x{side}_at_current_tap"),
+        tap=1 / getattr(row, f"rho{side}"),
+        shift_deg=-np.degrees(getattr(row, f"alpha{side}")),
+        km=0.0,
+    )

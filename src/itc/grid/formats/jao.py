@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from itc.core.errors import Refusal, quoted
-from itc.grid.formats.assembly import Assembly
-from itc.grid.model import BASE_MVA, TRANSFORMER, Model, Snapshots
+from itc.grid.formats.assembly import Assembly, Branch, Bus
+from itc.grid.model import BASE_MVA, LINE, TRANSFORMER, Model
 from itc.inputs.parsing.document import Document
 from itc.inputs.parsing.numbers import is_missing, parse_number
 from itc.inputs.parsing.text import column_key
@@ -49,16 +48,21 @@ class _Row:
         tso = self.texts("tso")[0]
         return _HOMES.get(column_key(tso), tso)
 
-    def electrical(self, kv: float) -> dict[str, Any]:
-        ohm, amperes = (
-            kv**2 / BASE_MVA,
-            [a for a in self.numbers("fixed") or self.numbers("period", "min", "max") if a > 0],
+    def branch(self, name: str, start: int, end: int, kv: float, km: float, kind: str = LINE) -> Branch:
+        """A branch with this row's impedance and its lowest current limit."""
+        ohm = kv**2 / BASE_MVA
+        limits = self.numbers("fixed") or self.numbers("period", "min", "max")
+        amperes = min((limit for limit in limits if limit > 0), default=np.inf)
+        return Branch(
+            name,
+            start,
+            end,
+            kind,
+            r_pu=self.number("resistance", np.nan) / ohm,
+            x_pu=self.number("reactance") / ohm,
+            km=km,
+            limit_mw=amperes * kv * np.sqrt(3) / 1000,
         )
-        return {
-            "r_pu": self.number("resistance", np.nan) / ohm,
-            "x_pu": self.number("reactance") / ohm,
-            "limit_mw": min(amperes, default=np.inf) * kv * np.sqrt(3) / 1000,
-        }
 
 
 def _rows(sheets: list[Document], title: str) -> Iterator[_Row]:
@@ -73,12 +77,14 @@ def _level_kv(kv: float) -> float:
 
 
 def read(sheets: list[Document]) -> Model:
-    grid, notes = Assembly(), list[str]()
+    grid: Assembly[tuple[str, float]] = Assembly()
+    notes: list[str] = []
+    spelling: dict[str, str] = {}  # of each substation, as it first appears
 
     def bus(station: str, kv: float, country: str) -> int:
-        return grid.bus(
-            (station.casefold(), _level_kv(kv)), name=f"{station} {_level_kv(kv):g}", kv=kv, country=country
-        )
+        spelling.setdefault(station.casefold(), station)
+        level_kv = _level_kv(kv)
+        return grid.add_bus((station.casefold(), level_kv), Bus(f"{station} {level_kv:g}", kv, country))
 
     for title in ("lines", "tielines"):
         for row in _rows(sheets, title):
@@ -89,25 +95,24 @@ def read(sheets: list[Document]) -> Model:
             if title == "tielines":
                 # A TSO lists its half, up to the border. Its own end is the one that is known, or is no X-node.
                 known = [grid.index.get((station.casefold(), _level_kv(kv))) for station in stations]
-                own = [n is not None and grid.buses[n]["country"] == row.country for n in known]
+                own = [n is not None and grid.buses[n].country == row.country for n in known]
                 far = 1 if own[0] else 0 if own[1] or known[0] is not None or re.match(r"X[A-Z_ -]", stations[0]) else 1
                 owners[far] = ""
             start, end = (bus(station, kv, owner) for station, owner in zip(stations, owners, strict=True))
             if start == end:
                 notes.append(f"{row.place} joins a substation to itself, and is left out.")
             else:
-                grid.branch(row.texts("ne_name")[0], start, end, km=row.number("length", np.nan), **row.electrical(kv))
+                grid.branches.append(row.branch(row.texts("ne_name")[0], start, end, kv, row.number("length", np.nan)))
     for row in _rows(sheets, "transformers"):
         name, primary, secondary = row.texts("full_name")[0], row.number("primary"), row.number("secondary")
-        named = [key[0] for key in grid.index if re.search(rf"(?<!\w){re.escape(key[0])}(?!\w)", name.casefold())]
+        named = [key for key in spelling if re.search(rf"(?<!\w){re.escape(key)}(?!\w)", name.casefold())]
         if not named or _level_kv(primary) == _level_kv(secondary):
             notes.append(f"The transformer {name} is left out: the table does not show which two busbars it joins.")
             continue
-        station = max(named, key=len)
-        shown = next(grid.buses[n]["name"].rpartition(" ")[0] for key, n in grid.index.items() if key[0] == station)
-        start, end = (bus(shown, _level_kv(kv), row.country) for kv in (primary, secondary))
-        grid.branch(name, start, end, kind=TRANSFORMER, km=0.0, **row.electrical(primary))
+        station = spelling[max(named, key=len)]
+        start = bus(station, _level_kv(primary), row.country)
+        end = bus(station, _level_kv(secondary), row.country)
+        grid.branches.append(row.branch(name, start, end, primary, km=0.0, kind=TRANSFORMER))
     if len(notes) > 5:
         notes[4:] = [f"{len(notes) - 4} more elements are left out in the same way."]
-    nothing = np.zeros(len(grid.buses))
-    return Model(grid.grid(), Snapshots.single(nothing, nothing), notes=notes)
+    return Model(grid.grid(), grid.snapshots(), notes=notes)

@@ -2,12 +2,11 @@
 
 import io
 import re
-from typing import Any
 
 import numpy as np
 
 from itc.core.errors import Refusal
-from itc.core.readings import Floats, Ints
+from itc.core.readings import Floats, Ints, Mask
 from itc.grid.costs import cost_columns, piecewise, polynomial
 from itc.grid.model import (
     BASE_MVA,
@@ -20,6 +19,7 @@ from itc.grid.model import (
     Grid,
     Model,
     Snapshots,
+    Texts,
     by_bus,
 )
 from itc.inputs.parsing.text import as_utf8
@@ -97,17 +97,19 @@ def _model(name: str, case: Case) -> Model:
     alive = case["bus"][:, 1] != _ISOLATED
     bus, position = case["bus"][alive], np.cumsum(alive) - 1
 
-    def in_service(table: str, ends: list[int], status: int) -> tuple[Any, list[Ints]]:
+    def in_service(table: str, ends: list[int], status: int) -> tuple[Mask, list[Ints]]:
         for number in set(case[table][:, ends].ravel().tolist()) - every.keys():
             raise Refusal(f"{name}: mpc.{table} names the bus {number:g}, which mpc.bus lacks.")
         at = [np.array([every[number] for number in case[table][:, end].tolist()], np.int64) for end in ends]
         on = (case[table][:, status] > 0) & np.all([alive[each] for each in at], axis=0)
-        notes.extend([f"Out of service, and left out: {int((~on).sum())} rows of mpc.{table}."] * (not on.all()))
+        if not on.all():
+            notes.append(f"Out of service, and left out: {int((~on).sum())} rows of mpc.{table}.")
         return on, [position[each[on]] for each in at]
 
     # Zones are the countries. Where they say nothing, areas are.
     label = 10 if len(set(bus[:, 10])) > 1 or len(set(bus[:, 6])) == 1 else 6
-    notes += ["All buses are in one zone, so the areas stand for countries."] * (label == 6)
+    if label == 6:
+        notes.append("All buses are in one zone, so the areas stand for countries.")
     buses = Buses.of(
         name=[f"{number:.0f}" for number in bus[:, 0]],
         country=[f"{number:.0f}" for number in bus[:, label]],
@@ -135,9 +137,9 @@ def _model(name: str, case: Case) -> Model:
     linked, (start, end) = in_service("dcline", [0, 1], 2)
     links = case["dcline"][linked]
     limit_mw = np.abs(links[:, 9:11]).max(axis=1, initial=0)
-    names = [f"dcline {n}" for n in np.flatnonzero(linked)]
+    link_names = [f"dcline {n}" for n in np.flatnonzero(linked)]
     branches = branches.joined(
-        Branches.of(name=names, kind=DC_LINK, start=start, end=end, set_mw=links[:, 3], limit_mw=limit_mw)
+        Branches.of(name=link_names, kind=DC_LINK, start=start, end=end, set_mw=links[:, 3], limit_mw=limit_mw)
     )
     lost_mw = links[:, 15] + links[:, 16] * links[:, 3] if links.shape[1] > 16 else np.zeros(len(links))
     load_mw = bus[:, 2] + bus[:, 4] + by_bus(end, lost_mw, len(bus))
@@ -149,7 +151,7 @@ def _model(name: str, case: Case) -> Model:
     return Model(Grid(buses, branches), snapshots, _generators(case, running, at), notes=notes, filed_mw=filed_mw)
 
 
-def _branch_names(case: Case, every: dict[float, int]) -> tuple[Any, Any]:
+def _branch_names(case: Case, every: dict[float, int]) -> tuple[Texts, Mask]:
     """Numbered within their kind from 0, as pandapower does, so that a file of lengths fits both."""
     rows = case["branch"]
     kv = [case["bus"][[every[number] for number in rows[:, end].tolist()], 9] for end in (0, 1)]
@@ -161,7 +163,7 @@ def _branch_names(case: Case, every: dict[float, int]) -> tuple[Any, Any]:
     return names, kinds != "line"
 
 
-def _generators(case: Case, running: Any, at: Ints) -> Generators | None:
+def _generators(case: Case, running: Mask, at: Ints) -> Generators | None:
     if len(case["gencost"]) < len(running) or not running.any():
         return None
     curves = [

@@ -1,12 +1,14 @@
 """PowerModels JSON."""
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from itc.core.errors import Refusal
-from itc.grid.costs import cost_columns, piecewise, polynomial
+from itc.core.readings import Floats
+from itc.grid.costs import CostCurve, cost_columns, piecewise, polynomial
 from itc.grid.model import (
     BASE_MVA,
     DC_LINK,
@@ -21,8 +23,27 @@ from itc.grid.model import (
     by_bus,
 )
 
-Items = list[dict[str, Any]]
 _STATUS = {"branch": "br_status", "dcline": "br_status", "gen": "gen_status"}
+_ISOLATED = 4
+
+
+class _Table:
+    """The elements of one of the file's tables that are in service, in the order of their index."""
+
+    def __init__(self, name: str, elements: Iterable[dict[str, Any]]) -> None:
+        self.elements = []
+        self.left_out: list[str] = []
+        for element in sorted(elements, key=lambda element: element["index"]):
+            if element.get(_STATUS.get(name, "status"), 1) and element.get("bus_type") != _ISOLATED:
+                self.elements.append(element)
+            else:
+                self.left_out.append(str(element["index"]))
+
+    def __len__(self) -> int:
+        return len(self.elements)
+
+    def column(self, key: str, default: float = np.nan) -> Floats:
+        return np.array([element.get(key, default) for element in self.elements], float)
 
 
 def read(name: str, data: bytes) -> Model:
@@ -42,70 +63,67 @@ def _model(case: dict[str, Any]) -> Model:
             )
     notes: list[str] = []
 
-    def in_service(table: str) -> Items:
-        items = sorted(case.get(table, {}).values(), key=lambda item: item["index"])
-        off = [item for item in items if not item.get(_STATUS.get(table, "status"), 1) or item.get("bus_type") == 4]
-        notes.extend(
-            [f"Out of service, and left out: {table} {', '.join(str(item['index']) for item in off[:20])}"] * bool(off)
-        )
-        return [item for item in items if not any(item is other for other in off)]
-
-    def column(items: Items, key: str, default: float = np.nan) -> Any:
-        return np.array([item.get(key, default) for item in items], float)
+    def in_service(name: str) -> _Table:
+        table = _Table(name, case.get(name, {}).values())
+        if table.left_out:
+            notes.append(f"Out of service, and left out: {name} {', '.join(table.left_out[:20])}")
+        return table
 
     base_mva, per_unit = float(case["baseMVA"]), case.get("per_unit", True)
     mw, degrees = (base_mva, 180 / np.pi) if per_unit else (1.0, 1.0)
     nodes, lines, links, units, loads, shunts = map(in_service, ("bus", "branch", "dcline", "gen", "load", "shunt"))
-    number = {node["index"]: position for position, node in enumerate(nodes)}
+    number = {node["index"]: position for position, node in enumerate(nodes.elements)}
 
-    def at(items: Items, key: str) -> list[int]:
-        return [number[item[key]] for item in items]
+    def at(table: _Table, key: str) -> list[int]:
+        return [number[element[key]] for element in table.elements]
 
-    label = next((key for key in ("country", "zone", "area") if len({node.get(key) for node in nodes}) > 1), "country")
-    place = np.array([node.get("coord", [np.nan] * 2)[:2] for node in nodes], float)
+    label = next(
+        (key for key in ("country", "zone", "area") if len({node.get(key) for node in nodes.elements}) > 1), "country"
+    )
+    place = np.array([node.get("coord", [np.nan] * 2)[:2] for node in nodes.elements], float)
     buses = Buses.of(
-        name=[str(node["index"]) for node in nodes],
-        country=[str(node.get(label, "")) for node in nodes],
-        kv=column(nodes, "base_kv"),
-        slack=column(nodes, "bus_type") == 3,
+        name=[str(node["index"]) for node in nodes.elements],
+        country=[str(node.get(label, "")) for node in nodes.elements],
+        kv=nodes.column("base_kv"),
+        slack=nodes.column("bus_type") == 3,
         longitude=place[:, 0],
         latitude=place[:, 1],
-        load_mvar=by_bus(at(loads, "load_bus"), column(loads, "qd", 0) * mw, len(nodes)),
-        shunt_mvar=by_bus(at(shunts, "shunt_bus"), column(shunts, "bs", 0) * mw, len(nodes)),
+        load_mvar=by_bus(at(loads, "load_bus"), loads.column("qd", 0) * mw, len(nodes)),
+        shunt_mvar=by_bus(at(shunts, "shunt_bus"), shunts.column("bs", 0) * mw, len(nodes)),
     )
-    is_transformer, limit_mw = column(lines, "transformer", 0) > 0, column(lines, "rate_a", 0) * mw
+    is_transformer, limit_mw = lines.column("transformer", 0) > 0, lines.column("rate_a", 0) * mw
     branches = Branches.of(
-        name=[str(line["index"]) for line in lines],
+        name=[str(line["index"]) for line in lines.elements],
         start=at(lines, "f_bus"),
         end=at(lines, "t_bus"),
         kind=np.where(is_transformer, TRANSFORMER, LINE),
-        r_pu=column(lines, "br_r") * BASE_MVA / base_mva,
-        x_pu=column(lines, "br_x") * BASE_MVA / base_mva,
-        b_pu=(column(lines, "b_fr", 0) + column(lines, "b_to", 0)) * base_mva / BASE_MVA,
-        tap=column(lines, "tap", 1),
-        shift_deg=column(lines, "shift", 0) * degrees,
+        r_pu=lines.column("br_r") * BASE_MVA / base_mva,
+        x_pu=lines.column("br_x") * BASE_MVA / base_mva,
+        b_pu=(lines.column("b_fr", 0) + lines.column("b_to", 0)) * base_mva / BASE_MVA,
+        tap=lines.column("tap", 1),
+        shift_deg=lines.column("shift", 0) * degrees,
         km=np.where(is_transformer, 0, np.nan),
         limit_mw=np.where(limit_mw > 0, limit_mw, np.inf),
     )
     ends = {"start": at(links, "f_bus"), "end": at(links, "t_bus")}
-    flows = {"set_mw": column(links, "pf", 0) * mw, "limit_mw": column(links, "pmaxf", np.inf) * mw}
+    flows = {"set_mw": links.column("pf", 0) * mw, "limit_mw": links.column("pmaxf", np.inf) * mw}
     branches = branches.joined(
-        Branches.of(name=[f"dc {link['index']}" for link in links], kind=DC_LINK, **ends, **flows)
+        Branches.of(name=[f"dc {link['index']}" for link in links.elements], kind=DC_LINK, **ends, **flows)
     )
     generators = Generators.of(
-        name=[str(unit["index"]) for unit in units],
+        name=[str(unit["index"]) for unit in units.elements],
         bus=at(units, "gen_bus"),
-        type=[str(unit.get("type", "")) for unit in units],
-        min_mw=column(units, "pmin", 0) * mw,
-        max_mw=column(units, "pmax") * mw,
-        **cost_columns([_curve(unit, mw) for unit in units]),
+        type=[str(unit.get("type", "")) for unit in units.elements],
+        min_mw=units.column("pmin", 0) * mw,
+        max_mw=units.column("pmax") * mw,
+        **cost_columns([_curve(unit, mw) for unit in units.elements]),
     )
     load_mw = by_bus(
         at(loads, "load_bus") + at(shunts, "shunt_bus"),
-        np.r_[column(loads, "pd"), column(shunts, "gs", 0)] * mw,
+        np.r_[loads.column("pd"), shunts.column("gs", 0)] * mw,
         len(nodes),
     )
-    output_mw = column(units, "pg", 0) * mw
+    output_mw = units.column("pg", 0) * mw
     invented = not output_mw.any() and generators.max_mw.sum() > 0
     if invented:
         output_mw = generators.max_mw * load_mw.sum() / generators.max_mw.sum()
@@ -116,16 +134,15 @@ def _model(case: dict[str, Any]) -> Model:
         generators,
         notes=notes,
         invented_dispatch=bool(invented),
-        filed_mw=np.r_[column(lines, "pf") * mw, flows["set_mw"]],
+        filed_mw=np.r_[lines.column("pf") * mw, flows["set_mw"]],
     )
 
 
-def _curve(unit: dict[str, Any], mw: float) -> dict[str, Any]:
+def _curve(unit: dict[str, Any], mw: float) -> CostCurve:
+    """A unit's costs. `mw` is how many MW the file's unit of power has."""
     numbers = unit.get("cost", [])
     if unit.get("model") == 1:
         return piecewise([value * (1 if n % 2 else mw) for n, value in enumerate(numbers)])
-    return (
-        polynomial([value / mw ** (len(numbers) - n) for n, value in enumerate(numbers, 1)])
-        if unit.get("model") == 2
-        else {}
-    )
+    if unit.get("model") == 2:
+        return polynomial([value / mw ** (len(numbers) - n) for n, value in enumerate(numbers, 1)])
+    return CostCurve()

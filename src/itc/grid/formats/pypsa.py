@@ -3,7 +3,6 @@
 import io
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -102,8 +101,10 @@ class _Network:
             )
 
     @staticmethod
-    def _column(rows: pd.DataFrame, name: str, default: Any) -> Any:
-        return rows[name].where(rows[name].notna(), default) if name in rows else pd.Series(default, rows.index)
+    def _column(rows: pd.DataFrame, name: str, default: str | float) -> pd.Series:
+        if name not in rows:
+            return pd.Series(default, rows.index)
+        return rows[name].where(rows[name].notna(), default)
 
     def _rows(self, part: str, *ends: str) -> pd.DataFrame:
         """Those that are active, at buses that carry electricity."""

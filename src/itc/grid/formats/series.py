@@ -3,14 +3,13 @@
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from itc.core.errors import Refusal, quoted
 from itc.core.readings import Floats, Ints
 from itc.grid.formats.own import Files, numbers_in, records_of, table_named, unique_names
-from itc.grid.model import Buses, Model, Snapshots, Texts
+from itc.grid.model import Buses, Model, Positions, Snapshots, Texts
 from itc.inputs.parsing.containers import unpack
 from itc.inputs.parsing.records import Layout
 from itc.inputs.parsing.times import parse_stamp
@@ -30,7 +29,7 @@ class SnapshotList:
     start_hour: Ints | None
     models: list[str]
 
-    def applied(self, snapshots: Snapshots, which: Any = slice(None)) -> Snapshots:
+    def applied(self, snapshots: Snapshots, which: Positions = slice(None)) -> Snapshots:
         start_hour = None if self.start_hour is None else self.start_hour[which]
         return replace(snapshots, name=self.name[which], hours=self.hours[which], start_hour=start_hour)
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import TypedDict
 
-from itc.core.aliases import Row
 from itc.core.money import ZERO, exactly, share_out, total
 from itc.grid.lengths import equivalent_lines, lengths_km
 from itc.grid.model import YEAR_H, Model
@@ -15,8 +15,16 @@ from itc.rules.results import Account
 from itc.rules.terms import ONE_FUND, Member, Terms
 from itc.settlement.grid.terms import rounded, transit_terms, use_terms
 
-METHODS = ("wwt", "florence")
 _YEAR, _HOURS = 2025, int(YEAR_H)
+
+
+class PaymentRow(TypedDict):
+    party: str
+    pays_to_eur: dict[str, Decimal]  # by the country whose network it uses
+    used_by_others_eur: Decimal
+    use_of_others_eur: Decimal
+    net_eur: Decimal
+    percent: float  # its part of all net receipts, or of all net payments
 
 
 def _numbers(name: str) -> dict[str, Decimal | None]:
@@ -46,31 +54,32 @@ def payments(
 @exactly
 def payment_table(
     models: Sequence[Model], method: str, network_cost_eur: Decimal | None, loss_price: Decimal, horizontal: bool
-) -> list[Row]:
+) -> list[PaymentRow]:
     """The thesis's tables 7.7 and 7.8: what each pays to each other, and its part of all net receipts or payments."""
     terms = _terms(models, method, network_cost_eur, loss_price, horizontal)
-    accounts, unit = (
-        calculate(terms, Data({}, {})).accounts,
-        {name: value or ZERO for name, value in terms.parameters.items()},
-    )
+    accounts = calculate(terms, Data({}, {})).accounts
+    unit = {name: value or ZERO for name, value in terms.parameters.items()}
     weights = {host.party: {a.party: a.workings.get("canf_mwh", ZERO) for a in accounts} for host in accounts}
     for use in terms.grid_use:
         value_eur = use.line_km * unit["line_cost_eur_per_km"] + use.transformers * unit["transformer_cost_eur"]
         weights[use.owner][use.user] = value_eur * unit["yearly_cost_share"] + use.yearly_losses_mwh * loss_price
     paid = {host.party: share_out(host.claim_eur, weights[host.party]) for host in accounts}
-    return [
-        {
-            "party": account.party,
-            "pays_to_eur": (
-                to_others := {host: shares[account.party] for host, shares in paid.items() if host != account.party}
-            ),
-            "used_by_others_eur": account.claim_eur - paid[account.party][account.party],
-            "use_of_others_eur": total(to_others.values()),
-            "net_eur": account.net_eur,
-            "percent": signed_percent(account.net_eur, [other.net_eur for other in accounts]),
-        }
-        for account in accounts
-    ]
+    all_net_eur = [account.net_eur for account in accounts]
+    rows: list[PaymentRow] = []
+    for account in accounts:
+        party = account.party
+        to_others = {host: shares[party] for host, shares in paid.items() if host != party}
+        rows.append(
+            {
+                "party": party,
+                "pays_to_eur": to_others,
+                "used_by_others_eur": account.claim_eur - paid[party][party],
+                "use_of_others_eur": total(to_others.values()),
+                "net_eur": account.net_eur,
+                "percent": signed_percent(account.net_eur, all_net_eur),
+            }
+        )
+    return rows
 
 
 def signed_percent(amount_eur: Decimal, all_eur: Sequence[Decimal]) -> float:

@@ -11,7 +11,7 @@ from itc.core.money import half_up, plain
 from itc.grid.horizontal import horizontal_only
 from itc.grid.lengths import lengths_km
 from itc.grid.model import Model
-from itc.grid.tracing import Asked, trace
+from itc.grid.tracing import Asked, Measure, trace
 from itc.grid.transit import require_resistances, transit_by_country
 from itc.rules.terms import GridTransit, GridUse
 
@@ -23,12 +23,20 @@ def rounded(value: float, places: int) -> Decimal:
 def transit_terms(models: Sequence[Model], parties: Collection[str], horizontal: bool = False) -> list[GridTransit]:
     for model in models:
         lengths_km(model.grid)
-    models = [horizontal_only(model) for model in models] if horizontal else models
-    places = {"usage_with_mw_km": 2, "usage_without_mw_km": 2, "transit_mw": 4, "net_flow_mw": 4}
-    rows = (row for row in transit_by_country(models) if row["party"] in parties)
-    return [
-        GridTransit(party=row["party"], **{name: rounded(row[name], n) for name, n in places.items()}) for row in rows
-    ]
+    if horizontal:
+        models = [horizontal_only(model) for model in models]
+    terms = []
+    for row in transit_by_country(models):
+        if row["party"] in parties:
+            term = GridTransit(
+                party=row["party"],
+                usage_with_mw_km=rounded(row["usage_with_mw_km"], 2),
+                usage_without_mw_km=rounded(row["usage_without_mw_km"], 2),
+                transit_mw=rounded(row["transit_mw"], 4),
+                net_flow_mw=rounded(row["net_flow_mw"], 4),
+            )
+            terms.append(term)
+    return terms
 
 
 def use_terms(
@@ -38,22 +46,28 @@ def use_terms(
     year_hours: int,
     shared_hours: Callable[[str, str], int],
 ) -> list[GridUse]:
-    """`shared_hours` gives the hours in which two countries are both members."""
-    for model in (model for model in models if model.snapshots.losses_mw is None):
-        require_resistances(model.grid)
-    traced = trace(models, Asked(("line_km", "transformers", "losses_mw"), used_only), generation_share)
-    km, transformers, losses_mw = (traced.both_sides(name) for name in ("line_km", "transformers", "losses_mw"))
-    rows = (
-        GridUse(
-            owner=owner,
-            user=user,
-            line_km=rounded(km[i, j], 4),
-            transformers=rounded(transformers[i, j], 6),
-            yearly_losses_mwh=rounded(losses_mw[i, j] * year_hours, 2),
-            hours=shared_hours(owner, user),
-        )
-        for i, owner in enumerate(traced.countries)
-        for j, user in enumerate(traced.countries)
-        if i != j and shared_hours(owner, user)
-    )
-    return [row for row in rows if row.line_km or row.transformers or row.yearly_losses_mwh]
+    """What each country uses of each other's network. `shared_hours` gives the hours in which both are members."""
+    for model in models:
+        if model.snapshots.losses_mw is None:
+            require_resistances(model.grid)
+    asked = Asked((Measure.LINE_KM, Measure.TRANSFORMERS, Measure.LOSSES_MW), used_only)
+    traced = trace(models, asked, generation_share)
+    km = traced.both_sides(Measure.LINE_KM)
+    transformers = traced.both_sides(Measure.TRANSFORMERS)
+    losses_mw = traced.both_sides(Measure.LOSSES_MW)
+    terms = []
+    for row, owner in enumerate(traced.countries):
+        for column, user in enumerate(traced.countries):
+            if owner == user or not shared_hours(owner, user):
+                continue
+            term = GridUse(
+                owner=owner,
+                user=user,
+                line_km=rounded(km[row, column], 4),
+                transformers=rounded(transformers[row, column], 6),
+                yearly_losses_mwh=rounded(losses_mw[row, column] * year_hours, 2),
+                hours=shared_hours(owner, user),
+            )
+            if term.line_km or term.transformers or term.yearly_losses_mwh:
+                terms.append(term)
+    return terms

@@ -1,9 +1,7 @@
 """Transfer capacities, by both of the paper's methods: TTC = base exchange + the largest further one (A.1)."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -11,27 +9,15 @@ from scipy import sparse
 from itc.core.readings import Floats, Ints
 from itc.grid.batches import Mapper, on_all_cores
 from itc.grid.model import by_bus
+from itc.studies.market.choices import CapacityMethod, Design, Wind
 from itc.studies.market.dispatch import VALUE_OF_LOAD_EUR_PER_MWH, Dispatch, commit, dispatch_program
 from itc.studies.market.program import TOLERANCE_MW, Infeasible, Program
+from itc.studies.market.results import CapacityRow
 from itc.studies.market.system import Border, System
 
-METHODS = ("demand_scaling", "position_shift")
 TRM_PER_ROOT_CIRCUIT_MW = 100.0
 REMOTE_ALLOWANCE = 0.01
 BASE_LOADING = 0.9
-
-
-@dataclass(frozen=True)
-class Capacity:
-    exporter: str
-    importer: str
-    method: str
-    base_mw: float
-    ttc_mw: float
-    trm_mw: float
-    ntc_mw: float
-    limited_by: str  # network or generation
-    offered_mw: float  # to the zonal markets: the TTC, also where generation limits it
 
 
 def country_weights(system: System) -> "sparse.csr_array":
@@ -41,7 +27,7 @@ def country_weights(system: System) -> "sparse.csr_array":
     )
 
 
-def position_rows(program: Program, positions_mw: Any, price_eur_per_mwh: float, free: bool = True) -> None:
+def position_rows(program: Program, positions_mw: Floats | float, price_eur_per_mwh: float, free: bool = True) -> None:
     """Holds each country's net export, or lets it leave that position at a price."""
     countries = program.system.grid.countries
     room_mw, identity = np.full(len(countries), np.inf if free else 0), sparse.eye_array(len(countries))
@@ -56,13 +42,13 @@ def base_case(system: System) -> Dispatch:
 
     Lines keep a margin where they can, so that a transfer is not stopped at once by a line that is full.
     """
-    calm = system.in_wind("none")
+    calm = system.in_wind(Wind.NONE)
 
     def within(share: float) -> Dispatch:
         program = dispatch_program(calm, "The base case for the transfer capacities", even=True)
         program.limit_mw = calm.limit_mw * share
         position_rows(program, 0, VALUE_OF_LOAD_EUR_PER_MWH)
-        return Dispatch.of(calm, "base case", program.solve())
+        return Dispatch.of(calm, Design.BASE_CASE, program.solve())
 
     try:
         return within(BASE_LOADING)
@@ -91,7 +77,7 @@ def _demand_scaling(base: Dispatch, exporter: int, importer: int, what: str) -> 
     inside = system.grid.bus_country == importer
     load_mw = np.maximum(system.load_mw, 0) * inside
     shape = load_mw if load_mw.any() else inside.astype(float)
-    more = program.variables(-1, 0, [np.inf], sparse.csc_array(-shape[:, None] / shape.sum()))
+    more = program.variables(-1, 0, np.array([np.inf]), sparse.csc_array(-shape[:, None] / shape.sum()))
     program.add_links()
     return program, more
 
@@ -112,7 +98,7 @@ def _position_shift(base: Dispatch, exporter: int, importer: int, what: str) -> 
     outputs = program.variables(0, lower_mw[usable], upper_mw[usable], system.units.bus[usable])
     anew &= usable
     commit(program, anew, program.selecting(outputs[anew[usable]], sparse.eye_array(int(anew.sum()))), priced=False)
-    more = program.variables(-1, 0, [np.inf])
+    more = program.variables(-1, 0, np.array([np.inf]))
     program.add_links()
     shift = np.zeros((len(system.grid.countries), 1))
     shift[[exporter, importer], 0] = -1, 1
@@ -135,46 +121,61 @@ def _transfer_limits(base: Dispatch, border: Border) -> Floats:
     return fitting_mw
 
 
-def _border_capacities(base: Dispatch, index: int, methods: Sequence[str], trm_mw: float | None) -> list[Capacity]:
+_PROGRAMS = {CapacityMethod.DEMAND_SCALING: _demand_scaling, CapacityMethod.POSITION_SHIFT: _position_shift}
+
+
+def _border_capacities(base: Dispatch, index: int, trm_mw: float | None) -> list[CapacityRow]:
+    """One border's capacities by each method: first from its first country, then back."""
     system = base.system
-    border, ties = system.borders[0][index], system.borders[1][[index]].indices
-    margin_mw = (
-        TRM_PER_ROOT_CIRCUIT_MW * float(np.sqrt(system.grid.branches.circuits[ties].sum()))
-        if trm_mw is None
-        else trm_mw
-    )
-    found = []
-    for method in methods:
+    countries = system.grid.countries
+    border = system.borders[0][index]
+    if trm_mw is None:
+        ties = system.borders[1][[index]].indices
+        trm_mw = TRM_PER_ROOT_CIRCUIT_MW * float(np.sqrt(system.grid.branches.circuits[ties].sum()))
+    rows: list[CapacityRow] = []
+    for method, build in _PROGRAMS.items():
         for (exporter, importer), sign in ((border, 1), (border[::-1], -1)):
-            names = system.grid.countries[exporter], system.grid.countries[importer]
-            build = _demand_scaling if method == "demand_scaling" else _position_shift
-            program, more = build(base, exporter, importer, "The transfer from {} to {}".format(*names))
+            what = f"The transfer from {countries[exporter]} to {countries[importer]}"
+            program, more = build(base, exporter, importer, what)
             program.limit_mw = _transfer_limits(base, border)
             solution = program.solve(base.binding)
             base_mw = sign * float(base.border_mw[index])
             ttc_mw = max(base_mw + float(solution.values[more[0]]), 0)
-            by_network = bool(len(solution.binding))
-            cause = "network" if by_network else "generation"
-            found.append(
-                Capacity(*names, method, base_mw, ttc_mw, margin_mw, max(ttc_mw - margin_mw, 0), cause, ttc_mw)
+            rows.append(
+                {
+                    "exporter": countries[exporter],
+                    "importer": countries[importer],
+                    "method": method.value,
+                    "base_mw": base_mw,
+                    "ttc_mw": ttc_mw,
+                    "trm_mw": trm_mw,
+                    "ntc_mw": max(ttc_mw - trm_mw, 0),
+                    "limited_by": "network" if len(solution.binding) else "generation",
+                    "offered_mw": ttc_mw,
+                }
             )
-    return found
+    return rows
 
 
 @dataclass(frozen=True)
 class Capacities:
     base: Dispatch
-    rows: list[Capacity]
+    rows: list[CapacityRow]
 
-    def offered_mw(self, method: str) -> tuple[Floats, Floats]:
+    def by(self, method: CapacityMethod) -> list[CapacityRow]:
+        return [row for row in self.rows if row["method"] == method]
+
+    def offered_mw(self, method: CapacityMethod) -> tuple[Floats, Floats]:
         """The lower and upper limit on each border's flow."""
-        offered = [row.offered_mw for row in self.rows if row.method == method]
+        offered = [row["offered_mw"] for row in self.by(method)]
         return -np.array(offered[1::2]), np.array(offered[::2])
 
 
-def capacities(
-    system: System, methods: Sequence[str] = METHODS, trm_mw: float | None = None, mapper: Mapper = on_all_cores
-) -> Capacities:
+def capacities(system: System, trm_mw: float | None = None, mapper: Mapper = on_all_cores) -> Capacities:
+    """The capacities of every border. Without `trm_mw`, the margin grows with the root of a border's circuits."""
     base = base_case(system)
-    jobs = [partial(_border_capacities, base, index, methods, trm_mw) for index in range(len(system.borders[0]))]
-    return Capacities(base, [row for rows in mapper(jobs) for row in rows])
+    jobs = [partial(_border_capacities, base, index, trm_mw) for index in range(len(system.borders[0]))]
+    rows = []
+    for border_rows in mapper(jobs):
+        rows += border_rows
+    return Capacities(base, rows)

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from itc.core.aliases import Row
 from itc.core.readings import Floats, Ints, Mask
+from itc.studies.market.choices import Design
 from itc.studies.market.program import TOLERANCE_MW, Program, Solution
+from itc.studies.market.results import CongestedLine, DispatchDetails, DispatchSummary, PartyRow
 from itc.studies.market.system import System
 
 # Demand is fixed, so welfare needs a value of load. The paper sheds at this price.
@@ -19,7 +19,7 @@ VALUE_OF_LOAD_EUR_PER_MWH = 500.0
 @dataclass(frozen=True)
 class Dispatch:
     system: System
-    design: str
+    design: Design
     output_mw: Floats
     flow_mw: Floats
     price_eur_per_mwh: Floats
@@ -27,7 +27,7 @@ class Dispatch:
     gap: float = 0.0
 
     @classmethod
-    def of(cls, system: System, design: str, solution: Solution) -> "Dispatch":
+    def of(cls, system: System, design: Design, solution: Solution) -> "Dispatch":
         output_mw = solution.values[: len(system.units)]
         return cls(
             system, design, output_mw, solution.flow_mw, solution.price_eur_per_mwh, solution.binding, solution.gap
@@ -52,6 +52,10 @@ class Dispatch:
         border_mw: Floats = self.system.borders[1] @ self.flow_mw
         return border_mw
 
+    @property
+    def transfers_mw(self) -> float:
+        return float(np.abs(self.border_mw).sum())
+
     @cached_property
     def net_export_mw(self) -> Floats:
         return self.system.net_export_mw(self.output_mw) + self.system.by_country(self.shed_mw)
@@ -64,16 +68,17 @@ class Dispatch:
     def congested(self) -> Mask:
         return np.abs(self.flow_mw) >= self.system.limit_mw - 100 * TOLERANCE_MW
 
-    def summary(self) -> Row:
-        system, price = self.system, self.price_eur_per_mwh
+    def summary(self) -> DispatchSummary:
+        system = self.system
+        price = self.price_eur_per_mwh
         paid = float(price @ system.load_mw)
         earned = float(price[system.units.bus] @ self.traded_mw + price @ system.fixed_mw)
         value = VALUE_OF_LOAD_EUR_PER_MWH * float(system.load_mw.sum())
         return {
-            "design": self.design,
-            "wind": system.wind,
+            "design": self.design.value,
+            "wind": system.wind.value,
             "cost_eur_per_h": self.cost_eur_per_h,
-            "transfers_mw": float(np.abs(self.border_mw).sum()),
+            "transfers_mw": self.transfers_mw,
             "mean_price_eur_per_mwh": paid / float(system.load_mw.sum() or 1),
             "congestion_rent_eur_per_h": paid - earned,
             "consumer_surplus_eur_per_h": value - paid,
@@ -85,30 +90,48 @@ class Dispatch:
             "gap": self.gap,
         }
 
-    def parties(self) -> list[Row]:
+    def parties(self) -> list[PartyRow]:
         """A country's price is weighted by load; where it has none, all its buses weigh alike."""
         system = self.system
         load_mw = system.by_country(system.load_mw)
         weight = np.where(load_mw[system.grid.bus_country] > 0, system.load_mw, 1)
         prices = system.by_country(weight * self.price_eur_per_mwh) / system.by_country(weight)
-        columns = zip(
-            system.grid.countries, prices.tolist(), load_mw.tolist(), self.net_export_mw.tolist(), strict=True
-        )
-        return [
-            dict(zip(("party", "price_eur_per_mwh", "load_mw", "net_export_mw"), row, strict=True)) for row in columns
-        ]
+        rows: list[PartyRow] = []
+        for index, country in enumerate(system.grid.countries):
+            rows.append(
+                {
+                    "party": country,
+                    "price_eur_per_mwh": float(prices[index]),
+                    "load_mw": float(load_mw[index]),
+                    "net_export_mw": float(self.net_export_mw[index]),
+                }
+            )
+        return rows
 
-    def lines(self) -> list[Row]:
+    def congested_lines(self) -> list[CongestedLine]:
         grid = self.system.grid
-        return [
-            {
-                "branch": grid.branches.name[b],
-                "where": grid.describe(b),
-                "tie_line": bool(grid.is_tie[b]),
-                "flow_mw": float(self.flow_mw[b]),
-            }
-            for b in np.flatnonzero(self.congested).tolist()
-        ]
+        rows: list[CongestedLine] = []
+        for branch in np.flatnonzero(self.congested).tolist():
+            rows.append(
+                {
+                    "branch": grid.branches.name[branch],
+                    "where": grid.describe(branch),
+                    "tie_line": bool(grid.is_tie[branch]),
+                    "flow_mw": float(self.flow_mw[branch]),
+                }
+            )
+        return rows
+
+    def details(self) -> DispatchDetails:
+        """The summary, with each country, full line, bus and generator."""
+        system = self.system
+        return {
+            **self.summary(),
+            "parties": self.parties(),
+            "congested": self.congested_lines(),
+            "prices_eur_per_mwh": dict(zip(system.grid.buses.name, self.price_eur_per_mwh.tolist(), strict=True)),
+            "output_mw": dict(zip(system.units.name, self.output_mw.tolist(), strict=True)),
+        }
 
 
 def dispatch_program(system: System, what: str, with_lines: bool = True, even: bool = False) -> Program:
@@ -123,7 +146,9 @@ def dispatch_program(system: System, what: str, with_lines: bool = True, even: b
     return program
 
 
-def commit(program: Program, which: Mask, outputs: Any, offset_mw: Any = 0, priced: bool = True) -> None:
+def commit(
+    program: Program, which: Mask, outputs: sparse.sparray, offset_mw: Floats | float = 0, priced: bool = True
+) -> None:
     """Each of these units is off, or between its minimum and its capacity. Its output is `outputs` plus the offset."""
     if which.any():
         system, names = program.system, list(program.system.units.name[which])
@@ -135,4 +160,4 @@ def commit(program: Program, which: Mask, outputs: Any, offset_mw: Any = 0, pric
 
 
 def nodal(system: System, likely_binding: Ints | None = None) -> Dispatch:
-    return Dispatch.of(system, "nodal", dispatch_program(system, "The nodal dispatch").solve(likely_binding))
+    return Dispatch.of(system, Design.NODAL, dispatch_program(system, "The nodal dispatch").solve(likely_binding))

@@ -11,6 +11,7 @@ from itc.grid.formats import in_utf8
 from itc.grid.formats.own import read_generators
 from itc.grid.methods import load
 from itc.grid.model import Model
+from itc.grid.notes import is_about_dispatch
 from itc.inputs.parsing.containers import read_bytes
 from itc.inputs.parsing.text import FALLBACK_ENCODING
 from itc.studies.market.dispatch import nodal
@@ -32,7 +33,7 @@ def load_system(
     """A file of generators takes the place of the model's own."""
     first = _with_generators(load(model, lengths, stand_in, encoding)[0], generators, encoding)
     # The study makes its own dispatch, so doubts about the model's do not touch it.
-    notes = [note for note in first.notes if "the slack" not in note and "solved flow" not in note]
+    notes = [note for note in first.notes if not is_about_dispatch(note)]
     return System.of(without_perimeter(replace(first, notes=notes)), settings or Settings(), with_wind)
 
 

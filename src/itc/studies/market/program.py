@@ -5,8 +5,9 @@ whole problem, and each round is small.
 """
 
 import time
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Self, TypeVar
 
 import numpy as np
 from scipy import optimize, sparse
@@ -25,9 +26,23 @@ _MOST_REFINEMENTS = 25
 _TIE_BREAK = 1e-6
 _OPTIMAL, _TIME_LIMIT, _INFEASIBLE = 0, 1, 2
 
+Numbers = Floats | float  # one for each variable or row, or one for all
+# What a solver gives beside the values: the duals, the gap, or by how much each row is missed.
+_Extra = TypeVar("_Extra")
+
 
 class Infeasible(Refusal):
-    """No dispatch meets the limits."""
+    """No dispatch meets the limits. `causes` names those that the best attempt misses."""
+
+    def __init__(self, what: str, causes: Sequence[str], remedy: str) -> None:
+        super().__init__(f"{what} is infeasible. At best, {'; '.join(causes)}. {remedy}")
+        self.what = what
+        self.causes = causes
+        self.remedy = remedy
+
+    def __reduce__(self) -> tuple[type[Self], tuple[str, Sequence[str], str]]:
+        # A Dask worker pickles it, and the default would call the class with the message alone.
+        return type(self), (self.what, self.causes, self.remedy)
 
 
 @dataclass(frozen=True)
@@ -43,11 +58,11 @@ class Solution:
 class _Rows:
     """lower <= matrix @ variables <= upper. `on_buses` is how each row moves with an injection at each bus."""
 
-    matrix: Any
+    matrix: sparse.sparray
     lower: Floats
     upper: Floats
     names: list[str]
-    on_buses: Any = None
+    on_buses: sparse.sparray | Floats | None = None
     soft: bool = True  # may be named as the cause of an infeasible problem
 
 
@@ -64,22 +79,32 @@ class Program:
         self._curves: list[Curve] = []
         self._links, self._link_variables = np.empty(0, np.int64), np.empty(0, np.int64)
 
-    def variables(self, cost: Any, lower: Any, upper: Any, injects: Any = None, integral: bool = False) -> Ints:
-        """`injects` is a matrix of buses × variables, or each variable's bus."""
-        first, count = len(self.cost), len(upper)
-        if isinstance(injects, np.ndarray):
+    def variables(
+        self,
+        cost: Numbers,
+        lower: Numbers,
+        upper: Floats,
+        injects: sparse.sparray | Ints | None = None,
+        integral: bool = False,
+    ) -> Ints:
+        """Adds a variable for each upper bound, and returns their positions.
+
+        `injects` is a matrix of buses × variables, or each variable's bus.
+        """
+        first = len(self.cost)
+        count = len(upper)
+        if injects is None:
+            injects = sparse.csc_array((len(self.injection_mw), count))
+        elif isinstance(injects, np.ndarray):
             injects = self.at_buses(injects)
-        self.injects = sparse.hstack(
-            (self.injects, sparse.csc_array((len(self.injection_mw), count)) if injects is None else injects),
-            format="csc",
-        )
-        self.cost, self.lower, self.upper, self.integral = (
-            np.concatenate((old, np.broadcast_to(new, count)))
-            for old, new in ((self.cost, cost), (self.lower, lower), (self.upper, upper), (self.integral, integral))
-        )
+        self.injects = sparse.hstack((self.injects, injects), format="csc")
+        self.cost = np.concatenate((self.cost, np.broadcast_to(cost, count)))
+        self.lower = np.concatenate((self.lower, np.broadcast_to(lower, count)))
+        self.upper = np.concatenate((self.upper, upper))
+        self.integral = np.concatenate((self.integral, np.broadcast_to(integral, count)))
         return np.arange(first, first + count)
 
-    def add_curves(self, outputs: Any, offset_mw: Any = 0, even: bool = False) -> None:
+    def add_curves(self, outputs: sparse.sparray, offset_mw: Numbers = 0, even: bool = False) -> None:
         """What units cost beyond their first MWh's price. Their output is `outputs` plus the offset.
 
         With `even`, units of equal cost share a load pro rata, and not as the solver happens to choose.
@@ -116,7 +141,7 @@ class Program:
                 )
         return changed
 
-    def at_buses(self, buses: Ints) -> Any:
+    def at_buses(self, buses: Ints) -> sparse.sparray:
         return sparse.csc_array(
             (np.ones(len(buses)), (buses, np.arange(len(buses)))), (len(self.injection_mw), len(buses))
         )
@@ -129,7 +154,7 @@ class Program:
         lower, upper = (np.where(np.isfinite(limit_mw), sign * limit_mw, set_mw) for sign in (-1, 1))
         self._link_variables = self.variables(0, lower, upper, -network.incidence[self._links].T)
 
-    def selecting(self, variables: Ints, weights: Any) -> Any:
+    def selecting(self, variables: Ints, weights: sparse.sparray | Floats) -> sparse.sparray:
         """Weights on some variables, as weights on all."""
         placed = sparse.csr_array(
             (np.ones(len(variables)), (np.arange(len(variables)), variables)), (len(variables), len(self.cost))
@@ -137,27 +162,39 @@ class Program:
         return sparse.csr_array(weights) @ placed
 
     def limit(
-        self, matrix: Any, lower: Any, upper: Any, names: list[str], on_buses: Any = None, soft: bool = True
+        self,
+        matrix: sparse.sparray,
+        lower: Numbers,
+        upper: Numbers,
+        names: list[str],
+        on_buses: sparse.sparray | Floats | None = None,
+        soft: bool = True,
     ) -> None:
         lower, upper = (np.broadcast_to(end, len(names)).astype(float) for end in (lower, upper))
         self.rows.append(_Rows(matrix, lower, upper, names, on_buses, soft))
 
     def limit_injections(
-        self, weights: Any, lower: Any, upper: Any, names: list[str], plus: Any = None, links: bool = False
+        self,
+        weights: sparse.sparray | Floats,
+        lower: Numbers,
+        upper: Numbers,
+        names: list[str],
+        plus: sparse.sparray | None = None,
+        links: bool = False,
     ) -> None:
         """Limits weighted sums of the buses' injections. A DC link is an exchange, and counts only if `links`."""
         counted = np.ones(len(self.cost))
         counted[self._link_variables] = links
-        matrix, base = (
-            sparse.csr_array(weights) @ self.injects @ sparse.diags_array(counted),
-            weights @ self.injection_mw,
-        )
-        self.limit(matrix if plus is None else matrix + plus, lower - base, upper - base, names, weights)
+        matrix = sparse.csr_array(weights) @ self.injects @ sparse.diags_array(counted)
+        if plus is not None:
+            matrix = matrix + plus
+        base = weights @ self.injection_mw
+        self.limit(matrix, lower - base, upper - base, names, weights)
 
-    def limit_flows(self, weights: Any, lower: Any, upper: Any, names: list[str]) -> None:
+    def limit_flows(self, weights: sparse.sparray, lower: Floats, upper: Floats, names: list[str]) -> None:
         self.rows.append(self._flow_rows(weights, lower, upper, names))
 
-    def _flow_rows(self, weights: Any, lower: Any, upper: Any, names: list[str]) -> _Rows:
+    def _flow_rows(self, weights: sparse.sparray, lower: Floats, upper: Floats, names: list[str]) -> _Rows:
         network = self.system.network
         factors = network.sensitivities(weights)
         base = weights @ network.flows(self.injection_mw[:, None], np.zeros(len(network.is_link)))[:, 0]
@@ -215,7 +252,10 @@ class Program:
     def _all_rows(self) -> list[_Rows]:
         return [*self.rows, *self._line_rows]
 
-    def _rounds(self, solver: Any, diagnosing: bool = False) -> tuple[Floats, Any, Floats]:
+    def _rounds(
+        self, solver: Callable[[], tuple[int, Floats, _Extra]], diagnosing: bool = False
+    ) -> tuple[Floats, _Extra, Floats]:
+        """Solves until no line is overloaded. Returns the values, the solver's extra result and the flows."""
         while True:
             status, values, extra = solver()
             if status == _INFEASIBLE and not diagnosing:
@@ -234,7 +274,7 @@ class Program:
                 return values, extra, flow_mw
             self.watch(np.argsort(-loading, kind="stable")[: min(np.count_nonzero(loading), LINES_PER_ROUND)])
 
-    def _stacked(self) -> tuple[Any, Floats, Floats]:
+    def _stacked(self) -> tuple[sparse.sparray, Floats, Floats]:
         """Rows made before later variables are padded for them."""
         blocks = [sparse.csr_array(rows.matrix) for rows in self._all_rows]
         padded = [sparse.csr_array((b.data, b.indices, b.indptr), (b.shape[0], len(self.cost))) for b in blocks]
@@ -242,7 +282,7 @@ class Program:
         return sparse.vstack(padded, format="csr"), lower, upper
 
     @property
-    def _options(self) -> dict[str, Any]:
+    def _options(self) -> dict[str, float | bool]:
         return {"time_limit": max(self._deadline - time.monotonic(), 1e-9), "presolve": False}
 
     def _linear(self, elastic: bool = False) -> tuple[int, Floats, Floats]:
@@ -288,12 +328,11 @@ class Program:
             index for index in np.argsort(-np.abs(missed_mw), kind="stable") if abs(missed_mw[index]) > TOLERANCE_MW
         ]
         causes = [f"{names[index]} is missed by {abs(missed_mw[index]):,.1f} MW" for index in worst[:6]]
-        causes += [f"and {len(worst) - 6} more limits"] * (len(worst) > 6)
-        return Infeasible(
-            f"{self.what} is infeasible. At best, "
-            f"{'; '.join(causes) or 'no commitment of the units fits their minimum generation'}. "
-            "Lower --load-scale, or raise --derate."
-        )
+        if len(worst) > 6:
+            causes.append(f"and {len(worst) - 6} more limits")
+        if not causes:
+            causes.append("no commitment of the units fits their minimum generation")
+        return Infeasible(self.what, causes, "Lower --load-scale, or raise --derate.")
 
     def _unsolved(self, status: int) -> Refusal:
         settings, lines = self.system.settings, [self.system.grid.describe(branch) for branch in self.watched[:4]]

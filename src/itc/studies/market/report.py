@@ -1,11 +1,10 @@
 """The report of a market study."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from itc.core.aliases import Row
 from itc.core.digests import json_bytes
 from itc.core.pages.content import Block, beside, bullets, facts, heading, paragraph, picture, section, table
 from itc.core.pages.output import as_html, as_pdf, content
@@ -13,11 +12,13 @@ from itc.core.pages.pictures import QUIET, drawing
 from itc.core.pages.wording import fixed
 from itc.grid.writing import model_tables
 from itc.lake.disk import write_atomically
+from itc.studies.market.choices import CapacityMethod, Design, Wind
 from itc.studies.market.dispatch import VALUE_OF_LOAD_EUR_PER_MWH, Dispatch
+from itc.studies.market.results import DesignResult, SensitivityRow
 from itc.studies.market.study import PRICES_EUR_PER_MWH, Study
 from itc.studies.market.wind import SCENARIOS
 
-_SHORT = {"one-step-physical": "physical", "one-step-notional": "notional", "two-step-countertraded": "two-step*"}
+_SHORT: dict[str, str] = {Design.PHYSICAL: "physical", Design.NOTIONAL: "notional", Design.COUNTERTRADED: "two-step*"}
 
 ASSUMPTIONS = (
     "Perimeter buses belong to the country that they hang on.",
@@ -45,28 +46,36 @@ def write_report(study: Study, model_name: str, folder: Path) -> list[Path]:
     return [*(folder / name for name in files if "/" not in name), folder / "snapshots"]
 
 
-def _listing(rows: list[Row], columns: dict[str, str]) -> Block | None:
-    def text(name: str, value: float | None) -> str:
-        return (
-            ""
-            if value is None
-            else f"{fixed(value * 100, 1)} %"
-            if name.endswith("share")
-            else fixed(value, 2 * name.endswith("per_mwh"))
-        )
+def _short(design: str) -> str:
+    return _SHORT.get(design, str(design))
 
-    cells = (
-        [row["wind"], _SHORT.get(row["design"]) or row["design"], *(text(name, row.get(name)) for name in columns)]
-        for row in rows
-    )
+
+def _figure(column: str, value: object) -> str:
+    """A number as the unit in its column's name asks. It is empty where a design has none."""
+    if not isinstance(value, int | float):
+        return ""
+    if column.endswith("share"):
+        return f"{fixed(value * 100, 1)} %"
+    if column.endswith("per_mwh"):
+        return fixed(value, 2)
+    return fixed(value, 0)
+
+
+def _listing(rows: Sequence[DesignResult], columns: Mapping[str, str]) -> Block | None:
+    cells = []
+    for row in rows:
+        figures = [_figure(column, row.get(column)) for column in columns]
+        cells.append([row["wind"], _short(row["design"]), *figures])
     return table(["Wind", "Design", *columns.values()], cells, "lw" + "r" * len(columns))
 
 
-def _by_country(rows: list[Row], name: str, places: int, scale: float = 1) -> Block | None:
-    designs, countries = list(dict.fromkeys(row["design"] for row in rows)), sorted({row["party"] for row in rows})
-    values = {(row["party"], row["design"]): float(row[name]) * scale for row in rows}
-    cells = ([country, *(fixed(values[country, design], places) for design in designs)] for country in countries)
-    return table(["Country", *(_SHORT.get(design, design) for design in designs)], cells, "w" + "r" * len(designs))
+def _by_country(values: Mapping[tuple[str, str], float], places: int) -> Block | None:
+    """A table of values that are keyed by country and design."""
+    designs = list(dict.fromkeys(design for _, design in values))
+    cells = []
+    for country in sorted({country for country, _ in values}):
+        cells.append([country, *(fixed(values[country, design], places) for design in designs)])
+    return table(["Country", *map(_short, designs)], cells, "w" + "r" * len(designs))
 
 
 def _sections(study: Study, model_name: str) -> Iterator[Block]:
@@ -155,42 +164,63 @@ def _sections(study: Study, model_name: str) -> Iterator[Block]:
             "Mean price. The band adds the cost of redispatch, from at cost to at extreme prices.",
         ),
     )
-    for wind in SCENARIOS:
-        dispatches = [dispatch for dispatch in study.dispatches if dispatch.system.wind == wind]
-        prices = [row | {"design": dispatch.design} for dispatch in dispatches for row in dispatch.parties()]
-        paid = [row for row in study.compensation if row["wind"] == wind]
-        tables = [
-            ("Price, EUR/MWh, weighted by load", _by_country(prices, "price_eur_per_mwh", 2)),
-            ("Transit, MW", _by_country(paid, "transit_mw", 0)),
-            ("Net compensation under wwt, EUR million a year", _by_country(paid, "wwt_eur", 2, 1e-6)),
-            ("Net compensation under florence, EUR million a year", _by_country(paid, "florence_eur", 2, 1e-6)),
-        ]
-        columns = [[heading(title), block] for title, block in tables if block]
-        nodal = next((dispatch for dispatch in dispatches if dispatch.design == "nodal"), None)
-        yield section(
-            f"Wind: {wind}",
-            picture(_price_map(nodal) if nodal else None, "Nodal prices. Full lines are red."),
-            picture(_loading(dispatches), "Line loading against the derated limit, from the most loaded line down."),
-            paragraph(
-                "The compensation is that of a year of this hour, at the standard costs of the florence rulebook."
-            )
-            if paid
-            else None,
-            beside(*columns[:2]),
-            beside(*columns[2:]),
-            new_page=True,
-            anchor=wind,
+    for wind in Wind:
+        yield _wind_section(study, wind)
+    yield _capacity_section(study)
+
+
+def _wind_section(study: Study, wind: Wind) -> Block:
+    dispatches = [dispatch for dispatch in study.dispatches if dispatch.system.wind is wind]
+    prices: dict[tuple[str, str], float] = {}
+    for dispatch in dispatches:
+        for party in dispatch.parties():
+            prices[party["party"], dispatch.design] = party["price_eur_per_mwh"]
+    transit_mw = {}
+    wwt_millions = {}
+    florence_millions = {}
+    for row in study.compensation:
+        if row["wind"] == wind:
+            key = (row["party"], row["design"])
+            transit_mw[key] = row["transit_mw"]
+            wwt_millions[key] = float(row["wwt_eur"]) * 1e-6
+            florence_millions[key] = float(row["florence_eur"]) * 1e-6
+    tables = [
+        ("Price, EUR/MWh, weighted by load", _by_country(prices, 2)),
+        ("Transit, MW", _by_country(transit_mw, 0)),
+        ("Net compensation under wwt, EUR million a year", _by_country(wwt_millions, 2)),
+        ("Net compensation under florence, EUR million a year", _by_country(florence_millions, 2)),
+    ]
+    columns = [[heading(title), block] for title, block in tables if block]
+    price_map = None
+    for dispatch in dispatches:
+        if dispatch.design is Design.NODAL:
+            price_map = _price_map(dispatch)
+    on_compensation = None
+    if transit_mw:
+        on_compensation = paragraph(
+            "The compensation is that of a year of this hour, at the standard costs of the florence rulebook."
         )
-    rows = {(row.exporter, row.importer, row.method): row for row in study.capacities.rows}
-    cells = (
-        [
-            f"{a} to {b}",
-            *(fixed(mw, 0) for mw in (row.base_mw, row.ttc_mw, rows[a, b, "position_shift"].ttc_mw, row.trm_mw)),
-        ]
-        for (a, b, method), row in sorted(rows.items())
-        if method == "demand_scaling"
+    return section(
+        f"Wind: {wind}",
+        picture(price_map, "Nodal prices. Full lines are red."),
+        picture(_loading(dispatches), "Line loading against the derated limit, from the most loaded line down."),
+        on_compensation,
+        beside(*columns[:2]),
+        beside(*columns[2:]),
+        new_page=True,
+        anchor=wind.value,
     )
-    yield section(
+
+
+def _capacity_section(study: Study) -> Block:
+    scaled = study.capacities.by(CapacityMethod.DEMAND_SCALING)
+    shifted = study.capacities.by(CapacityMethod.POSITION_SHIFT)
+    shifted_ttc_mw = {(row["exporter"], row["importer"]): row["ttc_mw"] for row in shifted}
+    cells = []
+    for row in sorted(scaled, key=lambda row: (row["exporter"], row["importer"])):
+        figures_mw = (row["base_mw"], row["ttc_mw"], shifted_ttc_mw[row["exporter"], row["importer"]], row["trm_mw"])
+        cells.append([f"{row['exporter']} to {row['importer']}", *(fixed(mw, 0) for mw in figures_mw)])
+    return section(
         "Transfer capacities, MW",
         table(["Border", "Base case", "TTC, demand scaling", "TTC, position shift", "TRM"], cells, "wrrrr"),
         new_page=True,
@@ -200,7 +230,7 @@ def _sections(study: Study, model_name: str) -> Iterator[Block]:
 def _sensitivity(study: Study) -> Block | None:
     found = {(row["viability_price_eur_per_mwh"], row["wind"]): row for row in study.sensitivity}
 
-    def cell(row: Row | None) -> str:
+    def cell(row: SensitivityRow | None) -> str:
         if row is None or row["savings_share"] is None:
             return "no solution"
         shed = f", {row['shed_mw']:,.0f} MW shed" if row["shed_mw"] >= 0.5 else ""
@@ -211,29 +241,26 @@ def _sensitivity(study: Study) -> Block | None:
     return table(["EUR/MWh", *(f"Wind: {wind}" for wind in SCENARIOS)], rows, "wrrrr")
 
 
-def _prices_with_redispatch(results: list[Row]) -> str | None:
+def _prices_with_redispatch(results: list[DesignResult]) -> str | None:
     """The paper's figure 9."""
-    nodal, zonal = ([row for row in results if row["design"].startswith(design)] for design in ("nodal", "two-step"))
+    nodal = [row for row in results if row["design"] == Design.NODAL]
+    zonal = [row for row in results if row["design"] in (Design.TWO_STEP, Design.COUNTERTRADED)]
     if not zonal:
         return None
     with drawing(2.2, bottom_in=0.4) as drawn:
         for label, rows, style in (("nodal", nodal, "-o"), ("zonal market", zonal, "--s")):
-            drawn.axes.plot(
-                [SCENARIOS[row["wind"]] * 100 for row in rows],
-                [row["mean_price_eur_per_mwh"] for row in rows],
-                style,
-                label=label,
-                markersize=3,
-            )
-        low, high = (
-            [row[f"price_with_redispatch_at_{end}_eur_per_mwh"] for row in zonal] for end in ("cost", "extremes")
-        )
-        drawn.axes.fill_between(
-            [SCENARIOS[row["wind"]] * 100 for row in zonal], low, high, color=QUIET, alpha=0.3, label="with redispatch"
-        )
+            prices = [row["mean_price_eur_per_mwh"] for row in rows]
+            drawn.axes.plot(_wind_percent(rows), prices, style, label=label, markersize=3)
+        low = [row["price_with_redispatch_at_cost_eur_per_mwh"] for row in zonal]
+        high = [row["price_with_redispatch_at_extremes_eur_per_mwh"] for row in zonal]
+        drawn.axes.fill_between(_wind_percent(zonal), low, high, color=QUIET, alpha=0.3, label="with redispatch")
         drawn.axes.set(xlabel="wind, % of its capacity", ylabel="EUR/MWh")
         drawn.axes.legend(frameon=False)
     return drawn.svg
+
+
+def _wind_percent(results: list[DesignResult]) -> list[float]:
+    return [SCENARIOS[Wind(row["wind"])] * 100 for row in results]
 
 
 def _price_map(dispatch: Dispatch) -> str | None:
@@ -278,7 +305,7 @@ def _loading(dispatches: list[Dispatch]) -> str | None:
                 np.linspace(0, 100, len(loading)),
                 loading,
                 linewidth=1,
-                label=_SHORT.get(dispatch.design, dispatch.design),
+                label=_short(dispatch.design),
             )
         drawn.axes.set(xlabel="% of the lines", ylabel="% of the limit", xlim=(0, 100), ylim=(0, 105))
         drawn.axes.legend(frameon=False)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from itc.core.errors import Refusal
+from itc.studies.market.results import SettingsRow
 
 
 @dataclass(frozen=True)
@@ -19,3 +20,14 @@ class Settings:
     def __post_init__(self) -> None:
         if not (0 < self.derate <= 10 and 0 < self.load_scale <= 100 and 0 <= (self.min_generation or 0) <= 1):
             raise Refusal("The derating and the load's scale must be above 0, and the minimum generation from 0 to 1.")
+
+    def row(self) -> SettingsRow:
+        return {
+            "derate": self.derate,
+            "load_scale": self.load_scale,
+            "min_generation": self.min_generation,
+            "commitment": self.commitment,
+            "gap": self.gap,
+            "time_limit_s": self.time_limit_s,
+            "viability_price_eur_per_mwh": self.viability_price_eur_per_mwh,
+        }

@@ -1,22 +1,21 @@
 """Every design in every wind scenario, with what each dispatch does to transit and compensation."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
-from itc.core.aliases import Row
 from itc.core.errors import Refusal
 from itc.grid.batches import Mapper, on_all_cores
 from itc.grid.model import DC_LINK, YEAR_H, Grid, Model, Snapshots
-from itc.settlement.grid.payments import METHODS, payments
+from itc.settlement.grid.payments import payments
 from itc.studies.market.capacity import Capacities, capacities
+from itc.studies.market.choices import ZONAL_DESIGNS, Design, Wind
 from itc.studies.market.dispatch import Dispatch, nodal
+from itc.studies.market.results import CompensationRow, DesignResult, FailureRow, Savings, SensitivityRow, StudySummary
 from itc.studies.market.system import System
-from itc.studies.market.two_step import COUNTERTRADED, TWO_STEP
-from itc.studies.market.wind import SCENARIOS
-from itc.studies.market.zonal import DESIGNS, zonal
+from itc.studies.market.zonal import zonal
 
 PRICES_EUR_PER_MWH = (25.0, 50.0, 100.0, 250.0)
 _SAME_PRICE_EUR = 0.005
@@ -24,9 +23,12 @@ _SAME_PRICE_EUR = 0.005
 
 @dataclass(frozen=True)
 class Failure:
-    design: str
-    wind: str
+    design: Design
+    wind: Wind
     reason: str
+
+    def row(self) -> FailureRow:
+        return {"design": self.design.value, "wind": self.wind.value, "reason": self.reason}
 
 
 @dataclass(frozen=True)
@@ -35,50 +37,40 @@ class Study:
     capacities: Capacities
     dispatches: list[Dispatch]
     failures: list[Failure]
-    compensation: list[Row]
+    compensation: list[CompensationRow]
     at_other_prices: list[Dispatch | Failure] = field(default_factory=list)  # the two-step model at other prices
 
     @property
-    def results(self) -> list[Row]:
+    def results(self) -> list[DesignResult]:
         """Savings and further transfers are those of nodal pricing against each design."""
-        return self._against_nodal(self.dispatches)
+        return _against_nodal(self.dispatches)
 
     @property
-    def sensitivity(self) -> list[Row]:
+    def sensitivity(self) -> list[SensitivityRow]:
         """The two-step savings at each price for cutting capacities."""
         solved = [outcome for outcome in self.at_other_prices if isinstance(outcome, Dispatch)]
-        names = ("wind", "viability_price_eur_per_mwh", "cost_eur_per_h", "savings_share", "shed_mw")
-        rows = self._against_nodal([*self.dispatches, *solved])
-        return sorted(
-            ({name: row.get(name) for name in names} for row in rows if row["design"] == TWO_STEP),
-            key=lambda row: row[names[1]],
-        )
+        rows: list[SensitivityRow] = []
+        for result in _against_nodal([*self.dispatches, *solved]):
+            if result["design"] == Design.TWO_STEP:
+                rows.append(
+                    {
+                        "wind": result["wind"],
+                        "viability_price_eur_per_mwh": result["viability_price_eur_per_mwh"],
+                        "cost_eur_per_h": result["cost_eur_per_h"],
+                        "savings_share": result.get("savings_share"),
+                        "shed_mw": result["shed_mw"],
+                    }
+                )
+        return sorted(rows, key=lambda row: row["viability_price_eur_per_mwh"])
 
-    @staticmethod
-    def _against_nodal(dispatches: list[Dispatch]) -> list[Row]:
-        rows: list[Row] = [dispatch.summary() | {"parties": dispatch.parties()} for dispatch in dispatches]
-        nodal_rows = {row["wind"]: row for row in rows if row["design"] == "nodal"}
-        for row in (row for row in rows if row["design"] != "nodal" and row["wind"] in nodal_rows):
-            best = nodal_rows[row["wind"]]
-            row["savings_eur_per_h"] = row["cost_eur_per_h"] - best["cost_eur_per_h"]
-            row["savings_share"] = row["savings_eur_per_h"] / (row["cost_eur_per_h"] or 1)
-            row["savings_eur_per_year"] = row["savings_eur_per_h"] * YEAR_H
-            pairs = zip(best["parties"], row["parties"], strict=True)
-            falls = [new["price_eur_per_mwh"] < old["price_eur_per_mwh"] - _SAME_PRICE_EUR for new, old in pairs]
-            row["lower_price_share"] = sum(falls) / len(falls)
-            row["more_transfer_share"] = (
-                best["transfers_mw"] / row["transfers_mw"] - 1 if row["transfers_mw"] > 1e-3 else None
-            )
-        return rows
-
-    def summary(self) -> Row:
+    def summary(self) -> StudySummary:
         return {
-            "settings": vars(self.system.settings),
+            "settings": self.system.settings.row(),
             "notes": self.system.notes,
             "results": self.results,
             "sensitivity": self.sensitivity,
-            "failures": [vars(failure) for failure in self.failures],
-            "capacities": [vars(row) for row in self.capacities.rows],
+            "failures": [failure.row() for failure in self.failures],
+            "capacities": self.capacities.rows,
             "compensation": self.compensation,
         }
 
@@ -86,9 +78,44 @@ class Study:
     def as_model(self) -> Model:
         """Each dispatch as a snapshot of one hour. DC links keep the flows of the first."""
         each = [as_model(dispatch).snapshots for dispatch in self.dispatches]
-        joined: Row = {c.name: np.concatenate([getattr(s, c.name) for s in each]) for c in fields(Snapshots)[:4]}
-        joined["hours"] = np.ones(len(each))
-        return replace(as_model(self.dispatches[0]), snapshots=Snapshots(**joined))
+        snapshots = Snapshots(
+            name=np.concatenate([one.name for one in each]),
+            hours=np.ones(len(each)),
+            generation_mw=np.concatenate([one.generation_mw for one in each]),
+            load_mw=np.concatenate([one.load_mw for one in each]),
+        )
+        return replace(as_model(self.dispatches[0]), snapshots=snapshots)
+
+
+def _against_nodal(dispatches: list[Dispatch]) -> list[DesignResult]:
+    """Each dispatch's result. A zonal one is set against the nodal one of its wind."""
+    nodal_by_wind = {dispatch.system.wind: dispatch for dispatch in dispatches if dispatch.design is Design.NODAL}
+    rows: list[DesignResult] = []
+    for dispatch in dispatches:
+        best = nodal_by_wind.get(dispatch.system.wind)
+        savings: Savings = {}
+        if best is not None and dispatch.design is not Design.NODAL:
+            savings = _savings(dispatch, best)
+        rows.append({**dispatch.summary(), "parties": dispatch.parties(), **savings})
+    return rows
+
+
+def _savings(dispatch: Dispatch, best: Dispatch) -> Savings:
+    savings_eur_per_h = dispatch.cost_eur_per_h - best.cost_eur_per_h
+    falling = 0
+    for new, old in zip(best.parties(), dispatch.parties(), strict=True):
+        if new["price_eur_per_mwh"] < old["price_eur_per_mwh"] - _SAME_PRICE_EUR:
+            falling += 1
+    more_transfer_share = None
+    if dispatch.transfers_mw > 1e-3:
+        more_transfer_share = best.transfers_mw / dispatch.transfers_mw - 1
+    return {
+        "savings_eur_per_h": savings_eur_per_h,
+        "savings_share": savings_eur_per_h / (dispatch.cost_eur_per_h or 1),
+        "savings_eur_per_year": savings_eur_per_h * YEAR_H,
+        "lower_price_share": falling / len(dispatch.system.grid.countries),
+        "more_transfer_share": more_transfer_share,
+    }
 
 
 def as_model(dispatch: Dispatch) -> Model:
@@ -104,44 +131,60 @@ def as_model(dispatch: Dispatch) -> Model:
     )
 
 
-def solved(system: System, design: str, limits: Capacities) -> Dispatch | Failure:
+def solved(system: System, design: Design, limits: Capacities) -> Dispatch | Failure:
     try:
-        return nodal(system) if design == "nodal" else zonal(system, design, limits)
+        if design is Design.NODAL:
+            return nodal(system)
+        return zonal(system, design, limits)
     except Refusal as refusal:
         return Failure(design, system.wind, str(refusal))
 
 
-def _with_fallback(system: System, design: str, limits: Capacities) -> list[Dispatch | Failure]:
+def _with_fallback(system: System, design: Design, limits: Capacities) -> list[Dispatch | Failure]:
+    """Solves a design. A two-step market without a solution is tried again with countertrade."""
     outcome = solved(system, design, limits)
-    return (
-        [outcome, solved(system, COUNTERTRADED, limits)]
-        if design == TWO_STEP and isinstance(outcome, Failure)
-        else [outcome]
-    )
+    if design is Design.TWO_STEP and isinstance(outcome, Failure):
+        return [outcome, solved(system, Design.COUNTERTRADED, limits)]
+    return [outcome]
 
 
-def _compensation(dispatch: Dispatch) -> Iterator[Row]:
-    """As if this hour were the whole year, at standard costs."""
-    by_method = {method: payments([as_model(dispatch)], method) for method in METHODS}
-    for accounts in zip(*by_method.values(), strict=True):
-        transit_mw = float(accounts[0].workings["transit_mwh"]) / YEAR_H
-        row = {
-            "design": dispatch.design,
-            "wind": dispatch.system.wind,
-            "party": accounts[0].party,
-            "transit_mw": transit_mw,
+def _compensation(dispatch: Dispatch) -> Iterator[CompensationRow]:
+    """Each country's net amount at standard costs, as if this hour were the whole year."""
+    under_wwt = payments([as_model(dispatch)], "wwt")
+    under_florence = payments([as_model(dispatch)], "florence")
+    for wwt, florence in zip(under_wwt, under_florence, strict=True):
+        yield {
+            "design": dispatch.design.value,
+            "wind": dispatch.system.wind.value,
+            "party": wwt.party,
+            "transit_mw": float(wwt.workings["transit_mwh"]) / YEAR_H,
+            "wwt_eur": wwt.net_eur,
+            "florence_eur": florence.net_eur,
         }
-        yield row | {f"{method}_eur": account.net_eur for method, account in zip(by_method, accounts, strict=True)}
+
+
+def _at_other_prices(system: System, limits: Capacities, mapper: Mapper) -> list[Dispatch | Failure]:
+    """Solves the two-step model in each wind at the other prices for cutting capacities."""
+    jobs = []
+    for price in PRICES_EUR_PER_MWH:
+        if price == system.settings.viability_price_eur_per_mwh:
+            continue
+        settings = replace(system.settings, viability_price_eur_per_mwh=price)
+        for wind in Wind:
+            jobs.append(partial(solved, replace(system, wind=wind, settings=settings), Design.TWO_STEP, limits))
+    return list(mapper(jobs))
 
 
 def study(system: System, mapper: Mapper = on_all_cores) -> Study:
+    """Solves every design in every wind. It refuses only if none has a solution."""
     limits = capacities(system, mapper=mapper)
-    jobs = [
-        partial(_with_fallback, system.in_wind(wind), design, limits)
-        for wind in SCENARIOS
-        for design in ("nodal", *DESIGNS)
-    ]
-    outcomes = [outcome for found in mapper(jobs) for outcome in found]
+    jobs = []
+    for wind in Wind:
+        for design in (Design.NODAL, *ZONAL_DESIGNS):
+            jobs.append(partial(_with_fallback, system.in_wind(wind), design, limits))
+    outcomes = []
+    for found in mapper(jobs):
+        outcomes += found
     dispatches = [outcome for outcome in outcomes if isinstance(outcome, Dispatch)]
     failures = [outcome for outcome in outcomes if isinstance(outcome, Failure)]
     if not dispatches:
@@ -151,15 +194,4 @@ def study(system: System, mapper: Mapper = on_all_cores) -> Study:
     except Refusal as refusal:
         compensation = []
         system.notes.append(f"The compensation is left out. {refusal}")
-    others = [
-        partial(
-            solved,
-            replace(system, wind=wind, settings=replace(system.settings, viability_price_eur_per_mwh=price)),
-            TWO_STEP,
-            limits,
-        )
-        for price in PRICES_EUR_PER_MWH
-        for wind in SCENARIOS
-        if price != system.settings.viability_price_eur_per_mwh
-    ]
-    return Study(system, limits, dispatches, failures, compensation, list(mapper(others)))
+    return Study(system, limits, dispatches, failures, compensation, _at_other_prices(system, limits, mapper))

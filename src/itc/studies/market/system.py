@@ -6,12 +6,13 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from itc.core.errors import Refusal, nearest, quoted
+from itc.core.errors import Refusal
 from itc.core.readings import Floats, Mask
 from itc.grid.costs import fuel_eur_per_h
 from itc.grid.load_flow import Network
 from itc.grid.model import Generators, Grid, Model, Snapshots, by_bus
 from itc.grid.solvers import solvers_of
+from itc.studies.market.choices import Wind
 from itc.studies.market.settings import Settings
 from itc.studies.market.wind import SCENARIOS, invented_wind, is_wind
 
@@ -27,7 +28,7 @@ class System:
     fixed_mw: Floats
     settings: Settings
     notes: list[str] = field(default_factory=list)
-    wind: str = "none"
+    wind: Wind = Wind.NONE
 
     @classmethod
     def of(cls, model: Model, settings: Settings, with_wind: bool = True) -> "System":
@@ -57,10 +58,8 @@ class System:
         fixed_mw = np.zeros(len(load_mw)) if model.fixed_mw is None else model.fixed_mw
         return cls(grid, units, load_mw, fixed_mw, settings, notes)
 
-    def in_wind(self, scenario: str) -> "System":
-        if scenario not in SCENARIOS:
-            raise Refusal(f"Unknown wind scenario {quoted(scenario)}. {nearest(scenario, SCENARIOS)}")
-        return replace(self, wind=scenario)
+    def in_wind(self, wind: Wind) -> "System":
+        return replace(self, wind=wind)
 
     @property
     def network(self) -> Network:

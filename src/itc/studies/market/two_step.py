@@ -9,16 +9,16 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import sparse
 
-from itc.core.aliases import Row
 from itc.core.readings import Floats, Ints
 from itc.grid.costs import marginal_eur_per_mwh
 from itc.grid.model import by_bus
 from itc.studies.market.capacity import Capacities, country_weights, position_rows
+from itc.studies.market.choices import CapacityMethod, Design
 from itc.studies.market.dispatch import VALUE_OF_LOAD_EUR_PER_MWH, Dispatch, commit, dispatch_program
 from itc.studies.market.program import Infeasible, Program, Solution
+from itc.studies.market.results import DispatchSummary
 from itc.studies.market.system import System
 
-TWO_STEP, COUNTERTRADED = "two-step", "two-step-countertraded"
 PENALTY_EUR_PER_MWH = VALUE_OF_LOAD_EUR_PER_MWH
 MOST_ROUNDS, MOVED_MW = 12, 1e-3
 # It steers the solver only, and is not counted as a cost.
@@ -43,31 +43,44 @@ class Redispatched(Dispatch):
     def traded_mw(self) -> Floats:
         return self.market_mw
 
-    def summary(self) -> Row:
-        """At most, a country pays upward units its dearest one's price, and gets its cheapest's from the others."""
-        system, change_mw, summary = self.system, self.output_mw - self.market_mw, super().summary()
+    def _at_extreme_prices_eur_per_h(self, penalties: float) -> float:
+        """The most that redispatch can cost.
+
+        A country pays all upward units its dearest one's price, and gets its cheapest one's from the downward units.
+        """
+        system = self.system
+        change_mw = self.output_mw - self.market_mw
         cost = marginal_eur_per_mwh(system.units, self.output_mw)
-        penalties = PENALTY_EUR_PER_MWH * float(
-            self.unserved_mw.sum() + np.maximum(-change_mw, 0)[system.is_wind].sum()
-        )
-        at_extremes = penalties
+        total = penalties
         for country in range(len(system.grid.countries)):
             own = system.grid.bus_country[system.units.bus] == country
-            up, down = own & (change_mw > 1e-6), own & (change_mw < -1e-6) & ~system.is_wind
-            at_extremes += change_mw[up].sum() * max(cost[up], default=0) + change_mw[down].sum() * min(
-                cost[down], default=0
-            )
-        market_cost, load_mw = system.fuel_eur_per_h(self.market_mw), float(system.load_mw.sum() or 1)
+            up = own & (change_mw > 1e-6)
+            down = own & (change_mw < -1e-6) & ~system.is_wind
+            upward = change_mw[up].sum() * max(cost[up], default=0)
+            downward = change_mw[down].sum() * min(cost[down], default=0)
+            total += upward + downward
+        return float(total)
+
+    def summary(self) -> DispatchSummary:
+        """The summary of any dispatch, with the amount and the cost of the redispatch."""
+        system = self.system
+        summary = super().summary()
+        change_mw = self.output_mw - self.market_mw
+        spilled_mw = np.maximum(-change_mw, 0)[system.is_wind].sum()
+        penalties = PENALTY_EUR_PER_MWH * float(self.unserved_mw.sum() + spilled_mw)
+        market_cost = system.fuel_eur_per_h(self.market_mw)
         at_cost = self.cost_eur_per_h + penalties - market_cost
-        return summary | {
+        at_extremes = self._at_extreme_prices_eur_per_h(penalties)
+        load_mw = float(system.load_mw.sum() or 1)
+        return {
+            **summary,
             "market_cost_eur_per_h": market_cost,
             "penalties_eur_per_h": penalties,
             "redispatch_mw": float(np.maximum(change_mw, 0).sum()),
             "redispatch_at_cost_eur_per_h": at_cost,
-            "redispatch_at_extreme_prices_eur_per_h": float(at_extremes),
+            "redispatch_at_extreme_prices_eur_per_h": at_extremes,
             "price_with_redispatch_at_cost_eur_per_mwh": summary["mean_price_eur_per_mwh"] + at_cost / load_mw,
-            "price_with_redispatch_at_extremes_eur_per_mwh": summary["mean_price_eur_per_mwh"]
-            + float(at_extremes) / load_mw,
+            "price_with_redispatch_at_extremes_eur_per_mwh": summary["mean_price_eur_per_mwh"] + at_extremes / load_mw,
             "shed_mw": float(self.unserved_mw.sum()),
             "countertraded_mw": float(np.abs(self.net_export_mw - system.net_export_mw(self.market_mw)).sum() / 2),
             "viability_price_eur_per_mwh": system.settings.viability_price_eur_per_mwh,
@@ -83,11 +96,14 @@ def two_step(system: System, capacities: Capacities, countertrade: bool = False)
     try:
         solution = program.solve(watched)
     except Infeasible as infeasible:
-        mend = "The capacities are not all usable at once. Change --viability-price, give --countertrade, lower --load"
-        raise Infeasible(str(infeasible).replace("Lower --load", mend)) from None
+        remedy = (
+            "The capacities are not all usable at once. "
+            "Change --viability-price, give --countertrade, lower --load-scale, or raise --derate."
+        )
+        raise Infeasible(infeasible.what, infeasible.causes, remedy) from None
     return Redispatched(
         system,
-        COUNTERTRADED if countertrade else TWO_STEP,
+        Design.COUNTERTRADED if countertrade else Design.TWO_STEP,
         market_mw + solution.values[up] - solution.values[down],
         solution.flow_mw,
         prices,
@@ -127,11 +143,10 @@ def _viable_market(system: System, capacities: Capacities) -> tuple[Solution, Fl
 
 
 def _market(system: System, capacities: Capacities, lower_mw: Floats, upper_mw: Floats, even: bool = True) -> Solution:
-    market, countries = (
-        dispatch_program(system, "The market of the two-step model", with_lines=False, even=even),
-        system.grid.countries,
-    )
-    trades, incidence = market.variables(0, *capacities.offered_mw("position_shift")), system.notional_incidence
+    market = dispatch_program(system, "The market of the two-step model", with_lines=False, even=even)
+    countries = system.grid.countries
+    incidence = system.notional_incidence
+    trades = market.variables(0, *capacities.offered_mw(CapacityMethod.POSITION_SHIFT))
     # The grid may need a position that the TTCs do not allow. The cap then wins.
     beyond = [
         market.variables(

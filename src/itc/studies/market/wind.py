@@ -4,9 +4,10 @@ import numpy as np
 
 from itc.core.readings import Floats, Mask
 from itc.grid.model import Generators, Grid
+from itc.studies.market.choices import Wind
 
 # The paper has 63 GW installed for 300 GW of load, and feeds in 1, 13 and 38 GW.
-SCENARIOS = {"none": 0.0, "low": 1 / 63, "mean": 13 / 63, "high": 38 / 63}
+SCENARIOS = {Wind.NONE: 0.0, Wind.LOW: 1 / 63, Wind.MEAN: 13 / 63, Wind.HIGH: 38 / 63}
 CAPACITY_PER_LOAD = 63 / 300
 # Invented: how much more wind than the others a country has for its load.
 _WINDY = {"DK": 12.0, "DE": 6.0, "ES": 8.0, "PT": 8.0, "NL": 2.0}

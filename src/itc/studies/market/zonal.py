@@ -3,12 +3,10 @@
 import numpy as np
 
 from itc.studies.market.capacity import Capacities, country_weights
+from itc.studies.market.choices import CapacityMethod, Design
 from itc.studies.market.dispatch import Dispatch, dispatch_program
 from itc.studies.market.system import System
-from itc.studies.market.two_step import COUNTERTRADED, TWO_STEP, two_step
-
-PHYSICAL, NOTIONAL = "one-step-physical", "one-step-notional"
-DESIGNS = (PHYSICAL, NOTIONAL, TWO_STEP)
+from itc.studies.market.two_step import two_step
 
 
 def _border_names(system: System) -> list[str]:
@@ -17,27 +15,33 @@ def _border_names(system: System) -> list[str]:
 
 def physical(system: System, capacities: Capacities) -> Dispatch:
     program = dispatch_program(system, "The one-step market on physical flows")
-    program.limit_flows(system.borders[1], *capacities.offered_mw("demand_scaling"), _border_names(system))
-    return Dispatch.of(system, PHYSICAL, program.solve(capacities.base.binding))
+    lower_mw, upper_mw = capacities.offered_mw(CapacityMethod.DEMAND_SCALING)
+    program.limit_flows(system.borders[1], lower_mw, upper_mw, _border_names(system))
+    return Dispatch.of(system, Design.PHYSICAL, program.solve(capacities.base.binding))
 
 
 def notional(system: System, capacities: Capacities) -> Dispatch:
     """An export splits over the paths between countries as if all borders had the same impedance."""
-    program, split = (
-        dispatch_program(system, "The one-step market on the notional network"),
-        np.linalg.pinv(system.notional_incidence.T),
-    )
-    lower_mw, upper_mw = capacities.offered_mw("demand_scaling")
+    program = dispatch_program(system, "The one-step market on the notional network")
+    split = np.linalg.pinv(system.notional_incidence.T)
+    lower_mw, upper_mw = capacities.offered_mw(CapacityMethod.DEMAND_SCALING)
     # The base case is agreed, so it must fit, also where its notional flow is not its physical one.
     base_mw = split @ capacities.base.net_export_mw
     weights = split @ country_weights(system).toarray()
     program.limit_injections(
         weights, np.minimum(lower_mw, base_mw), np.maximum(upper_mw, base_mw), _border_names(system)
     )
-    return Dispatch.of(system, NOTIONAL, program.solve(capacities.base.binding))
+    return Dispatch.of(system, Design.NOTIONAL, program.solve(capacities.base.binding))
 
 
-def zonal(system: System, design: str, capacities: Capacities) -> Dispatch:
-    if design in (TWO_STEP, COUNTERTRADED):
-        return two_step(system, capacities, design == COUNTERTRADED)
-    return physical(system, capacities) if design == PHYSICAL else notional(system, capacities)
+def zonal(system: System, design: Design, capacities: Capacities) -> Dispatch:
+    match design:
+        case Design.PHYSICAL:
+            return physical(system, capacities)
+        case Design.NOTIONAL:
+            return notional(system, capacities)
+        case Design.TWO_STEP:
+            return two_step(system, capacities)
+        case Design.COUNTERTRADED:
+            return two_step(system, capacities, countertrade=True)
+    raise ValueError(f"{design} is no zonal design")
