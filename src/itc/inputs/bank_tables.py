@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from itc.core.errors import Faults, Refusal, quoted
 from itc.core.money import half_up
+from itc.inputs.parsing.cells import AMOUNT_IN_EUROS, Spelling, UnreadableCell, bare_number, read_day, read_number
 from itc.inputs.parsing.containers import unpack
 from itc.inputs.parsing.document import Document, Header
-from itc.inputs.parsing.numbers import AmbiguousNumber, both_readings, decimal_mark, parse_number
-from itc.inputs.parsing.times import AmbiguousDate, day_comes_first, parse_stamp
-from itc.inputs.readers.layout_times import without_serial
+from itc.inputs.parsing.numbers import both_readings
+from itc.inputs.parsing.table import GIVE_DATE_ORDER, Table, TableRow, cells_in
 
 # For each column, its headings in order of preference.
 _HEADINGS = {
@@ -76,7 +77,7 @@ def read_payments(
         naming = [(line, text) for line, text in _lines(document) if _REFERENCE.search(compact(text))]
         if header := document.find_header(_is_header):
             is_table = True
-            payments += _payments(document, header, day_first, mark, faults)
+            payments += _payments(Table(document, header, _COMMENT), day_first, mark, faults)
             notes += (
                 f"{document.place(line)} names a notice, but is not read: it is a comment, or stands above the header."
                 for line, text in naming
@@ -98,12 +99,6 @@ def _lines(document: Document) -> Iterator[tuple[int, str]]:
     )
 
 
-def _signed(text: str) -> str:
-    text = re.sub(r"(?i)eur|€", "", text).strip()
-    negative = re.fullmatch(r"\((.+)\)|(.+)-", text)
-    return f"-{negative[1] or negative[2]}" if negative else text
-
-
 def _side_column(rows: list[list[str]], taken: dict[str, int]) -> dict[str, int]:
     """Under any heading, a column that holds nothing but the marks of debit and credit."""
     for index, cells in enumerate(zip(*rows, strict=True)):
@@ -114,43 +109,39 @@ def _side_column(rows: list[list[str]], taken: dict[str, int]) -> dict[str, int]
     return {}
 
 
-def _payments(
-    document: Document, header: Header, day_first: bool | None, given_mark: str | None, faults: Faults
-) -> Iterator[Payment]:
-    columns = _columns(header)
-    rows = {
-        line: cells
-        for line, cells in document.rows(header, _COMMENT)
-        if re.search(r"\d", cells[columns["date"]]) or not any(map(_NO_PAYMENT.match, cells))
-    }
-    columns = _side_column(list(rows.values()), columns) | columns
-    amounts: list[str] = [name for name in columns if name in ("amount", "credit", "debit")]
-    try:
-        texts = (_signed(cells[columns[name]]) for cells in rows.values() for name in amounts)
-        mark = given_mark or decimal_mark(texts, header.delimiter)
-        if day_first is None:
-            day_first = day_comes_first(cells[columns["date"]] for cells in rows.values())
-    except AmbiguousNumber as doubt:
-        raise Refusal(f"{document.name}: {both_readings(str(doubt))}. Give --decimal point or comma.") from None
-    except AmbiguousDate as doubt:
-        raise Refusal(
-            f"{document.name}: {doubt} can have the day or the month first. Give --date-order dmy or mdy."
-        ) from None
-    for line, cells in rows.items():
-        place, own = document.place(line), {name: cells[index] for name, index in columns.items()}
+def _is_payment(row: TableRow, date_index: int) -> bool:
+    """False for a total or a balance that has no date."""
+    has_date = re.search(r"\d", row.cells[date_index]) is not None
+    return has_date or not any(map(_NO_PAYMENT.match, row.cells))
+
+
+def _payments(table: Table, day_first: bool | None, given_mark: str | None, faults: Faults) -> Iterator[Payment]:
+    columns = _columns(table.header)
+    rows = [row for row in table.rows if _is_payment(row, columns["date"])]
+    columns = _side_column([row.cells for row in rows], columns) | columns
+    amounts = [name for name in columns if name in ("amount", "credit", "debit")]
+    mark = given_mark
+    if mark is None:
+        amount_cells = cells_in(rows, [columns[name] for name in amounts])
+        mark = table.decimal_mark(amount_cells, "Give --decimal point or comma.")
+    if day_first is None:
+        day_first = table.day_comes_first(cells_in(rows, [columns["date"]]), GIVE_DATE_ORDER)
+    for line, cells in rows:
+        place = table.document.place(line)
+        own = {name: cells[index] for name, index in columns.items()}
         with faults.collecting():
-            if (stamp := parse_stamp(without_serial(own["date"]), day_first)) is None:
-                raise Refusal(f"{place}: {quoted(own['date'])} is no date. Write it like 2025-03-31.")
+            day = _day(place, own["date"], day_first)
             for name in amounts:
-                _check_whole(place, header, cells, columns[name], None if given_mark else mark)
+                _check_whole(place, table.header, cells, columns[name], None if given_mark else mark)
             if own.get("currency", "").upper() not in ("", "EUR", "€"):
                 raise Refusal(f"{place}: this payment is in {quoted(own['currency'])}. Give what arrived in euros.")
-            if (refund := own.get("refund", "").lower()) not in _YES | _NO:
+            refund = own.get("refund", "").lower()
+            if refund not in _YES | _NO:
                 raise Refusal(f"{place}: refund {quoted(own['refund'])} must be yes or no.")
             if eur := _amount_eur(place, own, amounts, mark):
                 yield Payment(
                     place,
-                    stamp.wall.date(),
+                    day,
                     own["reference"],
                     list(dict.fromkeys(found for cell in cells for found in _REFERENCE.findall(compact(cell)))),
                     eur,
@@ -161,9 +152,17 @@ def _payments(
                 )
 
 
+def _day(place: str, text: str, day_first: bool) -> date:
+    with suppress(UnreadableCell):
+        if day := read_day(text, day_first, Spelling.SERIAL_DAY | Spelling.TIME_OF_DAY):
+            return day
+    raise Refusal(f"{place}: {quoted(text)} is no date. Write it like 2025-03-31.")
+
+
 def _check_whole(place: str, header: Header, cells: list[str], index: int, mark: str | None) -> None:
     """Refuses an amount whose thousands mark may have been taken for a decimal mark, or for the separator."""
-    text, following = _signed(cells[index]), "".join(cells[index + 1 : index + 2])
+    text, _ = bare_number(cells[index])
+    following = "".join(cells[index + 1 : index + 2])
     if mark and re.fullmatch(rf"[+\-−]?[1-9]\d{{0,2}}[{mark}]\d{{3}}", text):
         raise Refusal(f"{place}: {both_readings(text)}. Give --decimal point or comma.")
     if header.delimiter == "," and re.fullmatch(r"-?\d+", text) and re.fullmatch(r"\d\d|\d{3}(\.\d\d)?", following):
@@ -172,16 +171,37 @@ def _check_whole(place: str, header: Header, cells: list[str], index: int, mark:
             raise Refusal(f"{place}: the amount seems cut at its comma: {text},{following}. Write it like 1234.50.")
 
 
+def _no_amount(place: str, text: str) -> Refusal:
+    return Refusal(f"{place}: {quoted(text)} is no amount in euros and cents. Correct it.")
+
+
+def _cell_eur(place: str, text: str, mark: str) -> Decimal | None:
+    """The amount in one cell, or None if it is missing."""
+    try:
+        eur = read_number(text, mark, AMOUNT_IN_EUROS)
+    except UnreadableCell:
+        raise _no_amount(place, text) from None
+    if eur is None:
+        return None
+    if abs(eur) > 10**12 or half_up(eur) != eur:
+        raise _no_amount(place, text)
+    return half_up(eur)
+
+
 def _amount_eur(place: str, own: dict[str, str], amounts: list[str], mark: str) -> Decimal:
-    found = {}
-    for name in [name for name in amounts if own[name]] or amounts:
-        eur = parse_number(_signed(own[name]), mark)
-        if eur is None or abs(eur) > 10**12 or half_up(eur) != eur:
-            raise Refusal(f"{place}: {quoted(own[name])} is no amount in euros and cents. Correct it.")
-        found[name] = half_up(eur)
+    """The row's amount, negative where the money left the account."""
+    filled = [name for name in amounts if own[name]] or amounts
+    found = {name: _cell_eur(place, own[name], mark) for name in filled}
+    # A dash can mark the column that a row does not use. Where no other has an amount, it could hide a payment.
+    if not any(found.values()):
+        for name in filled:
+            if found[name] is None:
+                raise _no_amount(place, own[name])
     if found.get("credit") and found.get("debit"):
         raise Refusal(f"{place}: it has both a debit and a credit. Give each its own row.")
     if "side" in own and own["side"].lower() not in _DEBITS | _CREDITS:
         raise Refusal(f"{place}: {quoted(own['side'])} does not say which way the money went. Write debit or credit.")
     eur = next(filter(None, found.values()), Decimal(0))
-    return -abs(eur) if found.get("debit") or own.get("side", "").lower() in _DEBITS else eur
+    if found.get("debit") or own.get("side", "").lower() in _DEBITS:
+        return -abs(eur)
+    return eur

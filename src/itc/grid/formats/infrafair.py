@@ -10,7 +10,7 @@ from itc.core.readings import Floats
 from itc.grid.model import LINE, TRANSFORMER, YEAR_H, Branches, Buses, Grid, Model, Snapshots
 from itc.inputs.parsing.containers import unpack
 from itc.inputs.parsing.document import Document
-from itc.inputs.parsing.table import Table
+from itc.inputs.parsing.long_table import LongTable
 
 _TRANSFORMER_TYPES = (2, 3)
 
@@ -54,7 +54,7 @@ def read(workbooks: Mapping[str, bytes]) -> Model:
     )
     count = sum(bool(re.fullmatch(r"flow_sn\d+", key)) for key in flows.header.keys)
 
-    def series(table: Table, quantity: str) -> Floats:
+    def series(table: LongTable, quantity: str) -> Floats:
         return np.array(table.numbers([f"{quantity}_sn{n + 1}" for n in range(count)], "."))
 
     snapshots = Snapshots(
@@ -69,12 +69,12 @@ def read(workbooks: Mapping[str, bytes]) -> Model:
     return Model(Grid(Buses.of(name=names, country=buses.country, kv=kv), branches), snapshots, notes=notes)
 
 
-def _sheet(sheets: list[Document], *columns: str) -> Table | None:
+def _sheet(sheets: list[Document], *columns: str) -> LongTable | None:
     headers = ((sheet, sheet.find_header(lambda row: set(columns) <= set(row.keys))) for sheet in sheets)
-    return next((Table(sheet, header) for sheet, header in headers if header), None)
+    return next((LongTable(sheet, header) for sheet, header in headers if header), None)
 
 
-def _keys(table: Table) -> list[str]:
+def _keys(table: LongTable) -> list[str]:
     lines: list[str] = table.texts("line").to_pylist()
     if "id" not in table.header.keys:
         return lines

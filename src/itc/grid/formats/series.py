@@ -86,13 +86,13 @@ def with_series(model: Model, files: Files, listed: SnapshotList | None) -> Mode
 
 
 def _fill(values: dict[str, Floats], stem: str, name: str, data: bytes, listed: SnapshotList, buses: Buses) -> Ints:
-    from itc.inputs.parsing.table import Table
+    from itc.inputs.parsing.long_table import LongTable
 
     document = next(unpack(name, data), None)
     header = document and document.find_header(lambda row: "snapshot" in row.keys)
     if not (document and header):
         raise Refusal(f"{name}: no header with the column 'snapshot' found.")
-    table = Table(document, header)
+    table = LongTable(document, header)
 
     def positions(column: str, known: Mapping[str, int]) -> Ints:
         texts, codes = table.distinct(column)

@@ -15,7 +15,7 @@ DELIMITERS = ",;\t|"
 HEADER_WITHIN_ROWS = 60
 _HEAD_BYTES = 2**17
 _LINE_END = re.compile(r"\r\n|\r|\n")
-_COMMENT = re.compile("#")
+COMMENT = re.compile("#")
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ class Document:
         """The first row that passes the test under some delimiter. Title rows above it are passed over."""
         return next(filter(is_header, self._candidates), None)
 
-    def rows(self, header: Header, comment: re.Pattern[str] = _COMMENT) -> Iterator[tuple[int, list[str]]]:
+    def rows(self, header: Header, comment: re.Pattern[str] = COMMENT) -> Iterator[tuple[int, list[str]]]:
         """Line numbers and trimmed cells below the header, without empty rows, comments and repeated headers."""
         width = len(header.cells)
         for line, raw in self._raw_rows(header, comment):

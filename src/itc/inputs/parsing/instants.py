@@ -10,8 +10,9 @@ import pyarrow as pa
 from itc.core.errors import Refusal, quoted
 from itc.core.periods import FIRST_YEAR, LAST_YEAR, Period
 from itc.core.readings import HOUR_S, Ints, Mask
-from itc.inputs.parsing.table import Table, encoded
-from itc.inputs.parsing.times import AmbiguousDate, day_comes_first, parse_stamp
+from itc.inputs.parsing.long_table import LongTable, encoded
+from itc.inputs.parsing.table import GIVE_DATE_ORDER, Cell
+from itc.inputs.parsing.times import parse_stamp
 
 _POSSIBLE_HOURS = Period(FIRST_YEAR * 12, LAST_YEAR * 12 + 11).hours("UTC")
 
@@ -20,7 +21,7 @@ _POSSIBLE_HOURS = Period(FIRST_YEAR * 12, LAST_YEAR * 12 + 11).hours("UTC")
 class Instants:
     """`early_s` is below `late_s` in the repeated autumn hour, and above it in the skipped spring hour."""
 
-    table: Table
+    table: LongTable
     texts: pa.Array
     wall_s: Ints
     early_s: Ints
@@ -82,42 +83,78 @@ class Instants:
 
 
 def read_instants(
-    table: Table, texts: pa.Array, zone: ZoneInfo | None, day_first: bool | None = None, earlier_s: int = 0
+    table: LongTable, texts: pa.Array, zone: ZoneInfo | None, day_first: bool | None = None, earlier_s: int = 0
 ) -> Instants:
-    """`earlier_s` is taken off each time as the clock shows it, before the zone is applied."""
-    distinct, codes = encoded(texts)
-    utc_s = _iso_with_offsets(distinct)
-    if utc_s is not None:
-        column_s = utc_s[codes] - earlier_s
-        return Instants(table, texts, column_s, column_s, column_s, np.zeros(len(codes), bool))
-    spelled: list[str] = distinct.to_pylist()
+    """Reads a column of times. `zone` holds for those that have no offset.
 
-    def refusal(text: str, fault: str) -> Refusal:
-        return Refusal(f"{table.place(int(np.argmax(codes == spelled.index(text))))}: {quoted(text)} {fault}")
+    Without `day_first`, the order of day and month is told from the texts. `earlier_s` is taken off each time as
+    the clock shows it, before the zone is applied.
+    """
+    column = _TimeColumn(table, texts)
+    if day_first is None:
+        day_first = table.day_comes_first(column.cells, GIVE_DATE_ORDER)
+    return column.instants(zone, day_first, earlier_s)
 
-    try:
-        day_first = day_comes_first(spelled) if day_first is None else day_first
-    except AmbiguousDate as doubt:
-        raise refusal(str(doubt), "can have the day or the month first. Give --date-order dmy or mdy.") from None
-    parsed = np.zeros((len(spelled), 3), np.int64)
-    for code, text in enumerate(spelled):
-        stamp = parse_stamp(text, day_first)
-        if stamp and earlier_s:
-            stamp = stamp._replace(wall=stamp.wall - timedelta(seconds=earlier_s))
+
+def read_starts_and_ends(
+    table: LongTable, start_texts: pa.Array, end_texts: pa.Array, zone: ZoneInfo | None, day_first: bool | None
+) -> tuple[Instants, Instants]:
+    """Reads two columns of times as `read_instants` does, with one order of day and month for both."""
+    starts = _TimeColumn(table, start_texts)
+    ends = _TimeColumn(table, end_texts)
+    if day_first is None:
+        day_first = table.day_comes_first(starts.cells + ends.cells, GIVE_DATE_ORDER)
+    return starts.instants(zone, day_first), ends.instants(zone, day_first)
+
+
+class _TimeColumn:
+    def __init__(self, table: LongTable, texts: pa.Array) -> None:
+        self.table = table
+        self.texts = texts
+        distinct, self.codes = encoded(texts)
+        self.utc_s = _iso_with_offsets(distinct)
+        # The different texts, unless Arrow has read them all.
+        self.cells: list[Cell] = []
+        if self.utc_s is None:
+            self.cells = table.first_cells(distinct.to_pylist(), self.codes)
+
+    def instants(self, zone: ZoneInfo | None, day_first: bool, earlier_s: int = 0) -> Instants:
+        if self.utc_s is not None:
+            column_s = self.utc_s[self.codes] - earlier_s
+            return Instants(self.table, self.texts, column_s, column_s, column_s, np.zeros(len(self.codes), bool))
+        parsed = np.zeros((len(self.cells), 3), np.int64)
+        for code, cell in enumerate(self.cells):
+            if cell.text:
+                parsed[code] = self._seconds(cell, zone, day_first, earlier_s)
+        wall_s = parsed[:, 0][self.codes]
+        early_s = parsed[:, 1][self.codes]
+        late_s = early_s
+        if (parsed[:, 1] != parsed[:, 2]).any():
+            late_s = parsed[:, 2][self.codes]
+        return Instants(self.table, self.texts, wall_s, early_s, late_s, wall_s == 0)
+
+    def _seconds(self, cell: Cell, zone: ZoneInfo | None, day_first: bool, earlier_s: int) -> tuple[int, int, int]:
+        """The cell's `wall_s`, `early_s` and `late_s`."""
+        stamp = parse_stamp(cell.text, day_first)
         if stamp is None:
-            if text:
-                raise refusal(text, f"is no time from {FIRST_YEAR} to {LAST_YEAR}. Write it as 2024-03-31T01:00Z.")
-        elif stamp.wall.second:
-            raise refusal(text, "is not on a whole minute. Correct it.")
-        elif stamp.offset_s is not None:
-            parsed[code] = stamp.wall_s, stamp.wall_s - stamp.offset_s, stamp.wall_s - stamp.offset_s
-        elif zone is None:
-            raise refusal(text, "has no offset. Name its time zone: --timezone UTC or --timezone Europe/Brussels.")
-        else:
-            parsed[code] = stamp.wall_s, *(stamp.wall.replace(tzinfo=zone, fold=fold).timestamp() for fold in (0, 1))
-    early_s = parsed[:, 1][codes]
-    late_s = early_s if (parsed[:, 1] == parsed[:, 2]).all() else parsed[:, 2][codes]
-    return Instants(table, texts, parsed[:, 0][codes], early_s, late_s, (parsed[:, 0] == 0)[codes])
+            raise self._refusal(cell, f"is no time from {FIRST_YEAR} to {LAST_YEAR}. Write it as 2024-03-31T01:00Z.")
+        if earlier_s:
+            stamp = stamp._replace(wall=stamp.wall - timedelta(seconds=earlier_s))
+        if stamp.wall.second:
+            raise self._refusal(cell, "is not on a whole minute. Correct it.")
+        wall_s = stamp.wall_s
+        if stamp.offset_s is not None:
+            return wall_s, wall_s - stamp.offset_s, wall_s - stamp.offset_s
+        if zone is None:
+            raise self._refusal(
+                cell, "has no offset. Name its time zone: --timezone UTC or --timezone Europe/Brussels."
+            )
+        early = stamp.wall.replace(tzinfo=zone, fold=0)
+        late = stamp.wall.replace(tzinfo=zone, fold=1)
+        return wall_s, int(early.timestamp()), int(late.timestamp())
+
+    def _refusal(self, cell: Cell, fault: str) -> Refusal:
+        return Refusal(f"{self.table.document.place(cell.line)}: {quoted(cell.text)} {fault}")
 
 
 def _iso_with_offsets(texts: pa.Array) -> Ints | None:

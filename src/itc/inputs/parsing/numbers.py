@@ -24,6 +24,10 @@ _WITHOUT_GROUPS = {".": str.maketrans("", "", "," + _SPACES), ",": str.maketrans
 class AmbiguousNumber(ValueError):
     """Nothing in the file tells whether this text holds a decimal mark or a thousands mark."""
 
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.text = text
+
 
 def is_missing(text: str) -> bool:
     return text.lower() in MISSING

@@ -25,6 +25,12 @@ def time_columns(data: bytes, name: str) -> list[int]:
     return [index for index, kind in enumerate(_opened(data, name).schema_arrow.types) if pa.types.is_timestamp(kind)]
 
 
+def number_columns(data: bytes, name: str) -> list[int]:
+    """The positions of the columns that hold true numbers with decimals, and not texts."""
+    kinds = _opened(data, name).schema_arrow.types
+    return [index for index, kind in enumerate(kinds) if pa.types.is_floating(kind) or pa.types.is_decimal(kind)]
+
+
 def read_columns(data: bytes, name: str) -> list[pa.Array]:
     """Numbers stay numbers; everything else becomes text, as in a CSV file."""
     file = _opened(data, name)

@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 from itc.core.areas import find_area
 from itc.core.errors import Faults, Refusal, nearest, quoted
+from itc.inputs.parsing.cells import AMOUNT_IN_EUROS, Spelling, UnreadableCell, number_spelling, read_number
 from itc.inputs.parsing.containers import unpack
 from itc.inputs.parsing.document import Document, Header
-from itc.inputs.parsing.numbers import AmbiguousNumber, both_readings, decimal_mark, is_missing, parse_number
+from itc.inputs.parsing.numbers import is_missing
+from itc.inputs.parsing.table import Table, TableRow, cells_in
 from itc.inputs.parsing.units import (
     ENERGY,
     MONEY,
@@ -44,7 +46,7 @@ QUANTITIES = {
 _NOT_COMPARED = re.compile(r"carried|issued|forecast|network cost")
 _LOSSES = ("transit_losses_mwh", "losses_mwh")
 _TOTAL = re.compile(r"(grand )?(total|sum)|all parties", re.IGNORECASE)
-_ACCOUNTING = re.compile(r"\((.+)\)|(.+)-")
+_EURO = Spelling.EURO_SIGN | Spelling.EURO_CODE
 _EXAMPLES = {MONEY: "EUR, kEUR or MEUR", ENERGY: "MWh, GWh or TWh"}
 
 
@@ -58,7 +60,23 @@ class PartyTable:
     figures: dict[str, dict[str, Figure]] = field(default_factory=dict)  # by party and quantity
     columns: dict[str, str] = field(default_factory=dict)  # the heading of each quantity
     unknown: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    unused_columns: list[str] = field(default_factory=list)  # the headings over figures that were not recognised
+    notes: list[str] = field(default_factory=list)  # on its rows and sheets
+
+
+class _QuantityColumn(NamedTuple):
+    quantity: str
+    factor: Decimal  # to euros, MWh or a fraction
+
+    @property
+    def accepted(self) -> Spelling:
+        """The spellings that do not contradict the column's unit."""
+        if QUANTITIES[self.quantity][0] not in (MONEY, PRICE):
+            return Spelling.ACCOUNTING_MINUS
+        if self.factor != 1:
+            # Under "EUR million", €5 is the usual way to write five million. 5 EUR could mean what it says.
+            return Spelling.ACCOUNTING_MINUS | Spelling.EURO_SIGN
+        return AMOUNT_IN_EUROS
 
 
 def read_party_table(
@@ -81,8 +99,10 @@ def read_party_table(
     document, (header, party_column) = next((each for each in found if str(year) in each[0].title), found[0])
     if (years := re.findall(r"\b20\d\d\b", document.title)) and str(year) not in years:
         raise Refusal(f"{name} has a sheet for {years[0]}, but none for {year}.")
-    table = _Reading(document, header, party_column, given, columns or {}).table(party_of, year)
-    table.notes += [f"Only {document.name} is read."] * (len(found) > 1)
+    reading = _Reading(Table(document, header), party_column, party_of, given, columns or {})
+    table = reading.party_table(year)
+    if len(found) > 1:
+        table.notes.append(f"Only {document.name} is read.")
     return table
 
 
@@ -121,75 +141,142 @@ def _areas_around(label: str) -> tuple[str, ...]:
 
 class _Reading:
     def __init__(
-        self, document: Document, header: Header, party_column: int, units: dict[str, Decimal], named: Mapping[str, str]
+        self,
+        table: Table,
+        party_column: int,
+        party_of: Callable[[str], str | None],
+        units: dict[str, Decimal],
+        named: Mapping[str, str],
     ) -> None:
-        self.document, self.header, self.party_column = document, header, party_column
-        self.rows, self.result = list(document.rows(header)), PartyTable()
+        self.table = table
+        self.document = table.document
+        self.header = table.header
+        self.party_column = party_column
+        self.party_of = party_of
         self.named = {plain_words(heading): quantity for heading, quantity in named.items()}
-        titles = [" ".join(row) for row in document.sheet[: header.line - 1]] if document.sheet else []
-        titles += document.head_lines[: header.line - 1] if document.form == "text" else []
-        self.units = dict(unit for title in titles for unit in units_in_title(title)) | units
-        stated = [cells[header.keys.index("currency")] for _, cells in self.rows] if "currency" in header.keys else []
-        self.currency = next(filter(None, map(other_currency, (*titles, *stated))), None)
-        self.headings = list(header.cells)
-        below = self.rows[0][1] if self.rows else []
-        if any(map(_is_only_unit, below)) and all(parse_number(cell, mark) is None for cell in below for mark in ".,"):
-            self.headings = [f"{one} {two}".strip() for one, two in zip(header.cells, self.rows.pop(0)[1], strict=True)]
+        self.rows = list(table.rows)
+        self.result = PartyTable()
 
-    def table(self, party_of: Callable[[str], str | None], year: int) -> PartyTable:
+        titles = self._titles()
+        self.units = dict(unit for title in titles for unit in units_in_title(title)) | units
+        self.currency = self._other_currency(titles)
+        self.headings = list(self.header.cells)
+        if self.rows and self._is_row_of_units(self.rows[0]):
+            below = self.rows.pop(0).cells
+            self.headings = [f"{heading} {unit}".strip() for heading, unit in zip(self.headings, below, strict=True)]
+
+    def _titles(self) -> list[str]:
+        """The lines above the header."""
+        count = self.header.line - 1
+        if self.document.sheet:
+            return [" ".join(row) for row in self.document.sheet[:count]]
+        return self.document.head_lines[:count]
+
+    def _other_currency(self, titles: list[str]) -> str | None:
+        texts = list(titles)
+        if "currency" in self.header.keys:
+            index = self.header.keys.index("currency")
+            texts += [row.cells[index] for row in self.rows]
+        return next(filter(None, map(other_currency, texts)), None)
+
+    def _is_row_of_units(self, row: TableRow) -> bool:
+        """Tells a row of units, such as `1000 €`, from a first row of figures, such as `25 €`."""
+        if not any(map(_is_only_unit, row.cells)):
+            return False
+        names_a_party = self.party_of(row.cells[self.party_column]) is not None
+        for text in row.cells:
+            spelling = number_spelling(text)
+            if spelling is None:
+                continue
+            if spelling == Spelling.PLAIN or names_a_party:
+                return False
+            is_power_of_ten = re.fullmatch(r"1?0*", re.sub(r"\D", "", text))
+            if spelling & _EURO and not is_power_of_ten:
+                return False
+        return True
+
+    def party_table(self, year: int) -> PartyTable:
         self._keep_rows_of(year)
-        wanted, faults, result = self._columns(year), Faults(), self.result
-        texts = [_signed(cells[index]) for _, cells in self.rows for index in wanted]
-        try:
-            mark = decimal_mark(texts, self.header.delimiter)
-        except AmbiguousNumber as doubt:
-            raise Refusal(f"{self.document.name}: {both_readings(str(doubt))}. Leave out the thousands mark.") from None
-        names: dict[str, list[str]] = {}
-        whole = {area.code for _, cells in self.rows if (area := find_area(cells[self.party_column]))}
-        for line, cells in self.rows:
-            label = cells[self.party_column]
-            if not (party := party_of(label)):
-                result.unknown += [label] * bool(label and not _TOTAL.match(label) and any(cells[i] for i in wanted))
+        wanted = self._columns(year)
+        mark = self._decimal_mark(list(wanted))
+        faults = Faults()
+        labels_by_party: dict[str, list[str]] = {}
+        areas_with_a_row = {area.code for row in self.rows if (area := find_area(row.cells[self.party_column]))}
+        for row in self.rows:
+            label = row.cells[self.party_column]
+            party = self.party_of(label)
+            if not party:
+                if label and not _TOTAL.match(label) and any(row.cells[index] for index in wanted):
+                    self.result.unknown.append(label)
                 continue
-            holders = (code for code in _areas_around(label) if code in whole and party_of(code) == party)
-            if holder := next(holders, None):
-                result.notes.append(f"{quoted(label)} is left out, as a part of the row for {holder}.")
+            holders = [c for c in _areas_around(label) if c in areas_with_a_row and self.party_of(c) == party]
+            if holders:
+                self.result.notes.append(f"{quoted(label)} is left out, as a part of the row for {holders[0]}.")
                 continue
-            if label.casefold() in names.setdefault(party, []):
-                faults.add(f"{self.document.place(line)}: {quoted(label)} stands twice. Keep one row for each party.")
-            names[party].append(label.casefold())
-            own = {}
-            for index, (quantity, factor) in wanted.items():
-                if (number := parse_number(_signed(cells[index]), mark)) is not None:
-                    own[quantity] = Figure(
-                        number * factor, Decimal(1).scaleb(min(0, int(number.as_tuple().exponent))) * factor
-                    )
-                elif not is_missing(cells[index]):
-                    faults.add(
-                        f"{self.document.place(line)}: {quoted(cells[index])} under {quoted(self.headings[index])} is "
-                        "no number."
-                    )
-            if party in result.figures:
-                given, own = {*result.figures[party], *own}, _added(result.figures[party], own)
-                result.notes.append(f"{party} has several rows, which are added.")
-                result.notes += (f"A row of {party} lacks {name}, so it is not used." for name in given - own.keys())
-            result.figures[party] = own
+            labels = labels_by_party.setdefault(party, [])
+            if label.casefold() in labels:
+                place = self.document.place(row.line)
+                faults.add(f"{place}: {quoted(label)} stands twice. Keep one row for each party.")
+            labels.append(label.casefold())
+            self._add(party, self._figures(row, wanted, mark, faults))
         faults.refuse_if_any()
-        return result
+        return self.result
+
+    def _decimal_mark(self, indexes: list[int]) -> str:
+        cells = []
+        for row in self.rows:
+            is_read = self.party_of(row.cells[self.party_column]) is not None
+            for cell in cells_in([row], indexes):
+                # A total such as "1,234 EUR" is a remark that is not read, so it should raise no doubt.
+                if is_read or Spelling.EURO_CODE not in (number_spelling(cell.text) or Spelling.PLAIN):
+                    cells.append(cell)
+        return self.table.decimal_mark(cells, "Leave out the thousands mark.")
+
+    def _figures(
+        self, row: TableRow, wanted: dict[int, _QuantityColumn], mark: str, faults: Faults
+    ) -> dict[str, Figure]:
+        figures = {}
+        for index, column in wanted.items():
+            text = row.cells[index]
+            try:
+                number = read_number(text, mark, column.accepted)
+            except UnreadableCell as fault:
+                place = self.document.place(row.line)
+                message = f"{place}: {quoted(text)} under {quoted(self.headings[index])} is no number."
+                faults.add(fault.explained(message))
+                continue
+            if number is not None:
+                last_digit = Decimal(1).scaleb(min(0, int(number.as_tuple().exponent)))
+                figures[column.quantity] = Figure(number * column.factor, last_digit * column.factor)
+        return figures
+
+    def _add(self, party: str, figures: dict[str, Figure]) -> None:
+        earlier = self.result.figures.get(party)
+        if earlier is None:
+            self.result.figures[party] = figures
+            return
+        sums = _added(earlier, figures)
+        self.result.figures[party] = sums
+        self.result.notes.append(f"{party} has several rows, which are added.")
+        for name in {*earlier, *figures} - sums.keys():
+            self.result.notes.append(f"A row of {party} lacks {name}, so it is not used.")
 
     def _keep_rows_of(self, year: int) -> None:
         keys = self.header.keys
         if "year" in keys:
-            self.rows = [row for row in self.rows if row[1][keys.index("year")][:4] == str(year)]
+            self.rows = [row for row in self.rows if row.cells[keys.index("year")][:4] == str(year)]
             if not self.rows:
                 raise Refusal(f"{self.document.name} has no row for {year}.")
         if "month" in keys and any(cells[keys.index("month")] for _, cells in self.rows):
             raise Refusal(f"{self.document.name} has rows for single months. Give one row for each party.")
         if "basis" in keys:
-            self.rows = [row for row in self.rows if row[1][keys.index("basis")].lower() == "actual"] or self.rows
+            self.rows = [row for row in self.rows if row.cells[keys.index("basis")].lower() == "actual"] or self.rows
 
-    def _columns(self, year: int) -> dict[int, tuple[str, Decimal]]:
-        wanted, faults, result = {}, Faults(), self.result
+    def _columns(self, year: int) -> dict[int, _QuantityColumn]:
+        """The columns that are read, by their positions."""
+        wanted = {}
+        faults = Faults()
+        result = self.result
         for heading in self.named.keys() - set(map(plain_words, self.header.cells)):
             faults.add(f"{self.document.name} has no column {quoted(heading)}. {nearest(heading, self.header.cells)}")
         for index, heading in enumerate(self.headings):
@@ -198,16 +285,18 @@ class _Reading:
                 continue
             with faults.collecting():
                 if not (found := self._quantity(index, year)):
-                    result.notes.append(f"The column {quoted(heading)} is not used. --column can say what it is.")
-                elif found[0] in result.columns:
+                    result.unused_columns.append(heading)
+                elif found.quantity in result.columns:
+                    earlier = result.columns[found.quantity]
+                    example = f'--column "{self.header.cells[index]}={found.quantity}"'
                     faults.add(
-                        f"{self.document.name}: {quoted(result.columns[found[0]])} and {quoted(heading)} both look "
-                        "like "
-                        f'{found[0]}. Name the right one, as in --column "{self.header.cells[index]}={found[0]}". '
+                        f"{self.document.name}: {quoted(earlier)} and {quoted(heading)} both look like "
+                        f"{found.quantity}. Name the right one, as in {example}. "
                         "If the headings are the same, add the year to each."
                     )
                 else:
-                    wanted[index], result.columns[found[0]] = found, heading
+                    wanted[index] = found
+                    result.columns[found.quantity] = heading
         faults.refuse_if_any()
         if not wanted:
             raise Refusal(
@@ -216,48 +305,67 @@ class _Reading:
             )
         return wanted
 
-    def _quantity(self, index: int, year: int) -> tuple[str, Decimal] | None:
-        words, stated = plain_words(self.headings[index]), unit_in(self.headings[index])
-        if not (quantity := self.named.get(plain_words(self.header.cells[index]))):
-            years = re.findall(r"\b20\d\d\b", words)
-            if _NOT_COMPARED.search(words) or (years and str(year) not in years):
+    def _quantity(self, index: int, year: int) -> _QuantityColumn | None:
+        """What the column holds, or None if that is not known. Refuses another currency, and a missing unit."""
+        heading = self.headings[index]
+        units = self._units_for(index)
+        quantity = self.named.get(plain_words(self.header.cells[index]))
+        if quantity is None:
+            quantity = _quantity_by_words(heading, year, units)
+            if quantity is None or quantity in self.named.values():
                 return None
-            fitting = [
-                name
-                for name, (kind, pattern) in QUANTITIES.items()
-                if re.search(pattern, words) and (kind == stated[0] if stated else kind != PRICE or "price" in words)
-            ]
-            known = [name for name in fitting if QUANTITIES[name][0] in (*self.units, PRICE, SHARE)]
-            if not (quantity := (known or fitting or [""])[0]) or quantity in self.named.values():
-                return None
+
         kind = QUANTITIES[quantity][0]
-        is_open = kind in (MONEY, PRICE) and not names_euros(words)
-        if currency := other_currency(words) or (is_open and self.currency):
-            raise Refusal(
-                f"{self.document.name}: {quoted(self.headings[index])} is in {currency}. Convert it to euros."
-            )
-        if kind == SHARE and self.document.sheet and all(_is_fraction(cells[index]) for _, cells in self.rows):
-            return quantity, Decimal(1)  # Excel shows 0.765 as 76.5 %
-        factor = (
-            stated[1]
-            if stated and stated[0] == kind
-            else self.units.get(kind, Decimal(1) if kind in (PRICE, SHARE) else None)
-        )
-        if factor is None:
-            raise Refusal(
-                f"{self.document.name}: {quoted(self.headings[index])} states no unit. Give --unit {_EXAMPLES[kind]}."
-            )
-        return quantity, factor
+        words = plain_words(heading)
+        currency = other_currency(words)
+        if currency is None and kind in (MONEY, PRICE) and not names_euros(words):
+            currency = self.currency
+        if currency:
+            raise Refusal(f"{self.document.name}: {quoted(heading)} is in {currency}. Convert it to euros.")
+
+        if kind == SHARE and self.document.sheet and all(_is_fraction(row.cells[index]) for row in self.rows):
+            return _QuantityColumn(quantity, Decimal(1))  # Excel shows 0.765 as 76.5 %
+        stated = unit_in(heading)
+        if stated and stated[0] == kind:
+            return _QuantityColumn(quantity, stated[1])
+        if kind in units:
+            return _QuantityColumn(quantity, units[kind])
+        if kind in (PRICE, SHARE):
+            return _QuantityColumn(quantity, Decimal(1))
+        raise Refusal(f"{self.document.name}: {quoted(heading)} states no unit. Give --unit {_EXAMPLES[kind]}.")
+
+    def _units_for(self, index: int) -> dict[str, Decimal]:
+        """The units that hold if the heading states none. Numbers that all name the euro are money."""
+        spellings = [number_spelling(row.cells[index]) for row in self.rows]
+        numbers = [spelling for spelling in spellings if spelling is not None]
+        if not numbers or not all(spelling & _EURO for spelling in numbers):
+            return self.units
+        units = {kind: factor for kind, factor in self.units.items() if kind != ENERGY}
+        units.setdefault(MONEY, Decimal(1))
+        return units
+
+
+def _quantity_by_words(heading: str, year: int, units: Mapping[str, Decimal]) -> str | None:
+    """The first quantity that fits the heading. One whose unit is known goes before the others."""
+    words = plain_words(heading)
+    years = re.findall(r"\b20\d\d\b", words)
+    if _NOT_COMPARED.search(words) or (years and str(year) not in years):
+        return None
+    stated = unit_in(heading)
+    fitting = []
+    for quantity, (kind, pattern) in QUANTITIES.items():
+        if stated and kind != stated[0]:
+            continue
+        if not stated and kind == PRICE and "price" not in words:
+            continue
+        if re.search(pattern, words):
+            fitting.append(quantity)
+    with_unit = [quantity for quantity in fitting if QUANTITIES[quantity][0] in (*units, PRICE, SHARE)]
+    return next(iter(with_unit + fitting), None)
 
 
 def _is_fraction(text: str) -> bool:
     return is_missing(text) or text in ("0", "1") or (text.startswith("0.") and text.endswith("e0"))
-
-
-def _signed(text: str) -> str:
-    text = text.replace("€", "").strip()
-    negative = _ACCOUNTING.fullmatch(text)
-    return f"-{negative[1] or negative[2]}" if negative else text
 
 
 def _added(one: dict[str, Figure], other: dict[str, Figure]) -> dict[str, Figure]:

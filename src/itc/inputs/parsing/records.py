@@ -1,27 +1,22 @@
 """Small tables, such as the config files, read cell by cell with every fault listed."""
 
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from difflib import get_close_matches
 
-from itc.core.errors import Faults, Refusal, nearest, quoted
+from itc.core.errors import Refusal, nearest, quoted
 from itc.core.money import half_up, plain
+from itc.inputs.parsing.cells import Spelling, UnreadableCell, read_day, read_number
 from itc.inputs.parsing.containers import unpack
 from itc.inputs.parsing.document import Document, Header
-from itc.inputs.parsing.numbers import (
-    DECIMALS_KEPT,
-    AmbiguousNumber,
-    both_readings,
-    decimal_mark,
-    is_missing,
-    parse_number,
-)
+from itc.inputs.parsing.numbers import DECIMALS_KEPT
+from itc.inputs.parsing.table import Table, cells_in
 from itc.inputs.parsing.text import FALLBACK_ENCODING, column_key
-from itc.inputs.parsing.times import AmbiguousDate, day_comes_first, parse_stamp
 
+# These tables are written for this product, and a column's name gives its unit, so nothing else is needed.
+_ACCEPTED = Spelling.PLAIN
 _YES, _NO = {"yes", "y", "true", "1"}, {"no", "n", "false", "0", ""}
 
 
@@ -62,13 +57,17 @@ class Record:
             raise self.refusal(column, "must be yes or no.")
         return value in _YES
 
+    def _exact_number(self, column: str) -> Decimal | None:
+        try:
+            return read_number(self.cells.get(column, ""), self.mark, _ACCEPTED)
+        except UnreadableCell as fault:
+            message = f"is not a number. Write it like 1234{self.mark}5, without a unit."
+            raise self.refusal(column, fault.explained(message)) from None
+
     def optional_number(self, column: str, low: float = -1e12, high: float = 1e12) -> Decimal | None:
-        text = self.text(column, "")
-        if is_missing(text):
-            return None
-        number = parse_number(text, self.mark)
+        number = self._exact_number(column)
         if number is None:
-            raise self.refusal(column, f"is not a number. Write it like 1234{self.mark}5, without a unit.")
+            return None
         if not low <= number <= high:
             raise self.refusal(column, f"must lie between {low:,g} and {high:,g}.")
         return plain(half_up(number, DECIMALS_KEPT))
@@ -81,69 +80,58 @@ class Record:
 
     def real(self, column: str, default: float | None, low: float) -> float:
         """For physical quantities, which need no exact decimals. Without a default, an empty cell is refused."""
-        text = self.cells.get(column, "")
-        if default is not None and is_missing(text):
+        number = self._exact_number(column)
+        if number is None and default is not None:
             return default
-        number = parse_number(text, self.mark)
-        return float(number if number is not None and low <= number <= 1e9 else self.number(column, low, 1e9))
+        if number is None or not low <= number <= 1e9:
+            number = self.number(column, low, 1e9)  # which refuses it, and says why
+        return float(number)
 
     def day(self, column: str) -> date | None:
-        if is_missing(self.text(column, "")):
-            return None
-        stamp = parse_stamp(self.cells[column], self.day_first)
-        if stamp is None or stamp.wall.hour or stamp.wall.minute:
-            raise self.refusal(column, "is not a day. Write it like 2024-07-01.")
-        return stamp.wall.date()
+        try:
+            return read_day(self.text(column, ""), self.day_first, _ACCEPTED)
+        except UnreadableCell as fault:
+            raise self.refusal(column, fault.explained("is not a day. Write it like 2024-07-01.")) from None
 
 
 def read_records(
     name: str, data: bytes, layout: Layout, notes: list[str] | None = None, code_page: str = FALLBACK_ENCODING
 ) -> list[Record]:
+    """Reads the file's first table that has this layout. What is left unread is added to `notes`."""
     known = {*layout.required, *layout.optional}
+
+    def is_header(row: Header) -> bool:
+        return len(known & set(row.keys)) >= 2
+
     documents = unpack(name, data, code_page)
     for document in documents:
-        header = document.form != "parquet" and document.find_header(lambda row: len(known & set(row.keys)) >= 2)
-        if header:
-            records = records_under(document, header, layout)
-            if notes is not None:
-                notes.extend(document.notes)
-                notes.extend(
-                    f"{other.name} is not read, only {document.name}. If its rows should count, move them there."
-                    for other in documents
-                    if other.find_header(lambda row: len(known & set(row.keys)) >= 2)
-                )
-            return records
+        if document.form == "parquet":
+            continue
+        header = document.find_header(is_header)
+        if header is None:
+            continue
+        records = records_under(document, header, layout)
+        if notes is not None:
+            notes.extend(document.notes)
+            for other in documents:
+                if other.find_header(is_header):
+                    notes.append(
+                        f"{other.name} is not read, only {document.name}. If its rows should count, move them there."
+                    )
+        return records
     raise Refusal(f"{name}: no header found. Its first row must be: {','.join((*layout.required, *layout.optional))}")
 
 
-def check_columns(document: Document, header: Header, required: Iterable[str], optional: Iterable[str]) -> None:
-    """Refuses missing, doubled and misspelt columns. Other columns are the user's own, and are noted."""
-    faults, place = Faults(), document.place(header.line)
-    absent = [column for column in (*required, *optional) if column not in header.keys]
-    for column in required:
-        if column in absent:
-            faults.add(f"{place}: the column '{column}' is missing. Add it.")
-    for key in filter(None, header.keys):
-        if key in (*required, *optional):
-            if header.keys.count(key) > 1:
-                faults.add(f"{place}: the column '{key}' stands twice. Remove one.")
-        elif close := get_close_matches(key, absent, n=1, cutoff=0.8):
-            faults.add(f"{place}: unknown column {quoted(key)}. Did you mean '{close[0]}'?")
-        elif key not in ("note", "notes", "comment"):
-            document.notes.append(f"{document.name}: the column {quoted(key)} is not used.")
-    faults.refuse_if_any()
-
-
 def records_under(document: Document, header: Header, layout: Layout) -> list[Record]:
-    check_columns(document, header, layout.required, layout.optional)
-    rows = [(line, dict(zip(header.keys, cells, strict=True))) for line, cells in document.rows(header)]
-    try:
-        mark = decimal_mark((cells.get(key, "") for _, cells in rows for key in layout.numbers), header.delimiter)
-        day_first = day_comes_first(cells.get(key, "") for _, cells in rows for key in layout.dates)
-    except (AmbiguousNumber, AmbiguousDate) as doubt:
-        text = str(doubt)
-        place = document.place(next(line for line, cells in rows if text in cells.values()))
-        if isinstance(doubt, AmbiguousDate):
-            raise Refusal(f"{place}: {text} can have the day or the month first. Write it like 2024-07-01.") from None
-        raise Refusal(f"{place}: {both_readings(text)}. Leave out the thousands mark, or add a decimal.") from None
-    return [Record(document.place(line), cells, mark, day_first) for line, cells in rows]
+    """The rows under a header. Refuses columns that do not fit the layout."""
+    table = Table(document, header)
+    table.check_columns(layout.required, layout.optional)
+    numbers = [table.index(key) for key in layout.numbers if key in header.keys]
+    dates = [table.index(key) for key in layout.dates if key in header.keys]
+    mark = table.decimal_mark(cells_in(table.rows, numbers), "Leave out the thousands mark, or add a decimal.")
+    day_first = table.day_comes_first(cells_in(table.rows, dates), "Write it like 2024-07-01.")
+    records = []
+    for row in table.rows:
+        cells = dict(zip(header.keys, row.cells, strict=True))
+        records.append(Record(document.place(row.line), cells, mark, day_first))
+    return records

@@ -28,6 +28,8 @@ _CLOCK = (
 _PATTERNS = [re.compile(day + _CLOCK, re.ASCII) for day in _DATES]
 _SLASHED = re.compile(r"(\d\d?)[-/](\d\d?)[-/]\d\d", re.ASCII)
 _EPOCH = datetime(1970, 1, 1)
+_SERIAL = re.compile(r"([2-7][0-9]{4}|0)(?:[.,]([0-9]+))?(?:e0)?")
+_EXCEL_EPOCH = datetime(1899, 12, 30)
 
 
 class Stamp(NamedTuple):
@@ -41,6 +43,10 @@ class Stamp(NamedTuple):
 
 class AmbiguousDate(ValueError):
     """Nothing in the file tells whether the day or the month comes first."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.text = text
 
 
 def day_comes_first(texts: Iterable[str]) -> bool:
@@ -70,6 +76,21 @@ def parse_stamp(text: str, day_first: bool = True) -> Stamp | None:
         return Stamp(wall, _offset_s(found)) if FIRST_YEAR <= wall.year <= LAST_YEAR else None
     except (ValueError, KeyError, OverflowError):
         return None
+
+
+def without_serial(text: str) -> str:
+    """Spells out Excel's serial number for a time, and leaves any other text as it is.
+
+    Excel keeps a time as days since 1900, and shows that number where the cell has lost its format.
+    """
+    serial = _SERIAL.fullmatch(text)
+    if serial is None:
+        return text
+    part_of_day = float(f"0.{serial[2] or 0}")
+    moment = _EXCEL_EPOCH + timedelta(days=int(serial[1]), minutes=round(part_of_day * 1440))
+    if serial[1] == "0":
+        return f"{moment:%H:%M}"
+    return f"{moment:%Y-%m-%d %H:%M}"
 
 
 def _day(found: dict[str, str], day_first: bool) -> date:

@@ -24,8 +24,8 @@ from itc.inputs.config.layouts import (
 )
 from itc.inputs.parsing import limits
 from itc.inputs.parsing.document import Document, Header
+from itc.inputs.parsing.long_table import LongTable
 from itc.inputs.parsing.numbers import parse_number
-from itc.inputs.parsing.table import Table
 from itc.inputs.parsing.text import column_key
 from itc.inputs.readers.base import Hints, Series
 from itc.inputs.readers.builder import Builder, Points, series_key
@@ -99,7 +99,7 @@ class LayoutReading:
     def __init__(self, document: Document, match: Match, hints: Hints) -> None:
         self.document, self.hints = document, hints
         self.name, _, self.layout, self.header = match
-        self.table = Table(document, self.header)
+        self.table = LongTable(document, self.header)
 
     def series(self) -> Iterator[Series]:
         layout, time, faults = self.layout, self.layout.time, Faults()

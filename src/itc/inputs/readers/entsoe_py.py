@@ -11,8 +11,8 @@ from itc.core.errors import Faults, Refusal
 from itc.core.readings import HOUR_S, SeriesKey
 from itc.inputs.parsing.document import Document, Header
 from itc.inputs.parsing.instants import Instants, read_instants
+from itc.inputs.parsing.long_table import LongTable
 from itc.inputs.parsing.parquet import time_columns
-from itc.inputs.parsing.table import Table
 from itc.inputs.readers.base import Hints, Reader, Series
 from itc.inputs.readers.builder import series_key
 from itc.inputs.readers.clues import home_area, is_day_ahead, is_export, kind_of, names_a_direction
@@ -36,7 +36,7 @@ _PER_HOUR = (
 
 
 class _Frame(NamedTuple):
-    table: Table
+    table: LongTable
     hints: Hints
     time: int
     headings: dict[int, str]
@@ -71,7 +71,7 @@ def read(document: Document, hints: Hints) -> Iterator[Series] | None:
     for fits, series in forms:
         if header := document.find_header(lambda row: fits([*_columns(document, row, hints)[1].values()])):  # noqa: B023
             _refuse_more_levels(document, header)
-            return series(_Frame(Table(document, header), hints, *_columns(document, header, hints)))
+            return series(_Frame(LongTable(document, header), hints, *_columns(document, header, hints)))
     return None
 
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import groupby
 
@@ -15,29 +14,20 @@ from itc.core.periods import zone_named
 from itc.core.readings import HOUR_S, Floats, Ints, Mask
 from itc.inputs.config.layouts import Time
 from itc.inputs.parsing.instants import Instants, read_instants
-from itc.inputs.parsing.table import Table
+from itc.inputs.parsing.long_table import LongTable
+from itc.inputs.parsing.times import without_serial
 from itc.inputs.readers.base import Hints
 from itc.inputs.readers.builder import Points
 from itc.inputs.readers.spacing import DAY_S
 
-_SERIAL = re.compile(r"([2-7][0-9]{4}|0)(?:[.,]([0-9]+))?(?:e0)?")
-_EXCEL_EPOCH = datetime(1899, 12, 30)
 _RANGE = re.compile(r"(\d\d?:\d\d) ?[-–] ?(\d\d?:\d\d)")
 _MIDNIGHT = ("00:00", "0:00", "00:00:00", "0:00:00")
 _AFTERNOON = re.compile(r"(1[2-9]|2[0-3]):")
 _WHOLE_DAY = ("1 day, 0:00:00", "1900-01-01T00:00:00", "1900-01-01")  # 24:00, as it comes out of Excel
 
 
-def without_serial(text: str) -> str:
-    """Excel keeps a time as days since 1900, and shows that number where the cell has lost its format."""
-    if not (serial := _SERIAL.fullmatch(text)):
-        return text
-    moment = _EXCEL_EPOCH + timedelta(days=int(serial[1]), minutes=round(float(f"0.{serial[2] or 0}") * 1440))
-    return f"{moment:%H:%M}" if serial[1] == "0" else f"{moment:%Y-%m-%d %H:%M}"
-
-
 class Intervals:
-    def __init__(self, table: Table, time: Time, column: int, date: int | None, hints: Hints) -> None:
+    def __init__(self, table: LongTable, time: Time, column: int, date: int | None, hints: Hints) -> None:
         self.table, self.time, self.column, self.date = table, time, column, date
         self.zone = zone_named(time.zone) if time.zone else hints.zone
         self.day_first = time.date_order == "dmy" if time.date_order else hints.day_first

@@ -7,7 +7,7 @@ from itc.core.areas import UnknownArea, known_area
 from itc.core.periods import zone_named
 from itc.inputs.parsing.document import Document
 from itc.inputs.parsing.instants import read_instants
-from itc.inputs.parsing.table import Table
+from itc.inputs.parsing.long_table import LongTable
 from itc.inputs.readers.base import Hints, Reader, Series
 from itc.inputs.readers.builder import series_key
 from itc.inputs.readers.doubts import set_aside
@@ -20,7 +20,7 @@ def read(document: Document, hints: Hints) -> Iterator[Series] | None:
     header = document.find_header(lambda row: row.keys[0] == "utc_timestamp")
     if header is None:
         return None
-    table, keys = Table(document, header), {}
+    table, keys = LongTable(document, header), {}
     for index, match in enumerate(map(_COLUMN.fullmatch, header.keys)):
         try:
             if match:

@@ -9,8 +9,8 @@ from itc.core.errors import Faults, Refusal
 from itc.core.readings import Ints, line_identity
 from itc.inputs.parsing import limits
 from itc.inputs.parsing.document import Document, Header
-from itc.inputs.parsing.instants import read_instants
-from itc.inputs.parsing.records import check_columns
+from itc.inputs.parsing.instants import read_instants, read_starts_and_ends
+from itc.inputs.parsing.long_table import LongTable
 from itc.inputs.parsing.table import Table
 from itc.inputs.readers.base import Hints, Reader, Series
 from itc.inputs.readers.builder import Builder, points_of, series_key
@@ -37,16 +37,20 @@ def _is_header(header: Header) -> bool:
 def _series(document: Document, header: Header, hints: Hints) -> Iterator[Series]:
     on_borders = "area" not in header.keys or bool(set(header.keys) & set(_BORDER_VALUES))
     kinds, ends = (_BORDER_VALUES, ["from", "to"]) if on_borders else (_AREA_VALUES, ["area"])
-    check_columns(document, header, ["start", *ends], ["end", *kinds, *["line"] * on_borders])
+    Table(document, header).check_columns(["start", *ends], ["end", *kinds, *["line"] * on_borders])
     columns = [column for column in kinds if column in header.keys]
     if not columns or len({kinds[column] for column in columns}) < len(columns):
         raise Refusal(
             f"{document.place(header.line)}: give each quantity once, with its unit in the column's name. "
             f"Known are: {', '.join(kinds)}."
         )
-    table, builder, faults = Table(document, header), Builder(document, hints), Faults()
-    starts = read_instants(table, table.texts("start"), hints.zone, hints.day_first)
-    stops = read_instants(table, table.texts("end"), hints.zone, hints.day_first) if "end" in header.keys else None
+    table, builder, faults = LongTable(document, header), Builder(document, hints), Faults()
+    start_texts = table.texts("start")
+    if "end" in header.keys:
+        starts, stops = read_starts_and_ends(table, start_texts, table.texts("end"), hints.zone, hints.day_first)
+    else:
+        starts = read_instants(table, start_texts, hints.zone, hints.day_first)
+        stops = None
     places = _places(table, [*ends, *(["line"] if on_borders and "line" in header.keys else [])])
     for column, values in zip(columns, table.numbers(columns, hints.mark), strict=True):
         for (one, other, line), rows in places.items():
@@ -58,7 +62,7 @@ def _series(document: Document, header: Header, hints: Hints) -> Iterator[Series
     faults.refuse_if_any()
 
 
-def _places(table: Table, columns: list[str]) -> dict[Place, Ints]:
+def _places(table: LongTable, columns: list[str]) -> dict[Place, Ints]:
     """The rows of each border or area, however its name is spelt from row to row."""
     faults = Faults()
     places: dict[Place, Ints] = {}

@@ -10,7 +10,7 @@ from itc.core.periods import zone_named
 from itc.core.readings import SeriesKey
 from itc.inputs.parsing.document import Document, Header
 from itc.inputs.parsing.instants import read_instants
-from itc.inputs.parsing.table import Table
+from itc.inputs.parsing.long_table import LongTable
 from itc.inputs.readers.base import Hints, Reader, Series
 from itc.inputs.readers.builder import Builder, Points, series_key
 from itc.inputs.readers.doubts import set_aside
@@ -52,7 +52,7 @@ def _series(document: Document, header: Header, hints: Hints) -> Iterator[Series
             f"{document.name}: this extract of the Transparency Platform is not read. Only physical flows, commercial "
             "schedules, actual total load, generation per type and energy prices are."
         )
-    table, builder, faults = Table(document, header), Builder(document, hints), Faults()
+    table, builder, faults = LongTable(document, header), Builder(document, hints), Faults()
     time = next(key for key in _TIMES if key in header.keys)
     start_s = read_instants(table, table.texts(time), zone_named("UTC"), hints.day_first).all_starts()
     resolutions, codes = table.distinct("resolutioncode")

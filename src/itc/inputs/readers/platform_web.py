@@ -13,8 +13,8 @@ from itc.core.errors import Refusal
 from itc.core.periods import zone_named
 from itc.core.readings import SeriesKey
 from itc.inputs.parsing.document import Document, Header
-from itc.inputs.parsing.instants import Instants, read_instants
-from itc.inputs.parsing.table import Table
+from itc.inputs.parsing.instants import Instants, read_starts_and_ends
+from itc.inputs.parsing.long_table import LongTable
 from itc.inputs.parsing.times import parse_stamp
 from itc.inputs.readers.base import Hints, Reader, Series
 from itc.inputs.readers.builder import Builder, points_of, series_key
@@ -33,14 +33,14 @@ _TIME = re.compile(r"(mtu|time)(_utc|_[cew]et(_[cew]est)?)?")
 def read(document: Document, hints: Hints) -> Iterator[Series] | None:
     document = as_flat_export(document)
     header = document.find_header(lambda row: _time_column(row) is not None and any("mw" in key for key in row.keys))
-    return _series(Table(document, header), hints) if header else None
+    return _series(LongTable(document, header), hints) if header else None
 
 
 def _time_column(header: Header) -> int | None:
     return next((index for index, key in enumerate(header.keys) if _TIME.fullmatch(key)), None)
 
 
-def _series(table: Table, hints: Hints) -> Iterator[Series]:
+def _series(table: LongTable, hints: Hints) -> Iterator[Series]:
     """Old exports name the area in each heading; new ones have it in columns."""
     header, builder = table.header, Builder(table.document, hints)
     labels: list[str] = [
@@ -69,7 +69,7 @@ def _series(table: Table, hints: Hints) -> Iterator[Series]:
         yield from builder.series(key, points_of(values[index], starts, ends, rows))
 
 
-def _key(table: Table, hints: Hints, heading: str, row: dict[str, str], place: str) -> SeriesKey | None:
+def _key(table: LongTable, hints: Hints, heading: str, row: dict[str, str], place: str) -> SeriesKey | None:
     def key(kind: str, *names: str, line: str = "", source: str = SOURCE) -> SeriesKey:
         codes = known_ends(place, *names)
         return series_key(
@@ -107,7 +107,7 @@ def _key(table: Table, hints: Hints, heading: str, row: dict[str, str], place: s
     return None
 
 
-def _intervals(table: Table, hints: Hints) -> tuple[Instants, Instants]:
+def _intervals(table: LongTable, hints: Hints) -> tuple[Instants, Instants]:
     column = _time_column(table.header) or 0
     cells = pc.replace_substring(table.texts(column), "–", "-")
     # A closing (CET/CEST) names the zone of the whole file, and so does a (CET) that closes every cell.
@@ -117,11 +117,10 @@ def _intervals(table: Table, hints: Hints) -> tuple[Instants, Instants]:
     halves = [pc.replace_substring_regex(bare, pattern, "") for pattern in (r"\s+-\s+.*$", r"^.*?\s+-\s+|^.*$")]
     zone = _zone(table, hints, column)
     day_first = hints.day_first is not False
-    starts, ends = (read_instants(table, half, zone, day_first) for half in halves)
-    return starts, ends
+    return read_starts_and_ends(table, halves[0], halves[1], zone, day_first)
 
 
-def _zone(table: Table, hints: Hints, column: int) -> ZoneInfo:
+def _zone(table: LongTable, hints: Hints, column: int) -> ZoneInfo:
     cells = table.texts(column)
     marked = pc.filter(cells, pc.match_substring(cells, "("))[:1].to_pylist()
     for text in (table.header.cells[column], *marked):

@@ -11,7 +11,7 @@ from itc.core.periods import zone_named
 from itc.core.readings import SeriesKey
 from itc.inputs.parsing.document import Document, Header
 from itc.inputs.parsing.instants import read_instants
-from itc.inputs.parsing.table import Table
+from itc.inputs.parsing.long_table import LongTable
 from itc.inputs.readers.base import Hints, Reader, Series
 from itc.inputs.readers.builder import Builder, points_of, series_key
 from itc.inputs.readers.clues import kind_of, names
@@ -32,7 +32,7 @@ def read(document: Document, hints: Hints) -> Iterator[Series] | None:
 
 def _series(document: Document, header: Header, hints: Hints) -> Iterator[Series]:
     keys, time = _keys(document, header, hints), next(key for key in _MARKS if key in header.keys)
-    table, builder = Table(document, header), Builder(document, hints)
+    table, builder = LongTable(document, header), Builder(document, hints)
     # The end column is wrong on the day when the clocks go forward.
     starts = read_instants(table, table.texts(time), zone_named("Europe/Berlin"), hints.day_first)
     for key, values in zip(keys.values(), table.numbers(list(keys), hints.mark, _MARKS[time]), strict=True):

@@ -6,8 +6,7 @@ import re
 from itc.core.errors import quoted
 from itc.inputs.config.layouts import FOLDER
 from itc.inputs.parsing.document import Document, Header
-from itc.inputs.parsing.times import parse_stamp
-from itc.inputs.readers.layout_times import without_serial
+from itc.inputs.parsing.times import parse_stamp, without_serial
 
 _SHOWN = 12
 _CLOCK = re.compile(r"hour|time|period|interval|stunde|uhrzeit|zeit|heure|\d\d?:\d\d.*")

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 
 from itc.core.readings import SeriesKey
 from itc.inputs.parsing.instants import Instants
-from itc.inputs.parsing.table import Table
+from itc.inputs.parsing.long_table import LongTable
 from itc.inputs.readers.base import Hints, Series
 from itc.inputs.readers.builder import Builder, points_of
 
 
-def wide_series(table: Table, hints: Hints, keys: Mapping[int, SeriesKey], starts: Instants) -> Iterator[Series]:
+def wide_series(table: LongTable, hints: Hints, keys: Mapping[int, SeriesKey], starts: Instants) -> Iterator[Series]:
     builder = Builder(table.document, hints)
     for key, values in zip(keys.values(), table.numbers(list(keys), hints.mark), strict=True):
         yield from builder.series(key, points_of(values, starts))

@@ -208,7 +208,7 @@ def _given_costs(asked: Asked, config: Config, basis: list[str], warnings: list[
     volume = next((name for name in (TRANSIT_LOSSES, "losses_mwh") if name in table.columns), TRANSIT_LOSSES)
     used = [volume, LOSS_PRICE] if {volume, LOSS_PRICE} <= table.columns.keys() else ["losses_eur"]
     basis += (f"'{heading}' is read as {name}." for name, heading in table.columns.items() if name in used)
-    warnings += (note for note in table.notes if not note.startswith("The column"))
+    warnings += table.notes
     costs = {}
     for party, figures in table.figures.items():
         if volume in figures and LOSS_PRICE in figures:

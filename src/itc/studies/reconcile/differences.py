@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from itc.core.aliases import Row
-from itc.core.errors import Refusal
+from itc.core.errors import Refusal, quoted
 from itc.core.money import ZERO, half_up, total
 from itc.inputs.parsing.containers import read_bytes
 from itc.inputs.parsing.party_tables import QUANTITIES, Figure, PartyTable, read_party_table
@@ -76,7 +76,9 @@ def their_table(
 
 
 def reconcile(subject: Subject, table: PartyTable) -> Reconciliation:
-    ours, notes = _figures(subject.parties), list(table.notes)
+    ours = _figures(subject.parties)
+    notes = [f"The column {quoted(name)} is not used. --column can say what it is." for name in table.unused_columns]
+    notes += table.notes
     theirs = _as_ours(table, ours, notes)
     pairs = [(party, name) for party, figures in theirs.items() for name in figures if name in ours[party]]
     if not pairs:
