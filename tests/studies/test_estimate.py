@@ -84,6 +84,6 @@ def test_the_real_years_as_they_are(reference, year, fund_eur, parties):
     found = itc("estimate", year, reference / "cases" / "inputs" / f"europe-{year}", "--json").json
     claims = sum(Decimal(row["infrastructure_eur"]) + Decimal(row["losses_eur"]) for row in found["parties"])
     assert (claims, len(found["parties"])) == (fund_eur, parties)
-    stored = [row["estimated"] for row in published()["comparison"]["rows"].values()]
+    stored = [row.estimated for row in published().comparison.rows.values()]
     assert [row["estimated"] for row in found["comparison"]] == stored
     assert "LT-RU" in [gap["border"] for gap in found["gaps"]]

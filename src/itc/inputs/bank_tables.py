@@ -123,7 +123,7 @@ def _payments(table: Table, day_first: bool | None, given_mark: str | None, faul
     mark = given_mark
     if mark is None:
         amount_cells = cells_in(rows, [columns[name] for name in amounts])
-        mark = table.decimal_mark(amount_cells, "Give --decimal point or comma.")
+        mark = table.decimal_mark(amount_cells, AMOUNT_IN_EUROS, "Give --decimal point or comma.")
     if day_first is None:
         day_first = table.day_comes_first(cells_in(rows, [columns["date"]]), GIVE_DATE_ORDER)
     for line, cells in rows:

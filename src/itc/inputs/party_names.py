@@ -1,31 +1,53 @@
 """Which party someone else means by a code or a name."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Protocol
 
 from itc.core.areas import area, find_area
 from itc.inputs.parsing.text import column_key
 
 
-def party_finder(parties: Iterable[Mapping[str, Any]]) -> Callable[[str], str | None]:
-    """Each party has `party`, `name` and `areas`."""
+class KnownParty(Protocol):
+    @property
+    def party(self) -> str: ...
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def areas(self) -> Sequence[str]: ...
+
+
+def party_finder(parties: Iterable[KnownParty]) -> Callable[[str], str | None]:
+    """A function that gives the code of the party that a text names, or None."""
     listed = list(parties)
-    named = {column_key(row[field]): row["party"] for field in ("name", "party") for row in listed}
-    held = {code: row["party"] for row in listed for code in row["areas"]}
+    party_by_label = {column_key(known.name): known.party for known in listed}
+    party_by_label |= {column_key(known.party): known.party for known in listed}
+    party_by_area = {code: known.party for known in listed for code in known.areas}
 
     def party_of(text: str) -> str | None:
         if re.search(r"[;|\t]|,\d", text):
-            return None
-        # Tables mark footnotes with stars and digits.
+            return None  # a whole row, split at the wrong separator
+        without_footnote = text.rstrip("*0123456789¹²³ ")
+        before_bracket = text.partition("(")[0]
         bare = re.sub(r"(?i)^the | [-–] .*", "", text)
-        for label in (text, text.rstrip("*0123456789¹²³ "), text.partition("(")[0], bare):
-            if column_key(label) in named:
-                return str(named[column_key(label)])
+        for label in (text, without_footnote, before_bracket, bare):
+            if column_key(label) in party_by_label:
+                return party_by_label[column_key(label)]
             if found := find_area(label):
-                around = [held[code] for code in found.lineage if code in held]
-                within = {party for code, party in held.items() if found.code in area(code).lineage}
-                return str(around[0]) if around else str(within.pop()) if len(within) == 1 else None
+                return _holder(found.code, party_by_area)
         return None
 
     return party_of
+
+
+def _holder(code: str, party_by_area: dict[str, str]) -> str | None:
+    """The party that holds the area or one around it, or else the only party inside it."""
+    for around in area(code).lineage:
+        if around in party_by_area:
+            return party_by_area[around]
+    inside = {party for held, party in party_by_area.items() if code in area(held).lineage}
+    if len(inside) == 1:
+        return inside.pop()
+    return None

@@ -6,7 +6,7 @@ import numpy as np
 
 from itc.core.errors import Faults
 from itc.core.readings import Ints, Readings, SeriesKey
-from itc.inputs.readers import Understood
+from itc.inputs.readers import ParsedFile
 from itc.lake.catalogue import Catalogue
 from itc.lake.journal import Record
 from itc.lake.merge import Merge
@@ -43,7 +43,7 @@ class Batch:
         self.was_two_way: dict[tuple[SeriesKey, str], bool] = {}
 
     def add_file(
-        self, upload: Upload, file: Record, understood: list[Understood], summary: FileSummary, faults: Faults
+        self, upload: Upload, file: Record, understood: list[ParsedFile], summary: FileSummary, faults: Faults
     ) -> None:
         documents, months = [], set()
         for index, document in enumerate(understood):
@@ -148,7 +148,7 @@ class Batch:
         self.held = 0
 
 
-def _steps_s(document: Understood, key: SeriesKey) -> Ints:
+def _steps_s(document: ParsedFile, key: SeriesKey) -> Ints:
     """The distances between the rows of a series, which may list each interval under either direction."""
     starts_s = [readings.start_s for other, readings in document.series if other in (key, key.reverse)]
     return np.unique(np.diff(np.unique(np.concatenate(starts_s))))

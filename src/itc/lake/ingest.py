@@ -9,7 +9,7 @@ from itc.core.aliases import Tell, silent
 from itc.core.digests import digest
 from itc.core.errors import Faults
 from itc.inputs.config.layouts import shipped_layouts
-from itc.inputs.readers import Understood, read_file
+from itc.inputs.readers import ParsedFile, read_file
 from itc.lake.batch import Batch, Partitions
 from itc.lake.catalogue import READING_THREADS
 from itc.lake.journal import Record
@@ -35,7 +35,7 @@ def ingest(
         _identity(file): file["hints"].get("layouts", {}) for file in files if not batch.catalogue.taken_back(file)
     }
 
-    def read(upload: Upload) -> tuple[Record, bytes, list[Understood] | None]:
+    def read(upload: Upload) -> tuple[Record, bytes, list[ParsedFile] | None]:
         data = upload.load()
         hints = {name: value for name, value in asdict(upload.hints).items() if value or name not in _OPTIONAL_HINTS}
         offered = shipped_layouts() | hints.pop("layouts", {})
@@ -84,8 +84,8 @@ def _identity(file: Record) -> tuple[object, ...]:
 
 
 def _read_ahead(
-    read: Callable[[Upload], tuple[Record, bytes, list[Understood] | None]], uploads: Sequence[Upload]
-) -> Iterator[Future[tuple[Record, bytes, list[Understood] | None]]]:
+    read: Callable[[Upload], tuple[Record, bytes, list[ParsedFile] | None]], uploads: Sequence[Upload]
+) -> Iterator[Future[tuple[Record, bytes, list[ParsedFile] | None]]]:
     with ThreadPoolExecutor(READING_THREADS) as pool:
         waiting = deque(pool.submit(read, upload) for upload in uploads[: READING_THREADS - 1])
         for upload in uploads[READING_THREADS - 1 :]:

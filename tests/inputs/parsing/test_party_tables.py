@@ -2,6 +2,7 @@
 
 import io
 from decimal import Decimal
+from types import SimpleNamespace
 
 import openpyxl
 import pytest
@@ -10,7 +11,9 @@ from itc.inputs.parsing.party_tables import read_party_table
 from itc.inputs.party_names import party_finder
 from support import refusal
 
-PARTY_OF = party_finder({"party": code, "name": f"{code} grid", "areas": [code]} for code in ("CH", "DE", "GB", "NL"))
+PARTY_OF = party_finder(
+    SimpleNamespace(party=code, name=f"{code} grid", areas=[code]) for code in ("CH", "DE", "GB", "NL")
+)
 PRICE = "loss_price_eur_per_mwh"
 
 

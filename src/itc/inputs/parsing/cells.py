@@ -58,11 +58,14 @@ def read_number(text: str, mark: str, accepted: Spelling = Spelling.PLAIN) -> De
         return number
     if is_missing(text):
         return None
-    bare, spelling = bare_number(text)
-    number = parse_number(bare, mark)
-    if number is None:
+    spelling = number_spelling(text)
+    if spelling is None:
         raise UnreadableCell
     _check_accepted(spelling, accepted)
+    bare, _ = bare_number(text)
+    number = parse_number(bare, mark)
+    if number is None:
+        raise UnreadableCell  # it has the other decimal mark
     return number
 
 

@@ -42,6 +42,7 @@ class Document:
         self.title = title  # of a sheet that has others beside it
         self.sheet_name = ""
         self.notes: list[str] = []
+        self.sheet_mismatches: list[str] = []  # the notes on layouts that would fit if the sheet had another name
         self.unknown_areas: dict[tuple[str, str], str] = {}  # by name and neighbour, what to say of those with values
         self.in_energy: set[object] = set()  # the series that it gives in MWh
 

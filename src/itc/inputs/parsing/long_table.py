@@ -16,6 +16,7 @@ from itc.inputs.parsing.document import Document, Header
 from itc.inputs.parsing.parquet import number_columns, read_columns
 from itc.inputs.parsing.table import Cell, Column, Table
 
+_ACCEPTED = Spelling.PLAIN  # a measurement has no currency, and is not written as accountants write
 _BLOCK_BYTES = 2**24
 _MOST_DIGITS = 30
 _MOST_FAULTS = 10  # for one column
@@ -121,7 +122,7 @@ class LongTable(Table):
             yield tuple(texts[codes[rows[0]]] for texts, codes in coded), rows
 
     def numbers(self, columns: Sequence[Column], mark: str | None, usual: str | None = None) -> list[Floats]:
-        """The values, with NaN where one is missing. Only plain numbers are accepted: a measurement has no currency.
+        """The values, with NaN where one is missing. Refuses any cell that is no plain number.
 
         Without `mark`, the decimal mark is told from the values. `usual` is the format's own, for values that prove
         none.
@@ -134,7 +135,7 @@ class LongTable(Table):
         cells = [self.first_cells(texts, codes) for texts, codes in coded]
         if mark is None:
             advice = "Name the decimal mark: --decimal point or --decimal comma."
-            mark = self.decimal_mark(list(chain.from_iterable(cells)), advice, usual)
+            mark = self.decimal_mark(list(chain.from_iterable(cells)), _ACCEPTED, advice, usual)
         values = []
         for index, different, (_, codes) in zip(indexes, cells, coded, strict=True):
             values.append(self._spelled_numbers(index, different, mark)[codes])
@@ -178,7 +179,7 @@ class LongTable(Table):
 
 
 def _measured_value(text: str, mark: str) -> float:
-    number = read_number(text, mark, Spelling.PLAIN)
+    number = read_number(text, mark, _ACCEPTED)
     if number is None:
         return np.nan
     if number.adjusted() >= _MOST_DIGITS:

@@ -1,6 +1,7 @@
 """XML, read without resolving entities or fetching anything."""
 
-from typing import Any
+from collections.abc import Iterator
+from typing import Protocol
 
 from lxml import etree
 
@@ -8,7 +9,27 @@ from itc.core.errors import Refusal
 from itc.inputs.parsing import limits
 from itc.inputs.parsing.document import Document
 
-Element = Any  # lxml has no types
+
+class Element(Protocol):
+    """What the readers use of lxml's elements, which come without types."""
+
+    tag: str
+    text: str | None
+    sourceline: int
+
+    def __iter__(self) -> Iterator["Element"]: ...
+
+    def iterchildren(self, tag: str) -> Iterator["Element"]: ...
+
+    def iterfind(self, path: str) -> Iterator["Element"]: ...
+
+    def find(self, path: str) -> "Element | None": ...
+
+    def get(self, attribute: str) -> str | None: ...
+
+    def findtext(self, path: str) -> str | None: ...
+
+    def xpath(self, path: str) -> object: ...
 
 
 def xml_root(document: Document) -> Element:
@@ -31,7 +52,7 @@ def xml_root(document: Document) -> Element:
         encoding="utf-8", resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True
     )
     try:
-        root = etree.fromstring(document.utf8.lstrip(), parser)
+        root: Element = etree.fromstring(document.utf8.lstrip(), parser)
     except etree.XMLSyntaxError as error:
         raise Refusal(
             f"{document.name}: this XML is broken, cut short or too deep ({error.msg}). Download it again."

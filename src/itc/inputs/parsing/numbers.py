@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
-from itc.core.money import exactly
-
 DECIMALS_KEPT = 9  # of a cost, a price or a share
 MISSING = frozenset({"", "-", "–", "n/a", "n/e", "na", "nan", "null", "none", "#n/a", "<na>"})
 _SPACES = " \u00a0\u202f\u2009'’"
@@ -33,9 +31,8 @@ def is_missing(text: str) -> bool:
     return text.lower() in MISSING
 
 
-@exactly
 def parse_number(text: str, mark: str) -> Decimal | None:
-    """The number, or None if the text is none under this decimal mark."""
+    """The number, or None if the text is none under this decimal mark. It is exact in any decimal context."""
     text = text.replace("−", "-")
     if text.endswith("e0"):
         mark = "."

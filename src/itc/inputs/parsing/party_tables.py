@@ -230,7 +230,7 @@ class _Reading:
                 # A total such as "1,234 EUR" is a remark that is not read, so it should raise no doubt.
                 if is_read or Spelling.EURO_CODE not in (number_spelling(cell.text) or Spelling.PLAIN):
                     cells.append(cell)
-        return self.table.decimal_mark(cells, "Leave out the thousands mark.")
+        return self.table.decimal_mark(cells, AMOUNT_IN_EUROS, "Leave out the thousands mark.")
 
     def _figures(
         self, row: TableRow, wanted: dict[int, _QuantityColumn], mark: str, faults: Faults

@@ -2,7 +2,6 @@
 
 import re
 from itertools import takewhile
-from typing import Any
 
 import yaml
 from pydantic import ValidationError
@@ -16,12 +15,12 @@ MOST_BYTES = 2**17
 class _Loader(yaml.SafeLoader):
     """Norway's code and a line called 01 stay texts, and no alias can blow a small file up."""
 
-    def compose_node(self, parent: Any, index: Any) -> Any:
+    def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
         if self.check_event(yaml.AliasEvent):
             raise yaml.YAMLError("aliases are not read")
         return super().compose_node(parent, index)
 
-    def whole_number(self, node: Any) -> int | str:
+    def whole_number(self, node: yaml.ScalarNode) -> int | str:
         return str(node.value) if re.match(r"0\d", node.value) else self.construct_yaml_int(node)
 
 
@@ -36,7 +35,7 @@ def check_size(data: bytes, name: str) -> None:
         raise Refusal(f"{name} is larger than {MOST_BYTES // 1024} KiB, which no such file needs.")
 
 
-def plain_yaml(data: bytes, name: str) -> Any:
+def plain_yaml(data: bytes, name: str) -> object:
     check_size(data, name)
     try:
         return yaml.load(as_utf8(data, name)[0], Loader=_Loader)

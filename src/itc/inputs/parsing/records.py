@@ -128,7 +128,8 @@ def records_under(document: Document, header: Header, layout: Layout) -> list[Re
     table.check_columns(layout.required, layout.optional)
     numbers = [table.index(key) for key in layout.numbers if key in header.keys]
     dates = [table.index(key) for key in layout.dates if key in header.keys]
-    mark = table.decimal_mark(cells_in(table.rows, numbers), "Leave out the thousands mark, or add a decimal.")
+    advice = "Leave out the thousands mark, or add a decimal."
+    mark = table.decimal_mark(cells_in(table.rows, numbers), _ACCEPTED, advice)
     day_first = table.day_comes_first(cells_in(table.rows, dates), "Write it like 2024-07-01.")
     records = []
     for row in table.rows:

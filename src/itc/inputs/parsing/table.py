@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from itc.core.errors import Faults, Refusal, quoted
-from itc.inputs.parsing.cells import bare_number
+from itc.inputs.parsing.cells import Spelling, bare_number
 from itc.inputs.parsing.document import COMMENT, Document, Header
 from itc.inputs.parsing.numbers import AmbiguousNumber, both_readings, decimal_mark
 from itc.inputs.parsing.times import AmbiguousDate, day_comes_first
@@ -73,15 +73,18 @@ class Table:
                 self.document.notes.append(f"{self.document.name}: the column {quoted(key)} is not used.")
         faults.refuse_if_any()
 
-    def decimal_mark(self, cells: Sequence[Cell], advice: str, usual: str | None = None) -> str:
+    def decimal_mark(self, cells: Sequence[Cell], accepted: Spelling, advice: str, usual: str | None = None) -> str:
         """The decimal mark that the table's numbers prove, or else `usual`, the format's own.
 
-        If a cell stays open to two readings, the refusal ends with `advice`.
+        `accepted` is as for `read_number`. If a cell stays open to two readings, the refusal ends with `advice`.
         """
+        texts = [cell.text for cell in cells]
+        if accepted != Spelling.PLAIN:
+            texts = [bare_number(text)[0] for text in texts]
         try:
-            return decimal_mark((bare_number(cell.text)[0] for cell in cells), self.header.delimiter, usual)
+            return decimal_mark(texts, self.header.delimiter, usual)
         except AmbiguousNumber as doubt:
-            line = next(cell.line for cell in cells if bare_number(cell.text)[0] == doubt.text)
+            line = cells[texts.index(doubt.text)].line
             raise Refusal(f"{self.document.place(line)}: {both_readings(doubt.text)}. {advice}") from None
 
     def day_comes_first(self, cells: Sequence[Cell], advice: str) -> bool:

@@ -39,8 +39,8 @@ class NoReadings(Refusal):
 
 
 @dataclass(frozen=True)
-class Understood:
-    """What one document held."""
+class ParsedFile:
+    """What was read from one file, archive member or sheet."""
 
     name: str
     format: str
@@ -50,51 +50,73 @@ class Understood:
     unknown_areas: dict[tuple[str, str], str] = field(default_factory=dict)
     layouts: dict[str, str] = field(default_factory=dict)  # the one that it was read by
     offer: str = ""  # for a sheet that was not read, a layout to start from
+    sheet_mismatches: list[str] = field(default_factory=list)  # as in `Document`
 
 
-def read_file(name: str, data: bytes, hints: Hints) -> list[Understood]:
+def read_file(name: str, data: bytes, hints: Hints) -> list[ParsedFile]:
+    """Reads each document in the file. Refuses a file that has faults, or no readings at all."""
     faults = Faults()
-    understood: list[Understood] = []
+    parsed: list[ParsedFile] = []
     with faults.collecting():
-        understood.extend(_read_documents(unpack(name, data, hints.code_page), hints, faults))
+        parsed.extend(_read_documents(unpack(name, data, hints.code_page), hints, faults))
     faults.refuse_if_any()
-    if not any(document.series for document in understood):
-        if unknown := [fault for document in understood for fault in document.unknown_areas.values()]:
-            raise Refusal(*unknown)
-        notes = [note for document in understood for note in dict.fromkeys(document.notes)]
-        if offers := [document.offer for document in understood if document.offer]:
-            near = [note for note in notes if "has the columns of the layout" in note]
-            raise Refusal(*near[:1], f"{name}: no sheet is in a known format.{offers[0]}")
-        raise NoReadings(
-            " ".join([f"{name}: it holds no readings.", *notes, "Check the download, or leave the file out."])
-        )
-    return understood
+    if not any(document.series for document in parsed):
+        raise _why_no_readings(name, parsed)
+    return parsed
 
 
-def _read_documents(documents: Iterator[Document], hints: Hints, faults: Faults) -> Iterator[Understood]:
+def _why_no_readings(name: str, parsed: list[ParsedFile]) -> Refusal:
+    unknown_areas = [fault for document in parsed for fault in document.unknown_areas.values()]
+    if unknown_areas:
+        return Refusal(*unknown_areas)
+    offers = [document.offer for document in parsed if document.offer]
+    if offers:
+        mismatches = [note for document in parsed for note in document.sheet_mismatches]
+        return Refusal(*mismatches[:1], f"{name}: no sheet is in a known format.{offers[0]}")
+    notes = [note for document in parsed for note in dict.fromkeys(document.notes)]
+    return NoReadings(
+        " ".join([f"{name}: it holds no readings.", *notes, "Check the download, or leave the file out."])
+    )
+
+
+def _read_documents(documents: Iterator[Document], hints: Hints, faults: Faults) -> Iterator[ParsedFile]:
     for document in documents:
         with faults.collecting():
             yield _read(document, hints)
 
 
-def _read(document: Document, hints: Hints) -> Understood:
-    def understood(form: str, series: Iterable[Series], layouts: dict[str, str]) -> Understood:
+def _read(document: Document, hints: Hints) -> ParsedFile:
+    def parsed(form: str, series: Iterable[Series], layouts: dict[str, str]) -> ParsedFile:
         found = list(series)
         document.notes.extend(_unused_flags(document, hints, [key for key, _ in found]))
-        return Understood(
-            document.name, form, found, document.notes, document.in_energy, document.unknown_areas, layouts
+        return ParsedFile(
+            document.name,
+            form,
+            found,
+            document.notes,
+            document.in_energy,
+            document.unknown_areas,
+            layouts,
+            sheet_mismatches=document.sheet_mismatches,
         )
 
     if match := matching_layout(document, hints.layouts):
         series = LayoutReading(document, match, hints).series()
-        return understood(match.layout.title or f"the layout {match.name}", series, {match.name: match.text})
+        return parsed(match.layout.title or f"the layout {match.name}", series, {match.name: match.text})
     for reader in READERS:
         if (read := reader.read(document, hints)) is not None:
-            return understood(reader.name, read, {})
+            return parsed(reader.name, read, {})
     if document.form != "sheet" or "!" not in document.name:
         raise _unknown(document)
     note = f"The sheet {document.name} is in no known format: not read."
-    return Understood(document.name, "", [], document.notes or [note], offer=layout_offer(document))
+    return ParsedFile(
+        document.name,
+        "",
+        [],
+        document.notes or [note],
+        offer=layout_offer(document),
+        sheet_mismatches=document.sheet_mismatches,
+    )
 
 
 def _unused_flags(document: Document, hints: Hints, keys: list[SeriesKey]) -> Iterator[str]:

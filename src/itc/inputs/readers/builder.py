@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,9 +25,9 @@ class Points:
     start_s: Ints
     length_s: Ints
     values: Floats
-    lines: NDArray[Any]
+    lines: NDArray[np.int32] | Ints
 
-    def __getitem__(self, which: Any) -> "Points":
+    def __getitem__(self, which: Ints | Mask | slice) -> "Points":
         return Points(self.start_s[which], self.length_s[which], self.values[which], self.lines[which])
 
     @classmethod

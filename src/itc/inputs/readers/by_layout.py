@@ -61,10 +61,12 @@ def matching_layout(document: Document, own: Mapping[str, str]) -> Match | None:
             ):
                 found.append(Match(name, text, layout, header))
             else:
-                document.notes.append(
+                mismatch = (
                     f"{document.name} has the columns of the layout {name}, but that reads the sheet "
                     f"{quoted(layout.sheet)}, and not {quoted(document.sheet_name)}."
                 )
+                document.notes.append(mismatch)
+                document.sheet_mismatches.append(mismatch)
         whole = [match for match in found if all(_indexes(match.header, s.column) for s in match.layout.series)]
         if len(best := whole or found) > 1:
             raise Refusal(

@@ -28,7 +28,7 @@ from itc.settlement.computing import Inputs, compute, validated_for
 from itc.settlement.job import Job
 from itc.settlement.terms import terms_of
 from itc.studies.estimate.flows import fill_loads, gaps_of
-from itc.studies.estimate.published import MILLION, comparison, facts, published
+from itc.studies.estimate.published import MILLION, comparison, fund_totals, perimeter_incomes, published
 from itc.studies.estimate.result import Estimate
 from itc.validation.cache import Validated
 from itc.validation.findings import in_short
@@ -55,7 +55,7 @@ def estimate(asked: Asked, folder: Path, progress: Tell) -> Estimate:
     year, basis, warnings = asked.year.year, list[str](), list[str]()
     config = _config(year, "declared")
     given = _given_costs(asked, config, basis, warnings) if asked.costs else {}
-    fund = facts("fund_meur").get(year)
+    fund = fund_totals().get(year)
     fund_eur = _checked_fund(asked, fund and fund.eur)
     _take_in(asked, config, folder, progress, warnings)
     progress("Validating")
@@ -91,8 +91,8 @@ def estimate(asked: Asked, folder: Path, progress: Tell) -> Estimate:
             "netting_effect_eur": other["net_eur"] - row["net_eur"],
             "losses_are_stand_in": row["party"] in stand_ins,
         }
-    sources = [fact.source for fact in (not given and fund, facts("perimeter_income_meur").get(year)) if fact]
-    sources += filter(None, [published()["sources"].get(f"fee-{year}")])
+    sources = [fact.source for fact in (not given and fund, perimeter_incomes().get(year)) if fact]
+    sources += filter(None, [published().sources.get(f"fee-{year}")])
     against = comparison(year, {row["party"]: row["net_eur"] for row in rows}) if stand_ins or year == 2023 else []
     return Estimate(
         year,
@@ -111,7 +111,7 @@ def _config(year: int, schedules: str) -> Config:
     files = {name: starting_text(name, RULEBOOK) for name in (SETTLEMENT, "parties.csv", "borders.csv")}
     files["borders.csv"] = files["borders.csv"].replace("# ES,MA,", "ES,MA,")
     files[SETTLEMENT] += f"years:\n  {year}:\n    options: {{schedules: {schedules}, {FEE}: 0}}\n"
-    rows = (f"{year},actual,{party},0,0\n" for party in published()["load_twh"])
+    rows = (f"{year},actual,{party},0,0\n" for party in published().load_twh)
     files["costs.csv"] = f"year,basis,party,{TRANSIT_LOSSES},{LOSS_PRICE}\n" + "".join(rows)
     return parse_config({name: text.encode() for name, text in files.items()})
 
@@ -122,7 +122,7 @@ def _checked_fund(asked: Asked, published_eur: Decimal | None) -> Decimal | None
     if asked.fund_eur is not None and not 100 * MILLION <= asked.fund_eur <= 10**11:
         raise Refusal("--fund is the whole fund in euros, with its 100 million for infrastructure, as in --fund 900e6.")
     if not (asked.costs or asked.fund_eur or published_eur):
-        last = max(facts("fund_meur").values())
+        last = max(fund_totals().values())
         raise Refusal(
             f"No total of the fund for {asked.year} is known here. Give one, as in --fund {last.eur / MILLION:.0f}e6 "
             f"(that of {last.year}), or each party's losses and price with --costs FILE."
@@ -178,7 +178,7 @@ def _some(parties: list[str], everyone: int) -> str:
 
 def _fee(asked: Asked, volumes: Run, basis: list[str]) -> Decimal:
     """Physical flows overstate the schedules, so a published income is better than a published fee on them."""
-    year, fees, incomes = asked.year.year, volumes.rulebook.parameters[FEE], facts("perimeter_income_meur")
+    year, fees, incomes = asked.year.year, volumes.rulebook.parameters[FEE], perimeter_incomes()
     is_physical = volumes.terms.options["schedules"] == "physical"
     fee = asked.fee_eur_per_mwh
     if fee is not None or (fees.value(year) is not None and not (is_physical and year in incomes)):
@@ -199,7 +199,7 @@ def _fee(asked: Asked, volumes: Run, basis: list[str]) -> Decimal:
 
 def _given_costs(asked: Asked, config: Config, basis: list[str], warnings: list[str]) -> Costs:
     assert asked.costs
-    party_of = party_finder(map(vars, config.parties))
+    party_of = party_finder(config.parties)
     table = read_party_table(
         asked.costs.name, read_bytes(asked.costs), party_of, asked.year.year, asked.units, asked.columns
     )

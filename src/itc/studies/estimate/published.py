@@ -3,13 +3,49 @@
 from collections.abc import Mapping
 from decimal import Decimal
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
-from itc.core.aliases import Row
+from pydantic import BaseModel
+
 from itc.core.money import total
 from itc.core.resources import shipped_yaml
 
 MILLION = Decimal(10**6)
+
+
+class YearlyFigure(BaseModel):
+    value: Decimal  # in EUR million
+    source: str  # a key of `Published.sources`
+    doubt: str = ""
+
+
+class ComparedFigure(BaseModel):
+    label: str
+    published: str
+    estimated: str  # as last measured
+
+
+class Comparison(BaseModel):
+    year: int
+    receivers: list[str]
+    payers: list[str]
+    rows: dict[str, ComparedFigure]
+
+
+class Published(BaseModel):
+    sources: dict[str, str]
+    fund_meur: dict[int, YearlyFigure]
+    perimeter_income_meur: dict[int, YearlyFigure]
+    comparison: Comparison
+    load_twh: dict[str, Decimal]  # by party
+    border_gwh: dict[str, float]
+
+
+class ComparisonRow(TypedDict):
+    year: int
+    label: str
+    published: str
+    estimated: str
 
 
 class Fact(NamedTuple):
@@ -19,36 +55,64 @@ class Fact(NamedTuple):
     doubt: str
 
     def __str__(self) -> str:
-        return f"EUR {self.eur / MILLION:,.1f} million for {self.year}" + f" ({self.doubt})" * bool(self.doubt)
+        text = f"EUR {self.eur / MILLION:,.1f} million for {self.year}"
+        if self.doubt:
+            text += f" ({self.doubt})"
+        return text
 
 
 @cache
-def published() -> Any:
-    return shipped_yaml("published.yaml")
+def published() -> Published:
+    return Published.model_validate(shipped_yaml("published.yaml"))
 
 
-def facts(quantity: str) -> dict[int, Fact]:
-    sources = published()["sources"]
+def fund_totals() -> dict[int, Fact]:
+    """The size of the fund, by year."""
+    return _facts(published().fund_meur)
+
+
+def perimeter_incomes() -> dict[int, Fact]:
+    """What the perimeter fee brought in, by year."""
+    return _facts(published().perimeter_income_meur)
+
+
+def _facts(figures: dict[int, YearlyFigure]) -> dict[int, Fact]:
+    facts = {}
+    for year, figure in figures.items():
+        facts[year] = Fact(year, figure.value * MILLION, published().sources[figure.source], figure.doubt)
+    return facts
+
+
+def comparison(year: int, net_eur: Mapping[str, Decimal]) -> list[ComparisonRow]:
+    """Sets the net amounts against the few published figures by party.
+
+    For another year than theirs, it shows how near the method came when it was last measured.
+    """
+    known = published().comparison
+    measured = {}
+    if year == known.year:
+        measured = _measured(known, net_eur)
+    rows = []
+    for name, figure in known.rows.items():
+        estimated = figure.estimated
+        if name in measured:
+            estimated = f"{measured[name]:.0f}"
+        rows.append(ComparisonRow(year=known.year, label=figure.label, published=figure.published, estimated=estimated))
+    return rows
+
+
+def _measured(known: Comparison, net_eur: Mapping[str, Decimal]) -> dict[str, Decimal]:
+    """The estimate's value for each row of the comparison. There are none if no money moves."""
+    all_received = total(eur for eur in net_eur.values() if eur > 0)
+    all_paid = total(-eur for eur in net_eur.values() if eur < 0)
+    if not (all_received and all_paid):
+        return {}
+    received = [net_eur[party] for party in known.receivers]
+    paid = [-net_eur[party] for party in known.payers]
     return {
-        int(year): Fact(int(year), Decimal(row["value"]) * MILLION, sources[row["source"]], row.get("doubt", ""))
-        for year, row in published()[quantity].items()
+        "signs": Decimal(sum(eur > 0 for eur in received + paid)),
+        "DK": net_eur["DK"] / MILLION,
+        "NO": -net_eur["NO"] / MILLION,
+        "receivers": 100 * total(received) / all_received,
+        "payers": 100 * total(paid) / all_paid,
     }
-
-
-def comparison(year: int, net_eur: Mapping[str, Decimal]) -> list[Row]:
-    """Against the few published figures by party. In other years than theirs, it is the last measured."""
-    known = published()["comparison"]
-    rows = {name: dict(row) for name, row in known["rows"].items()}
-    received, paid = (total(eur * sign for eur in net_eur.values() if eur * sign > 0) for sign in (1, -1))
-    if year == int(known["year"]) and received and paid:
-        sides = {party: net_eur[party] for party in known["receivers"]}, {p: -net_eur[p] for p in known["payers"]}
-        measured = {
-            "signs": sum(eur > 0 for side in sides for eur in side.values()),
-            "DK": net_eur["DK"] / MILLION,
-            "NO": -net_eur["NO"] / MILLION,
-            "receivers": 100 * total(sides[0].values()) / received,
-            "payers": 100 * total(sides[1].values()) / paid,
-        }
-        for name, value in measured.items():
-            rows[name]["estimated"] = f"{value:.0f}"
-    return [{"year": int(known["year"])} | row for row in rows.values()]

@@ -9,7 +9,7 @@ from itc.core.spreadsheets import csv_file
 from itc.lake.disk import write_atomically
 from itc.reports.charts import net_positions
 from itc.studies.estimate.flows import Gap
-from itc.studies.estimate.result import COLUMNS, Estimate
+from itc.studies.estimate.result import COLUMNS, Estimate, figure
 
 FILE = "estimate.json"
 HOW_TO_READ = (
@@ -37,7 +37,7 @@ def write_report(estimate: Estimate, folder: Path) -> list[Path]:
         "estimate.pdf": as_pdf(document),
         FILE: json_bytes(estimate.summary()),
         "parties.csv": csv_file(estimate.parties, columns),
-        "gaps.csv": csv_file((gap._asdict() for gap in estimate.gaps), Gap._fields),
+        "gaps.csv": csv_file((gap.as_row() for gap in estimate.gaps), Gap._fields),
     }
     for name, data in files.items():
         write_atomically(folder / name, data)
@@ -45,49 +45,54 @@ def write_report(estimate: Estimate, folder: Path) -> list[Path]:
 
 
 def _sections(estimate: Estimate) -> list[Block]:
-    rows = estimate.in_millions()
-    titles = COLUMNS | ({"losses_eur": "Losses (stand-in)", "net_eur": "Net (stand-in)"} if estimate.stand_ins else {})
-    receivers, payers = (", ".join(row["name"] for row in end) for end in (rows[:3], rows[:-4:-1]))
-    against = ([row["label"], row["published"], row["estimated"]] for row in estimate.comparison)
-    gaps = (
-        [
-            gap.border,
-            f"{gap.missing_hours:,}",
-            f"{gap.share:.1%}",
-            "unknown" if gap.about_gwh is None else f"{gap.about_gwh:,}",
-        ]
-        for gap in estimate.gaps
-        if gap.about_gwh is None or gap.about_gwh >= 10
-    )
-    return [
-        section(
-            "Result",
-            paragraph(f"The largest receivers are {receivers}. The largest payers are {payers}.", strong=True),
-            picture(
-                net_positions({row["party"]: row["net_eur"] for row in estimate.parties}),
-                "Estimated net amount by party.",
-            ),
-            bullets(estimate.basis),
-            paragraph(NO_RANGE) if estimate.stand_ins else None,
-            table([str(estimate.comparison[0]["year"]), "Published", "Estimated"], against, "wrr")
-            if estimate.comparison
-            else None,
-        ),
-        section(
-            "By party",
-            paragraph(HOW_TO_READ),
-            table(
-                list(titles.values()),
-                ([str(row[name]).replace("-", "−") for name in titles] for row in rows),
-                "w" + "r" * 8,
-            ),
-        ),
-        section(
-            "What is missing",
-            paragraph(
-                "Short gaps are filled. Longer ones count as no flow, which moves both neighbours. gaps.csv has all."
-            ),
-            table(["Border", "Missing direction-hours", "Share", "About, GWh"], gaps, "wrrr"),
-            bullets([*estimate.warnings, *(f"Source: {source}" for source in estimate.sources)]),
-        ),
+    return [_result(estimate), _by_party(estimate), _what_is_missing(estimate)]
+
+
+def _result(estimate: Estimate) -> Block:
+    ranked = [row["name"] for row in estimate.in_millions()]
+    receivers = ", ".join(ranked[:3])
+    payers = ", ".join(reversed(ranked[-3:]))
+    net_eur = {str(row["party"]): figure(row, "net_eur") for row in estimate.parties}
+    blocks = [
+        paragraph(f"The largest receivers are {receivers}. The largest payers are {payers}.", strong=True),
+        picture(net_positions(net_eur), "Estimated net amount by party."),
+        bullets(estimate.basis),
     ]
+    if estimate.stand_ins:
+        blocks.append(paragraph(NO_RANGE))
+    if estimate.comparison:
+        titles = [str(estimate.comparison[0]["year"]), "Published", "Estimated"]
+        rows = [[row["label"], row["published"], row["estimated"]] for row in estimate.comparison]
+        blocks.append(table(titles, rows, "wrr"))
+    return section("Result", *blocks)
+
+
+def _by_party(estimate: Estimate) -> Block:
+    titles = dict(COLUMNS)
+    if estimate.stand_ins:
+        titles |= {"losses_eur": "Losses (stand-in)", "net_eur": "Net (stand-in)"}
+    rows = []
+    for row in estimate.in_millions():
+        rows.append([str(row.get(name)).replace("-", "−") for name in titles])
+    return section("By party", paragraph(HOW_TO_READ), table(list(titles.values()), rows, "w" + "r" * 8))
+
+
+def _what_is_missing(estimate: Estimate) -> Block:
+    rows = []
+    for gap in estimate.gaps:
+        if gap.about_gwh is None:
+            size = "unknown"
+        elif gap.about_gwh >= 10:
+            size = f"{gap.about_gwh:,}"
+        else:
+            continue
+        rows.append([gap.border, f"{gap.missing_hours:,}", f"{gap.share:.1%}", size])
+    sources = [f"Source: {source}" for source in estimate.sources]
+    return section(
+        "What is missing",
+        paragraph(
+            "Short gaps are filled. Longer ones count as no flow, which moves both neighbours. gaps.csv has all."
+        ),
+        table(["Border", "Missing direction-hours", "Share", "About, GWh"], rows, "wrrr"),
+        bullets([*estimate.warnings, *sources]),
+    )

@@ -4,21 +4,23 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
-from itc.core.aliases import Row
 from itc.core.errors import Refusal, quoted
 from itc.core.money import ZERO, half_up, total
 from itc.inputs.parsing.containers import read_bytes
 from itc.inputs.parsing.party_tables import QUANTITIES, Figure, PartyTable, read_party_table
 from itc.inputs.parsing.units import MONEY
 from itc.inputs.party_names import party_finder
+from itc.studies.estimate.result import figure
 
 _PRICE = "loss_price_eur_per_mwh"
 _PARTS = {"infrastructure_eur": 1, "losses_eur": 1, "perimeter_eur": -1, "contribution_eur": -1}
 _WORDS = {"canf_mwh": "net flow", "transit_key": "key", _PRICE: "loss price", "perimeter_mwh": "perimeter volume"}
 # An option closes the differences if it leaves no more than this share of them.
 _CLOSED = Decimal("0.05")
+# By party and quantity, how far our figure is from theirs, beyond the rounding of theirs.
+_Gaps = dict[tuple[str, str], Decimal]
 
 
 class Subject(NamedTuple):
@@ -26,8 +28,44 @@ class Subject(NamedTuple):
 
     name: str
     year: int
-    parties: list[Row]
-    alternatives: Mapping[str, list[Row]]
+    parties: Sequence[Mapping[str, object]]
+    alternatives: Mapping[str, Sequence[Mapping[str, object]]]  # the parties under other options
+    is_estimate: bool
+
+
+class _OurParty(NamedTuple):
+    party: str
+    name: str
+    areas: list[str]
+    figures: dict[str, Decimal]  # by quantity
+
+
+class DifferenceRow(TypedDict):
+    party: str
+    quantity: str
+    ours: Decimal
+    theirs: Decimal
+    difference: Decimal
+    cause: str
+    closed_by: str | None
+
+
+class TrialRow(TypedDict):
+    option: str
+    remaining_share: float
+    closes: bool
+
+
+class ReconciliationSummary(TypedDict):
+    run: str
+    compared: int
+    columns: dict[str, str]
+    differences: list[DifferenceRow]
+    options: list[TrialRow]
+    unknown: list[str]
+    missing: list[str]
+    notes: list[str]
+    agrees: bool
 
 
 class Difference(NamedTuple):
@@ -39,11 +77,25 @@ class Difference(NamedTuple):
     cause: str
     closed_by: str | None
 
+    def as_row(self) -> DifferenceRow:
+        return DifferenceRow(
+            party=self.party,
+            quantity=self.quantity,
+            ours=self.ours,
+            theirs=self.theirs,
+            difference=self.difference,
+            cause=self.cause,
+            closed_by=self.closed_by,
+        )
+
 
 class Trial(NamedTuple):
     option: str
     remaining_share: float  # of the differences
     closes: bool
+
+    def as_row(self) -> TrialRow:
+        return TrialRow(option=self.option, remaining_share=self.remaining_share, closes=self.closes)
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,9 +112,19 @@ class Reconciliation:
     def __repr__(self) -> str:
         return f"<Reconciliation of {self.run}: {len(self.differences)} of {self.compared} figures differ>"
 
-    def summary(self) -> dict[str, Any]:
-        listed = {name: [item._asdict() for item in getattr(self, name)] for name in ("differences", "options")}
-        return vars(self) | {"agrees": not self.differences} | listed
+    def summary(self) -> ReconciliationSummary:
+        """The public JSON form."""
+        return ReconciliationSummary(
+            run=self.run,
+            compared=self.compared,
+            columns=self.columns,
+            differences=[difference.as_row() for difference in self.differences],
+            options=[trial.as_row() for trial in self.options],
+            unknown=self.unknown,
+            missing=self.missing,
+            notes=self.notes,
+            agrees=not self.differences,
+        )
 
 
 def words(quantity: str) -> str:
@@ -70,12 +132,15 @@ def words(quantity: str) -> str:
 
 
 def their_table(
-    parties: list[Row], year: int, file: Path, units: Sequence[str], columns: Mapping[str, str]
+    parties: Sequence[Mapping[str, object]], year: int, file: Path, units: Sequence[str], columns: Mapping[str, str]
 ) -> PartyTable:
-    return read_party_table(file.name, read_bytes(file), party_finder(parties), year, units, columns)
+    """Reads someone else's table, in which our parties can stand under their codes, names or areas."""
+    party_of = party_finder(map(_our_party, parties))
+    return read_party_table(file.name, read_bytes(file), party_of, year, units, columns)
 
 
 def reconcile(subject: Subject, table: PartyTable) -> Reconciliation:
+    """Compares each figure that both sides have. Refuses a table that has none of ours."""
     ours = _figures(subject.parties)
     notes = [f"The column {quoted(name)} is not used. --column can say what it is." for name in table.unused_columns]
     notes += table.notes
@@ -83,52 +148,74 @@ def reconcile(subject: Subject, table: PartyTable) -> Reconciliation:
     pairs = [(party, name) for party, figures in theirs.items() for name in figures if name in ours[party]]
     if not pairs:
         raise Refusal(f"{subject.name} has none of the table's quantities ({', '.join(table.columns)}) to compare.")
-    others = {option: _figures(rows) for option, rows in subject.alternatives.items()}
 
-    def gap(side: dict[str, dict[str, Decimal]], party: str, name: str) -> Decimal:
-        """What is left beyond the rounding of their figure."""
-        value, step = theirs[party][name]
-        return max(abs(value - side[party].get(name, ZERO)) - step / 2, ZERO)
-
-    differences = [
-        Difference(
-            party,
-            name,
-            ours[party][name],
-            theirs[party][name].value,
-            theirs[party][name].value - ours[party][name],
-            _cause(name, ours[party], theirs[party], party, subject),
-            next((o for o, side in others.items() if gap(side, party, name) <= _CLOSED * gap(ours, party, name)), None),
+    gaps = _gaps(ours, theirs, pairs)
+    gaps_by_option = {option: _gaps(_figures(rows), theirs, pairs) for option, rows in subject.alternatives.items()}
+    differences = []
+    for pair, gap in gaps.items():
+        if not gap:
+            continue
+        party, name = pair
+        our_value = ours[party][name]
+        their_value = theirs[party][name].value
+        cause = _cause(name, ours[party], theirs[party], subject.is_estimate)
+        closing = (option for option, left in gaps_by_option.items() if left[pair] <= _CLOSED * gap)
+        differences.append(
+            Difference(party, name, our_value, their_value, their_value - our_value, cause, next(closing, None))
         )
-        for party, name in pairs
-        if gap(ours, party, name)
-    ]
-    differences.sort(
-        key=lambda d: (QUANTITIES[d.quantity][0] != MONEY, QUANTITIES[d.quantity][0], -abs(d.difference), d.party)
-    )
+    differences.sort(key=_rank)
+
     trials = []
     if differences:
-        judged = [
-            (party, name) for party, name in pairs if QUANTITIES[name][0] == QUANTITIES[differences[0].quantity][0]
-        ]
-        now = total(gap(ours, *pair) for pair in judged)
-        shares = {option: total(gap(side, *pair) for pair in judged) / now for option, side in others.items()}
-        trials = [
-            Trial(option, round(float(shares[option]), 4), shares[option] <= _CLOSED)
-            for option in sorted(shares, key=shares.__getitem__)
-        ]
+        trials = _trials(_dimension(differences[0].quantity), gaps, gaps_by_option)
     missing = sorted(ours.keys() - theirs.keys())
     return Reconciliation(subject.name, len(pairs), table.columns, differences, trials, table.unknown, missing, notes)
 
 
-def _figures(parties: list[Row]) -> dict[str, dict[str, Decimal]]:
-    found = {}
-    for row in parties:
-        own = {name: Decimal(str(row[name])) for name in QUANTITIES if name in row}
-        if "losses_are_stand_in" in row and own.get(_PRICE) == 1:  # an estimate enters an amount at that price
-            own = {name: value for name, value in own.items() if name not in (_PRICE, "transit_losses_mwh")}
-        found[row["party"]] = own | {"claim_eur": own["infrastructure_eur"] + own["losses_eur"]}
-    return found
+def _dimension(quantity: str) -> str:
+    return QUANTITIES[quantity][0]
+
+
+def _rank(difference: Difference) -> tuple[bool, str, Decimal, str]:
+    dimension = _dimension(difference.quantity)
+    return dimension != MONEY, dimension, -abs(difference.difference), difference.party
+
+
+def _gaps(
+    ours: dict[str, dict[str, Decimal]], theirs: dict[str, dict[str, Figure]], pairs: list[tuple[str, str]]
+) -> _Gaps:
+    gaps = {}
+    for party, name in pairs:
+        value, step = theirs[party][name]
+        distance = abs(value - ours[party].get(name, ZERO))
+        gaps[party, name] = max(distance - step / 2, ZERO)
+    return gaps
+
+
+def _trials(dimension: str, gaps: _Gaps, gaps_by_option: dict[str, _Gaps]) -> list[Trial]:
+    """How much of the differences of one dimension each option leaves, the least first."""
+    judged = [(party, name) for party, name in gaps if _dimension(name) == dimension]
+    now = total(gaps[pair] for pair in judged)
+    shares = {option: total(left[pair] for pair in judged) / now for option, left in gaps_by_option.items()}
+    ranked = sorted(shares.items(), key=lambda item: item[1])
+    return [Trial(option, round(float(share), 4), share <= _CLOSED) for option, share in ranked]
+
+
+def _our_party(row: Mapping[str, object]) -> _OurParty:
+    """Takes what is needed from the row of a run or of an estimate."""
+    figures = {name: figure(row, name) for name in QUANTITIES if name in row}
+    if "losses_are_stand_in" in row and figures.get(_PRICE) == 1:
+        # An estimate enters an amount as a volume at that price, so neither is a figure of its own.
+        del figures[_PRICE]
+        figures.pop("transit_losses_mwh", None)
+    figures["claim_eur"] = figures["infrastructure_eur"] + figures["losses_eur"]
+    areas = row["areas"]
+    assert isinstance(areas, Sequence)
+    return _OurParty(str(row["party"]), str(row["name"]), [str(code) for code in areas], figures)
+
+
+def _figures(rows: Sequence[Mapping[str, object]]) -> dict[str, dict[str, Decimal]]:
+    return {ours.party: ours.figures for ours in map(_our_party, rows)}
 
 
 def _as_ours(table: PartyTable, ours: dict[str, dict[str, Decimal]], notes: list[str]) -> dict[str, dict[str, Figure]]:
@@ -151,7 +238,7 @@ def _as_ours(table: PartyTable, ours: dict[str, dict[str, Decimal]], notes: list
     return theirs
 
 
-def _cause(name: str, ours: dict[str, Decimal], theirs: dict[str, Figure], party: str, subject: Subject) -> str:
+def _cause(name: str, ours: dict[str, Decimal], theirs: dict[str, Figure], is_estimate: bool) -> str:
     def differs(other: str) -> bool:
         return other in theirs and other in ours and abs(theirs[other].value - ours[other]) > theirs[other].step / 2
 
@@ -168,9 +255,9 @@ def _cause(name: str, ours: dict[str, Decimal], theirs: dict[str, Figure], party
             return f"{otherwise}, since {' and '.join(map(words, given))} {'agree' if given[1:] else 'agrees'}"
         return f"{', '.join(words(other) for other in inputs if other in ours)} or {otherwise}; the table does not say"
 
-    has_stand_in = _PRICE not in ours and "transit_mwh" in ours and subject.name.startswith("estimate")
+    has_stand_in = _PRICE not in ours and "transit_mwh" in ours and is_estimate
     if name in ("net_eur", "due_eur", "claim_eur"):
-        return "; ".join(_by_parts(name, ours, theirs, party, subject)) or traced(
+        return "; ".join(_by_parts(name, ours, theirs, is_estimate)) or traced(
             ("transit_mwh", "canf_mwh", "transit_key", "transit_losses_mwh", "losses_mwh", _PRICE),
             "our stand-in for losses" if has_stand_in else "other parties' figures",
         )
@@ -185,13 +272,11 @@ def _cause(name: str, ours: dict[str, Decimal], theirs: dict[str, Figure], party
     }.get(name, "")
 
 
-def _by_parts(
-    name: str, ours: dict[str, Decimal], theirs: dict[str, Figure], party: str, subject: Subject
-) -> Iterator[str]:
+def _by_parts(name: str, ours: dict[str, Decimal], theirs: dict[str, Figure], is_estimate: bool) -> Iterator[str]:
     parts = {part: sign for part, sign in _PARTS.items() if name != "claim_eur" or sign > 0}
     if name != "claim_eur" and not {"infrastructure_eur", "losses_eur"} & theirs.keys():
         parts["claim_eur"] = 1
     effects = {part: (theirs[part].value - ours[part]) * sign for part, sign in parts.items() if part in theirs}
     for part in sorted(effects, key=lambda part: -abs(effects[part]))[:2]:
         if abs(effects[part]) > theirs[part].step / 2:
-            yield f"{words(part)} {half_up(effects[part], 0):+,} ({_cause(part, ours, theirs, party, subject)})"
+            yield f"{words(part)} {half_up(effects[part], 0):+,} ({_cause(part, ours, theirs, is_estimate)})"

@@ -1,14 +1,14 @@
 """What can be reconciled: a run in a lake, a bundle, or an estimate."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
 
 from itc.audit.alternatives import tried_run
 from itc.audit.verify import verified
-from itc.core.aliases import Row, Tell
+from itc.core.aliases import Tell
 from itc.core.errors import Damage, Refusal
 from itc.lake.store import Lake
 from itc.ledger.runs import Run
@@ -23,7 +23,7 @@ _NOT_TRIED = ("gaps", "recovery")
 
 def of_run(lake: Lake, name: str, progress: Tell, replayed: Lake | None = None) -> Subject:
     run = load_run(lake, book_of(lake).find(name).run)
-    alternatives: dict[str, list[Row]] = {}
+    alternatives: dict[str, Sequence[Mapping[str, object]]] = {}
     for option, value in _other_options(run):
         progress(f"Trying {option}: {value}")
         try:
@@ -34,7 +34,7 @@ def of_run(lake: Lake, name: str, progress: Tell, replayed: Lake | None = None) 
             raise
         except Refusal:
             continue  # its data is not there
-    return Subject(run.run, int(run.period[:4]), run.parties_with_workings, alternatives)
+    return Subject(run.run, int(run.period[:4]), run.parties_with_workings, alternatives, is_estimate=False)
 
 
 def _other_options(run: Run) -> Iterator[tuple[str, str]]:
@@ -46,7 +46,9 @@ def _other_options(run: Run) -> Iterator[tuple[str, str]]:
 
 
 def of_estimate(estimate: Estimate) -> Subject:
-    return Subject(f"estimate-{estimate.year}", estimate.year, estimate.parties, estimate.alternatives)
+    return Subject(
+        f"estimate-{estimate.year}", estimate.year, estimate.parties, estimate.alternatives, is_estimate=True
+    )
 
 
 def of_file(path: Path, progress: Tell) -> Subject:
@@ -56,5 +58,5 @@ def of_file(path: Path, progress: Tell) -> Subject:
             return of_run(lake, run, progress, replayed)
     with suppress(OSError, ValueError, KeyError, TypeError):
         stored = json.loads(file.read_bytes(), parse_float=Decimal)
-        return Subject(stored["run"], int(stored["year"]), stored["parties"], stored["alternatives"])
+        return Subject(stored["run"], int(stored["year"]), stored["parties"], stored["alternatives"], is_estimate=True)
     raise Refusal(f"{path} is no estimate. `itc estimate YEAR FILES --out DIR` writes one.")
