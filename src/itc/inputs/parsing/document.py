@@ -15,7 +15,7 @@ DELIMITERS = ",;\t|"
 HEADER_WITHIN_ROWS = 60
 _HEAD_BYTES = 2**17
 _LINE_END = re.compile(r"\r\n|\r|\n")
-_COMMENT = re.compile("#")
+COMMENT = re.compile("#")
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ class Document:
         self.title = title  # of a sheet that has others beside it
         self.sheet_name = ""
         self.notes: list[str] = []
+        self.sheet_mismatches: list[str] = []  # the notes on layouts that would fit if the sheet had another name
         self.unknown_areas: dict[tuple[str, str], str] = {}  # by name and neighbour, what to say of those with values
         self.in_energy: set[object] = set()  # the series that it gives in MWh
 
@@ -100,7 +101,7 @@ class Document:
         """The first row that passes the test under some delimiter. Title rows above it are passed over."""
         return next(filter(is_header, self._candidates), None)
 
-    def rows(self, header: Header, comment: re.Pattern[str] = _COMMENT) -> Iterator[tuple[int, list[str]]]:
+    def rows(self, header: Header, comment: re.Pattern[str] = COMMENT) -> Iterator[tuple[int, list[str]]]:
         """Line numbers and trimmed cells below the header, without empty rows, comments and repeated headers."""
         width = len(header.cells)
         for line, raw in self._raw_rows(header, comment):

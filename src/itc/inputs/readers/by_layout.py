@@ -24,8 +24,8 @@ from itc.inputs.config.layouts import (
 )
 from itc.inputs.parsing import limits
 from itc.inputs.parsing.document import Document, Header
+from itc.inputs.parsing.long_table import LongTable
 from itc.inputs.parsing.numbers import parse_number
-from itc.inputs.parsing.table import Table
 from itc.inputs.parsing.text import column_key
 from itc.inputs.readers.base import Hints, Series
 from itc.inputs.readers.builder import Builder, Points, series_key
@@ -61,10 +61,12 @@ def matching_layout(document: Document, own: Mapping[str, str]) -> Match | None:
             ):
                 found.append(Match(name, text, layout, header))
             else:
-                document.notes.append(
+                mismatch = (
                     f"{document.name} has the columns of the layout {name}, but that reads the sheet "
                     f"{quoted(layout.sheet)}, and not {quoted(document.sheet_name)}."
                 )
+                document.notes.append(mismatch)
+                document.sheet_mismatches.append(mismatch)
         whole = [match for match in found if all(_indexes(match.header, s.column) for s in match.layout.series)]
         if len(best := whole or found) > 1:
             raise Refusal(
@@ -99,7 +101,7 @@ class LayoutReading:
     def __init__(self, document: Document, match: Match, hints: Hints) -> None:
         self.document, self.hints = document, hints
         self.name, _, self.layout, self.header = match
-        self.table = Table(document, self.header)
+        self.table = LongTable(document, self.header)
 
     def series(self) -> Iterator[Series]:
         layout, time, faults = self.layout, self.layout.time, Faults()
