@@ -74,6 +74,11 @@ def test_a_gap_over_the_edge_reaches_to_the_readings_beyond_it():
     assert mwh(made, 5, at=742) == [742, 744, 746, 748, None]
 
 
+def test_a_gap_reaches_to_a_single_reading_after_the_period():
+    in_service = profile([1, 1, 1], at=JANUARY_H - 1).present
+    assert mwh(fill([40], at=JANUARY_H + 1, in_service=in_service), 3, at=JANUARY_H - 1) == [40, 40, 40]
+
+
 def test_hours_out_of_service_are_no_gap():
     in_service = profile([1, None, 1, 1]).present
     assert mwh(fill([10, None, None, 40], in_service=in_service), 5) == [10, None, 40, 40, None]

@@ -47,14 +47,14 @@ def test_a_partly_covered_hour_is_the_mean_of_what_it_has():
 
 
 def test_guessed_lengths_count_unless_they_overlap():
-    """In the first hour, 100 MW were taken for an hour, but other quarters came in a second file."""
+    """In the second hour, 100 MW were taken for an hour, but other quarters came in a second file."""
     pieces = [
-        readings([100], stated=False),
-        readings([200, 300, 400], at=0.25, minutes=15, stated=False),
-        readings([100], at=1, minutes=30, stated=False),
-        readings([200, 400], at=1.5, minutes=15, stated=False),
+        readings([100], minutes=30, stated=False),
+        readings([200, 400], at=0.5, minutes=15, stated=False),
+        readings([100], at=1, stated=False),
+        readings([200, 300, 400], at=1.25, minutes=15, stated=False),
     ]
-    assert mwh(hourly(Readings.joined(pieces), JANUARY), 2) == [250, 200]
+    assert mwh(hourly(Readings.joined(pieces), JANUARY), 2) == [200, 250]
 
 
 def test_a_stated_length_counts_beside_guessed_ones_that_overlap():
@@ -152,6 +152,11 @@ def test_a_restated_quarter_is_set_against_its_own_part_of_the_hour():
     """The second quarter has 100 MW in place of 20."""
     restated = readings([-100], at=0.25, minutes=15, document=2)
     assert mwh(direction(readings([20, 8]), restated, restating=(0, 0, 1)), 2) == [40, 8]
+
+
+def test_a_restated_quarter_is_set_against_a_restated_hour_too():
+    restated = readings([-100], at=0.25, minutes=15, document=2)
+    assert mwh(direction(readings([20]), restated, restating=(0, 1, 2)), 1) == [40]
 
 
 def test_of_two_equal_values_the_restated_one_is_named():

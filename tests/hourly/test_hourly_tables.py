@@ -1,7 +1,9 @@
 """The borders and balances that a run gets, and what they depend on."""
 
+import io
 from dataclasses import replace
 
+import pyarrow.parquet as pq
 import pytest
 from hourly.series import JANUARY, JANUARY_H, NEW_YEAR, Shelf, first, membership, mwh
 
@@ -45,6 +47,12 @@ def test_a_border_has_a_row_for_each_hour_with_both_directions(shelf):
     assert table["b_to_a_wh"][:3].tolist() == [30_000_000, 40_000_000, 50_000_000]
     assert table["estimated"][:3].tolist() == [False, True, False]
     assert len(data.hourly["schedules"]["hour"]) == 0
+
+
+def test_a_table_is_stored_as_it_is(shelf):
+    shelf.add("FR,CH", [30, 40])
+    stored = pq.read_table(io.BytesIO(build(shelf, scope("CH", "FR")).parquet("flows")))
+    assert stored["b_to_a_wh"][:2].to_pylist() == [30_000_000, 40_000_000]
 
 
 def test_the_holders_of_an_area_change_when_it_joins(shelf):

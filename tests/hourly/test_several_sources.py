@@ -235,3 +235,11 @@ def test_a_restated_flow_over_several_hours_keeps_its_rank(shelf):
     shelf.add("FR,CH", [100], restate=True, quality=Quality.SPREAD)
     shelf.add("FR,CH", [700], source="xml/platform")
     assert mwh(border(shelf).profile, 1) == [100]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_restatement_hides_nothing_once_the_readings_that_it_repeated_are_gone(shelf):
+    shelf.add("FR,CH", [20], source=RECEIVER)
+    shelf.add("FR,CH", [None, 10], source=DAY_AHEAD)
+    shelf.add("FR,CH", [20, 20, 20], source=RECEIVER, restate=True, repeats=True)
+    assert mwh(border(shelf).profile, 3) == [20, 10, None]

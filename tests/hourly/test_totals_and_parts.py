@@ -116,7 +116,13 @@ def test_a_link_has_no_gap_before_it_was_built():
 def test_a_zone_that_has_ended_gives_way_to_its_successor(border):
     old = component(border.format("UA_BEI"), [1, 1])
     new = component(border.format("UA_IPS"), [None, 1])
-    assert hours_used(old, new) == {str(old.ends): 1, str(new.ends): JANUARY_H - 1}
+    in_use = {each.ends: first(mask, 3) for each, mask in hours_in_use([old, new], JANUARY)}
+    assert in_use == {old.ends: [True, False, False], new.ends: [False, True, True]}
+
+
+def test_a_zone_that_has_ended_without_a_successor_keeps_its_readings():
+    series = [component("DE_AT_LU,NL", ALL_MONTH), component("DE_TENNET,NL", ALL_MONTH)]
+    assert hours_used(*series) == {"DE_AT_LU->NL": JANUARY_H}
 
 
 def test_a_successor_is_another_zone_on_a_border_that_the_old_one_never_had():
@@ -156,6 +162,10 @@ def test_a_link_stands_for_its_zone_and_misses_its_sisters():
 def test_a_zone_over_several_countries_misses_nothing():
     assert absent("DE,FR", component("DE_LU,FR")) == {}
     assert absent("LU,FR", component("DE_LU,FR")) == {}
+
+
+def test_a_total_that_stands_for_one_of_its_parts_misses_nothing():
+    assert absent("DE_50HZ,DK", component("DE,DK")) == {}
 
 
 def total_of(codes, *series, policy="refuse"):

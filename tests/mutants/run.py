@@ -1,151 +1,134 @@
-"""`make mutants`: makes each change in a copy of the package, and sees whether a quick test of the money fails.
+"""`make mutants`: makes each small wrong change to the money code, and sees whether a test fails.
 
-Arguments pick the mutants whose names hold one of them. It needs fork, so Linux or macOS.
+It needs fork. README.md has the method.
 """
 
-import compileall
-import gc
-import importlib
+import argparse
+import json
 import os
-import pickle
-import shutil
-import signal
 import sys
 import tempfile
+import time
+from collections import Counter
 from pathlib import Path
 
-import pytest
-from changes import mutants
+from changes import ROOT, all_mutants
+from hypothesis import Phase, settings
+from trials import IMPORT, TIME_LIMIT, Trials, with_collected
 
-HERE = Path(__file__).resolve().parent
-ROOT = HERE.parent.parent
-TESTS = (
-    "test_scenarios.py",
-    "test_money.py",
-    "rules",
-    "ledger/test_order.py",
-    "ledger/test_dead_ends.py",
-    "payments/test_arithmetic.py",
-)
-GOAL, SECONDS = 0.95, 600
+GOAL = 0.95
+PROGRESS_EVERY = 100
+SURVIVORS = Path(__file__).with_name("survivors.tsv")
+RESULTS = ROOT / "build" / "mutants.json"
 
 
-class Selection:
-    """Leaves out tests that never run the changed SQL, and tries first what has caught a change to it before."""
-
-    def __init__(self, scratch, path):
-        self.path, self.uses, self.log = path, scratch / "uses.log", scratch / f"{path.replace('/', '-')}.log"
-
-    def pytest_collection_modifyitems(self, items):
-        catches = self.log.read_text().splitlines() if self.log.exists() else []
-        items.sort(key=lambda item: -catches.count(item.nodeid))
-        if self.path.count("/") == 2:
-            uses = self.uses.read_text().splitlines()
-            items[:] = [item for item in items if f"{self.path} {item.nodeid}" in uses]
-
-    @pytest.fixture(autouse=True)
-    def noting_steps(self, request, monkeypatch):
-        from itc.rules import engine
-
-        def noted(name, release=None, sql_step=engine.sql_step):
-            with self.uses.open("a") as file:
-                print(f"sql/{name}.sql {request.node.nodeid}", file=file)
-            return sql_step(name, release)
-
-        if not self.path:
-            monkeypatch.setattr(engine, "sql_step", noted)
-
-    def pytest_runtest_logreport(self, report):
-        if report.failed:
-            with self.log.open("a") as file:
-                print(report.nodeid, file=file)
+def read_arguments():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("words", nargs="*", help="try only the mutants whose file or name holds one of these")
+    parser.add_argument("--survivors", action="store_true", help="leave out the mutants that were caught last time")
+    return parser.parse_args()
 
 
-def remember_validations(folder):
-    """No mutant changes the validation, which takes most of a test's time."""
-    from itc.digests import digest
-    from itc.validation import suites
-
-    run_suites = suites.run_suites
-
-    def remembered(cases):
-        kept = folder / digest(repr([case[:2] for case in cases]).encode())
-        if not kept.exists():
-            draft = kept.with_suffix(f".{os.getpid()}")
-            draft.write_bytes(pickle.dumps(run_suites(cases)))
-            draft.replace(kept)
-        return pickle.loads(kept.read_bytes())
-
-    suites.run_suites = remembered
+def read_reasons():
+    """For each known survivor, why no test can catch it."""
+    rows = SURVIVORS.read_text(encoding="utf-8").splitlines()[1:]
+    return dict(row.split("\t") for row in rows)
 
 
-def start(scratch, mutant):
-    """A process that exits with 0 if the tests pass."""
-    if child := os.fork():
-        return child
-    status = 3
-    try:
-        own = scratch / str(os.getpid())
-        shutil.copytree(scratch / "itc", own / "itc")
-        if mutant:
-            (own / "itc" / mutant.path).write_text(mutant.text, encoding="utf-8")
-            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-        sys.path.insert(0, str(own))
-        signal.alarm(SECONDS)
-        remember_validations(scratch / "validations")
-        assert Path(sys.modules["itc"].__file__).is_relative_to(own)
-        os.fsync = lambda _: None
-        flags = ["-xq", "--tb=line", "--assert=plain", "-p", "no:cacheprovider", f"--basetemp={own / 'tmp'}"]
-        status = pytest.main(
-            [*flags, *(str(ROOT / "tests" / name) for name in TESTS)],
-            [Selection(scratch, mutant.path if mutant else "")],
-        )
-    finally:
-        sys.stdout.flush()
-        os._exit(status)
+def read_last_catchers():
+    """For each mutant that was tried before, what caught it, or None."""
+    if not RESULTS.exists():
+        return {}
+    return json.loads(RESULTS.read_text(encoding="utf-8"))
 
 
-def survivors_of(chosen, scratch):
-    waiting, running = list(chosen), {}
-    while waiting or running:
-        while waiting and len(running) < os.cpu_count():
-            running[start(scratch, waiting[0])] = waiting[0]
-            del waiting[0]
-        child, status = os.wait()
-        shutil.rmtree(scratch / str(child), ignore_errors=True)
-        mutant, code = running.pop(child), os.waitstatus_to_exitcode(status)
-        if code not in (0, 1, -signal.SIGALRM):
-            raise SystemExit(f"The tests could not be run (status {code}) with {mutant.name}")
-        if not code:
-            yield mutant
+def keep_catchers(catchers):
+    RESULTS.parent.mkdir(exist_ok=True)
+    RESULTS.write_text(json.dumps(read_last_catchers() | catchers, indent=1), encoding="utf-8")
 
 
-def main(words):
-    os.environ |= {"GX_ANALYTICS_ENABLED": "false", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
-    for library in ("duckdb", "great_expectations", "hypothesis", "pyarrow.parquet", "scipy.sparse.linalg", "typer"):
-        importlib.import_module(library)
-    gc.freeze()
-    listed = (line.split("\t") for line in (HERE / "survivors.tsv").read_text(encoding="utf-8").splitlines()[1:])
-    reasons = dict(listed)
+def choose(mutants, arguments):
+    if arguments.words:
+        mutants = [m for m in mutants if any(word in f"{m.path} {m.name}" for word in arguments.words)]
+    if arguments.survivors:
+        last_catchers = read_last_catchers()
+        mutants = [mutant for mutant in mutants if not last_catchers.get(mutant.name)]
+    return mutants
+
+
+def try_all(mutants, tests, reasons):
+    """Returns what caught each mutant, by its name, and prints the survivors as they appear."""
+    catchers = {}
     with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder)
-        shutil.copytree(ROOT / "src" / "itc", scratch / "itc")
-        for name in ("flows", "sql", "config"):
-            shutil.copytree(ROOT / name, scratch / "itc" / name)
-        (scratch / "validations").mkdir()
-        compileall.compile_dir(scratch / "itc", quiet=1)
-        chosen = [m for m in mutants(scratch / "itc") if not words or any(word in m.name for word in words)]
-        if os.waitpid(start(scratch, None), 0)[1]:
-            raise SystemExit("The tests fail without any change.")
-        print(f"Trying {len(chosen)} mutants.", flush=True)
-        survivors = []
-        for mutant in survivors_of(chosen, scratch):
-            print(f"line {mutant.line}\t{mutant.name}\t{reasons.get(mutant.name, 'UNEXPLAINED')}", flush=True)
-            survivors.append(mutant.name)
-    share = 1 - len(survivors) / len(chosen)
-    print(f"{len(chosen) - len(survivors)} of {len(chosen)} mutants were caught ({share:.1%}).")
-    return int(bool(set(survivors) - reasons.keys()) or (not words and share < GOAL))
+        trials = Trials(tests, Path(folder), read_last_catchers())
+        print(f"Running {len(tests)} tests without a change.", flush=True)
+        trials.record({mutant.path for mutant in mutants})
+        print(f"Trying {len(mutants)} mutants.", flush=True)
+        for mutant, catcher in trials.attempt(mutants, known_survivors=set(reasons)):
+            catchers[mutant.name] = catcher
+            if len(catchers) % PROGRESS_EVERY == 0:
+                print(f"{len(catchers)} are tried.", flush=True)
+            if catcher is None:
+                reason = reasons.get(mutant.name, "UNEXPLAINED")
+                print(f"{mutant.path}:{mutant.lines[-1]}\t{mutant.name}\t{reason}", flush=True)
+        controls = trials.check_controls(mutants)
+        print(f"All {controls} controls without a change pass.")
+    return catchers
+
+
+def print_counts(mutants, catchers):
+    tried = Counter()
+    caught = Counter()
+    for mutant in mutants:
+        place = "sql/" if mutant.is_sql else mutant.path
+        tried[place] += 1
+        if catchers[mutant.name]:
+            caught[place] += 1
+    for place in tried:
+        print(f"{place:<28}{caught[place]:>5} of {tried[place]}")
+    ways = Counter(catchers.values())
+    print(f"{caught.total()} of {tried.total()} mutants were caught ({caught.total() / tried.total():.1%}).")
+    print(f"Of those, {ways[TIME_LIMIT]} made a test hang, and {ways[IMPORT]} kept the tests from being imported.")
+
+
+def faults_of(catchers, reasons, is_complete):
+    """Why the run fails. It passes if there is nothing."""
+    survivors = {name for name, catcher in catchers.items() if catcher is None}
+    faults = [f"It survives, and has no reason in survivors.tsv: {name}" for name in sorted(survivors - set(reasons))]
+    if is_complete:
+        faults += [f"It is in survivors.tsv, but is no survivor: {name}" for name in sorted(set(reasons) - survivors)]
+        if 1 - len(survivors) / len(catchers) < GOAL:
+            faults.append(f"Fewer than {GOAL:.0%} of the mutants were caught.")
+    return faults
+
+
+def main():
+    start = time.monotonic()
+    arguments = read_arguments()
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+    # Any failing example will do, so Hypothesis need not look for the smallest.
+    settings.register_profile("mutants", phases=[Phase.explicit, Phase.generate], report_multiple_bugs=False)
+    settings.load_profile("mutants")
+
+    every_mutant = all_mutants()
+    mutants = choose(every_mutant, arguments)
+    if not mutants:
+        raise SystemExit("No mutant is chosen.")
+    reasons = read_reasons()
+    test_files = sorted({f"tests/{name}" for mutant in mutants for name in mutant.group.tests})
+    catchers = with_collected(test_files, lambda tests: try_all(mutants, tests, reasons))
+    keep_catchers(catchers)
+
+    print_counts(mutants, catchers)
+    usage = os.times()
+    processor_seconds = usage.user + usage.system + usage.children_user + usage.children_system
+    print(f"It took {time.monotonic() - start:.0f} s, with {processor_seconds:.0f} s of processor time.")
+    faults = faults_of(catchers, reasons, is_complete=len(mutants) == len(every_mutant))
+    for fault in faults:
+        print(fault)
+    return 1 if faults else 0
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main())

@@ -62,6 +62,10 @@ def test_a_reference_has_its_number_and_passes_the_check_of_iso_11649():
     assert billing.creditor_reference(42, FEBRUARY)[-7:] != reference[-7:]
 
 
+def test_all_references_have_the_same_length():
+    assert {len(billing.creditor_reference(1, about)) for about in range(20)} == {20}
+
+
 @pytest.mark.parametrize(
     ("periods", "on", "deadline"),
     [
@@ -90,6 +94,13 @@ def test_runs_that_are_billed_together_are_netted():
 def test_notices_are_numbered_on_from_the_last():
     register = register_of(*billed_january(), run(FEBRUARY, CH=5, FR=-5))
     assert [each.reference[7:13] for each in issue(register)] == ["000003", "000004"]
+
+
+def test_a_notice_that_is_issued_again_is_filed_under_its_own_run():
+    register = register_of(*billed_january(), run(FEBRUARY, FR=-5))
+    issue(register)
+    add(register, cancellation("N1"))
+    assert [each.run for each in issue(register)] == [JANUARY]
 
 
 def test_each_scheme_is_billed_by_itself():
@@ -131,7 +142,7 @@ def test_a_notice_has_the_account_of_its_payee():
 def test_a_void_cancels_the_standing_notices_of_its_run_but_no_side_payment():
     register = register_of(*billed_january(), cancellation("N2"), side_payment(JANUARY, notice("S", "FR", "CH", 4)))
     add(register, run(FEBRUARY, FR=-5), notices([FEBRUARY], notice("N3", "FR", "FUND", 5)))
-    assert cancelled_by(register, billing.cancellations(register, [JANUARY, CORRECTION])) == ["N1"]
+    assert cancelled_by(register, billing.cancellations(register, ["final-2025-v1", JANUARY])) == ["N1"]
     assert register.notices["N1"].cancelled == f"{JANUARY} is void"
 
 

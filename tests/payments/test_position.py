@@ -80,6 +80,11 @@ def test_a_cancelled_notice_stays_an_item_only_if_money_went_on_it(register):
     assert [(row["party"], row["amount_eur"]) for row in found.waiting] == [("CH", 100), ("FR", -70)]
 
 
+def test_a_cancelled_notice_with_only_a_refund_stays_an_item(register):
+    add(register, receipt("a", "N1", -30), cancellation("N1"))
+    assert references(position_on(register).items) == ["N1", "N2"]
+
+
 def test_the_fund_has_what_it_received_less_what_it_paid(register):
     add(register, side_payment(JANUARY, notice("S", "FR", "CH", 40)))
     add(register, receipt("a", "N1", 100), receipt("b", "N2", 30), receipt("c", "S", 40))

@@ -93,7 +93,7 @@ def test_a_mark_before_three_digits_needs_a_hint():
 @pytest.mark.parametrize("heading", ["note", "details"])
 def test_an_amount_that_is_cut_at_its_comma_is_refused(heading):
     header = f"date,reference,amount,{heading},bank"
-    assert "seems cut at its comma: 12,50" in refusal(read, header, "2025-03-01,x,12,50,7")
+    assert "seems cut at its comma: 12,50." in refusal(read, header, "2025-03-01,x,12,50,7")
 
 
 def test_a_number_after_the_amount_is_otherwise_left_alone():
