@@ -208,8 +208,15 @@ class Trials:
         """A constant or a default is copied to other places during the import, so all is imported again."""
         patching.import_anew_with(mutant)
         files = {test_id.partition("::")[0] for test_id in ids}
+
+        def run(tests):
+            # The time limits come from tests that had these two savings.
+            load_package()
+            remember_validations(self.scratch)
+            return self._run_until_failure(tests, ids)
+
         try:
-            return with_collected(sorted(files), lambda tests: self._run_until_failure(tests, ids))
+            return with_collected(sorted(files), run)
         except NotCollected:
             return IMPORT
 
