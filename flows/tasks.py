@@ -1,10 +1,12 @@
 """The tasks that the flows are made of."""
 
 import errno
+import logging
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
+from functools import wraps
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, Final, ParamSpec, TypedDict, TypeVar
 
 from prefect import Task, get_run_logger, task
 from prefect.artifacts import create_table_artifact
@@ -13,10 +15,11 @@ from prefect.client.schemas.objects import State, TaskRun
 
 from itc.api.workspace import Workspace
 from itc.core.errors import Busy
-from itc.settlement.computing import Blocked
-from itc.settlement.issuing import Issued
+from itc.core.logs import logging_to
+from itc.settlement.inputs import Blocked
+from itc.settlement.issued import Issued
 from itc.settlement.timetable.alerts import send_alerts
-from itc.settlement.timetable.attention import Matter
+from itc.settlement.timetable.attention import Matter, MatterKind
 from itc.settlement.timetable.catch_up import CatchUp
 from itc.settlement.timetable.inbox import Intake
 from itc.settlement.timetable.steps import Step
@@ -25,7 +28,22 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 RETRY_DELAYS_S = [5.0, 30.0, 120.0]
 _PASSING_ERRORS = {errno.EAGAIN, errno.EBUSY, errno.EINTR, errno.ESTALE, errno.ETIMEDOUT}
-_RUN_COLUMNS = ("party", "scheme", "transit_mwh", "canf_mwh", "net_eur", "issued_before_eur", "due_eur")
+_RUN_COLUMNS: Final = ("party", "scheme", "transit_mwh", "canf_mwh", "net_eur", "issued_before_eur", "due_eur")
+
+
+class RunOutcome(TypedDict):
+    """What a flow says about a run."""
+
+    run: str
+    is_new: bool
+    cleared_again: list[str]
+    notes: list[str]
+
+
+class IngestOutcome(TypedDict):
+    version: int | None
+    added: int
+    replaced: int
 
 
 def is_passing(error: object) -> bool:
@@ -37,16 +55,37 @@ def _should_retry(_task: Task[..., Any], _run: TaskRun, state: State[Any]) -> bo
     return is_passing(state.data)
 
 
+class _RunLogHandler(logging.Handler):
+    """Passes the package's log on to the running task's, which Prefect shows in its UI."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.run_logger = get_run_logger()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.run_logger.log(record.levelno, "%s", record.getMessage())
+
+
 def step(name: str) -> Callable[[Callable[Arguments, Result]], Task[Arguments, Result]]:
-    """The lake knows what is done already, so Prefect neither caches nor stores results."""
-    return task(
-        task_run_name=name,
-        retries=len(RETRY_DELAYS_S),
-        retry_delay_seconds=RETRY_DELAYS_S,
-        retry_condition_fn=_should_retry,
-        cache_policy=NO_CACHE,
-        persist_result=False,
-    )
+    """Make a function a task that retries passing faults, and whose log Prefect shows."""
+
+    def as_task(function: Callable[Arguments, Result]) -> Task[Arguments, Result]:
+        @wraps(function)
+        def logged(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+            with logging_to(_RunLogHandler()):
+                return function(*arguments, **keywords)
+
+        # The lake knows what is done already, so Prefect neither caches nor stores results.
+        return task(
+            task_run_name=name,
+            retries=len(RETRY_DELAYS_S),
+            retry_delay_seconds=RETRY_DELAYS_S,
+            retry_condition_fn=_should_retry,
+            cache_policy=NO_CACHE,
+            persist_result=False,
+        )(logged)
+
+    return as_task
 
 
 def artifact(key: str, rows: Sequence[Mapping[str, object]], description: str) -> None:
@@ -58,7 +97,7 @@ def artifact(key: str, rows: Sequence[Mapping[str, object]], description: str) -
 
 
 @step("ingest")
-def ingest_files(workspace: str, paths: list[str], restate: bool, timezone: str | None) -> dict[str, Any]:
+def ingest_files(workspace: str, paths: list[str], restate: bool, timezone: str | None) -> IngestOutcome:
     ingested = Workspace(workspace).ingest(*paths, restate=restate, timezone=timezone)
     rows = [{"file": file.name, "new": file.added, "replaced": file.replaced} for file in ingested.files]
     artifact("ingest", rows, f"Version {ingested.version} of the lake" if ingested.version else "Nothing new")
@@ -85,7 +124,7 @@ def validate_period(workspace: str, period: str) -> None:
 @step("{command} {period}")
 def issue_run(
     workspace: str, command: str, period: str, reference: str | None = None, today: date | None = None
-) -> dict[str, Any]:
+) -> RunOutcome:
     opened = Workspace(workspace, today=today)
     issued: Issued = opened.forecast(period, reference) if command == "forecast" else getattr(opened, command)(period)
     return _announced(issued)
@@ -99,7 +138,7 @@ def take_step(workspace: str, due: Step) -> Issued:
 
 
 @step("settle {months}")
-def issue_months(workspace: str, months: str, today: date | None = None) -> list[dict[str, Any]]:
+def issue_months(workspace: str, months: str, today: date | None = None) -> list[RunOutcome]:
     return [_announced(issued) for issued in Workspace(workspace, today=today).settle_months(months)]
 
 
@@ -120,12 +159,12 @@ def alert(workspace: str, today: date | None, outcome: CatchUp | None) -> list[s
     """With no outcome, the timetable itself has failed. Whatever goes wrong here is only a note."""
     try:
         if outcome is None:
-            stopped = Matter("failed", "timetable", "The timetable could not run. Try `itc run due`.")
+            stopped = Matter(MatterKind.FAILED, "timetable", "The timetable could not run. Try `itc run due`.")
             return send_alerts(Path(workspace), [stopped], with_amounts=False, is_complete=False)
         opened = Workspace(workspace)
         stuck = [
             Matter(kind, name, f"The {name} is {kind}.", " ".join(faults[:3]))
-            for kind, steps in (("blocked", outcome.blocked), ("held", outcome.held))
+            for kind, steps in ((MatterKind.BLOCKED, outcome.blocked), (MatterKind.HELD, outcome.held))
             for name, faults in steps.items()
             if name != "inbox"
         ]
@@ -151,7 +190,7 @@ def ingest_inbox(workspace: str) -> Intake:
     return intake
 
 
-def _announced(issued: Issued) -> dict[str, Any]:
+def _announced(issued: Issued) -> RunOutcome:
     for run in (*[issued.run] * issued.is_new, *issued.later):
         rows = [{name: row[name] for name in _RUN_COLUMNS} for row in run.parties]
         artifact(run.run, rows, f"{run.run} under {run.terms.rulebook}; input hash {run.input_sha256}")

@@ -5,6 +5,7 @@ from datetime import date
 from prefect import flow
 
 from itc.api.workspace import Workspace
+from itc.core.choices import RunKind
 from itc.core.errors import Refusal
 from itc.flows.tasks import (
     alert,
@@ -53,9 +54,11 @@ def _catch_up(workspace: str, today: date | None) -> CatchUp:
     outcome.took(ingest_inbox(workspace))
 
     def take(step: Step) -> list[str]:
-        if source and not (step.run_kind == "provisional" and opened.book().latest("provisional", step.period)):
+        if source and not (
+            step.run_kind == RunKind.PROVISIONAL and opened.book().latest(RunKind.PROVISIONAL, step.period)
+        ):
             fetch_period(
-                workspace, source, str(step.rests_on), step.period.year if step.run_kind == "forecast" else None
+                workspace, source, str(step.rests_on), step.period.year if step.run_kind == RunKind.FORECAST else None
             )
         return outcome.made(take_step(workspace, step))
 

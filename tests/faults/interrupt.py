@@ -14,7 +14,7 @@ import itc.core.pages.output
 import itc.lake.ingest
 import itc.reports.overall
 import itc.reports.workbook
-import itc.settlement.issuing
+import itc.settlement.pipeline
 from itc.cli import main
 from itc.validation.suites import load_library
 

@@ -1,47 +1,46 @@
 """What payments and disputes share."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import TypeVar
 
-from itc.core.aliases import Row
+from itc.api.context import Context
+from itc.api.documents import refresh_documents
 from itc.core.errors import Refusal, nearest, quoted
 from itc.core.money import half_up
 from itc.inputs.parsing.numbers import parse_number
-from itc.lake.store import Lake, Transaction, transaction
+from itc.lake.store import Lake, Transaction
+from itc.ledger.book import book_of
 from itc.ledger.payments.register import Register
-from itc.settlement.stored_runs import book_of
-
-if TYPE_CHECKING:
-    from itc.api.workspace import Workspace
 
 Amount = Decimal | int | str
 Notes = list[str]
 
 
-class Rows(list[Row]):
+_Row = TypeVar("_Row")
+
+
+class Rows(list[_Row]):
     """With what there is to say about them."""
 
-    def __init__(self, rows: Iterable[Row] = (), notes: Iterable[str] = ()) -> None:
+    def __init__(self, rows: Iterable[_Row] = (), notes: Iterable[str] = ()) -> None:
         super().__init__(rows)
         self.notes = list(notes)
 
 
 class Desk:
-    def __init__(self, workspace: "Workspace", refresh: Callable[[Sequence[str]], object]) -> None:
-        self._workspace, self._refresh = workspace, refresh
+    def __init__(self, context: Context) -> None:
+        self._context = context
 
     @contextmanager
     def _writing(self, dry_run: bool) -> Iterator[Transaction]:
-        """Commits, and then writes again the documents that no longer say what is so."""
-        with transaction(self._workspace.lake_path, dry_run) as writing:
+        """Open a transaction. After it, write again the documents that no longer say what is so."""
+        with self._context.transaction(dry_run) as writing:
             yield writing
-            if dry_run or not writing.records:
-                return
-            register = Register(writing.preview().journal)
-            writing.commit()
-        self._refresh(register.runs_touched_by(writing.records))
+            touched = Register(writing.preview().journal).runs_touched_by(writing.records)
+        if not dry_run:
+            refresh_documents(self._context, touched)
 
 
 def amount_of(value: Amount) -> Decimal:

@@ -2,29 +2,41 @@
 
 from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 
 from itc.api.desk import Amount, Desk, Notes, Rows, amount_of, party_of
-from itc.core.aliases import PathLike, Row
+from itc.core.aliases import PathLike
 from itc.core.digests import digest
 from itc.core.errors import Refusal, nearest, quoted, required_reason
 from itc.core.money import exact_methods
 from itc.inputs.bank_tables import read_payments
 from itc.inputs.readers.base import Hints
+from itc.lake.records import AdoptionRecord, AssignmentRecord, RawFile, ReceiptWithdrawalRecord
 from itc.lake.store import Transaction
 from itc.lake.uploads import uploads_from
+from itc.ledger.book import book_of
 from itc.ledger.payments import notices as billing
 from itc.ledger.payments import receipts
 from itc.ledger.payments import rows as statements
+from itc.ledger.payments.receipts import ReceiptRow
 from itc.ledger.payments.register import PaymentNotice, Receipt, Register
+from itc.ledger.payments.rows import AccountRow, NoticeRow
 from itc.ledger.payments.transfers import Transfer
-from itc.settlement.stored_runs import book_of
+
+
+class AssignedRow(NoticeRow):
+    """A notice after a receipt was assigned to it."""
+
+    paid_eur: Decimal
+    open_eur: Decimal
+    notes: list[str]
 
 
 @exact_methods
 class Payments(Desk):
     def _register(self) -> Register:
-        return Register(self._workspace.lake().journal)
+        return Register(self._context.lake().journal)
 
     def _known(self, register: Register, party: str | None) -> str | None:
         known = {due.account[0] for due in register.dues}
@@ -34,10 +46,10 @@ class Payments(Desk):
 
     def list(self, today: date | None = None, party: str | None = None) -> statements.Position:
         """Every notice with what is paid and open, and what waits or fits no notice."""
-        register, percent = self._register(), self._workspace.config().settlement.payments.interest_percent
-        return statements.position(register, today or self._workspace.today(), percent, self._known(register, party))
+        register, percent = self._register(), self._context.config().settlement.payments.interest_percent
+        return statements.position(register, today or self._context.today(), percent, self._known(register, party))
 
-    def accounts(self, party: str | None = None) -> Rows:
+    def accounts(self, party: str | None = None) -> Rows[AccountRow]:
         """What was due, billed, paid and is open, for each party and year."""
         register = self._register()
         return Rows(
@@ -53,15 +65,15 @@ class Payments(Desk):
         dry_run: bool = False,
     ) -> receipts.Recorded:
         """Records what was paid, from all of the files or none. `again` takes receipts that were withdrawn before."""
-        hints = Hints(decimal=decimal, date_order=date_order, code_page=self._workspace.config().settlement.encoding)
+        hints = Hints(decimal=decimal, date_order=date_order, code_page=self._context.config().settlement.encoding)
         whole = receipts.Recorded()
         with self._writing(dry_run) as writing:
             register = Register(writing.lake.journal)
             for upload in uploads_from(map(Path, paths), hints):
                 data = upload.load()
                 payments, notes = read_payments(upload.name, data, hints.code_page, hints.day_first, hints.mark)
-                file = {"file": upload.name, "sha256": digest(data)}
-                records, result = receipts.record_payments(register, payments, file, self._workspace.today(), again)
+                file = RawFile(name=upload.name, sha256=digest(data))
+                records, result = receipts.record_payments(register, payments, file, self._context.today(), again)
                 result.notes[:0] = notes
                 whole = receipts.Recorded(
                     **{name: value + getattr(result, name) for name, value in vars(whole).items()}
@@ -72,21 +84,21 @@ class Payments(Desk):
             whole.notes += self._follow_receipts(writing, register)
         return whole
 
-    def withdraw(self, *names: str, reason: str, dry_run: bool = False) -> Rows:
+    def withdraw(self, *names: str, reason: str, dry_run: bool = False) -> Rows[ReceiptRow]:
         """Takes receipts back, each by its id, or all that came in a file by that file's name."""
         with self._writing(dry_run) as writing:
             register = Register(writing.lake.journal)
             named = dict.fromkeys(found for name in names for found in _receipts(register, name))
             chosen = {receipt: receipts.unmatched_row(receipt) for receipt, _ in named}
             for receipt, sha256 in named:
-                record = {"type": "receipt_withdrawal", "id": receipt.id, "reason": required_reason(reason)}
-                register.write(writing, record | ({"sha256": sha256} if sha256 else {}))
+                record = ReceiptWithdrawalRecord(id=receipt.id, reason=required_reason(reason))
+                register.write(writing, record.model_copy(update={"sha256": sha256}) if sha256 else record)
             receipts.check_refunds((r.notice for r in chosen if r.notice), "Withdraw the refund along with it.")
             notes = [f"The receipt {r.id} still counts: {r.file} holds it too." for r in chosen if not r.withdrawn]
             notes += self._follow_receipts(writing, register)
         return Rows([row for receipt, row in chosen.items() if receipt.withdrawn], notes)
 
-    def assign(self, receipt: str, reference: str, reason: str, dry_run: bool = False) -> Row:
+    def assign(self, receipt: str, reference: str, reason: str, dry_run: bool = False) -> AssignedRow:
         """Counts a receipt for this notice, where its own reference was missing or wrong."""
         with self._writing(dry_run) as writing:
             register = Register(writing.lake.journal)
@@ -94,11 +106,12 @@ class Payments(Desk):
             if more:
                 raise Refusal(f"{quoted(receipt)} has several receipts. Name one by its id.")
             touched = [notice, found.notice or notice]
-            record = {"type": "assignment", "id": found.id, "reference": notice.reference}
-            register.write(writing, record | {"reason": required_reason(reason)})
+            record = AssignmentRecord(id=found.id, reference=notice.reference, reason=required_reason(reason))
+            register.write(writing, record)
             receipts.check_refunds(touched, "A refund belongs to a notice that has its payment.")
             notes = self._follow_receipts(writing, register)
-        return statements.notice_row(notice) | {
+        return {
+            **statements.notice_row(notice),
             "paid_eur": notice.paid_eur,
             "open_eur": notice.open_eur,
             "notes": notes,
@@ -111,14 +124,12 @@ class Payments(Desk):
         notes = [f"EUR {n.paid_eur:,} is paid on {n.reference}, which is cancelled ({n.cancelled})." for n in repaid]
         for record in billing.outdated(register):
             register.write(writing, record)
-            notes.append(
-                f"So {record['reference']} is cancelled too. Tell {register.notice(record['reference']).payer}."
-            )
+            notes.append(f"So {record.reference} is cancelled too. Tell {register.notice(record.reference).payer}.")
         issued = self._bill(writing, register)
         notes += (f"New notice {n.reference}: {n.payer} pays {n.payee} EUR {n.noticed_eur:,}." for n in issued)
         return notes + statements.fresh_starts(issued)
 
-    def issue(self, everything: bool = False, earlier: Sequence[str] = (), dry_run: bool = False) -> Rows:
+    def issue(self, everything: bool = False, earlier: Sequence[str] = (), dry_run: bool = False) -> Rows[NoticeRow]:
         """Notices for what is due and on none. `everything` includes amounts under the minimum.
 
         `earlier` names runs of release 0.2 that are still unpaid, so that they get notices too.
@@ -129,20 +140,22 @@ class Payments(Desk):
             if wrong := [run for run in adopted if run not in register.earlier or not book.find(run).postings]:
                 raise Refusal(f"{wrong[0]} has its notices already, or needs none.")
             if adopted:
-                register.write(
-                    writing, {"type": "notices", "run": adopted[-1], "runs": [], "notices": [], "adopted": adopted}
-                )
+                register.write(writing, AdoptionRecord(adopted=adopted, run=adopted[-1], runs=[], notices=[]))
                 pending = register.pending
                 register.pending = [*adopted, *pending]
             return Rows(map(statements.notice_row, self._bill(writing, register, everything)))
 
+    def _issuing(self) -> billing.Issuing:
+        config = self._context.config()
+        return billing.Issuing(self._context.today(), config.settlement, config.accounts)
+
     def _bill(self, writing: Transaction, register: Register, everything: bool = False) -> Sequence[PaymentNotice]:
-        config, known = self._workspace.config(), len(register.notices)
-        for record in billing.bill(register, self._workspace.today(), config.settlement, config.accounts, everything):
+        known = len(register.notices)
+        for record in billing.bill(register, self._issuing(), everything):
             register.write(writing, record)
         return [*register.notices.values()][known:]
 
-    def cancel(self, *references: str, reason: str, dry_run: bool = False) -> Rows:
+    def cancel(self, *references: str, reason: str, dry_run: bool = False) -> Rows[NoticeRow]:
         """Cancels notices, as after a wrong account. What is still due gets new notices, which are returned."""
         with self._writing(dry_run) as writing:
             register, notes = Register(writing.lake.journal), []
@@ -150,46 +163,46 @@ class Payments(Desk):
                 if notice.cancelled:
                     raise Refusal(f"{notice.reference} is cancelled already ({notice.cancelled}).")
                 register.write(writing, billing.cancellation(notice, required_reason(reason)))
-                if "side" in notice.issue:
+                if notice.is_side_payment:
                     notes.append(
                         f"{notice.reference} is a side payment, so the agreement itself is taken back, and the EUR "
                         f"{notice.paid_eur:,} that was paid is credited. If it still holds, post it again."
                     )
-            issued, confirm = self._bill(writing, register), self._workspace.confirm
+            issued, confirm = self._bill(writing, register), self._context.confirm
             notes += statements.fresh_starts(issued)
             if notes and confirm and not dry_run and not confirm(notes):
                 raise Refusal("Nothing was cancelled.")
             return Rows(map(statements.notice_row, issued), notes)
 
-    def net(self, dry_run: bool = False) -> Rows:
+    def net(self, dry_run: bool = False) -> Rows[NoticeRow]:
         """Replaces open notices that run both ways for one period, as after a correction, by their difference."""
         found = [notice.reference for notice in billing.offsetting(self._register())[0]]
         if not found:
             raise Refusal("No party has open notices in both directions for one period, so there is nothing to net.")
         return self.cancel(*found, reason="netted with a correction", dry_run=dry_run)
 
-    def side(self, run: str, payer: str, payee: str, amount_eur: Amount, reason: str, dry_run: bool = False) -> Row:
+    def side(
+        self, run: str, payer: str, payee: str, amount_eur: Amount, reason: str, dry_run: bool = False
+    ) -> NoticeRow:
         """Posts a payment that two parties agreed beside a run. Nobody else's amount changes."""
-        config, transfer = self._workspace.config(), Transfer(payer.upper(), payee.upper(), amount_of(amount_eur))
+        issuing = self._issuing()
+        transfer = Transfer(payer.upper(), payee.upper(), amount_of(amount_eur))
         with self._writing(dry_run) as writing:
             (name, schemes), register = party_of(writing.lake, run, payer, payee), Register(writing.lake.journal)
             if len(schemes) == 1 or len(set(schemes.values())) > 1:
                 raise Refusal("A side payment is between two parties of one scheme.")
-            about = {"run": name, "runs": [], "side": required_reason(reason)}
-            for same in register.of_run(name):
-                if not same.cancelled and (same.issue.get("side"), same.payer, same.payee, same.noticed_eur) == (
-                    about["side"],
-                    *transfer,
-                ):
+            reason = required_reason(reason)
+            for other in register.of_run(name):
+                is_same = (
+                    other.issue.side == reason and Transfer(other.payer, other.payee, other.noticed_eur) == transfer
+                )
+                if is_same and not other.cancelled:
                     raise Refusal(
-                        f"This side payment is posted already, as {same.reference}. A second one needs another reason."
+                        f"This side payment is posted already, as {other.reference}. A second one needs another reason."
                     )
-            transfers, today = [(schemes[transfer.payer], transfer)], self._workspace.today()
-            register.write(
-                writing,
-                billing.notices_record(register, transfers, about, [], today, config.settlement, config.accounts),
-            )
-        return statements.notice_row(register.notices[writing.records[-1]["notices"][0][0]])
+            record = billing.notices_record(register, [(schemes[transfer.payer], transfer)], name, [], [], issuing)
+            register.write(writing, record.model_copy(update={"side": reason}))
+        return statements.notice_row(register.notices[record.notices[0].reference])
 
 
 def _receipts(register: Register, name: str) -> list[tuple[Receipt, str]]:

@@ -3,22 +3,24 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any
 
 from itc.core.aliases import Tell
+from itc.core.choices import RunKind
 from itc.core.display import brief
-from itc.core.errors import Damage, Faults, Refusal, nearest, quoted
+from itc.core.errors import ConfigFault, Damage, Faults, Heading, Refusal, nearest, quoted
 from itc.core.periods import Period
 from itc.inputs.config.folder import Config
+from itc.inputs.config.options import Recovery
 from itc.inputs.config.rulebooks import checked_option, rulebook, rulebook_names
 from itc.inputs.config.settings import Override
 from itc.lake.store import Lake
-from itc.ledger.book import Book
+from itc.ledger.book import Book, book_of
 from itc.ledger.runs import Run
-from itc.settlement.computing import compute, inputs_of
+from itc.ledger.stored_runs import load_run
 from itc.settlement.difference import Difference
-from itc.settlement.job import Job
-from itc.settlement.stored_runs import book_of, job_at, load_run
+from itc.settlement.drafts import run_from
+from itc.settlement.inputs import calculate, inputs_of
+from itc.settlement.job import Job, job_at
 
 _AS_AT_THE_RUN = (
     "This is the config as it was at the run. Give a missing option as --set NAME=VALUE; "
@@ -56,11 +58,13 @@ def tried_run(
     stored, job = load_run(lake, entry.run), job_at(lake, entry)
     job = replace(job, config=config or job.config, instead=override(other_rulebook or entry.rulebook, options))
     try:
-        inputs = inputs_of(replayed or lake, job, before)
+        inputs = inputs_of(replayed or lake, before, job)
     except Refusal as refusal:
         hint = _IN_A_BUNDLE if replayed else _AS_AT_THE_RUN
-        raise Refusal(*[hint] * (not config and "config/" in str(refusal)), *refusal.faults) from None
-    return compute(job, inputs, inputs.calculate(), before, stored.names)[0]
+        if not config and any(isinstance(fault, ConfigFault) for fault in refusal.faults):
+            raise Refusal(hint, *refusal.faults) from None
+        raise Refusal(*refusal.faults) from None
+    return run_from(inputs, calculate(inputs), before, stored.names)[0]
 
 
 def what_if(
@@ -73,7 +77,7 @@ def what_if(
 ) -> Difference:
     tried = tried_run(whole, name, other_rulebook, options, config, replayed)
     difference = Difference.of(load_run(whole, book_of(whole).find(name).run), tried, "the other rules")
-    if tried.terms.options["recovery"] == "carry_over" and tried.kind != "forecast":
+    if tried.terms.option.recovery == Recovery.CARRY_OVER and tried.kind != RunKind.FORECAST:
         source = (
             f"are those of {tried.terms.forecast}" if tried.terms.forecast else "come from the period's own volumes"
         )
@@ -91,10 +95,10 @@ class Comparison:
     __repr__ = brief
 
     @property
-    def parties(self) -> list[dict[str, Any]]:
+    def parties(self) -> list[dict[str, str | Decimal | None]]:
         codes = sorted({party for amounts in self.net_eur.values() for party in amounts})
         return [
-            {"party": code} | {f"{name}_eur": net.get(code) for name, net in self.net_eur.items()} for code in codes
+            {"party": code, **{f"{name}_eur": net.get(code) for name, net in self.net_eur.items()}} for code in codes
         ]
 
 
@@ -106,10 +110,12 @@ def compare(lake: Lake, config: Config, period: Period, options: Mapping[str, ob
     comparison = Comparison(str(period), {}, {}, config.settlement.synthetic)
     for name in rulebook_names():
         progress(f"Trying {name}")
-        job = Job(config, "final" if period.is_year else "provisional", period, period, Override(name, checked))
+        job = Job(
+            config, RunKind.FINAL if period.is_year else RunKind.PROVISIONAL, period, period, Override(name, checked)
+        )
         try:
-            inputs = inputs_of(lake, job, Book())
-            run, _ = compute(job, inputs, inputs.calculate(), Book(), {})
+            inputs = inputs_of(lake, Book(), job)
+            run, _ = run_from(inputs, calculate(inputs), Book(), {})
             comparison.net_eur[name] = {row["party"]: row["net_eur"] for row in run.parties}
         except Damage:
             raise
@@ -117,6 +123,7 @@ def compare(lake: Lake, config: Config, period: Period, options: Mapping[str, ob
             comparison.left_out[name] = refusal.gist
     if not comparison.net_eur:
         raise Refusal(
-            f"No rulebook has what it needs for {period}:", *(f"{n}: {why}" for n, why in comparison.left_out.items())
+            Heading(f"No rulebook has what it needs for {period}:"),
+            *(f"{n}: {why}" for n, why in comparison.left_out.items()),
         )
     return comparison

@@ -5,35 +5,38 @@ Faulty readers and faulty hourly series are not kept. So such a run can only be 
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import TypedDict
 
 from itc.audit.differences import stored_differences, value_differences
-from itc.core.aliases import Row
 from itc.core.errors import Damage, Refusal
 from itc.core.money import ZERO
 from itc.core.releases import is_earlier
+from itc.lake.records import RunRecord
 from itc.lake.store import Lake
-from itc.ledger.book import Book, Entry
+from itc.ledger.book import Book
 from itc.ledger.runs import AMOUNTS, Run
 from itc.ledger.workings import Workings
-from itc.rules.calculation import CLAIMED, calculate, from_claims
+from itc.rules.calculation import CLAIMED, from_claims
 from itc.rules.formulas import parsed
 from itc.rules.results import Outcome
 from itc.rules.terms import Terms
-from itc.settlement.computing import Blocked, Inputs, booked, compute, inputs_of
+from itc.settlement.drafts import run_from, set_against_book
+from itc.settlement.inputs import Blocked, calculate, inputs_of
 from itc.settlement.job import Job
 from itc.settlement.terms import terms_of
 
 _FROM_GRID_MODELS = {"grid_transit", "grid_use"}
 
 
-def unexplained(lake: Lake, entry: Entry, job: Job, before: Book, stored: Run, again: Run | None) -> list[str]:
+def unexplained(lake: Lake, entry: RunRecord, job: Job, before: Book, stored: Run, again: Run | None) -> list[str]:
     """The differences that no corrected reader or hourly series can account for."""
     earlier, inputs = is_earlier(stored.product_version), None
     try:
         with suppress(Blocked):
-            inputs = inputs_of(lake, job, before)
+            inputs = inputs_of(lake, before, job)
         terms = inputs.terms if inputs else terms_of(lake, job, before)
     except Damage:
         raise
@@ -42,19 +45,18 @@ def unexplained(lake: Lake, entry: Entry, job: Job, before: Book, stored: Run, a
     given = [_given(side) if earlier else side.model_dump(mode="json") for side in (stored.terms, terms)]
     if found := list(value_differences("run.json terms", *given)):
         return found
-    if inputs and inputs.validated.data_sha256 == stored.data_sha256:
-        inputs = Inputs(inputs.book, stored.terms, inputs.validated, [])
-        outcome = calculate(stored.terms, inputs.validated.data, book=inputs.book)
-        return stored_differences(lake, entry, *compute(job, inputs, outcome, before, stored.names))
+    if inputs and inputs.series.summary.sha256 == stored.data_sha256:
+        inputs = replace(inputs, terms=stored.terms, warnings=[])
+        return stored_differences(lake, entry, *run_from(inputs, calculate(inputs), before, stored.names))
     if not earlier or (again and again.data_sha256 == stored.data_sha256):
         return ["The stored readings do not give the hourly data of the run."]
     sha256 = stored.terms.input_sha256(stored.data_sha256)
-    accounts, funds, posted = booked(stored.terms, _from_stored_claims(stored), before, sha256, stored.names)
+    accounts, funds, posted = set_against_book(stored.terms, _from_stored_claims(stored), before, sha256, stored.names)
     rebuilt = stored.model_copy(update={"accounts": accounts, "funds": funds, "input_sha256": sha256})
     return [*_broken_formulas(stored), *stored_differences(lake, entry, rebuilt, posted)]
 
 
-def _given(terms: Terms) -> dict[str, Any]:
+def _given(terms: Terms) -> dict[str, object]:
     """The terms that come from the config and the ledger, without those that are read from files."""
     given = terms.model_dump(mode="json", exclude=_FROM_GRID_MODELS)
     for member in given["members"]:
@@ -84,12 +86,21 @@ def _broken_formulas(run: Run) -> Iterator[str]:
                 yield f"run.json accounts {account.party} {line.name} does not follow from the stored volumes."
 
 
-def changed_amounts(stored: Run, again: Run) -> list[Row]:
-    was, now = ({row["party"]: row for row in run.parties} for run in (stored, again))
-    rows = (
-        {"party": party, "amount": name}
-        | {"issued_eur": was.get(party, {}).get(name, ZERO), "corrected_eur": now.get(party, {}).get(name, ZERO)}
-        for party in sorted({*was, *now})
-        for name in AMOUNTS
-    )
-    return [row for row in rows if row["issued_eur"] != row["corrected_eur"]]
+class CorrectedRow(TypedDict):
+    party: str
+    amount: str
+    issued_eur: Decimal
+    corrected_eur: Decimal
+
+
+def changed_amounts(stored: Run, again: Run) -> list[CorrectedRow]:
+    was = {row["party"]: row for row in stored.parties}
+    now = {row["party"]: row for row in again.parties}
+    rows = []
+    for party in sorted({*was, *now}):
+        for name in AMOUNTS:
+            issued_eur = was[party][name] if party in was else ZERO
+            corrected_eur = now[party][name] if party in now else ZERO
+            if issued_eur != corrected_eur:
+                rows.append(CorrectedRow(party=party, amount=name, issued_eur=issued_eur, corrected_eur=corrected_eur))
+    return rows

@@ -4,27 +4,26 @@ import csv
 import io
 import json
 from collections.abc import Iterator
-from typing import Any
 
 from itc.core.digests import json_bytes
 from itc.core.spreadsheets import csv_file
+from itc.lake.records import RunRecord
 from itc.lake.store import Lake
-from itc.ledger.book import Entry
 from itc.ledger.runs import AMOUNTS, PARTY_COLUMNS, Run
-from itc.settlement.stored_runs import run_folder
+from itc.ledger.stored_runs import run_folder
 
 # Wording and versions can differ between releases, and bear on no amount.
 _NOT_COMPARED = {"warnings", "validation", "product_version", "libraries", "config", "reason"}
 
 
-def stored_differences(lake: Lake, entry: Entry, again: Run, posted: Entry) -> list[str]:
+def stored_differences(lake: Lake, entry: RunRecord, again: Run, posted: RunRecord) -> list[str]:
     """Each stored form of the result: the full record, the JSON and CSV for users, and the ledger's postings."""
     folder = run_folder(entry.run)
     forms = {
         "run.json": (json.loads(lake.read(f"{folder}/run.json")), again.model_dump(mode="json")),
         "result.json": (json.loads(lake.read(f"{folder}/result.json")), json.loads(json_bytes(again.summary()))),
         "parties.csv": (_rows(lake.read(f"{folder}/parties.csv")), _rows(csv_file(again.parties, PARTY_COLUMNS))),
-        "ledger": (entry.record, posted.record),
+        "ledger": (entry.as_json(), posted.as_json()),
     }
     found = [text for where, (stored, made) in forms.items() for text in value_differences(where, stored, made)]
     return sorted(found, key=lambda text: "due_eur" not in text)
@@ -34,7 +33,7 @@ def _rows(data: bytes) -> list[dict[str, str]]:
     return list(csv.DictReader(io.StringIO(data.decode("utf-8-sig"), newline="")))
 
 
-def value_differences(where: str, stored: Any, made: Any) -> Iterator[str]:
+def value_differences(where: str, stored: object, made: object) -> Iterator[str]:
     """Fields that only a later release writes are not missed in an older record."""
     if isinstance(stored, dict) and isinstance(made, dict):
         for key in stored:

@@ -7,37 +7,37 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from itc.core.aliases import Row
+from itc.audit.rows import FileRow, ReadingRow
 from itc.core.areas import find_area
 from itc.core.errors import Refusal, nearest, quoted
 from itc.core.periods import hour_text, instant_text, utc_months, zone_named
 from itc.core.readings import HOUR_S, MILLION, Quality, Readings, SeriesKey
 from itc.hourly.counted_series import counted
 from itc.hourly.precedence import CORRECTION, LEVEL, PRECEDENCE, SOURCE
+from itc.hourly.series import build_hourly_series
 from itc.hourly.sources import components
 from itc.hourly.timeline import Timeline
 from itc.inputs.config.membership import Membership
 from itc.inputs.parsing.times import parse_stamp
 from itc.lake.catalogue import Catalogue
+from itc.lake.records import RunRecord
 from itc.lake.store import Lake, inspection
-from itc.ledger.book import Entry
 from itc.ledger.runs import Run
+from itc.rules.data import SqlRow
 from itc.rules.engine import one_hour
-from itc.settlement.computing import validated_for
-from itc.settlement.job import Job
-from itc.settlement.stored_runs import job_at
+from itc.settlement.job import Job, job_at
 
 
 class Found(NamedTuple):
-    hour: Row | None
-    hour_borders: list[Row]
-    files: list[Row]
-    readings: list[Row]
-    replaced: list[Row]
-    precedence: list[Row]
+    hour: SqlRow | None
+    hour_borders: list[SqlRow]
+    files: list[FileRow]
+    readings: list[ReadingRow]
+    replaced: list[ReadingRow]
+    precedence: list[dict[str, str]]
 
 
-def drill_down(lake: Lake, entry: Entry, run: Run, party: str, hour: str | None, border: str | None) -> Found:
+def drill_down(lake: Lake, entry: RunRecord, run: Run, party: str, hour: str | None, border: str | None) -> Found:
     job = job_at(lake, entry)
     tenure = next((member for member in job.membership.members if member.party == party), None)
     if tenure is None or not run.exchanges:
@@ -48,23 +48,29 @@ def drill_down(lake: Lake, entry: Entry, run: Run, party: str, hour: str | None,
         asked = _hour(hour, job.config.timezone, tenure.hours)
         hours = range(asked, asked + 1)
         with inspection(lake.root):
-            (validated,) = validated_for(lake, job)
-            tables = one_hour(job.rules.book, run.terms, validated.data, party, asked)
+            series = build_hourly_series(lake, job.scope)
+            tables = one_hour(job.rules.book, run.terms, series.tables, party, asked)
         totals = {"start": hour_text(asked)} | tables["hour_totals"][0]
         borders = [row for row in tables["hour_borders"] if neighbour in (None, row["neighbour"])]
     catalogue, concerns = Catalogue(lake), _concerning(job.membership, party, neighbour)
-    kinds, files, readings = [kind for kind in job.scope.kinds if kind != "price"], [], list[Row]()
+    kinds, files, readings = [kind for kind in job.scope.kinds if kind != "price"], [], list[ReadingRow]()
     for key, found, rules in _series(catalogue, job, kinds, concerns, hours):
         for number in np.unique(found.document).tolist():
             own = found.document == number
             lines = found.row[own]
-            files.append(
-                {"series": str(key), "source": key.source, "file": catalogue.name_of(number), "readings": len(lines)}
-                | {"used": int((rules[own] == "").sum()), "first_row": int(lines.min()), "last_row": int(lines.max())}
-                | {"sha256": catalogue.documents[number]["sha256"]}
+            file = FileRow(
+                series=str(key),
+                source=key.source,
+                file=catalogue.name_of(number),
+                readings=len(lines),
+                used=int((rules[own] == "").sum()),
+                first_row=int(lines.min()),
+                last_row=int(lines.max()),
+                sha256=catalogue.documents[number].sha256,
             )
+            files.append(file)
         readings += _rows(catalogue, key, found, rules)
-    replaced: list[Row] = []
+    replaced: list[ReadingRow] = []
     for kind in kinds:
         for key, withdrawn in catalogue.replaced(kind, utc_months(hours)):
             if concerns(key):
@@ -73,13 +79,20 @@ def drill_down(lake: Lake, entry: Entry, run: Run, party: str, hour: str | None,
     return Found(totals, borders, files, readings, replaced, [rule._asdict() for rule in PRECEDENCE])
 
 
-def _rows(catalogue: Catalogue, key: SeriesKey, found: Readings, rules: NDArray[np.str_]) -> Iterator[Row]:
+def _rows(catalogue: Catalogue, key: SeriesKey, found: Readings, rules: NDArray[np.str_]) -> Iterator[ReadingRow]:
     columns = (found.start_s, found.length_s, found.value_e6, found.quality, found.document, found.row, rules)
     for start_s, length_s, value_e6, quality, number, row, rule in zip(*(c.tolist() for c in columns), strict=True):
-        yield (
-            {"series": str(key), "source": key.source, "start": instant_text(start_s), "minutes": length_s // 60}
-            | {"value_mw": value_e6 / MILLION, "quality": Quality(quality).name.lower(), "used": not rule}
-            | {"file": catalogue.name_of(number), "row": row, "set_aside_by": rule or None}
+        yield ReadingRow(
+            series=str(key),
+            source=key.source,
+            start=instant_text(start_s),
+            minutes=length_s // 60,
+            value_mw=value_e6 / MILLION,
+            quality=Quality(quality).name.lower(),
+            used=not rule,
+            file=catalogue.name_of(number),
+            row=row,
+            set_aside_by=rule or None,
         )
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from itc.audit.manifest import ABOUT, LAKE, MANIFEST, SIGNATURE, Manifest, private_key
+from itc.core.choices import RunKind
 from itc.core.digests import digest, file_digest, json_bytes
 from itc.core.errors import Refusal
 from itc.core.resources import shipped_config, sql_step
@@ -16,16 +17,18 @@ from itc.lake.catalogue import Catalogue
 from itc.lake.disk import replacing_file
 from itc.lake.grids import series_records
 from itc.lake.journal import entry_path, raw_path
+from itc.lake.records import RunRecord
 from itc.lake.replay import relevant_files
 from itc.lake.store import Lake
-from itc.ledger.book import Book, Entry
+from itc.ledger.book import Book, book_of
 from itc.ledger.payments import disputes
 from itc.ledger.payments.disputes import last_entry_about
 from itc.ledger.payments.register import Register
 from itc.ledger.payments.rows import NOTICE_COLUMNS, notice_row
 from itc.ledger.rows import posting_rows
 from itc.ledger.runs import Run
-from itc.settlement.stored_runs import book_of, job_at, load_run, run_folder
+from itc.ledger.stored_runs import load_run, run_folder
+from itc.settlement.job import job_at
 
 README = b"""An audit bundle of the Inter-TSO Compensation. Check it with: itc audit verify FILE
 
@@ -47,7 +50,7 @@ def rulebook_members(book: Rulebook) -> dict[str, bytes]:
     return {f"rulebook/{book.name}.yaml": text} | steps
 
 
-def about(run: Run, entry: Entry, lake: Lake) -> dict[str, object]:
+def about(run: Run, entry: RunRecord, lake: Lake) -> dict[str, object]:
     """The journal goes on beyond the run as far as its disputes and side payments do."""
     versions = {"exported_with": __version__, "calculated_with": run.product_version, "libraries": run.libraries}
     return {
@@ -56,9 +59,9 @@ def about(run: Run, entry: Entry, lake: Lake) -> dict[str, object]:
     } | versions
 
 
-def derived_members(lake: Lake, entry: Entry, before: Book) -> dict[str, bytes]:
+def derived_members(lake: Lake, entry: RunRecord, before: Book) -> dict[str, bytes]:
     """Copies and extracts of the lake, for people to read."""
-    issued = before.issued_before(entry.period) if entry.kind != "forecast" else {}
+    issued = before.issued_before(entry.period) if entry.kind != RunKind.FORECAST else {}
     opening = {
         "cash_eur": before.cash(),
         "carried_out_of_last_year_eur": [
@@ -70,7 +73,7 @@ def derived_members(lake: Lake, entry: Entry, before: Book) -> dict[str, bytes]:
     members = {f"config/{name}": lake.read(raw_path(sha256)) for name, sha256 in entry.config.items()}
     if found := disputes.disputes(lake.journal, entry.run):
         members["ledger/disputes.csv"] = csv_file(found, disputes.COLUMNS)
-    if sides := [notice_row(notice) for notice in Register(lake.journal).of_run(entry.run) if "side" in notice.issue]:
+    if sides := [notice_row(notice) for notice in Register(lake.journal).of_run(entry.run) if notice.is_side_payment]:
         members["ledger/side-payments.csv"] = csv_file(sides, NOTICE_COLUMNS)
     return members | {
         "README.txt": README,
@@ -79,22 +82,22 @@ def derived_members(lake: Lake, entry: Entry, before: Book) -> dict[str, bytes]:
     }
 
 
-def _lake_paths(lake: Lake, entry: Entry) -> set[str]:
+def _lake_paths(lake: Lake, entry: RunRecord) -> set[str]:
     catalogue, scope = Catalogue(lake), job_at(lake, entry).scope
     paths = {
-        raw_path(file["sha256"])
+        raw_path(file.sha256)
         for ingested in catalogue.ingests
         for file in relevant_files(ingested, scope.kinds_and_months)
     }
-    for listed in ("parts", "restated"):
-        paths |= {part["path"] for part in catalogue.parts(scope.kinds, scope.partitions, listed)}
+    paths |= {part.path for part in catalogue.parts(scope.kinds, scope.partitions)}
+    paths |= {part.path for part in catalogue.restated_parts(scope.kinds, scope.partitions)}
     paths |= {path for path in lake.journal.files if path.startswith(f"{run_folder(entry.run)}/")}
     series = series_records(lake, load_run(lake, entry.run).terms.grid_series)
-    paths |= {raw_path(file["sha256"]) for record in series for file in record["files"]}
+    paths |= {raw_path(file.sha256) for record in series for file in record.files}
     return paths | set(map(raw_path, entry.config.values()))
 
 
-def _members(lake: Lake, entry: Entry, before: Book) -> Iterator[tuple[str, bytes]]:
+def _members(lake: Lake, entry: RunRecord, before: Book) -> Iterator[tuple[str, bytes]]:
     run = load_run(lake, entry.run)
     yield ABOUT, json_bytes(about(run, entry, lake))
     yield from sorted((derived_members(lake, entry, before) | rulebook_members(run.rulebook)).items())

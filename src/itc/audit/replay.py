@@ -19,10 +19,9 @@ def replay(lake: Lake, scope: Scope, grid_series: list[str], root: Path) -> Lake
     reread(lake, scope.kinds_and_months, root)
     with transaction(root) as writing:
         for record in series_records(lake, grid_series):
-            for file in record["files"]:
-                writing.keep_raw(lake.read(raw_path(file["sha256"])))
+            for file in record.files:
+                writing.keep_raw(lake.read(raw_path(file.sha256)))
             writing.records.append(record)
-        writing.commit()
     return Lake.open(root)
 
 

@@ -2,22 +2,25 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
-from itc.audit.corrections import changed_amounts, unexplained
+from itc.audit.corrections import CorrectedRow, changed_amounts, unexplained
 from itc.audit.differences import stored_differences
 from itc.audit.replay import reading_differences, replay
-from itc.core.aliases import Row, Tell
+from itc.core.aliases import Tell
 from itc.core.display import brief
-from itc.core.errors import Damage, Refusal
+from itc.core.errors import Damage, Heading, Refusal
 from itc.core.releases import is_earlier, kept_release
 from itc.hourly.scope import Scope
+from itc.lake.records import IngestRecord
 from itc.lake.replay import relevant_files
 from itc.lake.store import Lake
+from itc.ledger.book import book_of
 from itc.ledger.changes import causes
-from itc.ledger.runs import AMOUNTS, Run
-from itc.settlement.computing import compute, inputs_of
-from itc.settlement.stored_runs import book_of, job_at, load_run
+from itc.ledger.runs import AMOUNTS, PartyRow, Run
+from itc.ledger.stored_runs import load_run
+from itc.settlement.drafts import run_from
+from itc.settlement.inputs import calculate, inputs_of
+from itc.settlement.job import job_at
 
 REPLAYED = "replayed"  # the folder within the scratch folder
 
@@ -31,9 +34,9 @@ class Verdict:
     journal_head: str = ""
     signed_by: str | None = None
     notes: list[str] = field(default_factory=list)
-    parties: list[dict[str, Any]] = field(default_factory=list)
+    parties: list[PartyRow] = field(default_factory=list)
     corrected: bool = False  # it differs only where an earlier release read the files otherwise
-    amounts: list[Row] = field(default_factory=list)  # if so, those that differ
+    amounts: list[CorrectedRow] = field(default_factory=list)  # if so, those that differ
     confirm_with: str | None = None  # and the release that can confirm it as issued
 
     __repr__ = brief
@@ -46,8 +49,8 @@ class Verdict:
     def verdict(self) -> str:
         return "MATCH" if self.matches else "CORRECTED" if self.corrected else "MISMATCH"
 
-    def summary(self) -> dict[str, Any]:
-        return {"matches": self.matches, "verdict": self.verdict} | vars(self)
+    def summary(self) -> dict[str, object]:
+        return {"matches": self.matches, "verdict": self.verdict, **vars(self)}
 
 
 def rerun(whole: Lake, name: str, progress: Tell, scratch: Path) -> Verdict:
@@ -62,12 +65,12 @@ def rerun(whole: Lake, name: str, progress: Tell, scratch: Path) -> Verdict:
         replayed = replay(lake, job.scope, stored.terms.grid_series, scratch / REPLAYED)
         misread += reading_differences(lake, replayed, job.scope)
         progress("Validating and calculating")
-        inputs = inputs_of(replayed, job, before)
-        again, posted = compute(job, inputs, inputs.calculate(), before, stored.names)
+        inputs = inputs_of(replayed, before, job)
+        again, posted = run_from(inputs, calculate(inputs), before, stored.names)
     except Damage:
         raise
     except Refusal as refusal:
-        misread += ["The run cannot be made again from its inputs:", *refusal.faults]
+        misread += [Heading("The run cannot be made again from its inputs:"), *refusal.faults]
         verdict.differences.extend(misread)
     else:
         differences = [*misread, *stored_differences(lake, entry, again, posted)]
@@ -84,7 +87,7 @@ def rerun(whole: Lake, name: str, progress: Tell, scratch: Path) -> Verdict:
 def _read_earlier(lake: Lake, scope: Scope) -> bool:
     """Whether an earlier release ingested any of the run's files."""
     earlier = (record for entry in lake.journal.entries if is_earlier(entry.release) for record in entry.records)
-    return any(relevant_files(record, scope.kinds_and_months) for record in earlier if record["type"] == "ingest")
+    return any(relevant_files(record, scope.kinds_and_months) for record in earlier if isinstance(record, IngestRecord))
 
 
 def _corrected(verdict: Verdict, misread: list[str], stored: Run, again: Run | None) -> Verdict:

@@ -5,16 +5,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from itc.core.aliases import Tell
-from itc.core.errors import Damage, Refusal
+from itc.core.choices import RunKind
+from itc.core.errors import RESTORE, Damage
 from itc.core.money import ZERO, total
 from itc.lake.completeness import WAY_OUT, lost_entries
-from itc.lake.journal import RESTORE, read_head
+from itc.lake.journal import read_head
+from itc.lake.records import VoidRecord
 from itc.lake.store import Lake, inspection
-from itc.ledger.approvals import RECORDS
-from itc.ledger.book import Book, cash_in
+from itc.ledger.approvals import opinions
+from itc.ledger.book import Book, book_of, cash_in
 from itc.ledger.reversals import reversal
 from itc.ledger.runs import AMOUNTS, Run
-from itc.settlement.stored_runs import book_of, load_run
+from itc.ledger.stored_runs import load_run
 
 RECORD_FOLDERS = ("raw", "readings", "withdrawn", "restated", "runs")
 
@@ -43,7 +45,8 @@ def check_lake(root: Path, head: str | None, progress: Tell) -> Soundness:
 
 def _chain_faults(lake: Lake, head: str | None) -> Iterator[str]:
     journal = lake.journal
-    if read_head(lake.root).get("sha256", "") != journal.head:
+    marker = read_head(lake.root)
+    if (marker.sha256 if marker else "") != journal.head:
         yield f"{lake.root / 'journal' / 'head.json'} was changed or removed. {RESTORE}"
     yield from (f"{fault} {WAY_OUT}" for fault in lost_entries(lake.root, journal))
     if head is not None and not any(
@@ -72,8 +75,8 @@ def _file_faults(lake: Lake, progress: Tell) -> Iterator[str]:
 def _money_faults(lake: Lake) -> Iterator[str]:
     book, before = book_of(lake), Book()
     for entry in book.history:
-        if entry.is_void:
-            if entry.run in before.voids or entry.record != reversal(before.find(entry.run), entry.reason).record:
+        if isinstance(entry, VoidRecord):
+            if entry.run in before.voids or entry.as_json() != reversal(before.find(entry.run), entry.reason).as_json():
                 yield f"The void of {entry.run} is not its exact reversal. {RESTORE}"
             before.append(entry)
             continue
@@ -82,27 +85,25 @@ def _money_faults(lake: Lake) -> Iterator[str]:
         if wrong and entry.run not in book.voids:
             yield f"{entry.run} does not add up: {wrong}. Take it back with `itc void {entry.run}`, and make it again."
         before.append(entry)
-        held = [(a.party, a.scheme, a.due_eur, a.carried_out_eur) for a in run.accounts if run.kind != "forecast"]
+        held = [(a.party, a.scheme, a.due_eur, a.carried_out_eur) for a in run.accounts if run.kind != RunKind.FORECAST]
         if held != entry.postings or run.terms.input_sha256(run.data_sha256) != entry.input_sha256:
             yield f"The journal's record of {entry.run} is not that of its result. {RESTORE}"
     hashes = {entry.run: entry.input_sha256 for entry in book.entries}
-    for approval in lake.journal.records(*RECORDS):
-        if hashes.get(approval["run"]) != approval["input_sha256"]:
-            yield f"An approval by {approval['who']} names {approval['run']}, but with other inputs. {RESTORE}"
-    try:
-        book.check_cash()
-    except Refusal as refusal:
-        yield str(refusal).partition(" Nothing was posted")[0]
+    for approval in opinions(lake.journal):
+        if hashes.get(approval.run) != approval.input_sha256:
+            yield f"An approval by {approval.who} names {approval.run}, but with other inputs. {RESTORE}"
+    if fault := book.cash_fault():
+        yield fault
 
 
 def _wrong_sums(run: Run, before: Book) -> Iterator[str]:
     """What must hold under every rulebook, whatever the hourly data was."""
-    issued = before.issued_before(run.period) if run.kind != "forecast" else {}
+    issued = before.issued_before(run.period) if run.kind != RunKind.FORECAST else {}
     for account in run.accounts:
         if any(getattr(account, name).as_tuple().exponent != -2 for name in AMOUNTS):
             yield f"an amount of {account.party} is not to the cent"
         issued_eur = issued.get((account.party, account.scheme), ZERO)
-        due_eur = account.net_eur - issued_eur if run.kind != "forecast" else ZERO
+        due_eur = account.net_eur - issued_eur if run.kind != RunKind.FORECAST else ZERO
         if (account.issued_before_eur, account.due_eur) != (issued_eur, due_eur):
             yield f"what is due for {account.party} is not its net amount less what was issued"
     for fund in run.funds:

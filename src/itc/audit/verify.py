@@ -13,16 +13,17 @@ from itc.audit.manifest import ABOUT, LAKE, Manifest, public_key_hex
 from itc.audit.rerun import REPLAYED, Verdict, rerun
 from itc.core.aliases import Tell
 from itc.core.digests import digest, json_bytes
-from itc.core.errors import Damage, Refusal
+from itc.core.errors import Damage, Fault, Heading, Refusal
 from itc.core.releases import is_earlier
 from itc.core.resources import shipped_config
 from itc.core.version import __version__
 from itc.lake.disk import scratch_folder
-from itc.lake.journal import RESTORE, entry_path
+from itc.lake.journal import entry_path
 from itc.lake.store import Lake
+from itc.ledger.book import book_of
 from itc.ledger.runs import Run
+from itc.ledger.stored_runs import load_run
 from itc.settlement.difference import Difference
-from itc.settlement.stored_runs import book_of, load_run
 
 
 def verify_bundle(path: Path, public_key: Path | None, progress: Tell) -> Verdict:
@@ -37,7 +38,7 @@ def verified(path: Path, progress: Tell) -> Iterator[tuple[Lake, str, Lake]]:
     with open_bundle(path) as bundle, scratch_folder() as scratch:
         verdict = _verdict(bundle, path, None, progress, scratch)
         if not verdict.matches:
-            raise Refusal(f"{path} does not verify ({verdict.verdict}):", *verdict.differences, *verdict.notes)
+            raise Refusal(Heading(f"{path} does not verify ({verdict.verdict}):"), *verdict.differences, *verdict.notes)
         yield bundle.lake(), verdict.run, Lake.open(scratch / REPLAYED)
 
 
@@ -54,7 +55,8 @@ def _verdict(bundle: Bundle, path: Path, trusted: str | None, progress: Tell, sc
         faults = [*bundle.hash_faults(manifest), *bundle.signature_faults(manifest, trusted)]
         verdict = Verdict("", faults) if faults else _recomputed(bundle, manifest, progress, scratch)
     except Damage as damage:
-        return Verdict("", [fault.removesuffix(f" {RESTORE}") for fault in damage.faults])
+        # A bundle has no backup to restore.
+        return Verdict("", [fault.what if isinstance(fault, Fault) else fault for fault in damage.faults])
     except MALFORMED as error:
         raise Refusal(f"{path} is not a well-formed bundle ({type(error).__name__}: {str(error)[:200]}).") from None
     if manifest.signed_by and not trusted and verdict.matches:

@@ -4,6 +4,7 @@ import inspect
 import os
 import sys
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import datetime
 from functools import wraps
@@ -14,8 +15,9 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 from typer.core import TyperGroup
 
-from itc.cli.output import at_a_terminal, clear_progress, confirmed, print_json, progress, tell
+from itc.cli.output import TerminalHandler, at_a_terminal, clear_progress, confirmed, print_json, progress, tell
 from itc.core.errors import Refusal, checked_text
+from itc.core.logs import logging_to
 from itc.core.version import __version__
 
 if TYPE_CHECKING:
@@ -29,6 +31,7 @@ WorkspacePath = Annotated[
     ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Log each step to standard error.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show the result, but keep nothing.")]
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask before repricing or reopening a period.")]
 Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why; the journal keeps it.")]
@@ -81,6 +84,7 @@ app = group(
 class _Shared:
     workspace: Path | None = None
     as_json: bool = False
+    verbose: bool = False
 
 
 shared = _Shared()
@@ -96,9 +100,12 @@ def _print_version(asked: bool) -> None:
 def _before(
     workspace: WorkspacePath = None,
     as_json: AsJson = False,
+    verbose: Verbose = False,
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
-    shared.workspace, shared.as_json = workspace, as_json
+    shared.workspace = workspace
+    shared.as_json = as_json
+    shared.verbose = verbose
 
 
 def keyword(name: str, annotation: object, default: object) -> inspect.Parameter:
@@ -113,22 +120,29 @@ def declared(call: Command, parameters: list[inspect.Parameter]) -> Command:
 
 
 def command(parent: typer.Typer = app, name: str | None = None, example: str = "") -> Callable[[Command], Command]:
-    """Registers a command that also takes --workspace and --json after its name."""
+    """Registers a command that also takes --workspace, --json and --verbose after its name."""
 
     def register(function: Command) -> Command:
         @wraps(function)
-        def call(workspace: Path | None = None, as_json: bool = False, **arguments: Any) -> None:
+        def call(
+            workspace: Path | None = None, as_json: bool = False, verbose: bool = False, **arguments: object
+        ) -> None:
             shared.workspace, shared.as_json = workspace or shared.workspace, as_json or shared.as_json
             for value in arguments.values():
                 for text in value if isinstance(value, list) else [value]:
                     if isinstance(text, str) and not os.path.lexists(text):
                         checked_text(text)
             try:
-                function(**arguments)
+                with logging_to(TerminalHandler()) if verbose or shared.verbose else nullcontext():
+                    function(**arguments)
             finally:
                 clear_progress()
 
-        extra = [keyword("workspace", WorkspacePath, None), keyword("as_json", AsJson, False)]
+        extra = [
+            keyword("workspace", WorkspacePath, None),
+            keyword("as_json", AsJson, False),
+            keyword("verbose", Verbose, False),
+        ]
         epilog = "\b\nFor example:\n" + indent(example, "  ") if example else None
         parent.command(name, epilog=epilog)(declared(call, [*inspect.signature(function).parameters.values(), *extra]))
         return function

@@ -81,10 +81,10 @@ def rerun(
             verify(Path(run))
             return
         tried = what_if_bundle(run, rulebook, options_from(settings), progress)
-        show(vars(tried), lambda: print_difference(tried))
+        show(tried.summary(), lambda: print_difference(tried))
     elif settings or rulebook or current_config:
         difference = opened().what_if(run, rulebook, options_from(settings), current_config)
-        show(vars(difference), lambda: print_difference(difference))
+        show(difference.summary(), lambda: print_difference(difference))
     else:
         _show_verdict(opened().rerun(run))
 
@@ -128,10 +128,9 @@ def explain(
 @command(example="itc diff provisional-2024-03-v1 provisional-2024-03-v2")
 def diff(old: RunName, new: RunName) -> None:
     """Show each party's change between two runs, and which inputs differ."""
-    from dataclasses import asdict
 
     difference = opened().diff(old, new)
-    show(asdict(difference), lambda: print_difference(difference))
+    show(difference.summary(), lambda: print_difference(difference))
 
 
 @command(example="itc compare 2024\nitc compare 2024 --set schedules=physical --set perimeter_fee_eur_per_mwh=0.7")

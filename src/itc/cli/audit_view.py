@@ -8,6 +8,7 @@ from itc.core.errors import Refusal
 if TYPE_CHECKING:
     from itc.audit.explain import Explanation
     from itc.audit.rerun import Verdict
+    from itc.ledger.runs import AmountName
     from itc.settlement.difference import Difference
 
 CAUSES_SHOWN = 40
@@ -102,8 +103,14 @@ def print_readings(explanation: "Explanation") -> None:
 
 def print_difference(difference: "Difference") -> None:
     say(f"From {difference.old} to {difference.new}. Amounts in EUR; a positive change is in the party's favour.\n")
-    parts = {"infrastructure_eur": "Infrastructure", "losses_eur": "Losses", "perimeter_eur": "Perimeter fee"}
-    parts |= {"contribution_eur": "Contribution", "carried_in_eur": "Carried in", "carried_out_eur": "Carried out"}
+    parts: dict[AmountName, str] = {
+        "infrastructure_eur": "Infrastructure",
+        "losses_eur": "Losses",
+        "perimeter_eur": "Perimeter fee",
+        "contribution_eur": "Contribution",
+        "carried_in_eur": "Carried in",
+        "carried_out_eur": "Carried out",
+    }
     titles = {"party": "Party", "net_before_eur": "Net before", "net_after_eur": "Net after", "net_eur": "Change"}
     print_table(
         difference.parties, titles | {n: f"Δ {t}" for n, t in parts.items() if any(r[n] for r in difference.parties)}

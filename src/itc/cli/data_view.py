@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from itc.cli.output import print_table, say, tell
+from itc.core.checks import RunCheck, Severity
 
 if TYPE_CHECKING:
     from itc.lake.summaries import Effect, Ingested
@@ -68,30 +69,32 @@ def print_out_of_date(runs: list[str], always: bool = False) -> None:
 
 def print_validation(validation: "Validation", everything: bool) -> None:
     by_id = {finding.id: finding for finding in validation.findings}
-    for cause in sorted(validation.causes, key=lambda cause: (cause.severity != "blocking", not cause.holds)):
-        level = "BLOCKING" if cause.severity == "blocking" else "SUSPECT" if cause.suspect else "WARNING"
+    for cause in sorted(validation.causes, key=lambda cause: (cause.severity != Severity.BLOCKING, not cause.holds)):
+        level = "BLOCKING" if cause.severity == Severity.BLOCKING else "SUSPECT" if cause.suspect else "WARNING"
         say(f"{level}: {cause.cause}{_size(cause)}")
-        findings = sorted((by_id[key] for key in cause.findings), key=lambda f: f.severity != "blocking")
+        findings = sorted((by_id[key] for key in cause.findings), key=lambda f: f.severity != Severity.BLOCKING)
         for check in dict.fromkeys(finding.check for finding in findings):
             own = [finding for finding in findings if finding.check == check]
             shown = (
-                own if everything or own[0].severity == "blocking" else own[: FINDINGS_PER_CHECK * (1 + own[0].suspect)]
+                own
+                if everything or own[0].severity == Severity.BLOCKING
+                else own[: FINDINGS_PER_CHECK * (1 + own[0].suspect)]
             )
-            is_shared = len({finding.message for finding in own}) == 1 and check != "config"
+            is_shared = len({finding.message for finding in own}) == 1 and check != RunCheck.CONFIG
             if is_shared:
                 say(f"  {own[0].message}")
             for finding in shown if own[0].where or own[0].suspect or not is_shared or own[0].accepted else []:
                 text = (
                     f"    {finding.subject}: {finding.where}"
                     if is_shared
-                    else f"  {finding.message if check == 'config' else finding}"
+                    else f"  {finding.message if check == RunCheck.CONFIG else finding}"
                 )
                 accepted = f" Accepted: {finding.accepted}" if finding.accepted else ""
                 say(text.rstrip(": ") + f"  [{finding.id}]" * finding.suspect + accepted)
             if len(shown) < len(own):
                 say(f"    ... and {len(own) - len(shown)} more (--all)")
     _print_left_out(validation.left_out, everything)
-    blocking = sum(finding.severity == "blocking" for finding in validation.findings)
+    blocking = sum(finding.severity == Severity.BLOCKING for finding in validation.findings)
     suspects, holding = (sum(getattr(f, name) for f in validation.findings) for name in ("suspect", "holds"))
     verdict = "is blocked" if blocking else "passes" if validation.out_of_turn else "can be settled"
     say(

@@ -3,7 +3,7 @@
 import sys
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,16 +11,18 @@ from itc.cli.app import DryRun, Months, RunName, Today, app, command, group, ope
 from itc.cli.audit_view import print_difference
 from itc.cli.output import print_json, progress, say, tell
 from itc.cli.servers import connected
+from itc.core.display import public_fields
 from itc.core.errors import Refusal
 
 if TYPE_CHECKING:
+    from itc.flows.tasks import RunOutcome
     from itc.settlement.timetable.catch_up import CatchUp
 
 run = group("Run a Prefect flow, on the server in PREFECT_API_URL or else on a local one.")
 app.add_typer(run, name="run")
 
 
-def _show_run(result: dict[str, Any]) -> None:
+def _show_run(result: "RunOutcome") -> None:
     from itc.cli.runs_view import print_run
 
     issued = opened().run(result["run"])
@@ -29,7 +31,7 @@ def _show_run(result: dict[str, Any]) -> None:
     show(issued.summary() | result, lambda: print_run(issued))
 
 
-def _show_months(results: list[dict[str, Any]]) -> None:
+def _show_months(results: list["RunOutcome"]) -> None:
     lines = [f"{result['run']}: {'posted' if result['is_new'] else 'unchanged'}" for result in results]
     for note in (note for result in results for note in result["notes"]):
         tell(f"Warning: {note}")
@@ -96,7 +98,6 @@ def due(today: Today = None, dry_run: DryRun = False) -> None:
     Each run gets its documents. Exits with 1 if a step is blocked, or held for a person; steps that do not depend on
     it are still taken. A dry run fetches nothing.
     """
-    from dataclasses import asdict
 
     from itc.settlement.timetable.alerts import addresses
 
@@ -115,7 +116,7 @@ def due(today: Today = None, dry_run: DryRun = False) -> None:
             say(f"\nHeld: {step}")
             print_difference(difference)
 
-    show(asdict(outcome), as_text)
+    show(public_fields(outcome), as_text)
     for note in outcome.notes:
         tell(f"Note: {note}")
     if outcome.faults:

@@ -32,7 +32,8 @@ def ledger(party: Annotated[str | None, typer.Option(help="List this party's pos
         code, known = party.upper(), {row["party"] for row in postings}
         if code not in known:
             raise Refusal(f"{quoted(party)} has no postings. {nearest(code, known)}")
-        accounts, postings = ([row for row in rows if row["party"] == code] for rows in (accounts, postings))
+        accounts = [row for row in accounts if row["party"] == code]
+        postings = [row for row in postings if row["party"] == code]
 
     def as_text() -> None:
         if not postings:
@@ -111,7 +112,7 @@ def rulebooks(name: Annotated[str | None, typer.Argument(help="Show this one's n
             ({"name": b.name, "title": b.title, "source": b.source} for b in books), ("name", "title", "source")
         )
         for book in books if name else []:
-            say(f"\nNeeds: {', '.join((*book.needs, *book.costs))}\n")
+            say(f"\nNeeds: {', '.join((*map(str, book.needs), *book.costs))}\n")
             dated = [
                 {
                     "parameter": key,

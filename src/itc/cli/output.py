@@ -1,12 +1,12 @@
 """Tables and messages for a terminal. Results go to standard output, everything else to standard error."""
 
 import json
+import logging
 import re
 import shutil
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from typing import Any
 
 # A name from a file must not be able to steer the terminal.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -31,6 +31,17 @@ def progress(text: str) -> None:
 
 def clear_progress() -> None:
     progress("")
+
+
+class TerminalHandler(logging.Handler):
+    """Writes the log to standard error, with the time of each line."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%H:%M:%S"))
+
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(self.format(record))
 
 
 def at_a_terminal() -> bool:
@@ -61,7 +72,7 @@ def cell_text(value: object) -> str:
     return "" if value is None else " ".join(str(value).split())
 
 
-def print_table(rows: Iterable[Mapping[str, Any]], headings: Mapping[str, str] | Sequence[str]) -> None:
+def print_table(rows: Iterable[Mapping[str, object]], headings: Mapping[str, str] | Sequence[str]) -> None:
     """Never cuts a number short. `headings` maps columns to their titles."""
     titles = dict(headings) if isinstance(headings, Mapping) else {name: name for name in headings}
     listed = list(rows)

@@ -1,8 +1,9 @@
 """`itc payments` and `itc dispute`."""
 
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -32,13 +33,20 @@ _DISPUTE = {
 }
 
 
-def _done(name: str, rows: list[dict[str, Any]], titles: dict[str, str], text: str, dry_run: bool) -> None:
+def _done(
+    name: str,
+    rows: Sequence[Mapping[str, object]],
+    titles: dict[str, str],
+    text: str,
+    dry_run: bool,
+    notes: Sequence[str] = (),
+) -> None:
     def as_text() -> None:
         if rows:
             print_table(rows, titles)
         say("Dry run: nothing was recorded." if dry_run else text)
 
-    notes = getattr(rows, "notes", []) + [note for row in rows for note in row.get("notes", ())]
+    notes = [*getattr(rows, "notes", []), *notes]
     show({name: rows, "notes": notes, "dry_run": dry_run}, as_text)
     for note in notes:
         tell(f"Warning: {note}")
@@ -167,7 +175,7 @@ def assign(
 ) -> None:
     """Count a receipt for a notice, where its reference was missing or wrong."""
     row = opened().payments.assign(receipt, reference, reason, dry_run)
-    _done("notices", [row], _NOTICE | {"paid_eur": "Paid", "open_eur": "Open"}, "Assigned.", dry_run)
+    _done("notices", [row], _NOTICE | {"paid_eur": "Paid", "open_eur": "Open"}, "Assigned.", dry_run, row["notes"])
 
 
 @command(payments, example='itc payments withdraw 3fa9c1d2 --reason "Typed for the wrong notice"')
@@ -212,7 +220,9 @@ def open_dispute(
     """Record a dispute. The party's notices stay payable."""
     row = opened().disputes.open(run, party, amount, deadline.date(), reason, dry_run)
     own = next(own for own in opened().run(run).parties if own["party"] == row["party"])
-    most_eur = sum(abs(own[f"{name}_eur"]) for name in ("infrastructure", "losses", "perimeter", "contribution"))
+    most_eur = sum(
+        map(abs, (own["infrastructure_eur"], own["losses_eur"], own["perimeter_eur"], own["contribution_eur"]))
+    )
     if row["amount_eur"] > most_eur:
         tell(
             f"Warning: that is more than {row['party']}'s claim and charges together, EUR {most_eur:,}. If it is a "

@@ -8,9 +8,10 @@ import typer
 
 from itc.cli.app import DryRun, Months, Reason, Year, Yes, command, opened, shared, show
 from itc.cli.output import tell
+from itc.core.choices import RunKind
 
 if TYPE_CHECKING:
-    from itc.settlement.issuing import Issued
+    from itc.settlement.issued import Issued
 
 
 Upgrade = Annotated[
@@ -72,7 +73,7 @@ def clear(year: Year, dry_run: DryRun = False, upgrade: Upgrade = False, reason:
     issued, book = opened(not yes).clear(year, dry_run, upgrade, reason), opened().book()
     _show(issued)
     months = opened().config().months_with_members(Period.parse(year).year)
-    unsettled = [str(month) for month in months if not book.latest("provisional", month)]
+    unsettled = [str(month) for month in months if not book.latest(RunKind.PROVISIONAL, month)]
     if unsettled and issued.run.version == 1:
         tell(f"Note: the clearing also covers the months that were never settled: {', '.join(unsettled)}.")
 

@@ -2,9 +2,7 @@
 
 import os
 from collections.abc import Callable
-from typing import Any
 
-Row = dict[str, Any]
 PathLike = str | os.PathLike[str]
 Tell = Callable[[str], None]  # hears how long work is going
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cache
 
-from itc.core.errors import Refusal, nearest, quoted
+from itc.core.errors import Refusal, did_you_mean, quoted
 from itc.core.periods import hours_of_days, overlap
 from itc.core.resources import shipped_config
 
@@ -136,10 +136,10 @@ class UnknownArea(Refusal):
 def known_area(text: str, place: str) -> Area:
     found = find_area(text)
     if found is None:
-        hint = nearest(text.upper(), _register()[0]) if len(text) > 2 else ""
+        hint = did_you_mean(text.upper(), _register()[0]) if len(text) > 2 else ""
         unknown = UnknownArea(
             f"{place}: unknown area {quoted(text)}. Use an ISO country code, an ENTSO-E zone name or an EIC code; "
-            f"`itc areas` lists them. {hint if hint.startswith('Did') else ''}".strip()
+            f"`itc areas` lists them. {hint}".strip()
         )
         unknown.name = text
         raise unknown

@@ -3,7 +3,6 @@
 import hashlib
 import json
 from pathlib import Path
-from typing import Any
 
 from itc.core.errors import checked_text
 
@@ -17,11 +16,11 @@ def file_digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def json_bytes(value: Any) -> bytes:
+def json_bytes(value: object) -> bytes:
     """One spelling for each value: sorted keys, UTF-8, decimals and dates as strings."""
     text = json.dumps(value, sort_keys=True, ensure_ascii=False, separators=(",", ":"), default=str)
     return checked_text(text).encode() + b"\n"
 
 
-def json_digest(value: Any) -> str:
+def json_digest(value: object) -> str:
     return digest(json_bytes(value))

@@ -1,12 +1,29 @@
 """Short displays and DataFrames, for a notebook or a prompt."""
 
 from collections.abc import Mapping, Sequence, Sized
-from typing import TYPE_CHECKING, Any
+from dataclasses import fields, is_dataclass
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import pandas as pd
+    from _typeshed import DataclassInstance
 
 LONGEST = 90
+
+
+def public_fields(result: "DataclassInstance") -> dict[str, object]:
+    """Give a result as `asdict` does, without the fields that are marked `repr=False` as being internal."""
+    return {each.name: _plain(getattr(result, each.name)) for each in fields(result) if each.repr}
+
+
+def _plain(value: object) -> object:
+    if is_dataclass(value) and not isinstance(value, type):
+        return public_fields(value)
+    if isinstance(value, dict):
+        return {key: _plain(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_plain(inner) for inner in value]
+    return value
 
 
 def brief(self: object) -> str:
@@ -21,10 +38,14 @@ def brief(self: object) -> str:
             else f"{text[:LONGEST]}..."
         )
 
-    return f"{type(self).__name__}({', '.join(f'{name}={shown(value)}' for name, value in vars(self).items())})"
+    names = [each.name for each in fields(self) if each.repr] if is_dataclass(self) else list(vars(self))
+    listed = ", ".join(f"{name}={shown(getattr(self, name))}" for name in names)
+    return f"{type(self).__name__}({listed})"
 
 
-def with_money(rows: Sequence[Mapping[str, Any]], floats: bool, columns: Sequence[str] | None = None) -> "pd.DataFrame":
+def with_money(
+    rows: Sequence[Mapping[str, object]], floats: bool, columns: Sequence[str] | None = None
+) -> "pd.DataFrame":
     """A DataFrame. Its euros stay `Decimal`, unless `floats` is asked for, as for a plot."""
     import pandas as pd
 

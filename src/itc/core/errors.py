@@ -2,8 +2,30 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Self
 
 FAULTS_SHOWN = 25
+RESTORE = "Restore it from a backup."
+
+
+class Fault(str):
+    """One line of a refusal, with its parts kept apart for a caller that gives other advice."""
+
+    what: str
+
+    @classmethod
+    def of(cls, what: str, advice: str = "") -> Self:
+        fault = cls(f"{what} {advice}".strip())
+        fault.what = what
+        return fault
+
+
+class Heading(str):
+    """A line of a refusal that only introduces the lines after it."""
+
+
+class ConfigFault(str):
+    """A line of a refusal about something that `config/` lacks."""
 
 
 class Refusal(Exception):
@@ -16,7 +38,7 @@ class Refusal(Exception):
     @property
     def gist(self) -> str:
         """The first cause, for a place that has room for one line."""
-        causes = [fault for fault in self.faults if not fault.endswith(":")] or [""]
+        causes = [fault for fault in self.faults if not isinstance(fault, Heading)] or [""]
         return causes[0] + (f" ({len(causes) - 1} more)" if causes[1:] else "")
 
     def __str__(self) -> str:
@@ -30,6 +52,11 @@ class Busy(Refusal):
 
 class Damage(Refusal):
     """A stored record is missing or is not what was written."""
+
+    @classmethod
+    def of(cls, what: str) -> Self:
+        """Name damage that a backup mends."""
+        return cls(Fault.of(what, RESTORE))
 
 
 class Faults:
@@ -66,15 +93,21 @@ def interruptible() -> Iterator[None]:
         raise
 
 
-def nearest(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the closest known word, or lists them all."""
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the closest known word. Empty if none is close."""
     from difflib import get_close_matches
 
+    close = get_close_matches(word, sorted(known), n=1, cutoff=0.55)
+    return f"Did you mean '{close[0]}'?" if close else ""
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the closest known word, or lists them all."""
     words = sorted(known)
-    close = get_close_matches(word, words, n=1, cutoff=0.55)
-    if close:
-        return f"Did you mean '{close[0]}'?"
-    return f"Known are: {', '.join(words[:20])}{', ...' if len(words) > 20 else '.'}" if words else ""
+    if not words:
+        return ""
+    ending = ", ..." if len(words) > 20 else "."
+    return did_you_mean(word, words) or f"Known are: {', '.join(words[:20])}{ending}"
 
 
 def quoted(text: object) -> str:

@@ -14,6 +14,7 @@ from itc.hourly.scope import Scope
 from itc.hourly.sources import Component, Ends, components
 from itc.hourly.timeline import Timeline
 from itc.inputs.config.membership import Tenure
+from itc.inputs.config.options import Gaps
 from itc.lake.catalogue import Catalogue
 
 
@@ -33,7 +34,7 @@ class Total(NamedTuple):
 class AreaTotals:
     """An area's own series, or else the sum of all its zones, or else of all its control areas."""
 
-    def __init__(self, found: list[Component], timeline: Timeline, policy: str) -> None:
+    def __init__(self, found: list[Component], timeline: Timeline, policy: Gaps) -> None:
         self.timeline, self.policy = timeline, policy
         self.by_area: dict[str, list[Component]] = {}
         for component in found:
@@ -74,8 +75,9 @@ def _better(first: Total, second: Total) -> Total:
 
 def read_balances(catalogue: Catalogue, scope: Scope, timeline: Timeline) -> list[Balance]:
     # A load of zero would raise the key, so `gaps: zero` does not apply to it.
-    loads = AreaTotals(components(catalogue, "load", timeline), timeline, scope.gaps.replace("zero", "estimate"))
-    generation = AreaTotals(components(catalogue, "generation", timeline), timeline, "refuse")
+    policy = Gaps.ESTIMATE if scope.gaps == Gaps.ZERO else scope.gaps
+    loads = AreaTotals(components(catalogue, "load", timeline), timeline, policy)
+    generation = AreaTotals(components(catalogue, "generation", timeline), timeline, Gaps.REFUSE)
     balances = []
     for tenure in scope.membership.members:
         member = timeline.mask_of(tenure.hours)

@@ -12,6 +12,7 @@ from itc.hourly.profiles import Profile
 from itc.hourly.scope import Scope
 from itc.hourly.sources import Component, components
 from itc.hourly.timeline import Timeline
+from itc.inputs.config.options import Gaps
 from itc.lake.catalogue import Catalogue
 
 
@@ -59,7 +60,7 @@ class Unplaced(NamedTuple):
     hours: Mask
 
 
-def summed(in_use: list[InUse], policy: str, timeline: Timeline, in_service: Mask) -> Profile:
+def summed(in_use: list[InUse], policy: Gaps, timeline: Timeline, in_service: Mask) -> Profile:
     total = Profile.empty(len(timeline))
     for component, mask in in_use:
         total = total.plus(filled(component.profile, policy, timeline.within, in_service).only(mask))

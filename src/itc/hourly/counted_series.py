@@ -14,6 +14,7 @@ from itc.hourly.profiles import Profile
 from itc.hourly.sources import Component, Ends
 from itc.hourly.timeline import Timeline
 from itc.inputs.config.membership import Membership
+from itc.inputs.config.options import Gaps
 
 
 class Counted(NamedTuple):
@@ -30,9 +31,11 @@ def counted(kind: str, found: list[Component], timeline: Timeline, membership: M
             placement.by_direction.setdefault(component.ends[:2], []).append(component)
         for direction, series in sorted(placement.by_direction.items()):
             in_use = hours_in_use(series, timeline)
-            yield Counted(direction, summed(in_use, "refuse", timeline, always), {c.ends: m for c, m in in_use}, series)
+            yield Counted(
+                direction, summed(in_use, Gaps.REFUSE, timeline, always), {c.ends: m for c, m in in_use}, series
+            )
         return
-    totals, left = AreaTotals(found, timeline, "refuse"), list(found)
+    totals, left = AreaTotals(found, timeline, Gaps.REFUSE), list(found)
     parties = [] if kind == "price" else [tenure.areas for tenure in membership.members]
     while parties or left:
         codes = parties.pop(0) if parties else (left[0].ends.from_area,)

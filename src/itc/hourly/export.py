@@ -13,6 +13,7 @@ from itc.hourly.sources import Component, components
 from itc.hourly.timeline import Timeline
 from itc.inputs.config.folder import Config
 from itc.inputs.config.membership import Membership
+from itc.inputs.config.options import Gaps
 from itc.lake.catalogue import Catalogue
 
 SCHEMA = pa.schema(
@@ -45,7 +46,7 @@ def hourly_flows(catalogue: Catalogue, config: Config, period: Period | None) ->
 
 def _table(direction: Direction, found: list[Component], timeline: Timeline) -> pa.Table:
     in_use = hours_in_use(found, timeline)
-    profile = summed(in_use, "refuse", timeline, np.ones(len(timeline), bool))
+    profile = summed(in_use, Gaps.REFUSE, timeline, np.ones(len(timeline), bool))
     for lacking in absent_parts(direction, in_use, timeline).values():
         profile.quality[lacking & profile.present & ~profile.estimated] = Quality.PARTIAL
     at = np.flatnonzero((profile.present & ~profile.estimated)[timeline.within]) + timeline.within.start

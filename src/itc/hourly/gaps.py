@@ -5,13 +5,14 @@ import numpy as np
 from itc.core.readings import Mask, Quality, stretches
 from itc.hourly.precedence import INTERPOLATED_UP_TO_H, WEEK_H
 from itc.hourly.profiles import Profile, divide_half_up
+from itc.inputs.config.options import Gaps
 
 
-def gap_quality(policy: str) -> Quality:
-    return Quality.ZEROED if policy == "zero" else Quality.UNFILLED
+def gap_quality(policy: Gaps) -> Quality:
+    return Quality.ZEROED if policy == Gaps.ZERO else Quality.UNFILLED
 
 
-def filled(profile: Profile, policy: str, within: slice, in_service: Mask) -> Profile:
+def filled(profile: Profile, policy: Gaps, within: slice, in_service: Mask) -> Profile:
     """The profile with no hour of the period MISSING while it is in service."""
     missing = ~profile.present & in_service
     if not missing[within].any():
@@ -22,7 +23,7 @@ def filled(profile: Profile, policy: str, within: slice, in_service: Mask) -> Pr
     missing[max([within.stop, *known[-1:] + 1]) :] = False
     energy_wh, quality = profile.energy_wh.copy(), profile.quality.copy()
     quality[missing] = gap_quality(policy)
-    for first, end in stretches(missing) if policy == "estimate" else []:
+    for first, end in stretches(missing) if policy == Gaps.ESTIMATE else []:
         beside = [hour for hour in (first - 1, end) if 0 <= hour < len(quality) and profile.quality[hour]]
         if end - first <= INTERPOLATED_UP_TO_H and beside:
             before_wh, after_wh = energy_wh[beside[0]], energy_wh[beside[-1]]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from itc.core.areas import area
 from itc.core.periods import overlap
 from itc.hourly.counted_series import Counted, counted
-from itc.hourly.scope import Scope
+from itc.hourly.scope import ScheduleScope, Scope
 from itc.hourly.sources import Component, components
 from itc.hourly.timeline import Timeline
 from itc.lake.catalogue import Catalogue
@@ -24,7 +24,7 @@ def left_out(catalogue: Catalogue, scope: Scope) -> Iterator[LeftOut]:
     timeline, hours = Timeline(scope.period, scope.timezone), scope.period.hours(scope.timezone)
     for kind in _KINDS:
         if kind not in scope.kinds:
-            if any(overlap(range(part["first_hour"], part["end_hour"]), hours) for part in catalogue.parts([kind])):
+            if any(overlap(part.hours, hours) for part in catalogue.parts([kind])):
                 yield LeftOut(kind, "all", "These rules and costs do not use them.")
         elif kind != "price":
             found = [c for c in components(catalogue, kind, timeline) if c.profile.present[timeline.within].any()]
@@ -45,7 +45,7 @@ def _reason(kind: str, component: Component, place: Counted | None, scope: Scope
         return "It belongs to no member."
     if other and near == far and len(near) == 1:
         return f"It lies inside the party {min(near)}."
-    if kind == "schedule" and scope.schedules == "perimeter" and _always_members(scope, near, far):
+    if kind == "schedule" and scope.schedules == ScheduleScope.PERIMETER and _always_members(scope, near, far):
         return "Schedules count only on borders with the perimeter."
     used = [ends for ends, mask in (place.used if place else {}).items() if mask[timeline.within].any()]
     if component.ends in used:

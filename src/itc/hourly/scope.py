@@ -5,12 +5,16 @@ from decimal import Decimal
 from itertools import product
 from typing import NamedTuple
 
+from itc.core.choices import Choice
 from itc.core.periods import Period, utc_months
 from itc.inputs.config.folder import Config
 from itc.inputs.config.membership import Membership
+from itc.inputs.config.options import Gaps
+from itc.inputs.config.rulebooks import Requirement
 from itc.inputs.config.settings import Rules
 
-FINAL_SHARE, PROVISIONAL_SHARE = "0.01", "0.05"
+FINAL_SHARE = Decimal("0.01")
+PROVISIONAL_SHARE = Decimal("0.05")
 # The longest gap that can be filled, and the week before it.
 MARGIN_H = 15 * 24
 
@@ -19,6 +23,24 @@ def surrounding_hours(period: Period, timezone: str) -> range:
     """Whole calendar years with a margin, so that a month reads its hours exactly as its year does."""
     years = Period(period.years[0].first, period.years[-1].last).hours(timezone)
     return range(years.start - MARGIN_H, years.stop + MARGIN_H)
+
+
+class ScheduleScope(Choice):
+    """The borders whose schedules a run needs."""
+
+    NONE = "none"
+    PERIMETER = "perimeter"
+    ALL = "all"
+
+    @classmethod
+    def of(cls, rules: Rules) -> "ScheduleScope":
+        if rules.option.flows_stand_in_for_schedules:
+            return cls.NONE
+        if Requirement.SCHEDULES in rules.book.needs:
+            return cls.ALL
+        if Requirement.PERIMETER_SCHEDULES in rules.book.needs:
+            return cls.PERIMETER
+        return cls.NONE
 
 
 class ListedBorder(NamedTuple):
@@ -34,12 +56,12 @@ class Scope:
     timezone: str
     membership: Membership
     borders: tuple[ListedBorder, ...] | None
-    schedules: str  # none, perimeter or all
-    gaps: str
+    schedules: ScheduleScope
+    gaps: Gaps
     max_estimated_share: float
     flows: bool = True  # false for a rulebook that rests on grid models alone
     prices: bool = False  # some party takes its loss price from the lake
-    gaps_by_border: tuple[tuple[tuple[str, str], str], ...] = ()
+    gaps_by_border: tuple[tuple[tuple[str, str], Gaps], ...] = ()
     no_fee: tuple[str, ...] = ()  # perimeter countries whose schedules are not needed
 
     @classmethod
@@ -48,23 +70,23 @@ class Scope:
             ListedBorder(row.from_area, row.to_area, row.hours(config.timezone), row.capacity_mw)
             for row in config.borders or []
         )
-        needs = () if rules.options.get("schedules") == "physical" else rules.book.needs
-        schedules = "all" if "schedules" in needs else "perimeter" if "perimeter_schedules" in needs else "none"
-        share = rules.options["max_estimated_share"] or (FINAL_SHARE if final else PROVISIONAL_SHARE)
+        share = rules.option.max_estimated_share
+        if share is None:
+            share = FINAL_SHARE if final else PROVISIONAL_SHARE
         return cls(
             period,
             config.timezone,
             membership,
             listed or None,
-            schedules,
-            str(rules.options["gaps"]),
+            ScheduleScope.of(rules),
+            rules.option.gaps,
             float(share),
-            "flows" in rules.book.needs,
-            gaps_by_border=tuple(sorted(rules.gaps_by_border.items())),
-            no_fee=tuple(str(rules.options.get("no_fee_countries", "")).split()),
+            Requirement.FLOWS in rules.book.needs,
+            gaps_by_border=tuple(sorted(rules.gaps_by_border.items(), key=lambda item: item[0])),
+            no_fee=rules.option.no_fee_countries,
         )
 
-    def gaps_on(self, units: tuple[str, str]) -> str:
+    def gaps_on(self, units: tuple[str, str]) -> Gaps:
         for border, policy in self.gaps_by_border:
             if {units, units[::-1]} & set(self.membership.unit_pairs(*border)):
                 return policy
@@ -74,7 +96,7 @@ class Scope:
     def kinds(self) -> list[str]:
         return [
             *["flow", "load", "generation"] * self.flows,
-            *["schedule"] * (self.schedules != "none"),
+            *["schedule"] * (self.schedules != ScheduleScope.NONE),
             *["price"] * self.prices,
         ]
 

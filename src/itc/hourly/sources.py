@@ -144,8 +144,8 @@ def read_components(catalogue: Catalogue, kind: str, timeline: Timeline) -> list
 def _versions(catalogue: Catalogue) -> tuple[Ints, Ints]:
     """For each document: the version that brought it, and that version again if it was a restatement."""
     versions = np.zeros(max(catalogue.documents, default=0) + 1, np.int64)
-    versions[list(catalogue.documents)] = [document["version"] for document in catalogue.documents.values()]
-    restatements = [ingest["version"] for ingest in catalogue.ingests if ingest["restate"]]
+    versions[list(catalogue.documents)] = [document.version for document in catalogue.documents.values()]
+    restatements = [ingest.version for ingest in catalogue.ingests if ingest.restate]
     return versions, versions * np.isin(versions, restatements)
 
 

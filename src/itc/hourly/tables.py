@@ -1,6 +1,7 @@
 """The hourly tables of one period, as the calculation takes them."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,16 +11,18 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from itc.core.aliases import Row
 from itc.core.digests import json_bytes
 from itc.core.periods import hours_of_days
+from itc.core.readings import Ints
 from itc.hourly.balances import Balance, read_balances
 from itc.hourly.borders import BorderHours, Borders, Unplaced
-from itc.hourly.scope import Scope
+from itc.hourly.scope import ScheduleScope, Scope
 from itc.hourly.timeline import Timeline
 from itc.lake.catalogue import Catalogue
+from itc.rules.data import SmallTables
 
-Columns = dict[str, NDArray[Any]]
+Column = NDArray[Any]  # of whole numbers of some width, or of flags
+Columns = dict[str, Column]
 _BORDER_COLUMNS = {
     "border": np.int16,
     "hour": np.int32,
@@ -59,12 +62,17 @@ class HourlyData:
         }
 
     @cached_property
-    def small(self) -> dict[str, list[Row]]:
+    def small(self) -> SmallTables:
         return {
             "borders": [{"border": index, "area_a": a, "area_b": b} for index, (a, b) in enumerate(self.borders)],
             "holders": [
-                {"area": unit, "holder": holder, "is_member": is_member}
-                | {"first_hour": span.start, "end_hour": span.stop}
+                {
+                    "area": unit,
+                    "holder": holder,
+                    "is_member": is_member,
+                    "first_hour": span.start,
+                    "end_hour": span.stop,
+                }
                 for unit in sorted({unit for units in self.borders for unit in units})
                 for holder, is_member, span in self.scope.membership.holdings(unit)
             ],
@@ -115,7 +123,11 @@ def build(catalogue: Catalogue, scope: Scope) -> HourlyData:
     timeline = Timeline(scope.period, scope.timezone)
     reader = Borders(catalogue, scope, timeline)
     flows = reader.read("flow")
-    schedules = [] if scope.schedules == "none" else reader.read("schedule", flows, scope.schedules == "perimeter")
+    schedules = (
+        []
+        if scope.schedules == ScheduleScope.NONE
+        else reader.read("schedule", flows, scope.schedules == ScheduleScope.PERIMETER)
+    )
     return HourlyData(scope, timeline, flows, schedules, read_balances(catalogue, scope, timeline), reader.unplaced)
 
 
@@ -128,14 +140,14 @@ def estimated_share(borders: list[BorderHours]) -> float:
     return sum(border.estimated_hours for border in borders) / expected if expected else 0.0
 
 
-def _stacked(types: dict[str, Any], blocks: list[list[NDArray[Any]]]) -> Columns:
+def _stacked(types: Mapping[str, type], blocks: list[list[Column]]) -> Columns:
     return {
         name: np.concatenate([np.empty(0, kind), *(block[index] for block in blocks)], dtype=kind)
         for index, (name, kind) in enumerate(types.items())
     }
 
 
-def _border_table(borders: list[BorderHours], order: list[tuple[str, str]], hours: NDArray[Any]) -> Columns:
+def _border_table(borders: list[BorderHours], order: list[tuple[str, str]], hours: Ints) -> Columns:
     blocks = []
     for border in borders:
         forward, backward = border.forward, border.backward
@@ -145,7 +157,7 @@ def _border_table(borders: list[BorderHours], order: list[tuple[str, str]], hour
     return _stacked(_BORDER_COLUMNS, blocks)
 
 
-def _balance_table(balances: list[Balance], hours: NDArray[Any]) -> Columns:
+def _balance_table(balances: list[Balance], hours: Ints) -> Columns:
     blocks = []
     for party_id, balance in enumerate(balances):
         output = balance.generation

@@ -9,6 +9,8 @@ from itc.core.periods import Period, hour_text, overlap, utc_months
 from itc.core.readings import Mask, stretches
 from itc.hourly.scope import surrounding_hours
 
+STRETCHES_NAMED = 3
+
 
 @dataclass(frozen=True)
 class Timeline:
@@ -58,7 +60,7 @@ class Timeline:
             touched[year] = mask[year].any()
         return touched
 
-    def describe(self, mask: Mask, shown: int = 3) -> str:
+    def describe(self, mask: Mask, shown: int = STRETCHES_NAMED) -> str:
         spans = stretches(mask)
         texts = [
             hour_text(self.hours[first]) + (f" to {hour_text(self.hours.start + end)}" if end > first + 1 else "")

@@ -13,7 +13,6 @@ from itc.hourly.sources import Component, components, read_components
 from itc.hourly.timeline import Timeline
 from itc.inputs.config.membership import Membership
 from itc.lake.catalogue import Catalogue
-from itc.lake.journal import Record
 from itc.lake.summaries import Effect
 
 MembershipOf = Callable[[Period], Membership]
@@ -70,14 +69,18 @@ class Change:
 
 
 def changes(
-    before: Catalogue, after: Catalogue, parts: Iterable[Record], timezone: str, membership_of: MembershipOf
+    before: Catalogue,
+    after: Catalogue,
+    spans: Iterable[tuple[str, str, range]],
+    timezone: str,
+    membership_of: MembershipOf,
 ) -> Iterator[Change]:
-    """`parts` give the kinds and hours to look at."""
-    touched = {
-        (part["kind"], year)
-        for part in parts
-        for year in Period(Period.parse(part["month"]).first - 1, Period.parse(part["month"]).first + 1).years
-        if overlap(year.hours(timezone), range(part["first_hour"], part["end_hour"]))
-    }
+    """Work out the change for each kind and year that `spans` touch. Each is a kind, a UTC month and hours in it."""
+    touched = set()
+    for kind, month, hours in spans:
+        number = Period.parse(month).first
+        for year in Period(number - 1, number + 1).years:
+            if overlap(year.hours(timezone), hours):
+                touched.add((kind, year))
     for kind, year in sorted(touched):
         yield Change.of(before, after, kind, Timeline(year, timezone), membership_of(year))

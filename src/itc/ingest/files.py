@@ -32,16 +32,19 @@ def take_in(
     if ingested.version is None or not restate:
         return ingested
     progress("Working out what the correction changes")
-    record, before, after = transaction.records[-1], Catalogue(transaction.lake), Catalogue(transaction.preview())
+    before = Catalogue(transaction.lake)
+    after = Catalogue(transaction.preview())
+    record = after.ingests[-1]
     effects, faults = list[Effect](), dict[str, str]()
-    for change in changes(before, after, record["restated"], timezone, membership_of):
+    spans = [(part.kind, part.month, part.hours) for part in record.restated]
+    for change in changes(before, after, spans, timezone, membership_of):
         effects += change.effects(ingested.version)
         for component, hours, fault in _not_counting(change, ingested.version, after):
             name = _file_of(after, change, component, hours)
             faults[f"{name}: {change.kind} {component.ends}, {change.timeline.describe(hours)}: {fault}"] = name
     if faults:
-        raise RefusedFiles.of(faults, faults.values())
-    if not record["parts"] and all(file.known for file in ingested.files) and not any(e.changed_hours for e in effects):
+        raise RefusedFiles.by_fault(faults)
+    if not record.parts and all(file.known for file in ingested.files) and not any(e.changed_hours for e in effects):
         transaction.records.clear()
         return Ingested(None, ingested.files)
     return replace(ingested, effects=effects)
@@ -59,7 +62,7 @@ def _judge_unknown_areas(ingested: Ingested, membership_of: MembershipOf) -> Non
         names = ", ".join(dict.fromkeys(quoted(unknown.name) for unknown in file.unknown_areas))
         file.notes.append(f"{file.name}: left out, as unknown areas on no party's border: {names}.")
     if faults:
-        raise RefusedFiles.of(faults, faults.values())
+        raise RefusedFiles.by_fault(faults)
 
 
 def _not_counting(change: Change, version: int, catalogue: Catalogue) -> Iterator[tuple[Component, Mask, str]]:

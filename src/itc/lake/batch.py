@@ -8,10 +8,10 @@ from itc.core.errors import Faults
 from itc.core.readings import Ints, Readings, SeriesKey
 from itc.inputs.readers import ParsedFile
 from itc.lake.catalogue import Catalogue
-from itc.lake.journal import Record
 from itc.lake.merge import Merge
 from itc.lake.part_writer import PartWriter
 from itc.lake.parts import current_readings
+from itc.lake.records import IngestedFile, StoredDocument
 from itc.lake.restatements import as_long_as_corrected, gives_both_directions, implied_zeros, lone_rows
 from itc.lake.store import Transaction
 from itc.lake.summaries import FileSummary, UnknownName, series_summary
@@ -31,9 +31,9 @@ class Batch:
         self.transaction, self.restate, self.only = transaction, restate, only
         self.catalogue = Catalogue(transaction.lake)
         self.version = len(self.catalogue.versions) + 1
-        self.names = {number: document["name"] for number, document in self.catalogue.documents.items()}
+        self.names = {number: document.name for number, document in self.catalogue.documents.items()}
         self.first_document = first_document or len(self.names) + 1
-        self.files: list[Record] = []
+        self.files: list[IngestedFile] = []
         self.writer = PartWriter(transaction, self.version)
         self.merges: dict[tuple[str, str], Merge] = {}
         self.contradicted: set[int] = set()
@@ -43,13 +43,13 @@ class Batch:
         self.was_two_way: dict[tuple[SeriesKey, str], bool] = {}
 
     def add_file(
-        self, upload: Upload, file: Record, understood: list[ParsedFile], summary: FileSummary, faults: Faults
+        self, upload: Upload, file: IngestedFile, understood: list[ParsedFile], summary: FileSummary, faults: Faults
     ) -> None:
         documents, months = [], set()
         for index, document in enumerate(understood):
             number = upload.documents[: index + 1][-1] if upload.documents else len(self.names) + 1
             self.names[number] = document.name
-            documents.append({"number": number, "name": document.name, "format": document.format})
+            documents.append(StoredDocument(number=number, name=document.name, format=document.format))
             summary.notes.extend(note for note in dict.fromkeys(document.notes))
             summary.unknown_areas += [UnknownName(*ends, fault) for ends, fault in document.unknown_areas.items()]
             for key, readings in document.series:
@@ -69,13 +69,13 @@ class Batch:
                 summary.series.append(series_summary(key, Readings.joined(taken) if taken else readings))
         summary.formats = sorted({document.format for document in understood if document.format})
         kinds = sorted({series.kind for series in summary.series})
-        self.files.append(file | {"documents": documents, "months": sorted(months), "kinds": kinds})
+        self.files.append(file.model_copy(update={"documents": documents, "months": sorted(months), "kinds": kinds}))
         if self.held > HELD_READINGS:
             self._write_out()
 
     def _merge(self, kind: str, month: str) -> Merge:
         if (kind, month) not in self.merges:
-            staged = [part for part in self.writer.parts if (part["kind"], part["month"]) == (kind, month)]
+            staged = [part for part in self.writer.parts if (part.kind, part.month) == (kind, month)]
             standing = current_readings([*self.catalogue.parts([kind], [month]), *staged], self.transaction.read)
             self.held += sum(map(len, standing.values()))
             self.merges[kind, month] = Merge(

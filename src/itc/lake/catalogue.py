@@ -1,12 +1,12 @@
 """What the journal says about ingested files and their readings."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from itc.core.digests import json_digest
-from itc.lake.journal import Record
+from itc.lake.records import IngestedFile, IngestRecord, Part, WithdrawalRecord
 from itc.lake.store import Lake
 
 if TYPE_CHECKING:
@@ -17,38 +17,54 @@ if TYPE_CHECKING:
 READING_THREADS = 2
 
 
+class CataloguedDocument(NamedTuple):
+    """A file, a sheet or a member of an archive, with its file's hash and the version that it came in with."""
+
+    number: int
+    name: str
+    format: str
+    sha256: str
+    version: int
+
+
 class Catalogue:
     def __init__(self, lake: Lake) -> None:
         self.lake = lake
-        self.ingests = lake.journal.records("ingest")
-        self.withdrawals = lake.journal.records("withdrawal")
-        self.versions = sorted([*self.ingests, *self.withdrawals], key=lambda record: record["version"])
+        self.ingests = lake.journal.records(IngestRecord)
+        self.withdrawals = lake.journal.records(WithdrawalRecord)
+        changes: list[IngestRecord | WithdrawalRecord] = [*self.ingests, *self.withdrawals]
+        self.versions = sorted(changes, key=lambda record: record.version)
 
     @cached_property
-    def documents(self) -> dict[int, Record]:
-        """Each file, sheet or archive member by its number, with its file's hash and version."""
-        return {
-            document["number"]: document | {"sha256": file["sha256"], "version": ingest["version"]}
-            for ingest in self.ingests
-            for file in ingest["files"]
-            for document in file["documents"]
-        }
+    def documents(self) -> dict[int, CataloguedDocument]:
+        """Each document by its number."""
+        documents = {}
+        for ingest in self.ingests:
+            for file in ingest.files:
+                for each in file.documents:
+                    documents[each.number] = CataloguedDocument(
+                        each.number, each.name, each.format, file.sha256, ingest.version
+                    )
+        return documents
 
     def name_of(self, document: int) -> str:
-        return str(self.documents[document]["name"])
+        return self.documents[document].name
 
-    def taken_back(self, file: Record) -> "list[TakenBack]":
+    def taken_back(self, file: IngestedFile) -> "list[TakenBack]":
         from itc.lake.withdrawals import TakenBack
 
-        first = file["documents"][0]["number"]
-        return [TakenBack(w["series"], w["hours"]) for w in self.withdrawals if first in w["documents"]]
+        first = file.documents[0].number
+        return [TakenBack(each.series, each.hours) for each in self.withdrawals if first in each.documents]
 
     def state(self, kinds: Collection[str], months: Collection[str]) -> list[str]:
         """Hashes of all that the hourly series of these kinds and months depend on."""
-        paths = [part["path"] for listed in ("parts", "restated") for part in self.parts(kinds, months, listed)]
+        paths = [part.path for part in (*self.parts(kinds, months), *self.restated_parts(kinds, months))]
         self.lake.check(paths)
-        touching = (w for w in self.withdrawals if any(k in kinds and m in months for k, m in w["partitions"]))
-        return [self.lake.journal.files[path] for path in paths] + [json_digest(w) for w in touching]
+        hashes = [self.lake.journal.files[path] for path in paths]
+        for withdrawal in self.withdrawals:
+            if any(kind in kinds and month in months for kind, month in withdrawal.partitions):
+                hashes.append(json_digest(withdrawal.as_json()))
+        return hashes
 
     def restated(self, kind: str, months: Collection[str]) -> "list[tuple[SeriesKey, Readings]]":
         """All that restatements said and nobody withdrew, with the values that they only repeated."""
@@ -56,41 +72,39 @@ class Catalogue:
         from itc.lake.withdrawals import TakenBack, still_counting
 
         found = []
-        for part in self.parts([kind], months, "restated"):
-            for key, readings in read_part(self.lake.read(part["path"])).items():
-                for w in self.withdrawals:
-                    readings = still_counting(key, readings, [TakenBack(w["series"], w["hours"])], w["documents"])
-                found += [(key, readings)] if len(readings) else []
+        for part in self.restated_parts([kind], months):
+            for key, readings in read_part(self.lake.read(part.path)).items():
+                for each in self.withdrawals:
+                    readings = still_counting(key, readings, [TakenBack(each.series, each.hours)], each.documents)
+                if len(readings):
+                    found.append((key, readings))
         return found
 
-    def parts(
-        self, kinds: Collection[str] | None = None, months: Collection[str] | None = None, listed: str = "parts"
-    ) -> list[Record]:
-        return [
-            part
-            for version in self.versions
-            for part in version.get(listed, ())
-            if (kinds is None or part["kind"] in kinds) and (months is None or part["month"] in months)
-        ]
+    def parts(self, kinds: Collection[str] | None = None, months: Collection[str] | None = None) -> list[Part]:
+        """List the parts that add or withdraw readings, in the order in which they were written."""
+        return _chosen((part for version in self.versions for part in version.parts), kinds, months)
+
+    def restated_parts(self, kinds: Collection[str], months: Collection[str]) -> list[Part]:
+        return _chosen((part for ingest in self.ingests for part in ingest.restated), kinds, months)
 
     def months(self, kind: str) -> list[str]:
-        return sorted({part["month"] for part in self.parts([kind])})
+        return sorted({part.month for part in self.parts([kind])})
 
     def replaced(self, kind: str, months: Collection[str]) -> "list[tuple[SeriesKey, Readings]]":
         """The readings that were restated or withdrawn, oldest first."""
         from itc.lake.parts import read_part
 
-        parts = (part for part in self.parts([kind], months) if part["withdrawn"])
-        return [series for part in parts for series in read_part(self.lake.read(part["path"])).items()]
+        parts = (part for part in self.parts([kind], months) if part.withdrawn)
+        return [series for part in parts for series in read_part(self.lake.read(part.path)).items()]
 
     def readings(self, kind: str, months: Collection[str]) -> "Partition":
         """The readings that stand, for each series."""
         from itc.core.readings import Readings
         from itc.lake.parts import current_readings
 
-        by_month: dict[str, list[Record]] = {}
+        by_month: dict[str, list[Part]] = {}
         for part in self.parts([kind], set(months)):
-            by_month.setdefault(part["month"], []).append(part)
+            by_month.setdefault(part.month, []).append(part)
         pieces: dict[SeriesKey, list[Readings]] = {}
         with ThreadPoolExecutor(READING_THREADS) as pool:
             for partition in pool.map(
@@ -99,3 +113,9 @@ class Catalogue:
                 for key, readings in partition.items():
                     pieces.setdefault(key, []).append(readings)
         return {key: Readings.joined(pieces.pop(key)) for key in sorted(pieces)}
+
+
+def _chosen(parts: Iterable[Part], kinds: Collection[str] | None, months: Collection[str] | None) -> list[Part]:
+    return [
+        part for part in parts if (kinds is None or part.kind in kinds) and (months is None or part.month in months)
+    ]

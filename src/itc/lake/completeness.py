@@ -15,10 +15,12 @@ WAY_OUT = (
 
 def lost_entries(root: Path, journal: Journal) -> Iterator[str]:
     last = read_marker(root / LAST_ENTRY)
-    known = [entry.sha256 for entry in journal.entries[: last.get("entry", 0)]]
-    if last and known[-1:] != [last.get("sha256")]:
+    if last is None:
+        return
+    known = [entry.sha256 for entry in journal.entries[: last.entry]]
+    if known[-1:] != [last.sha256]:
         yield (
-            f"{root / LAST_ENTRY} names entry {last.get('entry')}, which the journal does not have: "
+            f"{root / LAST_ENTRY} names entry {last.entry}, which the journal does not have: "
             f"it has {len(journal.entries)} entries."
         )
 

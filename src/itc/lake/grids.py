@@ -3,29 +3,30 @@
 from collections.abc import Collection
 
 from itc.core.periods import Period
-from itc.lake.journal import Record, raw_path
+from itc.lake.journal import raw_path
+from itc.lake.records import GridRecord, WithdrawalRecord
 from itc.lake.store import Lake
 
 
-def standing_series(lake: Lake) -> dict[Period, Record]:
+def standing_series(lake: Lake) -> dict[Period, GridRecord]:
     """For each period, the latest."""
-    return {Period.parse(record["period"]): record for record in counting_series(lake)}
+    return {Period.parse(record.period): record for record in counting_series(lake)}
 
 
-def counting_series(lake: Lake) -> list[Record]:
+def counting_series(lake: Lake) -> list[GridRecord]:
     """All that were not withdrawn, oldest first."""
-    counting: list[Record] = []
-    for record in (record for entry in lake.journal.entries for record in entry.records):
-        if record["type"] == "grid":
+    counting: list[GridRecord] = []
+    for record in lake.journal.all_records:
+        if isinstance(record, GridRecord):
             counting.append(record)
-        elif record["type"] == "withdrawal":
-            counting = [series for series in counting if series["sha256"] not in record["grid_series"]]
+        elif isinstance(record, WithdrawalRecord):
+            counting = [series for series in counting if series.sha256 not in record.grid_series]
     return counting
 
 
-def series_records(lake: Lake, hashes: Collection[str]) -> list[Record]:
-    return [record for record in standing_series(lake).values() if record["sha256"] in hashes]
+def series_records(lake: Lake, hashes: Collection[str]) -> list[GridRecord]:
+    return [record for record in standing_series(lake).values() if record.sha256 in hashes]
 
 
-def series_files(lake: Lake, record: Record) -> dict[str, bytes]:
-    return {file["name"]: lake.read(raw_path(file["sha256"])) for file in record["files"]}
+def series_files(lake: Lake, record: GridRecord) -> dict[str, bytes]:
+    return {file.name: lake.read(raw_path(file.sha256)) for file in record.files}

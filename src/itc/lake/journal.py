@@ -1,39 +1,22 @@
 """The journal: one entry for each transaction, chained by hash. What no entry lists has not happened."""
 
-import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path, PurePath
-from typing import Any
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
 
 from itc.core.digests import digest
 from itc.core.errors import Damage, Refusal, quoted
+from itc.lake.records import RECORD_TYPES, LedgerRecord, Record, parse_record
 
 # A lake has the format of the newest release that wrote to it, and each entry states its own. Raise it in a release
 # whose records an earlier one would misread.
 FORMAT = 2
-RECORD_TYPES = {
-    "ingest",
-    "grid",
-    "fetch",
-    "run",
-    "approval",
-    "withdrawal",
-    "void",
-    "revocation",
-    "objection",
-    "acceptance",
-    "notices",
-    "cancellation",
-    "receipt",
-    "receipt_withdrawal",
-    "assignment",
-    "dispute",
-    "dispute_outcome",
-}
-RESTORE = "Restore it from a backup."
-Record = dict[str, Any]
+
+_Kind = TypeVar("_Kind", bound=Record)
 
 
 def entry_path(number: int) -> str:
@@ -52,15 +35,53 @@ class JournalEntry:
     recorded_at: str
     records: list[Record]
     files: dict[str, str]  # path within the lake, and its SHA-256
-    format: int = 1
-    release: str = "0.2.0"  # the one that wrote it; format 1 does not say
+    format: int
+    release: str  # the one that wrote it
 
-    @classmethod
-    def parse(cls, data: bytes) -> "JournalEntry":
-        content = json.loads(data)
-        keys = ("previous", "recorded_at", "records", "files")
-        stated = {key: content[key] for key in ("format", "release") if key in content}
-        return cls(content["entry"], digest(data), *(content[key] for key in keys), **stated)
+
+def placed(records: Iterable[Record], number: int, recorded_at: str) -> list[Record]:
+    """Tell runs and voids which entry holds them."""
+    place = {"journal_entry": number, "recorded_at": recorded_at}
+    return [record.model_copy(update=place) if isinstance(record, LedgerRecord) else record for record in records]
+
+
+class _Envelope(BaseModel, defer_build=True):
+    """An entry as it is stored. Its records are only parsed once its format is known."""
+
+    entry: int
+    previous: str
+    recorded_at: str
+    records: list[dict[str, Any]]
+    files: dict[str, str]
+    format: int = 1
+    release: str = "0.2.0"  # format 1 does not say which release wrote it
+
+
+@lru_cache(maxsize=4096)
+def _parse_entry(data: bytes, path: PurePath) -> JournalEntry:
+    """Parse one entry. A command opens the lake several times, so the result is kept."""
+    try:
+        envelope = _Envelope.model_validate_json(data)
+        check_format(envelope.format, str(path))
+        unknown = sorted({str(record["type"]) for record in envelope.records} - RECORD_TYPES)
+        if unknown:
+            raise Damage.of(
+                f"{path} has a record of the kind {quoted(unknown[0])}, which this release cannot read. "
+                "If a later release wrote it, upgrade itc; if not, it is damaged."
+            )
+        records = [parse_record(record) for record in envelope.records]
+    except (ValueError, KeyError):
+        raise Damage.of(f"{path} is damaged.") from None
+    return JournalEntry(
+        envelope.entry,
+        digest(data),
+        envelope.previous,
+        envelope.recorded_at,
+        placed(records, envelope.entry, envelope.recorded_at),
+        envelope.files,
+        envelope.format,
+        envelope.release,
+    )
 
 
 @dataclass(frozen=True)
@@ -79,8 +100,13 @@ class Journal:
     def files(self) -> dict[str, str]:
         return {path: sha256 for entry in self.entries for path, sha256 in entry.files.items()}
 
-    def records(self, *kinds: str) -> list[Record]:
-        return [record for entry in self.entries for record in entry.records if record["type"] in kinds]
+    @cached_property
+    def all_records(self) -> list[Record]:
+        return [record for entry in self.entries for record in entry.records]
+
+    def records(self, kind: type[_Kind]) -> list[_Kind]:
+        """List the records of one class, oldest first."""
+        return [record for record in self.all_records if isinstance(record, kind)]
 
     def until(self, number: int) -> "Journal":
         return Journal(self.entries[:number])
@@ -88,7 +114,7 @@ class Journal:
 
 def check_format(found: object, what: str) -> None:
     if not isinstance(found, int) or found < 1:
-        raise Damage(f"{what} does not state its format. {RESTORE}")
+        raise Damage.of(f"{what} does not state its format.")
     if found > FORMAT:
         raise Refusal(f"{what} has format {found}, and this release of itc reads up to format {FORMAT}. Upgrade itc.")
 
@@ -100,10 +126,10 @@ def read_journal(root: Path) -> Journal:
     count = sum(path.stem.isdigit() for path in folder.iterdir()) if folder.is_dir() else 0
     stated = read_marker(root / "format.json")
     if stated or count:
-        check_format(stated.get("format"), str(root / "format.json"))
-    journal = chained(max(count, head.get("entry", 0)), lambda path: (root / path).read_bytes(), root)
-    if head and (head.get("entry", 0) < 1 or journal.entries[head["entry"] - 1].sha256 != head.get("sha256")):
-        raise Damage(f"{root / entry_path(head.get('entry', 0))} or head.json beside it was changed. {RESTORE}")
+        check_format(stated.format if stated else None, str(root / "format.json"))
+    journal = chained(max(count, head.entry if head else 0), lambda path: (root / path).read_bytes(), root)
+    if head and (head.entry < 1 or journal.entries[head.entry - 1].sha256 != head.sha256):
+        raise Damage.of(f"{root / entry_path(head.entry)} or head.json beside it was changed.")
     return journal
 
 
@@ -113,35 +139,32 @@ def chained(count: int, read: Callable[[str], bytes], root: PurePath) -> Journal
     for number in range(1, count + 1):
         path = root / entry_path(number)
         try:
-            entry = JournalEntry.parse(read(entry_path(number)))
-            unknown = sorted({str(record["type"]) for record in entry.records} - RECORD_TYPES)
+            entry = _parse_entry(read(entry_path(number)), path)
         except FileNotFoundError:
-            raise Damage(f"{path} is missing from the journal. {RESTORE}") from None
-        except (ValueError, KeyError, TypeError):
-            raise Damage(f"{path} is damaged. {RESTORE}") from None
+            raise Damage.of(f"{path} is missing from the journal.") from None
         if entry.number != number or entry.previous != (entries[-1].sha256 if entries else ""):
-            raise Damage(f"{root / entry_path(max(number - 1, 1))} or the entry after it was changed. {RESTORE}")
-        check_format(entry.format, str(path))
-        if unknown:
-            raise Damage(
-                f"{path} has a record of the kind {quoted(unknown[0])}, which this release cannot read. "
-                f"If a later release wrote it, upgrade itc; if not, it is damaged. {RESTORE}"
-            )
+            raise Damage.of(f"{root / entry_path(max(number - 1, 1))} or the entry after it was changed.")
         entries.append(entry)
     return Journal(tuple(entries))
 
 
-def read_head(root: Path) -> Record:
+class Marker(BaseModel, defer_build=True):
+    """One of the small files beside the journal, which name its format or its last entry."""
+
+    entry: int = 0
+    sha256: str = ""
+    format: int | None = None
+
+
+def read_head(root: Path) -> Marker | None:
     return read_marker(root / "journal" / "head.json")
 
 
-def read_marker(path: Path) -> Record:
+def read_marker(path: Path) -> Marker | None:
+    """Read such a file. None if there is none."""
     try:
-        content = json.loads(path.read_bytes())
+        return Marker.model_validate_json(path.read_bytes(), strict=True)
     except (FileNotFoundError, NotADirectoryError):
-        return {}
+        return None
     except ValueError:
-        content = None
-    if not isinstance(content, dict) or not isinstance(content.get("entry", 0), int):
-        raise Damage(f"{path} is damaged. {RESTORE}")
-    return content
+        raise Damage.of(f"{path} is damaged.") from None

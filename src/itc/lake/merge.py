@@ -5,12 +5,37 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from itc.core.errors import Refusal
+from itc.core.errors import Fault, Refusal
 from itc.core.periods import instant_text
 from itc.core.readings import MILLION, Mask, Quality, Readings, SeriesKey, marked, overlapping
 from itc.inputs.parsing import limits
 from itc.inputs.readers.own import too_many_lines
 from itc.lake.parts import Partition, identities
+
+
+class Contradiction(Fault):
+    """Two values for one interval. How to say which counts depends on the way that the files came in."""
+
+    in_one_ingest: bool
+
+    @classmethod
+    def between(
+        cls,
+        what: str,
+        in_one_ingest: bool,
+        restating: str = "ingest it with --restate",
+        in_order: str = "ingest the older file first and then the newer with --restate",
+    ) -> "Contradiction":
+        if in_one_ingest:
+            fault = cls.of(what, f"Remove the wrong one, or {in_order}.")
+        else:
+            fault = cls.of(what, f"If the new file corrects the old one, {restating}.")
+        fault.in_one_ingest = in_one_ingest
+        return fault
+
+    def advising(self, **ways: str) -> "Contradiction":
+        """Give the same fault with other words for `restating` or `in_order`."""
+        return self.between(self.what, self.in_one_ingest, **ways)
 
 
 @dataclass
@@ -118,17 +143,13 @@ class Merge:
                 f"{self.name_of(int(new.document[0]))}, line {new.row[0]} gives both directions of {key}, and one is "
                 "negative. Write both as positive, or give that column `sign: -1` in its layout."
             )
-        return Refusal(
+        what = (
             f"{self.name_of(int(new.document[0]))}, line {new.row[0]}: {key} at {instant_text(new.start_s[0])} is "
             f"{new.value_e6[0] / MILLION:.10g}, but {self.name_of(int(old.document[0]))}, line {old.row[0]} gives "
             f"{old.value_e6[0] / MILLION:.10g}{f' for {old_key}' if old_key != key else ''}"
-            f"{f' ({count:,} readings differ in that month)' if count > 1 else ''}. "
-            + (
-                "Remove the wrong one, or ingest the older file first and then the newer with --restate."
-                if same_ingest
-                else "If the new file corrects the old one, ingest it with --restate."
-            )
+            f"{f' ({count:,} readings differ in that month)' if count > 1 else ''}."
         )
+        return Refusal(Contradiction.between(what, bool(same_ingest)))
 
 
 def _uncovered(old: Readings, heirs: Readings) -> Readings:

@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from itc.core.readings import Quality, Readings, SeriesKey
-from itc.lake.journal import Record
+from itc.lake.records import Part
 
 Partition = dict[SeriesKey, Readings]
 _KEY_COLUMNS = SeriesKey._fields[1:]  # the kind is in the folder's name
@@ -92,12 +92,12 @@ def _numpy(column: pa.Array) -> NDArray[Any]:
     return values
 
 
-def current_readings(parts: Iterable[Record], read: Callable[[str], bytes]) -> Partition:
+def current_readings(parts: Iterable[Part], read: Callable[[str], bytes]) -> Partition:
     """What stands after these parts of one kind and month, taken in the order in which they were written."""
     pieces: dict[SeriesKey, list[Readings]] = {}
     for part in parts:
-        for key, readings in read_part(read(part["path"])).items():
-            if part["withdrawn"]:
+        for key, readings in read_part(read(part.path)).items():
+            if part.withdrawn:
                 before = Readings.joined(pieces[key])
                 pieces[key] = [before[~np.isin(identities(before), identities(readings))]]
             else:

@@ -7,7 +7,7 @@ from typing import Any
 from itc.core.digests import json_bytes, json_digest
 
 
-def sealed(key: str, name: str, content: Any) -> bytes:
+def sealed(key: str, name: str, content: object) -> bytes:
     """`key` is the hash of all that the content depends on."""
     return json_bytes({name: content, "seal": json_digest([key, content])})
 

@@ -1,6 +1,7 @@
 """Reading stored files against their hashes, and adding to the lake in transactions."""
 
 import json
+import logging
 import os
 import shutil
 from collections.abc import Callable, Iterable, Iterator
@@ -10,22 +11,24 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from itc.core.digests import digest, json_bytes
-from itc.core.errors import Damage, Refusal
+from itc.core.errors import Damage, Heading, Refusal
 from itc.core.version import __version__
 from itc.lake.completeness import LAST_ENTRY, WAY_OUT, lost_entries, unlisted_records
 from itc.lake.disk import sync_folder, write_atomically, write_durably
 from itc.lake.journal import (
     FORMAT,
-    RESTORE,
     Journal,
     JournalEntry,
-    Record,
     entry_path,
+    placed,
     raw_path,
     read_journal,
     read_marker,
 )
 from itc.lake.lock import is_writable, locked, stand_in_for
+from itc.lake.records import Record
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -52,9 +55,9 @@ class Lake:
         try:
             data = (self.root / path).read_bytes()
         except FileNotFoundError:
-            raise Damage(f"{self.root / path} is missing. {RESTORE}") from None
+            raise Damage.of(f"{self.root / path} is missing.") from None
         if digest(data) != self.journal.files.get(path):
-            raise Damage(f"{self.root / path} is damaged: its hash is not the one in the journal. {RESTORE}")
+            raise Damage.of(f"{self.root / path} is damaged: its hash is not the one in the journal.")
         return data
 
     def check(self, paths: Iterable[str]) -> None:
@@ -101,7 +104,7 @@ class Transaction:
         if path in self.files or path in self.lake.journal.files:
             raise ValueError(f"{path} is already in the lake")
         if (self.lake.root / path).exists():
-            raise Damage(f"{self.lake.root / path} exists, but the journal has lost its entry. {RESTORE}")
+            raise Damage.of(f"{self.lake.root / path} exists, but the journal has lost its entry.")
         write_durably(self._staging / path, data)
         self.files[path] = digest(data)
 
@@ -116,12 +119,13 @@ class Transaction:
 
     def preview(self) -> Lake:
         """The lake as it would be after the commit."""
+        records = placed(self.records, self.number, "")
         entry = JournalEntry(
-            self.number, "", self.lake.journal.head, "", list(self.records), dict(self.files), FORMAT, __version__
+            self.number, "", self.lake.journal.head, "", records, dict(self.files), FORMAT, __version__
         )
         return _Preview(self.lake.root, Journal((*self.lake.journal.entries, entry)), self.read)
 
-    def commit(self) -> None:
+    def _commit(self) -> None:
         if not self.records:
             return
         root = self.lake.root
@@ -131,12 +135,13 @@ class Transaction:
             "release": __version__,
             "previous": self.lake.journal.head,
             "recorded_at": datetime.now(UTC).isoformat(timespec="seconds"),
-            "records": self.records,
+            "records": [record.as_json() for record in self.records],
             "files": self.files,
         }
         written = json_bytes(entry)
         # The format comes first, so that an earlier release refuses the lake before it could misread the entry.
-        if read_marker(root / "format.json").get("format") != FORMAT:
+        stated = read_marker(root / "format.json")
+        if stated is None or stated.format != FORMAT:
             write_atomically(root / "format.json", json_bytes({"format": FORMAT}), self._staging)
         write_atomically(self._staging / "intent.json", json_bytes({"entry": self.number, "files": list(self.files)}))
         for path in self.files:
@@ -145,6 +150,7 @@ class Transaction:
         for folder in {root / parent for path in self.files for parent in Path(path).parents}:
             sync_folder(folder)
         write_atomically(root / entry_path(self.number), written, self._staging)
+        log.info("Wrote entry %d of the journal, with %d records", self.number, len(self.records))
 
 
 @contextmanager
@@ -166,13 +172,19 @@ def inspection(root: Path) -> Iterator[Lake]:
 
 @contextmanager
 def transaction(root: Path, dry_run: bool = False) -> Iterator[Transaction]:
-    """Holds the writer's lock. Nothing is kept unless `commit` is called, which a dry run must not do."""
+    """Hold the writer's lock, and commit what the block added if it ends without an error.
+
+    This is the one place that commits. A dry run keeps nothing.
+    """
     if not dry_run and not is_writable(root):
         raise Refusal(f"{root} is read-only. Work in the original, or in a copy that you may write to.")
     with inspection(root) as lake:
         if lost := [*unlisted_records(root, lake.journal), *lost_entries(root, lake.journal)]:
-            raise Damage("The journal is older than the rest of the lake:", *lost[:5], WAY_OUT)
-        yield Transaction(lake)
+            raise Damage(Heading("The journal is older than the rest of the lake:"), *lost[:5], WAY_OUT)
+        writing = Transaction(lake)
+        yield writing
+        if not dry_run:
+            writing._commit()
 
 
 def _tidy_up(root: Path) -> None:

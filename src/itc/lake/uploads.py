@@ -1,16 +1,16 @@
 """Files on their way into the lake."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from itc.core.digests import digest
 from itc.core.errors import Refusal
 from itc.inputs.parsing.containers import is_clutter, read_bytes
 from itc.inputs.readers.base import Hints
+from itc.lake.records import IngestedFile, StoredHints
 from itc.lake.withdrawals import TakenBack
 
 
@@ -27,14 +27,37 @@ class Upload:
 class RefusedFiles(Refusal):
     """A refusal that knows which documents are at fault, so that the inbox can take the others."""
 
-    files: list[str]
+    files: dict[str, str]  # each with its first fault
     rivals: list[str]  # documents of the same ingest that those contradict
 
     @classmethod
-    def of(cls, faults: Iterable[str], files: Iterable[str], rivals: Iterable[str] = ()) -> "RefusedFiles":
+    def of(cls, faults: Iterable[str], files: Mapping[str, str], rivals: Iterable[str] = ()) -> "RefusedFiles":
         refusal = cls(*dict.fromkeys(faults))
-        refusal.files, refusal.rivals = list(files), list(rivals)
+        refusal.files = dict(files)
+        refusal.rivals = list(rivals)
         return refusal
+
+    @classmethod
+    def by_fault(cls, files: Mapping[str, str]) -> "RefusedFiles":
+        """Make it from the name of the file that each fault lies in."""
+        first_faults: dict[str, str] = {}
+        for fault, name in files.items():
+            first_faults.setdefault(name, fault)
+        return cls.of(files, first_faults)
+
+
+def stored_hints(hints: Hints) -> StoredHints:
+    """Give the flags that are stored with a file. Its layouts are added once it is known which of them read it."""
+    flags = asdict(hints)
+    del flags["layouts"]
+    if not hints.from_area:
+        del flags["from_area"], flags["to_area"]
+    return StoredHints(**flags)
+
+
+def hints_of(file: IngestedFile) -> Hints:
+    """Give the flags that a stored file was read with."""
+    return Hints(**file.hints.model_dump())
 
 
 def upload_name(name: str) -> str:
@@ -58,7 +81,7 @@ def uploads_from(paths: Iterable[Path], hints: Hints) -> list[Upload]:
     return [Upload(upload_name(name), partial(read_bytes, path), hints) for path, name in found.items()]
 
 
-def uploads_of(sources: Sequence[Any], hints: Hints) -> list[Upload]:
+def uploads_of(sources: Sequence[object], hints: Hints) -> list[Upload]:
     """Paths, and DataFrames or Series. Those are kept as the Parquet files that pandas makes of them."""
     paths = [source for source in sources if isinstance(source, str | os.PathLike)]
     uploads = uploads_from(map(Path, paths), hints)
@@ -68,7 +91,7 @@ def uploads_of(sources: Sequence[Any], hints: Hints) -> list[Upload]:
     return uploads
 
 
-def _as_parquet(source: Any) -> bytes:
+def _as_parquet(source: object) -> bytes:
     import pandas as pd
 
     if not isinstance(source, pd.DataFrame | pd.Series):

@@ -2,13 +2,13 @@
 
 import glob
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from threading import Thread
-from typing import Any
 
 import duckdb
+import pyarrow as pa
 
 from itc.core.errors import Refusal, interruptible
 from itc.core.paths import utf8_path
@@ -21,21 +21,27 @@ _POLL_S = 0.1
 
 @contextmanager
 def lake_views(
-    lake: Lake, tables: Mapping[str, list[dict[str, Any]]], arrow: Mapping[str, Any]
+    lake: Lake, tables: Mapping[str, Sequence[Mapping[str, object]]], arrow: Mapping[str, "pa.Table"]
 ) -> Iterator[duckdb.DuckDBPyConnection]:
     """A connection that can read the lake's Parquet files and nothing else. `tables` and `arrow` are further views."""
     catalogue, root = Catalogue(lake), utf8_path(lake.root)
-    lake.check(part["path"] for part in catalogue.parts())
-    settings: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+    lake.check(part.path for part in catalogue.parts())
+    settings: dict[str, str | bool | int | float | list[str]] = {
+        "autoinstall_known_extensions": False,
+        "autoload_known_extensions": False,
+    }
     with interruptible(), duckdb.connect(config=settings) as connection:
         connection.execute("SET TimeZone = 'UTC'")
-        for name, rows in {"documents": list(catalogue.documents.values()), **tables}.items():
+        for name, rows in {
+            "documents": [document._asdict() for document in catalogue.documents.values()],
+            **tables,
+        }.items():
             connection.execute(f"SET VARIABLE {name} = ?", [json.dumps(rows, default=str)])
         # `SHOW TABLES` leaves another schema out.
         connection.execute("CREATE SCHEMA stored")
         paths = []
         for view, withdrawn in (("added_parts", False), ("withdrawn_parts", True)):
-            files = [str(root / part["path"]) for part in catalogue.parts() if part["withdrawn"] == withdrawn]
+            files = [str(root / part.path) for part in catalogue.parts() if part.withdrawn == withdrawn]
             paths += files
             connection.execute(f"SET VARIABLE {view} = ?", [[glob.escape(file) for file in files]])
             scan = sql_step("lake/parts").replace("$files", f"getvariable('{view}')")
@@ -48,7 +54,7 @@ def lake_views(
         yield connection
 
 
-def run_query(connection: duckdb.DuckDBPyConnection, sql: str) -> Any:
+def run_query(connection: duckdb.DuckDBPyConnection, sql: str) -> "pa.Table":
     """The result as an Arrow table."""
     try:
         statements = connection.extract_statements(sql)
@@ -59,12 +65,12 @@ def run_query(connection: duckdb.DuckDBPyConnection, sql: str) -> Any:
         raise Refusal(f"The query failed: {error}") from None
 
 
-def _fetch_until_interrupted(connection: duckdb.DuckDBPyConnection, query: duckdb.Statement) -> Any:
+def _fetch_until_interrupted(connection: duckdb.DuckDBPyConnection, query: duckdb.Statement) -> "pa.Table":
     """Runs the query in another thread, so that this one stays free to stop it at Ctrl+C.
 
     Left to itself, DuckDB often does not react to Ctrl+C until its own threads have finished the whole query.
     """
-    fetching: Future[Any] = Future()
+    fetching: Future[pa.Table] = Future()
 
     def fetch() -> None:
         if not fetching.set_running_or_notify_cancel():

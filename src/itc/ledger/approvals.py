@@ -2,34 +2,49 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from itc.core.choices import Role, RunKind
 from itc.core.display import brief
+from itc.lake.journal import Journal
+from itc.lake.records import ApprovalRecord, ObjectionRecord, OpinionRecord, RevocationRecord
 from itc.ledger.runs import Run
 
-TSO, REGULATOR, LETTER, DECISION = "tso", "regulator", "letter", "decision"
 COMMISSION = "Commission"
-APPROVAL, OBJECTION, REVOCATION = RECORDS = ("approval", "objection", "revocation")
-_LAST_WORD = {"forecast": LETTER, "final": DECISION}
-_TITLES = {TSO: "TSOs", REGULATOR: "Regulators", LETTER: "Commission's letter", DECISION: "Commission's decision"}
+_LAST_WORD = {RunKind.FORECAST: Role.LETTER, RunKind.FINAL: Role.DECISION}
+_TITLES = {
+    Role.TSO: "TSOs",
+    Role.REGULATOR: "Regulators",
+    Role.LETTER: "Commission's letter",
+    Role.DECISION: "Commission's decision",
+}
 
 
 class Approval(NamedTuple):
     run: str
-    role: str
+    role: Role
     who: str  # a party, a Member State or the Commission
     on: str
     by: str = ""
     note: str = ""
     reason: str = ""  # for an objection, a revocation, or an approval that supersedes another
 
+    @classmethod
+    def of(cls, record: OpinionRecord) -> "Approval":
+        return cls(record.run, record.role, record.who, record.on.isoformat(), record.by, record.note, record.reason)
+
+
+def opinions(journal: Journal) -> list[OpinionRecord]:
+    """List all approvals, objections and revocations, oldest first."""
+    return [record for record in journal.all_records if isinstance(record, OpinionRecord)]
+
 
 @dataclass(frozen=True)
 class Standing:
     """The approvals of one version of a run."""
 
-    kind: str
-    required: dict[str, list[str]]
+    kind: RunKind
+    required: dict[Role, list[str]]
     given: list[Approval]
     objections: list[Approval] = field(default_factory=list)
     taken_back: list[Approval] = field(default_factory=list)  # each with the reason for which it no longer holds
@@ -38,19 +53,19 @@ class Standing:
     __repr__ = brief
 
     @classmethod
-    def of(cls, run: Run, records: Iterable[dict[str, Any]]) -> "Standing":
-        """Each one's latest word counts."""
-        words: dict[tuple[str, str], tuple[str, Approval]] = {}
+    def of(cls, run: Run, records: Iterable[OpinionRecord]) -> "Standing":
+        """Work out where a run stands. Each one's latest word counts."""
+        latest: dict[tuple[Role, str], OpinionRecord] = {}
         taken_back = []
-        for record in (record for record in records if record["run"] == run.run):
-            word = Approval(*(record.get(name, "") for name in Approval._fields))
-            if earlier := words.pop((word.role, word.who), None):
-                taken_back.append(earlier[1]._replace(reason=word.reason or "agreed since"))
-            if record["type"] != REVOCATION:
-                words[word.role, word.who] = record["type"], word
-        given, objections = (
-            [word for kind, word in words.values() if kind == wanted] for wanted in (APPROVAL, OBJECTION)
-        )
+        for record in records:
+            if record.run != run.run:
+                continue
+            if earlier := latest.pop((record.role, record.who), None):
+                taken_back.append(Approval.of(earlier)._replace(reason=record.reason or "agreed since"))
+            if not isinstance(record, RevocationRecord):
+                latest[record.role, record.who] = record
+        given = [Approval.of(record) for record in latest.values() if isinstance(record, ApprovalRecord)]
+        objections = [Approval.of(record) for record in latest.values() if isinstance(record, ObjectionRecord)]
         required = {role: possible_voices(run)[role] for role in run.rulebook.process.agreed_by.get(run.kind, ())}
         return cls(run.kind, required, given, objections, taken_back)
 
@@ -63,7 +78,7 @@ class Standing:
         return next((approval for approval in self.given if approval.role == _LAST_WORD.get(self.kind)), None)
 
     @property
-    def missing(self) -> dict[str, list[str]]:
+    def missing(self) -> dict[Role, list[str]]:
         have = {(approval.role, approval.who) for approval in self.given}
         lacking = {role: [who for who in needed if (role, who) not in have] for role, needed in self.required.items()}
         return {role: whom for role, whom in lacking.items() if whom}
@@ -75,7 +90,7 @@ class Standing:
             for role, whom in self.missing.items()
         ]
 
-    def named(self, role: str, whom: list[str]) -> str:
+    def named(self, role: Role, whom: list[str]) -> str:
         everyone = self.required.get(role, [])
         return (
             f"all {len(whom)} {title(role).replace('Reg', 'reg')}"
@@ -92,27 +107,27 @@ class Standing:
             return f"Agreed by all {title(last.role)} on {last.on}{objecting}"
         count = sum(map(len, self.missing.values()))
         although = f", although {count} agreement{'s are' if count > 1 else ' is'} missing" * bool(count)
-        verb = "Agreed" if last.role == LETTER else "Determined"
+        verb = "Agreed" if last.role == Role.LETTER else "Determined"
         return f"{verb} by the {title(last.role)} of {last.on}{although}{objecting}"
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, object]:
         words = {"approvals": self.given, "objections": self.objections, "taken_back": self.taken_back}
         listed = {name: [word._asdict() for word in found] for name, found in words.items()}
-        return {"status": self.status, "missing": self.missing} | listed
+        return {"status": self.status, "missing": self.missing, **listed}
 
 
-def title(role: str) -> str:
+def title(role: Role) -> str:
     return _TITLES[role]
 
 
-def possible_voices(run: Run) -> dict[str, list[str]]:
+def possible_voices(run: Run) -> dict[Role, list[str]]:
     """Whose approval can be recorded, also where the rulebook does not need it."""
     return voices(run) | ({_LAST_WORD[run.kind]: [COMMISSION]} if run.kind in _LAST_WORD else {})
 
 
-def voices(run: Run) -> dict[str, list[str]]:
+def voices(run: Run) -> dict[Role, list[str]]:
     """Who can agree to a run, or object to it."""
     return {
-        TSO: sorted({account.party for account in run.accounts}),
-        REGULATOR: sorted({account.member_state for account in run.accounts}),
+        Role.TSO: sorted({account.party for account in run.accounts}),
+        Role.REGULATOR: sorted({account.member_state for account in run.accounts}),
     }

@@ -1,31 +1,94 @@
 """What differs between two runs, and why."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import TypedDict
 
-from itc.core.money import ZERO
-from itc.ledger.runs import AMOUNTS, VOLUMES, Run
+from itc.core.choices import Choice
+from itc.ledger.runs import PartyRow, Run, party_row
+from itc.rules.results import Account
 
 
-class Cause(NamedTuple):
+class CauseKind(Choice):
+    GIVEN = "given"  # by the config or the ledger
+    TOTAL = "total"  # of the hourly data
+    HASH = "hash"
+
+
+class CauseRow(TypedDict):
     what: str
     party: str  # empty if it concerns everyone
     before: str
     after: str
 
 
-def party_changes(old: Run, new: Run) -> list[dict[str, Any]]:
-    """For each party, the net amount before and after, and the change in each figure."""
-    before, after = ({row["party"]: row for row in run.parties} for run in (old, new))
-    nothing = dict.fromkeys(AMOUNTS, ZERO) | dict.fromkeys(VOLUMES, 0.0)
+@dataclass(frozen=True)
+class Cause:
+    """An input that differs between two runs."""
+
+    what: str
+    party: str
+    kind: CauseKind
+    before: str
+    after: str
+
+    def row(self) -> CauseRow:
+        return CauseRow(what=self.what, party=self.party, before=self.before, after=self.after)
+
+    def cells(self) -> list[str]:
+        return [self.what, self.party, self.before, self.after]
+
+
+class ChangeRow(TypedDict):
+    """A party's net amount before and after, and the change in each of its figures."""
+
+    party: str
+    net_before_eur: Decimal
+    net_after_eur: Decimal
+    transit_mwh: float
+    canf_mwh: float
+    transit_key: float
+    infrastructure_eur: Decimal
+    losses_eur: Decimal
+    perimeter_eur: Decimal
+    contribution_eur: Decimal
+    carried_in_eur: Decimal
+    carried_out_eur: Decimal
+    net_eur: Decimal
+    issued_before_eur: Decimal
+    due_eur: Decimal
+
+
+def party_changes(old: Run, new: Run) -> list[ChangeRow]:
+    """Set each party's figures in two runs against each other. A party that one run lacks has zeros in it."""
+    before = {row["party"]: row for row in old.parties}
+    after = {row["party"]: row for row in new.parties}
     rows = []
     for party in sorted({*before, *after}):
-        was, now = before.get(party, nothing), after.get(party, nothing)
-        changes = {name: now[name] - was[name] for name in (*VOLUMES, *AMOUNTS)}
-        changes |= {name: round(changes[name], 6) for name in ("transit_mwh", "canf_mwh")}
-        rows.append({"party": party, "net_before_eur": was["net_eur"], "net_after_eur": now["net_eur"]} | changes)
+        nothing = party_row([Account(party=party, scheme="")])
+        rows.append(_change(before.get(party, nothing), after.get(party, nothing)))
     return rows
+
+
+def _change(was: PartyRow, now: PartyRow) -> ChangeRow:
+    return ChangeRow(
+        party=now["party"],
+        net_before_eur=was["net_eur"],
+        net_after_eur=now["net_eur"],
+        transit_mwh=round(now["transit_mwh"] - was["transit_mwh"], 6),
+        canf_mwh=round(now["canf_mwh"] - was["canf_mwh"], 6),
+        transit_key=now["transit_key"] - was["transit_key"],
+        infrastructure_eur=now["infrastructure_eur"] - was["infrastructure_eur"],
+        losses_eur=now["losses_eur"] - was["losses_eur"],
+        perimeter_eur=now["perimeter_eur"] - was["perimeter_eur"],
+        contribution_eur=now["contribution_eur"] - was["contribution_eur"],
+        carried_in_eur=now["carried_in_eur"] - was["carried_in_eur"],
+        carried_out_eur=now["carried_out_eur"] - was["carried_out_eur"],
+        net_eur=now["net_eur"] - was["net_eur"],
+        issued_before_eur=now["issued_before_eur"] - was["issued_before_eur"],
+        due_eur=now["due_eur"] - was["due_eur"],
+    )
 
 
 def causes(old: Run, new: Run, shown_to: str | None = None) -> list[Cause]:
@@ -33,25 +96,32 @@ def causes(old: Run, new: Run, shown_to: str | None = None) -> list[Cause]:
 
     With `shown_to`, only those that this party may see: its own, and those of everyone or of its fund.
     """
-    before = dict(_inputs(old, shown_to))
-    after = dict(_inputs(new, shown_to))
-    found = [
-        Cause(*key, before.get(key, "none"), after.get(key, "none"))
-        for key in dict.fromkeys([*before, *after])
-        if before.get(key) != after.get(key) and (shown_to is None or key[1] in ("", shown_to))
-    ]
+    before = _inputs(old, shown_to)
+    after = _inputs(new, shown_to)
+    found = []
+    for key in dict.fromkeys([*before, *after]):
+        what, party, kind = key
+        is_shown = shown_to is None or party in ("", shown_to)
+        if is_shown and before.get(key) != after.get(key):
+            found.append(Cause(what, party, kind, before.get(key, "none"), after.get(key, "none")))
     if old.data_sha256 != new.data_sha256:
-        found.append(Cause("hash of the hourly data", "", old.data_sha256[:12], new.data_sha256[:12]))
+        found.append(Cause("hash of the hourly data", "", CauseKind.HASH, old.data_sha256[:12], new.data_sha256[:12]))
     return found
+
+
+def _inputs(run: Run, shown_to: str | None) -> dict[tuple[str, str, CauseKind], str]:
+    given = {(what, party, CauseKind.GIVEN): text for (what, party), text in _given(run, shown_to)}
+    totals = {(what, party, CauseKind.TOTAL): text for (what, party), text in _totals(run)}
+    return given | totals
 
 
 def _text(value: object) -> str:
     return f"{value:,f}" if isinstance(value, Decimal) else str(value)
 
 
-def _inputs(run: Run, shown_to: str | None) -> Iterator[tuple[tuple[str, str], str]]:
+def _given(run: Run, shown_to: str | None) -> Iterator[tuple[tuple[str, str], str]]:
     terms = run.terms
-    general = {
+    general: dict[str, object] = {
         "rulebook": terms.rulebook,
         "revision of the rulebook": terms.revision,
         "months of the data": terms.reference,
@@ -80,6 +150,9 @@ def _inputs(run: Run, shown_to: str | None) -> Iterator[tuple[tuple[str, str], s
     yield from (((f"carried into fund {c.scheme}", c.party), _text(c.amount_eur)) for c in terms.carried_in)
     for row in terms.grid_transit:
         yield from (((name, row.party), _text(value)) for name, value in row if name != "party")
+
+
+def _totals(run: Run) -> Iterator[tuple[tuple[str, str], str]]:
     for exchange in run.exchanges:
         neighbour = exchange.neighbour + ("" if exchange.neighbour_is_party else " (perimeter)")
         yield (f"MWh to {neighbour}", exchange.party), _text(exchange.export_mwh)

@@ -1,12 +1,13 @@
 """What each kind of run rests on. Commands, the scheduler, the calendar and the documents all go by this."""
 
-from enum import StrEnum
-
-from itc.ledger.book import Book, Entry
+from itc.core.choices import Choice, RunKind
+from itc.inputs.config.options import Recovery
+from itc.lake.records import RunRecord
+from itc.ledger.book import Book
 from itc.ledger.order import rate_fixed_by
 
 
-class Dependency(StrEnum):
+class Dependency(Choice):
     """Something that a run's amounts follow from."""
 
     READINGS = "readings"  # of its period, or of a forecast's reference months
@@ -16,20 +17,20 @@ class Dependency(StrEnum):
 
 
 _RESTS_ON = {
-    "forecast": {Dependency.READINGS, Dependency.CONFIG, Dependency.BALANCE},
-    "provisional": {Dependency.READINGS, Dependency.CONFIG, Dependency.RATE},
-    "final": {Dependency.READINGS, Dependency.CONFIG, Dependency.BALANCE, Dependency.RATE},
+    RunKind.FORECAST: {Dependency.READINGS, Dependency.CONFIG, Dependency.BALANCE},
+    RunKind.PROVISIONAL: {Dependency.READINGS, Dependency.CONFIG, Dependency.RATE},
+    RunKind.FINAL: {Dependency.READINGS, Dependency.CONFIG, Dependency.BALANCE, Dependency.RATE},
 }
 
 
-def rests_on(kind: str, recovery: str | None) -> set[Dependency]:
+def rests_on(kind: RunKind, recovery: Recovery) -> set[Dependency]:
     """Say what a kind of run depends on. A forecast's rate is only charged under carry-over."""
-    if recovery == "carry_over":
+    if recovery == Recovery.CARRY_OVER:
         return set(_RESTS_ON[kind])
     return _RESTS_ON[kind] - {Dependency.RATE}
 
 
-def balance_has_changed(book: Book, entry: Entry) -> bool:
+def balance_has_changed(book: Book, entry: RunRecord) -> bool:
     """Whether last year carries out another balance than the one that this run took in."""
     if Dependency.BALANCE not in rests_on(entry.kind, entry.recovery):
         return False
@@ -37,19 +38,19 @@ def balance_has_changed(book: Book, entry: Entry) -> bool:
     return book.before(entry.run).carried_out_of(last_year) != book.carried_out_of(last_year)
 
 
-def overtaken_by(book: Book, forecast: Entry) -> Entry | None:
+def overtaken_by(book: Book, forecast: RunRecord) -> RunRecord | None:
     """Find the posting after which a forecast is history. Under carry-over, it is the one that fixed the rate."""
-    if forecast.recovery == "carry_over":
+    if forecast.recovery == Recovery.CARRY_OVER:
         return rate_fixed_by(book, forecast.year, forecast.rulebook)
     return next(iter(book.posted_in(forecast.year)), None)
 
 
-def runs_in_force(book: Book) -> list[Entry]:
+def runs_in_force(book: Book) -> list[RunRecord]:
     """List the runs that should follow their inputs: those that say what is owed, and forecasts still to be used."""
-    years = sorted({entry.year for entry in book.standing if entry.kind == "forecast"})
+    years = sorted({entry.year for entry in book.standing if entry.kind == RunKind.FORECAST})
     forecasts = []
     for year in years:
-        forecast = book.latest("forecast", year)
+        forecast = book.latest(RunKind.FORECAST, year)
         if forecast and not overtaken_by(book, forecast):
             forecasts.append(forecast)
     return [*book.current, *forecasts]

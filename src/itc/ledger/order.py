@@ -1,18 +1,21 @@
 """Which runs may follow which."""
 
+from itc.core.choices import RunKind
 from itc.core.errors import Refusal
 from itc.core.periods import Period
-from itc.ledger.book import Book, Entry
+from itc.inputs.config.options import Recovery
+from itc.lake.records import RunRecord
+from itc.ledger.book import Book
 
 
-def check_turn(book: Book, kind: str, period: Period) -> None:
-    if kind == "provisional":
+def check_turn(book: Book, kind: RunKind, period: Period) -> None:
+    if kind == RunKind.PROVISIONAL:
         _check_month(book, period)
-    elif kind == "final":
+    elif kind == RunKind.FINAL:
         _check_clearing(book, period.year)
 
 
-def out_of_turn(book: Book, kind: str, period: Period) -> str | None:
+def out_of_turn(book: Book, kind: RunKind, period: Period) -> str | None:
     try:
         check_turn(book, kind, period)
     except Refusal as refusal:
@@ -21,7 +24,7 @@ def out_of_turn(book: Book, kind: str, period: Period) -> str | None:
 
 
 def _check_month(book: Book, month: Period) -> None:
-    if final := book.latest("final", month.year):
+    if final := book.latest(RunKind.FINAL, month.year):
         raise Refusal(
             f"{month.year} is cleared ({final.run}), so its months are closed. "
             f"To correct it, run `itc clear {month.year}`. If it was cleared by mistake, `itc void {final.run}`."
@@ -29,7 +32,7 @@ def _check_month(book: Book, month: Period) -> None:
 
 
 def _check_clearing(book: Book, year: int) -> None:
-    if (posted := book.posted_in(year - 1)) and not book.latest("final", year - 1):
+    if (posted := book.posted_in(year - 1)) and not book.latest(RunKind.FINAL, year - 1):
         raise Refusal(
             f"{year - 1} has postings but no clearing. Run `itc clear {year - 1}` first. "
             f"If they were a mistake, take each back: `itc void {posted[-1].run}`."
@@ -41,7 +44,7 @@ def _check_clearing(book: Book, year: int) -> None:
         )
 
 
-def rate_fixed_by(book: Book, year: int, rulebook: str) -> Entry | None:
+def rate_fixed_by(book: Book, year: int, rulebook: str) -> RunRecord | None:
     """The first posting of the year that charged a forecast's rate."""
     return next((entry for entry in book.posted_in(year) if entry.forecast and entry.rulebook == rulebook), None)
 
@@ -55,11 +58,12 @@ def check_forecast(book: Book, year: int, rulebook: str) -> None:
         )
 
 
-def forecast_in_force(book: Book, year: int, rulebook: str) -> Entry:
+def forecast_in_force(book: Book, year: int, rulebook: str) -> RunRecord:
     forecasts = [
         entry
         for entry in book.standing
-        if (entry.kind, entry.year, entry.rulebook, entry.recovery) == ("forecast", year, rulebook, "carry_over")
+        if (entry.kind, entry.year, entry.rulebook, entry.recovery)
+        == (RunKind.FORECAST, year, rulebook, Recovery.CARRY_OVER)
     ]
     if not forecasts:
         raise Refusal(

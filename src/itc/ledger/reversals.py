@@ -1,19 +1,23 @@
 """A void is the exact reversal of a run. Other runs may not be able to stand without it."""
 
-from decimal import Decimal
-
+from itc.core.choices import RunKind
 from itc.core.money import ZERO
-from itc.ledger.book import Book, Entry, Posting
+from itc.lake.records import Posting, RunRecord, VoidRecord
+from itc.ledger.book import Book
 
 
-def reversal(entry: Entry, reason: str) -> Entry:
-    postings = [Posting(p.party, p.scheme, ZERO - p.due_eur, ZERO - p.carried_out_eur) for p in entry.postings]
-    record = {name: entry.record[name] for name in ("run", "kind", "period")} | {"type": "void", "reason": reason}
-    cash = {scheme: str(ZERO - Decimal(eur)) for scheme, eur in entry.cash_in.items()}
-    return Entry(record | {"postings": [list(map(str, p)) for p in postings], "cash_in": cash})
+def reversal(entry: RunRecord, reason: str) -> VoidRecord:
+    return VoidRecord(
+        run=entry.run,
+        kind=entry.kind,
+        period=entry.period,
+        reason=reason,
+        postings=[Posting(p.party, p.scheme, ZERO - p.due_eur, ZERO - p.carried_out_eur) for p in entry.postings],
+        cash_in={scheme: ZERO - eur for scheme, eur in entry.cash_in.items()},
+    )
 
 
-def followers(book: Book, entry: Entry) -> dict[str, str]:
+def followers(book: Book, entry: RunRecord) -> dict[str, str]:
     """The runs that must be voided along with this one, each with the reason."""
     trial, found = Book([*book.history, reversal(entry, "")]), dict[str, str]()
     while fallen := next(((run, why) for run in trial.standing if (why := _lost_support(trial, run))), None):
@@ -22,20 +26,20 @@ def followers(book: Book, entry: Entry) -> dict[str, str]:
     return found
 
 
-def _lost_support(book: Book, run: Entry) -> str | None:
+def _lost_support(book: Book, run: RunRecord) -> str | None:
     if run.forecast in book.voids:
         return f"it charges the rate of {run.forecast}"
-    if run.kind == "forecast":
+    if run.kind == RunKind.FORECAST:
         return None
-    if not (run.kind == "final" or any(void.period == run.period for void in book.voids.values())):
+    if not (run.kind == RunKind.FINAL or any(void.period == run.period for void in book.voids.values())):
         return None
     then = book.before(run.run)
     for earlier in then.posted_in(run.year):
         if earlier.run in book.voids and earlier.period.startswith(run.period):
             return f"it posts the difference to {earlier.run}"
-    if book.latest("final", run.period) is run and then.carried_out_of(run.year - 1) != book.carried_out_of(
+    if book.latest(RunKind.FINAL, run.period) is run and then.carried_out_of(run.year - 1) != book.carried_out_of(
         run.year - 1
     ):
-        source = then.latest("final", run.year - 1)
+        source = then.latest(RunKind.FINAL, run.year - 1)
         return f"it takes over the balance of {source.run}" if source else f"it lacks the balance of {run.year - 1}"
     return None

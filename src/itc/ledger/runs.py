@@ -1,22 +1,25 @@
 """A run: the result of a calculation, set against what was issued before."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, get_args
 
+from itc.core.choices import RunKind
 from itc.core.display import with_money
 from itc.core.money import ZERO, exact_methods, total
 from itc.inputs.config.rulebooks import Rulebook, revision_of
-from itc.ledger.book import AccountKey, Book, Entry, Posting, cash_in
+from itc.lake.records import Posting, RunRecord
+from itc.ledger.book import AccountKey, Book, cash_in
+from itc.ledger.warnings import RunWarning
 from itc.rules.results import Account, Exchange, Fund, Outcome
-from itc.rules.terms import Frozen, Kind, Terms
+from itc.rules.terms import Frozen, Terms
 
 if TYPE_CHECKING:
     import pandas as pd
 
-VOLUMES = ("transit_mwh", "canf_mwh", "transit_key")
-AMOUNTS = (
+VolumeName = Literal["transit_mwh", "canf_mwh", "transit_key"]
+AmountName = Literal[
     "infrastructure_eur",
     "losses_eur",
     "perimeter_eur",
@@ -26,20 +29,35 @@ AMOUNTS = (
     "net_eur",
     "issued_before_eur",
     "due_eur",
-)
+]
+VOLUMES: tuple[VolumeName, ...] = get_args(VolumeName)
+AMOUNTS: tuple[AmountName, ...] = get_args(AmountName)
 PARTY_COLUMNS = ("party", "name", "member_state", "scheme", *VOLUMES, *AMOUNTS)
 FURTHER_FIGURES = ("load_mwh", "perimeter_mwh", "transit_losses_mwh", "losses_mwh", "loss_price_eur_per_mwh")
 
 Names = dict[str, tuple[str, str]]  # for each party, its name and Member State
 
 
-class Notice(Frozen):
-    """A warning, with the parties whose statements show it. One with no parties concerns everyone."""
+class PartyRow(TypedDict):
+    """One party's result. A positive net or due amount is received."""
 
-    check: str
-    text: str
-    parties: list[str] = []
-    finding: str = ""  # its id, if it is a suspect or was accepted
+    party: str
+    name: str
+    member_state: str
+    scheme: str
+    transit_mwh: float
+    canf_mwh: float
+    transit_key: float
+    infrastructure_eur: Decimal
+    losses_eur: Decimal
+    perimeter_eur: Decimal
+    contribution_eur: Decimal
+    carried_in_eur: Decimal
+    carried_out_eur: Decimal
+    net_eur: Decimal
+    issued_before_eur: Decimal
+    due_eur: Decimal
+    charges_eur: dict[str, Decimal]
 
 
 @exact_methods
@@ -53,7 +71,7 @@ class Run(Frozen):
     funds: list[Fund]
     exchanges: list[Exchange]
     transit_by_month_mwh: dict[str, dict[str, Decimal]]
-    warnings: list[Notice]
+    warnings: list[RunWarning]
     estimated_share: float
     coverage: dict[str, dict[str, int]]
     validation: str  # the folder of its Data Docs within the lake
@@ -62,7 +80,7 @@ class Run(Frozen):
     libraries: dict[str, str]
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> RunKind:
         return self.terms.kind
 
     @property
@@ -84,31 +102,21 @@ class Run(Frozen):
         return [fund for fund in self.funds if fund.scheme in schemes]
 
     @property
-    def parties(self) -> list[dict[str, Any]]:
-        """One row for each party. A party that changed scheme has two accounts, which are added."""
-        rows = []
-        for party, grouped in groupby(self.accounts, lambda account: account.party):
-            accounts = sorted(grouped, key=lambda account: not account.is_member)
-            main = accounts[0]
-            rows.append(
-                {"party": party, "name": main.name, "member_state": main.member_state, "scheme": main.scheme}
-                | {name: float(main.workings.get(name, 0)) for name in VOLUMES}
-                | {name: total(getattr(account, name) for account in accounts) for name in AMOUNTS}
-                | {"charges_eur": main.charges_eur}
-            )
-        return rows
+    def parties(self) -> list[PartyRow]:
+        """One row for each party."""
+        return [party_row(list(own)) for _, own in groupby(self.accounts, lambda account: account.party)]
 
     @property
-    def parties_with_workings(self) -> list[dict[str, Any]]:
+    def parties_with_workings(self) -> list[dict[str, object]]:
         """With the areas, and the further volumes and prices that the amounts rest on."""
         workings = {account.party: account.workings for account in self.accounts if account.is_member}
         areas = {member.party: member.areas for member in self.terms.members}
-        return [
-            row
-            | {name: float(value) for name, value in workings.get(row["party"], {}).items() if name in FURTHER_FIGURES}
-            | {"areas": areas.get(row["party"], [])}
-            for row in self.parties
-        ]
+        rows: list[dict[str, object]] = []
+        for row in self.parties:
+            own = workings.get(row["party"], {})
+            further = {name: float(value) for name, value in own.items() if name in FURTHER_FIGURES}
+            rows.append({**row, **further, "areas": areas.get(row["party"], [])})
+        return rows
 
     def summary(self) -> dict[str, Any]:
         """The public JSON form. Money is `Decimal` here and a string in JSON."""
@@ -126,7 +134,7 @@ class Run(Frozen):
             "synthetic": self.synthetic,
             "parties": self.parties,
             "funds": [fund.model_dump() for fund in self.funds],
-            "warnings": [notice.text for notice in self.warnings],
+            "warnings": [warning.text for warning in self.warnings],
         }
 
     def to_frame(self, floats: bool = False) -> "pd.DataFrame":
@@ -156,13 +164,37 @@ class Run(Frozen):
         return as_html(Content(title, [section("", listing)]), NOTEBOOK).decode()
 
 
-def party_frame(rows: list[dict[str, Any]], columns: Sequence[str] | None, floats: bool) -> "pd.DataFrame":
+def party_row(accounts: list[Account]) -> PartyRow:
+    """Add up a party's accounts. It has two if it changed scheme while it carried a balance."""
+    main = next((account for account in accounts if account.is_member), accounts[0])
+    return PartyRow(
+        party=main.party,
+        name=main.name,
+        member_state=main.member_state,
+        scheme=main.scheme,
+        transit_mwh=float(main.workings.get("transit_mwh", 0)),
+        canf_mwh=float(main.workings.get("canf_mwh", 0)),
+        transit_key=float(main.workings.get("transit_key", 0)),
+        infrastructure_eur=total(account.infrastructure_eur for account in accounts),
+        losses_eur=total(account.losses_eur for account in accounts),
+        perimeter_eur=total(account.perimeter_eur for account in accounts),
+        contribution_eur=total(account.contribution_eur for account in accounts),
+        carried_in_eur=total(account.carried_in_eur for account in accounts),
+        carried_out_eur=total(account.carried_out_eur for account in accounts),
+        net_eur=total(account.net_eur for account in accounts),
+        issued_before_eur=total(account.issued_before_eur for account in accounts),
+        due_eur=total(account.due_eur for account in accounts),
+        charges_eur=main.charges_eur,
+    )
+
+
+def party_frame(rows: Sequence[Mapping[str, object]], columns: Sequence[str] | None, floats: bool) -> "pd.DataFrame":
     return with_money(rows, floats, columns).set_index("party")
 
 
 def with_dues(outcome: Outcome, terms: Terms, book: Book) -> list[Account]:
     """Each account's net amount less what was issued. A party that is gone gets a row to return what it was issued."""
-    if terms.kind == "forecast":
+    if terms.kind == RunKind.FORECAST:
         return outcome.accounts
     issued = book.issued_before(terms.period)
     accounts: dict[AccountKey, Account] = {key: Account(party=key[0], scheme=key[1]) for key in issued}
@@ -175,35 +207,32 @@ def with_dues(outcome: Outcome, terms: Terms, book: Book) -> list[Account]:
     ]
 
 
-def entry_for(terms: Terms, accounts: list[Account], funds: list[Fund], book: Book, input_sha256: str) -> Entry:
+def entry_for(terms: Terms, accounts: list[Account], funds: list[Fund], book: Book, input_sha256: str) -> RunRecord:
     version = len(book.versions(terms.kind, terms.period)) + 1
-    posts = terms.kind != "forecast"
+    posts = terms.kind != RunKind.FORECAST
     postings = [Posting(a.party, a.scheme, a.due_eur, a.carried_out_eur) for a in accounts if posts]
-    return Entry(
-        {
-            "type": "run",
-            "run": f"{terms.kind}-{terms.period}-v{version}",
-            "kind": terms.kind,
-            "period": terms.period,
-            "reference": terms.reference,
-            "version": version,
-            "rulebook": terms.rulebook,
-            "recovery": terms.options["recovery"],
-            "forecast": terms.forecast,
-            "input_sha256": input_sha256,
-            "rates": {fund.scheme: {name: str(rate) for name, rate in fund.rates.items()} for fund in funds},
-            "postings": [[str(value) for value in posting] for posting in postings],
-            "cash_in": cash_in(postings),
-            "transfers": _transfers(terms, book) if terms.kind == "final" else {},
-        }
+    return RunRecord(
+        run=f"{terms.kind}-{terms.period}-v{version}",
+        kind=terms.kind,
+        period=terms.period,
+        reference=terms.reference,
+        version=version,
+        rulebook=terms.rulebook,
+        recovery=terms.option.recovery,
+        forecast=terms.forecast,
+        input_sha256=input_sha256,
+        rates={fund.scheme: fund.rates for fund in funds},
+        postings=postings,
+        cash_in=cash_in(postings),
+        transfers=_transfers(terms, book) if terms.kind == RunKind.FINAL else {},
     )
 
 
-def _transfers(terms: Terms, book: Book) -> dict[str, str]:
+def _transfers(terms: Terms, book: Book) -> dict[str, Decimal]:
     """Where two funds become one, last year's surplus moves with the balances."""
     moved: dict[str, Decimal] = {}
     for (_, scheme), eur in book.carried_out_of(int(terms.period) - 1).items():
         moved[scheme] = moved.get(scheme, ZERO) - max(eur, ZERO)
     for carried in terms.carried_in:
         moved[carried.scheme] = moved.get(carried.scheme, ZERO) + max(carried.amount_eur, ZERO)
-    return {scheme: str(eur) for scheme, eur in sorted(moved.items()) if eur}
+    return {scheme: eur for scheme, eur in sorted(moved.items()) if eur}

@@ -6,17 +6,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
 
+from itc.core.choices import RunKind
 from itc.core.money import half_up, share_out
 from itc.core.pages.wording import figure, trimmed, unit_of, without_unit
+from itc.inputs.config.options import Recovery
 from itc.inputs.config.rulebooks import Charge, Working
 from itc.ledger.runs import AMOUNTS, Run
 from itc.rules.formulas import ROUNDINGS, as_text, name_of, parsed
 from itc.rules.months import CONTRIBUTED
 from itc.rules.results import Account
 
-_ARITHMETIC: dict[type[ast.AST], Callable[[Any, Any], Any]] = {
+_ARITHMETIC: dict[type[ast.AST], Callable[[Fraction, Fraction], Fraction | float]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
@@ -64,7 +65,7 @@ class Workings:
 
     def _fund_lines(self) -> list[Working]:
         clause = self.book.exact_charge.clause
-        exact = self.run.terms.options["recovery"] == "exact"
+        exact = self.run.terms.option.recovery == Recovery.EXACT
         lines = [
             ("claim_eur", "Claim", "", "infrastructure_eur + losses_eur"),
             ("carried_in_eur", "Carried in from last year", "", ""),
@@ -113,7 +114,7 @@ class Workings:
             ]
             net += " - max(-carried_out_eur, 0)"
         lines.append(("net_eur", "Net amount", "", net))
-        if self.run.kind != "forecast":
+        if self.run.kind != RunKind.FORECAST:
             lines.append(("issued_before_eur", "Issued before", self.book.process.source, ""))
             lines.append(("due_eur", "Due", self.book.process.source, "net_eur - issued_before_eur"))
         return [Working(name=name, label=label, clause=cited, formula=formula) for name, label, cited, formula in lines]
@@ -121,7 +122,7 @@ class Workings:
     def _rate_formula(self, charge: Charge) -> str:
         """Only a forecast works a rate out, and only that of its first charge without one."""
         unset = [other for other in self.book.charges if other.rate not in self.constants]
-        if self.run.kind != "forecast" or charge not in unset[:1]:
+        if self.run.kind != RunKind.FORECAST or charge not in unset[:1]:
             return ""
         raised = "".join(f" - total({other.name}_charge_eur)" for other in self.book.charges if other not in unset)
         return f"rate(max(to_raise_eur{raised}, 0) / total({charge.volume}))"

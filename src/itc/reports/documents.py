@@ -1,19 +1,29 @@
 """Writes a run's documents into a folder, and knows whether those there are current."""
 
 import json
+import logging
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from itc.core.choices import RunKind
 from itc.core.digests import digest, file_digest, json_bytes, json_digest
 from itc.lake.disk import write_atomically
-from itc.lake.journal import Record
+from itc.lake.records import (
+    AdoptionRecord,
+    CancellationRecord,
+    DisputeOutcomeRecord,
+    DisputeRecord,
+    NoticesRecord,
+    Record,
+    RunRecord,
+)
 from itc.lake.store import Lake
-from itc.ledger.approvals import RECORDS
-from itc.ledger.book import Entry
+from itc.ledger.approvals import opinions
+from itc.ledger.stored_runs import acceptances, load_run, run_folder
 from itc.settlement.staleness import Staleness
-from itc.settlement.stored_runs import acceptances, load_run, run_folder
 
+log = logging.getLogger(__name__)
 _STAMP = ".stamp.json"
 PARTIES, EVERYONE = "parties", "all"
 
@@ -23,13 +33,15 @@ def document_state(staleness: Staleness, run: str, *release: str) -> str:
     lake = staleness.lake
     book = staleness.book
     entry = book.find(run)
-    approvals = [record for record in lake.journal.records(*RECORDS) if record["run"] == run]
+    approvals = [record.as_json() for record in opinions(lake.journal) if record.run == run]
     fate = book.voids.get(run) or book.replacement_of(entry)
     # Documents of format 1 did not say that they were replaced.
-    later = [fate.record] if fate and (lake.journal.entries[fate.journal_entry - 1].format > 1 or not release) else []
+    later: list[object] = (
+        [fate.as_json()] if fate and (lake.journal.entries[fate.journal_entry - 1].format > 1 or not release) else []
+    )
     if accepted := acceptances(lake):
-        later += [accepted[notice.finding] for notice in load_run(lake, run).warnings if notice.finding in accepted]
-    later += _payment_records(lake, run)
+        later += [accepted[each.finding].as_json() for each in load_run(lake, run).warnings if each.finding in accepted]
+    later += [record.as_json() for record in _payment_records(lake, run)]
     if outdated := staleness.of(entry):
         later.append({"out_of_date": outdated.cause})
     if len(entry.rates) > 1:
@@ -39,10 +51,17 @@ def document_state(staleness: Staleness, run: str, *release: str) -> str:
 
 
 def _payment_records(lake: Lake, run: str) -> list[Record]:
-    issues = [r for r in lake.journal.records("notices") if run == r["run"] or {run, f"void-{run}"} & set(r["runs"])]
-    references = {notice[0] for record in issues for notice in record["notices"]}
-    cancelled = [record for record in lake.journal.records("cancellation") if record["reference"] in references]
-    return [*issues, *cancelled, *(r for r in lake.journal.records("dispute", "dispute_outcome") if r["run"] == run)]
+    records = lake.journal.all_records
+    issues = []
+    for record in records:
+        if not isinstance(record, NoticesRecord | AdoptionRecord):
+            continue
+        if run == record.run or run in record.runs or f"void-{run}" in record.runs:
+            issues.append(record)
+    references = {line.reference for issue in issues for line in issue.notices}
+    cancelled = [record for record in lake.journal.records(CancellationRecord) if record.reference in references]
+    disputed = [r for r in records if isinstance(r, DisputeRecord | DisputeOutcomeRecord) and r.run == run]
+    return [*issues, *cancelled, *disputed]
 
 
 def are_current(staleness: Staleness, run: str, folder: Path) -> bool:
@@ -77,7 +96,7 @@ def render(staleness: Staleness, run: str, parties: bool = False) -> dict[str, b
     approvals["out_of_date"] = dossier.out_of_date and dossier.out_of_date.cause
     approvals["replaced_by"] = dossier.replaced_by and dossier.replaced_by.run
     approvals |= {"notices": dossier.notices, "disputes": dossier.disputes}
-    matrix = by_payer(row for row in dossier.notices if not row["note"].startswith("Cancelled"))
+    matrix = by_payer(row for row in dossier.notices if row["reference"] not in dossier.cancelled)
     with ThreadPoolExecutor(1) as pool:
         pdf = pool.submit(as_pdf, document)
         others = {
@@ -110,6 +129,7 @@ def publish_party(staleness: Staleness, run: str, party: str, folder: Path) -> l
 
 def publish(staleness: Staleness, run: str, folder: Path, stamped: bool, parties: bool = False) -> list[Path]:
     """Each file appears whole or not at all. The stamp comes last, so an interrupted set is written again."""
+    log.info("Writing the documents of %s", run)
     files = render(staleness, run, parties or (folder / PARTIES).is_dir())
     for name, data in files.items():
         write_atomically(folder / name, data)
@@ -125,15 +145,15 @@ def publish(staleness: Staleness, run: str, folder: Path, stamped: bool, parties
 def refresh(staleness: Staleness, runs: Sequence[str], documents: Path) -> tuple[list[str], list[str]]:
     """Writes the documents of these runs' periods again where they are out of date. Gives those runs, and notes."""
     book = staleness.book
-    concerned: list[Entry] = []
+    concerned: list[RunRecord] = []
     for entry in map(book.find, runs):
         concerned += book.versions(entry.kind, entry.period)
-        if entry.kind == "final":
+        if entry.kind == RunKind.FINAL:
             # Next year's forecast rests on its balance.
-            concerned += book.versions("forecast", entry.year + 1)
-        if entry.kind != "forecast":
+            concerned += book.versions(RunKind.FORECAST, entry.year + 1)
+        if entry.kind != RunKind.FORECAST:
             # A posting overtakes the year's forecast, and a void can bring it back.
-            concerned += book.versions("forecast", entry.year)
+            concerned += book.versions(RunKind.FORECAST, entry.year)
     written = []
     notes = []
     for run in dict.fromkeys(entry.run for entry in concerned):

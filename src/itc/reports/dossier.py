@@ -4,28 +4,45 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import Final, Literal, TypedDict
 
-from itc.core.aliases import Row
+from itc.core.choices import RunKind
 from itc.core.pages.wording import euros_in_words, fixed, long_date, long_period
 from itc.inputs.config.accounts import FUND
 from itc.inputs.config.folder import SETTLEMENT
 from itc.inputs.config.settings_file import read_settlement
 from itc.lake.journal import raw_path
+from itc.lake.records import RunRecord, VoidRecord
 from itc.ledger.approvals import Standing
-from itc.ledger.book import Entry
-from itc.ledger.payments.disputes import disputes
+from itc.ledger.payments.disputes import DisputeRow, disputes
 from itc.ledger.payments.notices import pay_by
 from itc.ledger.payments.register import Register
-from itc.ledger.payments.rows import notice_row
-from itc.ledger.runs import Notice, Run
+from itc.ledger.payments.rows import NoticeRow, notice_row
+from itc.ledger.runs import Run
+from itc.ledger.stored_runs import acceptances, load_run
+from itc.ledger.warnings import RunWarning
 from itc.ledger.workings import Workings
 from itc.settlement.approvals import standing_of
 from itc.settlement.staleness import OutOfDate, Staleness
-from itc.settlement.stored_runs import acceptances, load_run
 
-PAYMENT_COLUMNS = ("run", "party", "name", "member_state", "scheme", "direction", "amount_eur", "pay_by")
-_TITLES = {"forecast": "Forecast for", "provisional": "Provisional statement for", "final": "Final calculation for"}
+
+class PaymentRow(TypedDict):
+    run: str
+    party: str
+    name: str
+    member_state: str
+    scheme: str
+    direction: Literal["pays", "receives"]
+    amount_eur: Decimal
+    pay_by: date
+
+
+PAYMENT_COLUMNS: Final = ("run", "party", "name", "member_state", "scheme", "direction", "amount_eur", "pay_by")
+_TITLES = {
+    RunKind.FORECAST: "Forecast for",
+    RunKind.PROVISIONAL: "Provisional statement for",
+    RunKind.FINAL: "Final calculation for",
+}
 
 
 @dataclass(frozen=True)
@@ -34,14 +51,15 @@ class Dossier:
     standing: Standing
     replaced: Run | None  # the version before it
     forecast: Run | None  # for a clearing, the year's forecast
-    earlier: list[Entry]  # runs that posted for this period before it
+    earlier: list[RunRecord]  # runs that posted for this period before it
     pay_by: date
-    void: Entry | None
-    replaced_by: Entry | None
+    void: VoidRecord | None
+    replaced_by: RunRecord | None
     reason: str  # for which it was posted
     accepted: dict[str, str]  # why each accepted finding is right
-    notices: list[Row]
-    disputes: list[Row]
+    notices: list[NoticeRow]
+    cancelled: set[str]  # the references of those notices that are cancelled
+    disputes: list[DisputeRow]
     out_of_date: OutOfDate | None
     with_pictures: bool = True
 
@@ -52,7 +70,7 @@ class Dossier:
         entry = whole.find(name)
         run, before = load_run(lake, entry.run), whole.before(entry.run)
         replaced = before.latest(run.kind, run.period)
-        forecast = before.latest("forecast", run.period) if run.kind == "final" else None
+        forecast = before.latest(RunKind.FORECAST, run.period) if run.kind == RunKind.FINAL else None
         stored = entry.config.get(SETTLEMENT)
         settlement = read_settlement(lake.read(raw_path(stored)) if stored else b"")
         notices = Register(lake.journal).of_run(entry.run)
@@ -63,22 +81,23 @@ class Dossier:
             load_run(lake, replaced.run) if replaced else None,
             load_run(lake, run.terms.forecast or forecast.run) if forecast else None,
             []
-            if run.kind == "forecast"
+            if run.kind == RunKind.FORECAST
             else [e for e in before.posted_in(entry.year) if e.period.startswith(run.period)],
             own[0] if own else pay_by([run.period], date.fromisoformat(entry.recorded_at[:10]), settlement),
             whole.voids.get(entry.run),
             whole.replacement_of(entry),
-            entry.record.get("reason", ""),
-            {finding: record["reason"] for finding, record in acceptances(lake).items()},
+            entry.reason,
+            {finding: record.reason for finding, record in acceptances(lake).items()},
             [notice_row(notice) for notice in notices],
+            {notice.reference for notice in notices if notice.cancelled},
             disputes(lake.journal, entry.run),
             staleness.of(entry),
         )
 
-    def said(self, notice: Notice) -> str:
-        if notice.finding in self.accepted:
-            return f"{notice.text.rstrip('.')}. Accepted as right: {self.accepted[notice.finding]}"
-        return "Suspect. " * bool(notice.finding) + notice.text
+    def said(self, warning: RunWarning) -> str:
+        if warning.finding in self.accepted:
+            return f"{warning.text.rstrip('.')}. Accepted as right: {self.accepted[warning.finding]}"
+        return "Suspect. " * bool(warning.finding) + warning.text
 
     @property
     def status(self) -> str:
@@ -91,7 +110,7 @@ class Dossier:
         """What a reader must know first, if the run no longer states what is owed."""
         if self.void:
             return f"VOID since {self.void.recorded_at[:10]}: {self.void.reason}. Nothing here is to be paid or agreed."
-        if self.out_of_date and self.run.kind == "forecast":
+        if self.out_of_date and self.run.kind == RunKind.FORECAST:
             return (
                 f"OUT OF DATE. {self.out_of_date.cause}. A new forecast should replace it before its rate is charged."
             )
@@ -103,7 +122,7 @@ class Dossier:
         if not self.replaced_by:
             return ""
         difference = " That one posts only the difference, so the payments here still count." * (
-            self.run.kind != "forecast"
+            self.run.kind != RunKind.FORECAST
         )
         return f"REPLACED by {self.replaced_by.run}.{difference}"
 
@@ -116,19 +135,26 @@ class Dossier:
         return Workings(self.run)
 
     @cached_property
-    def payments(self) -> list[dict[str, Any]]:
+    def payments(self) -> list[PaymentRow]:
         """What each party owes or is owed on this run. The notices say how it is paid."""
         return [
-            {"run": self.run.run, "party": account.party, "name": account.name, "member_state": account.member_state}
-            | {"scheme": account.scheme, "direction": "receives" if account.due_eur > 0 else "pays"}
-            | {"amount_eur": abs(account.due_eur), "pay_by": self.pay_by}
+            PaymentRow(
+                run=self.run.run,
+                party=account.party,
+                name=account.name,
+                member_state=account.member_state,
+                scheme=account.scheme,
+                direction="receives" if account.due_eur > 0 else "pays",
+                amount_eur=abs(account.due_eur),
+                pay_by=self.pay_by,
+            )
             for account in self.run.accounts
             if account.due_eur and not self.void
         ]
 
     def verdict(self, name: str, net_eur: Decimal, due_eur: Decimal) -> str:
         """What a party pays or receives, as a sentence."""
-        if self.run.kind == "forecast":
+        if self.run.kind == RunKind.FORECAST:
             outcome = (
                 f"{'receive' if net_eur > 0 else 'pay'} {_spelled(net_eur)}" if net_eur else "neither pay nor receive"
             )

@@ -1,11 +1,13 @@
 """The overall part of a document."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from textwrap import shorten
 
-from itc.core.aliases import Row
+from itc.core.checks import RunCheck
+from itc.core.choices import Role, RunKind
 from itc.core.money import ZERO, total
 from itc.core.pages.content import (
     Block,
@@ -23,7 +25,7 @@ from itc.core.pages.content import (
 from itc.core.pages.wording import fixed, long_date, long_period, trimmed
 from itc.ledger.approvals import title
 from itc.ledger.changes import causes, party_changes
-from itc.ledger.runs import AMOUNTS, Run
+from itc.ledger.runs import AMOUNTS, AmountName, Run
 from itc.reports import charts
 from itc.reports.dossier import Dossier
 from itc.reports.payment_pages import dispute_list, notice_list
@@ -40,6 +42,16 @@ COMMON_ASSUMPTIONS = (
 )
 
 
+@dataclass(frozen=True)
+class _ReportRow:
+    """One party in the overall tables."""
+
+    party: str
+    name: str
+    member_state: str
+    figures: dict[str, Decimal]  # its amounts and volumes, by the name of their column
+
+
 def overall_sections(dossier: Dossier) -> Iterator[Section]:
     rows = _party_rows(dossier.run)
     yield _summary(dossier, rows)
@@ -49,7 +61,7 @@ def overall_sections(dossier: Dossier) -> Iterator[Section]:
             "Payment notices" + " and disputes" * bool(dossier.disputes), dispute_list(dossier), *notice_list(dossier)
         )
     yield _basis(dossier, rows)
-    if dossier.run.kind == "final":
+    if dossier.run.kind == RunKind.FINAL:
         yield _against_forecast(dossier, rows)
     yield _by_state(dossier.run, rows)
     if dossier.replaced:
@@ -61,24 +73,33 @@ def overall_sections(dossier: Dossier) -> Iterator[Section]:
 
 
 def _follows_annex(run: Run) -> bool:
-    return run.kind == "forecast" and run.rulebook.process.source == "Annex A"
+    return run.kind == RunKind.FORECAST and run.rulebook.process.source == "Annex A"
 
 
-def _party_rows(run: Run) -> list[Row]:
+def _party_rows(run: Run) -> list[_ReportRow]:
     workings = {account.party: account.workings for account in run.accounts if account.is_member}
-    return [
-        row
-        | {name: workings.get(row["party"], {}).get(name, ZERO) for name in _VOLUMES}
-        | {"claim_eur": row["infrastructure_eur"] + row["losses_eur"]}
-        for row in run.parties
-    ]
+    rows = []
+    for row in run.parties:
+        own = workings.get(row["party"], {})
+        figures = {name: own.get(name, ZERO) for name in _VOLUMES}
+        for name in AMOUNTS:
+            figures[name] = row[name]
+        figures["transit_key"] = Decimal(row["transit_key"])
+        figures["claim_eur"] = row["infrastructure_eur"] + row["losses_eur"]
+        rows.append(_ReportRow(row["party"], row["name"], row["member_state"], figures))
+    return rows
+
+
+def _table(rows: list[_ReportRow], columns: Mapping[str, str]) -> Block | None:
+    cells = [{"party": row.party, "name": row.name, **row.figures} for row in rows]
+    return amounts_table(cells, columns)
 
 
 def run_facts(dossier: Dossier) -> Block:
     run, book = dossier.run, dossier.workings.book
     known = {
         "Status": dossier.status,
-        "Basis": f"{book.process.basis[run.kind]}, on {'actual' if run.kind == 'final' else 'forecast'} costs",
+        "Basis": f"{book.process.basis[run.kind]}, on {run.kind.basis} costs",
         "Rulebook": f"{book.name}, revision {book.revision}: {book.title} ({book.source})",
         "Data": f"{long_period(run.terms.reference)}, {run.terms.timezone}",
         "Estimated": f"{run.estimated_share:.2%} of the flow hours"
@@ -100,7 +121,7 @@ def headline(dossier: Dossier) -> str:
     """The whole period, and what is left of it after earlier runs."""
     run, rows = dossier.run, dossier.run.parties
 
-    def sides(amount: str, would: str = "") -> str:
+    def sides(amount: AmountName, would: str = "") -> str:
         paid, received = ([abs(row[amount]) for row in rows if row[amount] * sign > 0] for sign in (-1, 1))
         parts = [
             f"{len(own)} {would}{verb}{'s' * (len(own) == 1 and not would)} EUR {fixed(total(own))}"
@@ -112,7 +133,7 @@ def headline(dossier: Dossier) -> str:
 
     if dossier.void:
         return dossier.fate
-    if run.kind == "forecast":
+    if run.kind == RunKind.FORECAST:
         return f"Of {len(rows)} parties, {sides('net_eur', 'would ')}. Nothing is due on a forecast."
     when = f" Payment is due by {long_date(dossier.pay_by)}." * any(row["due_eur"] for row in rows)
     if not dossier.earlier:
@@ -126,10 +147,10 @@ def headline(dossier: Dossier) -> str:
 
 def caveats(dossier: Dossier) -> list[str]:
     """The few that a reader must know: suspects, disputes, stand-ins and netting. Findings come largest first."""
-    notices, stand_ins = dossier.run.warnings, dossier.workings.book.stand_ins.values()
+    notices = dossier.run.warnings
     weighty = [n for n in notices if n.finding and n.finding not in dossier.accepted][:2]
     weighty += {
-        n.check: n for n in reversed(notices) if n.check in ("fund", "netting") or any(s in n.text for s in stand_ins)
+        n.check: n for n in reversed(notices) if n.check in (RunCheck.FUND, RunCheck.NETTING) or n.is_stand_in
     }.values()
     texts = [shorten(dossier.said(notice), 330, placeholder=" ...") for notice in weighty[:CAVEATS_SHOWN]]
     disputed = [row for row in dossier.disputes if not row["outcome"]]
@@ -156,7 +177,7 @@ def fund_table(dossier: Dossier, funds: Sequence[Fund]) -> Block | None:
     return table(["EUR", *(f"Fund {fund.scheme}" for fund in funds)], fund_rows, "w" + "r" * len(funds))
 
 
-def _summary(dossier: Dossier, rows: list[Row]) -> Section:
+def _summary(dossier: Dossier, rows: list[_ReportRow]) -> Section:
     run = dossier.run
     return section(
         "Summary",
@@ -164,20 +185,22 @@ def _summary(dossier: Dossier, rows: list[Row]) -> Section:
         paragraph(headline(dossier), strong=True),
         bullets(caveats(dossier)),
         paragraph("Netted physical flows stand in for schedules.")
-        if run.terms.options.get("schedules") == "physical"
+        if run.terms.option.flows_stand_in_for_schedules
         else None,
         fund_table(dossier, run.funds),
         picture(
-            charts.net_positions({row["party"]: row["net_eur"] for row in rows}) if dossier.with_pictures else None,
+            charts.net_positions({row.party: row.figures["net_eur"] for row in rows})
+            if dossier.with_pictures
+            else None,
             "Net amount for the whole period by party. Above the line a party receives, below it pays.",
         ),
     )
 
 
-def _amounts(dossier: Dossier, rows: list[Row]) -> Section:
+def _amounts(dossier: Dossier, rows: list[_ReportRow]) -> Section:
     run = dossier.run
     carried = {"carried_in_eur": "Carried in", "carried_out_eur": "Carried out"}
-    carries = any(row[name] for row in rows for name in carried)
+    carries = any(row.figures[name] for row in rows for name in carried)
     charges = dossier.workings.book.charges
     parts = [
         {"party": a.party} | {f"{c.name}_eur": a.charges_eur.get(c.name, ZERO) for c in charges} for a in run.accounts
@@ -186,7 +209,7 @@ def _amounts(dossier: Dossier, rows: list[Row]) -> Section:
     return section(
         "Compensation payable" + " (point 2d)" * _follows_annex(run),
         paragraph("Amounts in EUR. A positive amount is received. A negative carried balance is owed to the party."),
-        amounts_table(
+        _table(
             rows, ({"party": "Party"} if carries else _WHO) | _MONEY | (carried if carries else {}) | {"net_eur": "Net"}
         ),
         *(
@@ -197,16 +220,12 @@ def _amounts(dossier: Dossier, rows: list[Row]) -> Section:
             if len(charges) > 1
             else ()
         ),
-        *(
-            (heading("Payments"), amounts_table(rows, _WHO | settled))
-            if dossier.earlier and run.kind != "final"
-            else ()
-        ),
+        *((heading("Payments"), _table(rows, _WHO | settled)) if dossier.earlier and run.kind != RunKind.FINAL else ()),
         new_page=True,
     )
 
 
-def _basis(dossier: Dossier, rows: list[Row]) -> Section:
+def _basis(dossier: Dossier, rows: list[_ReportRow]) -> Section:
     run = dossier.run
     columns = {
         "network_cost_eur": "Yearly network cost, EUR",
@@ -217,7 +236,7 @@ def _basis(dossier: Dossier, rows: list[Row]) -> Section:
     return section(
         "Network costs, flows hosted and flows caused" + " (points 2a to 2c)" * _follows_annex(run),
         paragraph("Each party's page shows how its figures come about, with its assets and its borders."),
-        amounts_table(rows, _WHO | {name: text for name, text in columns.items() if any(row[name] for row in rows)}),
+        _table(rows, _WHO | {name: text for name, text in columns.items() if any(row.figures[name] for row in rows)}),
         picture(
             charts.transit_by_month(run) if dossier.with_pictures else None, "Transit by month, with the largest hosts."
         ),
@@ -228,44 +247,43 @@ def _basis(dossier: Dossier, rows: list[Row]) -> Section:
     )
 
 
-def _against_forecast(dossier: Dossier, rows: list[Row]) -> Section:
+def _against_forecast(dossier: Dossier, rows: list[_ReportRow]) -> Section:
     columns = {
         "net_eur": "Final net",
         "issued_before_eur": "Issued before",
         "due_eur": "Due",
         "carried_out_eur": "Carried out",
     }
-    if not any(row["carried_out_eur"] for row in rows):
+    if not any(row.figures["carried_out_eur"] for row in rows):
         del columns["carried_out_eur"]
     text = "No forecast was made for this year."
     if dossier.forecast:
         forecast = {row["party"]: row["net_eur"] for row in dossier.forecast.parties}
-        gone = [
-            {"party": party} | dict.fromkeys(AMOUNTS, ZERO)
-            for party in forecast.keys() - {row["party"] for row in rows}
-        ]
-        rows = [
-            row | {"forecast_eur": forecast.get(row["party"], ZERO)}
-            for row in sorted(rows + gone, key=lambda r: r["party"])
-        ]
-        rows = [row | {"difference_eur": row["net_eur"] - row["forecast_eur"]} for row in rows]
+        gone = forecast.keys() - {row.party for row in rows}
+        rows = [*rows, *(_ReportRow(party, "", "", dict.fromkeys(AMOUNTS, ZERO)) for party in gone)]
+        rows = [_with_forecast(row, forecast.get(row.party, ZERO)) for row in sorted(rows, key=lambda row: row.party)]
         columns = {"forecast_eur": "Forecast net", "net_eur": "Final net", "difference_eur": "Difference"} | columns
         text = f"The forecast is {dossier.forecast.run}."
     text += f" Issued before is the sum of {len(dossier.earlier)} earlier runs. Amounts in EUR."
     return section(
-        "Against the forecast and the payments made", paragraph(text), amounts_table(rows, {"party": "Party"} | columns)
+        "Against the forecast and the payments made", paragraph(text), _table(rows, {"party": "Party"} | columns)
     )
 
 
-def _by_state(run: Run, rows: list[Row]) -> Section:
+def _with_forecast(row: _ReportRow, forecast_eur: Decimal) -> _ReportRow:
+    added = {"forecast_eur": forecast_eur, "difference_eur": row.figures["net_eur"] - forecast_eur}
+    return replace(row, figures=row.figures | added)
+
+
+def _by_state(run: Run, rows: list[_ReportRow]) -> Section:
     columns = {"network_cost_eur": "Network cost, EUR", "transit_mwh": "Hosted, MWh", "canf_mwh": "Caused, MWh"}
-    columns = {name: text for name, text in columns.items() if any(row[name] for row in rows)}
-    columns |= {"net_eur": "Net, EUR"} | ({} if run.kind == "forecast" else {"due_eur": "Due, EUR"})
+    columns = {name: text for name, text in columns.items() if any(row.figures[name] for row in rows)}
+    columns |= {"net_eur": "Net, EUR"} | ({} if run.kind == RunKind.FORECAST else {"due_eur": "Due, EUR"})
     states = []
-    for state in sorted({row["member_state"] for row in rows}):
-        own = [row for row in rows if row["member_state"] == state]
-        sums = {name: total(Decimal(row[name]) for row in own) for name in columns}
-        states.append({"state": state, "parties": ", ".join(row["party"] for row in own)} | sums)
+    for state in sorted({row.member_state for row in rows}):
+        own = [row for row in rows if row.member_state == state]
+        sums = {name: total(row.figures[name] for row in own) for name in columns}
+        states.append({"state": state, "parties": ", ".join(row.party for row in own), **sums})
     return section("By Member State", amounts_table(states, {"state": "State", "parties": "Parties"} | columns))
 
 
@@ -274,7 +292,7 @@ def _changes(old: Run, new: Run) -> Section:
     changed = [row for row in party_changes(old, new) if row["net_eur"]]
     return section(
         f"What changed since {old.run}",
-        table(["Input", "Party", "Before", "Now"], found[:CAUSES_SHOWN], "wlrr"),
+        table(["Input", "Party", "Before", "Now"], [cause.cells() for cause in found[:CAUSES_SHOWN]], "wlrr"),
         paragraph(f"And {len(found) - CAUSES_SHOWN} more: see itc diff {old.run} {new.run}.")
         if found[CAUSES_SHOWN:]
         else None,
@@ -330,7 +348,7 @@ def rules_section(dossier: Dossier) -> Section:
 
 def _approvals(dossier: Dossier) -> Section:
     standing = dossier.standing
-    grouped: dict[tuple[str, str, str, str], list[str]] = {}
+    grouped: dict[tuple[Role, str, str, str], list[str]] = {}
     for approval in standing.given:
         grouped.setdefault((approval.role, approval.on, approval.by, approval.note), []).append(approval.who)
     rows = [

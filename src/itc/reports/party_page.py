@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from itc.core.checks import Audience
+from itc.core.choices import RunKind
 from itc.core.money import total
 from itc.core.pages.content import Block, Section, amounts_table, beside, bullets, heading, paragraph, section, table
 from itc.core.pages.wording import fixed, trimmed
@@ -24,14 +26,16 @@ def party_sections(dossier: Dossier) -> Iterator[Section]:
 
 
 def own_warnings(dossier: Dossier, party: str) -> list[str]:
-    """One that measures a party by the others' costs says only that there is a doubt."""
-    return [
-        notice.text.partition(", against ")[0] + ", which is unusual."
-        if "other parties" in notice.text
-        else dossier.said(notice)
-        for notice in dossier.run.warnings
-        if party in notice.parties
-    ]
+    """Give the warnings that a party may see. Of one that names the others' costs, it learns only of the doubt."""
+    texts = []
+    for warning in dossier.run.warnings:
+        if party not in warning.parties:
+            continue
+        if warning.audience == Audience.ITS_PARTIES:
+            texts.append(dossier.said(warning))
+        elif warning.party_text:
+            texts.append(warning.party_text)
+    return texts
 
 
 def calculation_blocks(dossier: Dossier, party: str) -> list[Block | None]:
@@ -89,7 +93,9 @@ def _monthly_costs(dossier: Dossier, party: str) -> Block | None:
 
 def _assets(dossier: Dossier, party: str) -> Block | None:
     """Annex A asks for the list with the forecast and the final calculation."""
-    lines = [line for line in dossier.run.terms.assets if line.party == party and dossier.run.kind != "provisional"]
+    lines = [
+        line for line in dossier.run.terms.assets if line.party == party and dossier.run.kind != RunKind.PROVISIONAL
+    ]
     rows = [
         [
             line.asset,

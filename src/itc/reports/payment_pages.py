@@ -1,9 +1,9 @@
 """Notices, side payments and disputes in a document."""
 
-from itc.core.aliases import Row
 from itc.core.pages.content import Block, bullets, facts, heading, paragraph, table
 from itc.core.pages.wording import fixed, long_date
 from itc.inputs.config.accounts import FUND
+from itc.ledger.payments.rows import NoticeRow
 from itc.reports.dossier import Dossier
 
 
@@ -12,7 +12,7 @@ def spaced(reference: str) -> str:
     return " ".join(reference[n : n + 4] for n in range(0, len(reference), 4))
 
 
-def notices_of(dossier: Dossier, party: str | None) -> list[Row]:
+def notices_of(dossier: Dossier, party: str | None) -> list[NoticeRow]:
     return [row for row in dossier.notices if party in (None, row["payer"], row["payee"])]
 
 
@@ -58,7 +58,7 @@ def own_notices(dossier: Dossier, party: str) -> list[Block | None]:
         }
         title = (
             f"CANCELLED: {action[0].lower()}{action[1:]} {name}"
-            if row["note"].startswith("Cancelled")
+            if row["reference"] in dossier.cancelled
             else f"{action} {name}"
         )
         blocks += [heading(title), facts({label: text for label, text in known.items() if text})]
@@ -76,7 +76,7 @@ def dispute_list(dossier: Dossier, party: str | None = None) -> Block | None:
     return bullets(
         f"Dispute {row['id']}: {row['party']} disputes EUR {fixed(row['amount_eur'])} ({row['reason']}). "
         + (
-            f"{row['outcome'].title()} on {row['closed_on']}: {row['outcome_reason']}"
+            f"{row['outcome'].value.title()} on {row['closed_on']}: {row['outcome_reason']}"
             if row["outcome"]
             else f"It is open, with the deadline {row['deadline']}."
         )

@@ -3,10 +3,10 @@
 from decimal import Decimal
 from functools import partial
 
-from itc.core.aliases import Row
+from itc.core.choices import RunKind
 from itc.core.money import exactly, half_up
 from itc.inputs.config.rulebooks import Rulebook, revision_of
-from itc.rules.data import Data
+from itc.rules.data import Data, SqlRow
 from itc.rules.engine import run_steps
 from itc.rules.fund import settle_fund, shared
 from itc.rules.months import add_up_months
@@ -37,7 +37,7 @@ def calculate(terms: Terms, data: Data, threads: int = 1, book: Rulebook | None 
 def from_claims(
     book: Rulebook,
     terms: Terms,
-    claims: dict[str, Row],
+    claims: dict[str, SqlRow],
     exchanges: list[Exchange],
     by_month: dict[str, dict[str, Decimal]],
 ) -> Outcome:
@@ -53,7 +53,7 @@ def from_claims(
         proposals = {
             name.removeprefix(_PROPOSED): value for name, value in figures.items() if name.startswith(_PROPOSED)
         }
-        funds.append(fund.model_copy(update={"proposals": proposals if terms.kind == "forecast" else {}}))
+        funds.append(fund.model_copy(update={"proposals": proposals if terms.kind == RunKind.FORECAST else {}}))
         accounts += settled
     accounts.sort(key=lambda account: (account.party, account.scheme))
     return Outcome(
@@ -61,7 +61,7 @@ def from_claims(
     )
 
 
-def _share_pots(book: Rulebook, claims: dict[str, Row]) -> None:
+def _share_pots(book: Rulebook, claims: dict[str, SqlRow]) -> None:
     """Amounts that are a fixed sum shared by a key. SQL gives the sum and the key; the cents are dealt out here."""
     for name, (pot, key) in book.shared.items():
         weights = {party: row[key] for party, row in claims.items()}
@@ -70,7 +70,7 @@ def _share_pots(book: Rulebook, claims: dict[str, Row]) -> None:
             claims[party][name] = share
 
 
-def _accounts(terms: Terms, claims: dict[str, Row]) -> list[Account]:
+def _accounts(terms: Terms, claims: dict[str, SqlRow]) -> list[Account]:
     carried = {(entry.party, entry.scheme): entry.amount_eur for entry in terms.carried_in}
     accounts = []
     for member in terms.members:

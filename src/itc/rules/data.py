@@ -1,10 +1,12 @@
 """The frozen data that a calculation reads, beside its terms."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from itc.core.aliases import Row
+SqlRow = dict[str, Any]  # a rulebook's SQL chooses its own columns
+SmallTables = dict[str, list[dict[str, str | int | bool]]]  # the rows of each, by its name
 
 
 @dataclass(frozen=True)
@@ -12,5 +14,5 @@ class Data:
     """Hourly tables as Parquet files, and small tables as rows."""
 
     hourly: Mapping[str, Path]
-    small: Mapping[str, Sequence[Row]]
+    small: SmallTables
     hours: range | None = None  # if only these count

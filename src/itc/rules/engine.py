@@ -3,29 +3,31 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING
 
 import duckdb
 
-from itc.core.aliases import Row
 from itc.core.errors import Refusal
 from itc.core.money import plain
 from itc.core.resources import sql_step
 from itc.inputs.config.rulebooks import Rulebook
-from itc.rules.data import Data
+from itc.rules.data import Data, SqlRow
 from itc.rules.database import empty_database
 from itc.rules.tables import load_tables
 from itc.rules.terms import Terms
 
+if TYPE_CHECKING:
+    import pyarrow as pa
 
-def run_steps(book: Rulebook, terms: Terms, data: Data, threads: int = 1) -> dict[str, list[Row]]:
+
+def run_steps(book: Rulebook, terms: Terms, data: Data, threads: int = 1) -> dict[str, list[SqlRow]]:
     """The tables `claims`, `by_month` and `by_neighbour`, as far as the rulebook makes them."""
     with _after_steps(book, terms, data, threads) as connection:
         made = {name for (name,) in connection.execute("SELECT table_name FROM duckdb_tables()").fetchall()}
         return {name: _fetch(connection, name) for name in ("claims", "by_month", "by_neighbour") if name in made}
 
 
-def one_hour(book: Rulebook, terms: Terms, data: Data, party: str, hour: int) -> dict[str, list[Row]]:
+def one_hour(book: Rulebook, terms: Terms, data: Data, party: str, hour: int) -> dict[str, list[SqlRow]]:
     """What the steps make of one party's hour: `hour_totals` and `hour_borders`."""
     with _after_steps(book, terms, data) as connection:
         connection.execute(
@@ -35,7 +37,7 @@ def one_hour(book: Rulebook, terms: Terms, data: Data, party: str, hour: int) ->
         return {name: _fetch(connection, name) for name in ("hour_totals", "hour_borders")}
 
 
-def all_hours(book: Rulebook, terms: Terms, data: Data) -> dict[str, Any]:
+def all_hours(book: Rulebook, terms: Terms, data: Data) -> dict[str, "pa.Table"]:
     """What the steps make of every hour: `billed_hours` and `billed_borders`, as Arrow tables."""
     with _after_steps(book, terms, data) as connection:
         connection.execute("SET TimeZone = 'UTC'")
@@ -55,7 +57,7 @@ def _after_steps(book: Rulebook, terms: Terms, data: Data, threads: int = 1) -> 
         raise Refusal(f"An amount is too large to be real. Check the units in config/. ({error})") from None
 
 
-def _fetch(connection: duckdb.DuckDBPyConnection, table: str) -> list[Row]:
+def _fetch(connection: duckdb.DuckDBPyConnection, table: str) -> list[SqlRow]:
     rows = connection.execute(f"FROM {table} ORDER BY ALL").fetchall()
     names = [column[0] for column in connection.description]
     return [

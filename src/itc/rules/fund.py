@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from itc.core.errors import Refusal
 from itc.core.money import ZERO, half_up, share_out, total
+from itc.inputs.config.options import Recovery
 from itc.inputs.config.rulebooks import Charge, Rulebook
 from itc.rules.months import CONTRIBUTED
 from itc.rules.results import Account, Fund
@@ -24,7 +25,7 @@ def settle_fund(
     to_raise_eur = claims_eur - perimeter_eur - carried_in_eur
     # A fund with no members has nobody to raise from or to relieve, so its balances wait.
     is_idle = not any(account.is_member for account in accounts)
-    if terms.options["recovery"] == "exact" and not is_idle:
+    if terms.option.recovery == Recovery.EXACT and not is_idle:
         rates, charged = _exact(book, accounts, to_raise_eur)
         if to_raise_eur < 0:
             warnings.append(f"In scheme {scheme} the income exceeds the claims, so the contributions are negative.")

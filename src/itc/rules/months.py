@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 
-from itc.core.aliases import Row
+from itc.core.choices import RunKind
 from itc.core.money import ZERO
 from itc.core.periods import Period
-from itc.rules.data import Data
+from itc.inputs.config.options import OptionName, Recovery
+from itc.rules.data import Data, SqlRow
 from itc.rules.results import Account, Outcome
 from itc.rules.terms import Terms
 
@@ -16,7 +17,7 @@ SUMMED = ("infrastructure_eur", "losses_eur", "perimeter_eur", "contribution_eur
 
 
 def add_up_months(
-    terms: Terms, data: Data, claims: dict[str, Row], calculate: Callable[[Terms, Data], Outcome]
+    terms: Terms, data: Data, claims: dict[str, SqlRow], calculate: Callable[[Terms, Data], Outcome]
 ) -> None:
     """Puts the months' sums in place of the year's amounts, and keeps each month among the workings."""
     sums = {party: dict.fromkeys(SUMMED, ZERO) for party in claims}
@@ -48,8 +49,13 @@ def _of_month(terms: Terms, month: Period) -> Terms:
         member.model_copy(update={"member_hours": own, "part_hours": own, "hours_by_month": {}})
         for member, own in zip(terms.members, hours, strict=True)
     ]
-    return terms.model_copy(
-        update={"kind": "provisional", "period": str(month), "reference": str(month), "members": members}
-        | {"period_hours": len(month.hours(terms.timezone)), "options": terms.options | {"recovery": "exact"}}
-        | {"monthly_costs": [cost for cost in terms.monthly_costs if cost.month == str(month)], "carried_in": []}
-    )
+    own = {
+        "kind": RunKind.PROVISIONAL,
+        "period": str(month),
+        "reference": str(month),
+        "period_hours": len(month.hours(terms.timezone)),
+        "members": members,
+        "monthly_costs": [cost for cost in terms.monthly_costs if cost.month == str(month)],
+        "carried_in": [],
+    }
+    return terms.with_option(OptionName.RECOVERY, Recovery.EXACT).model_copy(update=own)

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 
 import duckdb
 
-from itc.core.aliases import Row
 from itc.core.paths import utf8_path
 from itc.core.periods import Period
 from itc.inputs.config.rulebooks import Rulebook
@@ -55,14 +54,15 @@ def load_tables(connection: duckdb.DuckDBPyConnection, book: Rulebook, terms: Te
         )
     for name, rows in data.small.items():
         _create(connection, name, _SMALL_TABLES[name], rows)
-    for name in _ON_DEMAND.keys() & book.needs:
+    for name in _ON_DEMAND.keys() & {need.value for need in book.needs}:
         _create(connection, name, _ON_DEMAND[name], [vars(row) for row in getattr(terms, name)])
 
     hours = {"year_hours": terms.year_hours, "period_hours": terms.period_hours}
     added = {key: book.options[key] for key in sorted(book.added_options)}
     rule = {key: NUMBER if option.range else "VARCHAR" for key, option in added.items()}
     rule |= dict.fromkeys(terms.parameters, NUMBER) | dict.fromkeys(terms.options, "VARCHAR")
-    values: Row = {key: option.default for key, option in added.items()} | terms.parameters | terms.options | hours
+    defaults = {key: option.default for key, option in added.items()}
+    values: dict[str, object] = {**defaults, **terms.parameters, **terms.options, **hours}
     _create(connection, "rule", rule | dict.fromkeys(hours, "INTEGER"), [values])
     _create(connection, "members", _MEMBERS, [vars(member) | {"id": n} for n, member in enumerate(terms.members)])
     costs = [{"party": member.party} | member.costs for member in terms.members]
@@ -72,7 +72,9 @@ def load_tables(connection: duckdb.DuckDBPyConnection, book: Rulebook, terms: Te
     _create(connection, "months", {"month": "VARCHAR", **_HOURS}, spans)
 
 
-def _create(connection: duckdb.DuckDBPyConnection, name: str, columns: Mapping[str, str], rows: Sequence[Row]) -> None:
+def _create(
+    connection: duckdb.DuckDBPyConnection, name: str, columns: Mapping[str, str], rows: Sequence[Mapping[str, object]]
+) -> None:
     """Values travel as text, so that no decimal passes through a float."""
     typed = ", ".join(f'unnest(?::JSON::VARCHAR[])::{kind} AS "{column}"' for column, kind in columns.items())
     texts = ([None if row.get(column) is None else str(row[column]) for row in rows] for column in columns)

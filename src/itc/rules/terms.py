@@ -1,13 +1,13 @@
 """Everything but the hourly data that a run depends on. Terms and data together fix every cent."""
 
 from decimal import Decimal
-from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from itc.core.choices import Choice, RunKind
 from itc.core.digests import json_digest
+from itc.inputs.config.options import OptionName, Options
 
-Kind = Literal["forecast", "provisional", "final"]
 Rates = dict[str, dict[str, Decimal]]  # EUR/MWh, by scheme and charge
 ONE_FUND = "A"
 
@@ -83,7 +83,7 @@ class GridUse(Frozen):
 
 
 class Terms(Frozen):
-    kind: Kind
+    kind: RunKind
     period: str
     reference: str  # the months whose data is used; the period itself, except in a forecast
     timezone: str
@@ -103,6 +103,15 @@ class Terms(Frozen):
     forecast: str | None = None
     rates: Rates | None = None
     monthly_costs: list[MonthlyCost] = []
+
+    @property
+    def option(self) -> Options:
+        """The options as typed values."""
+        return Options(self.options)
+
+    def with_option(self, name: OptionName, choice: Choice) -> "Terms":
+        """Give the same terms with one option set otherwise."""
+        return self.model_copy(update={"options": self.options | {name.value: choice.value}})
 
     @property
     def by_months(self) -> bool:

@@ -8,7 +8,8 @@ from itc.core.aliases import Tell
 from itc.core.errors import Refusal
 from itc.lake.disk import scratch_folder
 from itc.lake.store import Lake
-from itc.settlement.stored_runs import book_of, load_run
+from itc.ledger.book import book_of
+from itc.ledger.stored_runs import load_run
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -2,24 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 
-from itc.core.aliases import Row
-from itc.core.display import brief
+from itc.core.display import brief, public_fields
 from itc.core.periods import Period, instant_text, utc_months
 from itc.core.readings import HOUR_S, MILLION, Readings, SeriesKey
 from itc.hourly.timeline import Timeline
 from itc.ingest.effects import Change
 from itc.inputs.config.membership import Membership, Tenure
 from itc.lake.catalogue import Catalogue
+from itc.lake.records import RunRecord
 from itc.lake.store import Lake
 from itc.lake.summaries import Effect
-from itc.ledger.book import Entry
-from itc.ledger.changes import causes, party_changes
+from itc.ledger.book import book_of
+from itc.ledger.changes import CauseKind, CauseRow, ChangeRow, causes, party_changes
 from itc.ledger.runs import Run, party_frame
-from itc.settlement.stored_runs import book_of, load_run
+from itc.ledger.stored_runs import load_run
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,28 +27,53 @@ if TYPE_CHECKING:
 EXAMPLES, CAUSES_NAMED = 3, 8
 
 
+class ExampleRow(TypedDict):
+    start: str
+    before: float | None
+    after: float | None
+
+
+class ReadingsRow(TypedDict):
+    """The readings of one series that differ."""
+
+    series: str
+    source: str
+    readings: int
+    first_start: str
+    last_start: str
+    change_mwh: float | None  # None for prices
+    files: str
+    examples: list[ExampleRow]
+
+
 @dataclass(frozen=True)
 class Difference:
     old: str
     new: str
-    parties: list[Row]
-    causes: list[Row]
-    readings: list[Row] = field(default_factory=list)
+    parties: list[ChangeRow]
+    causes: list[CauseRow]
+    readings: list[ReadingsRow] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     effects: list[Effect] = field(default_factory=list)  # what counted in the changed hours, and what counts now
+    cause_kinds: list[CauseKind] = field(default_factory=list, repr=False)  # one for each of `causes`
 
     __repr__ = brief
 
     @classmethod
     def of(cls, old: Run, new: Run, new_name: str | None = None) -> "Difference":
-        return cls(
-            old.run, new_name or new.run, party_changes(old, new), [cause._asdict() for cause in causes(old, new)]
-        )
+        found = causes(old, new)
+        rows = [cause.row() for cause in found]
+        kinds = [cause.kind for cause in found]
+        return cls(old.run, new_name or new.run, party_changes(old, new), rows, cause_kinds=kinds)
+
+    def summary(self) -> dict[str, object]:
+        """The public JSON form."""
+        return public_fields(self)
 
     def cause_texts(self) -> list[str]:
         """The first causes, as sentences. A changed hour explains the totals that follow from it."""
-        totals = ("MWh ", "hash ", "load_mwh") if self.effects else ("hash ",)
-        given = [row for row in self.causes if not row["what"].startswith(totals)]
+        named = (CauseKind.GIVEN,) if self.effects else (CauseKind.GIVEN, CauseKind.TOTAL)
+        given = [row for row, kind in zip(self.causes, self.cause_kinds, strict=True) if kind in named]
         texts = [f"{row['party']} {row['what']} was {row['before']}, and is {row['after']}.".strip() for row in given]
         texts += map(str, self.effects)
         files = list(dict.fromkeys(row["files"] for row in self.readings))
@@ -68,7 +93,7 @@ def between_runs(lake: Lake, old_name: str, new_name: str) -> Difference:
     return _with_data(old, new, *(Catalogue(lake.until(entry.journal_entry)) for entry in entries))
 
 
-def since_run(lake: Lake, entry: Entry, new: Run) -> Difference:
+def since_run(lake: Lake, entry: RunRecord, new: Run) -> Difference:
     """Against a run that is not posted yet."""
     return _with_data(load_run(lake, entry.run), new, Catalogue(lake.until(entry.journal_entry)), Catalogue(lake))
 
@@ -82,18 +107,18 @@ def _with_data(old: Run, new: Run, before: Catalogue, after: Catalogue) -> Diffe
     difference.readings.extend(_changed_readings(before, after, hours))
     # A new reading may hide that of another source or level, so its own size does not say what changed.
     membership = Membership(hours, tuple(Tenure(m.party, tuple(m.areas), hours) for m in new.terms.members))
-    for kind in sorted({part["kind"] for side in (before, after) for part in side.parts(None, timeline.partitions)}):
+    for kind in sorted({part.kind for side in (before, after) for part in side.parts(None, timeline.partitions)}):
         if before.state([kind], timeline.partitions) != after.state([kind], timeline.partitions):
             difference.effects.extend(Change.of(before, after, kind, timeline, membership).effects())
     return difference
 
 
-def _changed_readings(before: Catalogue, after: Catalogue, hours: range) -> Iterator[Row]:
+def _changed_readings(before: Catalogue, after: Catalogue, hours: range) -> Iterator[ReadingsRow]:
     months = utc_months(hours)
     earlier, later = sorted((catalogue.parts(None, months) for catalogue in (before, after)), key=len)
     touched = later[len(earlier) :]
-    for kind in sorted({part["kind"] for part in touched}):
-        own_months = {part["month"] for part in touched if part["kind"] == kind}
+    for kind in sorted({part.kind for part in touched}):
+        own_months = {part.month for part in touched if part.kind == kind}
         was, now = before.readings(kind, own_months), after.readings(kind, own_months)
         for key in sorted({*was, *now}):
             nothing = {**was, **now}[key][:0]
@@ -109,7 +134,7 @@ def _lacking_in(other: Readings, readings: Readings) -> Readings:
     return readings[np.setdiff1d(np.arange(len(readings)), mine[same], assume_unique=True)]
 
 
-def _row(key: SeriesKey, gone: Readings, come: Readings, catalogue: Catalogue) -> Row:
+def _row(key: SeriesKey, gone: Readings, come: Readings, catalogue: Catalogue) -> ReadingsRow:
     starts_s, named = np.union1d(gone.start_s, come.start_s), come if len(come) else gone
     was, now = (
         {int(s): int(v) / MILLION for s, v in zip(r.start_s[:EXAMPLES], r.value_e6, strict=False)} for r in (gone, come)

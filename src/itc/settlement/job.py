@@ -1,33 +1,38 @@
 """A run that is asked for."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from itc.core.aliases import Row
-from itc.core.errors import Refusal
+from itc.core.choices import Basis, RunKind
+from itc.core.errors import ConfigFault, Damage, Refusal
 from itc.core.periods import Period, overlap
 from itc.hourly.scope import Scope
 from itc.inputs.config.expectations import EXPECTATIONS
-from itc.inputs.config.folder import Config
+from itc.inputs.config.folder import Config, parse_config
 from itc.inputs.config.membership import Membership
-from itc.inputs.config.rulebooks import Rulebook
+from itc.inputs.config.options import Netting
+from itc.inputs.config.rulebooks import Requirement, Rulebook
 from itc.inputs.config.settings import Override, Rules
 from itc.inputs.config.tables import LOSS_PRICE, MONTHLY_COSTS, Party
+from itc.lake.journal import raw_path
+from itc.lake.records import RunRecord
+from itc.lake.store import Lake
 from itc.ledger.dependencies import Dependency, rests_on
-from itc.rules.terms import Kind, MonthlyCost
-from itc.validation.checks import Judging
+from itc.ledger.stored_runs import acceptances, load_run
+from itc.rules.terms import MonthlyCost
+from itc.validation.checks import ValidationRequest
 
 
 @dataclass(frozen=True)
 class Job:
     config: Config
-    kind: Kind
+    kind: RunKind
     period: Period
     reference: Period
     instead: Override | None = None  # rules that are only being tried
     earlier: Rulebook | None = None  # the text that an earlier run of this period was made under
     is_remade: bool = False  # so plausibility, which needs the year before, is not judged
+    follows: bool = False  # it is only cleared again because an earlier year is
 
     @cached_property
     def rules(self) -> Rules:
@@ -35,12 +40,15 @@ class Job:
 
     @cached_property
     def membership(self) -> Membership:
-        membership = Membership.of(self.config, self.reference, self.period.year if self.kind == "forecast" else None)
+        membership = Membership.of(
+            self.config, self.reference, self.period.year if self.kind == RunKind.FORECAST else None
+        )
         if not membership.members:
-            raise Refusal(
+            fault = ConfigFault(
                 f"No party is a member in {self.period}. List them, with their dates, in config/parties.csv. "
                 "What was posted for that time by mistake is taken back with `itc void RUN`."
             )
+            raise Refusal(fault)
         return membership
 
     @cached_property
@@ -50,15 +58,15 @@ class Job:
 
     @property
     def rests_on(self) -> set[Dependency]:
-        return rests_on(self.kind, self.rules.options["recovery"])
+        return rests_on(self.kind, self.rules.option.recovery)
 
     @property
-    def basis(self) -> str:
-        return "actual" if self.kind == "final" else "forecast"
+    def basis(self) -> Basis:
+        return self.kind.basis
 
     def part_hours(self, member_hours: range) -> int:
         """The hours for which yearly costs count. In a forecast that is the whole year."""
-        whole_year = self.kind == "forecast" and member_hours
+        whole_year = self.kind == RunKind.FORECAST and member_hours
         return len(self.period.hours(self.config.timezone) if whole_year else member_hours)
 
     def hours_by_month(self, party: str) -> dict[str, int]:
@@ -66,7 +74,7 @@ class Job:
         member_hours = next(tenure.hours for tenure in self.membership.members if tenure.party == party)
         spans = {str(month): month.hours(self.config.timezone) for month in self.period.months}
         counted = {
-            m: len(span if self.kind == "forecast" else overlap(span, member_hours)) for m, span in spans.items()
+            m: len(span if self.kind == RunKind.FORECAST else overlap(span, member_hours)) for m, span in spans.items()
         }
         return {month: hours for month, hours in counted.items() if hours}
 
@@ -82,7 +90,11 @@ class Job:
 
     def given_monthly(self, party: str) -> list[str]:
         """The costs that each of its months has, so that no yearly figure is needed."""
-        own = [cost for cost in self.monthly_costs if cost.party == party and "monthly_costs" in self.rules.book.needs]
+        own = [
+            cost
+            for cost in self.monthly_costs
+            if cost.party == party and Requirement.MONTHLY_COSTS in self.rules.book.needs
+        ]
         is_whole = bool(own) and len(own) == len(self.hours_by_month(party))
         return [name for name in MONTHLY_COSTS if is_whole and all(getattr(cost, name) is not None for cost in own)]
 
@@ -96,15 +108,30 @@ class Job:
 
     @property
     def scope(self) -> Scope:
-        scope = Scope.of(self.config, self.rules, self.reference, self.membership, self.kind == "final")
+        scope = Scope.of(self.config, self.rules, self.reference, self.membership, self.kind == RunKind.FINAL)
         return replace(scope, prices=bool(self.lacking(LOSS_PRICE)))
 
-    def judging(self, accepted: Iterable[Row]) -> Judging:
-        earlier = [(each["subject"], each["month"]) for each in accepted if each["month"]]
-        return Judging(
-            "generation" in self.rules.book.needs,
-            self.rules.options["netting"] == "none",
-            not (self.is_remade or self.instead),
-            tuple(sorted(each for each in earlier if each[1] < str(self.reference.months[-1]))),
-            self.config.files.get(EXPECTATIONS, b""),
+    def validation_request(self, lake: Lake) -> ValidationRequest:
+        """Say what the validation of this job depends on, beside its hourly series."""
+        last_month = str(self.reference.months[-1])
+        accepted = []
+        for acceptance in acceptances(lake).values():
+            if acceptance.month and acceptance.month < last_month:
+                accepted.append((acceptance.subject, acceptance.month))
+        return ValidationRequest(
+            uses_generation=Requirement.GENERATION in self.rules.book.needs,
+            keeps_directions_apart=self.rules.option.netting == Netting.NONE,
+            plausibility=not (self.is_remade or self.instead),
+            accepted=tuple(sorted(accepted)),
+            expectations=self.config.files.get(EXPECTATIONS, b""),
         )
+
+
+def job_at(lake: Lake, entry: RunRecord) -> Job:
+    """Rebuild the job of a stored run, with the config and the rulebook that it had."""
+    period = Period.parse(entry.period)
+    reference = Period.parse(entry.reference)
+    if len(reference.months) > 12:
+        raise Damage(f"The record of {entry.run} covers more than a year, which no run does.")
+    config = parse_config({name: lake.read(raw_path(sha256)) for name, sha256 in entry.config.items()})
+    return Job(config, entry.kind, period, reference, earlier=load_run(lake, entry.run).rulebook, is_remade=True)

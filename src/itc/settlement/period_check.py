@@ -1,26 +1,34 @@
 """Everything that would stop or qualify a run, without making one."""
 
-from contextlib import suppress
+from collections.abc import Iterable
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from itc.core.checks import RunCheck, Severity
+from itc.core.choices import RunKind
 from itc.core.display import brief
 from itc.core.errors import Damage, Faults, Refusal, quoted, required_reason
 from itc.core.periods import Period
 from itc.hourly.left_out import left_out
+from itc.hourly.series import build_hourly_series
 from itc.inputs.config.folder import Config
 from itc.lake.catalogue import Catalogue
+from itc.lake.records import AcceptanceRecord
 from itc.lake.store import Lake, Transaction
+from itc.ledger.book import book_of
 from itc.ledger.order import out_of_turn
-from itc.settlement.computing import Inputs, cost_source_warnings, netting_of, validated_for
-from itc.settlement.config_warnings import config_warnings
+from itc.ledger.stored_runs import acceptances
+from itc.settlement.config_warnings import config_warnings, cost_source_warnings
+from itc.settlement.inputs import Inputs, calculate
 from itc.settlement.job import Job
-from itc.settlement.reference import reference_months
+from itc.settlement.netting import netting_findings
+from itc.settlement.reference import job_for
 from itc.settlement.stakes import assessed
 from itc.settlement.stale_rates import stale_rate
-from itc.settlement.stored_runs import acceptances, book_of
 from itc.settlement.terms import terms_of
 from itc.validation.findings import Cause, Finding, causes_of, finding_id
+from itc.validation.verdicts import validate
 
 
 @dataclass(frozen=True)
@@ -38,7 +46,7 @@ class Validation:
 
     @property
     def blocked(self) -> bool:
-        return any(finding.severity == "blocking" for finding in self.findings)
+        return any(finding.severity == Severity.BLOCKING for finding in self.findings)
 
     def summary(self) -> dict[str, object]:
         listed = {"findings": [f.model_dump() for f in self.findings], "causes": [c.model_dump() for c in self.causes]}
@@ -46,38 +54,56 @@ class Validation:
 
 
 def check_period(lake: Lake, job: Job) -> Validation:
-    (validated,), book, faults, notes = validated_for(lake, job), book_of(lake), Faults(), list[str]()
-    terms, outcome, netting = None, None, list[Finding]()
+    """Take a run's steps as far as the calculation, and collect all that would stop or qualify it."""
+    book = book_of(lake)
+    series = build_hourly_series(lake, job.scope)
+    verdict = validate(lake, series, job.validation_request(lake))
+    faults = Faults()
+    grid_notes: list[str] = []
+    terms = None
+    outcome = None
+    netting = []
     with faults.collecting():
-        terms = terms_of(lake, job, book, notes)
+        terms = terms_of(lake, job, book, grid_notes)
         # Blocked data is calculated only to size the findings, so it may well fail.
-        with suppress(*{Refusal for finding in validated.findings if finding.severity == "blocking"}):
-            outcome = (inputs := Inputs(job.rules.book, terms, validated, [])).calculate()
-            netting = netting_of(job, inputs, outcome)
-    notices = config_warnings(job, validated, book)
-    notices += cost_source_warnings(job, terms) if terms else []
-    stale = stale_rate(lake, job, book, terms) if terms else None
-    of_config = [
-        Finding(severity=severity, check="config", subject=subject, message=text, id=finding_id(job.period, text))  # type: ignore[arg-type]
-        for severity, subject, texts in (
-            ("blocking", "config", faults.found),
-            ("warning", "forecast", [stale.text] if stale else []),
-            ("warning", "grid", list(dict.fromkeys(notes))),
-            ("warning", "config", [notice.text for notice in notices]),
+        with suppress(Refusal) if verdict.is_blocking else nullcontext():
+            inputs = Inputs(job, terms, series, verdict)
+            outcome = calculate(inputs)
+            netting = netting_findings(inputs, outcome)
+    warnings = config_warnings(job, series.borders, book)
+    found = _about_the_config(job, Severity.BLOCKING, "config", faults.found)
+    if terms:
+        warnings += cost_source_warnings(job, terms)
+        if stale := stale_rate(lake, job, book, terms):
+            found += _about_the_config(job, Severity.WARNING, "forecast", [stale.text])
+    found += _about_the_config(job, Severity.WARNING, "grid", dict.fromkeys(grid_notes))
+    found += _about_the_config(job, Severity.WARNING, "config", [warning.text for warning in warnings])
+    findings = [*assessed(lake, job.config, [*found, *verdict.findings], terms, outcome), *netting]
+    has_a_page = verdict.report and lake.derived == lake.root
+    return Validation(
+        period=str(job.period),
+        findings=findings,
+        estimated_share=series.summary.estimated_share,
+        data_docs=lake.root / verdict.report / "index.html" if has_a_page else None,
+        reused=verdict.reused,
+        out_of_turn=out_of_turn(book, job.kind, job.period),
+        causes=causes_of(findings),
+        left_out=[unused._asdict() for unused in left_out(Catalogue(lake), job.scope)],
+    )
+
+
+def _about_the_config(job: Job, severity: Severity, subject: str, texts: Iterable[str]) -> list[Finding]:
+    return [
+        Finding(
+            severity=severity, check=RunCheck.CONFIG, subject=subject, message=text, id=finding_id(job.period, text)
         )
         for text in texts
     ]
-    findings = [*assessed(lake, job.config, [*of_config, *validated.findings], terms, outcome), *netting]
-    docs = lake.root / validated.report / "index.html" if validated.report and lake.derived == lake.root else None
-    turn = out_of_turn(book, job.kind, job.period)
-    unused = [series._asdict() for series in left_out(Catalogue(lake), job.scope)]
-    return Validation(
-        str(job.period), findings, validated.estimated_share, docs, validated.reused, turn, causes_of(findings), unused
-    )
 
 
 def accept(transaction: Transaction, config: Config, ids: list[str], reason: str, revoke: bool) -> list[Finding]:
     lake, reason, found = transaction.lake, required_reason(reason), dict[str, Finding]()
+    recorded = []
     for key in dict.fromkeys(text.strip().lower() for text in ids):
         if revoke != (key in acceptances(lake)):
             raise Refusal(
@@ -85,17 +111,24 @@ def accept(transaction: Transaction, config: Config, ids: list[str], reason: str
             )
         if key not in found and not revoke:
             found |= {finding.id: finding for finding in _findings_beside(lake, config, key)}
-        finding = found[key] if not revoke else Finding.model_validate(acceptances(lake)[key]["as_found"])
+        finding = found[key] if not revoke else Finding.model_validate(acceptances(lake)[key].as_found)
         if not finding.suspect:
             raise Refusal(
                 f"{key} blocks the run, and cannot be accepted. {finding.message}"
-                if finding.severity == "blocking"
+                if finding.severity == Severity.BLOCKING
                 else f"{key} is only a warning. It holds nothing, and needs no acceptance."
             )
-        record = {"type": "acceptance", "finding": key, "reason": reason, "revoked": revoke}
-        about = {"subject": finding.subject, "month": finding.month, "as_found": finding.model_dump(mode="json")}
-        transaction.records.append(record | about)
-    return [Finding.model_validate(record["as_found"]) for record in transaction.records]
+        record = AcceptanceRecord(
+            finding=key,
+            reason=reason,
+            revoked=revoke,
+            subject=finding.subject,
+            month=finding.month,
+            as_found=finding.model_dump(mode="json"),
+        )
+        transaction.records.append(record)
+        recorded.append(finding)
+    return recorded
 
 
 def _findings_beside(lake: Lake, config: Config, key: str) -> list[Finding]:
@@ -108,14 +141,9 @@ def _findings_beside(lake: Lake, config: Config, key: str) -> list[Finding]:
     for span in dict.fromkeys([period, *period.months, None]):
         try:
             if span is None:
-                job = Job(
-                    config,
-                    "forecast",
-                    year := Period.of(period.year),
-                    reference_months(Catalogue(lake), config, year.year, None),
-                )
+                job = job_for(lake, config, RunKind.FORECAST, Period.of(period.year))
             else:
-                job = Job(config, "provisional" if span.is_month else "final", span, span)
+                job = Job(config, RunKind.PROVISIONAL if span.is_month else RunKind.FINAL, span, span)
             findings = check_period(lake, job).findings
             if any(finding.id == key for finding in findings):
                 return findings

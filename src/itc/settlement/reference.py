@@ -1,13 +1,24 @@
 """The twelve months that a forecast is made from."""
 
+from itc.core.choices import RunKind
 from itc.core.errors import Refusal
 from itc.core.periods import Period, overlap
 from itc.inputs.config.folder import Config
+from itc.inputs.config.rulebooks import Requirement
 from itc.lake.catalogue import Catalogue
 from itc.lake.grids import standing_series
+from itc.lake.store import Lake
+from itc.settlement.job import Job
 
 # Data in UTC months lacks the first hours of a local month. So few can be estimated.
 EDGE_H = 3
+
+
+def job_for(lake: Lake, config: Config, kind: RunKind, period: Period, reference: Period | None = None) -> Job:
+    """Make the job of a run. Only a forecast reads other months than its own, and `reference` may choose them."""
+    if kind != RunKind.FORECAST:
+        return Job(config, kind, period, period)
+    return Job(config, kind, period, reference_months(Catalogue(lake), config, period.year, reference))
 
 
 def reference_months(catalogue: Catalogue, config: Config, year: int, chosen: Period | None) -> Period:
@@ -15,7 +26,7 @@ def reference_months(catalogue: Catalogue, config: Config, year: int, chosen: Pe
         if len(chosen.months) != 12:
             raise Refusal(f"A forecast needs twelve reference months, and {chosen} has {len(chosen.months)}.")
         return chosen
-    if "flows" in config.settlement.rules(year).book.needs:
+    if Requirement.FLOWS in config.settlement.rules(year).book.needs:
         what, known = "flows", whole_months(catalogue, config.timezone)
     else:
         what, known = "grid snapshots", [month for period in standing_series(catalogue.lake) for month in period.months]
@@ -33,7 +44,7 @@ def reference_months(catalogue: Catalogue, config: Config, year: int, chosen: Pe
 def whole_months(catalogue: Catalogue, timezone: str) -> list[Period]:
     """Months that the flows reach from beginning to end. Gaps in between are for the validation to find."""
     parts = catalogue.parts(["flow"])
-    spans = [range(part["first_hour"], part["end_hour"]) for part in parts]
+    spans = [part.hours for part in parts]
     whole = []
     for month in map(Period.parse, catalogue.months("flow")):
         hours = month.hours(timezone)

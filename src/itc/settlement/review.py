@@ -1,39 +1,27 @@
 """The look at a run before it is posted: is this what somebody meant?"""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from itc.core.choices import Role, RunKind
 from itc.core.errors import Refusal
 from itc.core.money import ZERO
-from itc.inputs.config.settings import Hold, Settlement
+from itc.inputs.config.settings import Controls, Hold, Settlement
+from itc.lake.records import RunRecord
 from itc.lake.store import Lake
-from itc.ledger.approvals import DECISION, LETTER
-from itc.ledger.book import Book, Entry
+from itc.ledger.book import Book
 from itc.ledger.changes import party_changes
 from itc.ledger.runs import Run
+from itc.ledger.stored_runs import load_run
 from itc.settlement.approvals import standing_of
 from itc.settlement.difference import Difference, since_run
-from itc.settlement.stored_runs import load_run
+from itc.settlement.drafts import Draft
+from itc.settlement.intent import Intent
 from itc.settlement.upgrades import COMMANDS
 from itc.validation.findings import Finding, in_short
 
-Confirm = Callable[[Sequence[str]], bool]
 MOVES_SHOWN = 3
-
-
-@dataclass(frozen=True)
-class Intent:
-    """How a run is asked for."""
-
-    dry_run: bool = False
-    upgrade: bool = False
-    reason: str = ""
-    unattended: bool = False
-    confirm: Confirm | None = None
-    today: date | None = None  # the day of its notices; without it, they are left for later
 
 
 class Concern(NamedTuple):
@@ -49,12 +37,43 @@ class Held(Refusal):
     difference: Difference | None = None
 
 
+def review(lake: Lake, book: Book, drafts: Sequence[Draft], intent: Intent) -> None:
+    """Look at the new runs before they are posted, and add what there is to say to each draft's notes.
+
+    Raises `Held` if an unattended run should be left to a person, and `Refusal` if a rule or a person says no.
+    """
+    book.check_cash()
+    settlement = drafts[0].job.config.settlement
+    new = [draft for draft in drafts if draft.record]
+    all_concerns = []
+    for draft in new:
+        run = draft.run
+        before = book.before(run.run)
+        check_fees(lake, before, run)
+        if settlement.controls == Controls.STRICT and run.kind == RunKind.PROVISIONAL:
+            check_letter(lake, before, run)
+        found = [*_about_the_rate(draft, settlement), *concerns(lake, before, run, settlement)]
+        errors = [finding for finding in draft.suspects if finding.holds and settlement.hold]
+        if intent.unattended and (errors or any(concern.holds for concern in found)):
+            raise hold(lake, new[0].run, run, before.latest(run.kind, run.period), found, errors)
+        if intent.unattended:
+            draft.notes.extend(f"Suspect in {run.period}: {line}" for line in in_short(draft.suspects))
+        draft.notes.extend(concern.text for concern in found)
+        all_concerns += found
+    get_consent(all_concerns, intent, settlement)
+
+
+def _about_the_rate(draft: Draft, settlement: Settlement) -> Iterator[Concern]:
+    if stale := draft.stale_rate:
+        yield Concern(stale.text, holds=settlement.hold is not None, is_grave=True, needs_reason=stale.is_wrong)
+
+
 def concerns(lake: Lake, book: Book, run: Run, settlement: Settlement) -> Iterator[Concern]:
     """`book` is the ledger before the run."""
     versions, latest = book.versions(run.kind, run.period), book.latest(run.kind, run.period)
     if versions and (void := book.voids.get(versions[-1].run)):
         yield Concern(f"{void.run} was voided ({void.reason}), and this makes the period again.", True, False)
-    if run.kind == "forecast":
+    if run.kind == RunKind.FORECAST:
         return
     is_on = settlement.hold is not None
     earlier = [latest] if latest else [entry for entry in book.current if entry.period.startswith(run.period)]
@@ -74,8 +93,8 @@ def concerns(lake: Lake, book: Book, run: Run, settlement: Settlement) -> Iterat
 
 
 def reopening(lake: Lake, old: Run) -> Iterator[Concern]:
-    if old.kind == "final" and (decision := standing_of(lake, old).last_word):
-        closed = "the Commission determined" if decision.role == DECISION else "all TSOs agreed to"
+    if old.kind == RunKind.FINAL and (decision := standing_of(lake, old).last_word):
+        closed = "the Commission determined" if decision.role == Role.DECISION else "all TSOs agreed to"
         yield Concern(f"This reopens {old.run}, which {closed} on {decision.on}.", True, True)
 
 
@@ -104,7 +123,9 @@ def _large_moves(old: Run, new: Run, hold: Hold) -> Iterator[str]:
             yield f"{row['party']} by EUR {row['net_eur']:+,}, to {row['net_after_eur']:,}"
 
 
-def hold(lake: Lake, asked: Run, run: Run, latest: Entry | None, found: list[Concern], errors: list[Finding]) -> Held:
+def hold(
+    lake: Lake, asked: Run, run: Run, latest: RunRecord | None, found: list[Concern], errors: list[Finding]
+) -> Held:
     difference = since_run(lake, latest, run) if latest else None
     command = f"itc {COMMANDS[asked.kind]} {asked.period}"
     held = Held(
@@ -122,7 +143,7 @@ def get_consent(found: Sequence[Concern], intent: Intent, settlement: Settlement
     if intent.dry_run or not any(concern.is_grave for concern in found):
         return
     grave = [concern.text for concern in found if concern.is_grave and concern.needs_reason]
-    if grave and settlement.controls == "strict" and not intent.reason.strip():
+    if grave and settlement.controls == Controls.STRICT and not intent.reason.strip():
         raise Refusal(*grave, 'The controls are strict. If this is meant, say why with --reason "...".')
     if intent.confirm and not intent.confirm([concern.text for concern in found]):
         raise Refusal("Nothing was posted.")
@@ -130,10 +151,10 @@ def get_consent(found: Sequence[Concern], intent: Intent, settlement: Settlement
 
 def check_letter(lake: Lake, book: Book, run: Run) -> None:
     """Annex A, 3: payments begin once the Commission has agreed to the forecast."""
-    if LETTER not in run.rulebook.process.agreed_by["forecast"]:
+    if Role.LETTER not in run.rulebook.process.agreed_by[RunKind.FORECAST]:
         return
     year = run.period[:4]
-    forecast = book.find(run.terms.forecast) if run.terms.forecast else book.latest("forecast", year)
+    forecast = book.find(run.terms.forecast) if run.terms.forecast else book.latest(RunKind.FORECAST, year)
     if not (forecast and standing_of(lake, load_run(lake, forecast.run)).last_word):
         first = "" if forecast else f"Run `itc forecast {year}`. "
         raise Refusal(

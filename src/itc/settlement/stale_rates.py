@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from itc.core.choices import RunKind
+from itc.inputs.config.options import Recovery
 from itc.lake.store import Lake
 from itc.ledger.book import Book
 from itc.ledger.dependencies import balance_has_changed, overtaken_by
@@ -44,27 +46,27 @@ def stale_rate(lake: Lake, job: Job, book: Book, terms: Terms) -> StaleRate | No
 def _outdated_clearing_before(staleness: Staleness, year: int) -> OutOfDate | None:
     """Find the first out-of-date clearing whose balance is carried, year by year, into this one."""
     first = None
-    clearing = staleness.book.latest("final", year - 1)
+    clearing = staleness.book.latest(RunKind.FINAL, year - 1)
     # One that is not in the journal yet has just been made.
-    while clearing and clearing.recovery == "carry_over" and clearing.journal_entry:
+    while clearing and clearing.recovery == Recovery.CARRY_OVER and clearing.journal_entry:
         first = staleness.of(clearing) or first
-        clearing = staleness.book.latest("final", clearing.year - 1)
+        clearing = staleness.book.latest(RunKind.FINAL, clearing.year - 1)
     return first
 
 
 def _awaits_its_balance(book: Book, year: int) -> bool:
     """Whether a year was billed under carry-over and has no clearing that stands."""
-    if book.latest("final", year):
+    if book.latest(RunKind.FINAL, year):
         return False
-    postings = [*book.posted_in(year), *book.versions("final", year)]
-    return any(entry.recovery == "carry_over" for entry in postings)
+    postings = [*book.posted_in(year), *book.versions(RunKind.FINAL, year)]
+    return any(entry.recovery == Recovery.CARRY_OVER for entry in postings)
 
 
 def notes_on_next_forecasts(staleness: Staleness, cleared_years: list[int]) -> list[str]:
     """Name the forecasts whose balance has changed, now that these years were cleared or their clearings voided."""
     notes = []
     for year in cleared_years:
-        forecast = staleness.book.latest("forecast", year + 1)
+        forecast = staleness.book.latest(RunKind.FORECAST, year + 1)
         if forecast is None or not balance_has_changed(staleness.book, forecast):
             continue
         if outdated := staleness.of(forecast):

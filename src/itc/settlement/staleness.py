@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
+from itc.core.choices import RunKind
 from itc.core.digests import digest, json_digest
 from itc.core.errors import Damage, Refusal
 from itc.core.periods import Period, overlap
@@ -12,16 +13,18 @@ from itc.core.version import __version__
 from itc.hourly.precedence import WEEK_H
 from itc.hourly.scope import Scope
 from itc.inputs.config.folder import Config
+from itc.inputs.config.options import Recovery
 from itc.lake.catalogue import Catalogue
 from itc.lake.disk import write_atomically
+from itc.lake.records import IngestRecord, RunRecord
 from itc.lake.sealed import sealed, unsealed
 from itc.lake.store import Lake
-from itc.ledger.book import Book, Entry
+from itc.ledger.book import Book, book_of
 from itc.ledger.dependencies import Dependency, balance_has_changed, overtaken_by, runs_in_force
 from itc.ledger.runs import Run
+from itc.ledger.stored_runs import load_run
 from itc.rules.terms import Terms
-from itc.settlement.job import Job
-from itc.settlement.stored_runs import book_of, job_at, load_run
+from itc.settlement.job import Job, job_at
 from itc.settlement.terms import terms_of
 from itc.settlement.upgrades import COMMANDS, under_its_revision
 
@@ -33,7 +36,7 @@ class OutOfDate:
     """A run that would come out otherwise today, and why."""
 
     run: str
-    kind: str
+    kind: RunKind
     period: str
     reference: str  # the months whose readings it used
     changed: tuple[Dependency, ...]
@@ -55,7 +58,7 @@ class OutOfDate:
     def command(self) -> str:
         """The command that makes the run again."""
         command = f"itc {COMMANDS[self.kind]} {self.period}"
-        if self.kind != "forecast":
+        if self.kind != RunKind.FORECAST:
             return command
         # By itself, a forecast takes the latest months before its year. Any others were somebody's choice.
         months_before = Period.parse(self.period).first - Period.parse(self.reference).last
@@ -64,7 +67,7 @@ class OutOfDate:
         return f"{command} --reference {self.reference}"
 
     def __str__(self) -> str:
-        if self.kind == "forecast":
+        if self.kind == RunKind.FORECAST:
             return f"{self.cause}, so it is out of date. Run `{self.command}` before the year's first month is settled."
         return f"{self.cause}: see `{self.command} --dry-run`."
 
@@ -83,19 +86,19 @@ class Staleness:
         found = [self.changes_since(entry) for entry in self._in_force.values()]
         return [outdated for outdated in found if outdated]
 
-    def of(self, entry: Entry) -> OutOfDate | None:
+    def of(self, entry: RunRecord) -> OutOfDate | None:
         """Say why this run should be made again. One that was replaced, voided or overtaken never should."""
         return self.changes_since(entry) if entry.run in self._in_force else None
 
-    def changes_since(self, entry: Entry) -> OutOfDate | None:
+    def changes_since(self, entry: RunRecord) -> OutOfDate | None:
         """Say which of a run's inputs have changed, whether or not the run can still be made again."""
         if entry.run not in self._changes:
             self._changes[entry.run] = self._compare(entry)
         return self._changes[entry.run]
 
-    def fixed_rate_note(self, forecast: Entry) -> str | None:
+    def fixed_rate_note(self, forecast: RunRecord) -> str | None:
         """Explain a rate that stays in force though its forecast would come out otherwise today."""
-        if forecast.recovery != "carry_over":
+        if forecast.recovery != Recovery.CARRY_OVER:
             return None
         fixed_by = overtaken_by(self.book, forecast)
         outdated = self.changes_since(forecast) if fixed_by else None
@@ -107,10 +110,10 @@ class Staleness:
         )
 
     @cached_property
-    def _in_force(self) -> dict[str, Entry]:
+    def _in_force(self) -> dict[str, RunRecord]:
         return {entry.run: entry for entry in runs_in_force(self.book)}
 
-    def _compare(self, entry: Entry) -> OutOfDate | None:
+    def _compare(self, entry: RunRecord) -> OutOfDate | None:
         run = load_run(self.lake, entry.run)
         job_today, terms_today = self._today(entry, run)
         has_other_config = terms_today is not None and self._terms_differ(entry, run, terms_today)
@@ -128,7 +131,7 @@ class Staleness:
             return None
         return OutOfDate(entry.run, entry.kind, entry.period, entry.reference, tuple(changed), tuple(months))
 
-    def _today(self, entry: Entry, run: Run) -> tuple[Job, Terms] | tuple[None, None]:
+    def _today(self, entry: RunRecord, run: Run) -> tuple[Job, Terms] | tuple[None, None]:
         """Prepare the run from today's config. A config that cannot be used for it says nothing."""
         if self.config is None:
             return None, None
@@ -141,7 +144,7 @@ class Staleness:
         except Refusal:
             return None, None
 
-    def _terms_differ(self, entry: Entry, run: Run, terms_today: Terms) -> bool:
+    def _terms_differ(self, entry: RunRecord, run: Run, terms_today: Terms) -> bool:
         if _without_balance(terms_today) == _without_balance(run.terms):
             return False
         if not is_earlier(run.product_version):
@@ -156,7 +159,7 @@ class Staleness:
             return False
         return _without_balance(terms_today) != _without_balance(terms_then)
 
-    def _config_changes_the_hours(self, entry: Entry, run: Run, job_today: Job) -> bool:
+    def _config_changes_the_hours(self, entry: RunRecord, run: Run, job_today: Job) -> bool:
         """Whether other borders, or another way with gaps, turn the same readings into other hourly series."""
         hashes_today = {name: digest(data) for name, data in job_today.config.files.items()}
         if not run.validation or all(hashes_today.get(name) == entry.config.get(name) for name in _SHAPE_THE_HOURS):
@@ -167,7 +170,7 @@ class Staleness:
         then = Catalogue(self.lake.until(entry.journal_entry))
         return _monthly_hashes(then, scope_then) != _monthly_hashes(then, job_today.scope)
 
-    def _changed_months(self, entry: Entry, run: Run) -> list[str]:
+    def _changed_months(self, entry: RunRecord, run: Run) -> list[str]:
         """List the months whose hourly series would be different today. Both sides are built by this release."""
         if not run.validation:
             return []
@@ -192,10 +195,11 @@ def _without_balance(terms: Terms) -> Terms:
 def _hours_written_since(then: Catalogue, now: Catalogue) -> list[range]:
     spans = []
     for version in now.versions[len(then.versions) :]:
-        for part in (*version["parts"], *version.get("restated", ())):
-            spans.append(range(part["first_hour"], part["end_hour"]))
-        for _, month in version.get("partitions", ()):
-            spans.append(Period.parse(month).hours("UTC"))
+        spans += [part.hours for part in version.parts]
+        if isinstance(version, IngestRecord):
+            spans += [part.hours for part in version.restated]
+        else:
+            spans += [Period.parse(month).hours("UTC") for _, month in version.partitions]
     return spans
 
 

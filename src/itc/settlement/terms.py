@@ -3,11 +3,14 @@
 from contextlib import suppress
 from decimal import Decimal
 
-from itc.core.errors import Faults, Refusal
+from itc.core.choices import RunKind
+from itc.core.errors import ConfigFault, Faults, Refusal
 from itc.core.money import ZERO
 from itc.core.periods import Period
 from itc.inputs.config import rulebooks
 from itc.inputs.config.membership import Tenure
+from itc.inputs.config.options import OptionName
+from itc.inputs.config.rulebooks import Requirement
 from itc.inputs.config.tables import LOSS_PRICE, TRANSIT_LOSSES, Party
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake
@@ -35,7 +38,7 @@ def terms_of(lake: Lake, job: Job, book: Book, notes: list[str] | None = None) -
         require_any_costs(config, rulebook, year, job.basis, [] if from_lake else job.parties)
     of_costs, of_assets = Faults(), Faults()
     members = [_member(job, party, tenure, from_lake.get(party.party, {}), of_costs) for party, tenure in tenures]
-    with_assets = job.parties if "assets" in rulebook.needs else []
+    with_assets = job.parties if Requirement.ASSETS in rulebook.needs else []
     assets = [
         line for party in with_assets for line in member_assets(config, rulebook, year, job.basis, party, of_assets)
     ]
@@ -46,24 +49,25 @@ def terms_of(lake: Lake, job: Job, book: Book, notes: list[str] | None = None) -
             *[f"And {len(found) - FAULTS_OF_A_KIND} more like that."] * (len(found) > FAULTS_OF_A_KIND),
         ]
     parameters = _parameters(job, faults)
+    faults.found = [ConfigFault(fault) for fault in faults.found]
     forecast = None
     if Dependency.RATE in job.rests_on:
         # Rules that are only being tried have no forecast. Their rates then come from the period itself.
         with suppress(Refusal) if job.instead else faults.collecting():
             forecast = forecast_in_force(book, year, rulebook.name)
     with faults.collecting():
-        grid_transit = grid.transit() if "grid_transit" in rulebook.needs else []
-        grid_use = grid.use(parameters) if "grid_use" in rulebook.needs else []
-    non_market = non_market_shares(job) if "non_market" in rulebook.needs else []
+        grid_transit = grid.transit() if Requirement.GRID_TRANSIT in rulebook.needs else []
+        grid_use = grid.use(parameters) if Requirement.GRID_USE in rulebook.needs else []
+    non_market = non_market_shares(job) if Requirement.NON_MARKET in rulebook.needs else []
     today = rulebooks.rulebook(rulebook.name).needs
     for need, used in (
-        ("monthly_costs", job.monthly_costs),
-        ("non_market_by_direction", [s for s in non_market if s.back_share is not None]),
+        (Requirement.MONTHLY_COSTS, job.monthly_costs),
+        (Requirement.NON_MARKET_BY_DIRECTION, [s for s in non_market if s.back_share is not None]),
     ):
         if used and need in today and need not in rulebook.needs:
             faults.add(
                 f"{job.period} is under revision {rulebook.revision} of {rulebook.name}, which has no "
-                f"{need.replace('_', ' ')}. Give --upgrade."
+                f"{need.value.replace('_', ' ')}. Give --upgrade."
             )
     faults.refuse_if_any()
     return Terms(
@@ -80,7 +84,7 @@ def terms_of(lake: Lake, job: Job, book: Book, notes: list[str] | None = None) -
         members=members,
         assets=assets,
         non_market=non_market,
-        monthly_costs=job.monthly_costs if "monthly_costs" in rulebook.needs else [],
+        monthly_costs=job.monthly_costs if Requirement.MONTHLY_COSTS in rulebook.needs else [],
         grid_series=grid.used,
         grid_transit=grid_transit,
         grid_use=grid_use,
@@ -97,7 +101,7 @@ def _costs_from_the_lake(lake: Lake, job: Job, grid: GridInputs) -> dict[str, di
     for tenure in (tenure for tenure in job.membership.members if tenure.party in unpriced):
         from itc.settlement.costs.prices import mean_price
 
-        priced = job.reference if job.kind == "forecast" else Period.of(job.period.year)
+        priced = job.reference if job.kind == RunKind.FORECAST else Period.of(job.period.year)
         if price := mean_price(Catalogue(lake), tenure.areas, priced, job.config.timezone):
             found.setdefault(tenure.party, {})[LOSS_PRICE] = price
     if lacking := job.lacking(TRANSIT_LOSSES):
@@ -130,7 +134,7 @@ def _member(
         ),
         cost_sources={name: source for name, (_, source) in from_lake.items()},
         hours_by_month=job.hours_by_month(party.party)
-        if job.kind == "final" and job.rules.options.get("clearing") == "months"
+        if job.kind == RunKind.FINAL and job.rules.option.clears_by_months
         else {},
     )
 
@@ -140,10 +144,10 @@ def _parameters(job: Job, faults: Faults) -> dict[str, Decimal | None]:
     rulebook, year = job.rules.book, job.period.year
     parameters = {name: parameter.value(year) for name, parameter in rulebook.parameters.items()}
     for name, option in rulebook.options.items():
-        if option.range and name != "max_estimated_share" and name in job.rules.recorded:
+        if option.range and name != OptionName.MAX_ESTIMATED_SHARE.value and name in job.rules.recorded:
             chosen = job.rules.options[name]
             parameters[name] = parameters.get(name) if chosen is None else Decimal(chosen)
-            if parameters[name] is None and option.required and job.kind != "forecast":
+            if parameters[name] is None and option.required and job.kind != RunKind.FORECAST:
                 faults.add(
                     f"{rulebook.name} has no {name} for {year}. Set that option for the year in "
                     f"config/settlement.yaml. {option.required.format(year=year)}"

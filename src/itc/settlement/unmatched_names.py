@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from itc.core.areas import area, find_area
 from itc.core.errors import nearest, quoted
 from itc.inputs.config.folder import Config, starting_borders
-from itc.inputs.config.rulebooks import rulebook
+from itc.inputs.config.rulebooks import Requirement, rulebook
 from itc.settlement.job import Job
 
 Border = tuple[str, str]
@@ -99,7 +99,7 @@ def _borders_of_no_party(config: Config) -> Iterator[str]:
 
 
 def _idle_non_market_shares(job: Job) -> Iterator[str]:
-    if "non_market" not in job.rules.book.needs:
+    if Requirement.NON_MARKET not in job.rules.book.needs:
         return
     countries = {area(code).country for party in job.config.parties for code in party.areas}
     for row in job.config.borders or []:
@@ -126,7 +126,7 @@ def _idle_gap_rules(job: Job, borders: set[Border]) -> Iterator[str]:
             hint = nearest(name, ("-".join(border) for border in borders))
             yield (
                 f"config/settlement.yaml: {name} under gaps_by_border is no border of this run, so it has no effect, "
-                f"and the border that was meant keeps `gaps: {job.rules.options['gaps']}`. {hint}"
+                f"and the border that was meant keeps `gaps: {job.rules.option.gaps}`. {hint}"
             )
 
 
@@ -134,10 +134,7 @@ def _idle_fee_exemptions(job: Job, borders: set[Border]) -> Iterator[str]:
     neighbours = {area(unit).country for border in borders for unit in border}
     all_the_time = [tenure for tenure in job.membership.members if tenure.hours == job.membership.hours]
     parties = {code for tenure in all_the_time for code in tenure.areas}
-    exempt = job.rules.options.get("no_fee_countries") or "none"
-    if exempt == "none":
-        return
-    for country in exempt.split():
+    for country in job.rules.option.no_fee_countries:
         if country not in neighbours or country in parties:
             yield (
                 f"config/settlement.yaml: {country} under no_fee_countries is no perimeter country of this run, so it "

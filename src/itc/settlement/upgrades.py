@@ -2,25 +2,26 @@
 
 from dataclasses import replace
 
+from itc.core.choices import RunKind
 from itc.core.errors import Damage, Refusal
 from itc.core.releases import is_earlier
 from itc.inputs.config.rulebooks import revision_of
 from itc.lake.disk import scratch_folder
+from itc.lake.records import RunRecord
 from itc.lake.store import Lake
-from itc.ledger.book import Book, Entry
+from itc.ledger.book import Book
 from itc.ledger.runs import Run
-from itc.settlement.computing import Inputs, inputs_of
-from itc.settlement.job import Job
-from itc.settlement.stored_runs import job_at
+from itc.settlement.inputs import Inputs, inputs_of
+from itc.settlement.job import Job, job_at
 
-COMMANDS = {"forecast": "forecast", "provisional": "settle", "final": "clear"}
+COMMANDS = {RunKind.FORECAST: "forecast", RunKind.PROVISIONAL: "settle", RunKind.FINAL: "clear"}
 
 
 def under_its_revision(job: Job, latest: Run) -> Job:
     return replace(job, earlier=revision_of(latest.terms.rulebook, latest.terms.revision))
 
 
-def only_the_release_changed(lake: Lake, book: Book, entry: Entry, latest: Run, inputs: Inputs) -> bool:
+def only_the_release_changed(lake: Lake, book: Book, entry: RunRecord, latest: Run, inputs: Inputs) -> bool:
     """Whether this release makes the same inputs from the lake and config of that run as from today's."""
     if not is_earlier(latest.product_version):
         return False
@@ -28,7 +29,7 @@ def only_the_release_changed(lake: Lake, book: Book, entry: Entry, latest: Run, 
     with scratch_folder() as scratch:
         try:
             job = under_its_revision(job_at(then, entry), latest)
-            return inputs_of(replace(then, scratch=scratch), job, book.before(entry.run)).sha256 == inputs.sha256
+            return inputs_of(replace(then, scratch=scratch), book.before(entry.run), job).sha256 == inputs.sha256
         except Damage:
             raise
         except Refusal:

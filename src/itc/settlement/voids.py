@@ -2,28 +2,29 @@
 
 from dataclasses import dataclass, field
 
-from itc.core.aliases import Row
-from itc.core.errors import Refusal, required_reason
+from itc.core.choices import RunKind
+from itc.core.errors import Heading, Refusal, required_reason
 from itc.inputs.config.accounts import BankAccount
 from itc.inputs.config.folder import Config
 from itc.inputs.config.settings import Settlement
 from itc.lake.store import Transaction
-from itc.ledger.book import Book
-from itc.ledger.payments.notices import bill, cancellations
+from itc.ledger.book import Book, book_of
+from itc.ledger.payments.notices import Issuing, bill, cancellations
 from itc.ledger.payments.register import Register
 from itc.ledger.payments.rows import fresh_starts
 from itc.ledger.reversals import followers, reversal
-from itc.ledger.rows import posting_rows
-from itc.settlement.review import Intent, get_consent, reopening
+from itc.ledger.rows import PostingRow, posting_rows
+from itc.ledger.stored_runs import load_run
+from itc.settlement.intent import Intent
+from itc.settlement.review import get_consent, reopening
 from itc.settlement.stale_rates import notes_on_next_forecasts
 from itc.settlement.staleness import Staleness
-from itc.settlement.stored_runs import book_of, load_run
 
 
 @dataclass(frozen=True)
 class Voided:
     runs: list[str]
-    postings: list[Row]
+    postings: list[PostingRow]
     standing: dict[str, str | None]  # for each of their periods, the run that stands again, if any
     notes: list[str]
     posted: bool
@@ -49,7 +50,7 @@ def void(
     resting = followers(book, entry)
     if resting and not cascade:
         raise Refusal(
-            f"Other runs cannot stand without {entry.run}:",
+            Heading(f"Other runs cannot stand without {entry.run}:"),
             *(f"{run}: {why}." for run, why in resting.items()),
             "Add --cascade to void them all together. To correct the period instead, settle or clear it again.",
         )
@@ -59,13 +60,13 @@ def void(
     after = Book([*book.history, *reversals])
     after.check_cash()
     get_consent(found, intent, settlement)
-    transaction.records += (each.record for each in reversals)
+    transaction.records += reversals
     latest = {f"{each.kind}-{each.period}": after.latest(each.kind, each.period) for each in voided}
     notes = [concern.text for concern in found]
     notes += _take_back_notices(transaction, [each.run for each in voided], intent, settlement, accounts)
     for year in sorted(set(book.cleared_years) - set(after.cleared_years)):
         notes.append(f"The months of {year} are open again.")
-    voided_years = sorted({each.year for each in voided if each.kind == "final"})
+    voided_years = sorted({each.year for each in voided if each.kind == RunKind.FINAL})
     notes += notes_on_next_forecasts(Staleness(lake, config, after), voided_years)
     return Voided(
         [each.run for each in voided],
@@ -82,9 +83,9 @@ def _take_back_notices(
     register = Register(transaction.preview().journal)
     cancelled = cancellations(register, runs)
     register.write(transaction, *cancelled)
-    issued = bill(register, intent.today, settlement, accounts) if intent.today else []
+    issued = bill(register, Issuing(intent.today, settlement, accounts)) if intent.today else []
     register.write(transaction, *issued)
-    new = [register.notices[notice[0]] for record in issued for notice in record["notices"]]
+    new = [register.notices[line.reference] for record in issued for line in record.notices]
     notes = [f"{len(cancelled)} payment notices are cancelled. Tell their payers."] * bool(cancelled)
     notes += [f"{len(new)} new notices credit what was paid, or bill again what was netted with it."] * bool(new)
     return notes + fresh_starts(new)

@@ -3,14 +3,17 @@
 from decimal import Decimal
 from typing import TypedDict
 
+from itc.core.choices import RunKind
 from itc.core.errors import Refusal
 from itc.core.money import ZERO, half_up, total
 from itc.core.readings import MILLION
 from itc.lake.store import Lake
+from itc.ledger.book import book_of
 from itc.ledger.runs import Run
+from itc.ledger.stored_runs import load_run
 from itc.settlement.billed import billed_hours
 from itc.settlement.grid.inputs import GridInputs
-from itc.settlement.stored_runs import book_of, job_at, load_run
+from itc.settlement.job import job_at
 
 DECIMALS = 4
 
@@ -43,7 +46,7 @@ def tariffs(lake: Lake, name: str, generation_share: Decimal) -> Tariffs:
         raise Refusal(f"The generation's share must lie between 0 and 1, and is {generation_share}.")
     book = book_of(lake)
     run = load_run(lake, book.find(name).run)
-    final = book.latest("final", run.period) if run.kind == "forecast" else None
+    final = book.latest(RunKind.FINAL, run.period) if run.kind == RunKind.FORECAST else None
     actual = load_run(lake, final.run) if final else run
     planned = _volumes_mwh(lake, run)
     measured = _volumes_mwh(lake, actual) if final else planned

@@ -3,6 +3,7 @@
 import numpy as np
 
 from itc.core.areas import area
+from itc.core.checks import DataCheck
 from itc.core.periods import Period, overlap
 from itc.core.readings import line_identity
 from itc.hourly.borders import in_order
@@ -10,6 +11,7 @@ from itc.hourly.tables import HourlyData
 from itc.inputs.config.folder import starting_borders
 from itc.inputs.config.membership import Membership
 from itc.validation.border_measures import parties_at
+from itc.validation.checks import Suite
 from itc.validation.history import History
 from itc.validation.measures import Evidence, Measure
 
@@ -36,29 +38,28 @@ def measure_absences(evidence: Evidence, data: HourlyData, history: History) -> 
                 for way in (units, units[::-1])
                 if (past := history.last_seen(name := f"flow {' '.join(way)}", month))
             }
-            _absent(evidence, data, history, f"flow {'-'.join(units)}", parties, seen)
+            _absent(evidence, data, history, f"flow {'-'.join(units)}", units, seen)
     for _, one, other, *line in names:
         border = present.get((one, other))
         in_use = [component.ends for component, _ in border.ways[0].in_use] if border else []
         name = " ".join(["flow", one, other, *line])
         is_gone = line and in_use and all(ends.line and line_identity(ends.line) != line[0] for ends in in_use)
         if is_gone and (past := history.last_seen(name, month)):
-            _absent(
-                evidence, data, history, f"flow {one}-{other} ({line[0]})", parties_at(data, (one, other)), {name: past}
-            )
+            _absent(evidence, data, history, f"flow {one}-{other} ({line[0]})", (one, other), {name: past})
 
 
 def _absent(
-    evidence: Evidence, data: HourlyData, history: History, label: str, parties: list[str], seen: dict[str, Period]
+    evidence: Evidence, data: HourlyData, history: History, label: str, border: tuple[str, str], seen: dict[str, Period]
 ) -> None:
-    subject = evidence.subject("absent", label, parties, data.scope.period.months[-1].year)
-    subject.begin("vanished", "never_seen")
+    subject = evidence.subject(Suite.ABSENT, label, parties_at(data, border), data.scope.period.months[-1].year)
+    subject.border = border
+    subject.begin(DataCheck.VANISHED, DataCheck.NEVER_SEEN)
     if not seen:
-        subject.measures["never_seen"] = Measure(1)
+        subject.measures[DataCheck.NEVER_SEEN] = Measure(1)
         return
     mean_mw = sum(float(np.nanmean(history.hours(name, past))) for name, past in seen.items())
     text = f"last seen in {max(seen.values())}"
-    subject.measures["vanished"] = Measure(1, [text], mwh=mean_mw * len(data.scope.membership.hours))
+    subject.measures[DataCheck.VANISHED] = Measure(1, [text], mwh=mean_mw * len(data.scope.membership.hours))
 
 
 def _out_of_service(membership: Membership, timezone: str) -> set[tuple[str, str]]:

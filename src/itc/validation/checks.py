@@ -1,25 +1,46 @@
-"""The checks of `config/checks.yaml` that apply to a validation."""
+"""The checks of `config/checks.yaml` that apply to a validation.
+
+To add one: name it in `DataCheck`, give it its limit and message in `config/checks.yaml`, and measure it for each
+subject of its suite, in `border_measures.py`, `party_measures.py` or `plausibility.py`.
+"""
 
 from functools import cache
-from typing import Any, Literal, NamedTuple
+from typing import NamedTuple
 
+from itc.core.checks import DataCheck, Level
+from itc.core.choices import Choice
 from itc.core.resources import shipped_yaml
-from itc.hourly.scope import Scope
+from itc.hourly.scope import ScheduleScope, Scope
+from itc.inputs.config.options import Gaps, OptionName
 
-Level = Literal["blocking", "error", "suspect", "warning"]
+
+class Suite(Choice):
+    """A kind of subject. Each check judges all subjects of one suite."""
+
+    PERIOD = "period"
+    BORDERS = "borders"
+    BORDER_MONTHS = "border months"
+    PARTIES = "parties"
+    PARTY_MONTHS = "party months"
+    ABSENT = "absent"
+    UNPLACED = "unplaced"
+
+    @property
+    def is_monthly(self) -> bool:
+        return self in (Suite.BORDER_MONTHS, Suite.PARTY_MONTHS)
 
 
 class Check(NamedTuple):
-    suite: str
-    measure: str
+    suite: Suite
+    measure: DataCheck
     limit: float
     level: Level
     cause: str
     message: str
 
 
-class Judging(NamedTuple):
-    """What a validation depends on, beside its scope."""
+class ValidationRequest(NamedTuple):
+    """What a validation depends on, beside its series."""
 
     uses_generation: bool = True
     keeps_directions_apart: bool = False
@@ -28,39 +49,61 @@ class Judging(NamedTuple):
     expectations: bytes = b""
 
 
+class _Listed(NamedTuple):
+    """A check as the file has it."""
+
+    suite: Suite
+    limit: str  # a number, or the name of the option that sets it
+    level: Level
+    cause: str
+    message: str
+
+
 _UNFILLED = {
-    "estimate": "Missing hours cannot be estimated: the gap is over 7 days, or the week before is missing too.",
-    "refuse": "Hours are missing, and the option `gaps` is `refuse`.",
+    Gaps.ESTIMATE: "Missing hours cannot be estimated: the gap is over 7 days, or the week before is missing too.",
+    Gaps.REFUSE: "Hours are missing, and the option `gaps` is `refuse`.",
 }
 
 
-def checks(scope: Scope, judging: Judging) -> list[Check]:
-    """Without those that the rules in force make idle."""
-    share, idle = scope.max_estimated_share, set[str]()
-    if scope.schedules == "none":
-        idle |= {"without_schedules_h", "day_ahead_h"}
+def checks(scope: Scope, request: ValidationRequest) -> list[Check]:
+    """List the checks with their limits and messages, without those that the rules in force make idle."""
+    share = scope.max_estimated_share
+    unfilled = "Hours are missing."
+    if not scope.gaps_by_border:
+        unfilled = _UNFILLED.get(scope.gaps, unfilled)
+    idle = _idle_checks(scope, request)
+    found = []
+    for measure, listed in _shipped().items():
+        limit = share if listed.limit == OptionName.MAX_ESTIMATED_SHARE.value else float(listed.limit)
+        message = listed.message.format(limit=f"{share * 100:g} %", unfilled=unfilled)
+        if measure not in idle:
+            found.append(Check(listed.suite, measure, limit, listed.level, listed.cause, message))
+    return found
+
+
+def _idle_checks(scope: Scope, request: ValidationRequest) -> set[DataCheck]:
+    idle = set()
+    if scope.schedules == ScheduleScope.NONE:
+        idle |= {DataCheck.WITHOUT_SCHEDULES_H, DataCheck.DAY_AHEAD_H}
     if not any(border.capacity_mw for border in scope.borders or ()):
-        idle |= {"peak_loading", "times_capacity"}
-    if not judging.uses_generation:
-        idle |= {"generation_derived_h", "imbalance_share", "generation_over_balance"}
-    if not judging.keeps_directions_apart:
-        idle |= {"net_only_h"}
-    unfilled = _UNFILLED.get("" if scope.gaps_by_border else scope.gaps, "Hours are missing.")
-    return [
-        Check(suite, measure, share if limit == "max_estimated_share" else float(limit), level, cause, text)
-        for cause, listed in _shipped().items()
-        for measure, check in listed.items()
-        for suite, limit, level in [check["check"]]
-        for text in [check["message"].format(limit=f"{share * 100:g} %", unfilled=unfilled)]
-        if measure not in idle
-    ]
+        idle |= {DataCheck.PEAK_LOADING, DataCheck.TIMES_CAPACITY}
+    if not request.uses_generation:
+        idle |= {DataCheck.GENERATION_DERIVED_H, DataCheck.IMBALANCE_SHARE, DataCheck.GENERATION_OVER_BALANCE}
+    if not request.keeps_directions_apart:
+        idle.add(DataCheck.NET_ONLY_H)
+    return idle
 
 
 @cache
-def limit_of(measure: str) -> float:
-    return next(float(listed[measure]["check"][1]) for listed in _shipped().values() if measure in listed)
+def limit_of(measure: DataCheck) -> float:
+    return float(_shipped()[measure].limit)
 
 
 @cache
-def _shipped() -> Any:
-    return shipped_yaml("checks.yaml")
+def _shipped() -> dict[DataCheck, _Listed]:
+    shipped = {}
+    for cause, listed in shipped_yaml("checks.yaml").items():
+        for name, check in listed.items():
+            suite, limit, level = check["check"]
+            shipped[DataCheck(name)] = _Listed(Suite(suite), limit, Level(level), cause, check["message"])
+    return shipped

@@ -2,20 +2,19 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
+from itc.core.checks import Audience, CheckName, Severity, audience_of
 from itc.core.digests import json_digest
 from itc.core.money import total
 
-Severity = Literal["blocking", "warning"]
 SUBJECTS_NAMED = 3
 
 
 class Finding(BaseModel, frozen=True, defer_build=True):
     severity: Severity
-    check: str
+    check: CheckName
     subject: str
     message: str
     hours: list[str] = []
@@ -31,6 +30,12 @@ class Finding(BaseModel, frozen=True, defer_build=True):
     mwh: float | None = None  # the energy that is in doubt
     claim_share: float | None = None  # or the part of its parties' claims that is
     stake_eur: Decimal | None = None
+    # For a finding about costs: its message gives no figure of another party.
+    concerns_its_party_alone: bool = Field(default=False, exclude=True, repr=False)
+
+    @property
+    def audience(self) -> Audience:
+        return Audience.ITS_PARTIES if self.concerns_its_party_alone else audience_of(self.check)
 
     @property
     def where(self) -> str:
@@ -40,7 +45,21 @@ class Finding(BaseModel, frozen=True, defer_build=True):
         return f"{self.subject}: {self.message} {self.where}".strip()
 
 
-def finding_id(period: object, check: str, *about: object) -> str:
+class DataVerdict(BaseModel, frozen=True, defer_build=True):
+    """What the validation of one period's hourly series found. The defaults are for a run that has none."""
+
+    report: str = ""  # the folder under validations/ with the findings and their page
+    findings: list[Finding] = []
+    borders: dict[str, tuple[str, str]] = {}  # the two sides of each subject that is a border
+    listed_hours: dict[str, list[tuple[int, int]]] = {}  # by their ids, for suspects that list all of their hours
+    reused: bool = False  # the same data had been judged before
+
+    @property
+    def is_blocking(self) -> bool:
+        return any(finding.severity == Severity.BLOCKING for finding in self.findings)
+
+
+def finding_id(period: object, check: CheckName | str, *about: object) -> str:
     """The same for as long as the finding is, in a month and in its clearing. It begins with where to find it."""
     return f"{period}-{json_digest([check, *about])[:8]}"
 
@@ -60,7 +79,7 @@ def by_size(item: Finding | Cause) -> tuple[object, ...]:
     return (
         item.stake_eur is None,
         -(item.stake_eur or 0),
-        item.severity != "blocking",
+        item.severity != Severity.BLOCKING,
         not item.suspect,
         -(item.mwh or 0),
     )
@@ -80,7 +99,7 @@ def causes_of(findings: Iterable[Finding]) -> list[Cause]:
         causes.append(
             Cause(
                 cause=cause,
-                severity="blocking" if any(f.severity == "blocking" for f in own) else "warning",
+                severity=Severity.BLOCKING if any(f.severity == Severity.BLOCKING for f in own) else Severity.WARNING,
                 suspect=any(f.suspect for f in own),
                 holds=any(f.holds for f in own),
                 findings=[f.id for f in own],
@@ -94,7 +113,7 @@ def causes_of(findings: Iterable[Finding]) -> list[Cause]:
 
 def in_short(findings: Iterable[Finding]) -> list[str]:
     """A few lines for each check, so that one kind of fault cannot push the others out of a refusal."""
-    groups: dict[str, list[Finding]] = {}
+    groups: dict[CheckName, list[Finding]] = {}
     for finding in findings:
         groups.setdefault(finding.check, []).append(finding)
     lines = []

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from itc.core.readings import MILLION, Ints, Mask
+from itc.core.checks import DataCheck
+from itc.core.readings import MILLION, Ints, Mask, stretches
 from itc.hourly.timeline import Timeline
 from itc.lake.catalogue import Catalogue
+from itc.validation.checks import Suite
 
 FILES_NAMED = 4
 
@@ -20,18 +22,21 @@ class Measure:
     files: list[str] = field(default_factory=list)
     mwh: float | None = None
     claim_share: float | None = None
+    # The hours behind each of `details` that names some, as the first hour of each stretch and the one after it.
+    stretches: dict[str, list[tuple[int, int]]] = field(default_factory=dict, repr=False)
 
 
 @dataclass
 class Subject:
-    suite: str
+    suite: Suite
     name: str
     parties: list[str]
     period: str  # what its findings' ids begin with
     fingerprint: object = None  # an acceptance holds while this stays the same
-    measures: dict[str, Measure] = field(default_factory=dict)
+    border: tuple[str, str] | None = None
+    measures: dict[DataCheck, Measure] = field(default_factory=dict)
 
-    def begin(self, *names: str) -> None:
+    def begin(self, *names: DataCheck) -> None:
         """Says that these are being measured. One that never is fails the validation, and is not taken as 0."""
         for name in names:
             self.measures.setdefault(name, Measure())
@@ -42,14 +47,14 @@ class Evidence:
         self.catalogue, self.timeline = catalogue, timeline
         self.subjects: list[Subject] = []
 
-    def subject(self, suite: str, name: str, parties: Iterable[str] = (), period: object = None) -> Subject:
+    def subject(self, suite: Suite, name: str, parties: Iterable[str] = (), period: object = None) -> Subject:
         self.subjects.append(Subject(suite, name, sorted(set(parties)), str(period or self.timeline.period)))
         return self.subjects[-1]
 
     def count(
         self,
         subject: Subject,
-        name: str,
+        name: DataCheck,
         hours: Mask,
         label: str,
         *documents: NDArray[np.int32],
@@ -63,7 +68,7 @@ class Evidence:
     def peak(
         self,
         subject: Subject,
-        name: str,
+        name: DataCheck,
         value: float,
         hours: Mask,
         label: str,
@@ -79,14 +84,17 @@ class Evidence:
     def show(
         self,
         subject: Subject,
-        name: str,
+        name: DataCheck,
         hours: Mask,
         label: str,
         *documents: NDArray[np.int32],
         wh: Ints | int | None = None,
     ) -> Measure:
         measure = subject.measures.setdefault(name, Measure())
-        measure.details.append(f"{label} {self.timeline.describe(hours)}".strip())
+        detail = f"{label} {self.timeline.describe(hours)}".strip()
+        measure.details.append(detail)
+        start = self.timeline.hours.start
+        measure.stretches[detail] = [(start + first, start + end) for first, end in stretches(hours)]
         measure.files = sorted({*measure.files, *self.files(hours, *documents)})[:FILES_NAMED]
         if wh is not None:
             measure.mwh = (measure.mwh or 0) + float(np.abs(wh * hours).sum()) / MILLION

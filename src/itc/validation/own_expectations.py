@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime, time
+from types import ModuleType
 from typing import Any
 
+from itc.core.checks import Level, RunCheck
 from itc.core.digests import digest
 from itc.core.errors import Refusal, nearest, quoted
 from itc.core.periods import zone_named
@@ -45,19 +47,19 @@ def own_findings(data: HourlyData, listed: list[OwnExpectation]) -> Iterator[Fin
 
 def _finding(own: OwnExpectation, period: object, observed: str, *fingerprint: str) -> Finding:
     return Finding(
-        severity="blocking" if own.level == "blocking" else "warning",
-        check="own_expectation",
+        severity=own.level.severity,
+        check=RunCheck.OWN_EXPECTATION,
         subject=own.name,
         message=f"This expectation of config/{EXPECTATIONS} is not met:",
         hours=[observed],
         id=finding_id(period, own.name, observed, *fingerprint),
         cause="The workspace's own expectations",
-        suspect=own.level in ("error", "suspect"),
-        holds=own.level == "error",
+        suspect=own.level.is_suspect,
+        holds=own.level == Level.ERROR,
     )
 
 
-def _built(expect: Any, own: OwnExpectation, place: str, timezone: str) -> Any:
+def _built(expect: ModuleType, own: OwnExpectation, place: str, timezone: str) -> Any:
     # Only those that look at columns: others run queries, and a row condition is evaluated as code.
     known = {
         name.lower(): name

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from importlib.metadata import version
 
+from itc.core.checks import Severity
 from itc.core.pages.content import Facts, Section, paragraph, section
 from itc.core.pages.output import TEXT_DOCUMENT, Content, as_html
 from itc.validation.checks import Check
@@ -12,7 +13,7 @@ from itc.validation.findings import Finding, causes_of
 def level_of(finding: Finding) -> str:
     if finding.accepted:
         return "Accepted"
-    return "Blocking" if finding.severity == "blocking" else "Suspect" if finding.suspect else "Warning"
+    return "Blocking" if finding.severity == Severity.BLOCKING else "Suspect" if finding.suspect else "Warning"
 
 
 def validation_page(period: object, findings: Sequence[Finding], checks: Sequence[Check]) -> bytes:
@@ -27,7 +28,7 @@ def validation_page(period: object, findings: Sequence[Finding], checks: Sequenc
 
 
 def _verdict(period: object, findings: Sequence[Finding]) -> Section:
-    if any(finding.severity == "blocking" for finding in findings):
+    if any(finding.severity == Severity.BLOCKING for finding in findings):
         verdict = "Its hourly data blocks a run."
     else:
         verdict = "Its hourly data can be settled."
@@ -39,7 +40,9 @@ def _causes(findings: Sequence[Finding]) -> list[Section]:
     """Give a section for each cause: first those that block, then the suspects."""
     by_id = {finding.id: finding for finding in findings}
     sections = []
-    for cause in sorted(causes_of(findings), key=lambda cause: (cause.severity != "blocking", not cause.suspect)):
+    for cause in sorted(
+        causes_of(findings), key=lambda cause: (cause.severity != Severity.BLOCKING, not cause.suspect)
+    ):
         title = cause.cause
         if cause.mwh:
             title += f": {cause.mwh:,.0f} MWh"

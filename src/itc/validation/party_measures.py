@@ -5,11 +5,12 @@ from statistics import median
 import numpy as np
 
 from itc.core.areas import area
+from itc.core.checks import DataCheck
 from itc.core.readings import MILLION, Ints, Mask, Quality
 from itc.hourly.balances import Balance
 from itc.hourly.tables import HourlyData
 from itc.inputs.config.membership import Tenure
-from itc.validation.checks import limit_of
+from itc.validation.checks import Suite, limit_of
 from itc.validation.history import FEWEST_HOURS, History
 from itc.validation.measures import Evidence, Measure, Subject
 from itc.validation.plausibility import repeated
@@ -21,31 +22,31 @@ def measure_parties(evidence: Evidence, data: HourlyData, history: History | Non
     """Without `uses_hours`, the rulebook takes only a period's total load."""
     for balance in data.balances:
         tenure, member, load, output = balance.tenure, balance.member, balance.load, balance.generation
-        subject = evidence.subject("parties", tenure.party, [tenure.party])
+        subject = evidence.subject(Suite.PARTIES, tenure.party, [tenure.party])
         areas = "" if tenure.areas == (tenure.party,) else " ".join(tenure.areas)
-        evidence.count(subject, "load_missing_h", member & ~load.usable, areas, load.document)
+        evidence.count(subject, DataCheck.LOAD_MISSING_H, member & ~load.usable, areas, load.document)
         estimated = load.usable & (load.quality >= Quality.SPREAD.value)
         if data.scope.period.is_year and member.sum() == len(data.scope.membership.hours) and not uses_hours:
             estimated &= load.quality != Quality.SPREAD.value
-        evidence.count(subject, "load_estimated_h", estimated, "", load.document)
-        evidence.count(subject, "generation_derived_h", member & ~output.present, "")
+        evidence.count(subject, DataCheck.LOAD_ESTIMATED_H, estimated, "", load.document)
+        evidence.count(subject, DataCheck.GENERATION_DERIVED_H, member & ~output.present, "")
         export_wh, import_wh, connected = _exchanges(tenure, data)
-        evidence.count(subject, "borderless_h", member & (not connected), "")
+        evidence.count(subject, DataCheck.BORDERLESS_H, member & (not connected), "")
         both = output.present & load.usable
         off_wh = np.abs(output.energy_wh - load.energy_wh - export_wh + import_wh) * both
         share = float(off_wh.sum() / load_wh) if (load_wh := load.energy_wh[both].sum()) else 0
         worst, label = both & (off_wh == off_wh.max()), f"by {share:.1%} of the load; most in"
-        evidence.peak(subject, "imbalance_share", share, worst, label, output.document, load.document)
+        evidence.peak(subject, DataCheck.IMBALANCE_SHARE, share, worst, label, output.document, load.document)
         for month in data.scope.period.months if history else ():
             hours = data.timeline.mask_of(month.hours(data.scope.timezone)) & load.usable
             if history and hours.sum() >= FEWEST_HOURS:
                 series = f"load {' '.join(tenure.areas)}"
                 past_mw = [level.mean_mw for level in history.before(series, "", month).values()]
-                monthly = evidence.subject("party months", tenure.party, [tenure.party], month)
+                monthly = evidence.subject(Suite.PARTY_MONTHS, tenure.party, [tenure.party], month)
                 _month(monthly, balance, hours, export_wh, import_wh, past_mw, uses_hours)
                 before, now = (history.hours(series, each) for each in (month.shifted(-1), month))
                 mean_mw = float(load.energy_wh[hours].mean()) / MILLION
-                monthly.measures["repeated_load_share"] = repeated(before, now, month, mean_mw)
+                monthly.measures[DataCheck.REPEATED_LOAD_SHARE] = repeated(before, now, month, mean_mw)
                 for measure in (each for name, each in monthly.measures.items() if each.value > limit_of(name)):
                     measure.files = evidence.files(hours, load.document, output.document)
 
@@ -69,11 +70,11 @@ def _month(
     usual_mw = median([mw for mw in past_mw if LOADS_MW[0] <= mw <= LOADS_MW[1]] or [load_mw])
     change = max(load_mw, usual_mw) / max(min(load_mw, usual_mw), 1e-9)
     values = {
-        "impossible_load": float(not LOADS_MW[0] <= load_mw <= LOADS_MW[1] or zero_share > 0.02),
-        "load_change": change,
-        "transit_key": transit_mw / (transit_mw + load_mw or 1),
-        "imports_over_load": net_import_mw / (load_mw or 1),
-        "generation_over_balance": float(output_wh.sum() / max(needed_wh[generated].sum(), 1)) * uses_hours,
+        DataCheck.IMPOSSIBLE_LOAD: float(not LOADS_MW[0] <= load_mw <= LOADS_MW[1] or zero_share > 0.02),
+        DataCheck.LOAD_CHANGE: change,
+        DataCheck.TRANSIT_KEY: transit_mw / (transit_mw + load_mw or 1),
+        DataCheck.IMPORTS_OVER_LOAD: net_import_mw / (load_mw or 1),
+        DataCheck.GENERATION_OVER_BALANCE: float(output_wh.sum() / max(needed_wh[generated].sum(), 1)) * uses_hours,
     }
     subject.fingerprint = [f"{load_mw:.2g}", f"{transit_mw:.1g}"]
     subject.begin(*values)
@@ -84,7 +85,7 @@ def _month(
         text += f", next to 0 in {zero_share:.0%} of the hours" * bool(zero_share)
         text += f"; transit {transit_mw:,.0f} MW, net imports {net_import_mw:,.0f} MW"
         mwh = abs(load_mw - usual_mw) * len(load_wh) or None
-        share = len(load_wh) / balance.member.sum() * (1 - 1 / change if name == "load_change" else 1)
+        share = len(load_wh) / balance.member.sum() * (1 - 1 / change if name == DataCheck.LOAD_CHANGE else 1)
         subject.measures[name] = Measure(values[name], [text], mwh=mwh, claim_share=float(share))
 
 

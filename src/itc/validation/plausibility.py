@@ -5,13 +5,14 @@ from statistics import median
 
 import numpy as np
 
+from itc.core.checks import DataCheck
 from itc.core.periods import Period
 from itc.core.readings import Floats, Mask
 from itc.hourly.borders import BorderHours
 from itc.hourly.precedence import WEEK_H
 from itc.hourly.tables import HourlyData
 from itc.validation.border_measures import capacities_mw, parties_at
-from itc.validation.checks import limit_of
+from itc.validation.checks import Suite, limit_of
 from itc.validation.history import FEWEST_HOURS, History, Level
 from itc.validation.measures import Evidence, Measure, Subject
 from itc.validation.two_reports import compare_reports
@@ -19,6 +20,7 @@ from itc.validation.two_reports import compare_reports
 SMALL_MW = 50  # below this, a border's ups and downs are noise
 TRICKLE_MW, SAME_MW = 5, 0.01
 FEW_MONTHS, ENOUGH_MONTHS = 3, 6  # a shorter past leaves out whole seasons, so it counts for less
+_OF_BOTH_REPORTS = (DataCheck.SHIFTED_H, DataCheck.SWAPPED_H, DataCheck.SCALED_H)
 
 
 def measure_border_months(
@@ -32,7 +34,8 @@ def measure_border_months(
             span = data.timeline.slice_of(month.hours(data.scope.timezone))
             if not border.counted[span].any() or not (level := history.level(name, back, month)):
                 continue
-            subject = evidence.subject("border months", label, parties, month)
+            subject = evidence.subject(Suite.BORDER_MONTHS, label, parties, month)
+            subject.border = border.units
             subject.fingerprint = [f"{level.peak_mw:.2g}", f"{level.mean_mw:.1g}"]
             past = _sound(history.before(name, back, month), {m for who, m in accepted if who == label})
             capacity = [mw[span] for way in border.ways if (mw := capacity_mw.get(way.direction)) is not None]
@@ -40,7 +43,7 @@ def measure_border_months(
             larger_mw = np.fmax(history.hours(name, month), history.hours(back, month))
             _size(subject, level, past, max(known_mw, default=None), larger_mw)
             before, now = (history.hours(name, each) - history.hours(back, each) for each in (month.shifted(-1), month))
-            subject.measures["repeated_share"] = repeated(before, now, month, level.mean_mw)
+            subject.measures[DataCheck.REPEATED_SHARE] = repeated(before, now, month, level.mean_mw)
             compare_reports(subject, border, span)
             _name_files(evidence, subject, border, span)
 
@@ -49,8 +52,8 @@ def _sound(past: dict[Period, Level], accepted: Collection[str]) -> list[Level]:
     """Without the latest months if they were themselves impossible, so that a slip does not excuse its repeat."""
     sound: list[Level] = []
     for number, (month, level) in enumerate(past.items()):
-        has_leapt = number >= len(past) - FEW_MONTHS and _rises(level, sound)[1] > limit_of("impossible_rise")
-        impossible = has_leapt or level.peak_mw > limit_of("peak_mw")
+        has_leapt = number >= len(past) - FEW_MONTHS and _rises(level, sound)[1] > limit_of(DataCheck.IMPOSSIBLE_RISE)
+        impossible = has_leapt or level.peak_mw > limit_of(DataCheck.PEAK_MW)
         sound += [level] if str(month) in accepted or not impossible else []
     return sound
 
@@ -77,25 +80,27 @@ def _size(subject: Subject, level: Level, past: list[Level], capacity_mw: float 
     )
     one_way = min((month.direction * -np.sign(level.direction) for month in past), default=0)
     values = {
-        "peak_mw": (most_mw := float(np.nanmax(larger_mw))),
-        "times_capacity": level.peak_mw / capacity_mw if capacity_mw else 0,
-        "impossible_rise": impossible,
-        "rise": rise,
-        "fall": lowest_mw / max(level.peak_mw, 0.001) if usual_mw >= SMALL_MW else 0,
-        "trickle": float(not past and 0 < level.peak_mw < TRICKLE_MW),
-        "reversal": min(one_way, abs(level.direction)) if len(past) >= ENOUGH_MONTHS and usual_mw >= SMALL_MW else 0,
-        "mean_fall": lowest_mean_mw / max(level.mean_mw, 0.001) if usual_mw >= SMALL_MW else 0,
+        DataCheck.PEAK_MW: (most_mw := float(np.nanmax(larger_mw))),
+        DataCheck.TIMES_CAPACITY: level.peak_mw / capacity_mw if capacity_mw else 0,
+        DataCheck.IMPOSSIBLE_RISE: impossible,
+        DataCheck.RISE: rise,
+        DataCheck.FALL: lowest_mw / max(level.peak_mw, 0.001) if usual_mw >= SMALL_MW else 0,
+        DataCheck.TRICKLE: float(not past and 0 < level.peak_mw < TRICKLE_MW),
+        DataCheck.REVERSAL: min(one_way, abs(level.direction))
+        if len(past) >= ENOUGH_MONTHS and usual_mw >= SMALL_MW
+        else 0,
+        DataCheck.MEAN_FALL: lowest_mean_mw / max(level.mean_mw, 0.001) if usual_mw >= SMALL_MW else 0,
     }
     off_mw = abs(level.mean_mw - median(month.mean_mw for month in past)) if past else level.mean_mw
     subject.begin(*values)
     # They are one fault, so only the first that applies is raised.
     if name := next((name for name, value in values.items() if value > limit_of(name)), None):
-        shown_mw = most_mw if name == "peak_mw" else level.peak_mw
+        shown_mw = most_mw if name == DataCheck.PEAK_MW else level.peak_mw
         text = f"{subject.period}: up to {shown_mw:,.{0 if shown_mw >= 10 else 2}f} MW {against}".strip()
-        if name == "mean_fall":
+        if name == DataCheck.MEAN_FALL:
             text = f"{subject.period}: a mean of {level.mean_mw:,.0f} MW, against at least {lowest_mean_mw:,.0f} before"
-        mwh = len(larger_mw) * (2 * level.mean_mw if name == "reversal" else off_mw)
-        subject.measures[name] = Measure(values[name], [text], mwh=None if name == "trickle" else mwh)
+        mwh = len(larger_mw) * (2 * level.mean_mw if name == DataCheck.REVERSAL else off_mw)
+        subject.measures[name] = Measure(values[name], [text], mwh=None if name == DataCheck.TRICKLE else mwh)
 
 
 def repeated(before: Floats, now: Floats, month: Period, mean_mw: float) -> Measure:
@@ -123,4 +128,4 @@ def _name_files(evidence: Evidence, subject: Subject, border: BorderHours, span:
             hours[span] = True
             documents = [s.profile.document for way in border.ways for c, _ in way.in_use for s in c.sources]
             counting = [way.profile.document for way in border.ways]
-            measure.files = evidence.files(hours, *(documents if name.endswith("_h") else counting))
+            measure.files = evidence.files(hours, *(documents if name in _OF_BOTH_REPORTS else counting))

@@ -6,12 +6,13 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
+from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from itc.core.privacy import switch_off_telemetry
-from itc.validation.checks import Check
+from itc.validation.checks import Check, Suite
 from itc.validation.measures import Subject
 
 _HOURS = 2**21  # more than have passed since 1970 in any year that is taken
@@ -63,7 +64,7 @@ def _batch_definition() -> Any:
 
 
 @contextmanager
-def library() -> Iterator[Any]:
+def library() -> Iterator[ModuleType]:
     """The module of its expectations."""
     load_library()
     import great_expectations as gx
@@ -94,12 +95,12 @@ def run_suites(cases: Sequence[Case]) -> list[Outcome]:
     return outcomes
 
 
-def _measures(expect: Any, cases: Sequence[Case]) -> list[Outcome]:
+def _measures(expect: ModuleType, cases: Sequence[Case]) -> list[Outcome]:
     import pandas as pd
 
     rows = []
     for number, case in enumerate(cases):
-        by_suite: dict[str, list[Subject]] = {}
+        by_suite: dict[Suite, list[Subject]] = {}
         for subject in case.subjects:
             by_suite.setdefault(subject.suite, []).append(subject)
         rows += [(number, check, subject) for check in case.checks for subject in by_suite.get(check.suite, [])]
@@ -120,7 +121,7 @@ def _measures(expect: Any, cases: Sequence[Case]) -> list[Outcome]:
     return outcomes
 
 
-def _tables(expect: Any, cases: Sequence[Case]) -> list[str]:
+def _tables(expect: ModuleType, cases: Sequence[Case]) -> list[str]:
     """Each series has each of its hours once, within the period, and no energy is negative or beyond all sense."""
     import pandas as pd
 

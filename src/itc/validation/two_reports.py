@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from itc.core.checks import DataCheck
 from itc.core.readings import MILLION, Floats, Quality
 from itc.hourly.borders import BorderHours
 from itc.hourly.sources import Component, Source
@@ -14,7 +15,7 @@ NOTICEABLE = 0.02  # of the energy
 
 
 def compare_reports(subject: Subject, border: BorderHours, span: slice) -> None:
-    subject.begin("shifted_h", "swapped_h", "scaled_h")
+    subject.begin(DataCheck.SHIFTED_H, DataCheck.SWAPPED_H, DataCheck.SCALED_H)
     by_ends = {component.ends: component for way in border.ways for component, _ in way.in_use}
     for ends, component in by_ends.items():
         back = by_ends.get(ends._replace(from_area=ends.to_area, to_area=ends.from_area))
@@ -27,7 +28,9 @@ def compare_reports(subject: Subject, border: BorderHours, span: slice) -> None:
                 measure.details.append(f"{subject.period}: {ends}, {source.key.source} {found[1]}")
 
 
-def _slip(component: Component, back: Component | None, source: Source, span: slice) -> tuple[str, str, float] | None:
+def _slip(
+    component: Component, back: Component | None, source: Source, span: slice
+) -> tuple[DataCheck, str, float] | None:
     # What a correction replaced is known to differ.
     shared = source.profile.present[span] & ~source.used[span] & (component.restated_in[span] == 0)
     shared &= (source.profile.quality[span] != Quality.SPREAD.value) & (
@@ -45,10 +48,10 @@ def _slip(component: Component, back: Component | None, source: Source, span: sl
         return bool(other.any() and np.abs(theirs - other).sum() * MUCH_NEARER < off_mwh)
 
     if back and is_much_nearer(back.profile.energy_wh[at] / MILLION):
-        return "swapped_h", "fits the other direction", off_mwh
+        return DataCheck.SWAPPED_H, "fits the other direction", off_mwh
     for shift_h in SHIFTS_H:
         if is_much_nearer(component.profile.energy_wh[at + shift_h] / MILLION):
-            return "shifted_h", f"is {abs(shift_h)} h {'ahead' if shift_h > 0 else 'behind'}", off_mwh
+            return DataCheck.SHIFTED_H, f"is {abs(shift_h)} h {'ahead' if shift_h > 0 else 'behind'}", off_mwh
     if sums_mwh[1] > FACTOR * sums_mwh[0] and off_mwh > 10 * len(at):
-        return "scaled_h", f"has {theirs.sum():,.0f} MWh against {ours.sum():,.0f}", off_mwh
+        return DataCheck.SCALED_H, f"has {theirs.sum():,.0f} MWh against {ours.sum():,.0f}", off_mwh
     return None

@@ -1,5 +1,6 @@
 """Fetches a period month by month. What has arrived is kept, so a second call goes on where the first stopped."""
 
+import logging
 import shutil
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -23,10 +24,13 @@ from itc.inputs.config.membership import Membership
 from itc.inputs.readers import NoReadings, read_file
 from itc.inputs.readers.base import Hints
 from itc.lake.disk import write_atomically
+from itc.lake.merge import Contradiction
+from itc.lake.records import FetchGap, FetchRecord, WithdrawalRecord
 from itc.lake.store import Lake, transaction
 from itc.lake.summaries import Effect
 from itc.lake.uploads import Upload
 
+log = logging.getLogger(__name__)
 GIVE_UP_AFTER = 3  # chunks in a row for which the service could not be reached
 
 
@@ -87,6 +91,7 @@ class Fetcher:
         for number, chunk in enumerate(chunks, 1):
             self.progress(f"{month}: {number} of {len(chunks)}, {chunk.name}")
             reply = self._reply(chunk)
+            log.info("Fetched %s: %s", chunk.name, reply.outcome)
             if reply.outcome in (DATA, INCOMPLETE):
                 arrived.append(chunk)
                 with_holes += [(chunk, reply)] * (reply.outcome == INCOMPLETE)
@@ -122,12 +127,13 @@ class Fetcher:
         try:
             with transaction(self.root) as writing:
                 ingested = take_in(writing, uploads, self.restate, config.timezone, partial(Membership.of, config))
-                writing.commit()
         except (Busy, Damage):
             raise
         except Refusal as refusal:
             if len(chunks) == 1:
-                reason = refusal.faults[0].replace("ingest it with", "fetch it with")
+                reason = refusal.faults[0]
+                if isinstance(reason, Contradiction):
+                    reason = reason.advising(restating="fetch it with --restate")
                 without_data.append((chunks[0], Reply(REJECTED, uploads[0].load(), reason)))
             for chunk in chunks if len(chunks) > 1 else []:
                 self._ingest(config, [chunk], without_data)
@@ -140,22 +146,18 @@ class Fetcher:
     def _record(self, without_data: list[tuple[Chunk, Reply]], final: list[str]) -> None:
         """Which chunks need not be asked for again, and the first reply that left each gap."""
         with transaction(self.root) as writing:
-            earlier = writing.lake.journal.records("fetch")
-            known = {(gap["chunk"], gap["outcome"]) for record in earlier for gap in record["gaps"]}
+            earlier = writing.lake.journal.records(FetchRecord)
+            known = {(gap.chunk, gap.outcome) for record in earlier for gap in record.gaps}
             gaps = [
-                {
-                    "chunk": chunk.name,
-                    "outcome": reply.outcome,
-                    "reason": reply.reason,
-                    "sha256": writing.keep_raw(reply.body),
-                }
+                FetchGap(
+                    chunk=chunk.name, outcome=reply.outcome, reason=reply.reason, sha256=writing.keep_raw(reply.body)
+                )
                 for chunk, reply in without_data
                 if reply.body and (chunk.name, reply.outcome) not in known
             ]
             complete = sorted(set(final) - {chunk.name for chunk, _ in without_data} - _complete_chunks(writing.lake))
             if gaps or complete:
-                writing.records.append({"type": "fetch", "source": self.service.name, "whole": complete, "gaps": gaps})
-                writing.commit()
+                writing.records.append(FetchRecord(source=self.service.name, whole=complete, gaps=gaps))
 
 
 def _judged(chunk: Chunk, body: bytes) -> Reply:
@@ -179,8 +181,9 @@ def _judged(chunk: Chunk, body: bytes) -> Reply:
 
 def _complete_chunks(lake: Lake) -> set[str]:
     complete: set[str] = set()
-    for record in lake.journal.records("fetch", "withdrawal"):
-        # Format 1 called a chunk `complete` by its age, holes and all, so those are asked for once more.
-        complete |= set(record.get("whole", ()))
-        complete -= {file["name"] for file in record.get("files", ())}
+    for record in lake.journal.all_records:
+        if isinstance(record, FetchRecord):
+            complete |= set(record.whole)
+        elif isinstance(record, WithdrawalRecord):
+            complete -= {file.name for file in record.files}
     return complete

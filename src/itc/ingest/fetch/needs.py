@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 from itc.core.areas import area, price_zones
 from itc.core.periods import Period, overlap
-from itc.hourly.scope import Scope
+from itc.hourly.scope import ScheduleScope
 from itc.inputs.config.folder import Config
 from itc.inputs.config.membership import Membership
+from itc.inputs.config.rulebooks import Requirement
 from itc.inputs.config.tables import LOSS_PRICE
 
 
@@ -34,7 +35,7 @@ def needs_of(config: Config, month: Period, forecast_year: int | None = None) ->
         pair for ends in listed for pair in membership.unit_pairs(*ends) if held.get(pair[0]) != held.get(pair[1])
     }
     directions = sorted(borders | {(other, one) for one, other in borders})
-    schedules = Scope.of(config, rules, month, membership, final=False).schedules
+    schedules = ScheduleScope.of(rules)
     costs = [cost for cost in config.costs if cost.year == year]
     priced = {cost.party for cost in costs} - {cost.party for cost in costs if cost.values[LOSS_PRICE] is None}
     unpriced = [code for code, party in held.items() if party not in priced and LOSS_PRICE in rules.book.costs]
@@ -43,10 +44,10 @@ def needs_of(config: Config, month: Period, forecast_year: int | None = None) ->
         *(
             Need("schedule", *ends)
             for ends in directions
-            if schedules == "all" or (schedules == "perimeter" and set(ends) - set(held))
+            if schedules == ScheduleScope.ALL or (schedules == ScheduleScope.PERIMETER and set(ends) - set(held))
         ),
         *(Need("load", code) for code in sorted(held)),
-        *(Need("generation", code) for code in sorted(held) if "generation" in rules.book.needs),
+        *(Need("generation", code) for code in sorted(held) if Requirement.GENERATION in rules.book.needs),
         *(
             Need("price", zone)
             for zone in sorted({zone for code in unpriced for zone in price_zones(code, membership.hours)})

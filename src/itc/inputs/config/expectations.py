@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from itc.core.checks import Level
 from itc.core.errors import Faults, Refusal
 from itc.inputs.parsing.plain_yaml import faults_of, plain_yaml
 
@@ -19,7 +20,7 @@ class OwnExpectation(BaseModel):
     table: Literal["flows", "schedules", "parties"]
     expect: str  # the name of an expectation of Great Expectations
     where: dict[str, str | bool] = {}  # only the rows with these values
-    level: Literal["blocking", "error", "suspect", "warning"] = "warning"
+    level: Level = Level.WARNING
 
 
 def read_expectations(data: bytes) -> list[OwnExpectation]:

@@ -9,6 +9,7 @@ from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import TypeVar
 
+from itc.core.choices import Basis
 from itc.core.errors import Faults, Refusal
 from itc.core.periods import Period
 from itc.core.resources import shipped_config
@@ -74,19 +75,19 @@ class Config:
                 first_days.append(max(party.first_day or date.min, whole_year.first_day))
         return min(first_days, default=whole_year.first_day)
 
-    def cost_of(self, year: int, basis: str, party: str) -> tables.Cost | None:
+    def cost_of(self, year: int, basis: Basis, party: str) -> tables.Cost | None:
         return self._costs.get((year, basis, party))
 
-    def assets_of(self, year: int, basis: str, party: str) -> list[tables.Asset]:
+    def assets_of(self, year: int, basis: Basis, party: str) -> list[tables.Asset]:
         return self._assets.get((year, basis, party), [])
 
     @cached_property
-    def _costs(self) -> dict[tuple[int, str, str], tables.Cost]:
+    def _costs(self) -> dict[tuple[int, Basis, str], tables.Cost]:
         return {cost.key: cost for cost in self.costs}
 
     @cached_property
-    def _assets(self) -> dict[tuple[int, str, str], list[tables.Asset]]:
-        grouped: dict[tuple[int, str, str], list[tables.Asset]] = {}
+    def _assets(self) -> dict[tuple[int, Basis, str], list[tables.Asset]]:
+        grouped: dict[tuple[int, Basis, str], list[tables.Asset]] = {}
         for asset in self.assets:
             grouped.setdefault(asset.key, []).append(asset)
         return grouped

@@ -8,6 +8,7 @@ from typing import Generic, Literal, TypeVar
 from pydantic import BaseModel, ConfigDict, Field
 
 from itc.core.areas import known_area
+from itc.core.choices import Choice, Role, RunKind
 from itc.core.errors import Refusal, nearest, quoted
 from itc.core.money import half_up, plain
 from itc.core.releases import kept_release, kept_releases
@@ -15,6 +16,22 @@ from itc.core.resources import shipped_config, shipped_yaml
 from itc.inputs.parsing.numbers import DECIMALS_KEPT, parse_number
 
 Value = TypeVar("Value")
+
+
+class Requirement(Choice):
+    """Data that a rulebook needs, or can use."""
+
+    FLOWS = "flows"
+    LOAD = "load"
+    GENERATION = "generation"
+    SCHEDULES = "schedules"
+    PERIMETER_SCHEDULES = "perimeter_schedules"
+    ASSETS = "assets"
+    NON_MARKET = "non_market"
+    NON_MARKET_BY_DIRECTION = "non_market_by_direction"
+    MONTHLY_COSTS = "monthly_costs"
+    GRID_TRANSIT = "grid_transit"
+    GRID_USE = "grid_use"
 
 
 class _Part(BaseModel):
@@ -79,14 +96,14 @@ class Process(_Part):
     """How runs come about and are agreed. The defaults are those of the 2005 draft's Annex A."""
 
     source: str = "Annex A"
-    basis: dict[str, str] = {
-        "forecast": "Annex A, point 2",
-        "provisional": "Annex A, point 4",
-        "final": "Annex A, point 5",
+    basis: dict[RunKind, str] = {
+        RunKind.FORECAST: "Annex A, point 2",
+        RunKind.PROVISIONAL: "Annex A, point 4",
+        RunKind.FINAL: "Annex A, point 5",
     }
-    agreed_by: dict[str, tuple[str, ...]] = {
-        "forecast": ("tso", "regulator", "letter"),
-        "final": ("tso", "regulator", "decision"),
+    agreed_by: dict[RunKind, tuple[Role, ...]] = {
+        RunKind.FORECAST: (Role.TSO, Role.REGULATOR, Role.LETTER),
+        RunKind.FINAL: (Role.TSO, Role.REGULATOR, Role.DECISION),
     }
 
 
@@ -98,7 +115,7 @@ class Rulebook(_Part):
     release: str | None = Field(default=None, exclude=True)  # whose text this is; None for today's
     funds: Literal["by_scheme", "one"]
     balances_follow_parties: bool = False  # out of a scheme that has no members left
-    needs: tuple[str, ...]
+    needs: tuple[Requirement, ...]
     costs: tuple[str, ...] = ()
     steps: tuple[str, ...]
     parameters: dict[str, Dated[Decimal]] = {}

@@ -4,10 +4,35 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from itc.core.choices import Choice
+from itc.inputs.config.options import Gaps, Options
 from itc.inputs.config.rulebooks import Rulebook, rulebook
 from itc.inputs.parsing.text import FALLBACK_ENCODING
 
 DEFAULT_RULEBOOK = "ec2005"
+
+
+class Route(Choice):
+    """How the money goes."""
+
+    THROUGH_FUND = "through_fund"
+    BETWEEN_PARTIES = "between_parties"
+
+
+class Controls(Choice):
+    """Whether a grave step needs a reason, or only draws a warning."""
+
+    WARN = "warn"
+    STRICT = "strict"
+
+
+@dataclass(frozen=True)
+class InboxFlags:
+    """The flags of `itc ingest` for the files in the inbox."""
+
+    timezone: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
 
 
 @dataclass(frozen=True)
@@ -17,7 +42,12 @@ class Rules:
     book: Rulebook
     options: dict[str, str | None]
     chosen: frozenset[str] = frozenset()  # the options that the workspace sets itself
-    gaps_by_border: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    gaps_by_border: Mapping[tuple[str, str], Gaps] = field(default_factory=dict)
+
+    @property
+    def option(self) -> Options:
+        """The options as typed values."""
+        return Options(self.options)
 
     @property
     def recorded(self) -> dict[str, str | None]:
@@ -30,7 +60,7 @@ class Rules:
 class Override:
     rulebook: str | None = None
     options: Mapping[str, str] = field(default_factory=dict)
-    gaps_by_border: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    gaps_by_border: Mapping[tuple[str, str], Gaps] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -51,7 +81,7 @@ class Hold:
 
 @dataclass(frozen=True)
 class PaymentTerms:
-    route: str = "through_fund"
+    route: Route = Route.THROUGH_FUND
     issuer: str = ""
     contact: str = ""
     minimum_eur: Decimal = Decimal(0)
@@ -75,10 +105,10 @@ class Settlement:
     synthetic: bool = False
     timetable: Timetable = Timetable()
     fetch: str | None = None  # the source that `itc run due` fetches a month from before it settles it
-    inbox: Mapping[str, str] = field(default_factory=dict)  # flags of `itc ingest` for the files in the inbox
+    inbox: InboxFlags = InboxFlags()
     hold: Hold | None = Hold()
-    controls: str = "warn"
-    gaps_by_border: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    controls: Controls = Controls.WARN
+    gaps_by_border: Mapping[tuple[str, str], Gaps] = field(default_factory=dict)
     payments: PaymentTerms = PaymentTerms()
     alerts: AlertTerms = AlertTerms()
 

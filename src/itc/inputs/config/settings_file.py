@@ -6,21 +6,35 @@ from collections.abc import Callable, Mapping
 from datetime import datetime
 from decimal import Decimal
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import yaml
 
 from itc.core.areas import find_area
+from itc.core.choices import Choice
 from itc.core.errors import Faults, Refusal, nearest, quoted
 from itc.core.periods import Period, zone_named
+from itc.inputs.config.options import Gaps, OptionName
 from itc.inputs.config.rulebooks import checked_option, rulebook
-from itc.inputs.config.settings import DEFAULT_RULEBOOK, AlertTerms, Hold, Override, PaymentTerms, Settlement, Timetable
+from itc.inputs.config.settings import (
+    DEFAULT_RULEBOOK,
+    AlertTerms,
+    Controls,
+    Hold,
+    InboxFlags,
+    Override,
+    PaymentTerms,
+    Route,
+    Settlement,
+    Timetable,
+)
 from itc.inputs.parsing.numbers import parse_number
 from itc.inputs.parsing.plain_yaml import check_size
 from itc.inputs.parsing.text import as_utf8
 
 FILE = "config/settlement.yaml"
 MOST_KEYS = 1000
+_Value = TypeVar("_Value")
 
 
 def read_settlement(data: bytes, notes: list[str] | None = None) -> Settlement:
@@ -50,7 +64,7 @@ def read_settlement(data: bytes, notes: list[str] | None = None) -> Settlement:
             "payments": reader.payments,
             "alerts": reader.alerts,
             "gaps_by_border": reader.gaps_by_border,
-            "controls": partial(_scalar, partial(_one_of, ("warn", "strict"))),
+            "controls": partial(_scalar, partial(_choice, Controls)),
             "fetch": partial(_scalar, partial(_one_of, ("entsoe", "energy-charts"))),
         },
     )
@@ -62,7 +76,7 @@ def _at(node: yaml.Node, fault: object) -> Refusal:
     return Refusal(f"{FILE}, line {node.start_mark.line + 1}: {fault}")
 
 
-def _scalar(check: Callable[[str], Any], node: yaml.Node) -> Any:
+def _scalar(check: Callable[[str], _Value], node: yaml.Node) -> _Value:
     if not isinstance(node, yaml.ScalarNode):
         raise _at(node, "a single value belongs here, not a list or a block.")
     try:
@@ -119,6 +133,10 @@ def _one_of(choices: tuple[str, ...], text: str) -> str:
     return text.lower()
 
 
+def _choice(kind: type[Choice], text: str) -> Choice:
+    return kind(_one_of(tuple(choice.value for choice in kind), text))
+
+
 class _Reader:
     def __init__(self, notes: list[str]) -> None:
         self.notes = notes
@@ -140,7 +158,7 @@ class _Reader:
             seen.add(name)
         return entries
 
-    def mapping(self, node: yaml.Node | None, readers: Mapping[str, Callable[[yaml.Node], Any]]) -> dict[str, Any]:
+    def mapping(self, node: yaml.Node | None, readers: Mapping[str, Callable[[yaml.Node], object]]) -> dict[str, Any]:
         values = {}
         for key, name, value in self.entries(node):
             with self.faults.collecting():
@@ -174,7 +192,7 @@ class _Reader:
             )
         return timetable
 
-    def gaps_by_border(self, node: yaml.Node) -> dict[tuple[str, str], str]:
+    def gaps_by_border(self, node: yaml.Node) -> dict[tuple[str, str], Gaps]:
         policies = {}
         for key, _, value in self.entries(node):
             with self.faults.collecting():
@@ -184,7 +202,8 @@ class _Reader:
                         f"{'-'.join(border)} stands twice under gaps_by_border, and only this line counts. Keep one."
                     )
                     self.notes.append(str(_at(key, fault)))
-                policies[border] = _scalar(partial(checked_option, "gaps", preferred=self.last_rulebook), value)
+                policy = _scalar(partial(checked_option, OptionName.GAPS.value, preferred=self.last_rulebook), value)
+                policies[border] = Gaps(policy)
         return policies
 
     def hold(self, node: yaml.Node) -> Hold | None:
@@ -195,7 +214,7 @@ class _Reader:
 
     def payments(self, node: yaml.Node) -> PaymentTerms:
         checks: dict[str, Callable[[str], object]] = {
-            "route": partial(_one_of, ("through_fund", "between_parties")),
+            "route": partial(_choice, Route),
             "issuer": str,
             "contact": str,
             "minimum_eur": partial(_number, 10**9),
@@ -205,16 +224,19 @@ class _Reader:
         return PaymentTerms(**self.mapping(node, {name: partial(_scalar, check) for name, check in checks.items()}))
 
     def alerts(self, node: yaml.Node) -> AlertTerms:
-        readers = {"amounts": partial(_scalar, _flag), "days_ahead": partial(_scalar, partial(_whole_number, 60))}
+        readers: dict[str, Callable[[yaml.Node], object]] = {
+            "amounts": partial(_scalar, _flag),
+            "days_ahead": partial(_scalar, partial(_whole_number, 60)),
+        }
         return AlertTerms(**self.mapping(node, readers))
 
-    def inbox(self, node: yaml.Node) -> dict[str, str]:
+    def inbox(self, node: yaml.Node) -> InboxFlags:
         checks: dict[str, Callable[[str], str]] = {
             "timezone": lambda name: zone_named(name).key,
             "decimal": partial(_one_of, ("point", "comma")),
             "date_order": partial(_one_of, ("dmy", "mdy")),
         }
-        return self.mapping(node, {name: partial(_scalar, check) for name, check in checks.items()})
+        return InboxFlags(**self.mapping(node, {name: partial(_scalar, check) for name, check in checks.items()}))
 
     def years(self, node: yaml.Node) -> dict[int, Override]:
         years = {}

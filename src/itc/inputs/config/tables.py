@@ -7,11 +7,12 @@ from decimal import Decimal
 from itertools import combinations
 
 from itc.core.areas import area, find_area, known_area
+from itc.core.choices import Basis
 from itc.core.errors import Faults, Refusal
 from itc.core.periods import FIRST_YEAR, LAST_YEAR, hours_of_days, overlap
 from itc.inputs.parsing.records import Layout, Record
 
-BASES = ("forecast", "actual")
+BASES = tuple(basis.value for basis in Basis)
 ASSETS = (
     "line_380_double",
     "line_380_single",
@@ -85,11 +86,11 @@ class Border(DatedRow):
 class YearRow:
     place: str
     year: int
-    basis: str
+    basis: Basis
     party: str
 
     @property
-    def key(self) -> tuple[int, str, str]:
+    def key(self) -> tuple[int, Basis, str]:
         return self.year, self.basis, self.party
 
 
@@ -157,11 +158,11 @@ def border_row(record: Record) -> Border:
     )
 
 
-def _year_row(record: Record) -> tuple[str, int, str, str]:
+def _year_row(record: Record) -> tuple[str, int, Basis, str]:
     year = re.fullmatch(r"([0-9]{4})(?:[.,]0+)?", record.text("year"))
     if not year or not FIRST_YEAR <= int(year[1]) <= LAST_YEAR:
         raise record.refusal("year", "is not a year. Write it like 2024.")
-    return record.place, int(year[1]), record.choice("basis", BASES), _party_code(record)
+    return record.place, int(year[1]), Basis(record.choice("basis", BASES)), _party_code(record)
 
 
 def cost_row(record: Record) -> Cost:

@@ -1,43 +1,63 @@
 """Disputes about a run, and the side payments that were agreed. Neither changes the run."""
 
 from decimal import Decimal
+from typing import TypedDict
 
-from itc.core.aliases import Row
-from itc.lake.journal import Journal, Record
-
-OUTCOMES = ("upheld", "rejected", "settled", "withdrawn")
-COLUMNS = ("id", "run", "party", "amount_eur", "on", "deadline", "reason", "outcome", "closed_on", "outcome_reason")
+from itc.lake.journal import Journal
+from itc.lake.records import CancellationRecord, DisputeOutcome, DisputeOutcomeRecord, DisputeRecord, NoticesRecord
 
 
-def disputes(journal: Journal, run: str | None = None) -> list[Row]:
-    """A later outcome takes the place of an earlier one."""
-    found: dict[str, Row] = {}
-    for record in journal.records("dispute", "dispute_outcome"):
-        if record["type"] == "dispute":
-            found[record["id"]] = {name: record.get(name) for name in COLUMNS} | {
-                "amount_eur": Decimal(record["amount_eur"])
-            }
-        else:
-            found[record["id"]] |= {
-                "outcome": record["outcome"],
-                "closed_on": record["on"],
-                "outcome_reason": record["reason"],
-            }
-    return [row for row in found.values() if run in (None, row["run"])]
+class DisputeRow(TypedDict):
+    id: str
+    run: str
+    party: str
+    amount_eur: Decimal
+    on: str
+    deadline: str
+    reason: str
+    outcome: DisputeOutcome | None  # None while it is open
+    closed_on: str | None
+    outcome_reason: str | None
+
+
+COLUMNS = tuple(DisputeRow.__annotations__)
+
+
+def disputes(journal: Journal, run: str | None = None) -> list[DisputeRow]:
+    """List the disputes, or those of one run. A later outcome takes the place of an earlier one."""
+    outcomes = {record.id: record for record in journal.records(DisputeOutcomeRecord)}
+    rows = []
+    for dispute in journal.records(DisputeRecord):
+        closed = outcomes.get(dispute.id)
+        row = DisputeRow(
+            id=dispute.id,
+            run=dispute.run,
+            party=dispute.party,
+            amount_eur=dispute.amount_eur,
+            on=dispute.on.isoformat(),
+            deadline=dispute.deadline.isoformat(),
+            reason=dispute.reason,
+            outcome=closed.outcome if closed else None,
+            closed_on=closed.on.isoformat() if closed else None,
+            outcome_reason=closed.reason if closed else None,
+        )
+        if run in (None, dispute.run):
+            rows.append(row)
+    return rows
 
 
 def last_entry_about(journal: Journal, run: str) -> int:
     """The latest entry with a dispute or a side payment of this run, or 0."""
-    sides = {
-        n[0]
-        for record in journal.records("notices")
-        if "side" in record and record["run"] == run
-        for n in record["notices"]
-    }
-
-    def is_about(record: Record) -> bool:
-        if record["type"] == "cancellation":
-            return record["reference"] in sides
-        return (record["type"].startswith("dispute") or "side" in record) and record["run"] == run
-
-    return max((entry.number for entry in journal.entries if any(map(is_about, entry.records))), default=0)
+    side_payments: set[str] = set()
+    last = 0
+    for entry in journal.entries:
+        for record in entry.records:
+            match record:
+                case NoticesRecord() if record.side is not None and record.run == run:
+                    side_payments.update(line.reference for line in record.notices)
+                    last = entry.number
+                case CancellationRecord() if record.reference in side_payments:
+                    last = entry.number
+                case DisputeRecord() | DisputeOutcomeRecord() if record.run == run:
+                    last = entry.number
+    return last

@@ -1,6 +1,7 @@
 """Issues and cancels notices. A notice bills a party's whole balance, so runs that are issued together are netted."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -8,8 +9,8 @@ from itc.core.digests import json_digest
 from itc.core.money import ZERO, total
 from itc.core.periods import Period
 from itc.inputs.config.accounts import BankAccount
-from itc.inputs.config.settings import Settlement
-from itc.lake.journal import Record
+from itc.inputs.config.settings import Route, Settlement
+from itc.lake.records import CancellationRecord, NoticeLine, NoticesRecord, PayeeAccount
 from itc.ledger.book import AccountKey
 from itc.ledger.payments.register import PaymentNotice, Register
 from itc.ledger.payments.transfers import Transfer, between_parties, through_fund
@@ -31,44 +32,47 @@ def pay_by(periods: Iterable[str], on: date, settlement: Settlement) -> date:
     return min(deadlines) if deadlines and min(deadlines) >= on else on + timedelta(settlement.payments.days_if_late)
 
 
+@dataclass(frozen=True)
+class Issuing:
+    """The day on which notices are issued, and the settings and accounts that hold then."""
+
+    on: date
+    settlement: Settlement
+    accounts: Sequence[BankAccount]
+
+
 def notices_record(
     register: Register,
     transfers: Sequence[tuple[str, Transfer]],
-    about: Record,
-    billed_runs: Sequence[str],
-    on: date,
-    settlement: Settlement,
-    accounts: Iterable[BankAccount],
-) -> Record:
-    """`transfers` come with their scheme. All that a notice says is recorded, so that no later config changes it."""
-    terms, payees = settlement.payments, {transfer.payee for _, transfer in transfers}
-    periods = [register.periods[run] for run in billed_runs if not run.startswith("void-")]
-    return {
-        "type": "notices",
-        "on": on.isoformat(),
-        "pay_by": pay_by(periods, on, settlement).isoformat(),
-        "issuer": terms.issuer,
-        "contact": terms.contact,
-        "accounts": {a.party: [a.iban, a.holder, a.bic] for a in accounts if a.party in payees},
-        "notices": [
-            [
-                creditor_reference(number, about["run"], *transfer),
-                transfer.payer,
-                transfer.payee,
-                scheme,
-                str(transfer.amount_eur),
-            ]
-            for number, (scheme, transfer) in enumerate(transfers, len(register.notices) + 1)
-        ],
-    } | about
+    run: str,
+    runs: list[str],
+    deadline_runs: Sequence[str],
+    issuing: Issuing,
+) -> NoticesRecord:
+    """Put transfers, each with its scheme, on notices. They bill `runs`, and are due when `deadline_runs` are."""
+    payees = {transfer.payee for _, transfer in transfers}
+    periods = [register.periods[each] for each in deadline_runs if not each.startswith("void-")]
+    lines = []
+    for number, (scheme, transfer) in enumerate(transfers, len(register.notices) + 1):
+        reference = creditor_reference(number, run, *transfer)
+        lines.append(NoticeLine(reference, transfer.payer, transfer.payee, scheme, transfer.amount_eur))
+    return NoticesRecord(
+        run=run,
+        runs=runs,
+        on=issuing.on,
+        pay_by=pay_by(periods, issuing.on, issuing.settlement),
+        issuer=issuing.settlement.payments.issuer,
+        contact=issuing.settlement.payments.contact,
+        accounts={a.party: PayeeAccount(a.iban, a.holder, a.bic) for a in issuing.accounts if a.party in payees},
+        notices=lines,
+    )
 
 
-def bill(
-    register: Register, on: date, settlement: Settlement, accounts: Iterable[BankAccount], everything: bool = False
-) -> list[Record]:
+def bill(register: Register, issuing: Issuing, everything: bool = False) -> list[NoticesRecord]:
     """Notices for what is unbilled. Amounts under the minimum wait, unless `everything` is asked for."""
-    unbilled, terms = register.unbilled(), settlement.payments
-    route = between_parties if terms.route == "between_parties" else through_fund
+    unbilled = register.unbilled()
+    terms = issuing.settlement.payments
+    route = between_parties if terms.route == Route.BETWEEN_PARTIES else through_fund
     transfers = [
         (scheme, transfer)
         for scheme in sorted({scheme for _, scheme in unbilled})
@@ -78,15 +82,15 @@ def bill(
     if not (transfers or register.pending):
         return []
     runs = register.pending or register.waited_for(unbilled)
-    about = {"run": (runs or list(register.periods))[-1], "runs": register.pending}
-    return [notices_record(register, transfers, about, runs, on, settlement, accounts)]
+    filed_under = (runs or list(register.periods))[-1]
+    return [notices_record(register, transfers, filed_under, list(register.pending), runs, issuing)]
 
 
-def cancellation(notice: PaymentNotice, reason: str) -> Record:
-    return {"type": "cancellation", "reference": notice.reference, "reason": reason}
+def cancellation(notice: PaymentNotice, reason: str) -> CancellationRecord:
+    return CancellationRecord(reference=notice.reference, reason=reason)
 
 
-def cancellations(register: Register, voided: Iterable[str]) -> list[Record]:
+def cancellations(register: Register, voided: Iterable[str]) -> list[CancellationRecord]:
     """Side payments were agreed by themselves, and stand."""
     runs = set(voided)
     return [
@@ -96,9 +100,9 @@ def cancellations(register: Register, voided: Iterable[str]) -> list[Record]:
     ]
 
 
-def outdated(register: Register) -> list[Record]:
+def outdated(register: Register) -> list[CancellationRecord]:
     """Cancels the open notices that stand in the place of a cancelled one, and ask for too much by its receipts."""
-    notices, found = list(register.notices.values()), dict[str, Record]()
+    notices, found = list(register.notices.values()), dict[str, CancellationRecord]()
     for old in register.repaid:
         periods = {register.periods[run] for run in (old.run, *old.runs)}
         too_much = {(key, -1 if eur > 0 else 1) for key, _ in old.signs if (eur := register.waiting[key].eur)}

@@ -3,27 +3,37 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
+from typing import TypedDict
 
 from itc.core.digests import json_digest
 from itc.core.errors import Refusal
 from itc.inputs.bank_tables import Payment, compact
 from itc.inputs.config.accounts import FUND
-from itc.lake.journal import Record
+from itc.lake.records import RawFile, ReceiptRecord, Record, RepeatedReceiptRecord, Sense
 from itc.ledger.payments.register import PaymentNotice, Receipt, Register, towards
 
 NEAR_DAYS = 7  # between the booking day and the value day of one payment
+
+
+class ReceiptRow(TypedDict):
+    id: str
+    date: date
+    reference: str  # as the file gave it
+    amount_eur: Decimal
+    file: str
 
 
 @dataclass
 class Recorded:
     recorded: int = 0
     already_there: int = 0
-    unknown: list[dict[str, object]] = field(default_factory=list)  # recorded too, but for no notice
+    unknown: list[ReceiptRow] = field(default_factory=list)  # recorded too, but for no notice
     notes: list[str] = field(default_factory=list)
 
 
 def record_payments(
-    register: Register, payments: list[Payment], file: Record, today: date, again: bool
+    register: Register, payments: list[Payment], file: RawFile, today: date, again: bool
 ) -> tuple[list[Record], Recorded]:
     """A receipt is the same if its day, reference and amount are, unless the bank's own numbers tell two apart."""
     records, result, met = list[Record](), Recorded(), set[str]()
@@ -36,7 +46,9 @@ def record_payments(
         for payment, notice in zip(payments, notices, strict=True)
     )
     for payment, notice in zip(payments, notices, strict=True):
-        sense = "refund" if payment.is_refund else "statement" * is_statement
+        sense = Sense.STATEMENT if is_statement else Sense.PLAIN
+        if payment.is_refund:
+            sense = Sense.REFUND
         eur = towards(notice, payment.amount_eur, sense)
         key = json_digest([payment.day.isoformat(), payment.references or compact(payment.text), str(eur)])[:8]
         alike = [r for r in known.setdefault(key, []) if not (again and r.withdrawn)]
@@ -55,16 +67,23 @@ def record_payments(
             result.already_there += 1
             result.notes += _notes_on_repeat(payment, first, first.id in met)
             met.add(first.id)
-            if not first.withdrawn and file["sha256"] not in first.files:
-                records.append({"type": "receipt", "id": first.id} | file)
+            if not first.withdrawn and file.sha256 not in first.files:
+                records.append(RepeatedReceiptRecord(id=first.id, file=file.name, sha256=file.sha256))
                 register.add(records[-1])
             continue
         name = key + f"-{len(known[key]) + 1}" * bool(known[key])
         records.append(
-            {"type": "receipt", "id": name, "date": payment.day.isoformat()}
-            | {"reference": notice.reference if notice else "", "amount_eur": str(payment.amount_eur), "sense": sense}
-            | {"text": payment.text, "bank_id": payment.id}
-            | file
+            ReceiptRecord(
+                id=name,
+                date=payment.day,
+                amount_eur=payment.amount_eur,
+                sense=sense,
+                reference=notice.reference if notice else "",
+                text=payment.text,
+                bank_id=payment.id,
+                file=file.name,
+                sha256=file.sha256,
+            )
         )
         register.add(records[-1])
         known[key].append(register.receipts[name])
@@ -80,10 +99,11 @@ def record_payments(
         )
         if not notice:
             result.unknown.append(unmatched_row(register.receipts[name]))
-    touched = {r["reference"]: register.notices[r["reference"]] for r in records if r.get("reference")}.values()
+    references = [record.reference for record in records if isinstance(record, ReceiptRecord) and record.reference]
+    touched = [register.notices[reference] for reference in dict.fromkeys(references)]
     check_refunds(
         touched,
-        f"In {file['file']}, money that goes the other way is a refund. If this is the payer's own "
+        f"In {file.name}, money that goes the other way is a refund. If this is the payer's own "
         "statement, write its payments as positive. Otherwise record the payment first.",
     )
     result.notes += (_too_much(notice) for notice in touched if notice.open_eur < 0)
@@ -115,7 +135,7 @@ def check_refunds(notices: Iterable[PaymentNotice], advice: str) -> None:
             raise Refusal(f"More would be refunded on {notice.reference} than was paid. {advice}")
 
 
-def unmatched_row(receipt: Receipt) -> dict[str, object]:
+def unmatched_row(receipt: Receipt) -> ReceiptRow:
     return {
         "id": receipt.id,
         "date": receipt.day,

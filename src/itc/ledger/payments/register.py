@@ -8,13 +8,29 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from itc.core.errors import Refusal, nearest, quoted
+from itc.core.errors import Refusal, did_you_mean, quoted
 from itc.core.money import ZERO, exact_methods, total
 from itc.inputs.bank_tables import compact
 from itc.inputs.config.accounts import FUND
-from itc.lake.journal import Journal, Record
+from itc.lake.journal import Journal
+from itc.lake.records import (
+    AdoptionRecord,
+    AssignmentRecord,
+    CancellationRecord,
+    DisputeOutcomeRecord,
+    DisputeRecord,
+    LedgerRecord,
+    NoticesRecord,
+    ReceiptRecord,
+    ReceiptWithdrawalRecord,
+    Record,
+    RepeatedReceiptRecord,
+    RunRecord,
+    Sense,
+    VoidRecord,
+)
 from itc.lake.store import Transaction
-from itc.ledger.book import AccountKey, Entry
+from itc.ledger.book import AccountKey, entry_name
 
 
 @dataclass(eq=False)
@@ -22,7 +38,7 @@ class Receipt:
     id: str
     day: date
     given_eur: Decimal  # with the sign that the file gave it
-    sense: str  # "refund" if the file says so; "statement" if its signs say which way the money went
+    sense: Sense
     text: str  # as the file gave it
     bank_id: str
     files: dict[str, str]  # by their hashes, the names of those that hold it and are not withdrawn
@@ -38,12 +54,12 @@ class Receipt:
         return next(iter(self.files.values()))
 
 
-def towards(notice: "PaymentNotice | None", given_eur: Decimal, sense: str) -> Decimal:
+def towards(notice: "PaymentNotice | None", given_eur: Decimal, sense: Sense) -> Decimal:
     """What counts as paid; a refund is negative. The fund's bank shows the fund's own payments as negative."""
-    if sense == "refund":
+    if sense == Sense.REFUND:
         return given_eur.copy_abs().copy_negate()
     if notice and notice.payer == FUND:
-        return given_eur.copy_negate() if sense == "statement" else given_eur.copy_abs()
+        return given_eur.copy_negate() if sense == Sense.STATEMENT else given_eur.copy_abs()
     return given_eur
 
 
@@ -55,7 +71,7 @@ class PaymentNotice:
     payee: str
     scheme: str
     noticed_eur: Decimal
-    issue: Record  # what it shares with the notices that were issued with it
+    issue: NoticesRecord  # what it shares with the notices that were issued with it
     waited: list[str] = field(default_factory=list)  # earlier runs whose amounts waited for it
     replaces: list["PaymentNotice"] = field(default_factory=list)
     cancelled: str = ""  # why
@@ -63,15 +79,19 @@ class PaymentNotice:
 
     @property
     def runs(self) -> list[str]:
-        return [*self.waited, *self.issue["runs"]]
+        return [*self.waited, *self.issue.runs]
 
     @property
     def run(self) -> str:
-        return str(self.issue["run"])
+        return self.issue.run
+
+    @property
+    def is_side_payment(self) -> bool:
+        return self.issue.side is not None
 
     @property
     def pay_by(self) -> date:
-        return date.fromisoformat(self.issue["pay_by"])
+        return self.issue.pay_by
 
     @property
     def amount_eur(self) -> Decimal:
@@ -111,7 +131,7 @@ class Register:
         self.notices: dict[str, PaymentNotice] = {}
         self.receipts: dict[str, Receipt] = {}
         self.dues: list[Due] = []
-        self.earlier: dict[str, Entry] = {}  # runs of format 1, which were billed without notices
+        self.earlier: dict[str, RunRecord] = {}  # runs of format 1, which were billed without notices
         self.pending: list[str] = []  # runs, voids and cancellations since the last notices
         self.cancelled: list[PaymentNotice] = []  # since the last notices
         self.repaid: list[PaymentNotice] = []  # cancelled ones whose receipts have changed since the last notices
@@ -119,28 +139,34 @@ class Register:
         self.periods: dict[str, str] = {}
         for entry in journal.entries:
             for record in entry.records:
-                if record["type"] == "run" and entry.format == 1:
-                    self.earlier[record["run"]] = Entry(record)
-                    self.periods[record["run"]] = record["period"]
+                if isinstance(record, RunRecord) and entry.format == 1:
+                    self.earlier[record.run] = record
+                    self.periods[record.run] = record.period
                 else:
                     self.add(record)
 
     def add(self, record: Record) -> None:
-        match record["type"]:
-            case "run" | "void" if record["postings"]:
-                name = "void-" * (record["type"] == "void") + record["run"]
-                self._enter(name, Entry(record))
-                self.pending = [run for run in self.pending if run != record["run"]] + [name]
-            case "notices":
+        """Take one more record of the journal into account."""
+        match record:
+            case RunRecord() | VoidRecord() if record.postings:
+                self._make_due(record)
+                self.pending = [run for run in self.pending if run != record.run] + [entry_name(record)]
+            case AdoptionRecord():
+                for run in record.adopted:
+                    self._make_due(self.earlier.pop(run))
+                self._start_afresh(record.runs)
+            case NoticesRecord():
                 self._issued(record)
-            case "cancellation":
-                self._cancelled(self.notices[record["reference"]], record)
-            case "receipt":
+            case CancellationRecord():
+                self._cancelled(self.notices[record.reference], record.reason)
+            case ReceiptRecord():
                 self._received(record)
-            case "assignment":
-                self._assign(self.receipts[record["id"]], self.notices[record["reference"]])
-            case "receipt_withdrawal":
-                self._withdrawn(self.receipts[record["id"]], record)
+            case RepeatedReceiptRecord():
+                self.receipts[record.id].files[record.sha256] = record.file
+            case AssignmentRecord():
+                self._assign(self.receipts[record.id], self.notices[record.reference])
+            case ReceiptWithdrawalRecord():
+                self._withdrawn(self.receipts[record.id], record)
 
     def write(self, transaction: Transaction, *records: Record) -> None:
         """Adds new records here and to the transaction, so that the two stay in step."""
@@ -148,8 +174,8 @@ class Register:
             transaction.records.append(record)
             self.add(record)
 
-    def _enter(self, name: str, entry: Entry) -> None:
-        self.periods[name] = entry.period
+    def _make_due(self, entry: LedgerRecord) -> None:
+        self.periods[entry_name(entry)] = entry.period
         self._due(Due(entry.year, (p.party, p.scheme), p.due_eur) for p in entry.postings)
 
     def _due(self, dues: Iterable[Due]) -> None:
@@ -157,23 +183,27 @@ class Register:
             self.dues.append(due)
             self.waiting[due.account].eur += due.eur
 
-    def _issued(self, record: Record) -> None:
-        for run in record.get("adopted", ()):
-            self._enter(run, self.earlier.pop(run))
-        for reference, payer, payee, scheme, eur in record["notices"]:
-            notice = self.notices[reference] = PaymentNotice(reference, payer, payee, scheme, Decimal(eur), record)
+    def _issued(self, record: NoticesRecord) -> None:
+        for reference, payer, payee, scheme, eur in record.notices:
+            notice = PaymentNotice(reference, payer, payee, scheme, eur, record)
+            self.notices[reference] = notice
             self._billed(notice, notice.noticed_eur)
-            if "side" in record:
+            if notice.is_side_payment:
                 self._agreed(notice, 1)
             else:
-                notice.waited = [
-                    run for run in self.waited_for(key for key, _ in notice.signs) if run not in record["runs"]
-                ]
+                waited = self.waited_for(key for key, _ in notice.signs)
+                notice.waited = [run for run in waited if run not in record.runs]
                 notice.replaces = [n for n in self.cancelled if (n.payer, n.payee, n.scheme) == (payer, payee, scheme)]
-        if "side" not in record:
-            for waiting in self.waiting.values():
-                waiting.runs = list(dict.fromkeys([*waiting.runs, *record["runs"]])) if waiting.eur else []
-            self.pending, self.cancelled, self.repaid = [], [], []
+        if record.side is None:
+            self._start_afresh(record.runs)
+
+    def _start_afresh(self, billed_runs: list[str]) -> None:
+        """After notices, nothing is pending. What they left unbilled remembers the runs that it comes from."""
+        for waiting in self.waiting.values():
+            waiting.runs = list(dict.fromkeys([*waiting.runs, *billed_runs])) if waiting.eur else []
+        self.pending = []
+        self.cancelled = []
+        self.repaid = []
 
     def waited_for(self, accounts: Iterable[AccountKey]) -> list[str]:
         """The runs from which something waits on these accounts, oldest first."""
@@ -184,18 +214,18 @@ class Register:
         for key, sign in notice.signs:
             self.waiting[key].eur -= sign * eur
 
-    def _cancelled(self, notice: PaymentNotice, record: Record) -> None:
-        notice.cancelled = record["reason"]
+    def _cancelled(self, notice: PaymentNotice, reason: str) -> None:
+        notice.cancelled = reason
         self._billed(notice, notice.amount_eur - notice.noticed_eur)
-        if "side" in notice.issue:
+        if notice.is_side_payment:
             self._agreed(notice, -1)
         else:
             self.cancelled.append(notice)
-        if "side" not in notice.issue or notice.amount_eur:
+        if not notice.is_side_payment or notice.amount_eur:
             self._bill_again(notice)
 
     def _bill_again(self, notice: PaymentNotice) -> None:
-        runs = (f"void-{run}" if f"void-{run}" in self.periods else run for run in notice.issue["runs"] or [notice.run])
+        runs = (f"void-{run}" if f"void-{run}" in self.periods else run for run in notice.issue.runs or [notice.run])
         self.pending = [*(run for run in dict.fromkeys(runs) if run not in self.pending), *self.pending]
         for key, _ in notice.signs:
             self.waiting[key].runs += notice.waited
@@ -203,22 +233,12 @@ class Register:
     def _agreed(self, notice: PaymentNotice, times: int) -> None:
         self._due(Due(self.year_of(notice), key, sign * times * notice.noticed_eur) for key, sign in notice.signs)
 
-    def _received(self, record: Record) -> None:
-        """A record that repeats an id says that one more file holds that receipt."""
-        if record["id"] in self.receipts:
-            self.receipts[record["id"]].files[record["sha256"]] = record["file"]
-            return
-        receipt = self.receipts[record["id"]] = Receipt(
-            record["id"],
-            date.fromisoformat(record["date"]),
-            Decimal(record["amount_eur"]),
-            record.get("sense", ""),
-            record["text"],
-            record["bank_id"],
-            {record["sha256"]: record["file"]},
-        )
-        if record["reference"]:
-            self._assign(receipt, self.notices[record["reference"]])
+    def _received(self, record: ReceiptRecord) -> None:
+        files = {record.sha256: record.file}
+        receipt = Receipt(record.id, record.date, record.amount_eur, record.sense, record.text, record.bank_id, files)
+        self.receipts[record.id] = receipt
+        if record.reference:
+            self._assign(receipt, self.notices[record.reference])
 
     def _assign(self, receipt: Receipt, notice: PaymentNotice) -> None:
         if receipt.notice:
@@ -228,12 +248,12 @@ class Register:
             receipt.notice = notice
             notice.receipts.append(receipt)
 
-    def _withdrawn(self, receipt: Receipt, record: Record) -> None:
-        if "sha256" in record and len(receipt.files) > 1:
-            del receipt.files[record["sha256"]]
+    def _withdrawn(self, receipt: Receipt, record: ReceiptWithdrawalRecord) -> None:
+        if record.sha256 and len(receipt.files) > 1:
+            del receipt.files[record.sha256]
         else:
             with self._paying(receipt.notice):
-                receipt.withdrawn = record["reason"]
+                receipt.withdrawn = record.reason
 
     @contextmanager
     def _paying(self, notice: PaymentNotice | None) -> Iterator[None]:
@@ -250,11 +270,8 @@ class Register:
 
     def notice(self, reference: str) -> PaymentNotice:
         if compact(reference) not in self.notices:
-            hint = nearest(compact(reference), self.notices)
-            raise Refusal(
-                f"No notice has the reference {quoted(reference)}. {hint * hint.startswith('Did')} `itc payments "
-                "list` shows them."
-            )
+            hint = did_you_mean(compact(reference), self.notices)
+            raise Refusal(f"No notice has the reference {quoted(reference)}. {hint} `itc payments list` shows them.")
         return self.notices[compact(reference)]
 
     def of_run(self, run: str) -> list[PaymentNotice]:
@@ -265,11 +282,17 @@ class Register:
         """Those whose documents show what these records say."""
         runs = set[str]()
         for record in records:
-            references = (
-                [record["reference"]] if record["type"] == "cancellation" else [n[0] for n in record.get("notices", ())]
-            )
-            runs.update(run for key in references for run in (self.notices[key].run, *self.notices[key].runs))
-            runs.update([record["run"], *record.get("runs", ())] if "run" in record else ())
+            references = []
+            match record:
+                case CancellationRecord():
+                    references = [record.reference]
+                case NoticesRecord() | AdoptionRecord():
+                    references = [line.reference for line in record.notices]
+                    runs.update([record.run, *record.runs])
+                case VoidRecord() | DisputeRecord() | DisputeOutcomeRecord():
+                    runs.add(record.run)
+            for reference in references:
+                runs.update([self.notices[reference].run, *self.notices[reference].runs])
         return sorted({run.removeprefix("void-") for run in runs})
 
     def unbilled(self) -> dict[AccountKey, Decimal]:

@@ -128,10 +128,11 @@ def _border_page(
     for border in borders:
         parties |= border.parties
         files |= border.files
+    sides = {subject: pair for own in hours for subject, pair in own.verdict.borders.items()}
     party_pages = {party: party_path(year, party) for party in sorted(parties & survey.names(year).keys())}
     sections = [
         section("", links(party_pages, "Parties:"), _hours_chart(series, ways, months)),
-        section("Findings", bullets(map(_said, about(findings, (a, b))))),
+        section("Findings", bullets(map(_said, about(findings, sides, (a, b))))),
         section("By month", _month_table(series, ways, months)),
         section("Source files", bullets(f"{file} (SHA-256 {sha256[:12]})" for file, sha256 in files.items())),
     ]

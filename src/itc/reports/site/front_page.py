@@ -5,29 +5,20 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from itc.core.areas import area
+from itc.core.choices import RunKind
 from itc.core.money import ZERO, total
 from itc.core.pages.content import Block, Cell, Choice, bullets, paragraph, section, table
 from itc.core.pages.wording import fixed, long_date, long_period
 from itc.inputs.config.accounts import FUND
-from itc.ledger.book import Entry
+from itc.lake.records import RunRecord
+from itc.ledger.payments.rows import PaymentState
 from itc.reports.site.layout import columns, folded, links, page
 from itc.reports.site.survey import Survey, party_path, run_path
 from itc.reports.site.tiles import tile_map
+from itc.settlement.timetable.attention import MatterKind
+from itc.settlement.timetable.calendar import StepState
 
 MATTERS_SHOWN = 4
-_FIRST = (
-    "missing costs",
-    "blocked",
-    "held",
-    "refused",
-    "out of date",
-    "late",
-    "overdue",
-    "overpaid",
-    "awaiting approval",
-    "unknown",
-    "deadline",
-)
 
 
 def front_page(survey: Survey) -> bytes:
@@ -41,8 +32,8 @@ def front_page(survey: Survey) -> bytes:
 
 def _standing(survey: Survey) -> Iterator[str]:
     for year in reversed(survey.years[-3:]):
-        months = survey.of_year(year, "provisional")
-        if final := survey.of_year(year, "final"):
+        months = survey.of_year(year, RunKind.PROVISIONAL)
+        if final := survey.of_year(year, RunKind.FINAL):
             yield f"{year} is cleared by {final[0].run}. Status: {survey.dossier(final[0]).status}."
         elif months:
             yield f"{year} has {len(months)} of its 12 months settled, up to {long_period(months[-1].period)}."
@@ -56,23 +47,28 @@ def _standing(survey: Survey) -> Iterator[str]:
     )
     for who, pays in debtors.items():
         if unpaid := [row for row in survey.payments.items if row["open_eur"] > 0 and (row["payer"] == payer) == pays]:
-            overdue_eur = total(row["open_eur"] for row in unpaid if row["state"] == "overdue")
+            overdue_eur = total(row["open_eur"] for row in unpaid if row["state"] == PaymentState.OVERDUE)
             overdue = f"EUR {fixed(overdue_eur)}" if overdue_eur else "None"
             yield f"{who} EUR {fixed(total(row['open_eur'] for row in unpaid))}. {overdue} of that is overdue."
     if over_eur := total(-row["open_eur"] for row in survey.payments.items if row["open_eur"] < 0):
         yield f"EUR {fixed(over_eur)} was paid too much, and is to be refunded."
-    if coming := [step for steps in survey.calendars.values() for step in steps if step.state in ("due", "upcoming")]:
+    if coming := [
+        step
+        for steps in survey.calendars.values()
+        for step in steps
+        if step.state in (StepState.DUE, StepState.UPCOMING)
+    ]:
         step = min(coming, key=lambda step: step.due)
         yield f"The next step is the {step.step}, on {long_date(step.due)}."
 
 
 def _matters(survey: Survey) -> list[Block | None]:
     """The first of each kind stands in view, so that many of one kind cannot hide another."""
-    ordered = sorted(survey.matters, key=lambda matter: _FIRST.index(matter.kind))
+    ordered = sorted(survey.matters, key=lambda matter: list(MatterKind).index(matter.kind))
     firsts = {matter.kind: matter for matter in reversed(ordered)}.values()
     shown = {*firsts, *[matter for matter in ordered if matter not in firsts][: max(MATTERS_SHOWN - len(firsts), 0)]}
     top, rest = (
-        [[m.kind.capitalize(), f"{m.text} {m.detail}".strip()] for m in ordered if (m in shown) == is_shown]
+        [[m.kind.value.capitalize(), f"{m.text} {m.detail}".strip()] for m in ordered if (m in shown) == is_shown]
         for is_shown in (True, False)
     )
     inbox = survey.inbox
@@ -87,21 +83,21 @@ def _matters(survey: Survey) -> list[Block | None]:
 def _periods(survey: Survey) -> Block | None:
     panels, chosen = dict[str, list[Block]](), ""
     for year in reversed(survey.years):
-        months, final = survey.of_year(year, "provisional"), survey.of_year(year, "final")
+        months, final = survey.of_year(year, RunKind.PROVISIONAL), survey.of_year(year, RunKind.FINAL)
         own = {f"{year}, cleared" if final else f"{year} so far": survey.billed(year)}
         own |= {long_period(entry.period): [entry] for entry in reversed(months)}
-        own |= {f"{year}, forecast": survey.of_year(year, "forecast")}
+        own |= {f"{year}, forecast": survey.of_year(year, RunKind.FORECAST)}
         panels |= (found := {label: _panel(survey, entries) for label, entries in own.items() if entries})
         chosen = next(iter(found)) if year == survey.year else chosen
     return Choice(panels, chosen) if panels else None
 
 
-def _panel(survey: Survey, entries: Sequence[Entry]) -> list[Block]:
+def _panel(survey: Survey, entries: Sequence[RunRecord]) -> list[Block]:
     shown = (*who_pays(survey, entries), links({entry.run: run_path(entry.run) for entry in entries}, "From:"))
     return [block for block in shown if block]
 
 
-def who_pays(survey: Survey, entries: Sequence[Entry]) -> list[Block | None]:
+def who_pays(survey: Survey, entries: Sequence[RunRecord]) -> list[Block | None]:
     """The net amounts of these runs together, as a sentence, a map and a table."""
     net_eur: dict[str, Decimal] = defaultdict(lambda: ZERO)
     net_mwh: dict[tuple[str, str], Decimal] = defaultdict(lambda: ZERO)
@@ -122,7 +118,7 @@ def who_pays(survey: Survey, entries: Sequence[Entry]) -> list[Block | None]:
         for party, eur in sorted(net_eur.items(), key=lambda pair: -pair[1])
     ]
     return [
-        paragraph(_sentence(net_eur, entries[0].kind == "forecast", survey.party), strong=True),
+        paragraph(_sentence(net_eur, entries[0].kind == RunKind.FORECAST, survey.party), strong=True),
         columns(tile_map(countries, net_eur, net_mwh, targets), table(["Party", "Name", "Net, EUR"], rows, "nwr")),
     ]
 

@@ -1,29 +1,27 @@
 """What one run billed on each border, hour by hour, and what its validation found."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import datetime
 
 import numpy as np
 
+from itc.core.checks import Audience
 from itc.core.errors import Damage, Refusal
 from itc.core.periods import Period
-from itc.core.readings import HOUR_S, MILLION, Floats, Mask
+from itc.core.readings import MILLION, Floats, Mask
 from itc.hourly.borders import BorderHours
 from itc.hourly.by_party import holders
+from itc.hourly.series import build_hourly_series
 from itc.hourly.tables import HourlyData
 from itc.lake.catalogue import Catalogue
-from itc.ledger.book import Entry
+from itc.lake.records import RunRecord
 from itc.reports.site.survey import Survey
 from itc.rules.results import Outcome
 from itc.settlement.billed import billed_hours
-from itc.settlement.computing import validated_for
+from itc.settlement.job import job_at
 from itc.settlement.stakes import assessed
-from itc.settlement.stored_runs import job_at
-from itc.validation.findings import Finding
-
-_SPAN = re.compile(r"(\d{4}-\d\d-\d\dT\d\d:\d\dZ)(?: to (\S+Z))?")
+from itc.validation.findings import DataVerdict, Finding
+from itc.validation.verdicts import validate
 
 
 @dataclass(frozen=True)
@@ -38,64 +36,75 @@ class Border:
 
 @dataclass(frozen=True)
 class RunHours:
-    entry: Entry
+    entry: RunRecord
     hours: range
     borders: dict[str, Border]
     load_files: dict[str, dict[str, str]]
     findings: list[Finding]
     caution: str
+    verdict: DataVerdict
 
     @classmethod
-    def of(cls, survey: Survey, entry: Entry) -> "RunHours":
+    def of(cls, survey: Survey, entry: RunRecord) -> "RunHours":
         run = survey.run(entry)
         hours = Period.parse(entry.period).hours(run.terms.timezone)
         try:
-            (data, caution), findings = billed_hours(survey.lake, entry.run), _findings(survey, entry)
+            data, caution = billed_hours(survey.lake, entry.run)
+            verdict, findings = _findings(survey, entry)
         except Damage:
             raise
         except Refusal as refusal:
-            return cls(entry, hours, {}, {}, [], f"The hours of {entry.run} cannot be shown. {refusal.gist}")
+            caution = f"The hours of {entry.run} cannot be shown. {refusal.gist}"
+            return cls(entry, hours, {}, {}, [], caution, DataVerdict())
         if data is None:
-            return cls(entry, hours, {}, {}, findings, "")
+            return cls(entry, hours, {}, {}, findings, "", verdict)
         catalogue = Catalogue(survey.lake)
         borders = {
-            "-".join(border.units): _border(data, border, catalogue, findings)
+            "-".join(border.units): _border(data, border, catalogue, verdict, findings)
             for border in data.flows
             if any(map(survey.shows, holders(data, border)))
         }
         loads = {b.tenure.party: _files(catalogue, b.load.document[b.member]) for b in data.balances}
-        return cls(entry, hours, borders, loads, findings, caution)
+        return cls(entry, hours, borders, loads, findings, caution, verdict)
 
 
-def _findings(survey: Survey, entry: Entry) -> list[Finding]:
+def _findings(survey: Survey, entry: RunRecord) -> tuple[DataVerdict, list[Finding]]:
     run, then = survey.run(entry), survey.lake.until(entry.journal_entry)
     job = replace(job_at(then, entry), is_remade=False)  # with the suspects, as it was judged then
     outcome = Outcome.model_validate({name: getattr(run, name) for name in Outcome.model_fields} | {"warnings": []})
-    found = assessed(survey.lake, job.config, validated_for(then, job)[0].findings, run.terms, outcome, then)
+    verdict = validate(then, build_hourly_series(then, job.scope), job.validation_request(then))
+    found = assessed(survey.lake, job.config, verdict.findings, run.terms, outcome, then)
     if not survey.party:
-        return found
-    # A stake comes from the costs of all who are concerned, and a comparison from those of the others.
-    own = (f for f in found if survey.party in f.parties and (f.claim_share is None or f.parties == [survey.party]))
-    return [f.model_copy(update={"stake_eur": None}) for f in own if "other parties" not in f.message]
+        return verdict, found
+    # A stake comes from the costs of all who are concerned, so a party is shown none.
+    own = [finding for finding in found if _may_see(survey.party, finding)]
+    return verdict, [finding.model_copy(update={"stake_eur": None}) for finding in own]
+
+
+def _may_see(party: str, finding: Finding) -> bool:
+    gives_anothers_load = finding.claim_share is not None and finding.parties != [party]
+    return finding.audience == Audience.ITS_PARTIES and party in finding.parties and not gives_anothers_load
 
 
 def _files(catalogue: Catalogue, numbers: np.ndarray) -> dict[str, str]:
     documents = (catalogue.documents[number] for number in np.unique(numbers).tolist() if number)
-    return {document["name"]: document["sha256"] for document in documents}
+    return {document.name: document.sha256 for document in documents}
 
 
-def _border(data: HourlyData, border: BorderHours, catalogue: Catalogue, findings: list[Finding]) -> Border:
+def _border(
+    data: HourlyData, border: BorderHours, catalogue: Catalogue, verdict: DataVerdict, findings: list[Finding]
+) -> Border:
     within = data.timeline.within
-    restating = {
-        v["version"] for v in catalogue.ingests if v.get("restated") or any(p["withdrawn"] for p in v["parts"])
-    }
-    corrections = [number for number, document in catalogue.documents.items() if document["version"] in restating]
+    restating = {v.version for v in catalogue.ingests if v.restated or any(p.withdrawn for p in v.parts)}
+    corrections = [number for number, document in catalogue.documents.items() if document.version in restating]
     documents = [(part.profile.document * used)[within] for way in border.ways for part, used in way.in_use]
     forward, backward = (
         np.where(border.counted & way.profile.present, way.profile.energy_wh / MILLION, np.nan)[within]
         for way in border.ways
     )
-    spans = (span for finding in about(findings, border.units) for span in _spans(finding, data))
+    spans = (
+        span for finding in about(findings, verdict.borders, border.units) for span in _spans(finding, verdict, data)
+    )
     marks = {
         "estimated": (border.forward.estimated | border.backward.estimated)[within],
         "corrected": np.isin(documents, corrections).any(axis=0) & border.counted[within],
@@ -107,20 +116,16 @@ def _border(data: HourlyData, border: BorderHours, catalogue: Catalogue, finding
     )
 
 
-def about(findings: list[Finding], units: tuple[str, str]) -> list[Finding]:
-    def names_it(subject: str) -> bool:
-        return set(units) <= set(re.findall(r"\w+", subject))
+def about(findings: list[Finding], borders: Mapping[str, tuple[str, str]], units: tuple[str, str]) -> list[Finding]:
+    """Pick the findings about one border. `borders` gives the two sides of each subject that is a border."""
+    subjects = {subject for subject, sides in borders.items() if set(sides) == set(units)}
+    return [finding for finding in findings if subjects.intersection(finding.subjects or [finding.subject])]
 
-    return [finding for finding in findings if any(map(names_it, finding.subjects or [finding.subject]))]
 
-
-def _spans(finding: Finding, data: HourlyData) -> Iterator[range]:
-    """A finding that does not list all of its hours marks its whole month."""
+def _spans(finding: Finding, verdict: DataVerdict, data: HourlyData) -> list[range]:
+    """Give the hours that a suspect marks. One that does not list all of them marks its whole month."""
     if not finding.suspect or finding.accepted:
-        return
-    text = " ".join(finding.hours)
-    if not (listed := _SPAN.findall(text)) or "more stretches" in text:
-        yield Period.parse(finding.month or str(data.scope.period)).hours(data.scope.timezone)
-    for first, end in listed:
-        start, stop = (int(datetime.fromisoformat(stamp or first).timestamp()) // HOUR_S for stamp in (first, end))
-        yield range(start, max(stop, start + 1))
+        return []
+    if finding.id in verdict.listed_hours:
+        return [range(first, end) for first, end in verdict.listed_hours[finding.id]]
+    return [Period.parse(finding.month or data.scope.period).hours(data.scope.timezone)]

@@ -40,7 +40,7 @@ def _calendar(survey: Survey) -> bytes:
     known, sections = {entry.run for entry in survey.entries}, []
     for year, steps in sorted(survey.calendars.items(), reverse=True):
         rows: list[list[Cell]] = [
-            [str(s.due), s.step, s.state, {s.run: run_path(s.run)} if s.run and s.run in known else "", s.detail]
+            [str(s.due), s.step, s.state.value, {s.run: run_path(s.run)} if s.run and s.run in known else "", s.detail]
             for s in steps
         ]
         listing = table(["Due", "Step", "State", "Run", "Note"], rows, "nllnw")

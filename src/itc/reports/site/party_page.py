@@ -4,18 +4,20 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from itc.audit.explain import step_tree
-from itc.core.aliases import Row
+from itc.core.choices import RunKind
 from itc.core.money import ZERO, share_out, total
 from itc.core.pages.content import Block, Cell, bullets, paragraph, section, table
 from itc.core.pages.wording import fixed, long_period
 from itc.core.periods import Period
-from itc.ledger.book import Entry
+from itc.lake.records import RunRecord
+from itc.ledger.runs import AmountName, PartyRow
 from itc.reports.party_page import own_warnings
 from itc.reports.site.hours import RunHours
 from itc.reports.site.layout import chart, columns, folded, links, page
 from itc.reports.site.survey import Survey, border_path, party_path, run_path
 
-_PARTS = {
+_BASES = {RunKind.FINAL: "as cleared", RunKind.PROVISIONAL: "so far", RunKind.FORECAST: "by the forecast"}
+_PARTS: dict[AmountName, tuple[str, int]] = {
     "infrastructure_eur": ("For its network", 1),
     "losses_eur": ("For its losses", 1),
     "perimeter_eur": ("Perimeter fee", -1),
@@ -24,13 +26,11 @@ _PARTS = {
 
 
 def party_page(survey: Survey, year: int, party: str, hours: Sequence[RunHours]) -> bytes:
-    entries = [e for e in survey.billed(year) or survey.of_year(year, "forecast") if _row(survey, e, party)]
+    entries = [e for e in survey.billed(year) or survey.of_year(year, RunKind.FORECAST) if party in survey.run(e).names]
     years = {str(other): party_path(other, party) for other in survey.years if party in survey.names(other)}
     name, by_run = survey.names(year)[party], {own.entry.run: own for own in hours}
     net_eur = total(_row(survey, entry, party)["net_eur"] for entry in entries)
-    basis = {"final": "as cleared", "provisional": "so far", "forecast": "by the forecast"}[
-        entries[0].kind if entries else "final"
-    ]
+    basis = _BASES[entries[0].kind if entries else RunKind.FINAL]
     verdict = f"For {year}, {basis}, {name} {'receives' if net_eur > 0 else 'pays'} EUR {fixed(abs(net_eur))}."
     trees = (_tree(survey, e, party, by_run.get(e.run), e is entries[-1]) for e in reversed(entries))
     sections = [
@@ -43,15 +43,23 @@ def party_page(survey: Survey, year: int, party: str, hours: Sequence[RunHours])
     return page(survey, party_path(year, party), f"{party}: {name}", sections, "A positive amount is received.")
 
 
-def _row(survey: Survey, entry: Entry | None, party: str) -> Row:
-    return next((row for row in survey.rows(entry) if row["party"] == party), {}) if entry else {}
+def _row(survey: Survey, entry: RunRecord, party: str) -> PartyRow:
+    return next(row for row in survey.rows(entry) if row["party"] == party)
+
+
+def _net_eur(survey: Survey, entry: RunRecord | None, party: str) -> Decimal | None:
+    """None if there is no such run, or the party is not in it."""
+    if entry is None or party not in survey.run(entry).names:
+        return None
+    return _row(survey, entry, party)["net_eur"]
 
 
 def _months(survey: Survey, year: int, party: str) -> list[Block | None]:
     months, book = Period.of(year).months, survey.book
-    entries = [book.latest("provisional", month) for month in months]
-    billed = [_row(survey, entry, party).get("net_eur") for entry in entries]
-    yearly = _row(survey, forecast := book.latest("forecast", year), party).get("net_eur")
+    entries = [book.latest(RunKind.PROVISIONAL, month) for month in months]
+    billed = [_net_eur(survey, entry, party) for entry in entries]
+    forecast = book.latest(RunKind.FORECAST, year)
+    yearly = _net_eur(survey, forecast, party)
     planned: list[Decimal | None] = [None] * 12
     if forecast and yearly is not None:
         zone = survey.run(forecast).terms.timezone
@@ -64,8 +72,9 @@ def _months(survey: Survey, year: int, party: str) -> list[Block | None]:
     ]
     sum_eur = total(eur or ZERO for eur in billed)
     plan_eur = total(plan or ZERO for plan, eur in zip(planned, billed, strict=True) if eur is not None)
-    has_months, final = bool(rows), book.latest("final", year)
-    if final and (row := _row(survey, final, party)):
+    has_months, final = bool(rows), book.latest(RunKind.FINAL, year)
+    if final and party in survey.run(final).names:
+        row = _row(survey, final, party)
         rows.append([{"The clearing adds": run_path(final.run)}, "", fixed(row["net_eur"] - sum_eur)])
         sum_eur, plan_eur = row["net_eur"], yearly or ZERO
     if not rows:
@@ -83,7 +92,7 @@ def _months(survey: Survey, year: int, party: str) -> list[Block | None]:
     return [columns(drawn if has_months else None, listing)]
 
 
-def _parts(survey: Survey, entries: Sequence[Entry], party: str) -> Block | None:
+def _parts(survey: Survey, entries: Sequence[RunRecord], party: str) -> Block | None:
     rows = [_row(survey, entry, party) for entry in entries]
     parts = {label: sign * total(row[name] for row in rows) for name, (label, sign) in _PARTS.items()}
     net_eur = total(row["net_eur"] for row in rows)
@@ -95,8 +104,15 @@ def _parts(survey: Survey, entries: Sequence[Entry], party: str) -> Block | None
 def _payments(survey: Survey, year: int, party: str) -> list[Block | None]:
     own = [row for row in survey.payments.items if party in (row["payer"], row["payee"]) and f"-{year}" in row["run"]]
     rows = [
-        [str(row["pay_by"]), f"{row['payer']} to {row['payee']}", row["reference"], row["state"]]
-        + [fixed(row[name]) for name in ("amount_eur", "paid_eur", "open_eur")]
+        [
+            str(row["pay_by"]),
+            f"{row['payer']} to {row['payee']}",
+            row["reference"],
+            row["state"].value,
+            fixed(row["amount_eur"]),
+            fixed(row["paid_eur"]),
+            fixed(row["open_eur"]),
+        ]
         for row in reversed(own)
     ]
     disputes = (
@@ -109,7 +125,7 @@ def _payments(survey: Survey, year: int, party: str) -> list[Block | None]:
     return [table(titles, rows, "nnnnrrr") or paragraph("There is no payment notice for this year."), bullets(disputes)]
 
 
-def _tree(survey: Survey, entry: Entry, party: str, hours: RunHours | None, is_open: bool) -> Block:
+def _tree(survey: Survey, entry: RunRecord, party: str, hours: RunHours | None, is_open: bool) -> Block:
     run = survey.run(entry)
     steps = [step for account in run.accounts if account.party == party for step in step_tree(run, account)]
     sources = list(_sources(survey, entry, party, hours))
@@ -140,7 +156,7 @@ def _tree(survey: Survey, entry: Entry, party: str, hours: RunHours | None, is_o
     )
 
 
-def _sources(survey: Survey, entry: Entry, party: str, hours: RunHours | None) -> Iterator[Block]:
+def _sources(survey: Survey, entry: RunRecord, party: str, hours: RunHours | None) -> Iterator[Block]:
     def listed(files: dict[str, str]) -> Block | None:
         return bullets(f"{name} (SHA-256 {sha256[:12]})" for name, sha256 in files.items())
 

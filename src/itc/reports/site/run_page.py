@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from itc.core.pages.content import Section, amounts_table, bullets, paragraph, section, table
-from itc.ledger.book import Entry
+from itc.lake.records import RunRecord
 from itc.ledger.changes import causes, party_changes
 from itc.reports.overall import CAUSES_SHOWN, overall_sections
 from itc.reports.party_statement import statement_sections
@@ -13,7 +13,7 @@ from itc.reports.site.survey import Survey, run_path
 from itc.settlement.difference import between_runs
 
 
-def run_page(survey: Survey, entry: Entry, documents: Iterable[str]) -> bytes:
+def run_page(survey: Survey, entry: RunRecord, documents: Iterable[str]) -> bytes:
     """Set the page of a run, with links to these files of it."""
     dossier = survey.dossier(entry)
     sections = [_files_and_versions(survey, entry, documents)]
@@ -25,7 +25,7 @@ def run_page(survey: Survey, entry: Entry, documents: Iterable[str]) -> bytes:
     return page(survey, run_path(entry.run), dossier.title, sections, entry.run, dossier.fate)
 
 
-def _files_and_versions(survey: Survey, entry: Entry, documents: Iterable[str]) -> Section:
+def _files_and_versions(survey: Survey, entry: RunRecord, documents: Iterable[str]) -> Section:
     files = {}
     for path in documents:
         file_name = path.rpartition("/")[2]
@@ -42,7 +42,7 @@ def _files_and_versions(survey: Survey, entry: Entry, documents: Iterable[str]) 
     return section("", *blocks)
 
 
-def _sections_for_all(survey: Survey, entry: Entry) -> list[Section]:
+def _sections_for_all(survey: Survey, entry: RunRecord) -> list[Section]:
     """Give the sections of the PDF, with the changes and a map right after the summary."""
     dossier = survey.dossier(entry)
     summary, *rest = overall_sections(dossier)
@@ -58,7 +58,7 @@ def _sections_for_all(survey: Survey, entry: Entry) -> list[Section]:
     return [summary, *changes, payers, *details]
 
 
-def _own_changes(survey: Survey, entry: Entry) -> list[Section]:
+def _own_changes(survey: Survey, entry: RunRecord) -> list[Section]:
     old, new = survey.dossier(entry).replaced, survey.run(entry)
     if not old:
         return []
@@ -68,7 +68,7 @@ def _own_changes(survey: Survey, entry: Entry) -> list[Section]:
         section(
             f"What changed since {old.run}",
             amounts_table([row for row in party_changes(old, new) if row["party"] == survey.party], titles, False),
-            table(["Input", "Party", "Before", "Now"], own, "wlrr"),
+            table(["Input", "Party", "Before", "Now"], [cause.cells() for cause in own], "wlrr"),
             paragraph("Changes in other parties' inputs can also move your amount. They are not shown."),
         )
     ]

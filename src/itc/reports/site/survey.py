@@ -4,14 +4,16 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
-from itc.core.aliases import Row
+from itc.core.choices import RunKind
+from itc.lake.records import RunRecord
 from itc.lake.store import Lake
-from itc.ledger.book import Book, Entry
+from itc.ledger.book import Book
+from itc.ledger.payments.disputes import DisputeRow
 from itc.ledger.payments.rows import Position
-from itc.ledger.runs import Run
+from itc.ledger.runs import PartyRow, Run
+from itc.ledger.stored_runs import load_run
 from itc.reports.dossier import Dossier
 from itc.settlement.staleness import Staleness
-from itc.settlement.stored_runs import load_run
 from itc.settlement.timetable.attention import Matter
 from itc.settlement.timetable.calendar import Appointment
 from itc.settlement.timetable.inbox import Intake
@@ -26,10 +28,10 @@ class Survey:
     matters: list[Matter]
     inbox: Intake
     payments: Position
-    disputes: list[Row]
+    disputes: list[DisputeRow]
     party: str | None = None  # if the site is for this one alone
     _runs: dict[str, Run] = field(default_factory=dict)
-    _rows: dict[str, list[Row]] = field(default_factory=dict)
+    _rows: dict[str, list[PartyRow]] = field(default_factory=dict)
     _dossiers: dict[str, Dossier] = field(default_factory=dict)
 
     def of_party(self, party: str) -> "Survey":
@@ -53,17 +55,17 @@ class Survey:
     def book(self) -> Book:
         return self.staleness.book
 
-    def run(self, entry: Entry) -> Run:
+    def run(self, entry: RunRecord) -> Run:
         if entry.run not in self._runs:
             self._runs[entry.run] = load_run(self.lake, entry.run)
         return self._runs[entry.run]
 
-    def rows(self, entry: Entry) -> list[Row]:
+    def rows(self, entry: RunRecord) -> list[PartyRow]:
         if entry.run not in self._rows:
             self._rows[entry.run] = self.run(entry).parties
         return self._rows[entry.run]
 
-    def dossier(self, entry: Entry) -> Dossier:
+    def dossier(self, entry: RunRecord) -> Dossier:
         if entry.run not in self._dossiers:
             self._dossiers[entry.run] = replace(Dossier.of(self.staleness, entry.run), with_pictures=False)
         return self._dossiers[entry.run]
@@ -72,11 +74,11 @@ class Survey:
         return self.party in (None, party)
 
     @cached_property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[RunRecord]:
         return [entry for entry in self.book.entries if not self.party or self.party in self.run(entry).names]
 
     @cached_property
-    def latest(self) -> list[Entry]:
+    def latest(self) -> list[RunRecord]:
         """The version that stands of each period."""
         standing = (entry for entry in self.entries if self.book.latest(entry.kind, entry.period) is entry)
         return sorted(standing, key=lambda entry: entry.period)
@@ -88,14 +90,14 @@ class Survey:
     @property
     def year(self) -> int:
         """The last in which something was billed."""
-        return max((entry.year for entry in self.latest if entry.kind != "forecast"), default=self.years[-1])
+        return max((entry.year for entry in self.latest if entry.kind != RunKind.FORECAST), default=self.years[-1])
 
-    def of_year(self, year: int, kind: str) -> list[Entry]:
+    def of_year(self, year: int, kind: RunKind) -> list[RunRecord]:
         return [entry for entry in self.latest if (entry.year, entry.kind) == (year, kind)]
 
-    def billed(self, year: int) -> list[Entry]:
+    def billed(self, year: int) -> list[RunRecord]:
         """The runs that say what is owed for a year: its clearing, or else its months."""
-        return self.of_year(year, "final") or self.of_year(year, "provisional")
+        return self.of_year(year, RunKind.FINAL) or self.of_year(year, RunKind.PROVISIONAL)
 
     def names(self, year: int) -> dict[str, str]:
         runs = (self.run(entry) for entry in self.latest if entry.year == year)

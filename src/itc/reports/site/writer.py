@@ -11,8 +11,9 @@ from itc.core.errors import Refusal, nearest, quoted
 from itc.core.money import exactly
 from itc.core.spreadsheets import csv_file
 from itc.core.version import __version__
-from itc.ledger.book import Entry
+from itc.lake.records import RunRecord
 from itc.ledger.runs import PARTY_COLUMNS
+from itc.ledger.stored_runs import acceptances
 from itc.reports.documents import PARTIES, are_current, document_state
 from itc.reports.site.data_pages import data_pages
 from itc.reports.site.folder import Files, Folder
@@ -22,7 +23,6 @@ from itc.reports.site.lists import list_pages
 from itc.reports.site.party_page import party_page
 from itc.reports.site.run_page import run_page
 from itc.reports.site.survey import Survey, party_path, run_path
-from itc.settlement.stored_runs import acceptances
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def _assets() -> Files:
     yield "assets/site.js", (own / "site.js").read_bytes()
 
 
-def _documents(survey: Survey, entry: Entry, documents: Path) -> list[str]:
+def _documents(survey: Survey, entry: RunRecord, documents: Path) -> list[str]:
     """Those that are written and still say what is so."""
     if not are_current(survey.staleness, entry.run, documents / entry.run):
         return []
@@ -84,7 +84,7 @@ def _copies(documents: Path, names: list[str]) -> Files:
     return ((name, (documents / name).read_bytes()) for name in names)
 
 
-def _run(survey: Survey, entry: Entry, documents: list[str]) -> Files:
+def _run(survey: Survey, entry: RunRecord, documents: list[str]) -> Files:
     if not documents:
         documents = [f"runs/{entry.run}.csv"]
         yield documents[0], csv_file([row for row in survey.rows(entry) if survey.shows(row["party"])], PARTY_COLUMNS)
@@ -100,7 +100,8 @@ def _year_state(survey: Survey, year: int) -> list[object]:
     ]
     disputes = [[row["id"], row["outcome"]] for row in survey.disputes]
     names = [survey.names(other) for other in survey.years]
-    return [runs, payments, disputes, names, acceptances(survey.lake)]
+    accepted = {finding: record.as_json() for finding, record in acceptances(survey.lake).items()}
+    return [runs, payments, disputes, names, accepted]
 
 
 def _year(survey: Survey, year: int) -> Files:

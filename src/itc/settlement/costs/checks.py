@@ -4,22 +4,25 @@ from collections.abc import Collection
 from dataclasses import replace
 from decimal import Decimal
 
+from itc.core.checks import RunCheck, Severity
+from itc.core.choices import Basis, RunKind
 from itc.core.periods import Period
 from itc.inputs.config.folder import Config
 from itc.inputs.config.tables import LOSS_PRICE
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake
+from itc.ledger.book import book_of
+from itc.ledger.stored_runs import acceptances, load_run
 from itc.rules.results import Account, Outcome
 from itc.rules.terms import Member, Terms
 from itc.settlement.costs import references as cost_references
 from itc.settlement.costs.figures import ASSET_VALUE, CostFigure, billed_figures, configured_figures, with_swing
-from itc.settlement.costs.references import OTHER_PARTIES, Doubt, Reference
-from itc.settlement.stored_runs import acceptances, book_of, load_run
+from itc.settlement.costs.references import Doubt, Reference
 from itc.validation.findings import Finding, finding_id
 
 CAUSE = "Costs do not fit"
 _INFRASTRUCTURE_COSTS = (ASSET_VALUE, "network_cost_eur")
-_Earlier = dict[tuple[int, str], list[CostFigure]]  # a party's figures, by year and basis
+_Earlier = dict[tuple[int, Basis], list[CostFigure]]  # a party's figures, by year and basis
 
 
 def cost_findings(
@@ -36,8 +39,8 @@ def cost_findings(
     return findings
 
 
-def _id_of(year: int, basis: str, figure: CostFigure) -> str:
-    about = [basis, figure.party, figure.cost, str(figure.value)]
+def _id_of(year: int, basis: Basis, figure: CostFigure) -> str:
+    about = [basis.value, figure.party, figure.cost, str(figure.value)]
     if figure.month:
         about.append(figure.month)
     return finding_id(year, "costs", *about)
@@ -55,7 +58,7 @@ class _CostCheck:
         self.config = config
         self.terms = terms
         self.year = Period.parse(terms.period).year
-        self.basis = "actual" if terms.kind == "final" else "forecast"
+        self.basis = terms.kind.basis
         self.billed = {member.party: billed_figures(terms, member) for member in terms.members}
         self.accounts: dict[str, Account] = {}
         if outcome:
@@ -69,7 +72,7 @@ class _CostCheck:
         self.sizes = self.load_mwh or {
             row.party: row.usage_with_mw_km for row in terms.grid_transit if row.usage_with_mw_km
         }
-        self._stored_terms: dict[tuple[int, str], Terms | None] = {}
+        self._stored_terms: dict[tuple[int, Basis], Terms | None] = {}
 
     def all_zero(self) -> list[Finding]:
         """Report a run that pays nobody for its costs, as when a blank table was filled with zeros."""
@@ -82,8 +85,8 @@ class _CostCheck:
         if not (amounts_are_zero or prices_are_zero):
             return []
         finding = Finding(
-            severity="warning",
-            check="costs_all_zero",
+            severity=Severity.WARNING,
+            check=RunCheck.COSTS_ALL_ZERO,
             subject=f"{self.basis} costs of {self.year}",
             message="They come to zero for every party, so nobody is paid for them. Fill in config/costs.csv.",
             id=finding_id(self.year, "costs_all_zero", self.basis),
@@ -122,7 +125,7 @@ class _CostCheck:
             for reference in cost_references.by_earlier_costs(figure, year, basis, figures):
                 # Last year's actual costs have corrected its forecast, so that forecast alone holds nothing.
                 references.append(replace(reference, can_hold=not fits_last_years_actual))
-                if basis == "actual" and not reference.doubt_about(figure):
+                if basis == Basis.ACTUAL and not reference.doubt_about(figure):
                     fits_last_years_actual = True
         return references
 
@@ -141,7 +144,7 @@ class _CostCheck:
             return Decimal(0)
         return account.workings.get(volume, Decimal(0)) * self.terms.year_hours / member.member_hours
 
-    def _earlier_figures(self, year: int, basis: str, party: str) -> list[CostFigure]:
+    def _earlier_figures(self, year: int, basis: Basis, party: str) -> list[CostFigure]:
         """Take a party's costs from the config. Those that it lacks come from the run that billed them."""
         figures = configured_figures(self.config, year, basis, party)
         configured = {figure.cost for figure in figures}
@@ -155,9 +158,9 @@ class _CostCheck:
                 figures += [figure for figure in billed_figures(terms, member) if figure.cost not in configured]
         return figures
 
-    def _terms_of_last_run(self, year: int, basis: str) -> Terms | None:
+    def _terms_of_last_run(self, year: int, basis: Basis) -> Terms | None:
         if (year, basis) not in self._stored_terms:
-            kinds = ("final",) if basis == "actual" else ("forecast", "provisional")
+            kinds = [kind for kind in RunKind if kind.basis == basis]
             runs = [entry for entry in book_of(self.lake).standing if entry.year == year and entry.kind in kinds]
             self._stored_terms[year, basis] = load_run(self.lake, runs[-1].run).terms if runs else None
         return self._stored_terms[year, basis]
@@ -169,7 +172,7 @@ class _CostCheck:
             return None
         from itc.settlement.costs.prices import mean_price
 
-        year = self.terms.reference if self.terms.kind == "forecast" else self.year
+        year = self.terms.reference if self.terms.kind == RunKind.FORECAST else self.year
         found = mean_price(self.catalogue, tuple(member.areas), Period.parse(figure.month or year), self.terms.timezone)
         return found[0] if found else None
 
@@ -185,12 +188,13 @@ class _CostCheck:
 
     def _finding(self, figure: CostFigure, against: list[Reference], is_vouched_for: bool) -> Finding:
         # A party may not learn the others' costs, so they are named only where nothing else speaks against it.
-        named = [reference for reference in against if reference.source != OTHER_PARTIES] or against
+        own_references = [reference for reference in against if not reference.is_from_other_parties]
+        named = own_references or against
         comparisons = " and ".join(f"{reference.usual:,.0f} by {reference.source}" for reference in named)
         is_sure = any(each.can_hold and each.doubt_about(figure) is Doubt.ERROR for each in against)
         return Finding(
-            severity="warning",
-            check="costs",
+            severity=Severity.WARNING,
+            check=RunCheck.COSTS,
             subject=figure.party,
             message=(
                 f"Its {self.basis} costs for {figure.month or self.year} give {figure.value:,f} for {figure.cost}, "
@@ -202,6 +206,7 @@ class _CostCheck:
             suspect=True,
             holds=is_sure and not is_vouched_for,
             stake_eur=self._stake_eur(figure, named[0].usual),
+            concerns_its_party_alone=bool(own_references),
         )
 
     def _stake_eur(self, figure: CostFigure, usual: Decimal) -> Decimal | None:

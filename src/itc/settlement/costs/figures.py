@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from itc.core.choices import Basis
 from itc.core.periods import Period, overlap
 from itc.inputs.config.folder import Config
 from itc.inputs.config.tables import LOSS_PRICE, MONTHLY_COSTS, TRANSIT_LOSSES
@@ -80,7 +81,7 @@ def billed_figures(terms: Terms, member: Member) -> list[CostFigure]:
     return figures + _asset_figures(member.party, assets)
 
 
-def configured_figures(config: Config, year: int, basis: str, party: str) -> list[CostFigure]:
+def configured_figures(config: Config, year: int, basis: Basis, party: str) -> list[CostFigure]:
     """List all that `config/` gives for a party in a year: its months, its yearly row and its assets."""
     figures = _monthly_figures(config, year, basis, party)
     yearly_row = config.cost_of(year, basis, party)
@@ -92,7 +93,7 @@ def configured_figures(config: Config, year: int, basis: str, party: str) -> lis
     return figures + _asset_figures(party, asset_lines(config, year, basis, party))
 
 
-def _monthly_figures(config: Config, year: int, basis: str, party: str) -> list[CostFigure]:
+def _monthly_figures(config: Config, year: int, basis: Basis, party: str) -> list[CostFigure]:
     year_hours = len(Period.of(year).hours(config.timezone))
     figures = []
     for row in config.monthly_costs:

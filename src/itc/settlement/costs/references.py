@@ -6,6 +6,7 @@ from decimal import Decimal
 from enum import IntEnum
 from statistics import median, median_high, median_low
 
+from itc.core.choices import Basis
 from itc.core.periods import FIRST_YEAR
 from itc.inputs.config.folder import Config
 from itc.inputs.config.tables import LOSS_PRICE, TRANSIT_LOSSES
@@ -43,6 +44,7 @@ class Reference:
     error_factor: int = ERROR_FACTOR
     is_ceiling: bool = False  # any lower figure is fine
     can_hold: bool = True  # false where the reference itself is in doubt
+    is_from_other_parties: bool = False  # so the party itself may not see it
 
     def doubt_about(self, figure: CostFigure) -> Doubt:
         """Judge a figure by this reference."""
@@ -65,15 +67,15 @@ class Reference:
         return Doubt.NONE
 
 
-def earlier_bases(year: int, basis: str) -> list[tuple[int, str]]:
+def earlier_bases(year: int, basis: Basis) -> list[tuple[int, Basis]]:
     """List the years and bases whose costs were known before these."""
-    last_year = [(year - 1, "actual"), (year - 1, "forecast")] if year > FIRST_YEAR else []
-    if basis == "actual":
-        return [(year, "forecast"), *last_year]
+    last_year = [(year - 1, Basis.ACTUAL), (year - 1, Basis.FORECAST)] if year > FIRST_YEAR else []
+    if basis == Basis.ACTUAL:
+        return [(year, Basis.FORECAST), *last_year]
     return last_year
 
 
-def references_in_config(config: Config, year: int, basis: str, figure: CostFigure) -> list[Reference]:
+def references_in_config(config: Config, year: int, basis: Basis, figure: CostFigure) -> list[Reference]:
     """Collect the references that need no run: the party's own figures in the config, and the highest price."""
     same_year = configured_figures(config, year, basis, figure.party)
     references = []
@@ -84,7 +86,7 @@ def references_in_config(config: Config, year: int, basis: str, figure: CostFigu
     return references + by_the_market(figure, None)
 
 
-def by_earlier_costs(figure: CostFigure, year: int, basis: str, earlier: Sequence[CostFigure]) -> list[Reference]:
+def by_earlier_costs(figure: CostFigure, year: int, basis: Basis, earlier: Sequence[CostFigure]) -> list[Reference]:
     """Compare with the party's costs of one earlier year and basis."""
     size = yearly_size(earlier, figure.cost)
     if not size:
@@ -125,9 +127,9 @@ def by_other_parties(
     middle = median_high(peers) if own > max(peers) else median_low(peers)
     usual = figure.usual_value(middle * weights[figure.party])
     if is_price:
-        return [Reference(OTHER_PARTIES, usual, ERROR_FACTOR, ERROR_FACTOR)]
+        return [Reference(OTHER_PARTIES, usual, ERROR_FACTOR, ERROR_FACTOR, is_from_other_parties=True)]
     # Small networks are common, so only a price can be too low.
-    return [Reference(OTHER_PARTIES, usual, PEER_FACTOR, PEER_FACTOR, is_ceiling=True)]
+    return [Reference(OTHER_PARTIES, usual, PEER_FACTOR, PEER_FACTOR, is_ceiling=True, is_from_other_parties=True)]
 
 
 def by_the_market(figure: CostFigure, day_ahead_eur_per_mwh: Decimal | None) -> list[Reference]:

@@ -3,16 +3,17 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
+from itc.core.choices import Basis
 from itc.core.errors import Faults, Refusal
 from itc.inputs.config.folder import Config
-from itc.inputs.config.rulebooks import Rulebook
+from itc.inputs.config.rulebooks import Requirement, Rulebook
 from itc.inputs.config.tables import LOSS_PRICE, TRANSIT_LOSSES, Asset, Cost, Party
 from itc.rules.terms import AssetLine
 
 _LISTED_SINGLY = 5
 
 
-def require_any_costs(config: Config, book: Rulebook, year: int, basis: str, parties: Sequence[Party]) -> None:
+def require_any_costs(config: Config, book: Rulebook, year: int, basis: Basis, parties: Sequence[Party]) -> None:
     """One line in place of one for each of many parties."""
     if len(parties) > _LISTED_SINGLY and not any(
         (cost.year, cost.basis) == (year, basis) for cost in (*config.costs, *config.monthly_costs)
@@ -20,7 +21,7 @@ def require_any_costs(config: Config, book: Rulebook, year: int, basis: str, par
         raise Refusal(
             f"config/costs.csv has no row {year},{basis},{parties[0].party}, nor one for any of the other "
             f"{len(parties) - 1} parties. Add them, with {' and '.join(book.costs)}"
-            f"{', and their rows in config/assets.csv' * ('assets' in book.needs)}."
+            f"{', and their rows in config/assets.csv' * (Requirement.ASSETS in book.needs)}."
         )
 
 
@@ -43,7 +44,7 @@ def member_costs(
 
 
 def member_assets(
-    config: Config, book: Rulebook, year: int, basis: str, party: Party, faults: Faults
+    config: Config, book: Rulebook, year: int, basis: Basis, party: Party, faults: Faults
 ) -> list[AssetLine]:
     rows = config.assets_of(year, basis, party.party)
     if not rows:
@@ -57,7 +58,7 @@ def member_assets(
     return _priced(rows, book, party.cost_group, faults)
 
 
-def asset_lines(config: Config, year: int, basis: str, party: str) -> list[AssetLine]:
+def asset_lines(config: Config, year: int, basis: Basis, party: str) -> list[AssetLine]:
     """List a party's assets of any year, to compare with. Their faults are left to that year's runs."""
     rows = config.assets_of(year, basis, party)
     if not rows:

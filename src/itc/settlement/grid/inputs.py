@@ -6,13 +6,15 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from itc.core.areas import find_area
+from itc.core.choices import RunKind
 from itc.core.digests import json_bytes, json_digest
 from itc.core.errors import Refusal
 from itc.core.periods import Period, overlap
 from itc.core.version import __version__
 from itc.lake.disk import write_atomically
 from itc.lake.grids import standing_series
-from itc.lake.journal import Record, raw_path
+from itc.lake.journal import raw_path
+from itc.lake.records import GridRecord
 from itc.lake.sealed import sealed, unsealed
 from itc.lake.store import Lake
 from itc.rules.terms import GridTransit, GridUse
@@ -21,7 +23,7 @@ from itc.settlement.job import Job
 if TYPE_CHECKING:
     from itc.grid.model import Model
 
-Selection = list[tuple[Record, list[Period]]]
+Selection = list[tuple[GridRecord, list[Period]]]
 
 
 class GridInputs:
@@ -32,9 +34,9 @@ class GridInputs:
         self.used: list[str] = []
 
     def transit(self) -> list[GridTransit]:
-        horizontal = self.job.rules.options.get("usage") == "horizontal"
+        horizontal = self.job.rules.option.counts_horizontal_usage_only
 
-        def work(models: "list[Model]") -> list[Any]:
+        def work(models: "list[Model]") -> list[object]:
             from itc.settlement.grid.terms import transit_terms
 
             return [row.model_dump() for row in transit_terms(models, self.tenures, horizontal)]
@@ -45,13 +47,13 @@ class GridInputs:
         ]
 
     def use(self, parameters: Mapping[str, Decimal | None]) -> list[GridUse]:
-        share, used_only = float(parameters["generation_share"] or 0), self.job.rules.options["capacity"] == "used"
+        share, used_only = float(parameters["generation_share"] or 0), self.job.rules.option.counts_used_capacity_only
 
         def shared_hours(owner: str, user: str) -> int:
             both = owner in self.tenures and user in self.tenures
             return self.job.part_hours(overlap(self.tenures[owner].hours, self.tenures[user].hours)) if both else 0
 
-        def work(models: "list[Model]") -> list[Any]:
+        def work(models: "list[Model]") -> list[object]:
             from itc.settlement.grid.terms import use_terms
 
             return [row.model_dump() for row in use_terms(models, share, used_only, self.year_hours, shared_hours)]
@@ -62,12 +64,12 @@ class GridInputs:
     def yearly_transit_losses(self, parties: Collection[str]) -> dict[str, tuple[Decimal, str]]:
         """A yearly figure, so a month takes its year's snapshots, or else its own."""
         job = self.job
-        whole = job.reference if job.kind == "forecast" else Period.of(job.period.year)
+        whole = job.reference if job.kind == RunKind.FORECAST else Period.of(job.period.year)
         period = next((period for period in (whole, job.reference) if self._selection(period)), None)
         if period is None:
             return {}
 
-        def work(models: "list[Model]") -> list[Any]:
+        def work(models: "list[Model]") -> list[object]:
             from itc.grid.transit import require_resistances, transit_by_country
             from itc.settlement.grid.terms import rounded
 
@@ -115,13 +117,20 @@ class GridInputs:
         )
 
     def _worked(
-        self, selection: Selection, what: str, needed: Collection[str], work: "Callable[[list[Model]], list[Any]]"
+        self, selection: Selection, what: str, needed: Collection[str], work: "Callable[[list[Model]], list[object]]"
     ) -> list[Any]:
         """The result is kept, as a year of snapshots can take minutes."""
-        self.used = sorted({*self.used, *(record["sha256"] for record, _ in selection)})
-        self.lake.check(raw_path(file["sha256"]) for record, _ in selection for file in record["files"])
+        self.used = sorted({*self.used, *(record.sha256 for record, _ in selection)})
+        self.lake.check(raw_path(file.sha256) for record, _ in selection for file in record.files)
         key = json_digest(
-            [__version__, what, selection, repr(self.job.membership), self.job.config.timezone, self.year_hours]
+            [
+                __version__,
+                what,
+                [(record.sha256, months) for record, months in selection],
+                repr(self.job.membership),
+                self.job.config.timezone,
+                self.year_hours,
+            ]
         )
         path = self.lake.derived / "cache" / f"grid-{key[:24]}.json"
         if (kept := unsealed(path, key, "result")) is None:

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import TypedDict
 
+from itc.core.choices import RunKind
 from itc.core.money import ZERO, exactly, share_out, total
 from itc.grid.lengths import equivalent_lines, lengths_km
 from itc.grid.model import YEAR_H, Model
-from itc.inputs.config.rulebooks import rulebook
+from itc.inputs.config.rulebooks import Requirement, rulebook
 from itc.inputs.config.tables import LOSS_PRICE
 from itc.rules.calculation import calculate
 from itc.rules.data import Data
@@ -104,7 +105,7 @@ def _terms(
     costs = {country: {"network_cost_eur": costs_eur[country], LOSS_PRICE: loss_price} for country in countries}
     share = float(numbers.get("generation_share") or 0)
     return Terms(
-        kind="final",
+        kind=RunKind.FINAL,
         period=str(_YEAR),
         reference=str(_YEAR),
         timezone="UTC",
@@ -118,6 +119,8 @@ def _terms(
             Member.model_validate(common | {"party": c, "name": c, "member_state": c, "costs": costs[c]})
             for c in countries
         ],
-        grid_transit=transit_terms(models, countries, horizontal) if "grid_transit" in book.needs else [],
-        grid_use=use_terms(models, share, False, _HOURS, lambda *_: _HOURS) if "grid_use" in book.needs else [],
+        grid_transit=transit_terms(models, countries, horizontal) if Requirement.GRID_TRANSIT in book.needs else [],
+        grid_use=use_terms(models, share, False, _HOURS, lambda *_: _HOURS)
+        if Requirement.GRID_USE in book.needs
+        else [],
     )

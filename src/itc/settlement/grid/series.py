@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -13,10 +13,19 @@ from itc.grid.formats import read_series
 from itc.grid.load_flow import Network, operating_points
 from itc.grid.model import Model, total_hours
 from itc.lake.grids import series_files, standing_series
-from itc.lake.journal import Record
+from itc.lake.records import GridRecord, RawFile
 from itc.lake.store import Lake, Transaction
 
 _CHECKED_AT_ONCE = 256
+
+
+class IngestedGrid(TypedDict):
+    period: str
+    sha256: str
+    is_new: bool
+    notes: list[str]
+    snapshots: int
+    buses: int
 
 
 def ingest_series(
@@ -26,27 +35,32 @@ def ingest_series(
     timezone: str,
     stand_in: str | None,
     restate: bool,
-) -> dict[str, Any]:
+) -> IngestedGrid:
     if not (period.is_month or period.is_year):
         raise Refusal(f"A series stands for one month or one year, and {period} is neither.")
     models, hours = read_series(files, stand_in), period.hours(timezone)
     for model in models:
         _check(model, period, hours)
-    listed = [{"name": name, "sha256": digest(data)} for name, data in sorted(files.items())]
-    record = {"type": "grid", "period": str(period), "stand_in": stand_in, "files": listed}
-    record["sha256"] = json_digest(record)
+    listed = [RawFile(name=name, sha256=digest(data)) for name, data in sorted(files.items())]
+    content = GridRecord(period=str(period), stand_in=stand_in, files=listed, sha256="").as_json()
+    del content["sha256"]
+    record = GridRecord(period=str(period), stand_in=stand_in, files=listed, sha256=json_digest(content))
     standing = standing_series(transaction.lake).get(period)
-    is_new = standing is None or standing["sha256"] != record["sha256"]
+    is_new = standing is None or standing.sha256 != record.sha256
     if standing and is_new and not restate:
         raise Refusal(f"The lake already has other snapshots for {period}. If these replace them, give --restate.")
     if is_new:
         for data in files.values():
             transaction.keep_raw(data)
         transaction.records.append(record)
-        transaction.commit()
-    counts = {"snapshots": sum(len(model.snapshots) for model in models), "buses": len(models[0].grid.buses)}
-    notes = list(dict.fromkeys(note for model in models for note in model.notes))
-    return {"period": str(period), "sha256": record["sha256"], "is_new": is_new, "notes": notes} | counts
+    return IngestedGrid(
+        period=str(period),
+        sha256=record.sha256,
+        is_new=is_new,
+        notes=list(dict.fromkeys(note for model in models for note in model.notes)),
+        snapshots=sum(len(model.snapshots) for model in models),
+        buses=len(models[0].grid.buses),
+    )
 
 
 def _check(model: Model, period: Period, hours: range) -> None:
@@ -67,9 +81,11 @@ def _check(model: Model, period: Period, hours: range) -> None:
         operating_points(model.grid, snapshots[first : first + _CHECKED_AT_ONCE], network)
 
 
-def weighted_models(lake: Lake, record: Record, months: list[Period], timezone: str, notes: list[str]) -> list[Model]:
+def weighted_models(
+    lake: Lake, record: GridRecord, months: list[Period], timezone: str, notes: list[str]
+) -> list[Model]:
     """The series' snapshots for these months, with their hours scaled to add up to those of the months."""
-    models, whole = read_series(series_files(lake, record), record["stand_in"]), Period.parse(record["period"])
+    models, whole = read_series(series_files(lake, record), record.stand_in), Period.parse(record.period)
     wanted, hours = Period(months[0].first, months[-1].last), sum(len(month.hours(timezone)) for month in months)
     if len(months) < len(whole.months) and models[0].snapshots.start_hour is not None:
         inside = np.concatenate([np.array(month.hours(timezone)) for month in months])

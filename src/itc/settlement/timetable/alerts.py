@@ -9,7 +9,7 @@ from pathlib import Path
 
 from itc.core.digests import digest
 from itc.lake.disk import write_atomically
-from itc.settlement.timetable.attention import Matter
+from itc.settlement.timetable.attention import Matter, MatterKind
 
 VARIABLE = "ITC_ALERT_URLS"
 _SENT = ".alerts-sent.json"
@@ -36,7 +36,9 @@ def deliver(address: str, title: str, body: str) -> bool:
 def send_alerts(workspace: Path, found: Sequence[Matter], with_amounts: bool, is_complete: bool = True) -> list[str]:
     """Gives notes. A matter that a complete list no longer has is told again if it returns."""
     sent, notes = _sent_before(workspace / _SENT), []
-    keyed = {f"{matter.kind} {matter.subject}": matter for matter in found if matter.kind != "awaiting approval"}
+    keyed = {
+        f"{matter.kind} {matter.subject}": matter for matter in found if matter.kind != MatterKind.AWAITING_APPROVAL
+    }
     for number, address in enumerate(addresses(), 1):
         name = digest(address.encode())[:8]
         told = {key for key in sent.get(name, []) if key in keyed or not is_complete}

@@ -4,21 +4,34 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 
+from itc.core.choices import Choice, RunKind
 from itc.core.errors import Busy, Damage, Refusal
-from itc.ledger.book import Entry
+from itc.lake.records import ObjectionRecord, RunRecord
+from itc.ledger.stored_runs import load_run
 from itc.settlement.approvals import standing_of
 from itc.settlement.review import Held
-from itc.settlement.stored_runs import load_run
 from itc.settlement.timetable.missing_costs import missing_costs
 from itc.settlement.timetable.progress import Progress
-from itc.settlement.timetable.steps import REVISION, Step, depends_on, steps_of, timetable_years
+from itc.settlement.timetable.steps import Step, StepKind, depends_on, steps_of, timetable_years
+
+
+class StepState(Choice):
+    DONE = "done"
+    AWAITING_APPROVAL = "awaiting approval"
+    OUT_OF_DATE = "out of date"
+    CLOSED = "closed"
+    UPCOMING = "upcoming"
+    DUE = "due"
+    LATE = "late"
+    HELD = "held"
+    BLOCKED = "blocked"
 
 
 @dataclass(frozen=True)
 class Appointment:
     step: str
     due: date
-    state: str  # done, awaiting approval, out of date, closed, upcoming, due, late, held or blocked
+    state: StepState
     run: str | None = None
     detail: str = ""
 
@@ -37,30 +50,36 @@ def appointments(
     pending = [step for step in steps if not progress.run_of(step) and not progress.closed_by(step)]
     found = []
     for step in steps:
-        if step.period.year != year and (step.kind, step.period.year) != (REVISION, year + 1):
+        if step.period.year != year and (step.kind, step.period.year) != (StepKind.REVISION, year + 1):
             continue
         entry = progress.run_of(step)
         if outdated := progress.out_of_date(step):
-            found.append(Appointment(str(step), step.due, "out of date", entry.run if entry else None, str(outdated)))
+            found.append(
+                Appointment(str(step), step.due, StepState.OUT_OF_DATE, entry.run if entry else None, str(outdated))
+            )
         elif entry:
             found.append(_done(progress, step, entry))
         elif closing := progress.closed_by(step):
-            found.append(Appointment(str(step), step.due, "closed", None, f"overtaken by {closing.run}"))
+            found.append(Appointment(str(step), step.due, StepState.CLOSED, None, f"overtaken by {closing.run}"))
         else:
             waits_for = [other for other in pending if depends_on(step, other, config)]
             found.append(_pending(progress, step, waits_for, today, try_step))
     return found
 
 
-def _done(progress: Progress, step: Step, entry: Entry) -> Appointment:
-    if entry.kind == "provisional" and not progress.lake.journal.records("objection"):
-        return Appointment(str(step), step.due, "done", entry.run)
+def _done(progress: Progress, step: Step, entry: RunRecord) -> Appointment:
+    if entry.kind == RunKind.PROVISIONAL and not progress.lake.journal.records(ObjectionRecord):
+        return Appointment(str(step), step.due, StepState.DONE, entry.run)
     standing = standing_of(progress.lake, load_run(progress.lake, entry.run))
     notes = [*standing.missing_texts, *(f"{word.who} objected: {word.reason}" for word in standing.objections)]
-    if entry.kind == "forecast" and (fixed_rate := progress.staleness.fixed_rate_note(entry)):
+    if entry.kind == RunKind.FORECAST and (fixed_rate := progress.staleness.fixed_rate_note(entry)):
         notes.append(fixed_rate)
     return Appointment(
-        str(step), step.due, "awaiting approval" if standing.missing else "done", entry.run, ". ".join(notes)
+        str(step),
+        step.due,
+        StepState.AWAITING_APPROVAL if standing.missing else StepState.DONE,
+        entry.run,
+        ". ".join(notes),
     )
 
 
@@ -69,21 +88,23 @@ def _pending(
 ) -> Appointment:
     missing = missing_costs(progress, step, today)
     if today < step.due:
-        return Appointment(str(step), step.due, "upcoming", None, str(missing or ""))
+        return Appointment(str(step), step.due, StepState.UPCOMING, None, str(missing or ""))
     if waits_for:
         more = f" and {len(waits_for) - 1} more" if waits_for[1:] else ""
-        return Appointment(str(step), step.due, "blocked", None, f"waits for {waits_for[0]}{more}")
+        return Appointment(str(step), step.due, StepState.BLOCKED, None, f"waits for {waits_for[0]}{more}")
     # Trying the step says more exactly what it lacks.
     if missing and not try_step:
-        return Appointment(str(step), step.due, "blocked", None, str(missing))
+        return Appointment(str(step), step.due, StepState.BLOCKED, None, str(missing))
     try:
         if try_step:
             try_step(step)
     except (Busy, Damage):
         raise
     except Refusal as refusal:
-        return Appointment(str(step), step.due, "held" if isinstance(refusal, Held) else "blocked", None, refusal.gist)
-    return Appointment(str(step), step.due, "late" if today > step.deadline else "due")
+        return Appointment(
+            str(step), step.due, StepState.HELD if isinstance(refusal, Held) else StepState.BLOCKED, None, refusal.gist
+        )
+    return Appointment(str(step), step.due, StepState.LATE if today > step.deadline else StepState.DUE)
 
 
 def as_icalendar(found: list[Appointment], today: date) -> bytes:
@@ -97,6 +118,8 @@ def as_icalendar(found: list[Appointment], today: date) -> bytes:
         event.add("dtstart", appointment.due)
         event.add("dtend", appointment.due + timedelta(days=1))
         event.add("summary", f"ITC: {appointment.step}")
-        event.add("description", ": ".join(filter(None, (appointment.state, appointment.run, appointment.detail))))
+        event.add(
+            "description", ": ".join(filter(None, (appointment.state.value, appointment.run, appointment.detail)))
+        )
         calendar.add_component(event)
     return bytes(calendar.to_ical())

@@ -9,11 +9,11 @@ from itc.core.errors import Busy, Damage, Refusal
 from itc.inputs.config.folder import Config
 from itc.lake.store import Lake
 from itc.settlement.difference import Difference
-from itc.settlement.issuing import Issued
+from itc.settlement.issued import Issued
 from itc.settlement.review import Held
 from itc.settlement.timetable.inbox import Intake
 from itc.settlement.timetable.progress import Progress
-from itc.settlement.timetable.steps import MONTH, Step, depends_on, steps_of, timetable_years
+from itc.settlement.timetable.steps import Step, StepKind, depends_on, steps_of, timetable_years
 
 
 @dataclass
@@ -80,7 +80,7 @@ def take_due_steps(
         # The first posting puts the years after it on the timetable.
         steps = _due_steps(progress, today)
     # Only a person makes a clearing or a forecast again, since each needs new approvals.
-    outdated = [progress.out_of_date(step) for step in steps if step.kind != MONTH]
+    outdated = [progress.out_of_date(step) for step in steps if step.kind != StepKind.MONTH]
     outcome.notes += dict.fromkeys(str(each) for each in outdated if each)
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from itc.core.errors import Busy, Damage, Refusal
 from itc.inputs.parsing.containers import is_clutter
 from itc.lake.disk import write_atomically
+from itc.lake.merge import Contradiction
 from itc.lake.summaries import Ingested
 from itc.lake.uploads import RefusedFiles, upload_name
 
@@ -26,6 +27,7 @@ class Intake:
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     refused: list[str] = field(default_factory=list)
+    first_faults: dict[str, str] = field(default_factory=dict)  # of each refused file that is itself at fault
 
 
 def empty_inbox(inbox: Path, ingest: Ingest) -> Intake:
@@ -39,7 +41,7 @@ def empty_inbox(inbox: Path, ingest: Ingest) -> Intake:
     }
     for restate in (False, True):
         waiting = [path for path, folder in folders.items() if (folder == CORRECTIONS) == restate]
-        taken = _taken(waiting, restate, ingest, intake)
+        taken = _taken({path: names[path] for path in waiting}, restate, ingest, intake)
         intake.refused += [names[path] for path in waiting if path not in taken]
         for path in taken:
             intake.ingested.append(names[path])
@@ -64,7 +66,7 @@ def last_intake(inbox: Path) -> Intake:
     return replace(intake, refused=refused, faults=intake.faults if refused else [])
 
 
-def _taken(waiting: list[Path], restate: bool, ingest: Ingest, intake: Intake) -> list[Path]:
+def _taken(waiting: dict[Path, str], restate: bool, ingest: Ingest, intake: Intake) -> list[Path]:
     paths = list(waiting)
     while paths:
         try:
@@ -75,11 +77,17 @@ def _taken(waiting: list[Path], restate: bool, ingest: Ingest, intake: Intake) -
             raise
         except Refusal as refusal:
             intake.faults += map(_in_inbox_terms, refusal.faults)
+            at_fault = refusal.files if isinstance(refusal, RefusedFiles) else {}
             # Of two corrections that disagree neither is taken: no name says which is the later.
-            named = [*refusal.files, *refusal.rivals * restate] if isinstance(refusal, RefusedFiles) else []
-            rest = [
-                path for path in paths if not any(f"{name}!".startswith(f"{upload_name(path.name)}!") for name in named)
-            ]
+            rivals = refusal.rivals if isinstance(refusal, RefusedFiles) and restate else []
+            faults = dict.fromkeys(rivals, refusal.faults[0]) | at_fault
+            rest = []
+            for path in paths:
+                own = [fault for name, fault in faults.items() if f"{name}!".startswith(f"{upload_name(path.name)}!")]
+                if own:
+                    intake.first_faults[waiting[path]] = _in_inbox_terms(own[0])
+                else:
+                    rest.append(path)
             paths = rest if len(rest) < len(paths) else []
         else:
             intake.notes += dict.fromkeys(note for file in ingested.files for note in file.notes)
@@ -89,21 +97,24 @@ def _taken(waiting: list[Path], restate: bool, ingest: Ingest, intake: Intake) -
 
 
 def _in_inbox_terms(fault: str) -> str:
-    both = "ingest the older file first and then the newer with --restate"
-    fault = fault.replace(both, f"once the older one is in, put the newer in {FOLDER}/{CORRECTIONS}/")
-    return fault.replace("ingest it with --restate", f"put it in {FOLDER}/{CORRECTIONS}/")
+    if not isinstance(fault, Contradiction):
+        return fault
+    folder = f"{FOLDER}/{CORRECTIONS}/"
+    in_order = f"once the older one is in, put the newer in {folder}"
+    return fault.advising(restating=f"put it in {folder}", in_order=in_order)
 
 
 def _check_no_half_is_missing(trial: Ingested) -> None:
-    if halves := [file.name for file in trial.files if file.one_direction]:
-        raise RefusedFiles.of(
-            (
-                f"{name} gives one direction only, and would set the other to zero. A refused file may hold that one, "
-                "so this file waits until the refused one is fixed or removed."
-                for name in halves
-            ),
-            halves,
-        )
+    faults = {}
+    for file in trial.files:
+        if file.one_direction:
+            fault = (
+                f"{file.name} gives one direction only, and would set the other to zero. A refused file may hold that "
+                "one, so this file waits until the refused one is fixed or removed."
+            )
+            faults[fault] = file.name
+    if faults:
+        raise RefusedFiles.by_fault(faults)
 
 
 def _put_away(path: Path, target: Path) -> None:

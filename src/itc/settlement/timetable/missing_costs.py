@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from datetime import date
 
+from itc.core.choices import Basis, RunKind
+from itc.inputs.config.rulebooks import Requirement
 from itc.inputs.config.tables import LOSS_PRICE, TRANSIT_LOSSES
 from itc.lake.catalogue import Catalogue
 from itc.lake.grids import standing_series
 from itc.lake.store import Lake
 from itc.settlement.costs.figures import ASSET_VALUE, configured_figures
 from itc.settlement.timetable.progress import Progress
-from itc.settlement.timetable.steps import CLEARING, NOTICE_FOR_COSTS, Step, steps_of, timetable_years
+from itc.settlement.timetable.steps import NOTICE_FOR_COSTS, Step, StepKind, steps_of, timetable_years
 
 PARTIES_NAMED = 8
 
@@ -19,7 +21,7 @@ class MissingCosts:
     """The parties whose costs of one year and basis have not come in."""
 
     year: int
-    basis: str
+    basis: Basis
     parties: tuple[str, ...]
 
     def __str__(self) -> str:
@@ -35,7 +37,7 @@ class MissingCosts:
 def all_missing_costs(progress: Progress, today: date) -> list[MissingCosts]:
     """List what the steps that are still to be taken lack, once for each year and basis."""
     years = timetable_years(progress.config, progress.book, today)
-    parties: dict[tuple[int, str], set[str]] = {}
+    parties: dict[tuple[int, Basis], set[str]] = {}
     for step in steps_of(progress.config, progress.book, years):
         if progress.closed_by(step) or progress.run_of(step):
             continue
@@ -49,19 +51,19 @@ def missing_costs(progress: Progress, step: Step, today: date) -> MissingCosts |
     config = progress.config
     year = step.period.year
     # Actual costs are not known before the year is over.
-    too_early = today <= step.period.last_day if step.kind == CLEARING else today < step.due - NOTICE_FOR_COSTS
+    too_early = today <= step.period.last_day if step.kind == StepKind.CLEARING else today < step.due - NOTICE_FOR_COSTS
     if too_early:
         return None
-    if step.run_kind == "forecast":
+    if step.run_kind == RunKind.FORECAST:
         first_day = last_day = config.first_day_with_members(year)
     else:
         first_day = step.period.first_day
         last_day = step.period.last_day
     members = {party.party for party in config.parties if party.is_member_between(first_day, last_day)}
-    basis = "actual" if step.kind == CLEARING else "forecast"
+    basis = step.run_kind.basis
     rulebook = config.settlement.rules(year).book
     needed = set(rulebook.costs) - _costs_in_the_lake(progress.lake)
-    if "assets" in rulebook.needs:
+    if Requirement.ASSETS in rulebook.needs:
         needed.add(ASSET_VALUE)
     lacking = []
     for party in sorted(members):

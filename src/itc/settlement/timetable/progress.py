@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
+from itc.core.choices import RunKind
 from itc.inputs.config.folder import Config
+from itc.lake.records import RunRecord
 from itc.lake.store import Lake
-from itc.ledger.book import Entry
 from itc.ledger.dependencies import Dependency, balance_has_changed
 from itc.settlement.staleness import OutOfDate, Staleness
-from itc.settlement.timetable.steps import CLEARING, MONTH, REVISION, Step
+from itc.settlement.timetable.steps import Step, StepKind
 
 
 class Progress:
@@ -17,33 +18,33 @@ class Progress:
         self.staleness = Staleness(lake, config)
         self.book = self.staleness.book
 
-    def run_of(self, step: Step) -> Entry | None:
+    def run_of(self, step: Step) -> RunRecord | None:
         latest = self.book.latest(step.run_kind, step.period)
-        return latest if latest and (step.kind != REVISION or self._is_revised(latest)) else None
+        return latest if latest and (step.kind != StepKind.REVISION or self._is_revised(latest)) else None
 
-    def _is_revised(self, forecast: Entry) -> bool:
+    def _is_revised(self, forecast: RunRecord) -> bool:
         """Whether it has last year's balance, and was made after that clearing or is current on that year's data."""
-        final = self.book.latest("final", forecast.year - 1)
+        final = self.book.latest(RunKind.FINAL, forecast.year - 1)
         if final is None or balance_has_changed(self.book, forecast):
             return False
         if forecast.journal_entry > final.journal_entry:
             return True
         return forecast.reference == final.period and not self.staleness.of(forecast)
 
-    def closed_by(self, step: Step) -> Entry | None:
+    def closed_by(self, step: Step) -> RunRecord | None:
         """The run after which this step can no longer be taken."""
-        if step.kind == CLEARING:
+        if step.kind == StepKind.CLEARING:
             return None
-        if step.kind == REVISION:
+        if step.kind == StepKind.REVISION:
             return next(iter(self.book.posted_in(step.period.year)), None)
-        return self.book.latest("final", step.period.year)
+        return self.book.latest(RunKind.FINAL, step.period.year)
 
     def is_open_month(self, step: Step) -> bool:
-        return step.kind == MONTH and self.closed_by(step) is None
+        return step.kind == StepKind.MONTH and self.closed_by(step) is None
 
     def out_of_date(self, step: Step) -> OutOfDate | None:
         """Say why the run that now states this step's amounts is out of date, if it is."""
-        clearing = self.closed_by(step) if step.kind == MONTH else None
+        clearing = self.closed_by(step) if step.kind == StepKind.MONTH else None
         entry = clearing or self.run_of(step)
         outdated = self.staleness.of(entry) if entry else None
         if not (outdated and clearing):

@@ -3,21 +3,28 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from itc.core.choices import Choice, RunKind
 from itc.core.periods import LAST_YEAR, Period
 from itc.inputs.config.folder import Config
 from itc.ledger.book import Book
 from itc.ledger.dependencies import Dependency, rests_on
-from itc.rules.terms import Kind
 
-FORECAST, MONTH, CLEARING, REVISION = "forecast", "month", "clearing", "revised forecast"
-_ORDER = (MONTH, FORECAST, CLEARING, REVISION)
 # Costs must be collected from every party, so a year is announced this long before its forecast is due.
 NOTICE_FOR_COSTS = timedelta(days=90)
 
 
+class StepKind(Choice):
+    """Steps that are due on the same day are taken in this order."""
+
+    MONTH = "month"
+    FORECAST = "forecast"
+    CLEARING = "clearing"
+    REVISION = "revised forecast"
+
+
 @dataclass(frozen=True)
 class Step:
-    kind: str
+    kind: StepKind
     period: Period
     due: date
 
@@ -33,17 +40,19 @@ class Step:
     def rests_on(self) -> Period:
         """The months whose data it takes. For a forecast, those are the last twelve before it is due."""
         month = Period.of(self.due.year, self.due.month)
-        return Period(month.first - 12, month.first - 1) if self.run_kind == "forecast" else self.period
+        return Period(month.first - 12, month.first - 1) if self.run_kind == RunKind.FORECAST else self.period
 
     @property
-    def run_kind(self) -> Kind:
-        return "provisional" if self.kind == MONTH else "final" if self.kind == CLEARING else "forecast"
+    def run_kind(self) -> RunKind:
+        if self.kind == StepKind.MONTH:
+            return RunKind.PROVISIONAL
+        return RunKind.FINAL if self.kind == StepKind.CLEARING else RunKind.FORECAST
 
 
 def timetable_years(config: Config, book: Book, today: date) -> list[int]:
     """List the years with costs, and each year with members from the first that was settled until today."""
     years = {row.year for row in (*config.costs, *config.monthly_costs, *config.assets)}
-    settled = [entry.year for entry in book.standing if entry.kind != "forecast"]
+    settled = [entry.year for entry in book.standing if entry.kind != RunKind.FORECAST]
     if settled:
         for year in range(min(settled), min(today.year + 1, LAST_YEAR) + 1):
             if _forecast_day(config, year) - NOTICE_FOR_COSTS <= today:
@@ -61,15 +70,15 @@ def steps_of(config: Config, book: Book, years: list[int]) -> list[Step]:
         whole_year = Period.of(year)
         january = whole_year.months[0]
         months = config.months_with_members(year) or whole_year.months
-        steps.append(Step(FORECAST, whole_year, _forecast_day(config, year)))
+        steps.append(Step(StepKind.FORECAST, whole_year, _forecast_day(config, year)))
         if year - 1 in years and january in months:
-            steps.append(Step(REVISION, whole_year, _day_in(january, days.clearing_day)))
+            steps.append(Step(StepKind.REVISION, whole_year, _day_in(january, days.clearing_day)))
         for month in whole_year.months:
             # A month that was posted stays a step, so that it is blocked until it is voided.
-            if month in months or book.latest("provisional", month):
-                steps.append(Step(MONTH, month, _day_in(month.shifted(1), days.month_day)))
-        steps.append(Step(CLEARING, whole_year, _day_in(january.shifted(12), days.clearing_day)))
-    return sorted(steps, key=lambda step: (step.due, _ORDER.index(step.kind)))
+            if month in months or book.latest(RunKind.PROVISIONAL, month):
+                steps.append(Step(StepKind.MONTH, month, _day_in(month.shifted(1), days.month_day)))
+        steps.append(Step(StepKind.CLEARING, whole_year, _day_in(january.shifted(12), days.clearing_day)))
+    return sorted(steps, key=lambda step: (step.due, list(StepKind).index(step.kind)))
 
 
 def _forecast_day(config: Config, year: int) -> date:
@@ -85,11 +94,11 @@ def _day_in(month: Period, number: int) -> date:
 def depends_on(step: Step, other: Step, config: Config) -> bool:
     """Whether `step` must wait for `other`."""
     year = step.period.year
-    needs = rests_on(step.run_kind, config.settlement.rules(year).options["recovery"])
-    if other.kind == CLEARING:
+    needs = rests_on(step.run_kind, config.settlement.rules(year).option.recovery)
+    if other.kind == StepKind.CLEARING:
         # November's forecast cannot know the balance. The revised one takes it in.
-        return other.period.year == year - 1 and Dependency.BALANCE in needs and step.kind != FORECAST
-    if other.kind == MONTH:
+        return other.period.year == year - 1 and Dependency.BALANCE in needs and step.kind != StepKind.FORECAST
+    if other.kind == StepKind.MONTH:
         # A clearing closes the months for good.
-        return other.period.year == year and step.kind == CLEARING
+        return other.period.year == year and step.kind == StepKind.CLEARING
     return other.period.year == year and Dependency.RATE in needs

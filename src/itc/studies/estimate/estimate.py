@@ -1,18 +1,22 @@
 """An estimate is a clearing under eu838, on the starting workspace and on published totals, that is never posted."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
 
-from itc.core.aliases import Row, Tell
+from itc.core.aliases import Tell
+from itc.core.checks import DataCheck
+from itc.core.choices import RunKind
 from itc.core.errors import Refusal
 from itc.core.money import ZERO, half_up, share_out, total
 from itc.core.periods import Period, overlap
+from itc.hourly.series import build_hourly_series
 from itc.ingest.files import take_in
 from itc.inputs.config.folder import SETTLEMENT, Config, parse_config, starting_text
 from itc.inputs.config.membership import Membership
+from itc.inputs.config.options import Netting, OptionName
 from itc.inputs.config.tables import COST_RANGES, LOSS_PRICE, TRANSIT_LOSSES
 from itc.inputs.parsing.containers import read_bytes
 from itc.inputs.parsing.party_tables import read_party_table
@@ -24,14 +28,15 @@ from itc.lake.uploads import uploads_from
 from itc.ledger.book import Book
 from itc.ledger.runs import Run
 from itc.rules.terms import Terms
-from itc.settlement.computing import Inputs, compute, validated_for
+from itc.settlement.drafts import run_from
+from itc.settlement.inputs import Inputs, calculate
 from itc.settlement.job import Job
 from itc.settlement.terms import terms_of
 from itc.studies.estimate.flows import fill_loads, gaps_of
 from itc.studies.estimate.published import MILLION, comparison, fund_totals, perimeter_incomes, published
 from itc.studies.estimate.result import Estimate
-from itc.validation.cache import Validated
 from itc.validation.findings import in_short
+from itc.validation.verdicts import validate
 
 RULEBOOK, FEE = "eu838", "perimeter_fee_eur_per_mwh"
 Costs = dict[str, dict[str, Decimal]]
@@ -60,16 +65,18 @@ def estimate(asked: Asked, folder: Path, progress: Tell) -> Estimate:
     _take_in(asked, config, folder, progress, warnings)
     progress("Validating")
     with inspection(folder) as lake:
-        job, validated = _validated(lake, asked.year)
+        job = _job(lake, asked.year)
+        series = build_hourly_series(lake, job.scope)
+        verdict = validate(lake, series, job.validation_request(lake))
         terms = terms_of(lake, job, Book())
-    if stood_in := fill_loads(validated, terms):
+    if stood_in := fill_loads(series, terms):
         basis.append(
             f"Rounded yearly loads of 2023 stand in for {_some(stood_in, len(terms.members))}. They touch a quarter "
             "of the key."
         )
-    warnings += in_short(f for f in validated.findings if f.holds or f.check == "unplaced_h")
+    warnings += in_short(f for f in verdict.findings if f.holds or f.check == DataCheck.UNPLACED_H)
     progress("Calculating")
-    calculated = partial(_calculated, job, validated)
+    calculated = partial(_calculated, Inputs(job, terms, series, verdict))
     volumes = calculated(terms)
     fee = _fee(asked, volumes, basis)
     terms = terms.model_copy(update={"parameters": terms.parameters | {FEE: fee}})
@@ -82,28 +89,29 @@ def estimate(asked: Asked, folder: Path, progress: Tell) -> Estimate:
             if fund and not asked.fund_eur
             else f"The fund is EUR {fund_eur / MILLION:,.1f} million, as you gave it.",
         )
-    rows, apart = (
-        _rows(calculated(terms)),
-        _rows(calculated(terms.model_copy(update={"options": terms.options | {"netting": "none"}}))),
-    )
-    for row, other in zip(rows, apart, strict=True):
+    netted = calculated(terms)
+    not_netted = calculated(terms.with_option(OptionName.NETTING, Netting.NONE))
+    rows = _rows(netted)
+    for row, own, other in zip(rows, netted.parties, not_netted.parties, strict=True):
         row |= {
-            "netting_effect_eur": other["net_eur"] - row["net_eur"],
+            "netting_effect_eur": other["net_eur"] - own["net_eur"],
             "losses_are_stand_in": row["party"] in stand_ins,
         }
     sources = [fact.source for fact in (not given and fund, perimeter_incomes().get(year)) if fact]
     sources += filter(None, [published().sources.get(f"fee-{year}")])
-    against = comparison(year, {row["party"]: row["net_eur"] for row in rows}) if stand_ins or year == 2023 else []
+    against = (
+        comparison(year, {row["party"]: row["net_eur"] for row in netted.parties}) if stand_ins or year == 2023 else []
+    )
     return Estimate(
         year,
         rows,
         stand_ins,
         basis,
         list(dict.fromkeys(sources)),
-        gaps_of(validated),
+        gaps_of(series),
         warnings,
         against,
-        {"netting: none": apart},
+        {"netting: none": _rows(not_netted)},
     )
 
 
@@ -145,30 +153,29 @@ def _take_in(asked: Asked, config: Config, root: Path, progress: Tell, warnings:
     with transaction(root) as writing:
         uploads = uploads_from(asked.paths, asked.hints)
         ingested = take_in(writing, uploads, False, config.timezone, partial(Membership.of, config), progress)
-        writing.commit()
     warnings += list(dict.fromkeys(note for file in ingested.files for note in file.notes))
     if _hours_with(Lake.open(root), "flow", asked.year, config) < 48:
         raise Refusal(f"There are no physical flows of {asked.year} in what was read. Check the year.", *warnings[:3])
 
 
 def _hours_with(lake: Lake, kind: str, year: Period, config: Config) -> int:
-    spans = (range(part["first_hour"], part["end_hour"]) for part in Catalogue(lake).parts([kind]))
+    spans = (part.hours for part in Catalogue(lake).parts([kind]))
     return len({hour for span in spans for hour in overlap(span, year.hours(config.timezone))})
 
 
-def _validated(lake: Lake, year: Period) -> tuple[Job, Validated]:
+def _job(lake: Lake, year: Period) -> Job:
     """Schedules count where they cover the year. Flows always do."""
     has_schedules = _hours_with(lake, "schedule", year, _config(year.year, "declared")) > 8000
-    job = Job(_config(year.year, "declared" if has_schedules else "physical"), "final", year, year)
-    return job, validated_for(lake, job)[0]
+    return Job(_config(year.year, "declared" if has_schedules else "physical"), RunKind.FINAL, year, year)
 
 
-def _calculated(job: Job, validated: Validated, terms: Terms) -> Run:
-    inputs = Inputs(job.rules.book, terms, validated, [])
-    return compute(job, inputs, inputs.calculate(), Book(), {})[0]
+def _calculated(inputs: Inputs, terms: Terms) -> Run:
+    """Calculate on the same series with other terms. What would block a settlement stops no estimate."""
+    inputs = replace(inputs, terms=terms)
+    return run_from(inputs, calculate(inputs), Book(), {})[0]
 
 
-def _rows(run: Run) -> list[Row]:
+def _rows(run: Run) -> list[dict[str, object]]:
     return [row | {"due_eur": ZERO} for row in run.parties_with_workings]
 
 
@@ -179,7 +186,7 @@ def _some(parties: list[str], everyone: int) -> str:
 def _fee(asked: Asked, volumes: Run, basis: list[str]) -> Decimal:
     """Physical flows overstate the schedules, so a published income is better than a published fee on them."""
     year, fees, incomes = asked.year.year, volumes.rulebook.parameters[FEE], perimeter_incomes()
-    is_physical = volumes.terms.options["schedules"] == "physical"
+    is_physical = volumes.terms.option.flows_stand_in_for_schedules
     fee = asked.fee_eur_per_mwh
     if fee is not None or (fees.value(year) is not None and not (is_physical and year in incomes)):
         how = "as you gave it" if fee is not None else fees.doubts.get(year, "as published")

@@ -7,9 +7,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from itc.core.readings import MILLION
+from itc.hourly.series import HourlySeries
 from itc.rules.terms import Terms
 from itc.studies.estimate.published import published
-from itc.validation.cache import Validated
 
 _GWH_PER_MW_IN_2024 = 8.784  # the year of the statistics
 
@@ -31,19 +31,19 @@ class Gap(NamedTuple):
         return GapRow(border=self.border, missing_hours=self.missing_hours, share=self.share, about_gwh=self.about_gwh)
 
 
-def gaps_of(validated: Validated) -> list[Gap]:
+def gaps_of(series: HourlySeries) -> list[Gap]:
     """The borders that lack hours, largest first.
 
     The size is the border's mean flow, or else that of its statistics, over the missing hours.
     """
-    flows = pq.read_table(validated.hourly["flows"])
+    flows = pq.read_table(series.tables.hourly["flows"])
     number = flows["border"].to_numpy()
     estimated = flows["estimated"].to_numpy()
     gross_wh = flows["a_to_b_wh"].to_numpy() + flows["b_to_a_wh"].to_numpy()
     gaps = []
-    for border in validated.small["borders"]:
+    for border in series.summary.small["borders"]:
         name = f"{border['area_a']}-{border['area_b']}"
-        missing = sum(validated.coverage.get(name, {}).values())
+        missing = sum(series.summary.coverage.get(name, {}).values())
         if not missing:
             continue
         own = number == border["border"]
@@ -62,16 +62,16 @@ def _energy_gwh(mean_mw: float, direction_hours: int) -> int:
     return round(mean_mw * direction_hours / 2000)
 
 
-def fill_loads(validated: Validated, terms: Terms) -> list[str]:
+def fill_loads(series: HourlySeries, terms: Terms) -> list[str]:
     """Puts the rounded yearly load into the hours that have none. Gives the parties that needed it.
 
     The cached table then fails its hash, so that it is never taken for what the files say.
     """
-    balances = pq.read_table(validated.hourly["balances"])
+    balances = pq.read_table(series.tables.hourly["balances"])
     party_id, load_wh = balances["party_id"].to_numpy(), balances["load_wh"].to_numpy()
     hourly_wh = np.array([int(published().load_twh[m.party] * 10**12 / terms.year_hours) for m in terms.members])
     filled = pa.array(np.where(load_wh > 0, load_wh, hourly_wh[party_id]))
     pq.write_table(
-        balances.set_column(balances.column_names.index("load_wh"), "load_wh", filled), validated.hourly["balances"]
+        balances.set_column(balances.column_names.index("load_wh"), "load_wh", filled), series.tables.hourly["balances"]
     )
     return [terms.members[index].party for index in np.unique(party_id[load_wh <= 0])]

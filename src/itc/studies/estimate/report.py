@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from itc.core.digests import json_bytes
-from itc.core.pages.content import Section, bullets, paragraph, picture, section, table
+from itc.core.pages.content import Block, Section, bullets, paragraph, picture, section, table
 from itc.core.pages.output import as_html, as_pdf, content
 from itc.core.spreadsheets import csv_file
 from itc.lake.disk import write_atomically
@@ -45,51 +45,18 @@ def write_report(estimate: Estimate, folder: Path) -> list[Path]:
 
 
 def _sections(estimate: Estimate) -> list[Section]:
-    rows = estimate.in_millions()
-    titles = COLUMNS | ({"losses_eur": "Losses (stand-in)", "net_eur": "Net (stand-in)"} if estimate.stand_ins else {})
-    receivers, payers = (", ".join(row["name"] for row in end) for end in (rows[:3], rows[:-4:-1]))
-    against = ([row["label"], row["published"], row["estimated"]] for row in estimate.comparison)
-    gaps = (
-        [
-            gap.border,
-            f"{gap.missing_hours:,}",
-            f"{gap.share:.1%}",
-            "unknown" if gap.about_gwh is None else f"{gap.about_gwh:,}",
-        ]
-        for gap in estimate.gaps
-        if gap.about_gwh is None or gap.about_gwh >= 10
-    )
-    return [
-        section(
-            "Result",
-            paragraph(f"The largest receivers are {receivers}. The largest payers are {payers}.", strong=True),
-            picture(
-                net_positions({row["party"]: row["net_eur"] for row in estimate.parties}),
-                "Estimated net amount by party.",
-            ),
-            bullets(estimate.basis),
-            paragraph(NO_RANGE) if estimate.stand_ins else None,
-            table([str(estimate.comparison[0]["year"]), "Published", "Estimated"], against, "wrr")
-            if estimate.comparison
-            else None,
-        ),
-        section(
-            "By party",
-            paragraph(HOW_TO_READ),
-            table(
-                list(titles.values()),
-                ([str(row[name]).replace("-", "−") for name in titles] for row in rows),
-                "w" + "r" * 8,
-            ),
-        ),
-        section(
-            "What is missing",
-            paragraph(
-                "Short gaps are filled. Longer ones count as no flow, which moves both neighbours. gaps.csv has all."
-            ),
-            table(["Border", "Missing direction-hours", "Share", "About, GWh"], gaps, "wrrr"),
-            bullets([*estimate.warnings, *(f"Source: {source}" for source in estimate.sources)]),
-        ),
+    return [_result(estimate), _by_party(estimate), _what_is_missing(estimate)]
+
+
+def _result(estimate: Estimate) -> Section:
+    ranked = [row["name"] for row in estimate.in_millions()]
+    receivers = ", ".join(ranked[:3])
+    payers = ", ".join(reversed(ranked[-3:]))
+    net_eur = {str(row["party"]): figure(row, "net_eur") for row in estimate.parties}
+    blocks: list[Block | None] = [
+        paragraph(f"The largest receivers are {receivers}. The largest payers are {payers}.", strong=True),
+        picture(net_positions(net_eur), "Estimated net amount by party."),
+        bullets(estimate.basis),
     ]
     if estimate.stand_ins:
         blocks.append(paragraph(NO_RANGE))
@@ -100,7 +67,7 @@ def _sections(estimate: Estimate) -> list[Section]:
     return section("Result", *blocks)
 
 
-def _by_party(estimate: Estimate) -> Block:
+def _by_party(estimate: Estimate) -> Section:
     titles = dict(COLUMNS)
     if estimate.stand_ins:
         titles |= {"losses_eur": "Losses (stand-in)", "net_eur": "Net (stand-in)"}
@@ -110,7 +77,7 @@ def _by_party(estimate: Estimate) -> Block:
     return section("By party", paragraph(HOW_TO_READ), table(list(titles.values()), rows, "w" + "r" * 8))
 
 
-def _what_is_missing(estimate: Estimate) -> Block:
+def _what_is_missing(estimate: Estimate) -> Section:
     rows = []
     for gap in estimate.gaps:
         if gap.about_gwh is None:

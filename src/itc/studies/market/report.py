@@ -169,7 +169,7 @@ def _sections(study: Study, model_name: str) -> Iterator[Section]:
     yield _capacity_section(study)
 
 
-def _wind_section(study: Study, wind: Wind) -> Block:
+def _wind_section(study: Study, wind: Wind) -> Section:
     dispatches = [dispatch for dispatch in study.dispatches if dispatch.system.wind is wind]
     prices: dict[tuple[str, str], float] = {}
     for dispatch in dispatches:
@@ -212,7 +212,7 @@ def _wind_section(study: Study, wind: Wind) -> Block:
     )
 
 
-def _capacity_section(study: Study) -> Block:
+def _capacity_section(study: Study) -> Section:
     scaled = study.capacities.by(CapacityMethod.DEMAND_SCALING)
     shifted = study.capacities.by(CapacityMethod.POSITION_SHIFT)
     shifted_ttc_mw = {(row["exporter"], row["importer"]): row["ttc_mw"] for row in shifted}

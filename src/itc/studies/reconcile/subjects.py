@@ -9,10 +9,12 @@ from pathlib import Path
 from itc.audit.alternatives import tried_run
 from itc.audit.verify import verified
 from itc.core.aliases import Tell
+from itc.core.choices import RunKind
 from itc.core.errors import Damage, Refusal
 from itc.lake.store import Lake
+from itc.ledger.book import book_of
 from itc.ledger.runs import Run
-from itc.settlement.stored_runs import book_of, load_run
+from itc.ledger.stored_runs import load_run
 from itc.studies.estimate.report import FILE
 from itc.studies.estimate.result import Estimate
 from itc.studies.reconcile.differences import Subject
@@ -39,7 +41,7 @@ def of_run(lake: Lake, name: str, progress: Tell, replayed: Lake | None = None) 
 
 def _other_options(run: Run) -> Iterator[tuple[str, str]]:
     for name, option in run.rulebook.options.items():
-        if name not in _NOT_TRIED and (name != "clearing" or run.kind == "final"):
+        if name not in _NOT_TRIED and (name != "clearing" or run.kind == RunKind.FINAL):
             yield from (
                 (name, choice) for choice in option.choices if choice != run.terms.options.get(name, option.default)
             )

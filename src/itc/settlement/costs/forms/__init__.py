@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from itc.core.aliases import PathLike
+from itc.core.choices import Basis
 from itc.core.errors import Refusal, quoted
 from itc.core.money import exact_methods
 from itc.core.periods import Period
@@ -26,7 +27,9 @@ class CostForms:
         """One workbook for each party of that year. Each shows that party's earlier figures, and nobody else's."""
         if basis not in BASES:
             raise Refusal(f"The basis cannot be {quoted(basis)}. Choose {' or '.join(BASES)}.")
-        return write_forms(load_config(self.config_path), Period.of(Period.parse(year).year), basis, Path(out), monthly)
+        return write_forms(
+            load_config(self.config_path), Period.of(Period.parse(year).year), Basis(basis), Path(out), monthly
+        )
 
     def take(self, *paths: PathLike, replace: bool = False, dry_run: bool = False) -> Taken:
         """All of the workbooks, or none. Figures that the config already has are changed only with `replace`."""

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from itc.core.choices import Basis
 from itc.core.errors import Refusal
 from itc.core.pages.workbook import Sheet, Style, Value, Workbook
 from itc.core.periods import Period
 from itc.inputs.config.folder import Config
 from itc.inputs.config.membership import Membership
+from itc.inputs.config.rulebooks import Requirement
 from itc.inputs.config.tables import ASSETS, COST_RANGES, MONTHLY_COSTS
 from itc.lake.disk import write_atomically
 
@@ -23,9 +25,9 @@ _TITLE = Style(bold=True, line_below=True)
 _TO_FILL = Style(fill="#fff6cc", boxed=True)
 
 
-def write_forms(config: Config, year: Period, basis: str, folder: Path, monthly: bool) -> list[Path]:
+def write_forms(config: Config, year: Period, basis: Basis, folder: Path, monthly: bool) -> list[Path]:
     book = config.settlement.rules(year.year).book
-    if monthly and "monthly_costs" not in book.needs:
+    if monthly and Requirement.MONTHLY_COSTS not in book.needs:
         raise Refusal(f"{book.name} takes yearly costs only. Leave out --monthly.")
     paths = {t.party: folder / f"costs-{year}-{basis}-{t.party}.xlsx" for t in Membership.of(config, year).members}
     if not paths:
@@ -37,10 +39,10 @@ def write_forms(config: Config, year: Period, basis: str, folder: Path, monthly:
     return list(paths.values())
 
 
-def _form(config: Config, year: int, basis: str, party: str, monthly: bool) -> bytes:
+def _form(config: Config, year: int, basis: Basis, party: str, monthly: bool) -> bytes:
     """Write the form of one party."""
     rulebook = config.settlement.rules(year).book
-    key: list[Value] = [year, basis, party]
+    key: list[Value] = [year, basis.value, party]
     book = Workbook()
 
     costs = book.add_sheet(COSTS_SHEET)
@@ -52,7 +54,7 @@ def _form(config: Config, year: int, basis: str, party: str, monthly: bool) -> b
     else:
         _write_sheet(costs, hints, _KEYS, rulebook.costs, [key])
 
-    if "assets" in rulebook.needs:
+    if Requirement.ASSETS in rulebook.needs:
         assets = book.add_sheet(ASSETS_SHEET)
         hints = _asset_hints(config, year, party)
         rows = [[*key, asset] for asset in ASSETS]
@@ -60,10 +62,10 @@ def _form(config: Config, year: int, basis: str, party: str, monthly: bool) -> b
     return book.finish()
 
 
-def _cost_hints(config: Config, year: int, basis: str, party: str, monthly: bool) -> list[str]:
+def _cost_hints(config: Config, year: int, basis: Basis, party: str, monthly: bool) -> list[str]:
     name = next(row.name for row in config.parties_in(year) if row.party == party)
     hints = [f"{name}: {basis} costs for {year}. Fill in the yellow cells with plain numbers, and send this file back."]
-    last_year = config.cost_of(year - 1, "actual", party) or config.cost_of(year - 1, "forecast", party)
+    last_year = config.cost_of(year - 1, Basis.ACTUAL, party) or config.cost_of(year - 1, Basis.FORECAST, party)
     for cost in config.settlement.rules(year).book.costs:
         hint = f"{cost}: {_MEANINGS[cost]}."
         if last_year and last_year.values[cost] is not None:
@@ -87,7 +89,7 @@ def _asset_hints(config: Config, year: int, party: str) -> list[str]:
     hints = [
         "Your horizontal network, in km or bays. Leave a row empty if you have none; copy one to add a merchant line."
     ]
-    last_year = config.assets_of(year - 1, "actual", party) or config.assets_of(year - 1, "forecast", party)
+    last_year = config.assets_of(year - 1, Basis.ACTUAL, party) or config.assets_of(year - 1, Basis.FORECAST, party)
     for line in last_year:
         hints.append(f"For {year - 1}: {line.asset}, {line.quantity:,f} at EUR {line.unit_cost_eur or 0:,f}.")
     return hints

@@ -8,7 +8,7 @@ from itertools import count, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
-from itc.core.aliases import Row
+from itc.core.choices import Basis
 from itc.core.errors import Faults, Refusal, nearest
 from itc.core.money import total
 from itc.core.periods import Period
@@ -30,13 +30,13 @@ from itc.settlement.costs.references import SUSPECT_FACTOR, references_in_config
 
 EARLIER = "earlier"
 _ASSET_VALUE = "asset_value_eur"
-Key = tuple[int, str, str]
+Key = tuple[int, Basis, str]
 
 
 class Change(NamedTuple):
     party: str
     year: int
-    basis: str
+    basis: Basis
     cost: str
     last_year: Decimal | None
     before: Decimal | None  # in the config
@@ -48,7 +48,7 @@ class Change(NamedTuple):
             return False
         return not abs(self.last_year) / SUSPECT_FACTOR < abs(self.new) < abs(self.last_year) * SUSPECT_FACTOR
 
-    def as_row(self) -> Row:
+    def as_row(self) -> dict[str, object]:
         percent = (
             round(float(self.new / self.last_year - 1) * 100, 1) if self.last_year and self.new is not None else None
         )
@@ -163,7 +163,7 @@ def _merged(old: dict[str, bytes], layout: Layout, rows: Sequence[Cost] | Sequen
     records = [record for name, data in old.items() for record in read_records(name, data, layout, None, encoding)]
     cells = [_plain(record, layout) for record in records if build(record).key not in keys]
     for row in rows:
-        own: Row = {"year": row.year, "basis": row.basis, "party": row.party}
+        own: dict[str, object] = {"year": row.year, "basis": row.basis, "party": row.party}
         if isinstance(row, Cost):
             cells.append(own | row.values | ({"month": row.month} if row.month else {}))
         else:
@@ -179,7 +179,7 @@ def _merged(old: dict[str, bytes], layout: Layout, rows: Sequence[Cost] | Sequen
     return (comments + csv_text(cells, [*dict.fromkeys(name for row in cells for name in row if name)])).encode()
 
 
-def _plain(record: Record, layout: Layout) -> Row:
+def _plain(record: Record, layout: Layout) -> dict[str, object]:
     return {
         name: record.optional_number(name) if name in layout.numbers else text for name, text in record.cells.items()
     }
@@ -197,7 +197,7 @@ def _figures(key: Key, config: Config) -> dict[str, Decimal]:
 
 def _changes(key: Key, before: Config, after: Config) -> Iterator[Change]:
     year, basis, party = key
-    last = _figures((year - 1, "actual", party), before) or _figures((year - 1, "forecast", party), before)
+    last = _figures((year - 1, Basis.ACTUAL, party), before) or _figures((year - 1, Basis.FORECAST, party), before)
     old, new = _figures(key, before), _figures(key, after)
     for name in new | old:
         yield Change(party, year, basis, name, last.get(name), old.get(name), new.get(name))

@@ -1,0 +1,33 @@
+"""Reads a workspace's lake as tables."""
+
+from collections.abc import Iterator
+
+import pyarrow as pa
+
+from itc.api.context import Context
+from itc.core.periods import Period
+from itc.lake.catalogue import Catalogue
+from itc.ledger.book import book_of
+from itc.ledger.rows import posting_rows, run_rows
+
+
+def flow_tables(context: Context, period: Period | None) -> Iterator[pa.Table]:
+    from itc.hourly.export import hourly_flows
+
+    return hourly_flows(Catalogue(context.lake()), context.config(), period)
+
+
+def flow_table(context: Context, period: Period | None) -> pa.Table:
+    from itc.hourly.export import SCHEMA
+
+    return pa.concat_tables([SCHEMA.empty_table(), *flow_tables(context, period)])
+
+
+def query(context: Context, sql: str) -> pa.Table:
+    from itc.lake.views import lake_views, run_query
+    from itc.settlement.billed_tables import billed_views
+
+    lake = context.lake()
+    book = book_of(lake)
+    with lake_views(lake, {"runs": run_rows(book), "postings": posting_rows(book)}, billed_views(lake, sql)) as views:
+        return run_query(views, sql)
