@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from itc.ledger.book import Book, Entry
+from itc.lake.records import RunRecord
+from itc.ledger.book import Book
 from support import (
     FLOWS,
     YEARS,
@@ -192,8 +193,22 @@ def test_a_party_moved_to_the_other_scheme_is_squared_with_both_funds(tmp_path):
 
 @pytest.mark.parametrize(("carried_out", "holds"), [("1.00", True), ("0.99", False)])
 def test_the_cash_check_has_no_tolerance(carried_out, holds):
-    record = {"kind": "final", "period": "2025", "cash_in": {"A": "1.00"}, "transfers": {}}
-    book = Book([Entry(record | {"postings": [["CH", "A", "-1.00", carried_out]]})])
+    record = RunRecord(
+        run="final-2025-v1",
+        kind="final",
+        period="2025",
+        reference="2025",
+        version=1,
+        rulebook="ec2005",
+        recovery="carry_over",
+        forecast=None,
+        input_sha256="",
+        rates={},
+        transfers={},
+        cash_in={"A": "1.00"},
+        postings=[["CH", "A", "-1.00", carried_out]],
+    )
+    book = Book([record])
     if holds:
         assert book.check_cash() is None
     else:

@@ -6,6 +6,7 @@ import pytest
 from pypdf import PdfReader
 
 from itc.core.pages.wording import euros_in_words
+from itc.lake.records import ApprovalRecord
 from support import chain, edit, itc, refusal
 
 pytestmark = pytest.mark.xdist_group("reports")
@@ -103,7 +104,7 @@ def test_approvals_belong_to_one_version_and_the_decision_ends_the_proposal(tmp_
         "2026-03-02",
         workspace=workspace,
     )
-    assert len(workspace.lake().journal.records("approval")) == 7
+    assert len(workspace.lake().journal.records(ApprovalRecord)) == 7
     assert "Determined by the Commission's decision of 2026-03-02" in text(workspace, "final-2025-v1")
     assert "Proposed" not in text(workspace, "final-2025-v1")
     edit(workspace, "costs.csv", "35040", "35041")

@@ -4,11 +4,11 @@ from fractions import Fraction
 
 import pytest
 
+from itc.core.choices import RunKind
 from itc.core.money import half_up
 from itc.core.periods import Period
 from itc.rules.calculation import calculate
-from itc.rules.data import Data
-from itc.settlement.computing import inputs_of
+from itc.settlement.inputs import inputs_of
 from itc.settlement.job import Job
 from support import FLOWS, chain, column, edit, eur, new_workspace, refusal, rows_of, settings, steady, supply, write
 
@@ -74,8 +74,9 @@ def test_row_order_and_the_splitting_of_files_change_nothing(tmp_path, seed, min
 def test_the_thread_count_changes_nothing(tmp_path):
     workspace, month = with_load(tmp_path), Period.parse("2025-02")
     supply(workspace, FLOWS + "".join(rows_of(b, values, "2025-02-01") for b, values in random_flows(7).items()))
-    inputs = inputs_of(workspace.lake(), Job(workspace.config(), "provisional", month, month), workspace.book())
-    data = Data(inputs.validated.hourly, inputs.validated.small)
+    job = Job(workspace.config(), RunKind.PROVISIONAL, month, month)
+    inputs = inputs_of(workspace.lake(), workspace.book(), job)
+    data = inputs.series.tables
     assert calculate(inputs.terms, data, threads=1) == calculate(inputs.terms, data, threads=8)
 
 

@@ -145,7 +145,7 @@ class Staleness:
             return None, None
 
     def _terms_differ(self, entry: RunRecord, run: Run, terms_today: Terms) -> bool:
-        if _without_balance(terms_today) == _without_balance(run.terms):
+        if _as_compared(terms_today) == _as_compared(run.terms):
             return False
         if not is_earlier(run.product_version):
             return True
@@ -157,7 +157,7 @@ class Staleness:
             raise
         except Refusal:
             return False
-        return _without_balance(terms_today) != _without_balance(terms_then)
+        return _as_compared(terms_today) != _as_compared(terms_then)
 
     def _config_changes_the_hours(self, entry: RunRecord, run: Run, job_today: Job) -> bool:
         """Whether other borders, or another way with gaps, turn the same readings into other hourly series."""
@@ -188,8 +188,10 @@ class Staleness:
         return [month for month in hashes_then if hashes_then[month] != hashes_now[month]]
 
 
-def _without_balance(terms: Terms) -> Terms:
-    return terms.model_copy(update={"carried_in": []})
+def _as_compared(terms: Terms) -> Terms:
+    """Leave out the balance, which is compared by itself, and the parties' names, which decide no amount."""
+    members = [member.model_copy(update={"name": ""}) for member in terms.members]
+    return terms.model_copy(update={"carried_in": [], "members": members})
 
 
 def _hours_written_since(then: Catalogue, now: Catalogue) -> list[range]:
