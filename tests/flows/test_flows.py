@@ -23,7 +23,9 @@ def test_a_month_runs_as_a_flow_on_a_server_that_the_command_starts(tmp_path):
     assert (workspace.documents_path / "provisional-2025-01-v1" / "provisional-2025-01-v1.pdf").exists()
     with closing(sqlite3.connect(workspace.lake_path / "prefect" / "prefect.db")) as prefect_records:
         flow_runs = prefect_records.execute("SELECT name, state_type FROM flow_run").fetchall()
+        log = prefect_records.execute("SELECT message FROM log").fetchall()
     assert flow_runs == [("month 2025-01", "COMPLETED")]
+    assert ("Posting provisional-2025-01-v1",) in log
 
 
 @on_one_server
