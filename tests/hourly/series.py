@@ -11,6 +11,8 @@ from itc.hourly.profiles import Profile
 from itc.hourly.sources import Component, Ends
 from itc.hourly.timeline import Timeline
 from itc.inputs.config.membership import Membership, Tenure
+from itc.lake.catalogue import CataloguedDocument
+from itc.lake.records import IngestRecord
 
 JANUARY = Timeline(Period.parse("2025-01"), "UTC")
 NEW_YEAR = Period.parse("2025").hours("UTC").start
@@ -93,8 +95,8 @@ class Shelf:
     def add(self, place, values, kind="flow", source="xml/sender", line="", restate=False, repeats=False, **how):
         """Takes in one more file. A restatement that `repeats` its source's values leaves no readings of its own."""
         version = len(self.ingests) + 1
-        self.documents[version] = {"version": version}
-        self.ingests.append({"version": version, "restate": restate})
+        self.documents[version] = CataloguedDocument(version, "", "", "", version)
+        self.ingests.append(IngestRecord(version=version, restate=restate, files=[], parts=[]))
         self._state = next(_states)
         where = ends(place, line)
         key = SeriesKey(kind, where.from_area, where.to_area, line, where.level, source)

@@ -7,12 +7,13 @@ from hourly.series import JANUARY, JANUARY_H, first, mwh, profile
 from itc.core.readings import Quality
 from itc.hourly.gaps import filled
 from itc.hourly.profiles import Profile
+from itc.inputs.config.options import Gaps
 
 WEEK_H = 168
 ALWAYS = np.ones(len(JANUARY), bool)
 
 
-def fill(values, policy="estimate", at=0, in_service=ALWAYS):
+def fill(values, policy=Gaps.ESTIMATE, at=0, in_service=ALWAYS):
     return filled(profile(values, at), policy, JANUARY.within, in_service)
 
 
@@ -52,7 +53,7 @@ def test_nothing_is_copied_from_a_week_without_readings():
     assert mwh(fill(ramp(range(166, 170))), 4, at=166) == [None, None, 0, 1]
 
 
-@pytest.mark.parametrize(("policy", "quality"), [("zero", Quality.ZEROED), ("refuse", Quality.UNFILLED)])
+@pytest.mark.parametrize(("policy", "quality"), [(Gaps.ZERO, Quality.ZEROED), (Gaps.REFUSE, Quality.UNFILLED)])
 def test_other_policies_estimate_nothing(policy, quality):
     made = fill([10, None, 30], policy)
     assert first(made.energy_wh, 1, at=1) == [0]
@@ -92,9 +93,9 @@ def test_a_short_gap_with_no_reading_beside_it_is_not_filled():
 def test_a_gap_at_either_end_of_the_arrays_has_only_one_neighbour():
     quality = np.array([0, 1, 0, 1, 0], np.int8)
     short = Profile(np.array([0, 10, 0, 30, 0]), quality, np.zeros(5, np.int32))
-    assert filled(short, "estimate", slice(0, 5), np.ones(5, bool)).energy_wh.tolist() == [10, 10, 20, 30, 30]
+    assert filled(short, Gaps.ESTIMATE, slice(0, 5), np.ones(5, bool)).energy_wh.tolist() == [10, 10, 20, 30, 30]
 
 
 def test_the_first_hour_of_the_arrays_is_a_neighbour_too():
     short = Profile(np.array([10, 0, 30]), np.array([1, 0, 1], np.int8), np.zeros(3, np.int32))
-    assert filled(short, "estimate", slice(0, 3), np.ones(3, bool)).energy_wh.tolist() == [10, 20, 30]
+    assert filled(short, Gaps.ESTIMATE, slice(0, 3), np.ones(3, bool)).energy_wh.tolist() == [10, 20, 30]

@@ -8,8 +8,9 @@ import pytest
 from hourly.series import JANUARY, JANUARY_H, NEW_YEAR, Shelf, first, membership, mwh
 
 from itc.core.readings import Quality
-from itc.hourly.scope import ListedBorder, Scope
+from itc.hourly.scope import ListedBorder, ScheduleScope, Scope
 from itc.hourly.tables import build, estimated_share
+from itc.inputs.config.options import Gaps
 from support import configure, new_workspace, settings
 
 ALL_MONTH = [10] * JANUARY_H
@@ -23,7 +24,7 @@ def shelf():
 
 def scope(*parties, joining=None, **changes):
     members = membership(*parties, **(joining or {}))
-    plain = Scope(JANUARY.period, "UTC", members, None, "none", "estimate", 0.05)
+    plain = Scope(JANUARY.period, "UTC", members, None, ScheduleScope.NONE, Gaps.ESTIMATE, 0.05)
     return replace(plain, **changes)
 
 
@@ -107,7 +108,7 @@ def test_without_a_list_a_border_is_expected_in_the_year_in_which_it_is_seen(she
 def test_a_border_can_have_its_own_policy_for_gaps(shelf):
     for border in ("FR,CH", "CH,FR", "CH,IT"):
         shelf.add(border, [10, None, 30])
-    france, italy = build(shelf, scope("CH", "FR", "IT", gaps_by_border=((("FR", "CH"), "zero"),))).flows
+    france, italy = build(shelf, scope("CH", "FR", "IT", gaps_by_border=((("FR", "CH"), Gaps.ZERO),))).flows
     assert mwh(france.forward, 3) == [10, 0, 30]
     assert mwh(france.backward, 3) == [10, 0, 30]
     assert mwh(italy.forward, 3) == [10, 20, 30]
@@ -116,14 +117,14 @@ def test_a_border_can_have_its_own_policy_for_gaps(shelf):
 def test_schedules_are_expected_wherever_flows_are(shelf):
     shelf.add("FR,CH", [1])
     shelf.add("IT,CH", [1], kind="schedule")
-    data = build(shelf, scope("CH", "FR", schedules="all"))
+    data = build(shelf, scope("CH", "FR", schedules=ScheduleScope.ALL))
     assert hours_by_border(data.schedules, "expected") == {"CH,FR": JANUARY_H, "CH,IT": JANUARY_H}
 
 
 def test_perimeter_schedules_count_only_where_a_fee_is_paid(shelf):
     for border in ("FR,CH", "AT,CH", "CH,IT", "ES,FR", "FR,GB"):
         shelf.add(border, [1], kind="schedule")
-    data = build(shelf, scope("CH", "FR", schedules="perimeter", no_fee=("AT", "GB")))
+    data = build(shelf, scope("CH", "FR", schedules=ScheduleScope.PERIMETER, no_fee=("AT", "GB")))
     assert data.borders == [("CH", "IT"), ("ES", "FR")]
 
 
@@ -154,7 +155,7 @@ def test_without_any_reading_all_is_estimated(shelf):
 def test_a_load_is_never_zeroed_and_generation_is_never_filled(shelf):
     shelf.add("FR", [90, 100, None, 300], kind="load")
     shelf.add("FR", [9, 10, None, 30], kind="generation")
-    table = build(shelf, scope("FR", joining={"FR": 1}, gaps="zero")).hourly["balances"]
+    table = build(shelf, scope("FR", joining={"FR": 1}, gaps=Gaps.ZERO)).hourly["balances"]
     assert table["hour"][0] == NEW_YEAR + 1
     assert table["load_wh"][:3].tolist() == [100_000_000, 200_000_000, 300_000_000]
     assert table["has_generation"][:3].tolist() == [True, False, True]
@@ -176,7 +177,7 @@ def test_the_hash_of_a_month_changes_with_its_own_energy_alone(shelf):
 
 def test_a_scope_names_the_kinds_of_data_that_it_needs():
     assert scope().kinds == ["flow", "load", "generation"]
-    assert scope(flows=False, schedules="all", prices=True).kinds == ["schedule", "price"]
+    assert scope(flows=False, schedules=ScheduleScope.ALL, prices=True).kinds == ["schedule", "price"]
 
 
 def scope_of(workspace, final=False):
@@ -187,10 +188,10 @@ def scope_of(workspace, final=False):
 @pytest.mark.parametrize(
     ("rulebook", "options", "schedules"),
     [
-        ("ec2005", {}, "none"),
-        ("etso2003", {}, "all"),
-        ("eu838", {}, "perimeter"),
-        ("eu838", {"schedules": "physical"}, "none"),
+        ("ec2005", {}, ScheduleScope.NONE),
+        ("etso2003", {}, ScheduleScope.ALL),
+        ("eu838", {}, ScheduleScope.PERIMETER),
+        ("eu838", {"schedules": "physical"}, ScheduleScope.NONE),
     ],
 )
 def test_the_rulebook_decides_which_schedules_are_read(tmp_path, rulebook, options, schedules):

@@ -8,6 +8,7 @@ from itc.hourly.balances import AreaTotals
 from itc.hourly.counted_series import counted
 from itc.hourly.levels import absent_parts, hours_in_use, place
 from itc.hourly.timeline import Timeline
+from itc.inputs.config.options import Gaps
 
 ALL_MONTH = [1] * JANUARY_H
 SPLIT_DENMARK = ("DE", "EAST:DK2", "WEST:DK1")
@@ -168,7 +169,7 @@ def test_a_total_that_stands_for_one_of_its_parts_misses_nothing():
     assert absent("DE_50HZ,DK", component("DE,DK")) == {}
 
 
-def total_of(codes, *series, policy="refuse"):
+def total_of(codes, *series, policy=Gaps.REFUSE):
     return AreaTotals(list(series), JANUARY, policy).of_party(tuple(codes.split()))
 
 
@@ -196,12 +197,14 @@ def test_a_party_of_two_countries_needs_the_load_of_both():
 
 def test_measured_zones_go_before_an_estimated_total_and_estimated_ones_do_not():
     country = component("DK", [100, None, None, 100])
-    total = total_of("DK", country, component("DK1", [60, 60, None, 60]), component("DK2", [30] * 4), policy="estimate")
+    total = total_of(
+        "DK", country, component("DK1", [60, 60, None, 60]), component("DK2", [30] * 4), policy=Gaps.ESTIMATE
+    )
     assert mwh(total.profile, 4) == [100, 90, 100, 100]
 
 
 def test_estimated_zones_go_before_no_total():
-    total = total_of("DK", component("DK1", [60, None, 80]), component("DK2", [30] * 3), policy="estimate")
+    total = total_of("DK", component("DK1", [60, None, 80]), component("DK2", [30] * 3), policy=Gaps.ESTIMATE)
     assert mwh(total.profile, 3) == [90, 100, 110]
 
 

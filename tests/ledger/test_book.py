@@ -3,32 +3,17 @@
 from decimal import Decimal
 
 import pytest
+from ledger.payments.records import posted
 
-from itc.ledger.book import Book, Entry, Posting, cash_in
+from itc.core.choices import RunKind
+from itc.lake.records import Posting
+from itc.ledger.book import Book, cash_in
 from itc.ledger.reversals import reversal
 from support import refusal
 
 
 def posting(party, due, carried_out=0, scheme="A"):
     return Posting(party, scheme, Decimal(due), Decimal(carried_out))
-
-
-def run(name, *postings, transfers=None):
-    """The entry of a run with a name such as `provisional-2025-01-v1`."""
-    kind, _, rest = name.partition("-")
-    period, _, version = rest.rpartition("-v")
-    return Entry(
-        {
-            "type": "run",
-            "run": name,
-            "kind": kind,
-            "period": period,
-            "version": int(version),
-            "postings": [[str(value) for value in each] for each in postings],
-            "cash_in": cash_in(postings),
-            "transfers": transfers or {},
-        }
-    )
 
 
 def void(entry):
@@ -42,13 +27,13 @@ def names(entries):
 @pytest.fixture
 def january():
     """FR pays 100 and CH gets 70, so the fund holds 30."""
-    return run("provisional-2025-01-v1", posting("CH", 70, 30), posting("FR", -100))
+    return posted("provisional-2025-01-v1", posting("CH", 70, 30), posting("FR", -100))
 
 
 @pytest.fixture
 def corrected():
     """CH gets 10 more, so the fund holds 20."""
-    return run("provisional-2025-01-v2", posting("CH", 10, 20), posting("FR", 0))
+    return posted("provisional-2025-01-v2", posting("CH", 10, 20), posting("FR", 0))
 
 
 def test_an_entry_gives_its_year_and_its_parties(january):
@@ -64,12 +49,12 @@ def test_an_entry_that_is_not_in_the_journal_has_no_number(january):
 
 def test_a_run_brings_in_what_is_paid_less_what_is_received_for_each_scheme():
     postings = [posting("CH", 70), posting("FR", -100), posting("IE", 5, scheme="B")]
-    assert cash_in(postings) == {"A": "30.00", "B": "-5.00"}
+    assert cash_in(postings) == {"A": 30, "B": -5}
 
 
 def test_a_correction_replaces_a_run_but_both_stand(january, corrected):
     book = Book([january, corrected])
-    assert book.latest("provisional", "2025-01") is corrected
+    assert book.latest(RunKind.PROVISIONAL, "2025-01") is corrected
     assert book.standing == [january, corrected]
     assert book.replacement_of(january) is corrected
     assert book.replacement_of(corrected) is None
@@ -77,7 +62,7 @@ def test_a_correction_replaces_a_run_but_both_stand(january, corrected):
 
 def test_voiding_a_correction_brings_back_the_run_before(january, corrected):
     book = Book([january, corrected, void(corrected)])
-    assert book.latest("provisional", "2025-01") is january
+    assert book.latest(RunKind.PROVISIONAL, "2025-01") is january
     assert book.standing == [january]
     assert book.replacement_of(january) is None
     assert book.cash() == {"A": 30}
@@ -89,9 +74,9 @@ def test_a_void_run_is_not_replaced_by_the_next(january, corrected):
 
 
 def test_the_versions_are_of_one_kind_and_period_and_include_void_ones():
-    first = run("final-2025-v1")
-    book = Book([run("forecast-2025-v1"), first, void(first), run("final-2025-v2"), run("final-2026-v1")])
-    assert names(book.versions("final", 2025)) == ["final-2025-v1", "final-2025-v2"]
+    first = posted("final-2025-v1")
+    book = Book([posted("forecast-2025-v1"), first, void(first), posted("final-2025-v2"), posted("final-2026-v1")])
+    assert names(book.versions(RunKind.FINAL, 2025)) == ["final-2025-v1", "final-2025-v2"]
 
 
 def test_a_name_without_a_version_finds_the_latest_run_that_stands(january, corrected):
@@ -115,25 +100,25 @@ def test_the_book_before_a_run_ends_just_before_it(january, corrected):
 
 
 def test_forecasts_and_other_years_are_not_posted_in_a_year(january):
-    book = Book([run("forecast-2025-v1"), january, run("provisional-2026-01-v1"), run("final-2025-v1")])
+    book = Book([posted("forecast-2025-v1"), january, posted("provisional-2026-01-v1"), posted("final-2025-v1")])
     assert names(book.posted_in(2025)) == ["provisional-2025-01-v1", "final-2025-v1"]
 
 
 def test_a_clearing_takes_the_place_of_its_months(january):
-    later = [run("provisional-2026-02-v1"), run("provisional-2026-01-v1"), run("forecast-2026-v1")]
-    book = Book([january, *later, run("final-2025-v1")])
+    later = [posted("provisional-2026-02-v1"), posted("provisional-2026-01-v1"), posted("forecast-2026-v1")]
+    book = Book([january, *later, posted("final-2025-v1")])
     assert book.cleared_years == [2025]
     assert names(book.current) == ["final-2025-v1", "provisional-2026-01-v1", "provisional-2026-02-v1"]
 
 
 def test_the_current_runs_are_in_the_order_of_their_periods():
-    book = Book([run("final-2026-v1"), run("provisional-2024-12-v1")])
+    book = Book([posted("final-2026-v1"), posted("provisional-2024-12-v1")])
     assert names(book.current) == ["provisional-2024-12-v1", "final-2026-v1"]
 
 
 def test_what_was_issued_adds_up_all_runs_within_the_period(january, corrected):
-    february = run("provisional-2025-02-v1", posting("CH", -80), posting("FR", 1))
-    next_year = run("provisional-2026-01-v1", posting("CH", 1000))
+    february = posted("provisional-2025-02-v1", posting("CH", -80), posting("FR", 1))
+    next_year = posted("provisional-2026-01-v1", posting("CH", 1000))
     book = Book([january, corrected, february, next_year])
     assert book.issued_before("2025-01") == {("CH", "A"): 80, ("FR", "A"): -100}
     assert book.issued_before("2025") == {("FR", "A"): -99}
@@ -144,14 +129,14 @@ def test_a_void_run_has_issued_nothing(january):
 
 
 def test_only_a_clearing_carries_something_out_of_a_year(january):
-    final = run("final-2025-v1", posting("CH", 0, 12), posting("FR", 0), posting("IE", 0, -3, scheme="B"))
+    final = posted("final-2025-v1", posting("CH", 0, 12), posting("FR", 0), posting("IE", 0, -3, scheme="B"))
     assert Book([january]).carried_out_of(2025) == {}
     assert Book([january, final]).carried_out_of(2025) == {("CH", "A"): 12, ("IE", "B"): -3}
 
 
 def test_the_fund_holds_the_surplus_of_each_open_month_and_no_shortfall(january, corrected):
-    february = run("provisional-2025-02-v1", posting("CH", -5, 5))
-    march = run("provisional-2025-03-v1", posting("CH", 0, -40))
+    february = posted("provisional-2025-02-v1", posting("CH", -5, 5))
+    march = posted("provisional-2025-03-v1", posting("CH", 0, -40))
     book = Book([january, corrected, february, march])
     assert book.held() == {"A": 25}
     assert book.cash() == {"A": 25}
@@ -159,25 +144,25 @@ def test_the_fund_holds_the_surplus_of_each_open_month_and_no_shortfall(january,
 
 
 def test_a_clearing_holds_its_surplus_until_the_next_year_is_cleared():
-    first = run("final-2025-v1", posting("CH", -30, 30))
+    first = posted("final-2025-v1", posting("CH", -30, 30))
     assert Book([first]).held() == {"A": 30}
-    assert Book([first, run("final-2026-v1", posting("CH", 23, 7))]).held() == {"A": 7}
-    assert Book([first, run("final-2027-v1", posting("CH", -7, 7))]).held() == {"A": 37}
+    assert Book([first, posted("final-2026-v1", posting("CH", 23, 7))]).held() == {"A": 7}
+    assert Book([first, posted("final-2027-v1", posting("CH", -7, 7))]).held() == {"A": 37}
 
 
 def test_an_open_month_holds_its_surplus_though_the_next_year_is_cleared(january):
-    assert Book([january, run("final-2026-v1")]).held() == {"A": 30}
+    assert Book([january, posted("final-2026-v1")]).held() == {"A": 30}
 
 
 def test_cash_moves_once_when_funds_are_merged():
-    apart = run("final-2025-v1", posting("IE", -30, 30, scheme="B"))
-    merged = run("final-2026-v1", posting("IE", 0, 30), transfers={"A": "30", "B": "-30"})
-    again = run("final-2026-v2", posting("IE", 0, 30), transfers={"A": "30", "B": "-30"})
+    apart = posted("final-2025-v1", posting("IE", -30, 30, scheme="B"))
+    merged = posted("final-2026-v1", posting("IE", 0, 30), transfers={"A": "30", "B": "-30"})
+    again = posted("final-2026-v2", posting("IE", 0, 30), transfers={"A": "30", "B": "-30"})
     book = Book([apart, merged, again])
     assert book.cash() == {"A": 30, "B": 0}
     book.check_cash()
 
 
 def test_a_cent_too_much_fails_the_cash_check():
-    book = Book([run("provisional-2025-01-v1", posting("FR", "-30.01", "30.00"))])
+    book = Book([posted("provisional-2025-01-v1", posting("FR", "-30.01", "30.00"))])
     assert "scheme A would have EUR 30.01, but must hold EUR 30.00" in refusal(book.check_cash)

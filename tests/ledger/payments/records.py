@@ -1,6 +1,29 @@
-"""Journal records for tests that need no workspace. Only this file knows how a record is laid out."""
+"""Journal records for tests that need no workspace. The fields that no such test reads are filled in here."""
 
+from datetime import date
+from decimal import Decimal
+
+from itc.core.choices import RunKind
+from itc.inputs.config.options import Recovery
 from itc.lake.journal import FORMAT, Journal, JournalEntry
+from itc.lake.records import (
+    AdoptionRecord,
+    AssignmentRecord,
+    CancellationRecord,
+    DisputeOutcomeRecord,
+    DisputeRecord,
+    NoticeLine,
+    NoticesRecord,
+    Posting,
+    RawFile,
+    ReceiptRecord,
+    ReceiptWithdrawalRecord,
+    RepeatedReceiptRecord,
+    RunRecord,
+    Sense,
+    VoidRecord,
+)
+from itc.ledger.book import cash_in
 from itc.ledger.payments.register import Register
 
 JANUARY = "provisional-2025-01-v1"
@@ -12,7 +35,7 @@ def journal_of(*records, lake_format=FORMAT):
     """Each record is an entry of its own, numbered from 1."""
     entries = []
     for number, record in enumerate(records, 1):
-        entries.append(JournalEntry(number, "", "", "", [record], {}, lake_format))
+        entries.append(JournalEntry(number, "", "", "", [record], {}, lake_format, release=""))
     return Journal(tuple(entries))
 
 
@@ -25,86 +48,117 @@ def add(register, *records):
         register.add(record)
 
 
+def posted(name, *postings, transfers=None, recovery=Recovery.EXACT):
+    """The record of a run with a name such as `provisional-2025-01-v1`."""
+    kind, _, rest = name.partition("-")
+    period, _, version = rest.rpartition("-v")
+    return RunRecord(
+        run=name,
+        kind=RunKind(kind),
+        period=period,
+        version=int(version),
+        postings=postings,
+        cash_in=cash_in(postings),
+        transfers=transfers or {},
+        recovery=recovery,
+        reference=period,
+        rulebook="ec2005",
+        forecast=None,
+        input_sha256="",
+        rates={},
+    )
+
+
 def run(name, scheme="A", **dues):
-    """A run with a name such as `provisional-2025-01-v1`. A party with a positive due receives it."""
-    period = name.partition("-")[2].rpartition("-v")[0]
-    postings = [[party, scheme, str(eur), "0"] for party, eur in dues.items()]
-    return {"type": "run", "run": name, "period": period, "postings": postings}
+    """A run that carries nothing out. A party with a positive due receives it."""
+    postings = [Posting(party, scheme, Decimal(eur), Decimal(0)) for party, eur in dues.items()]
+    return posted(name, *postings)
 
 
 def void(name, **dues):
     """The dues are those of the void itself, so the opposite of the run's."""
-    return run(name, **dues) | {"type": "void"}
+    like = run(name, **dues)
+    return VoidRecord(run=name, kind=like.kind, period=like.period, postings=like.postings, cash_in=like.cash_in)
 
 
 def notice(reference, payer, payee, eur, scheme="A"):
-    return [reference, payer, payee, scheme, str(eur)]
+    return NoticeLine(reference, payer, payee, scheme, Decimal(eur))
 
 
-def notices(runs, *listed, on="2025-02-10", pay_by="2025-07-31", about=None):
+def notices(runs, *listed, on="2025-02-10", pay_by="2025-07-31", about=None, side=None):
     """Notices that bill these runs. Without runs, `about` names the one that they are filed under."""
-    return {
-        "type": "notices",
-        "run": about or runs[-1],
-        "runs": runs,
-        "on": on,
-        "pay_by": pay_by,
-        "issuer": "Fund office",
-        "contact": "desk@example.org",
-        "accounts": {},
-        "notices": list(listed),
-    }
+    return NoticesRecord(
+        run=about or runs[-1],
+        runs=runs,
+        on=date.fromisoformat(on),
+        pay_by=date.fromisoformat(pay_by),
+        issuer="Fund office",
+        contact="desk@example.org",
+        accounts={},
+        notices=listed,
+        side=side,
+    )
 
 
 def side_payment(beside, agreed):
-    return notices([], agreed, about=beside) | {"side": "a meter was wrong"}
+    return notices([], agreed, about=beside, side="a meter was wrong")
 
 
 def adoption(name):
     """Takes a run of format 1 into the register."""
-    return notices([], about=name) | {"adopted": [name]}
+    return AdoptionRecord(adopted=[name], run=name, runs=[], notices=[])
 
 
 def cancellation(reference):
-    return {"type": "cancellation", "reference": reference, "reason": "wrong account"}
+    return CancellationRecord(reference=reference, reason="wrong account")
 
 
 def bank_file(name):
-    return {"file": name, "sha256": f"hash of {name}"}
+    return RawFile(name=name, sha256=f"hash of {name}")
 
 
-def receipt(name, reference, eur, day="2025-03-01", sense="", file="bank.csv"):
+def receipt(name, reference, eur, day="2025-03-01", sense=Sense.PLAIN, file="bank.csv"):
     """An empty reference means that it fits no notice."""
-    return {
-        "type": "receipt",
-        "id": name,
-        "date": day,
-        "reference": reference,
-        "amount_eur": str(eur),
-        "sense": sense,
-        "text": reference,
-        "bank_id": "",
-        **bank_file(file),
-    }
+    return ReceiptRecord(
+        id=name,
+        date=date.fromisoformat(day),
+        reference=reference,
+        amount_eur=Decimal(eur),
+        sense=sense,
+        text=reference,
+        bank_id="",
+        file=file,
+        sha256=bank_file(file).sha256,
+    )
+
+
+def repeated_receipt(name, file):
+    return RepeatedReceiptRecord(id=name, file=file, sha256=bank_file(file).sha256)
 
 
 def assignment(name, reference):
-    return {"type": "assignment", "id": name, "reference": reference}
+    return AssignmentRecord(id=name, reference=reference, reason="the payer wrote")
 
 
 def withdrawal(name, file=None):
-    record = {"type": "receipt_withdrawal", "id": name, "reason": "a mistake"}
-    if file:
-        record["sha256"] = bank_file(file)["sha256"]
-    return record
+    sha256 = bank_file(file).sha256 if file else None
+    return ReceiptWithdrawalRecord(id=name, reason="a mistake", sha256=sha256)
 
 
 def dispute(name, about, eur):
-    return {"type": "dispute", "id": name, "run": about, "party": "FR", "amount_eur": str(eur)}
+    return DisputeRecord(
+        id=name,
+        run=about,
+        party="FR",
+        amount_eur=Decimal(eur),
+        on=date(2025, 3, 1),
+        deadline=date(2025, 5, 1),
+        reason="a meter was wrong",
+    )
 
 
 def outcome(name, about, result):
-    return {"type": "dispute_outcome", "id": name, "run": about, "outcome": result, "on": "2025-04-01", "reason": "met"}
+    return DisputeOutcomeRecord(id=name, run=about, outcome=result, on=date(2025, 4, 1), reason="met")
 
 
 def billed_january():

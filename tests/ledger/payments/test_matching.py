@@ -3,7 +3,7 @@
 from datetime import date
 
 import pytest
-from payments.records import JANUARY, add, bank_file, notice, notices, register_of, run, withdrawal
+from ledger.payments.records import JANUARY, add, bank_file, notice, notices, register_of, run, withdrawal
 
 from itc.inputs.bank_tables import read_payments
 from itc.ledger.payments.receipts import record_payments

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 import pytest
-from payments.records import (
+from ledger.payments.records import (
     CORRECTION,
     FEBRUARY,
     JANUARY,
@@ -19,12 +19,14 @@ from payments.records import (
     outcome,
     receipt,
     register_of,
+    repeated_receipt,
     run,
     side_payment,
     void,
     withdrawal,
 )
 
+from itc.lake.records import DisputeOutcome, Sense
 from itc.ledger.payments.disputes import disputes, last_entry_about
 from support import refusal
 
@@ -86,16 +88,16 @@ def test_receipts_add_up_unless_they_are_withdrawn(register):
 @pytest.mark.parametrize(
     ("reference", "given", "sense", "counted"),
     [
-        ("N1", 30, "", 30),
-        ("N1", -30, "", -30),
-        ("N1", 30, "statement", 30),
-        ("N1", 30, "refund", -30),
-        ("N1", -30, "refund", -30),
-        ("N2", 30, "", 30),
-        ("N2", -30, "", 30),
-        ("N2", -30, "statement", 30),
-        ("N2", 30, "statement", -30),
-        ("", -30, "statement", -30),
+        ("N1", 30, Sense.PLAIN, 30),
+        ("N1", -30, Sense.PLAIN, -30),
+        ("N1", 30, Sense.STATEMENT, 30),
+        ("N1", 30, Sense.REFUND, -30),
+        ("N1", -30, Sense.REFUND, -30),
+        ("N2", 30, Sense.PLAIN, 30),
+        ("N2", -30, Sense.PLAIN, 30),
+        ("N2", -30, Sense.STATEMENT, 30),
+        ("N2", 30, Sense.STATEMENT, -30),
+        ("", -30, Sense.STATEMENT, -30),
     ],
 )
 def test_the_sign_of_a_receipt_depends_on_who_pays(register, reference, given, sense, counted):
@@ -110,7 +112,7 @@ def test_an_assignment_moves_a_receipt(register):
 
 
 def test_a_receipt_in_two_files_counts_once_and_until_both_are_withdrawn(register):
-    add(register, receipt("a", "N1", 30, file="one.csv"), receipt("a", "N1", 30, file="two.csv"))
+    add(register, receipt("a", "N1", 30, file="one.csv"), repeated_receipt("a", "two.csv"))
     assert register.notices["N1"].paid_eur == 30
     add(register, withdrawal("a", file="one.csv"))
     assert register.notices["N1"].paid_eur == 30
@@ -226,11 +228,11 @@ def test_a_dispute_has_its_last_outcome():
     journal = journal_of(
         dispute("D1", JANUARY, "12.50"),
         dispute("D2", FEBRUARY, 7),
-        outcome("D1", JANUARY, "rejected"),
-        outcome("D1", JANUARY, "upheld"),
+        outcome("D1", JANUARY, DisputeOutcome.REJECTED),
+        outcome("D1", JANUARY, DisputeOutcome.UPHELD),
     )
     found = [(row["id"], row["amount_eur"], row["outcome"]) for row in disputes(journal)]
-    assert found == [("D1", Decimal("12.50"), "upheld"), ("D2", 7, None)]
+    assert found == [("D1", Decimal("12.50"), DisputeOutcome.UPHELD), ("D2", 7, None)]
     assert [row["id"] for row in disputes(journal, FEBRUARY)] == ["D2"]
 
 

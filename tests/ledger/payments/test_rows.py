@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
-from payments.records import (
+from ledger.payments.records import (
     FEBRUARY,
     JANUARY,
     add,

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
-from payments.records import (
+from ledger.payments.records import (
     CORRECTION,
     FEBRUARY,
     JANUARY,
@@ -23,9 +23,9 @@ from payments.records import (
 )
 
 from itc.inputs.config.accounts import BankAccount
-from itc.inputs.config.settings import PaymentTerms, Settlement
-from itc.ledger.payments import notices as billing
+from itc.inputs.config.settings import PaymentTerms, Route, Settlement
 from itc.ledger.payments.interest import interest_eur
+from itc.ledger.payments.notices import Issuing, bill, cancellations, creditor_reference, offsetting, outdated, pay_by
 from itc.ledger.payments.rows import notice_row
 from itc.ledger.payments.transfers import between_parties, through_fund
 from support import eur
@@ -37,7 +37,7 @@ def issue(register, everything=False, accounts=(), **terms):
     """Bills what is unbilled, and returns the new notices."""
     known = len(register.notices)
     settlement = Settlement(payments=PaymentTerms(**terms))
-    add(register, *billing.bill(register, TODAY, settlement, accounts, everything))
+    add(register, *bill(register, Issuing(TODAY, settlement, accounts), everything))
     return list(register.notices.values())[known:]
 
 
@@ -55,15 +55,15 @@ def cancelled_by(register, records):
 
 
 def test_a_reference_has_its_number_and_passes_the_check_of_iso_11649():
-    reference = billing.creditor_reference(42, JANUARY)
+    reference = creditor_reference(42, JANUARY)
     assert re.fullmatch(r"RF\d\dITC000042\d{7}", reference)
     as_digits = "".join(str(int(character, 36)) for character in reference[4:] + reference[:4])
     assert int(as_digits) % 97 == 1
-    assert billing.creditor_reference(42, FEBRUARY)[-7:] != reference[-7:]
+    assert creditor_reference(42, FEBRUARY)[-7:] != reference[-7:]
 
 
 def test_all_references_have_the_same_length():
-    assert {len(billing.creditor_reference(1, about)) for about in range(20)} == {20}
+    assert {len(creditor_reference(1, about)) for about in range(20)} == {20}
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_all_references_have_the_same_length():
     ],
 )
 def test_payment_is_due_six_months_after_the_first_period_or_else_in_30_days(periods, on, deadline):
-    assert str(billing.pay_by(periods, date.fromisoformat(on), Settlement())) == deadline
+    assert str(pay_by(periods, date.fromisoformat(on), Settlement())) == deadline
 
 
 def test_runs_that_are_billed_together_are_netted():
@@ -88,7 +88,7 @@ def test_runs_that_are_billed_together_are_netted():
     assert issued[0].run == FEBRUARY
     assert issued[0].runs == [JANUARY, FEBRUARY]
     assert issued[0].pay_by == date(2025, 7, 31)
-    assert billing.bill(register, TODAY, Settlement(), []) == []
+    assert bill(register, Issuing(TODAY, Settlement(), [])) == []
 
 
 def test_notices_are_numbered_on_from_the_last():
@@ -105,7 +105,7 @@ def test_a_notice_that_is_issued_again_is_filed_under_its_own_run():
 
 def test_each_scheme_is_billed_by_itself():
     register = register_of(run(JANUARY, CH=100, FR=-100), run(FEBRUARY, scheme="B", GB=7, IE=-7))
-    issued = issue(register, route="between_parties")
+    issued = issue(register, route=Route.BETWEEN_PARTIES)
     assert transfers(issued) == [("FR", "CH", 100), ("IE", "GB", 7)]
     assert [each.scheme for each in issued] == ["A", "B"]
 
@@ -142,7 +142,7 @@ def test_a_notice_has_the_account_of_its_payee():
 def test_a_void_cancels_the_standing_notices_of_its_run_but_no_side_payment():
     register = register_of(*billed_january(), cancellation("N2"), side_payment(JANUARY, notice("S", "FR", "CH", 4)))
     add(register, run(FEBRUARY, FR=-5), notices([FEBRUARY], notice("N3", "FR", "FUND", 5)))
-    assert cancelled_by(register, billing.cancellations(register, ["final-2025-v1", JANUARY])) == ["N1"]
+    assert cancelled_by(register, cancellations(register, ["final-2025-v1", JANUARY])) == ["N1"]
     assert register.notices["N1"].cancelled == f"{JANUARY} is void"
 
 
@@ -161,14 +161,14 @@ def replaced():
 @pytest.mark.parametrize("paid", ["0.01", "100"])
 def test_money_on_a_cancelled_notice_outdates_its_replacement(replaced, paid):
     add(replaced, receipt("a", "N1", paid))
-    assert cancelled_by(replaced, billing.outdated(replaced)) == ["N3"]
+    assert cancelled_by(replaced, outdated(replaced)) == ["N3"]
 
 
 def test_a_replacement_is_outdated_while_a_cent_of_it_is_open(replaced):
     add(replaced, receipt("a", "N3", "99.99"), receipt("b", "N1", 30))
-    assert len(billing.outdated(replaced)) == 1
+    assert len(outdated(replaced)) == 1
     add(replaced, receipt("c", "N3", "0.01"))
-    assert billing.outdated(replaced) == []
+    assert outdated(replaced) == []
 
 
 def test_the_very_next_notice_can_be_outdated_and_an_earlier_one_cannot():
@@ -181,13 +181,13 @@ def test_the_very_next_notice_can_be_outdated_and_an_earlier_one_cannot():
         notices([CORRECTION], notice("N3", "FR", "FUND", 10)),
         receipt("a", "N2", 10),
     )
-    assert cancelled_by(register, billing.outdated(register)) == ["N3"]
+    assert cancelled_by(register, outdated(register)) == ["N3"]
 
 
 def test_a_credit_is_outdated_when_the_receipt_behind_it_is_withdrawn():
     register = register_of(*billed_january(), receipt("a", "N1", 100), void(JANUARY, FR=100), cancellation("N1"))
     add(register, notices([f"void-{JANUARY}"], notice("N3", "FUND", "FR", 100)), withdrawal("a"))
-    assert cancelled_by(register, billing.outdated(register)) == ["N3"]
+    assert cancelled_by(register, outdated(register)) == ["N3"]
 
 
 @pytest.fixture
@@ -197,27 +197,27 @@ def corrected():
     return register_of(*billed_january(), run(CORRECTION, CH=-20, FR=30), notices([CORRECTION], *against))
 
 
-def offsetting(register):
-    found, saved_eur = billing.offsetting(register)
+def netted(register):
+    found, saved_eur = offsetting(register)
     return [each.reference for each in found], saved_eur
 
 
 def test_netting_saves_a_party_the_smaller_of_its_two_directions(corrected):
-    assert offsetting(corrected) == (["N1", "N2", "N3", "N4"], 30)
+    assert netted(corrected) == (["N1", "N2", "N3", "N4"], 30)
     add(corrected, receipt("a", "N1", "99.50"))
-    assert offsetting(corrected) == (["N1", "N2", "N3", "N4"], 20)
+    assert netted(corrected) == (["N1", "N2", "N3", "N4"], 20)
 
 
 def test_paid_and_cancelled_notices_are_not_netted(corrected):
     add(corrected, receipt("a", "N1", 100))
-    assert offsetting(corrected) == (["N2", "N4"], 20)
+    assert netted(corrected) == (["N2", "N4"], 20)
     add(corrected, cancellation("N4"))
-    assert offsetting(corrected) == ([], 0)
+    assert netted(corrected) == ([], 0)
 
 
 def test_notices_for_different_months_are_not_netted():
     february = [run(FEBRUARY, FR=30), notices([FEBRUARY], notice("N3", "FUND", "FR", 30))]
-    assert offsetting(register_of(*billed_january(), *february)) == ([], 0)
+    assert netted(register_of(*billed_january(), *february)) == ([], 0)
 
 
 def test_a_single_cent_goes_the_right_way_through_the_fund():
