@@ -52,7 +52,10 @@ class Workings:
         self.run, self.book = run, run.rulebook
         terms = run.terms
         added = {name: self.book.options[name] for name in self.book.added_options}
-        self.constants = {name: Decimal(o.default) for name, o in added.items() if o.range and o.default}
+        self.constants: dict[str, Decimal] = {}
+        for name, option in added.items():
+            if option.range and option.default:
+                self.constants[name] = Decimal(option.default)
         self.constants |= {name: value for name, value in terms.parameters.items() if value is not None}
         self.constants |= {"year_hours": Decimal(terms.year_hours), "period_hours": Decimal(terms.period_hours)}
         self.own_lines = [*HOURS, *self.book.workings_in(terms.variants)]

@@ -59,10 +59,12 @@ def load_tables(connection: duckdb.DuckDBPyConnection, book: Rulebook, terms: Te
 
     hours = {"year_hours": terms.year_hours, "period_hours": terms.period_hours}
     added = {key: book.options[key] for key in sorted(book.added_options)}
-    rule = {key: NUMBER if option.range else "VARCHAR" for key, option in added.items()}
+    rule: dict[str, str] = {key: NUMBER if option.range else "VARCHAR" for key, option in added.items()}
     rule |= dict.fromkeys(terms.parameters, NUMBER) | dict.fromkeys(terms.options, "VARCHAR")
     defaults = {key: option.default for key, option in added.items()}
-    values: dict[str, object] = {**defaults, **terms.parameters, **terms.options, **hours}
+    values: dict[str, object] = {}
+    for layer in (defaults, terms.parameters, terms.options, hours):
+        values.update(layer.items())
     _create(connection, "rule", rule | dict.fromkeys(hours, "INTEGER"), [values])
     _create(connection, "members", _MEMBERS, [vars(member) | {"id": n} for n, member in enumerate(terms.members)])
     costs = [{"party": member.party} | member.costs for member in terms.members]

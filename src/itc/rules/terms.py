@@ -6,7 +6,7 @@ from pydantic import BaseModel, ConfigDict
 
 from itc.core.choices import Choice, RunKind
 from itc.core.digests import json_digest
-from itc.inputs.config.options import OptionName, Options
+from itc.inputs.config.options import OptionName, Options, OptionTexts
 
 Rates = dict[str, dict[str, Decimal]]  # EUR/MWh, by scheme and charge
 ONE_FUND = "A"
@@ -92,7 +92,7 @@ class Terms(Frozen):
     rulebook: str
     revision: int
     parameters: dict[str, Decimal | None]
-    options: dict[str, str | None]
+    options: OptionTexts
     members: list[Member]
     assets: list[AssetLine] = []
     non_market: list[NonMarket] = []
@@ -111,7 +111,7 @@ class Terms(Frozen):
 
     def with_option(self, name: OptionName, choice: Choice) -> "Terms":
         """Give the same terms with one option set otherwise."""
-        return self.model_copy(update={"options": self.options | {name.value: choice.value}})
+        return self.model_copy(update={"options": self.options | {name.key: choice.value}})
 
     @property
     def by_months(self) -> bool:

@@ -8,7 +8,7 @@ from itc.core.checks import RunCheck, audience_of
 from itc.core.choices import RunKind
 from itc.core.periods import Period
 from itc.inputs.config.folder import Config
-from itc.inputs.config.options import Options
+from itc.inputs.config.options import OptionKey, Options
 from itc.inputs.config.rulebooks import Requirement, Rulebook
 from itc.inputs.config.tables import Party
 from itc.ledger.book import Book
@@ -75,7 +75,7 @@ def _departures(book: Rulebook, year: int, members: list[Party]) -> Iterator[str
 def _stand_ins(config: Config, book: Rulebook, year: int) -> Iterator[str]:
     chosen = config.settlement.rules(year).options
     for name, parameter in book.parameters.items():
-        if year in parameter.doubts and chosen.get(name) is None:
+        if year in parameter.doubts and chosen.get(OptionKey(name)) is None:
             yield (
                 f"{parameter.label} of {parameter.value(year)} {parameter.unit} for {year}: {parameter.doubts[year]}. "
                 f"If you know the right one, set the option {name}."

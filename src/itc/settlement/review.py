@@ -101,7 +101,9 @@ def reopening(lake: Lake, old: Run) -> Iterator[Concern]:
 def _other_rules(old: Run, new: Run, is_repeat: bool) -> list[str]:
     def rules(run: Run) -> dict[str, object]:
         terms = run.terms
-        options = {n: terms.options.get(n, terms.parameters.get(n, o.default)) for n, o in run.rulebook.options.items()}
+        options: dict[str, object] = {}
+        for name, option in run.rulebook.options.items():
+            options[name] = terms.options.get(name, terms.parameters.get(name, option.default))
         # A clearing has its own limit on estimates, and may be the first run under a later revision.
         own: dict[str, object] = {"revision": terms.revision} if is_repeat else {"max_estimated_share": None}
         return {"time zone": terms.timezone, **options, **own}

@@ -1,12 +1,14 @@
 """The options of a run as typed values. Their labels, choices and defaults are in `config/options.yaml`."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import NewType
 
 from itc.core.choices import Choice
 
-OptionTexts = dict[str, str | None]  # by name, as they are stored and hashed
+# The name of an option that a rulebook defines. It is a type of its own, so that mypy refuses a name that is typed in.
+OptionKey = NewType("OptionKey", str)
+OptionTexts = dict[OptionKey, str | None]  # as they are stored and hashed
 
 
 class OptionName(Choice):
@@ -21,6 +23,10 @@ class OptionName(Choice):
     RECOVERY = "recovery"
     SCHEDULES = "schedules"
     USAGE = "usage"
+
+    @property
+    def key(self) -> OptionKey:
+        return OptionKey(self.value)
 
 
 class Gaps(Choice):
@@ -43,7 +49,7 @@ class Recovery(Choice):
 class Options:
     """Reads each option from its stored text. One that the rulebook lacks, or that is left out, is at its default."""
 
-    texts: Mapping[str, str | None]
+    texts: OptionTexts
 
     @property
     def recovery(self) -> Recovery:
@@ -84,4 +90,4 @@ class Options:
         return self._text(OptionName.CAPACITY) == "used"
 
     def _text(self, name: OptionName) -> str | None:
-        return self.texts.get(name.value)
+        return self.texts.get(name.key)

@@ -13,6 +13,7 @@ from itc.core.errors import Refusal, nearest, quoted
 from itc.core.money import half_up, plain
 from itc.core.releases import kept_release, kept_releases
 from itc.core.resources import shipped_config, shipped_yaml
+from itc.inputs.config.options import OptionKey
 from itc.inputs.parsing.numbers import DECIMALS_KEPT, parse_number
 
 Value = TypeVar("Value")
@@ -122,7 +123,7 @@ class Rulebook(_Part):
     unit_costs: Dated[dict[str, dict[str, tuple[Decimal, Decimal]]]] | None = None
     participants: Dated[dict[str, Participant]] | None = None
     schemes_without_fee: tuple[str, ...] = ()
-    options: dict[str, Option]
+    options: dict[OptionKey, Option]
     charges: tuple[Charge, ...]
     workings: tuple[Working, ...]
     shared: dict[str, tuple[str, str]] = {}  # an amount, with the sum and the key that it is shared out from
@@ -139,7 +140,7 @@ class Rulebook(_Part):
         return next((charge for charge in self.charges if charge.volume == "canf_mwh"), self.charges[0])
 
     @property
-    def added_options(self) -> set[str]:
+    def added_options(self) -> set[OptionKey]:
         """Options that came after its first release. Their defaults give the behaviour that it had then."""
         first = next((release for release in kept_releases() if self.name in rulebook_names(release)), None)
         return self.options.keys() - rulebook(self.name, first).options.keys()
@@ -172,7 +173,7 @@ def revision_of(name: str, revision: int, made_by: str = "") -> Rulebook:
 def checked_option(key: str, text: str, preferred: str) -> str:
     """The value in its one spelling. An option of any rulebook is accepted, since rulebooks can differ by year."""
     books = (rulebook(name) for name in (preferred, *rulebook_names()))
-    option = next((book.options[key] for book in books if key in book.options), None)
+    option = next((book.options[OptionKey(key)] for book in books if key in book.options), None)
     if option is None:
         known = {key for name in rulebook_names() for key in rulebook(name).options}
         raise Refusal(f"unknown option {quoted(key)}. {nearest(key, known)}")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from itc.core.choices import Choice
-from itc.inputs.config.options import Gaps, Options
+from itc.inputs.config.options import Gaps, Options, OptionTexts
 from itc.inputs.config.rulebooks import Rulebook, rulebook
 from itc.inputs.parsing.text import FALLBACK_ENCODING
 
@@ -40,7 +40,7 @@ class Rules:
     """A rulebook and the value of each of its options."""
 
     book: Rulebook
-    options: dict[str, str | None]
+    options: OptionTexts
     chosen: frozenset[str] = frozenset()  # the options that the workspace sets itself
     gaps_by_border: Mapping[tuple[str, str], Gaps] = field(default_factory=dict)
 
@@ -50,7 +50,7 @@ class Rules:
         return Options(self.options)
 
     @property
-    def recorded(self) -> dict[str, str | None]:
+    def recorded(self) -> OptionTexts:
         """An added option at its default is left out, so that adding it changes no run's input hash."""
         idle = {key for key in self.book.added_options if self.options[key] == self.book.options[key].default}
         return {key: value for key, value in self.options.items() if key not in idle}
