@@ -17,8 +17,8 @@ Hours are missing:
   estimated_share:
     check: [period, max_estimated_share, blocking]
     message: >-
-      More than {limit} of the direction-hours are missing. Ingest them. If they can be estimated, raising
-      `max_estimated_share` lets the run pass.
+      More than {max_estimated_share} of the direction-hours are missing. Ingest them. If they can be estimated,
+      raising `max_estimated_share` lets the run pass.
   unfilled_h:
     check: [borders, 0, blocking]
     message: >-
@@ -26,7 +26,7 @@ Hours are missing:
       {{AA-BB: zero}}` in settlement.yaml.
   border_estimated_share:
     check: [borders, max_estimated_share, warning]
-    message: "More than {limit} of this border's hours are estimated. Ingest them before the clearing."
+    message: "More than {max_estimated_share} of this border's hours are estimated. Ingest them before the clearing."
   estimated_h:
     check: [borders, 0, warning]
     message: "Missing hours were filled."

@@ -102,8 +102,12 @@ def prefect_server(home: Path, port: int = 0, serving: bool = False) -> Iterator
     server = LocalServer(home, port, serving)
     try:
         with temporary_settings({PREFECT_API_URL: server.url, PREFECT_API_AUTH_STRING: server.login}):
-            yield Connection(server.url, server)
-            _send_what_is_queued()
+            try:
+                yield Connection(server.url, server)
+            finally:
+                # The log of a refused flow matters most.
+                if server.process.poll() is None:
+                    _send_what_is_queued()
     finally:
         server.stop()
 

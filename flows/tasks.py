@@ -3,6 +3,7 @@
 import errno
 import logging
 from collections.abc import Callable, Mapping, Sequence
+from contextvars import copy_context
 from datetime import date
 from functools import wraps
 from pathlib import Path
@@ -61,9 +62,11 @@ class _RunLogHandler(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
         self.run_logger = get_run_logger()
+        # Prefect finds its server in the context, which the threads that calculate months ahead do not have.
+        self.context = copy_context()
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.run_logger.log(record.levelno, "%s", record.getMessage())
+        self.context.copy().run(self.run_logger.log, record.levelno, "%s", record.getMessage())
 
 
 def step(name: str) -> Callable[[Callable[Arguments, Result]], Task[Arguments, Result]]:

@@ -28,6 +28,22 @@ def test_a_month_runs_as_a_flow_on_a_server_that_the_command_starts(tmp_path):
     assert ("Posting provisional-2025-01-v1",) in log
 
 
+@pytest.mark.slow
+def test_the_log_reaches_the_server_from_every_thread_and_after_a_refusal(tmp_path):
+    workspace = chain(tmp_path)
+
+    settled = itc_process("run", "month", "2025-01..2025-03", "--workspace", workspace.path)
+    refused = itc_process("run", "month", "2026-01", "--workspace", workspace.path)
+
+    assert (settled.status, refused.status) == (0, 1)
+    with closing(sqlite3.connect(workspace.lake_path / "prefect" / "prefect.db")) as prefect_records:
+        log = [message for (message,) in prefect_records.execute("SELECT message FROM log")]
+    assert "Calculating 2025-02 under ec2005" in log
+    assert "Validating 2026-01" in log
+    assert "APILogWorker" not in settled.err
+    assert "Error logging to API" not in refused.err
+
+
 @on_one_server
 def test_the_flows_run_on_the_named_server_and_leave_artifacts(prefect_client, tmp_path):
     workspace = chain(tmp_path)

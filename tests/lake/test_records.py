@@ -7,7 +7,8 @@ import pytest
 
 from itc import Damage, RunKind, RunRecord
 from itc.lake.journal import entry_path, read_journal
-from itc.lake.records import parse_record
+from itc.lake.records import Stored, parse_record
+from itc.lake.store import transaction
 from support import chain, copy_of
 
 
@@ -56,3 +57,13 @@ def test_a_damaged_record_is_refused_when_the_journal_is_read(settled, tmp_path,
 
     with pytest.raises(Damage, match=f"{path.name}.* is damaged"):
         read_journal(lake_path)
+
+
+def test_a_kind_that_could_not_be_read_again_is_never_written(tmp_path):
+    class NoteRecord(Stored):
+        type: str = "note"
+
+    with pytest.raises(TypeError, match="NoteRecord is not named"), transaction(tmp_path) as opened:
+        opened.records.append(NoteRecord())
+
+    assert read_journal(tmp_path).entries == ()

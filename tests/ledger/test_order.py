@@ -213,3 +213,13 @@ def test_the_cash_check_has_no_tolerance(carried_out, holds):
         assert book.check_cash() is None
     else:
         assert "The cash check fails" in refusal(book.check_cash)
+
+
+def test_an_option_that_was_at_its_default_is_named_with_that_value(tmp_path):
+    workspace = chain(tmp_path, rulebook="eu838", schedules="physical")
+    workspace.clear(2025)
+
+    causes = workspace.what_if("final-2025", options={"clearing": "months"}).causes
+
+    (option,) = [cause for cause in causes if cause["what"] == "option clearing"]
+    assert (option["before"], option["after"]) == ("year", "months")

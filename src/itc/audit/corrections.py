@@ -43,7 +43,7 @@ def unexplained(lake: Lake, entry: RunRecord, job: Job, before: Book, stored: Ru
     except Refusal as refusal:
         return list(refusal.faults)
     given = [_given(side) if earlier else side.model_dump(mode="json") for side in (stored.terms, terms)]
-    if found := list(value_differences("run.json terms", *given)):
+    if found := [str(difference) for difference in value_differences(("run.json", "terms"), *given)]:
         return found
     if inputs and inputs.series.summary.sha256 == stored.data_sha256:
         inputs = replace(inputs, terms=stored.terms, warnings=[])

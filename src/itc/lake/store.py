@@ -26,7 +26,7 @@ from itc.lake.journal import (
     read_marker,
 )
 from itc.lake.lock import is_writable, locked, stand_in_for
-from itc.lake.records import Record
+from itc.lake.records import RECORD_TYPES, Record
 
 log = logging.getLogger(__name__)
 
@@ -128,6 +128,10 @@ class Transaction:
     def _commit(self) -> None:
         if not self.records:
             return
+        for record in self.records:
+            # An entry is there for good, so one that could not be read again must never be written.
+            if record.type not in RECORD_TYPES:
+                raise TypeError(f"{type(record).__name__} is not named in `Record` in lake/records.py.")
         root = self.lake.root
         entry = {
             "entry": self.number,

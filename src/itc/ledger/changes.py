@@ -103,10 +103,22 @@ def causes(old: Run, new: Run, shown_to: str | None = None) -> list[Cause]:
         what, party, kind = key
         is_shown = shown_to is None or party in ("", shown_to)
         if is_shown and before.get(key) != after.get(key):
-            found.append(Cause(what, party, kind, before.get(key, "none"), after.get(key, "none")))
+            was = before.get(key, _when_left_out(old, what))
+            now = after.get(key, _when_left_out(new, what))
+            found.append(Cause(what, party, kind, was, now))
     if old.data_sha256 != new.data_sha256:
         found.append(Cause("hash of the hourly data", "", CauseKind.HASH, old.data_sha256[:12], new.data_sha256[:12]))
     return found
+
+
+def _when_left_out(run: Run, what: str) -> str:
+    """Give the value of an input that a run does not list. An option is left out at its default."""
+    defaults = {_option_label(name): option.default for name, option in run.rulebook.options.items()}
+    return defaults.get(what) or "none"
+
+
+def _option_label(name: str) -> str:
+    return f"option {name}"
 
 
 def _inputs(run: Run, shown_to: str | None) -> dict[tuple[str, str, CauseKind], str]:
@@ -128,7 +140,7 @@ def _given(run: Run, shown_to: str | None) -> Iterator[tuple[tuple[str, str], st
     }
     general |= {"time zone": terms.timezone, "forecast that sets the rates": terms.forecast}
     general |= {"grid snapshots": ", ".join(sha256[:12] for sha256 in terms.grid_series) or None}
-    general |= {f"option {name}": value for name, value in terms.options.items()} | terms.parameters
+    general |= {_option_label(name): value for name, value in terms.options.items()} | terms.parameters
     general |= {f"non-market share of {row.area_a}-{row.area_b}": row.share for row in terms.non_market}
     general |= {f"non-market share of {row.area_b}-{row.area_a}": row.back_share for row in terms.non_market}
     for scheme, rates in (terms.rates or {}).items():

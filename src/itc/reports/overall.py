@@ -73,7 +73,7 @@ def overall_sections(dossier: Dossier) -> Iterator[Section]:
 
 
 def _follows_annex(run: Run) -> bool:
-    return run.kind == RunKind.FORECAST and run.rulebook.process.source == "Annex A"
+    return run.kind == RunKind.FORECAST and run.rulebook.process.follows_annex_a
 
 
 def _party_rows(run: Run) -> list[_ReportRow]:

@@ -6,7 +6,7 @@ from pydantic import BaseModel, ConfigDict
 
 from itc.core.choices import Choice, RunKind
 from itc.core.digests import json_digest
-from itc.inputs.config.options import OptionName, Options, OptionTexts
+from itc.inputs.config.options import OptionKey, OptionName, Options, OptionTexts
 
 Rates = dict[str, dict[str, Decimal]]  # EUR/MWh, by scheme and charge
 ONE_FUND = "A"
@@ -106,8 +106,9 @@ class Terms(Frozen):
 
     @property
     def option(self) -> Options:
-        """The options as typed values."""
-        return Options(self.options)
+        """The options as typed values. Those that are numbers are stored among the parameters."""
+        numbers = {OptionKey(name): str(value) for name, value in self.parameters.items() if value is not None}
+        return Options(numbers | self.options)
 
     def with_option(self, name: OptionName, choice: Choice) -> "Terms":
         """Give the same terms with one option set otherwise."""

@@ -1,6 +1,7 @@
 """The steps of a run. A month, a range of months, a forecast and a clearing all go through `make_runs`.
 
-An estimate, a rerun and a trial of other rules call the same steps, and stop before the review.
+What posts nothing calls the same steps as far as `calculate`: a rerun and a trial of other rules through `inputs_of`.
+An estimate and `itc validate` go on past a blocking finding, so they leave out `gather_inputs`, which would refuse.
 """
 
 from collections.abc import Sequence

@@ -75,7 +75,7 @@ def checks(scope: Scope, request: ValidationRequest) -> list[Check]:
     found = []
     for measure, listed in _shipped().items():
         limit = share if listed.limit == OptionName.MAX_ESTIMATED_SHARE.value else float(listed.limit)
-        message = listed.message.format(limit=f"{share * 100:g} %", unfilled=unfilled)
+        message = listed.message.format(max_estimated_share=f"{share * 100:g} %", unfilled=unfilled)
         if measure not in idle:
             found.append(Check(listed.suite, measure, limit, listed.level, listed.cause, message))
     return found
@@ -106,4 +106,7 @@ def _shipped() -> dict[DataCheck, _Listed]:
         for name, check in listed.items():
             suite, limit, level = check["check"]
             shipped[DataCheck(name)] = _Listed(Suite(suite), limit, Level(level), cause, check["message"])
+    missing = [check.value for check in DataCheck if check not in shipped]
+    if missing:
+        raise RuntimeError(f"config/checks.yaml lacks {', '.join(missing)}, so nothing would judge it.")
     return shipped

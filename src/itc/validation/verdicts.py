@@ -14,7 +14,7 @@ from itc.hourly.series import HourlySeries
 from itc.lake.disk import write_atomically
 from itc.lake.sealed import sealed, unsealed
 from itc.lake.store import Lake
-from itc.validation.checks import ValidationRequest
+from itc.validation.checks import ValidationRequest, checks
 from itc.validation.findings import DataVerdict
 
 log = logging.getLogger(__name__)
@@ -58,7 +58,8 @@ def _place(lake: Lake, series: HourlySeries, request: ValidationRequest) -> tupl
     # Plausibility looks twelve months back.
     months = Period(scope.period.first - (12 if request.plausibility else 0), scope.period.last)
     partitions = utc_months(surrounding_hours(months, scope.timezone))
-    state = json_digest([__version__, repr(scope), repr(request), series.catalogue.state(scope.kinds, partitions)])
+    readings = series.catalogue.state(scope.kinds, partitions)
+    state = json_digest([__version__, repr(scope), repr(request), checks(scope, request), readings])
     variant = scope, request.uses_generation, request.keeps_directions_apart, request.plausibility
     name = f"{scope.period}-{digest(repr(variant).encode())[:12]}.json"
     return lake.derived / "cache" / "verdicts" / name, state

@@ -93,10 +93,13 @@ class Working(_Part):
     when: str = ""  # the variant of the terms in which it is added, or takes the place of the line of that name
 
 
+_ANNEX_A = "Annex A"
+
+
 class Process(_Part):
     """How runs come about and are agreed. The defaults are those of the 2005 draft's Annex A."""
 
-    source: str = "Annex A"
+    source: str = _ANNEX_A
     basis: dict[RunKind, str] = {
         RunKind.FORECAST: "Annex A, point 2",
         RunKind.PROVISIONAL: "Annex A, point 4",
@@ -106,6 +109,10 @@ class Process(_Part):
         RunKind.FORECAST: (Role.TSO, Role.REGULATOR, Role.LETTER),
         RunKind.FINAL: (Role.TSO, Role.REGULATOR, Role.DECISION),
     }
+
+    @property
+    def follows_annex_a(self) -> bool:
+        return self.source == _ANNEX_A
 
 
 class Rulebook(_Part):
