@@ -211,3 +211,10 @@ def test_a_scope_has_the_listed_borders(workspace):
     assert scope_of(workspace).borders is None
     configure(workspace, "borders.csv", "from,to\nFR,CH\n")
     assert [(row.from_area, row.to_area) for row in scope_of(workspace).borders] == [("FR", "CH")]
+
+
+def test_the_order_of_the_lines_under_gaps_by_border_does_not_change_a_scope(workspace):
+    settings(workspace, extra="gaps_by_border:\n  CH-FR: zero\n  CH-IT: zero\n")
+    in_order = scope_of(workspace)
+    settings(workspace, extra="gaps_by_border:\n  CH-IT: zero\n  CH-FR: zero\n")
+    assert scope_of(workspace) == in_order

@@ -90,6 +90,11 @@ def test_if_all_versions_are_void_the_last_is_found(january, corrected):
     assert book.find("provisional-2025-01") is corrected
 
 
+def test_a_name_without_a_version_finds_the_only_run_even_if_it_is_void(january):
+    assert Book([january]).find("provisional-2025-01") is january
+    assert Book([january, void(january)]).find("provisional-2025-01") is january
+
+
 def test_an_unknown_run_is_refused_with_a_hint(january):
     assert "There are no runs yet." in refusal(Book().find, "final-2025")
     assert "provisional-2025-01-v1" in refusal(Book([january]).find, "provisional-2025-01-v7")

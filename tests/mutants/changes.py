@@ -19,22 +19,37 @@ class Group(NamedTuple):
 
 GROUPS = (
     Group(
-        files=("**/*.sql", "money.py", "rules/fund.py", "rules/months.py", "rules/results.py", "ledger/runs.py"),
-        tests=("test_scenarios.py", "test_money.py", "rules", "ledger/test_order.py", "ledger/test_dead_ends.py"),
-    ),
-    Group(
-        files=("ledger/book.py",),
-        tests=("ledger/test_book.py",),
-    ),
-    Group(
-        files=("payments/*.py",),
+        files=("**/*.sql", "core/money.py", "rules/fund.py", "rules/months.py", "rules/results.py", "ledger/runs.py"),
         tests=(
-            "payments/test_arithmetic.py",
-            "payments/test_billing.py",
-            "payments/test_matching.py",
-            "payments/test_position.py",
-            "payments/test_reading_payments.py",
-            "payments/test_register.py",
+            "test_scenarios.py",
+            "core/test_money.py",
+            "rules",
+            "ledger/test_order.py",
+            "ledger/test_dead_ends.py",
+            "ledger/test_runs.py",
+        ),
+    ),
+    Group(
+        files=("ledger/book.py", "ledger/dependencies.py", "lake/records.py"),
+        tests=("ledger/test_book.py", "ledger/test_dependencies.py"),
+    ),
+    Group(
+        files=("ledger/payments/*.py",),
+        tests=(
+            "ledger/payments/test_arithmetic.py",
+            "ledger/payments/test_matching.py",
+            "ledger/payments/test_notices.py",
+            "ledger/payments/test_register.py",
+            "ledger/payments/test_rows.py",
+        ),
+    ),
+    Group(
+        files=("inputs/bank_tables.py", "inputs/parsing/cells.py", "inputs/parsing/table.py"),
+        tests=(
+            "inputs/test_bank_tables.py",
+            "inputs/parsing/test_cells.py",
+            "inputs/parsing/test_table.py",
+            "ledger/payments/test_matching.py",
         ),
     ),
     Group(
@@ -44,16 +59,19 @@ GROUPS = (
             "hourly/test_hourly_energy.py",
             "hourly/test_hourly_tables.py",
             "hourly/test_totals_and_parts.py",
+            "hourly/test_series.py",
             "hourly/test_several_sources.py",
         ),
     ),
 )
 
-# In these files only the named functions work out money.
+# In these files only the named functions and classes work out money.
 ONLY_FUNCTIONS = {
-    "money.py": ("half_up", "total", "share_out"),
+    "core/money.py": ("half_up", "total", "share_out"),
     "rules/months.py": ("add_up_months", "_of_month"),
-    "ledger/runs.py": ("with_dues", "_transfers"),
+    "ledger/runs.py": ("party_row", "with_dues", "_transfers"),
+    "lake/records.py": ("_LedgerRecord", "_LedgerRecord.year", "_LedgerRecord.parties"),
+    "inputs/parsing/table.py": ("Table.rows", "Table.decimal_mark", "Table.day_comes_first", "cells_in"),
 }
 
 # What decides no amount, each with the reason. A key is the start of a path, or the name of a function.

@@ -48,7 +48,7 @@ def add(register, *records):
         register.add(record)
 
 
-def posted(name, *postings, transfers=None, recovery=Recovery.EXACT):
+def posted(name, *postings, transfers=None, recovery=Recovery.EXACT, forecast=None):
     """The record of a run with a name such as `provisional-2025-01-v1`."""
     kind, _, rest = name.partition("-")
     period, _, version = rest.rpartition("-v")
@@ -63,7 +63,7 @@ def posted(name, *postings, transfers=None, recovery=Recovery.EXACT):
         recovery=recovery,
         reference=period,
         rulebook="ec2005",
-        forecast=None,
+        forecast=forecast,
         input_sha256="",
         rates={},
     )
