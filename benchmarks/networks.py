@@ -11,9 +11,9 @@ from measuring import EUROPE, PEERS, REFERENCE, call, itc, median, row, seconds
 from itc.grid import methods
 from itc.grid.model import Model, Snapshots
 from itc.studies.market.dispatch import nodal
-from itc.studies.market.loading import load_system
 from itc.studies.market.settings import Settings
 from itc.studies.market.system import System
+from itc.studies.market.system_files import load_system
 
 INFRAFAIR = REFERENCE / "grids" / "infrafair" / "EU_ex"
 HOURS = 8760

@@ -4,14 +4,14 @@ from datetime import date
 from pathlib import Path
 
 from itc.api.workspace import Workspace
-from itc.core.aliases import Tell
+from itc.core.aliases import ProgressCallback
 from itc.core.periods import Period
 from itc.demo import files
 from itc.flows.server import prefect_server, quiet_console
 from itc.validation.suites import load_library
 
 
-def run_demo(folder: Path, tell: Tell) -> Workspace:
+def run_demo(folder: Path, tell: ProgressCallback) -> Workspace:
     files.check_empty(folder)
     tell(f"Building a SYNTHETIC Europe in {folder}: real countries and borders, invented flows and costs.")
     with prefect_server(folder.resolve() / "data_lake" / "prefect") as server:
@@ -25,7 +25,7 @@ def run_demo(folder: Path, tell: Tell) -> Workspace:
     return workspace
 
 
-def _settle_years(workspace: Workspace, deliveries: files.Deliveries, tell: Tell) -> None:
+def _settle_years(workspace: Workspace, deliveries: files.Deliveries, tell: ProgressCallback) -> None:
     from itc.flows.settlement import forecast_flow, ingest_flow, month_flow, months_flow, year_end_flow
 
     path = str(workspace.path)

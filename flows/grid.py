@@ -16,9 +16,9 @@ from itc.grid.batches import Outcome
 from itc.grid.results import MethodResult
 from itc.inputs.parsing.text import FALLBACK_ENCODING
 from itc.studies.market import report, study
-from itc.studies.market.loading import load_system
 from itc.studies.market.results import ReportedStudy
 from itc.studies.market.settings import Settings
+from itc.studies.market.system_files import load_system
 
 
 @task(name="batch", cache_policy=NO_CACHE, persist_result=False)

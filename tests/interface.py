@@ -17,7 +17,7 @@ from itc.api.disputes import Disputes
 from itc.api.payments import Payments
 from itc.cli.app import app
 from itc.grid import methods
-from itc.inputs.config.rulebooks import rulebook, rulebook_names
+from itc.inputs.config.rulebooks import load_rulebook, rulebook_names
 from itc.settlement.costs.forms import CostForms
 from support import ROOT
 from support import itc as run
@@ -100,7 +100,7 @@ def api():
 
 
 def options():
-    for book in map(rulebook, rulebook_names()):
+    for book in map(load_rulebook, rulebook_names()):
         for name, option in book.options.items():
             yield f"{book.name} {name} = {option.default}"
             yield from (f"{book.name} {name} {choice}" for choice in option.choices)

@@ -11,9 +11,9 @@ from itc.core.version import __version__
 
 if TYPE_CHECKING:
     from itc.api.bundles import verify_bundle, what_if_bundle
-    from itc.api.desk import Rows
     from itc.api.disputes import Disputes
     from itc.api.estimates import estimate, reconcile
+    from itc.api.payment_base import Rows
     from itc.api.payments import AssignedRow, Payments
     from itc.api.workspace import Workspace
     from itc.audit.alternatives import Comparison
@@ -31,11 +31,11 @@ if TYPE_CHECKING:
     from itc.lake.summaries import Effect, FileSummary, Ingested
     from itc.lake.uploads import RefusedFiles
     from itc.ledger.approvals import Approval, Standing
-    from itc.ledger.book import Book
     from itc.ledger.dependencies import Dependency
     from itc.ledger.payments.disputes import DisputeRow
     from itc.ledger.payments.receipts import ReceiptRow, Recorded
     from itc.ledger.payments.rows import AccountRow, ItemRow, NoticeRow, PaymentState, Position
+    from itc.ledger.postings import Ledger
     from itc.ledger.runs import PartyRow, Run
     from itc.ledger.warnings import RunWarning
     from itc.reports.site.writer import Published
@@ -69,7 +69,6 @@ __all__ = [
     "AssignedRow",
     "Basis",
     "Blocked",
-    "Book",
     "Busy",
     "CatchUp",
     "Cause",
@@ -97,6 +96,7 @@ __all__ = [
     "Issued",
     "ItemRow",
     "Lake",
+    "Ledger",
     "Matter",
     "MatterKind",
     "NoticeRow",
@@ -142,7 +142,7 @@ __all__ = [
 ]
 _HOMES = {
     "itc.api.bundles": ["verify_bundle", "what_if_bundle"],
-    "itc.api.desk": ["Rows"],
+    "itc.api.payment_base": ["Rows"],
     "itc.api.disputes": ["Disputes"],
     "itc.api.estimates": ["estimate", "reconcile"],
     "itc.api.payments": ["Payments", "AssignedRow"],
@@ -162,7 +162,7 @@ _HOMES = {
     "itc.lake.summaries": ["Effect", "FileSummary", "Ingested"],
     "itc.lake.uploads": ["RefusedFiles"],
     "itc.ledger.approvals": ["Approval", "Standing"],
-    "itc.ledger.book": ["Book"],
+    "itc.ledger.postings": ["Ledger"],
     "itc.ledger.dependencies": ["Dependency"],
     "itc.ledger.payments.disputes": ["DisputeRow"],
     "itc.ledger.payments.receipts": ["ReceiptRow", "Recorded"],

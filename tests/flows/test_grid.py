@@ -7,7 +7,7 @@ import pytest
 from grids import by_party, meshed
 
 from itc.grid import methods
-from itc.grid.writing import write_model
+from itc.grid.model_writer import write_model
 from support import itc
 
 pytestmark = pytest.mark.xdist_group("prefect")

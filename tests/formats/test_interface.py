@@ -8,7 +8,7 @@ import pytest
 from interface import interface
 from itc.core.releases import kept_releases
 from itc.core.resources import shipped_config, sql_step
-from itc.inputs.config.rulebooks import rulebook, rulebook_names
+from itc.inputs.config.rulebooks import load_rulebook, rulebook_names
 
 HERE = Path(__file__).parent
 RELEASED_SHA256 = {
@@ -43,7 +43,7 @@ def test_a_released_revision_keeps_its_steps_and_numbers():
 
     for release in kept_releases():
         for name in rulebook_names(release):
-            then, now = rulebook(name, release), rulebook(name)
+            then, now = load_rulebook(name, release), load_rulebook(name)
             assert now.revision >= then.revision
             if now.revision == then.revision:
                 assert (now.steps, now.funds, now.needs) == (then.steps, then.funds, then.needs)

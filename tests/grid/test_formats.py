@@ -7,7 +7,7 @@ from grids import as_pandapower, by_party, flows_mw, folder_of, meshed
 from pytest import approx
 
 from itc.grid import methods
-from itc.grid.writing import write_model
+from itc.grid.model_writer import write_model
 from support import refusal, write
 
 

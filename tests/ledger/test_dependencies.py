@@ -8,8 +8,8 @@ from ledger.payments.records import JANUARY, posted
 from itc.core.choices import RunKind
 from itc.inputs.config.options import Recovery
 from itc.lake.records import Posting
-from itc.ledger.book import Book
 from itc.ledger.dependencies import Dependency, balance_has_changed, overtaken_by, rests_on, runs_in_force
+from itc.ledger.postings import Ledger
 
 
 def clearing(name, carried_out_eur):
@@ -43,24 +43,24 @@ def test_what_a_run_rests_on_beside_the_readings_and_the_config(kind, recovery, 
 )
 def test_a_new_balance_of_2024_concerns_the_forecast_and_the_clearing_of_2025(name, corrected_eur, has_changed):
     entry = posted(name)
-    book = Book([clearing("final-2024-v1", 30), entry, clearing("final-2024-v2", corrected_eur)])
+    book = Ledger([clearing("final-2024-v1", 30), entry, clearing("final-2024-v2", corrected_eur)])
     assert balance_has_changed(book, entry) == has_changed
 
 
 def test_under_exact_recovery_the_first_posting_overtakes_a_forecast():
     forecast = posted("forecast-2025-v1")
     january = posted(JANUARY)
-    assert overtaken_by(Book([forecast]), forecast) is None
-    assert overtaken_by(Book([forecast, january]), forecast) is january
+    assert overtaken_by(Ledger([forecast]), forecast) is None
+    assert overtaken_by(Ledger([forecast, january]), forecast) is january
 
 
 def test_under_carry_over_only_a_posting_at_its_rate_overtakes_a_forecast():
     forecast = posted("forecast-2025-v1", recovery=Recovery.CARRY_OVER)
     february = posted("provisional-2025-02-v1", recovery=Recovery.CARRY_OVER, forecast=forecast.run)
-    assert overtaken_by(Book([posted(JANUARY), forecast, february]), forecast) is february
+    assert overtaken_by(Ledger([posted(JANUARY), forecast, february]), forecast) is february
 
 
 def test_the_runs_in_force_are_the_current_ones_and_the_latest_unused_forecast():
     names = ["forecast-2025-v1", JANUARY, "forecast-2026-v1", "forecast-2026-v2"]
-    book = Book(posted(name) for name in names)
+    book = Ledger(posted(name) for name in names)
     assert [entry.run for entry in runs_in_force(book)] == [JANUARY, "forecast-2026-v2"]

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from itc.lake.records import RunRecord
-from itc.ledger.book import Book
+from itc.ledger.postings import Ledger
 from support import (
     FLOWS,
     YEARS,
@@ -208,7 +208,7 @@ def test_the_cash_check_has_no_tolerance(carried_out, holds):
         cash_in={"A": "1.00"},
         postings=[["CH", "A", "-1.00", carried_out]],
     )
-    book = Book([record])
+    book = Ledger([record])
     if holds:
         assert book.check_cash() is None
     else:

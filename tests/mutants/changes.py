@@ -30,8 +30,8 @@ GROUPS = (
         ),
     ),
     Group(
-        files=("ledger/book.py", "ledger/dependencies.py", "lake/records.py"),
-        tests=("ledger/test_book.py", "ledger/test_dependencies.py"),
+        files=("ledger/postings.py", "ledger/dependencies.py", "lake/records.py"),
+        tests=("ledger/test_postings.py", "ledger/test_dependencies.py"),
     ),
     Group(
         files=("ledger/payments/*.py",),

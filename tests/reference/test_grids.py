@@ -10,12 +10,12 @@ from grids import by_party
 from pytest import approx
 
 from itc.grid import methods, tracing
-from itc.grid.writing import write_model
+from itc.grid.model_writer import write_model
 from itc.settlement.grid import payments as grid_payments
 from itc.studies.market.dispatch import nodal
-from itc.studies.market.loading import load_system
 from itc.studies.market.settings import Settings
 from itc.studies.market.study import as_model
+from itc.studies.market.system_files import load_system
 from support import column, itc, new_workspace, refusal
 
 EUROPE = "grids/powerdata_europe/europe.json"

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from itc import Workspace
-from itc.inputs.config.rulebooks import rulebook
+from itc.inputs.config.rulebooks import load_rulebook
 from itc.rules.database import empty_database
 from itc.rules.fund import _share_balance, settle_fund
 from support import ROOT, chain, column, configure, edit, eur, new_workspace, steady, supply, write
@@ -175,7 +175,7 @@ def test_the_fee_is_proposed_on_a_single_megawatt_hour(tmp_path, losses_mwh, fee
 
 def test_a_forecast_whose_rates_are_all_stated_works_none_out(tmp_path):
     workspace = chain(tmp_path, rulebook="etso2003", schedules="physical")
-    book = rulebook("etso2003")
+    book = load_rulebook("etso2003")
     run = workspace.forecast(2025, 2025).run
     stated = book.model_copy(update={"charges": book.charges[:1]})
     assert settle_fund(stated, run.terms, run.accounts, [])[1].rates == eur(declared_export="0.5")

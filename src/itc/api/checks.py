@@ -12,7 +12,7 @@ from itc.audit.soundness import Soundness, check_lake
 from itc.core.errors import Refusal
 from itc.core.periods import Period
 from itc.lake.disk import scratch_folder
-from itc.ledger.book import book_of
+from itc.ledger.postings import read_ledger
 from itc.ledger.stored_runs import load_run
 from itc.settlement.difference import Difference
 
@@ -49,7 +49,7 @@ def reconcile(
 ) -> "Reconciliation":
     from itc.studies.reconcile import differences, subjects
 
-    record = book_of(context.lake()).find(run)
+    record = read_ledger(context.lake()).find(run)
     ours = load_run(context.lake(), record.run).parties_with_workings
     theirs = differences.their_table(ours, record.year, file, units, columns)
     with context.inspection() as lake:

@@ -8,7 +8,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from itc.core.aliases import Tell, silent
+from itc.core.aliases import ProgressCallback, silent
 from itc.core.errors import Refusal
 from itc.core.periods import Period, zone_named
 from itc.lake.journal import raw_path
@@ -29,7 +29,7 @@ class Context:
     """A workspace, as one caller has opened it. Its config and its lake are read anew each time."""
 
     path: Path
-    progress: Tell = silent
+    progress: ProgressCallback = silent
     confirm: Confirm | None = None
     fixed_today: date | None = None
 

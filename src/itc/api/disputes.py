@@ -2,17 +2,17 @@
 
 from datetime import date
 
-from itc.api.desk import Amount, Desk, Rows, amount_of, party_of
+from itc.api.payment_base import Amount, PaymentBase, Rows, amount_of, party_of
 from itc.core.errors import Refusal, quoted, required_reason
 from itc.core.money import exact_methods
 from itc.core.periods import Period
 from itc.lake.records import DisputeOutcome, DisputeOutcomeRecord, DisputeRecord
-from itc.ledger.book import book_of
 from itc.ledger.payments.disputes import DisputeRow, disputes
+from itc.ledger.postings import read_ledger
 
 
 @exact_methods
-class Disputes(Desk):
+class Disputes(PaymentBase):
     def list(self) -> Rows[DisputeRow]:
         """Each with its outcome, which is None while it is open."""
         return Rows(disputes(self._context.lake().journal))
@@ -26,7 +26,7 @@ class Disputes(Desk):
             raise Refusal(f"{deadline} is more than ten years away. Check the year.")
         with self._writing(dry_run) as writing:
             name, known = party_of(writing.lake, run, party)[0], disputes(writing.lake.journal)
-            if deadline < Period.parse(book_of(writing.lake).find(name).period).first_day:
+            if deadline < Period.parse(read_ledger(writing.lake).find(name).period).first_day:
                 raise Refusal(f"{deadline} lies before the period of {name}. Check the date.")
             amount = amount_of(amount_eur)
             for row in known:

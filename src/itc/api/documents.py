@@ -17,7 +17,7 @@ def report(context: Context, run: str, out: Path | None, party: str | None) -> l
 
     with context.inspection() as lake:
         staleness = context.staleness(lake)
-        name = staleness.book.find(run).run
+        name = staleness.ledger.find(run).run
         context.progress(f"Writing the documents of {name}")
         folder = out or context.documents_path / name
         if party and party != EVERYONE:
@@ -29,7 +29,7 @@ def unreported(context: Context) -> list[str]:
     from itc.reports.documents import are_current
 
     staleness = context.staleness(context.lake())
-    runs = [entry.run for entry in staleness.book.entries]
+    runs = [entry.run for entry in staleness.ledger.entries]
     return [run for run in runs if not are_current(staleness, run, context.documents_path / run)]
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
-from itc.core.aliases import PathLike, Tell, silent
+from itc.core.aliases import PathLike, ProgressCallback, silent
 from itc.core.errors import Refusal, quoted
 from itc.core.money import exactly
 from itc.core.periods import Period
@@ -34,7 +34,7 @@ def estimate(
     timezone: str | None = None,
     units: Sequence[str] = (),
     columns: Mapping[str, str] | None = None,
-    progress: Tell = silent,
+    progress: ProgressCallback = silent,
 ) -> Estimate:
     """Who pays whom in a year under Regulation 838/2010. It needs no workspace, and posts nothing.
 
@@ -62,7 +62,7 @@ def reconcile(
     file: PathLike,
     units: Sequence[str] = (),
     columns: Mapping[str, str] | None = None,
-    progress: Tell = silent,
+    progress: ProgressCallback = silent,
 ) -> Reconciliation:
     """Sets an estimate, its folder or a bundle against a table of parties. A run has `Workspace.reconcile`."""
     ours = (

@@ -7,7 +7,7 @@ import pyarrow as pa
 from itc.api.context import Context
 from itc.core.periods import Period
 from itc.lake.catalogue import Catalogue
-from itc.ledger.book import book_of
+from itc.ledger.postings import read_ledger
 from itc.ledger.rows import posting_rows, run_rows
 
 
@@ -28,6 +28,8 @@ def query(context: Context, sql: str) -> pa.Table:
     from itc.settlement.billed_tables import billed_views
 
     lake = context.lake()
-    book = book_of(lake)
-    with lake_views(lake, {"runs": run_rows(book), "postings": posting_rows(book)}, billed_views(lake, sql)) as views:
+    ledger = read_ledger(lake)
+    with lake_views(
+        lake, {"runs": run_rows(ledger), "postings": posting_rows(ledger)}, billed_views(lake, sql)
+    ) as views:
         return run_query(views, sql)

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
-from itc.api.desk import Amount, Desk, Notes, Rows, amount_of, party_of
+from itc.api.payment_base import Amount, Notes, PaymentBase, Rows, amount_of, party_of
 from itc.core.aliases import PathLike
 from itc.core.digests import digest
 from itc.core.errors import Refusal, nearest, quoted, required_reason
@@ -15,7 +15,6 @@ from itc.inputs.readers.base import Hints
 from itc.lake.records import AdoptionRecord, AssignmentRecord, RawFile, ReceiptWithdrawalRecord
 from itc.lake.store import Transaction
 from itc.lake.uploads import uploads_from
-from itc.ledger.book import book_of
 from itc.ledger.payments import notices as billing
 from itc.ledger.payments import receipts
 from itc.ledger.payments import rows as statements
@@ -23,6 +22,7 @@ from itc.ledger.payments.receipts import ReceiptRow
 from itc.ledger.payments.register import PaymentNotice, Receipt, Register
 from itc.ledger.payments.rows import AccountRow, NoticeRow
 from itc.ledger.payments.transfers import Transfer
+from itc.ledger.postings import read_ledger
 
 
 class AssignedRow(NoticeRow):
@@ -34,7 +34,7 @@ class AssignedRow(NoticeRow):
 
 
 @exact_methods
-class Payments(Desk):
+class Payments(PaymentBase):
     def _register(self) -> Register:
         return Register(self._context.lake().journal)
 
@@ -135,9 +135,9 @@ class Payments(Desk):
         `earlier` names runs of release 0.2 that are still unpaid, so that they get notices too.
         """
         with self._writing(dry_run) as writing:
-            register, book = Register(writing.lake.journal), book_of(writing.lake)
-            adopted = list(dict.fromkeys(book.find(name).run for name in earlier))
-            if wrong := [run for run in adopted if run not in register.earlier or not book.find(run).postings]:
+            register, ledger = Register(writing.lake.journal), read_ledger(writing.lake)
+            adopted = list(dict.fromkeys(ledger.find(name).run for name in earlier))
+            if wrong := [run for run in adopted if run not in register.earlier or not ledger.find(run).postings]:
                 raise Refusal(f"{wrong[0]} has its notices already, or needs none.")
             if adopted:
                 register.write(writing, AdoptionRecord(adopted=adopted, run=adopted[-1], runs=[], notices=[]))

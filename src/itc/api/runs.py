@@ -9,8 +9,8 @@ from itc.core.errors import Refusal
 from itc.core.periods import Period
 from itc.inputs.config.folder import load_accounts
 from itc.ledger.approvals import Standing
-from itc.ledger.book import book_of
 from itc.ledger.payments.register import Register
+from itc.ledger.postings import read_ledger
 from itc.settlement import approvals, period_check, voids
 from itc.settlement.intent import Intent
 from itc.settlement.issued import Issued
@@ -74,7 +74,7 @@ def accept(context: Context, ids: list[str], reason: str, revoke: bool, dry_run:
     if not dry_run:
         # An id begins with its year. The next year's forecast rests on that year's readings too.
         years = {int(finding.id[:4]) + later for finding in found for later in (0, 1)}
-        refresh_documents(context, [entry.run for entry in book_of(context.lake()).entries if entry.year in years])
+        refresh_documents(context, [entry.run for entry in read_ledger(context.lake()).entries if entry.year in years])
     return found
 
 
@@ -82,7 +82,7 @@ def approve(context: Context, run: str, word: approvals.Word, dry_run: bool) -> 
     with context.transaction(dry_run) as writing:
         standing = approvals.record_word(writing, run, word, context.today())
         staleness = context.staleness(writing.lake)
-        if word.action.is_approval and (outdated := staleness.of(staleness.book.find(run))):
+        if word.action.is_approval and (outdated := staleness.of(staleness.ledger.find(run))):
             standing.notes.append(f"{outdated} A new version needs its own approvals.")
     if not dry_run:
         standing.notes.extend(refresh_documents(context, [run]))

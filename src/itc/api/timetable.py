@@ -56,7 +56,7 @@ def overview(context: Context, today: date, thorough: bool) -> Overview:
     progress = Progress(context.lake(), context.config())
     settings = progress.config.settlement
     journal = progress.lake.journal
-    years = timetable_years(progress.config, progress.book, today)
+    years = timetable_years(progress.config, progress.ledger, today)
     calendars = {year: _appointments(context, progress, year, today, thorough) for year in years}
     steps = [step for found in calendars.values() for step in found]
     inbox = last_intake(context.path / FOLDER)

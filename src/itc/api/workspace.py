@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from itc.api.context import Context, PeriodLike, optional_period, year_of
-from itc.core.aliases import PathLike, Tell, silent
+from itc.core.aliases import PathLike, ProgressCallback, silent
 from itc.core.choices import RunKind
 from itc.core.display import with_money
 from itc.core.errors import Refusal
@@ -20,7 +20,7 @@ from itc.core.money import exact_methods
 from itc.core.periods import Period
 from itc.lake.store import Lake
 from itc.ledger import rows
-from itc.ledger.book import Book, book_of
+from itc.ledger.postings import Ledger, read_ledger
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,7 +64,7 @@ class Workspace:
     def __init__(
         self,
         path: PathLike | None = None,
-        progress: Tell = silent,
+        progress: ProgressCallback = silent,
         confirm: Confirm | None = None,
         today: date | None = None,
     ) -> None:
@@ -139,9 +139,9 @@ class Workspace:
         """The lake as it is now. Later writes do not show in it."""
         return self._context.lake()
 
-    def book(self) -> Book:
+    def book(self) -> Ledger:
         """The ledger's entries, in order."""
-        return book_of(self.lake())
+        return read_ledger(self.lake())
 
     def ingest(
         self,
@@ -428,15 +428,15 @@ class Workspace:
         from itc.ledger.stored_runs import load_run
 
         lake = self.lake()
-        return load_run(lake, book_of(lake).find(name).run)
+        return load_run(lake, read_ledger(lake).find(name).run)
 
     def runs(self, floats: bool = False) -> pd.DataFrame:
         """One row for each run, in the order in which they were made."""
-        return with_money(rows.run_rows(self.book()), floats)
+        return with_money(rows.run_rows(self.ledger()), floats)
 
     def ledger(self, floats: bool = False) -> pd.DataFrame:
         """One row for each posting. Money stays `Decimal`, unless `floats` is asked for."""
-        return with_money(rows.posting_rows(self.book()), floats)
+        return with_money(rows.posting_rows(self.ledger()), floats)
 
     def flows(self, period: PeriodLike | None = None) -> pd.DataFrame:
         """Hourly flows for each direction, not netted, with gaps left out."""

@@ -4,17 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from itc.core.aliases import Tell
+from itc.core.aliases import ProgressCallback
 from itc.core.choices import RunKind
 from itc.core.display import brief
 from itc.core.errors import ConfigFault, Damage, Faults, Heading, Refusal, nearest, quoted
 from itc.core.periods import Period
 from itc.inputs.config.folder import Config
 from itc.inputs.config.options import Recovery
-from itc.inputs.config.rulebooks import checked_option, rulebook, rulebook_names
+from itc.inputs.config.rulebooks import checked_option, load_rulebook, rulebook_names
 from itc.inputs.config.settings import Override
 from itc.lake.store import Lake
-from itc.ledger.book import Book, book_of
+from itc.ledger.postings import Ledger, read_ledger
 from itc.ledger.runs import Run
 from itc.ledger.stored_runs import load_run
 from itc.settlement.difference import Difference
@@ -33,7 +33,7 @@ _IN_A_BUNDLE = (
 
 
 def override(name: str, options: Mapping[str, object]) -> Override:
-    faults, checked, known = Faults(), {}, rulebook(name).options
+    faults, checked, known = Faults(), {}, load_rulebook(name).options
     for key, value in options.items():
         with faults.collecting():
             if key not in known:
@@ -52,9 +52,9 @@ def tried_run(
     replayed: Lake | None = None,
 ) -> Run:
     """With `replayed`, the readings come from that lake, and nothing is written to `whole`."""
-    book = book_of(whole)
-    entry = book.find(name)
-    lake, before = whole.until(entry.journal_entry), book.before(entry.run)
+    ledger = read_ledger(whole)
+    entry = ledger.find(name)
+    lake, before = whole.until(entry.journal_entry), ledger.before(entry.run)
     stored, job = load_run(lake, entry.run), job_at(lake, entry)
     job = replace(job, config=config or job.config, instead=override(other_rulebook or entry.rulebook, options))
     try:
@@ -76,7 +76,7 @@ def what_if(
     replayed: Lake | None = None,
 ) -> Difference:
     tried = tried_run(whole, name, other_rulebook, options, config, replayed)
-    difference = Difference.of(load_run(whole, book_of(whole).find(name).run), tried, "the other rules")
+    difference = Difference.of(load_run(whole, read_ledger(whole).find(name).run), tried, "the other rules")
     if tried.terms.option.recovery == Recovery.CARRY_OVER and tried.kind != RunKind.FORECAST:
         source = (
             f"are those of {tried.terms.forecast}" if tried.terms.forecast else "come from the period's own volumes"
@@ -102,7 +102,9 @@ class Comparison:
         ]
 
 
-def compare(lake: Lake, config: Config, period: Period, options: Mapping[str, object], progress: Tell) -> Comparison:
+def compare(
+    lake: Lake, config: Config, period: Period, options: Mapping[str, object], progress: ProgressCallback
+) -> Comparison:
     """Each rulebook starts with an empty ledger, and sets its rates from the period itself."""
     if not (period.is_month or period.is_year):
         raise Refusal(f"{period} is neither a month nor a year.")
@@ -114,8 +116,8 @@ def compare(lake: Lake, config: Config, period: Period, options: Mapping[str, ob
             config, RunKind.FINAL if period.is_year else RunKind.PROVISIONAL, period, period, Override(name, checked)
         )
         try:
-            inputs = inputs_of(lake, Book(), job)
-            run, _ = run_from(inputs, calculate(inputs), Book(), {})
+            inputs = inputs_of(lake, Ledger(), job)
+            run, _ = run_from(inputs, calculate(inputs), Ledger(), {})
             comparison.net_eur[name] = {row["party"]: row["net_eur"] for row in run.parties}
         except Damage:
             raise

@@ -16,7 +16,7 @@ from itc.core.money import ZERO
 from itc.core.releases import is_earlier
 from itc.lake.records import RunRecord
 from itc.lake.store import Lake
-from itc.ledger.book import Book
+from itc.ledger.postings import Ledger
 from itc.ledger.runs import AMOUNTS, Run
 from itc.ledger.workings import Workings
 from itc.rules.calculation import CLAIMED, from_claims
@@ -31,7 +31,7 @@ from itc.settlement.terms import terms_of
 _FROM_GRID_MODELS = {"grid_transit", "grid_use"}
 
 
-def unexplained(lake: Lake, entry: RunRecord, job: Job, before: Book, stored: Run, again: Run | None) -> list[str]:
+def unexplained(lake: Lake, entry: RunRecord, job: Job, before: Ledger, stored: Run, again: Run | None) -> list[str]:
     """The differences that no corrected reader or hourly series can account for."""
     earlier, inputs = is_earlier(stored.product_version), None
     try:

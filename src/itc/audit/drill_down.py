@@ -49,7 +49,7 @@ def drill_down(lake: Lake, entry: RunRecord, run: Run, party: str, hour: str | N
         hours = range(asked, asked + 1)
         with inspection(lake.root):
             series = build_hourly_series(lake, job.scope)
-            tables = one_hour(job.rules.book, run.terms, series.tables, party, asked)
+            tables = one_hour(job.rules.rulebook, run.terms, series.tables, party, asked)
         totals = {"start": hour_text(asked)} | tables["hour_totals"][0]
         borders = [row for row in tables["hour_borders"] if neighbour in (None, row["neighbour"])]
     catalogue, concerns = Catalogue(lake), _concerning(job.membership, party, neighbour)

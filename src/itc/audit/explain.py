@@ -9,7 +9,7 @@ from itc.core.display import brief
 from itc.core.errors import Refusal, nearest, quoted
 from itc.core.pages.wording import figure, unit_of
 from itc.lake.store import Lake
-from itc.ledger.book import book_of
+from itc.ledger.postings import read_ledger
 from itc.ledger.runs import Run
 from itc.ledger.stored_runs import load_run
 from itc.ledger.workings import Workings
@@ -36,15 +36,15 @@ class Explanation:
 
 
 def explain(lake: Lake, name: str, party: str, hour: str | None, border: str | None) -> Explanation:
-    book = book_of(lake)
-    entry = book.find(name)
+    ledger = read_ledger(lake)
+    entry = ledger.find(name)
     run, code = load_run(lake, entry.run), party.upper()
     accounts = [account for account in run.accounts if account.party == code]
     if not accounts:
         raise Refusal(f"{quoted(party)} is no party of {run.run}. {nearest(code, {a.party for a in run.accounts})}")
     earlier = [
         past
-        for past in book.before(run.run).standing
+        for past in ledger.before(run.run).standing
         if past.period.startswith(run.period) and run.kind != RunKind.FORECAST
     ]
     explanation = Explanation(
@@ -66,7 +66,7 @@ def step_tree(run: Run, account: Account) -> list[StepRow]:
     """Each figure stands once, under the first that needs it."""
     workings = Workings(run)
     lines = {line.name: line for line in workings.lines(account)}
-    parameters, steps, seen = workings.book.parameters, list[StepRow](), set[str]()
+    parameters, steps, seen = workings.rulebook.parameters, list[StepRow](), set[str]()
 
     def visit(name: str, depth: int) -> None:
         if name in seen:

@@ -20,11 +20,11 @@ from itc.lake.journal import entry_path, raw_path
 from itc.lake.records import RunRecord
 from itc.lake.replay import relevant_files
 from itc.lake.store import Lake
-from itc.ledger.book import Book, book_of
 from itc.ledger.payments import disputes
 from itc.ledger.payments.disputes import last_entry_about
 from itc.ledger.payments.register import Register
 from itc.ledger.payments.rows import NOTICE_COLUMNS, notice_row
+from itc.ledger.postings import Ledger, read_ledger
 from itc.ledger.rows import posting_rows
 from itc.ledger.runs import Run
 from itc.ledger.stored_runs import load_run, run_folder
@@ -44,10 +44,12 @@ manifest.json   the SHA-256 of every other member; manifest.sig, if present, sig
 """
 
 
-def rulebook_members(book: Rulebook) -> dict[str, bytes]:
-    text = shipped_config("rulebooks", f"{book.name}.yaml", release=book.release).read_bytes()
-    steps = {f"rulebook/sql/{step}.sql": sql_step(step, book.release).encode() for step in ("exact", *book.steps)}
-    return {f"rulebook/{book.name}.yaml": text} | steps
+def rulebook_members(rulebook: Rulebook) -> dict[str, bytes]:
+    text = shipped_config("rulebooks", f"{rulebook.name}.yaml", release=rulebook.release).read_bytes()
+    steps = {
+        f"rulebook/sql/{step}.sql": sql_step(step, rulebook.release).encode() for step in ("exact", *rulebook.steps)
+    }
+    return {f"rulebook/{rulebook.name}.yaml": text} | steps
 
 
 def about(run: Run, entry: RunRecord, lake: Lake) -> dict[str, object]:
@@ -59,7 +61,7 @@ def about(run: Run, entry: RunRecord, lake: Lake) -> dict[str, object]:
     } | versions
 
 
-def derived_members(lake: Lake, entry: RunRecord, before: Book) -> dict[str, bytes]:
+def derived_members(lake: Lake, entry: RunRecord, before: Ledger) -> dict[str, bytes]:
     """Copies and extracts of the lake, for people to read."""
     issued = before.issued_before(entry.period) if entry.kind != RunKind.FORECAST else {}
     opening = {
@@ -97,7 +99,7 @@ def _lake_paths(lake: Lake, entry: RunRecord) -> set[str]:
     return paths | set(map(raw_path, entry.config.values()))
 
 
-def _members(lake: Lake, entry: RunRecord, before: Book) -> Iterator[tuple[str, bytes]]:
+def _members(lake: Lake, entry: RunRecord, before: Ledger) -> Iterator[tuple[str, bytes]]:
     run = load_run(lake, entry.run)
     yield ABOUT, json_bytes(about(run, entry, lake))
     yield from sorted((derived_members(lake, entry, before) | rulebook_members(run.rulebook)).items())
@@ -108,13 +110,13 @@ def _members(lake: Lake, entry: RunRecord, before: Book) -> Iterator[tuple[str, 
 
 
 def export_bundle(whole: Lake, name: str, target: Path, key_path: Path | None) -> str:
-    book, key = book_of(whole), private_key(key_path) if key_path else None
-    entry = book.find(name)
+    ledger, key = read_ledger(whole), private_key(key_path) if key_path else None
+    entry = ledger.find(name)
     if target.exists() and not _is_bundle(target):
         raise Refusal(f"{target} exists and is no audit bundle, so it is not overwritten. Choose another name.")
     lake, hashes = whole.until(max(entry.journal_entry, last_entry_about(whole.journal, entry.run))), {}
     with replacing_file(target) as file, zipfile.ZipFile(file, "w") as archive:
-        for member, data in _members(lake, entry, book.before(entry.run)):
+        for member, data in _members(lake, entry, ledger.before(entry.run)):
             hashes[member] = digest(data)
             _add(archive, member, data)
         signed_by = key.public_key().public_bytes_raw().hex() if key else None

@@ -6,7 +6,7 @@ from pathlib import Path
 from itc.audit.corrections import CorrectedRow, changed_amounts, unexplained
 from itc.audit.differences import stored_differences
 from itc.audit.replay import reading_differences, replay
-from itc.core.aliases import Tell
+from itc.core.aliases import ProgressCallback
 from itc.core.display import brief
 from itc.core.errors import Damage, Heading, Refusal
 from itc.core.releases import is_earlier, kept_release
@@ -14,8 +14,8 @@ from itc.hourly.scope import Scope
 from itc.lake.records import IngestRecord
 from itc.lake.replay import relevant_files
 from itc.lake.store import Lake
-from itc.ledger.book import book_of
 from itc.ledger.changes import causes
+from itc.ledger.postings import read_ledger
 from itc.ledger.runs import AMOUNTS, PartyRow, Run
 from itc.ledger.stored_runs import load_run
 from itc.settlement.drafts import run_from
@@ -53,11 +53,11 @@ class Verdict:
         return {"matches": self.matches, "verdict": self.verdict, **vars(self)}
 
 
-def rerun(whole: Lake, name: str, progress: Tell, scratch: Path) -> Verdict:
+def rerun(whole: Lake, name: str, progress: ProgressCallback, scratch: Path) -> Verdict:
     """The raw files are read into a new lake within the empty folder `scratch`."""
-    book = book_of(whole)
-    entry = book.find(name)
-    lake, before = replace(whole.until(entry.journal_entry), scratch=scratch), book.before(entry.run)
+    ledger = read_ledger(whole)
+    entry = ledger.find(name)
+    lake, before = replace(whole.until(entry.journal_entry), scratch=scratch), ledger.before(entry.run)
     stored, job = load_run(lake, entry.run), job_at(lake, entry)
     verdict, misread, again = Verdict(entry.run, []), list[str](), None
     try:

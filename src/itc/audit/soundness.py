@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from itc.core.aliases import Tell
+from itc.core.aliases import ProgressCallback
 from itc.core.choices import RunKind
 from itc.core.errors import RESTORE, Damage
 from itc.core.money import ZERO, total
@@ -13,7 +13,7 @@ from itc.lake.journal import read_head
 from itc.lake.records import VoidRecord
 from itc.lake.store import Lake, inspection
 from itc.ledger.approvals import opinions
-from itc.ledger.book import Book, book_of, cash_in
+from itc.ledger.postings import Ledger, cash_in, read_ledger
 from itc.ledger.reversals import reversal
 from itc.ledger.runs import AMOUNTS, Run
 from itc.ledger.stored_runs import load_run
@@ -33,7 +33,7 @@ class Soundness:
         return not self.faults
 
 
-def check_lake(root: Path, head: str | None, progress: Tell) -> Soundness:
+def check_lake(root: Path, head: str | None, progress: ProgressCallback) -> Soundness:
     try:
         with inspection(root) as lake:
             faults = [*_chain_faults(lake, head), *_file_faults(lake, progress)]
@@ -55,7 +55,7 @@ def _chain_faults(lake: Lake, head: str | None) -> Iterator[str]:
         yield f"No entry has the hash {head}: the journal was cut short or written anew since that hash was noted."
 
 
-def _file_faults(lake: Lake, progress: Tell) -> Iterator[str]:
+def _file_faults(lake: Lake, progress: ProgressCallback) -> Iterator[str]:
     for number, path in enumerate(lake.journal.files, 1):
         progress(f"Checking file {number:,} of {len(lake.journal.files):,}")
         try:
@@ -73,8 +73,8 @@ def _file_faults(lake: Lake, progress: Tell) -> Iterator[str]:
 
 
 def _money_faults(lake: Lake) -> Iterator[str]:
-    book, before = book_of(lake), Book()
-    for entry in book.history:
+    ledger, before = read_ledger(lake), Ledger()
+    for entry in ledger.history:
         if isinstance(entry, VoidRecord):
             if entry.run in before.voids or entry.as_json() != reversal(before.find(entry.run), entry.reason).as_json():
                 yield f"The void of {entry.run} is not its exact reversal. {RESTORE}"
@@ -82,21 +82,21 @@ def _money_faults(lake: Lake) -> Iterator[str]:
             continue
         run = load_run(lake, entry.run)
         wrong = next(_wrong_sums(run, before), "the cash" * (entry.cash_in != cash_in(entry.postings)))
-        if wrong and entry.run not in book.voids:
+        if wrong and entry.run not in ledger.voids:
             yield f"{entry.run} does not add up: {wrong}. Take it back with `itc void {entry.run}`, and make it again."
         before.append(entry)
         held = [(a.party, a.scheme, a.due_eur, a.carried_out_eur) for a in run.accounts if run.kind != RunKind.FORECAST]
         if held != entry.postings or run.terms.input_sha256(run.data_sha256) != entry.input_sha256:
             yield f"The journal's record of {entry.run} is not that of its result. {RESTORE}"
-    hashes = {entry.run: entry.input_sha256 for entry in book.entries}
+    hashes = {entry.run: entry.input_sha256 for entry in ledger.entries}
     for approval in opinions(lake.journal):
         if hashes.get(approval.run) != approval.input_sha256:
             yield f"An approval by {approval.who} names {approval.run}, but with other inputs. {RESTORE}"
-    if fault := book.cash_fault():
+    if fault := ledger.cash_fault():
         yield fault
 
 
-def _wrong_sums(run: Run, before: Book) -> Iterator[str]:
+def _wrong_sums(run: Run, before: Ledger) -> Iterator[str]:
     """What must hold under every rulebook, whatever the hourly data was."""
     issued = before.issued_before(run.period) if run.kind != RunKind.FORECAST else {}
     for account in run.accounts:

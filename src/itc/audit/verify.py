@@ -11,7 +11,7 @@ from itc.audit.bundle import MALFORMED, Bundle, open_bundle
 from itc.audit.export import about, derived_members, rulebook_members
 from itc.audit.manifest import ABOUT, LAKE, Manifest, public_key_hex
 from itc.audit.rerun import REPLAYED, Verdict, rerun
-from itc.core.aliases import Tell
+from itc.core.aliases import ProgressCallback
 from itc.core.digests import digest, json_bytes
 from itc.core.errors import Damage, Fault, Heading, Refusal
 from itc.core.releases import is_earlier
@@ -20,20 +20,20 @@ from itc.core.version import __version__
 from itc.lake.disk import scratch_folder
 from itc.lake.journal import entry_path
 from itc.lake.store import Lake
-from itc.ledger.book import book_of
+from itc.ledger.postings import read_ledger
 from itc.ledger.runs import Run
 from itc.ledger.stored_runs import load_run
 from itc.settlement.difference import Difference
 
 
-def verify_bundle(path: Path, public_key: Path | None, progress: Tell) -> Verdict:
+def verify_bundle(path: Path, public_key: Path | None, progress: ProgressCallback) -> Verdict:
     trusted = public_key_hex(public_key) if public_key else None
     with open_bundle(path) as bundle, scratch_folder() as scratch:
         return _verdict(bundle, path, trusted, progress, scratch)
 
 
 @contextmanager
-def verified(path: Path, progress: Tell) -> Iterator[tuple[Lake, str, Lake]]:
+def verified(path: Path, progress: ProgressCallback) -> Iterator[tuple[Lake, str, Lake]]:
     """A bundle's lake, its run, and its raw files read again. One that does not verify is refused."""
     with open_bundle(path) as bundle, scratch_folder() as scratch:
         verdict = _verdict(bundle, path, None, progress, scratch)
@@ -42,13 +42,15 @@ def verified(path: Path, progress: Tell) -> Iterator[tuple[Lake, str, Lake]]:
         yield bundle.lake(), verdict.run, Lake.open(scratch / REPLAYED)
 
 
-def what_if_bundle(path: Path, rulebook: str | None, options: Mapping[str, object], progress: Tell) -> Difference:
+def what_if_bundle(
+    path: Path, rulebook: str | None, options: Mapping[str, object], progress: ProgressCallback
+) -> Difference:
     with verified(path, progress) as (lake, run, replayed):
         progress("Trying the other rules")
         return what_if(lake, run, rulebook, options, replayed=replayed)
 
 
-def _verdict(bundle: Bundle, path: Path, trusted: str | None, progress: Tell, scratch: Path) -> Verdict:
+def _verdict(bundle: Bundle, path: Path, trusted: str | None, progress: ProgressCallback, scratch: Path) -> Verdict:
     progress("Checking the hashes")
     try:
         manifest = bundle.manifest(path)
@@ -64,11 +66,11 @@ def _verdict(bundle: Bundle, path: Path, trusted: str | None, progress: Tell, sc
     return replace(verdict, signed_by=None if faults else manifest.signed_by)
 
 
-def _recomputed(bundle: Bundle, manifest: Manifest, progress: Tell, scratch: Path) -> Verdict:
+def _recomputed(bundle: Bundle, manifest: Manifest, progress: ProgressCallback, scratch: Path) -> Verdict:
     stated, lake = json.loads(bundle.read(ABOUT)), bundle.lake()
-    book = book_of(lake)
-    entry = book.find(stated["run"])
-    verdict, before = rerun(lake, entry.run, progress, scratch), book.before(entry.run)
+    ledger = read_ledger(lake)
+    entry = ledger.find(stated["run"])
+    verdict, before = rerun(lake, entry.run, progress, scratch), ledger.before(entry.run)
     run, exporter = load_run(lake, entry.run), stated["exported_with"]
     expected = derived_members(lake, entry, before)
     expected[ABOUT] = json_bytes(about(run, entry, lake) | {"exported_with": exporter})

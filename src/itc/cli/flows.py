@@ -143,7 +143,7 @@ def serve(
 
     It starts a local server unless PREFECT_API_URL names one, and runs until it is stopped.
     """
-    from itc.flows.serving import serve_timetable
+    from itc.flows.scheduler import serve_timetable
 
     def ready(url: str, login: str | None) -> None:
         if shared.as_json:

@@ -26,8 +26,12 @@ def ledger(party: Annotated[str | None, typer.Option(help="List this party's pos
     """Show what was due, the carried balances and the fund's cash, by year."""
     from itc.ledger import rows as statements
 
-    book = opened().book()
-    accounts, postings, funds = statements.year_rows(book), statements.posting_rows(book), statements.fund_rows(book)
+    ledger = opened().book()
+    accounts, postings, funds = (
+        statements.year_rows(ledger),
+        statements.posting_rows(ledger),
+        statements.fund_rows(ledger),
+    )
     if party:
         code, known = party.upper(), {row["party"] for row in postings}
         if code not in known:
@@ -103,16 +107,16 @@ def areas(country: Annotated[str | None, typer.Argument(help="Only this country'
 @command(example="itc rulebooks\nitc rulebooks ec2005")
 def rulebooks(name: Annotated[str | None, typer.Argument(help="Show this one's numbers and options.")] = None) -> None:
     """List the rulebooks, or one's numbers, clauses, options and assumptions."""
-    from itc.inputs.config.rulebooks import rulebook, rulebook_names
+    from itc.inputs.config.rulebooks import load_rulebook, rulebook_names
 
-    books = [rulebook(each) for each in ([name] if name else rulebook_names())]
+    chosen = [load_rulebook(each) for each in ([name] if name else rulebook_names())]
 
     def as_text() -> None:
         print_table(
-            ({"name": b.name, "title": b.title, "source": b.source} for b in books), ("name", "title", "source")
+            ({"name": b.name, "title": b.title, "source": b.source} for b in chosen), ("name", "title", "source")
         )
-        for book in books if name else []:
-            say(f"\nNeeds: {', '.join((*map(str, book.needs), *book.costs))}\n")
+        for rulebook in chosen if name else []:
+            say(f"\nNeeds: {', '.join((*map(str, rulebook.needs), *rulebook.costs))}\n")
             dated = [
                 {
                     "parameter": key,
@@ -122,7 +126,7 @@ def rulebooks(name: Annotated[str | None, typer.Argument(help="Show this one's n
                     "clause": parameter.clause,
                     "doubt": parameter.doubts.get(year, ""),
                 }
-                for key, parameter in book.parameters.items()
+                for key, parameter in rulebook.parameters.items()
                 for word, values in (("from ", parameter.since), ("", parameter.only_in))
                 for year, value in values.items()
             ]
@@ -130,10 +134,10 @@ def rulebooks(name: Annotated[str | None, typer.Argument(help="Show this one's n
                 dated, ("parameter", "value", "unit", "year", "clause", *["doubt"] * any(d["doubt"] for d in dated))
             )
             say("\nOptions:")
-            for key, option in book.options.items():
+            for key, option in rulebook.options.items():
                 values = " | ".join(option.choices) or ("country codes" if option.countries else "a number")
                 default = f" (default {option.default})" if option.default else ""
                 say(f"  {key}: {values}{default}\n      {option.label}.")
-            say("\n".join(["\nAssumed:", *(f"  {assumption}" for assumption in book.assumptions)]))
+            say("\n".join(["\nAssumed:", *(f"  {assumption}" for assumption in rulebook.assumptions)]))
 
-    show({"rulebooks": [book.model_dump(mode="json", by_alias=True) for book in books]}, as_text)
+    show({"rulebooks": [rulebook.model_dump(mode="json", by_alias=True) for rulebook in chosen]}, as_text)

@@ -53,7 +53,7 @@ def _with_settings(function: Callable[..., None]) -> Callable[..., None]:
 
 
 def _system(model: Path, generators: Path | None, wind: Wind, settings: Settings) -> "System":
-    from itc.studies.market.loading import load_system
+    from itc.studies.market.system_files import load_system
 
     progress(f"Solving {model}")
     is_calm = wind is Wind.NONE
@@ -81,7 +81,7 @@ def nodal(
     system = _system(model, generators, Wind(wind), settings)
     found = dispatch.nodal(system)
     if out:
-        from itc.grid.writing import write_model
+        from itc.grid.model_writer import write_model
         from itc.studies.market.study import as_model
 
         write_model(as_model(found), out)

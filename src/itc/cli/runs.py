@@ -70,10 +70,10 @@ def clear(year: Year, dry_run: DryRun = False, upgrade: Upgrade = False, reason:
     """
     from itc.core.periods import Period
 
-    issued, book = opened(not yes).clear(year, dry_run, upgrade, reason), opened().book()
+    issued, ledger = opened(not yes).clear(year, dry_run, upgrade, reason), opened().book()
     _show(issued)
     months = opened().config().months_with_members(Period.parse(year).year)
-    unsettled = [str(month) for month in months if not book.latest(RunKind.PROVISIONAL, month)]
+    unsettled = [str(month) for month in months if not ledger.latest(RunKind.PROVISIONAL, month)]
     if unsettled and issued.run.version == 1:
         tell(f"Note: the clearing also covers the months that were never settled: {', '.join(unsettled)}.")
 

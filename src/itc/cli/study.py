@@ -104,7 +104,7 @@ def what_if(
     from itc.grid import methods
     from itc.grid.edits import edited
     from itc.settlement.grid.payments import payments, signed_percent
-    from itc.studies.market.loading import redispatched
+    from itc.studies.market.system_files import redispatched
 
     if (limit or generators) and not redispatch:
         raise typer.BadParameter("--limit and --generators only count with --redispatch")

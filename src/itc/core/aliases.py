@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable
 
 PathLike = str | os.PathLike[str]
-Tell = Callable[[str], None]  # hears how long work is going
+ProgressCallback = Callable[[str], None]  # hears how long work is going
 
 
 def silent(_: str) -> None:
-    """The `Tell` for work that nobody watches."""
+    """The `ProgressCallback` for work that nobody watches."""

@@ -17,8 +17,8 @@ from itc.core.readings import Floats
 from itc.core.resources import shipped_config
 from itc.demo.europe import SEED, TIMEZONE, Europe, Year, europe, simulate
 from itc.demo.grid import demo_model
-from itc.grid.writing import write_model
-from itc.inputs.config.rulebooks import rulebook
+from itc.grid.model_writer import write_model
+from itc.inputs.config.rulebooks import load_rulebook
 from itc.ledger.payments.rows import Position
 
 LABEL = "# SYNTHETIC: invented for the demo. No figure here is real.\n"
@@ -139,7 +139,7 @@ def _write_config(folder: Path, model: Europe) -> None:
 
 
 def _assets(load_mw: float, cost_group: str, year: int) -> Iterator[str]:
-    unit_costs = rulebook("ec2005").unit_costs
+    unit_costs = load_rulebook("ec2005").unit_costs
     ranges = (unit_costs.value(year) if unit_costs else None) or {}
     for asset, per_gw in (
         ("line_380_double", 75),

@@ -36,9 +36,9 @@ class ScheduleScope(Choice):
     def of(cls, rules: Rules) -> "ScheduleScope":
         if rules.option.flows_stand_in_for_schedules:
             return cls.NONE
-        if Requirement.SCHEDULES in rules.book.needs:
+        if Requirement.SCHEDULES in rules.rulebook.needs:
             return cls.ALL
-        if Requirement.PERIMETER_SCHEDULES in rules.book.needs:
+        if Requirement.PERIMETER_SCHEDULES in rules.rulebook.needs:
             return cls.PERIMETER
         return cls.NONE
 
@@ -81,7 +81,7 @@ class Scope:
             ScheduleScope.of(rules),
             rules.option.gaps,
             float(share),
-            Requirement.FLOWS in rules.book.needs,
+            Requirement.FLOWS in rules.rulebook.needs,
             gaps_by_border=tuple(sorted(rules.gaps_by_border.items(), key=lambda item: item[0])),
             no_fee=rules.option.no_fee_countries,
         )

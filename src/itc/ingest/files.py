@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from itc.core.aliases import Tell, silent
+from itc.core.aliases import ProgressCallback, silent
 from itc.core.areas import area
 from itc.core.errors import quoted
 from itc.core.periods import Period
@@ -25,7 +25,7 @@ def take_in(
     restate: bool,
     timezone: str,
     membership_of: MembershipOf,
-    progress: Tell = silent,
+    progress: ProgressCallback = silent,
 ) -> Ingested:
     ingested = ingest(transaction, uploads, restate, progress=progress)
     _judge_unknown_areas(ingested, membership_of)

@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import NamedTuple
 
-from itc.core.aliases import Tell, silent
+from itc.core.aliases import ProgressCallback, silent
 from itc.core.digests import digest, json_digest
 from itc.core.errors import Faults
 from itc.inputs.config.layouts import shipped_layouts
@@ -35,7 +35,7 @@ def ingest(
     uploads: Sequence[Upload],
     restate: bool = False,
     only: Partitions | None = None,
-    progress: Tell = silent,
+    progress: ProgressCallback = silent,
 ) -> Ingested:
     """Stages the files and their readings. An audit passes `only`, having only the files that touch them."""
     first_document = min((number for upload in uploads for number in upload.documents), default=0)

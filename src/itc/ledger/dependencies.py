@@ -3,8 +3,8 @@
 from itc.core.choices import Choice, RunKind
 from itc.inputs.config.options import Recovery
 from itc.lake.records import RunRecord
-from itc.ledger.book import Book
 from itc.ledger.order import rate_fixed_by
+from itc.ledger.postings import Ledger
 
 
 class Dependency(Choice):
@@ -30,27 +30,27 @@ def rests_on(kind: RunKind, recovery: Recovery) -> set[Dependency]:
     return _RESTS_ON[kind] - {Dependency.RATE}
 
 
-def balance_has_changed(book: Book, entry: RunRecord) -> bool:
+def balance_has_changed(ledger: Ledger, entry: RunRecord) -> bool:
     """Whether last year carries out another balance than the one that this run took in."""
     if Dependency.BALANCE not in rests_on(entry.kind, entry.recovery):
         return False
     last_year = entry.year - 1
-    return book.before(entry.run).carried_out_of(last_year) != book.carried_out_of(last_year)
+    return ledger.before(entry.run).carried_out_of(last_year) != ledger.carried_out_of(last_year)
 
 
-def overtaken_by(book: Book, forecast: RunRecord) -> RunRecord | None:
+def overtaken_by(ledger: Ledger, forecast: RunRecord) -> RunRecord | None:
     """Find the posting after which a forecast is history. Under carry-over, it is the one that fixed the rate."""
     if forecast.recovery == Recovery.CARRY_OVER:
-        return rate_fixed_by(book, forecast.year, forecast.rulebook)
-    return next(iter(book.posted_in(forecast.year)), None)
+        return rate_fixed_by(ledger, forecast.year, forecast.rulebook)
+    return next(iter(ledger.posted_in(forecast.year)), None)
 
 
-def runs_in_force(book: Book) -> list[RunRecord]:
+def runs_in_force(ledger: Ledger) -> list[RunRecord]:
     """List the runs that should follow their inputs: those that say what is owed, and forecasts still to be used."""
-    years = sorted({entry.year for entry in book.standing if entry.kind == RunKind.FORECAST})
+    years = sorted({entry.year for entry in ledger.standing if entry.kind == RunKind.FORECAST})
     forecasts = []
     for year in years:
-        forecast = book.latest(RunKind.FORECAST, year)
-        if forecast and not overtaken_by(book, forecast):
+        forecast = ledger.latest(RunKind.FORECAST, year)
+        if forecast and not overtaken_by(ledger, forecast):
             forecasts.append(forecast)
-    return [*book.current, *forecasts]
+    return [*ledger.current, *forecasts]

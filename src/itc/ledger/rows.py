@@ -5,7 +5,7 @@ from typing import TypedDict
 
 from itc.core.choices import RunKind
 from itc.core.money import ZERO, exactly, total
-from itc.ledger.book import Book, entry_name
+from itc.ledger.postings import Ledger, entry_name
 
 
 class RunRow(TypedDict):
@@ -51,7 +51,7 @@ class FundRow(TypedDict):
 
 
 @exactly
-def run_rows(book: Book) -> list[RunRow]:
+def run_rows(ledger: Ledger) -> list[RunRow]:
     return [
         RunRow(
             run=entry.run,
@@ -59,21 +59,21 @@ def run_rows(book: Book) -> list[RunRow]:
             period=entry.period,
             version=entry.version,
             rulebook=entry.rulebook,
-            latest=book.latest(entry.kind, entry.period) is entry,
-            voided=entry.run in book.voids,
+            latest=ledger.latest(entry.kind, entry.period) is entry,
+            voided=entry.run in ledger.voids,
             paid_eur=-total(min(posting.due_eur, ZERO) for posting in entry.postings),
             received_eur=total(max(posting.due_eur, ZERO) for posting in entry.postings),
             recorded_at=entry.recorded_at,
             input_sha256=entry.input_sha256,
-            reason=book.voids.get(entry.run, entry).reason,
+            reason=ledger.voids.get(entry.run, entry).reason,
         )
-        for entry in book.entries
+        for entry in ledger.entries
     ]
 
 
-def posting_rows(book: Book) -> list[PostingRow]:
+def posting_rows(ledger: Ledger) -> list[PostingRow]:
     rows = []
-    for entry in book.history:
+    for entry in ledger.history:
         for posting in entry.postings:
             row = PostingRow(
                 run=entry_name(entry),
@@ -87,19 +87,19 @@ def posting_rows(book: Book) -> list[PostingRow]:
     return rows
 
 
-def year_rows(book: Book) -> list[YearRow]:
+def year_rows(ledger: Ledger) -> list[YearRow]:
     """For each year and account: what was due in all, and the balance that its clearing carried on."""
     rows = []
-    for year in sorted({entry.year for entry in book.standing if entry.kind != RunKind.FORECAST}):
-        issued = book.issued_before(str(year))
-        carried = book.carried_out_of(year)
-        accounts = {(posting.party, posting.scheme) for entry in book.posted_in(year) for posting in entry.postings}
+    for year in sorted({entry.year for entry in ledger.standing if entry.kind != RunKind.FORECAST}):
+        issued = ledger.issued_before(str(year))
+        carried = ledger.carried_out_of(year)
+        accounts = {(posting.party, posting.scheme) for entry in ledger.posted_in(year) for posting in entry.postings}
         for party, scheme in sorted(accounts):
             row = YearRow(
                 year=year,
                 party=party,
                 scheme=scheme,
-                cleared=year in book.cleared_years,
+                cleared=year in ledger.cleared_years,
                 due_eur=issued.get((party, scheme), ZERO),
                 carried_out_eur=carried.get((party, scheme), ZERO),
             )
@@ -108,13 +108,13 @@ def year_rows(book: Book) -> list[YearRow]:
 
 
 @exactly
-def fund_rows(book: Book) -> list[FundRow]:
+def fund_rows(ledger: Ledger) -> list[FundRow]:
     """For each year and scheme: the cash that came in, the cash at the end, and the balance carried on."""
-    accounts = year_rows(book)
+    accounts = year_rows(ledger)
     rows = []
     cash: dict[str, Decimal] = {}
     for year in sorted({row["year"] for row in accounts}):
-        final = book.latest(RunKind.FINAL, year)
+        final = ledger.latest(RunKind.FINAL, year)
         transfers = final.transfers if final else {}
         for scheme in sorted({row["scheme"] for row in accounts if row["year"] == year} | set(transfers)):
             own = [row for row in accounts if (row["year"], row["scheme"]) == (year, scheme)]

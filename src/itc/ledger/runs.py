@@ -10,7 +10,7 @@ from itc.core.display import with_money
 from itc.core.money import ZERO, exact_methods, total
 from itc.inputs.config.rulebooks import Rulebook, revision_of
 from itc.lake.records import Posting, RunRecord
-from itc.ledger.book import AccountKey, Book, cash_in
+from itc.ledger.postings import AccountKey, Ledger, cash_in
 from itc.ledger.warnings import RunWarning
 from itc.rules.results import Account, Exchange, Fund, Outcome
 from itc.rules.terms import Frozen, Terms
@@ -192,11 +192,11 @@ def party_frame(rows: Sequence[Mapping[str, object]], columns: Sequence[str] | N
     return with_money(rows, floats, columns).set_index("party")
 
 
-def with_dues(outcome: Outcome, terms: Terms, book: Book) -> list[Account]:
+def with_dues(outcome: Outcome, terms: Terms, ledger: Ledger) -> list[Account]:
     """Each account's net amount less what was issued. A party that is gone gets a row to return what it was issued."""
     if terms.kind == RunKind.FORECAST:
         return outcome.accounts
-    issued = book.issued_before(terms.period)
+    issued = ledger.issued_before(terms.period)
     accounts: dict[AccountKey, Account] = {key: Account(party=key[0], scheme=key[1]) for key in issued}
     accounts |= {(account.party, account.scheme): account for account in outcome.accounts}
     return [
@@ -207,8 +207,8 @@ def with_dues(outcome: Outcome, terms: Terms, book: Book) -> list[Account]:
     ]
 
 
-def entry_for(terms: Terms, accounts: list[Account], funds: list[Fund], book: Book, input_sha256: str) -> RunRecord:
-    version = len(book.versions(terms.kind, terms.period)) + 1
+def entry_for(terms: Terms, accounts: list[Account], funds: list[Fund], ledger: Ledger, input_sha256: str) -> RunRecord:
+    version = len(ledger.versions(terms.kind, terms.period)) + 1
     posts = terms.kind != RunKind.FORECAST
     postings = [Posting(a.party, a.scheme, a.due_eur, a.carried_out_eur) for a in accounts if posts]
     return RunRecord(
@@ -224,14 +224,14 @@ def entry_for(terms: Terms, accounts: list[Account], funds: list[Fund], book: Bo
         rates={fund.scheme: fund.rates for fund in funds},
         postings=postings,
         cash_in=cash_in(postings),
-        transfers=_transfers(terms, book) if terms.kind == RunKind.FINAL else {},
+        transfers=_transfers(terms, ledger) if terms.kind == RunKind.FINAL else {},
     )
 
 
-def _transfers(terms: Terms, book: Book) -> dict[str, Decimal]:
+def _transfers(terms: Terms, ledger: Ledger) -> dict[str, Decimal]:
     """Where two funds become one, last year's surplus moves with the balances."""
     moved: dict[str, Decimal] = {}
-    for (_, scheme), eur in book.carried_out_of(int(terms.period) - 1).items():
+    for (_, scheme), eur in ledger.carried_out_of(int(terms.period) - 1).items():
         moved[scheme] = moved.get(scheme, ZERO) - max(eur, ZERO)
     for carried in terms.carried_in:
         moved[carried.scheme] = moved.get(carried.scheme, ZERO) + max(carried.amount_eur, ZERO)

@@ -49,16 +49,16 @@ class Line:
 
 class Workings:
     def __init__(self, run: Run) -> None:
-        self.run, self.book = run, run.rulebook
+        self.run, self.rulebook = run, run.rulebook
         terms = run.terms
-        added = {name: self.book.options[name] for name in self.book.added_options}
+        added = {name: self.rulebook.options[name] for name in self.rulebook.added_options}
         self.constants: dict[str, Decimal] = {}
         for name, option in added.items():
             if option.range and option.default:
                 self.constants[name] = Decimal(option.default)
         self.constants |= {name: value for name, value in terms.parameters.items() if value is not None}
         self.constants |= {"year_hours": Decimal(terms.year_hours), "period_hours": Decimal(terms.period_hours)}
-        self.own_lines = [*HOURS, *self.book.workings_in(terms.variants)]
+        self.own_lines = [*HOURS, *self.rulebook.workings_in(terms.variants)]
         if terms.by_months:
             self.own_lines.append(Working(name=CONTRIBUTED, label="Contributions", note="the sum of the months"))
         self.fund_lines = self._fund_lines()
@@ -67,7 +67,7 @@ class Workings:
         self._totals: dict[tuple[str, str], Fraction] = {}
 
     def _fund_lines(self) -> list[Working]:
-        clause = self.book.exact_charge.clause
+        clause = self.rulebook.exact_charge.clause
         exact = self.run.terms.option.recovery == Recovery.EXACT
         lines = [
             ("claim_eur", "Claim", "", "infrastructure_eur + losses_eur"),
@@ -87,15 +87,20 @@ class Workings:
                     "contribution_eur",
                     "Contribution",
                     clause,
-                    f"{CONTRIBUTED} + share(rest_eur, {self.book.exact_charge.volume})",
+                    f"{CONTRIBUTED} + share(rest_eur, {self.rulebook.exact_charge.volume})",
                 ),
             ]
         elif exact:
             lines.append(
-                ("contribution_eur", "Contribution", clause, f"share(to_raise_eur, {self.book.exact_charge.volume})")
+                (
+                    "contribution_eur",
+                    "Contribution",
+                    clause,
+                    f"share(to_raise_eur, {self.rulebook.exact_charge.volume})",
+                )
             )
         else:
-            for charge in self.book.charges:
+            for charge in self.rulebook.charges:
                 rate = f"{charge.name}_rate_eur_per_mwh"
                 lines.append((rate, f"{charge.label}: rate", charge.clause, self._rate_formula(charge)))
                 lines.append(
@@ -109,7 +114,7 @@ class Workings:
                     "contribution_eur",
                     "Contribution",
                     clause,
-                    " + ".join(f"{c.name}_charge_eur" for c in self.book.charges),
+                    " + ".join(f"{c.name}_charge_eur" for c in self.rulebook.charges),
                 ),
                 ("balance_eur", "Balance of the fund", "assumed", "total(contribution_eur) - to_raise_eur"),
                 ("balance_weight_eur", "Weight in the balance", "assumed", owed),
@@ -118,16 +123,16 @@ class Workings:
             net += " - max(-carried_out_eur, 0)"
         lines.append(("net_eur", "Net amount", "", net))
         if self.run.kind != RunKind.FORECAST:
-            lines.append(("issued_before_eur", "Issued before", self.book.process.source, ""))
-            lines.append(("due_eur", "Due", self.book.process.source, "net_eur - issued_before_eur"))
+            lines.append(("issued_before_eur", "Issued before", self.rulebook.process.source, ""))
+            lines.append(("due_eur", "Due", self.rulebook.process.source, "net_eur - issued_before_eur"))
         return [Working(name=name, label=label, clause=cited, formula=formula) for name, label, cited, formula in lines]
 
     def _rate_formula(self, charge: Charge) -> str:
         """Only a forecast works a rate out, and only that of its first charge without one."""
-        unset = [other for other in self.book.charges if other.rate not in self.constants]
+        unset = [other for other in self.rulebook.charges if other.rate not in self.constants]
         if self.run.kind != RunKind.FORECAST or charge not in unset[:1]:
             return ""
-        raised = "".join(f" - total({other.name}_charge_eur)" for other in self.book.charges if other not in unset)
+        raised = "".join(f" - total({other.name}_charge_eur)" for other in self.rulebook.charges if other not in unset)
         return f"rate(max(to_raise_eur{raised}, 0) / total({charge.volume}))"
 
     def _stored(self, account: Account) -> dict[str, Decimal | Fraction]:
@@ -136,7 +141,7 @@ class Workings:
         known: dict[str, Decimal | Fraction] = {line.name: Decimal(0) for line in self.own_lines if member is None}
         known |= self.constants | account.workings | {name: getattr(account, name) for name in (*AMOUNTS, "claim_eur")}
         known |= {"to_raise_eur": fund.to_raise_eur, "balance_eur": fund.balance_eur}
-        for charge in self.book.charges:
+        for charge in self.rulebook.charges:
             known[f"{charge.name}_rate_eur_per_mwh"] = fund.rates.get(charge.name, Decimal(0))
             known[f"{charge.name}_charge_eur"] = account.charges_eur.get(charge.name, Decimal(0))
         return known | {line.name: Decimal(getattr(member, line.name)) for line in HOURS if member}

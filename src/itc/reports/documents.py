@@ -31,10 +31,10 @@ PARTIES, EVERYONE = "parties", "all"
 def document_state(staleness: Staleness, run: str, *release: str) -> str:
     """All that the documents depend on. An upgrade issues nothing anew, but format 1 put its release in here too."""
     lake = staleness.lake
-    book = staleness.book
-    entry = book.find(run)
+    ledger = staleness.ledger
+    entry = ledger.find(run)
     approvals = [record.as_json() for record in opinions(lake.journal) if record.run == run]
-    fate = book.voids.get(run) or book.replacement_of(entry)
+    fate = ledger.voids.get(run) or ledger.replacement_of(entry)
     # Documents of format 1 did not say that they were replaced.
     later: list[object] = (
         [fate.as_json()] if fate and (lake.journal.entries[fate.journal_entry - 1].format > 1 or not release) else []
@@ -144,16 +144,16 @@ def publish(staleness: Staleness, run: str, folder: Path, stamped: bool, parties
 
 def refresh(staleness: Staleness, runs: Sequence[str], documents: Path) -> tuple[list[str], list[str]]:
     """Writes the documents of these runs' periods again where they are out of date. Gives those runs, and notes."""
-    book = staleness.book
+    ledger = staleness.ledger
     concerned: list[RunRecord] = []
-    for entry in map(book.find, runs):
-        concerned += book.versions(entry.kind, entry.period)
+    for entry in map(ledger.find, runs):
+        concerned += ledger.versions(entry.kind, entry.period)
         if entry.kind == RunKind.FINAL:
             # Next year's forecast rests on its balance.
-            concerned += book.versions(RunKind.FORECAST, entry.year + 1)
+            concerned += ledger.versions(RunKind.FORECAST, entry.year + 1)
         if entry.kind != RunKind.FORECAST:
             # A posting overtakes the year's forecast, and a void can bring it back.
-            concerned += book.versions(RunKind.FORECAST, entry.year)
+            concerned += ledger.versions(RunKind.FORECAST, entry.year)
     written = []
     notes = []
     for run in dict.fromkeys(entry.run for entry in concerned):

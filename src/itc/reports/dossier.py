@@ -66,7 +66,7 @@ class Dossier:
     @classmethod
     def of(cls, staleness: Staleness, name: str) -> "Dossier":
         lake = staleness.lake
-        whole = staleness.book
+        whole = staleness.ledger
         entry = whole.find(name)
         run, before = load_run(lake, entry.run), whole.before(entry.run)
         replaced = before.latest(run.kind, run.period)

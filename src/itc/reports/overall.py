@@ -96,11 +96,11 @@ def _table(rows: list[_ReportRow], columns: Mapping[str, str]) -> Block | None:
 
 
 def run_facts(dossier: Dossier) -> Block:
-    run, book = dossier.run, dossier.workings.book
+    run, rulebook = dossier.run, dossier.workings.rulebook
     known = {
         "Status": dossier.status,
-        "Basis": f"{book.process.basis[run.kind]}, on {run.kind.basis} costs",
-        "Rulebook": f"{book.name}, revision {book.revision}: {book.title} ({book.source})",
+        "Basis": f"{rulebook.process.basis[run.kind]}, on {run.kind.basis} costs",
+        "Rulebook": f"{rulebook.name}, revision {rulebook.revision}: {rulebook.title} ({rulebook.source})",
         "Data": f"{long_period(run.terms.reference)}, {run.terms.timezone}",
         "Estimated": f"{run.estimated_share:.2%} of the flow hours"
         if run.validation
@@ -161,18 +161,18 @@ def caveats(dossier: Dossier) -> list[str]:
 
 def fund_table(dossier: Dossier, funds: Sequence[Fund]) -> Block | None:
     """Set the totals and rates of these funds side by side."""
-    book = dossier.workings.book
+    rulebook = dossier.workings.rulebook
     lines = {"claims_eur": "Claims", "perimeter_eur": "less perimeter fees", "carried_in_eur": "less carried in"}
     lines |= {"to_raise_eur": "To raise", "contribution_eur": "Contributions", "balance_eur": "Balance"}
     lines |= {"cash_eur": "Cash of the fund once all is paid"}
     fund_rows = [[label, *(fixed(getattr(fund, name)) for fund in funds)] for name, label in lines.items()]
-    for charge in book.charges:
+    for charge in rulebook.charges:
         if any(charge.name in fund.rates for fund in funds):
             rates = (trimmed(fund.rates.get(charge.name, 0), 9) for fund in funds)
             fund_rows.append([f"{charge.label}: rate", *rates])
     for name, value in funds[0].proposals.items():
         fund_rows.append(
-            [f"Proposed {book.parameters[name].label.lower()}, {book.parameters[name].unit}", trimmed(value, 9)]
+            [f"Proposed {rulebook.parameters[name].label.lower()}, {rulebook.parameters[name].unit}", trimmed(value, 9)]
         )
     return table(["EUR", *(f"Fund {fund.scheme}" for fund in funds)], fund_rows, "w" + "r" * len(funds))
 
@@ -201,7 +201,7 @@ def _amounts(dossier: Dossier, rows: list[_ReportRow]) -> Section:
     run = dossier.run
     carried = {"carried_in_eur": "Carried in", "carried_out_eur": "Carried out"}
     carries = any(row.figures[name] for row in rows for name in carried)
-    charges = dossier.workings.book.charges
+    charges = dossier.workings.rulebook.charges
     parts = [
         {"party": a.party} | {f"{c.name}_eur": a.charges_eur.get(c.name, ZERO) for c in charges} for a in run.accounts
     ]
@@ -329,20 +329,22 @@ def _data(dossier: Dossier) -> Section:
 
 
 def rules_section(dossier: Dossier) -> Section:
-    terms, book = dossier.run.terms, dossier.workings.book
+    terms, rulebook = dossier.run.terms, dossier.workings.rulebook
     parameters = [
         [p.label, p.clause, trimmed(value, 9), p.unit]
-        for name, p in book.parameters.items()
+        for name, p in rulebook.parameters.items()
         if (value := terms.parameters.get(name)) is not None
     ]
-    chosen = {n: terms.options.get(n, terms.parameters.get(n, option.default)) for n, option in book.options.items()}
-    options = [[name, option.label, str(chosen[name] or "not set")] for name, option in book.options.items()]
+    chosen = {
+        n: terms.options.get(n, terms.parameters.get(n, option.default)) for n, option in rulebook.options.items()
+    }
+    options = [[name, option.label, str(chosen[name] or "not set")] for name, option in rulebook.options.items()]
     return section(
         "Rules and assumptions",
         table(["Number", "Clause", "Value", "Unit"], parameters, "wlrl"),
         table(["Option", "Meaning", "In force"], options, "lwl"),
         paragraph("The texts leave the following open. These are assumptions, not law:"),
-        bullets([*book.assumptions, *COMMON_ASSUMPTIONS]),
+        bullets([*rulebook.assumptions, *COMMON_ASSUMPTIONS]),
     )
 
 

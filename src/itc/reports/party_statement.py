@@ -48,14 +48,14 @@ def render_parties(lake: Lake, dossier: Dossier, parties: Iterable[str]) -> dict
     hours = data.scope.membership.hours if data else range(0)
     with ThreadPoolExecutor(1) as pool:
         pdfs = pool.map(as_pdf, documents.values())
-        books = [
+        workbooks = [
             party_workbook(dossier, p, hours, list(party_columns(data, p)) if data else [], caution) for p in wanted
         ]
         return {
             party: {
                 f"{run.run}-{party}.pdf": pdf,
                 f"{run.run}-{party}.html": as_html(documents[party]),
-                f"{run.run}-{party}.xlsx": book,
+                f"{run.run}-{party}.xlsx": workbook,
             }
-            for party, pdf, book in zip(wanted, pdfs, books, strict=True)
+            for party, pdf, workbook in zip(wanted, pdfs, workbooks, strict=True)
         }

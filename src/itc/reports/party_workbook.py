@@ -28,15 +28,15 @@ _HOW = (
 
 def party_workbook(dossier: Dossier, party: str, hours: range, columns: list[Column], caution: str) -> bytes:
     """Write the workbook of one party. `caution` is a warning about its hours, if there is one."""
-    book = Workbook(dossier.title)
-    _write_about(book.add_sheet("About"), dossier, party, caution)
-    totals = _write_calculation(book.add_sheet("Calculation"), dossier, party)
-    _write_list(book.add_sheet("Totals"), ["name", "value"], list(totals.items()), width=40)
-    _write_assets(book.add_sheet("Assets"), dossier, party)
-    _write_borders(book.add_sheet("Borders"), dossier, party)
-    _write_notices(book.add_sheet("Notices"), dossier, party)
-    _write_hours(book.add_sheet("Hours"), hours, columns)
-    return book.finish()
+    workbook = Workbook(dossier.title)
+    _write_about(workbook.add_sheet("About"), dossier, party, caution)
+    totals = _write_calculation(workbook.add_sheet("Calculation"), dossier, party)
+    _write_list(workbook.add_sheet("Totals"), ["name", "value"], list(totals.items()), width=40)
+    _write_assets(workbook.add_sheet("Assets"), dossier, party)
+    _write_borders(workbook.add_sheet("Borders"), dossier, party)
+    _write_notices(workbook.add_sheet("Notices"), dossier, party)
+    _write_hours(workbook.add_sheet("Hours"), hours, columns)
+    return workbook.finish()
 
 
 def _write_titles(sheet: Sheet, titles: Sequence[str], width: int = 22) -> None:

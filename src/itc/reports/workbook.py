@@ -40,15 +40,15 @@ _HOW = (
 
 def as_workbook(dossier: Dossier) -> bytes:
     """Write the workbook of a run, with all its parties."""
-    book = Workbook(dossier.title)
-    about = book.add_sheet("About")
-    party = book.add_sheet("Party")
-    steps = book.add_sheet("Calculation")
-    rules = book.add_sheet("Rules")
-    assets = book.add_sheet("Assets")
-    borders = book.add_sheet("Borders")
-    payments = book.add_sheet("Payments")
-    sharing = book.add_sheet("Sharing")
+    workbook = Workbook(dossier.title)
+    about = workbook.add_sheet("About")
+    party = workbook.add_sheet("Party")
+    steps = workbook.add_sheet("Calculation")
+    rules = workbook.add_sheet("Rules")
+    assets = workbook.add_sheet("Assets")
+    borders = workbook.add_sheet("Borders")
+    payments = workbook.add_sheet("Payments")
+    sharing = workbook.add_sheet("Sharing")
 
     calculation = _Calculation(dossier, steps, sharing)
     calculation.write()
@@ -58,7 +58,7 @@ def as_workbook(dossier: Dossier) -> bytes:
     _write_assets(assets, dossier)
     _write_borders(borders, dossier)
     _write_payments(payments, dossier)
-    return book.finish()
+    return workbook.finish()
 
 
 def yes_or_no(is_so: bool) -> str:
@@ -74,7 +74,7 @@ def _write_about(sheet: Sheet, dossier: Dossier) -> None:
 
 def _about_rows(dossier: Dossier) -> list[tuple[str, str]]:
     run = dossier.run
-    rulebook = dossier.workings.book
+    rulebook = dossier.workings.rulebook
     document = dossier.title
     if run.synthetic:
         document += f". {SYNTHETIC}"
@@ -107,7 +107,7 @@ def _about_rows(dossier: Dossier) -> list[tuple[str, str]]:
 
 
 def _write_rules(sheet: Sheet, dossier: Dossier) -> None:
-    parameters = dossier.workings.book.parameters
+    parameters = dossier.workings.rulebook.parameters
     rows = []
     for name, value in dossier.workings.constants.items():
         clause = parameters[name].clause if name in parameters else ""

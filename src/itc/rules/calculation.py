@@ -18,24 +18,24 @@ _PROPOSED = "proposed_"
 
 
 @exactly
-def calculate(terms: Terms, data: Data, threads: int = 1, book: Rulebook | None = None) -> Outcome:
-    book = book or revision_of(terms.rulebook, terms.revision)
-    tables = run_steps(book, terms, data, threads)
+def calculate(terms: Terms, data: Data, threads: int = 1, rulebook: Rulebook | None = None) -> Outcome:
+    rulebook = rulebook or revision_of(terms.rulebook, terms.revision)
+    tables = run_steps(rulebook, terms, data, threads)
     claims = {row.pop("party"): row for row in tables["claims"]}
     terms = terms.model_copy(update={"members": [member for member in terms.members if member.member_hours]})
     if sorted(claims) != [member.party for member in terms.members] or len(claims) != len(tables["claims"]):
-        raise RuntimeError(f"The SQL of {book.name} must give one row of claims for each member.")
+        raise RuntimeError(f"The SQL of {rulebook.name} must give one row of claims for each member.")
     if terms.by_months:
-        add_up_months(terms, data, claims, partial(calculate, threads=threads, book=book))
+        add_up_months(terms, data, claims, partial(calculate, threads=threads, rulebook=rulebook))
     by_month: dict[str, dict[str, Decimal]] = {}
     for row in tables.get("by_month", []):
         by_month.setdefault(row["party"], {})[row["month"]] = row["transit_mwh"]
     exchanges = [Exchange(**row) for row in tables.get("by_neighbour", [])]
-    return from_claims(book, terms, claims, exchanges, by_month)
+    return from_claims(rulebook, terms, claims, exchanges, by_month)
 
 
 def from_claims(
-    book: Rulebook,
+    rulebook: Rulebook,
     terms: Terms,
     claims: dict[str, SqlRow],
     exchanges: list[Exchange],
@@ -43,12 +43,14 @@ def from_claims(
 ) -> Outcome:
     """All that follows the SQL: the shared sums, and each scheme's fund."""
     if not terms.by_months:
-        _share_pots(book, claims)
+        _share_pots(rulebook, claims)
     opening = _accounts(terms, claims)
     accounts: list[Account] = []
     funds, warnings = [], list[str]()
     for scheme in sorted({account.scheme for account in opening}):
-        settled, fund = settle_fund(book, terms, [account for account in opening if account.scheme == scheme], warnings)
+        settled, fund = settle_fund(
+            rulebook, terms, [account for account in opening if account.scheme == scheme], warnings
+        )
         figures = next((account.workings for account in settled if account.is_member), {})
         proposals = {
             name.removeprefix(_PROPOSED): value for name, value in figures.items() if name.startswith(_PROPOSED)
@@ -61,9 +63,9 @@ def from_claims(
     )
 
 
-def _share_pots(book: Rulebook, claims: dict[str, SqlRow]) -> None:
+def _share_pots(rulebook: Rulebook, claims: dict[str, SqlRow]) -> None:
     """Amounts that are a fixed sum shared by a key. SQL gives the sum and the key; the cents are dealt out here."""
-    for name, (pot, key) in book.shared.items():
+    for name, (pot, key) in rulebook.shared.items():
         weights = {party: row[key] for party, row in claims.items()}
         amount_eur = half_up(next(iter(claims.values()))[pot])
         for party, share in shared(amount_eur, weights, f"The sum for {name}", key.replace("_", " ")).items():

@@ -20,38 +20,38 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 
-def run_steps(book: Rulebook, terms: Terms, data: Data, threads: int = 1) -> dict[str, list[SqlRow]]:
+def run_steps(rulebook: Rulebook, terms: Terms, data: Data, threads: int = 1) -> dict[str, list[SqlRow]]:
     """The tables `claims`, `by_month` and `by_neighbour`, as far as the rulebook makes them."""
-    with _after_steps(book, terms, data, threads) as connection:
+    with _after_steps(rulebook, terms, data, threads) as connection:
         made = {name for (name,) in connection.execute("SELECT table_name FROM duckdb_tables()").fetchall()}
         return {name: _fetch(connection, name) for name in ("claims", "by_month", "by_neighbour") if name in made}
 
 
-def one_hour(book: Rulebook, terms: Terms, data: Data, party: str, hour: int) -> dict[str, list[SqlRow]]:
+def one_hour(rulebook: Rulebook, terms: Terms, data: Data, party: str, hour: int) -> dict[str, list[SqlRow]]:
     """What the steps make of one party's hour: `hour_totals` and `hour_borders`."""
-    with _after_steps(book, terms, data) as connection:
+    with _after_steps(rulebook, terms, data) as connection:
         connection.execute(
             "CREATE TABLE asked AS SELECT id AS party_id, ? AS hour FROM members WHERE party = ?", [hour, party]
         )
-        connection.execute(sql_step("volumes/one_hour", book.release))
+        connection.execute(sql_step("volumes/one_hour", rulebook.release))
         return {name: _fetch(connection, name) for name in ("hour_totals", "hour_borders")}
 
 
-def all_hours(book: Rulebook, terms: Terms, data: Data) -> dict[str, "pa.Table"]:
+def all_hours(rulebook: Rulebook, terms: Terms, data: Data) -> dict[str, "pa.Table"]:
     """What the steps make of every hour: `billed_hours` and `billed_borders`, as Arrow tables."""
-    with _after_steps(book, terms, data) as connection:
+    with _after_steps(rulebook, terms, data) as connection:
         connection.execute("SET TimeZone = 'UTC'")
         connection.execute(sql_step("lake/billed"))
         return {name: connection.table(name).to_arrow_table() for name in ("billed_hours", "billed_borders")}
 
 
 @contextmanager
-def _after_steps(book: Rulebook, terms: Terms, data: Data, threads: int = 1) -> Iterator[duckdb.DuckDBPyConnection]:
+def _after_steps(rulebook: Rulebook, terms: Terms, data: Data, threads: int = 1) -> Iterator[duckdb.DuckDBPyConnection]:
     try:
-        with empty_database(threads, book.release) as connection:
-            load_tables(connection, book, terms, data)
-            for step in book.steps:
-                connection.execute(sql_step(step, book.release))
+        with empty_database(threads, rulebook.release) as connection:
+            load_tables(connection, rulebook, terms, data)
+            for step in rulebook.steps:
+                connection.execute(sql_step(step, rulebook.release))
             yield connection
     except (duckdb.OutOfRangeException, duckdb.ConversionException) as error:
         raise Refusal(f"An amount is too large to be real. Check the units in config/. ({error})") from None

@@ -16,7 +16,7 @@ RATE_DECIMALS = 4
 
 
 def settle_fund(
-    book: Rulebook, terms: Terms, accounts: list[Account], warnings: list[str]
+    rulebook: Rulebook, terms: Terms, accounts: list[Account], warnings: list[str]
 ) -> tuple[list[Account], Fund]:
     scheme = accounts[0].scheme
     claims_eur = total(account.claim_eur for account in accounts)
@@ -26,12 +26,12 @@ def settle_fund(
     # A fund with no members has nobody to raise from or to relieve, so its balances wait.
     is_idle = not any(account.is_member for account in accounts)
     if terms.option.recovery == Recovery.EXACT and not is_idle:
-        rates, charged = _exact(book, accounts, to_raise_eur)
+        rates, charged = _exact(rulebook, accounts, to_raise_eur)
         if to_raise_eur < 0:
             warnings.append(f"In scheme {scheme} the income exceeds the claims, so the contributions are negative.")
     else:
-        rates = _rates(book, terms, accounts, to_raise_eur, warnings)
-        charged = {a.party: {c.name: _charge(a, c, rates[c.name]) for c in book.charges} for a in accounts}
+        rates = _rates(rulebook, terms, accounts, to_raise_eur, warnings)
+        charged = {a.party: {c.name: _charge(a, c, rates[c.name]) for c in rulebook.charges} for a in accounts}
     accounts = [
         account.model_copy(
             update={"charges_eur": charged[account.party], "contribution_eur": total(charged[account.party].values())}
@@ -88,9 +88,9 @@ def _volume_name(charge: Charge) -> str:
 
 
 def _exact(
-    book: Rulebook, accounts: list[Account], to_raise_eur: Decimal
+    rulebook: Rulebook, accounts: list[Account], to_raise_eur: Decimal
 ) -> tuple[dict[str, Decimal], dict[str, dict[str, Decimal]]]:
-    charge = book.exact_charge
+    charge = rulebook.exact_charge
     rate = _rate(to_raise_eur, accounts, charge)
     # Where months are added up, they have shared all but last year's balance.
     by_months = {account.party: account.workings.get(CONTRIBUTED, ZERO) for account in accounts}
@@ -100,19 +100,19 @@ def _exact(
 
 
 def _rates(
-    book: Rulebook, terms: Terms, accounts: list[Account], to_raise_eur: Decimal, warnings: list[str]
+    rulebook: Rulebook, terms: Terms, accounts: list[Account], to_raise_eur: Decimal, warnings: list[str]
 ) -> dict[str, Decimal]:
     scheme = accounts[0].scheme
     if terms.rates is not None and scheme in terms.rates:
         return terms.rates[scheme]
-    stated = {charge.name: terms.parameters[charge.rate] if charge.rate else None for charge in book.charges}
+    stated = {charge.name: terms.parameters[charge.rate] if charge.rate else None for charge in rulebook.charges}
     rates = {name: rate or half_up(ZERO, RATE_DECIMALS) for name, rate in stated.items()}
-    open_charge = next((charge for charge in book.charges if stated[charge.name] is None), None)
+    open_charge = next((charge for charge in rulebook.charges if stated[charge.name] is None), None)
     if terms.rates is not None:
         if any(account.is_member for account in accounts):
             warnings.append(f"{terms.forecast} has no rate for scheme {scheme}, so its claims are carried over.")
     elif open_charge and any(account.is_member for account in accounts):
-        raised_eur = total(_charge(a, charge, rates[charge.name]) for a in accounts for charge in book.charges)
+        raised_eur = total(_charge(a, charge, rates[charge.name]) for a in accounts for charge in rulebook.charges)
         rates[open_charge.name] = _rate(max(to_raise_eur - raised_eur, ZERO), accounts, open_charge)
     return rates
 

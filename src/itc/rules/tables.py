@@ -45,7 +45,7 @@ _ON_DEMAND = {
 }
 
 
-def load_tables(connection: duckdb.DuckDBPyConnection, book: Rulebook, terms: Terms, data: Data) -> None:
+def load_tables(connection: duckdb.DuckDBPyConnection, rulebook: Rulebook, terms: Terms, data: Data) -> None:
     for name, path in data.hourly.items():
         connection.execute(f"SET VARIABLE {name} = ?", [glob.escape(str(utf8_path(path)))])
         only = f"WHERE hour >= {data.hours.start:d} AND hour < {data.hours.stop:d}" if data.hours else ""
@@ -54,11 +54,11 @@ def load_tables(connection: duckdb.DuckDBPyConnection, book: Rulebook, terms: Te
         )
     for name, rows in data.small.items():
         _create(connection, name, _SMALL_TABLES[name], rows)
-    for name in _ON_DEMAND.keys() & {need.value for need in book.needs}:
+    for name in _ON_DEMAND.keys() & {need.value for need in rulebook.needs}:
         _create(connection, name, _ON_DEMAND[name], [vars(row) for row in getattr(terms, name)])
 
     hours = {"year_hours": terms.year_hours, "period_hours": terms.period_hours}
-    added = {key: book.options[key] for key in sorted(book.added_options)}
+    added = {key: rulebook.options[key] for key in sorted(rulebook.added_options)}
     rule: dict[str, str] = {key: NUMBER if option.range else "VARCHAR" for key, option in added.items()}
     rule |= dict.fromkeys(terms.parameters, NUMBER) | dict.fromkeys(terms.options, "VARCHAR")
     defaults = {key: option.default for key, option in added.items()}
@@ -68,7 +68,7 @@ def load_tables(connection: duckdb.DuckDBPyConnection, book: Rulebook, terms: Te
     _create(connection, "rule", rule | dict.fromkeys(hours, "INTEGER"), [values])
     _create(connection, "members", _MEMBERS, [vars(member) | {"id": n} for n, member in enumerate(terms.members)])
     costs = [{"party": member.party} | member.costs for member in terms.members]
-    _create(connection, "costs", {"party": "VARCHAR"} | dict.fromkeys(book.costs, NUMBER), costs)
+    _create(connection, "costs", {"party": "VARCHAR"} | dict.fromkeys(rulebook.costs, NUMBER), costs)
     months = {str(month): month.hours(terms.timezone) for month in Period.parse(terms.reference).months}
     spans = [{"month": month, "first_hour": span.start, "end_hour": span.stop} for month, span in months.items()]
     _create(connection, "months", {"month": "VARCHAR", **_HOURS}, spans)

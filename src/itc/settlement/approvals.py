@@ -10,7 +10,7 @@ from itc.core.periods import Period
 from itc.lake.records import ApprovalRecord, ObjectionRecord, OpinionRecord, RevocationRecord
 from itc.lake.store import Lake, Transaction
 from itc.ledger.approvals import Approval, Standing, opinions, possible_voices, title, voices
-from itc.ledger.book import book_of
+from itc.ledger.postings import read_ledger
 from itc.ledger.runs import Run
 from itc.ledger.stored_runs import load_run
 
@@ -72,13 +72,13 @@ def standing_of(lake: Lake, run: Run) -> Standing:
 
 def record_word(transaction: Transaction, name: str, word: Word, today: date) -> Standing:
     """An approval that is already recorded stays as it is, unless the new one supersedes it."""
-    book = book_of(transaction.lake)
-    entry = book.find(name)
+    ledger = read_ledger(transaction.lake)
+    entry = ledger.find(name)
     run = load_run(transaction.lake, entry.run)
     standing, notes = standing_of(transaction.lake, run), list[str]()
     if word.action.is_approval and not standing.required:
         raise Refusal(f"{run.run} is provisional and needs no approval. Forecasts and clearings do.")
-    if word.action != Action.REVOKE and run.run in book.voids:
+    if word.action != Action.REVOKE and run.run in ledger.voids:
         raise Refusal(f"{run.run} is void. Make the run again, and record this for the new version.")
     if not any(word.who.values()):
         raise Refusal("Say who agreed or objected: --tso PARTY, --regulator STATE, --letter or --decision.")
@@ -112,12 +112,12 @@ def record_word(transaction: Transaction, name: str, word: Word, today: date) ->
             transaction.records.append(record)
     if word.action == Action.REVOKE and not transaction.records:
         raise Refusal(f"{run.run} has no such approval or objection to revoke. `itc report {run.run}` lists them.")
-    if latest := book.replacement_of(entry):
+    if latest := ledger.replacement_of(entry):
         notes.append(f"{run.run} was replaced by {latest.run}, which needs its own approvals.")
     after = standing_of(transaction.preview(), run)
     notes = list(dict.fromkeys(notes))
     if standing.last_word and not after.last_word and Role.LETTER in standing.required:
-        months = [e.run for e in book.posted_in(entry.year) if e.kind == RunKind.PROVISIONAL]
+        months = [e.run for e in ledger.posted_in(entry.year) if e.kind == RunKind.PROVISIONAL]
         notes += [f"Now posted without the Commission's letter: {', '.join(months)}."] * bool(months)
     return replace(after, notes=notes if len(notes) < 5 else [*notes[:2], "And so have others.", *notes[-1:]])
 

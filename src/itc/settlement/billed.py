@@ -3,7 +3,7 @@
 from itc.hourly.tables import HourlyData, build
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake
-from itc.ledger.book import book_of
+from itc.ledger.postings import read_ledger
 from itc.ledger.stored_runs import load_run
 from itc.settlement.job import job_at
 
@@ -15,7 +15,7 @@ NOT_AS_BILLED = (
 
 def billed_hours(lake: Lake, name: str) -> tuple[HourlyData | None, str]:
     """None under a rulebook without hourly data. The text is a caution, or empty."""
-    entry = book_of(lake).find(name)
+    entry = read_ledger(lake).find(name)
     then = lake.until(entry.journal_entry)
     if not (scope := job_at(then, entry).scope).flows:
         return None, ""

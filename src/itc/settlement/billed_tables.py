@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
-from itc.core.aliases import Tell
+from itc.core.aliases import ProgressCallback
 from itc.core.errors import Refusal
 from itc.lake.disk import scratch_folder
 from itc.lake.store import Lake
-from itc.ledger.book import book_of
+from itc.ledger.postings import read_ledger
 from itc.ledger.stored_runs import load_run
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def billed_tables(lake: Lake, name: str) -> tuple[dict[str, pa.Table], str]:
     from itc.rules.engine import all_hours
     from itc.settlement.billed import billed_hours
 
-    run = load_run(lake, book_of(lake).find(name).run)
+    run = load_run(lake, read_ledger(lake).find(name).run)
     hourly, caution = billed_hours(lake, run.run)
     if hourly is None:
         return {}, ""
@@ -49,14 +49,14 @@ def billed_tables(lake: Lake, name: str) -> tuple[dict[str, pa.Table], str]:
 def billed_views(lake: Lake, sql: str) -> dict[str, pa.Table]:
     """Of the runs that say what is owed now. They take seconds, so they are filled only for a query that names them."""
     is_asked = "billed_" in sql.lower() and not sql.lower().lstrip().startswith("describe")
-    each = [billed_tables(lake, entry.run)[0] for entry in book_of(lake).current] if is_asked else []
+    each = [billed_tables(lake, entry.run)[0] for entry in read_ledger(lake).current] if is_asked else []
     return {
         view: pa.concat_tables([schema.empty_table(), *(tables[view] for tables in each if tables)])
         for view, schema in SCHEMAS.items()
     }
 
 
-def billed_frame(lake: Lake, name: str, by_border: bool, tell: Tell) -> "pd.DataFrame":
+def billed_frame(lake: Lake, name: str, by_border: bool, tell: ProgressCallback) -> "pd.DataFrame":
     tables, caution = billed_tables(lake, name)
     if not tables:
         raise Refusal(f"{name} rests on grid snapshots, and has no hours.")

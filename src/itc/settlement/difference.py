@@ -16,8 +16,8 @@ from itc.lake.catalogue import Catalogue
 from itc.lake.records import RunRecord
 from itc.lake.store import Lake
 from itc.lake.summaries import Effect
-from itc.ledger.book import book_of
 from itc.ledger.changes import CauseKind, CauseRow, ChangeRow, causes, party_changes
+from itc.ledger.postings import read_ledger
 from itc.ledger.runs import Run, party_frame
 from itc.ledger.stored_runs import load_run
 
@@ -88,7 +88,7 @@ class Difference:
 
 
 def between_runs(lake: Lake, old_name: str, new_name: str) -> Difference:
-    entries = [book_of(lake).find(name) for name in (old_name, new_name)]
+    entries = [read_ledger(lake).find(name) for name in (old_name, new_name)]
     old, new = (load_run(lake, entry.run) for entry in entries)
     return _with_data(old, new, *(Catalogue(lake.until(entry.journal_entry)) for entry in entries))
 

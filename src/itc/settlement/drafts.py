@@ -12,7 +12,7 @@ from itc.core.money import ZERO
 from itc.core.version import __version__
 from itc.lake.records import RunRecord
 from itc.lake.store import Lake
-from itc.ledger.book import Book
+from itc.ledger.postings import Ledger
 from itc.ledger.runs import Names, Run, entry_for, with_dues
 from itc.ledger.stored_runs import load_run
 from itc.ledger.warnings import RunWarning
@@ -40,31 +40,31 @@ class Draft:
     notes: list[str] = field(default_factory=list)  # about posting it now; they are no part of the run
 
 
-def draft_run(lake: Lake, book: Book, inputs: Inputs, outcome: Outcome, intent: Intent) -> Draft:
+def draft_run(lake: Lake, ledger: Ledger, inputs: Inputs, outcome: Outcome, intent: Intent) -> Draft:
     """Make the run with all of its findings, and add it to `book`, so that the next draft can follow it."""
     job = inputs.job
     findings = assessed(lake, job.config, inputs.verdict.findings, inputs.terms, outcome)
     # Netting is mentioned with a year's first posting and with its clearing, not with every month.
-    is_first_month = job.kind == RunKind.PROVISIONAL and not book.posted_in(job.period.year)
+    is_first_month = job.kind == RunKind.PROVISIONAL and not ledger.posted_in(job.period.year)
     if is_first_month or job.kind == RunKind.FINAL:
         findings += netting_findings(inputs, outcome)
-    stale = stale_rate(lake, job, book, inputs.terms)
+    stale = stale_rate(lake, job, ledger, inputs.terms)
     if stale:
         inputs = replace(inputs, warnings=[RunWarning(check=RunCheck.STALE_RATE, text=stale.text), *inputs.warnings])
-    run, record = run_from(inputs, outcome, book, _former_names(lake, job, book), findings)
-    book.append(record)
+    run, record = run_from(inputs, outcome, ledger, _former_names(lake, job, ledger), findings)
+    ledger.append(record)
     suspects = [finding for finding in findings if finding.suspect]
     return Draft(job, run, record, suspects, stale, [] if intent.unattended else revision_note(job))
 
 
 def run_from(
-    inputs: Inputs, outcome: Outcome, book: Book, former_names: Names, findings: Sequence[Finding] = ()
+    inputs: Inputs, outcome: Outcome, ledger: Ledger, former_names: Names, findings: Sequence[Finding] = ()
 ) -> tuple[Run, RunRecord]:
     """Give the run that would follow this book, and its record. `former_names` is for parties that have left."""
     job = inputs.job
     series = inputs.series.summary
     listed = {party.party: (party.name, party.member_state) for party in job.config.parties_in(job.period.year)}
-    accounts, funds, record = set_against_book(inputs.terms, outcome, book, inputs.sha256, former_names | listed)
+    accounts, funds, record = set_against_book(inputs.terms, outcome, ledger, inputs.sha256, former_names | listed)
     warnings = [RunWarning(check=RunCheck.FUND, text=text) for text in outcome.warnings]
     warnings += map(_as_warning, findings)
     warnings += inputs.warnings
@@ -90,23 +90,23 @@ def run_from(
 
 
 def set_against_book(
-    terms: Terms, outcome: Outcome, book: Book, input_sha256: str, names: Names
+    terms: Terms, outcome: Outcome, ledger: Ledger, input_sha256: str, names: Names
 ) -> tuple[list[Account], list[Fund], RunRecord]:
     """Work out what is due on each account, the cash that this leaves in each fund, and the record that says so."""
-    accounts = [_named(account, names) for account in with_dues(outcome, terms, book)]
-    record = entry_for(terms, accounts, outcome.funds, book, input_sha256)
-    cash_eur = Book([*book.history, record]).cash()
+    accounts = [_named(account, names) for account in with_dues(outcome, terms, ledger)]
+    record = entry_for(terms, accounts, outcome.funds, ledger, input_sha256)
+    cash_eur = Ledger([*ledger.history, record]).cash()
     funds = {account.scheme: Fund(scheme=account.scheme) for account in accounts}
     funds |= {fund.scheme: fund for fund in outcome.funds}
     with_cash = [funds[scheme].model_copy(update={"cash_eur": cash_eur.get(scheme, ZERO)}) for scheme in sorted(funds)]
     return accounts, with_cash, record
 
 
-def _former_names(lake: Lake, job: Job, book: Book) -> Names:
+def _former_names(lake: Lake, job: Job, ledger: Ledger) -> Names:
     """Parties that are no longer in parties.csv keep the name of their last run."""
     known = {party.party for party in job.config.parties}
     last_runs = {}
-    for record in (*book.posted_in(job.period.year - 1)[-1:], *book.posted_in(job.period.year)):
+    for record in (*ledger.posted_in(job.period.year - 1)[-1:], *ledger.posted_in(job.period.year)):
         for party in record.parties:
             if record.journal_entry and party not in known:
                 last_runs[party] = record.run

@@ -8,7 +8,7 @@ from itc.core.display import brief
 from itc.core.periods import Period
 from itc.lake.store import Lake
 from itc.ledger import order
-from itc.ledger.book import Book
+from itc.ledger.postings import Ledger
 from itc.ledger.runs import Run
 from itc.settlement.drafts import Draft
 from itc.settlement.intent import Intent
@@ -41,7 +41,7 @@ class Issued:
         return self.run._repr_html_()
 
 
-def issued_from(lake: Lake, book: Book, drafts: Sequence[Draft], intent: Intent) -> list[Issued]:
+def issued_from(lake: Lake, ledger: Ledger, drafts: Sequence[Draft], intent: Intent) -> list[Issued]:
     """Give one result for each job that was asked for. The years that followed a clearing go with it."""
     asked = [draft for draft in drafts if not draft.job.follows]
     followers = [draft for draft in drafts if draft.job.follows]
@@ -51,20 +51,20 @@ def issued_from(lake: Lake, book: Book, drafts: Sequence[Draft], intent: Intent)
         is_new = draft.record is not None
         notes = list(draft.notes)
         if draft.job.kind == RunKind.FINAL:
-            notes += _notes_on_later_years(lake, book, drafts, intent)
+            notes += _notes_on_later_years(lake, ledger, drafts, intent)
         notes += (note for follower in followers for note in follower.notes)
         posted = (is_new or bool(later)) and not intent.dry_run
         results.append(Issued(draft.run, is_new, posted, later, notes, draft.suspects))
     return results
 
 
-def _notes_on_later_years(lake: Lake, book: Book, drafts: Sequence[Draft], intent: Intent) -> list[str]:
+def _notes_on_later_years(lake: Lake, ledger: Ledger, drafts: Sequence[Draft], intent: Intent) -> list[str]:
     notes = []
-    left_out = [Period.of(year) for year in book.cleared_years if year > drafts[-1].job.period.year]
+    left_out = [Period.of(year) for year in ledger.cleared_years if year > drafts[-1].job.period.year]
     if left_out:
-        notes.append(f"{left_out[0]} is not cleared again yet. {order.out_of_turn(book, RunKind.FINAL, left_out[0])}")
+        notes.append(f"{left_out[0]} is not cleared again yet. {order.out_of_turn(ledger, RunKind.FINAL, left_out[0])}")
     # The scheduler revises the forecast as its next step.
     if not intent.unattended:
         cleared_years = [draft.job.period.year for draft in drafts if draft.record]
-        notes += notes_on_next_forecasts(Staleness(lake, drafts[0].job.config, book), cleared_years)
+        notes += notes_on_next_forecasts(Staleness(lake, drafts[0].job.config, ledger), cleared_years)
     return notes

@@ -93,7 +93,7 @@ class Job:
         own = [
             cost
             for cost in self.monthly_costs
-            if cost.party == party and Requirement.MONTHLY_COSTS in self.rules.book.needs
+            if cost.party == party and Requirement.MONTHLY_COSTS in self.rules.rulebook.needs
         ]
         is_whole = bool(own) and len(own) == len(self.hours_by_month(party))
         return [name for name in MONTHLY_COSTS if is_whole and all(getattr(cost, name) is not None for cost in own)]
@@ -101,7 +101,9 @@ class Job:
     def lacking(self, cost: str) -> set[str]:
         """The members for which the rulebook needs this cost, and costs.csv does not have it."""
         needing = [
-            p.party for p in self.parties if cost in self.rules.book.costs and cost not in self.given_monthly(p.party)
+            p.party
+            for p in self.parties
+            if cost in self.rules.rulebook.costs and cost not in self.given_monthly(p.party)
         ]
         rows = {party: self.config.cost_of(self.period.year, self.basis, party) for party in needing}
         return {party for party, row in rows.items() if row is None or row.values[cost] is None}
@@ -119,7 +121,7 @@ class Job:
             if acceptance.month and acceptance.month < last_month:
                 accepted.append((acceptance.subject, acceptance.month))
         return ValidationRequest(
-            uses_generation=Requirement.GENERATION in self.rules.book.needs,
+            uses_generation=Requirement.GENERATION in self.rules.rulebook.needs,
             keeps_directions_apart=self.rules.option.netting == Netting.NONE,
             plausibility=not (self.is_remade or self.instead),
             accepted=tuple(sorted(accepted)),

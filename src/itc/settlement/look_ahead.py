@@ -6,12 +6,12 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
-from itc.core.aliases import Tell
+from itc.core.aliases import ProgressCallback
 from itc.core.errors import Faults, Heading, Refusal
 from itc.hourly.series import build_hourly_series
 from itc.lake.store import Lake
 from itc.ledger import order
-from itc.ledger.book import Book
+from itc.ledger.postings import Ledger
 from itc.rules.results import Outcome
 from itc.settlement.inputs import Inputs, calculate, inputs_of
 from itc.settlement.intent import Intent
@@ -36,7 +36,9 @@ class Ahead:
 
 
 @contextmanager
-def calculating_ahead(lake: Lake, book: Book, jobs: Sequence[Job], intent: Intent, progress: Tell) -> Iterator[Ahead]:
+def calculating_ahead(
+    lake: Lake, ledger: Ledger, jobs: Sequence[Job], intent: Intent, progress: ProgressCallback
+) -> Iterator[Ahead]:
     """Begin the months of a range, none of which depends on another. One refusal names all that cannot be settled."""
     ahead = Ahead()
     if not intent.is_range:
@@ -45,7 +47,7 @@ def calculating_ahead(lake: Lake, book: Book, jobs: Sequence[Job], intent: Inten
     progress("Validating")
     # A month that is refused says so again below.
     with suppress(Refusal):
-        validate_jobs(lake, [job for job in jobs if not order.out_of_turn(book, job.kind, job.period)])
+        validate_jobs(lake, [job for job in jobs if not order.out_of_turn(ledger, job.kind, job.period)])
     faults = Faults()
     refused = []
     with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as pool:
@@ -53,9 +55,9 @@ def calculating_ahead(lake: Lake, book: Book, jobs: Sequence[Job], intent: Inten
             progress(f"Validating and calculating {asked.period}")
             faults_before = len(faults.found)
             with faults.collecting():
-                (job,) = in_turn(lake, book, [asked], intent)
-                inputs = inputs_of(lake, book, job)
-                latest = book.latest(job.kind, job.period)
+                (job,) = in_turn(lake, ledger, [asked], intent)
+                inputs = inputs_of(lake, ledger, job)
+                latest = ledger.latest(job.kind, job.period)
                 if latest is None or latest.input_sha256 != inputs.sha256:
                     ahead.begun[inputs.sha256] = pool.submit(calculate, inputs)
             if len(faults.found) > faults_before:

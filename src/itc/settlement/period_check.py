@@ -16,8 +16,8 @@ from itc.inputs.config.folder import Config
 from itc.lake.catalogue import Catalogue
 from itc.lake.records import AcceptanceRecord
 from itc.lake.store import Lake, Transaction
-from itc.ledger.book import book_of
 from itc.ledger.order import out_of_turn
+from itc.ledger.postings import read_ledger
 from itc.ledger.stored_runs import acceptances
 from itc.settlement.config_warnings import config_warnings, cost_source_warnings
 from itc.settlement.inputs import Inputs, calculate
@@ -55,7 +55,7 @@ class Validation:
 
 def check_period(lake: Lake, job: Job) -> Validation:
     """Take a run's steps as far as the calculation, and collect all that would stop or qualify it."""
-    book = book_of(lake)
+    ledger = read_ledger(lake)
     series = build_hourly_series(lake, job.scope)
     verdict = validate(lake, series, job.validation_request(lake))
     faults = Faults()
@@ -64,17 +64,17 @@ def check_period(lake: Lake, job: Job) -> Validation:
     outcome = None
     netting = []
     with faults.collecting():
-        terms = terms_of(lake, job, book, grid_notes)
+        terms = terms_of(lake, job, ledger, grid_notes)
         # Blocked data is calculated only to size the findings, so it may well fail.
         with suppress(Refusal) if verdict.is_blocking else nullcontext():
             inputs = Inputs(job, terms, series, verdict)
             outcome = calculate(inputs)
             netting = netting_findings(inputs, outcome)
-    warnings = config_warnings(job, series.borders, book)
+    warnings = config_warnings(job, series.borders, ledger)
     found = _about_the_config(job, Severity.BLOCKING, "config", faults.found)
     if terms:
         warnings += cost_source_warnings(job, terms)
-        if stale := stale_rate(lake, job, book, terms):
+        if stale := stale_rate(lake, job, ledger, terms):
             found += _about_the_config(job, Severity.WARNING, "forecast", [stale.text])
     found += _about_the_config(job, Severity.WARNING, "grid", dict.fromkeys(grid_notes))
     found += _about_the_config(job, Severity.WARNING, "config", [warning.text for warning in warnings])
@@ -86,7 +86,7 @@ def check_period(lake: Lake, job: Job) -> Validation:
         estimated_share=series.summary.estimated_share,
         data_docs=lake.root / verdict.report / "index.html" if has_a_page else None,
         reused=verdict.reused,
-        out_of_turn=out_of_turn(book, job.kind, job.period),
+        out_of_turn=out_of_turn(ledger, job.kind, job.period),
         causes=causes_of(findings),
         left_out=[unused._asdict() for unused in left_out(Catalogue(lake), job.scope)],
     )

@@ -6,10 +6,10 @@ An estimate and `itc validate` go on past a blocking finding, so they leave out 
 
 from collections.abc import Sequence
 
-from itc.core.aliases import Tell, silent
+from itc.core.aliases import ProgressCallback, silent
 from itc.hourly.series import build_hourly_series
 from itc.lake.store import Transaction
-from itc.ledger.book import book_of
+from itc.ledger.postings import read_ledger
 from itc.settlement.drafts import Draft, draft_run
 from itc.settlement.inputs import calculate, gather_inputs
 from itc.settlement.intent import Intent
@@ -22,21 +22,23 @@ from itc.settlement.turns import in_turn, run_that_stands
 from itc.validation.verdicts import validate
 
 
-def make_runs(transaction: Transaction, jobs: Sequence[Job], intent: Intent, progress: Tell = silent) -> list[Issued]:
+def make_runs(
+    transaction: Transaction, jobs: Sequence[Job], intent: Intent, progress: ProgressCallback = silent
+) -> list[Issued]:
     """Make the runs that were asked for, and add them to the transaction: all of them, or none."""
     lake = transaction.lake
-    book = book_of(lake)
+    ledger = read_ledger(lake)
     drafts: list[Draft] = []
-    with calculating_ahead(lake, book, jobs, intent, progress) as ahead:  # only saves time, for several months
-        for job in in_turn(lake, book, jobs, intent):  # a clearing brings the later cleared years with it
+    with calculating_ahead(lake, ledger, jobs, intent, progress) as ahead:  # only saves time, for several months
+        for job in in_turn(lake, ledger, jobs, intent):  # a clearing brings the later cleared years with it
             series = build_hourly_series(lake, job.scope)  # hourly/
             verdict = validate(lake, series, job.validation_request(lake))  # validation/
-            inputs = gather_inputs(lake, book, job, series, verdict)  # the config and the ledger
-            if unchanged := run_that_stands(lake, book, inputs, intent):
+            inputs = gather_inputs(lake, ledger, job, series, verdict)  # the config and the ledger
+            if unchanged := run_that_stands(lake, ledger, inputs, intent):
                 drafts.append(unchanged)
                 continue
             outcome = ahead.outcome_of(inputs) or calculate(inputs)  # rules/ and sql/
-            drafts.append(draft_run(lake, book, inputs, outcome, intent))  # less what was issued before
-    review(lake, book, drafts, intent)  # may ask a person, hold the run or refuse it
+            drafts.append(draft_run(lake, ledger, inputs, outcome, intent))  # less what was issued before
+    review(lake, ledger, drafts, intent)  # may ask a person, hold the run or refuse it
     post(transaction, drafts, intent)  # ledger/; the caller's transaction commits
-    return issued_from(lake, book, drafts, intent)
+    return issued_from(lake, ledger, drafts, intent)

@@ -26,7 +26,7 @@ def reference_months(catalogue: Catalogue, config: Config, year: int, chosen: Pe
         if len(chosen.months) != 12:
             raise Refusal(f"A forecast needs twelve reference months, and {chosen} has {len(chosen.months)}.")
         return chosen
-    if Requirement.FLOWS in config.settlement.rules(year).book.needs:
+    if Requirement.FLOWS in config.settlement.rules(year).rulebook.needs:
         what, known = "flows", whole_months(catalogue, config.timezone)
     else:
         what, known = "grid snapshots", [month for period in standing_series(catalogue.lake) for month in period.months]

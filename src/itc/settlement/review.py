@@ -10,8 +10,8 @@ from itc.core.money import ZERO
 from itc.inputs.config.settings import Controls, Hold, Settlement
 from itc.lake.records import RunRecord
 from itc.lake.store import Lake
-from itc.ledger.book import Book
 from itc.ledger.changes import party_changes
+from itc.ledger.postings import Ledger
 from itc.ledger.runs import Run
 from itc.ledger.stored_runs import load_run
 from itc.settlement.approvals import standing_of
@@ -37,18 +37,18 @@ class Held(Refusal):
     difference: Difference | None = None
 
 
-def review(lake: Lake, book: Book, drafts: Sequence[Draft], intent: Intent) -> None:
+def review(lake: Lake, ledger: Ledger, drafts: Sequence[Draft], intent: Intent) -> None:
     """Look at the new runs before they are posted, and add what there is to say to each draft's notes.
 
     Raises `Held` if an unattended run should be left to a person, and `Refusal` if a rule or a person says no.
     """
-    book.check_cash()
+    ledger.check_cash()
     settlement = drafts[0].job.config.settlement
     new = [draft for draft in drafts if draft.record]
     all_concerns = []
     for draft in new:
         run = draft.run
-        before = book.before(run.run)
+        before = ledger.before(run.run)
         check_fees(lake, before, run)
         if settlement.controls == Controls.STRICT and run.kind == RunKind.PROVISIONAL:
             check_letter(lake, before, run)
@@ -68,15 +68,15 @@ def _about_the_rate(draft: Draft, settlement: Settlement) -> Iterator[Concern]:
         yield Concern(stale.text, holds=settlement.hold is not None, is_grave=True, needs_reason=stale.is_wrong)
 
 
-def concerns(lake: Lake, book: Book, run: Run, settlement: Settlement) -> Iterator[Concern]:
+def concerns(lake: Lake, ledger: Ledger, run: Run, settlement: Settlement) -> Iterator[Concern]:
     """`book` is the ledger before the run."""
-    versions, latest = book.versions(run.kind, run.period), book.latest(run.kind, run.period)
-    if versions and (void := book.voids.get(versions[-1].run)):
+    versions, latest = ledger.versions(run.kind, run.period), ledger.latest(run.kind, run.period)
+    if versions and (void := ledger.voids.get(versions[-1].run)):
         yield Concern(f"{void.run} was voided ({void.reason}), and this makes the period again.", True, False)
     if run.kind == RunKind.FORECAST:
         return
     is_on = settlement.hold is not None
-    earlier = [latest] if latest else [entry for entry in book.current if entry.period.startswith(run.period)]
+    earlier = [latest] if latest else [entry for entry in ledger.current if entry.period.startswith(run.period)]
     for old in (load_run(lake, entry.run) for entry in earlier if entry.journal_entry):
         if changed := _other_rules(old, run, is_repeat=bool(latest)):
             text = f"{old.run} was posted under other rules, and this reprices it: {'; '.join(changed)}."
@@ -151,12 +151,12 @@ def get_consent(found: Sequence[Concern], intent: Intent, settlement: Settlement
         raise Refusal("Nothing was posted.")
 
 
-def check_letter(lake: Lake, book: Book, run: Run) -> None:
+def check_letter(lake: Lake, ledger: Ledger, run: Run) -> None:
     """Annex A, 3: payments begin once the Commission has agreed to the forecast."""
     if Role.LETTER not in run.rulebook.process.agreed_by[RunKind.FORECAST]:
         return
     year = run.period[:4]
-    forecast = book.find(run.terms.forecast) if run.terms.forecast else book.latest(RunKind.FORECAST, year)
+    forecast = ledger.find(run.terms.forecast) if run.terms.forecast else ledger.latest(RunKind.FORECAST, year)
     if not (forecast and standing_of(lake, load_run(lake, forecast.run)).last_word):
         first = "" if forecast else f"Run `itc forecast {year}`. "
         raise Refusal(
@@ -166,7 +166,7 @@ def check_letter(lake: Lake, book: Book, run: Run) -> None:
         )
 
 
-def check_fees(lake: Lake, book: Book, run: Run) -> None:
+def check_fees(lake: Lake, ledger: Ledger, run: Run) -> None:
     """The forecast's rates are what is charged, so a run must not record other fees."""
     fees = [charge.rate for charge in run.rulebook.charges if charge.rate]
     if not (run.terms.forecast and fees):
@@ -177,7 +177,7 @@ def check_fees(lake: Lake, book: Book, run: Run) -> None:
         if was != now:
             way_out = (
                 f"take the year back with `itc void {forecast.run} --cascade` and forecast again"
-                if any(entry.forecast for entry in book.posted_in(year))
+                if any(entry.forecast for entry in ledger.posted_in(year))
                 else f"run `itc forecast {year}` again"
             )
             raise Refusal(

@@ -19,8 +19,8 @@ from itc.lake.disk import write_atomically
 from itc.lake.records import IngestRecord, RunRecord
 from itc.lake.sealed import sealed, unsealed
 from itc.lake.store import Lake
-from itc.ledger.book import Book, book_of
 from itc.ledger.dependencies import Dependency, balance_has_changed, overtaken_by, runs_in_force
+from itc.ledger.postings import Ledger, read_ledger
 from itc.ledger.runs import Run
 from itc.ledger.stored_runs import load_run
 from itc.rules.terms import Terms
@@ -75,10 +75,10 @@ class OutOfDate:
 class Staleness:
     """Sets the runs of a lake against what they rest on. Without a config, only the lake is looked at."""
 
-    def __init__(self, lake: Lake, config: Config | None, book: Book | None = None) -> None:
+    def __init__(self, lake: Lake, config: Config | None, ledger: Ledger | None = None) -> None:
         self.lake = lake
         self.config = config
-        self.book = book or book_of(lake)
+        self.ledger = ledger or read_ledger(lake)
         self._changes: dict[str, OutOfDate | None] = {}
 
     def out_of_date(self) -> list[OutOfDate]:
@@ -100,7 +100,7 @@ class Staleness:
         """Explain a rate that stays in force though its forecast would come out otherwise today."""
         if forecast.recovery != Recovery.CARRY_OVER:
             return None
-        fixed_by = overtaken_by(self.book, forecast)
+        fixed_by = overtaken_by(self.ledger, forecast)
         outdated = self.changes_since(forecast) if fixed_by else None
         if not (fixed_by and outdated):
             return None
@@ -111,7 +111,7 @@ class Staleness:
 
     @cached_property
     def _in_force(self) -> dict[str, RunRecord]:
-        return {entry.run: entry for entry in runs_in_force(self.book)}
+        return {entry.run: entry for entry in runs_in_force(self.ledger)}
 
     def _compare(self, entry: RunRecord) -> OutOfDate | None:
         run = load_run(self.lake, entry.run)
@@ -125,7 +125,7 @@ class Staleness:
             changed.append(Dependency.READINGS)
         if has_other_config:
             changed.append(Dependency.CONFIG)
-        if balance_has_changed(self.book, entry):
+        if balance_has_changed(self.ledger, entry):
             changed.append(Dependency.BALANCE)
         if not changed:
             return None
@@ -138,7 +138,7 @@ class Staleness:
         job = Job(self.config, entry.kind, Period.parse(entry.period), Period.parse(entry.reference))
         try:
             job = under_its_revision(job, run)
-            return job, terms_of(self.lake, job, self.book)
+            return job, terms_of(self.lake, job, self.ledger)
         except Damage:
             raise
         except Refusal:
@@ -152,7 +152,7 @@ class Staleness:
         # This release may read the same config otherwise. That alone puts no run out of date.
         then = self.lake.until(entry.journal_entry)
         try:
-            terms_then = terms_of(then, under_its_revision(job_at(then, entry), run), self.book.before(entry.run))
+            terms_then = terms_of(then, under_its_revision(job_at(then, entry), run), self.ledger.before(entry.run))
         except Damage:
             raise
         except Refusal:

@@ -14,9 +14,9 @@ from itc.inputs.config.rulebooks import Requirement
 from itc.inputs.config.tables import LOSS_PRICE, TRANSIT_LOSSES, Party
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake
-from itc.ledger.book import Book
 from itc.ledger.dependencies import Dependency
 from itc.ledger.order import forecast_in_force
+from itc.ledger.postings import Ledger
 from itc.rules.terms import ONE_FUND, Carried, Member, Terms
 from itc.settlement.costs.required import member_assets, member_costs, require_any_costs
 from itc.settlement.grid.inputs import GridInputs
@@ -26,9 +26,9 @@ from itc.settlement.non_market import non_market_shares
 FAULTS_OF_A_KIND = 6
 
 
-def terms_of(lake: Lake, job: Job, book: Book, notes: list[str] | None = None) -> Terms:
+def terms_of(lake: Lake, job: Job, ledger: Ledger, notes: list[str] | None = None) -> Terms:
     """`notes` receives what there is to say about the grid models that were used."""
-    config, rulebook, year = job.config, job.rules.book, job.period.year
+    config, rulebook, year = job.config, job.rules.rulebook, job.period.year
     faults = Faults()
     year_hours = len(Period.of(year).hours(config.timezone))
     grid = GridInputs(lake, job, [] if notes is None else notes)
@@ -54,12 +54,12 @@ def terms_of(lake: Lake, job: Job, book: Book, notes: list[str] | None = None) -
     if Dependency.RATE in job.rests_on:
         # Rules that are only being tried have no forecast. Their rates then come from the period itself.
         with suppress(Refusal) if job.instead else faults.collecting():
-            forecast = forecast_in_force(book, year, rulebook.name)
+            forecast = forecast_in_force(ledger, year, rulebook.name)
     with faults.collecting():
         grid_transit = grid.transit() if Requirement.GRID_TRANSIT in rulebook.needs else []
         grid_use = grid.use(parameters) if Requirement.GRID_USE in rulebook.needs else []
     non_market = non_market_shares(job) if Requirement.NON_MARKET in rulebook.needs else []
-    today = rulebooks.rulebook(rulebook.name).needs
+    today = rulebooks.load_rulebook(rulebook.name).needs
     for need, used in (
         (Requirement.MONTHLY_COSTS, job.monthly_costs),
         (Requirement.NON_MARKET_BY_DIRECTION, [s for s in non_market if s.back_share is not None]),
@@ -88,7 +88,7 @@ def terms_of(lake: Lake, job: Job, book: Book, notes: list[str] | None = None) -
         grid_series=grid.used,
         grid_transit=grid_transit,
         grid_use=grid_use,
-        carried_in=_carried_in(job, book),
+        carried_in=_carried_in(job, ledger),
         forecast=forecast.run if forecast else None,
         rates=forecast.rates if forecast else None,
     )
@@ -113,7 +113,7 @@ def _costs_from_the_lake(lake: Lake, job: Job, grid: GridInputs) -> dict[str, di
 def _member(
     job: Job, party: Party, tenure: Tenure, from_lake: dict[str, tuple[Decimal, str]], faults: Faults
 ) -> Member:
-    rulebook, year = job.rules.book, job.period.year
+    rulebook, year = job.rules.rulebook, job.period.year
     row = job.config.cost_of(year, job.basis, party.party)
     return Member(
         party=party.party,
@@ -141,7 +141,7 @@ def _member(
 
 def _parameters(job: Job, faults: Faults) -> dict[str, Decimal | None]:
     """The rulebook's numbers for the year. An option of the same name takes a number's place."""
-    rulebook, year = job.rules.book, job.period.year
+    rulebook, year = job.rules.rulebook, job.period.year
     parameters = {name: parameter.value(year) for name, parameter in rulebook.parameters.items()}
     for name, option in rulebook.options.items():
         if option.range and name != OptionName.MAX_ESTIMATED_SHARE.value and name in job.rules.recorded:
@@ -155,15 +155,15 @@ def _parameters(job: Job, faults: Faults) -> dict[str, Decimal | None]:
     return parameters
 
 
-def _carried_in(job: Job, book: Book) -> list[Carried]:
+def _carried_in(job: Job, ledger: Ledger) -> list[Carried]:
     """Under a rulebook with one fund, the schemes' balances come together."""
     if Dependency.BALANCE not in job.rests_on:
         return []
     carried: dict[tuple[str, str], Decimal] = {}
     schemes = {party.party: party.scheme for party in job.parties}
-    for (party, scheme), eur in book.carried_out_of(job.period.year - 1).items():
-        if job.rules.book.balances_follow_parties and scheme not in schemes.values():
+    for (party, scheme), eur in ledger.carried_out_of(job.period.year - 1).items():
+        if job.rules.rulebook.balances_follow_parties and scheme not in schemes.values():
             scheme = schemes.get(party, scheme)
-        key = party, scheme if job.rules.book.funds == "by_scheme" else ONE_FUND
+        key = party, scheme if job.rules.rulebook.funds == "by_scheme" else ONE_FUND
         carried[key] = carried.get(key, ZERO) + eur
     return [Carried(party=party, scheme=scheme, amount_eur=eur) for (party, scheme), eur in sorted(carried.items())]

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from itc.core.areas import area, find_area
 from itc.core.errors import nearest, quoted
 from itc.inputs.config.folder import Config, starting_borders
-from itc.inputs.config.rulebooks import Requirement, rulebook
+from itc.inputs.config.rulebooks import Requirement, load_rulebook
 from itc.settlement.job import Job
 
 Border = tuple[str, str]
@@ -52,14 +52,14 @@ def _unknown_states(job: Job) -> Iterator[str]:
 
 def _idle_options(job: Job) -> Iterator[str]:
     settlement = job.config.settlement
-    book = job.rules.book
+    rulebook = job.rules.rulebook
     in_use = {settlement.rulebook, *(override.rulebook for override in settlement.years.values() if override.rulebook)}
-    known = {option for name in in_use for option in rulebook(name).options}
+    known = {option for name in in_use for option in load_rulebook(name).options}
     idle = settlement.options.keys() - known
     if job.period.year in settlement.years:
-        idle |= settlement.years[job.period.year].options.keys() - book.options.keys()
+        idle |= settlement.years[job.period.year].options.keys() - rulebook.options.keys()
     for option in sorted(idle):
-        yield f"The option {option} does not belong to {book.name}, and has no effect."
+        yield f"The option {option} does not belong to {rulebook.name}, and has no effect."
 
 
 def _stray_years(job: Job, years_with_runs: Collection[int]) -> Iterator[str]:
@@ -99,7 +99,7 @@ def _borders_of_no_party(config: Config) -> Iterator[str]:
 
 
 def _idle_non_market_shares(job: Job) -> Iterator[str]:
-    if Requirement.NON_MARKET not in job.rules.book.needs:
+    if Requirement.NON_MARKET not in job.rules.rulebook.needs:
         return
     countries = {area(code).country for party in job.config.parties for code in party.areas}
     for row in job.config.borders or []:

@@ -9,7 +9,7 @@ from itc.inputs.config.rulebooks import revision_of
 from itc.lake.disk import scratch_folder
 from itc.lake.records import RunRecord
 from itc.lake.store import Lake
-from itc.ledger.book import Book
+from itc.ledger.postings import Ledger
 from itc.ledger.runs import Run
 from itc.settlement.inputs import Inputs, inputs_of
 from itc.settlement.job import Job, job_at
@@ -21,7 +21,7 @@ def under_its_revision(job: Job, latest: Run) -> Job:
     return replace(job, earlier=revision_of(latest.terms.rulebook, latest.terms.revision))
 
 
-def only_the_release_changed(lake: Lake, book: Book, entry: RunRecord, latest: Run, inputs: Inputs) -> bool:
+def only_the_release_changed(lake: Lake, ledger: Ledger, entry: RunRecord, latest: Run, inputs: Inputs) -> bool:
     """Whether this release makes the same inputs from the lake and config of that run as from today's."""
     if not is_earlier(latest.product_version):
         return False
@@ -29,7 +29,7 @@ def only_the_release_changed(lake: Lake, book: Book, entry: RunRecord, latest: R
     with scratch_folder() as scratch:
         try:
             job = under_its_revision(job_at(then, entry), latest)
-            return inputs_of(replace(then, scratch=scratch), book.before(entry.run), job).sha256 == inputs.sha256
+            return inputs_of(replace(then, scratch=scratch), ledger.before(entry.run), job).sha256 == inputs.sha256
         except Damage:
             raise
         except Refusal:
@@ -41,7 +41,7 @@ def how_to_upgrade(job: Job) -> str:
 
 
 def revision_note(job: Job) -> list[str]:
-    kept, today = job.rules.book, replace(job, earlier=None).rules.book
+    kept, today = job.rules.rulebook, replace(job, earlier=None).rules.rulebook
     if kept.revision == today.revision:
         return []
     return [

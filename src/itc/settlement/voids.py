@@ -8,10 +8,10 @@ from itc.inputs.config.accounts import BankAccount
 from itc.inputs.config.folder import Config
 from itc.inputs.config.settings import Settlement
 from itc.lake.store import Transaction
-from itc.ledger.book import Book, book_of
 from itc.ledger.payments.notices import Issuing, bill, cancellations
 from itc.ledger.payments.register import Register
 from itc.ledger.payments.rows import fresh_starts
+from itc.ledger.postings import Ledger, read_ledger
 from itc.ledger.reversals import followers, reversal
 from itc.ledger.rows import PostingRow, posting_rows
 from itc.ledger.stored_runs import load_run
@@ -40,37 +40,37 @@ def void(
     accounts: list[BankAccount],
     config: Config | None,
 ) -> Voided:
-    lake, book, reason = transaction.lake, book_of(transaction.lake), required_reason(intent.reason)
-    entry = book.find(name)
+    lake, ledger, reason = transaction.lake, read_ledger(transaction.lake), required_reason(intent.reason)
+    entry = ledger.find(name)
     # Typed twice, a name without its version must not take the next version too.
-    meant = entry if entry.run == name else book.versions(entry.kind, entry.period)[-1]
-    if meant.run in book.voids:
+    meant = entry if entry.run == name else ledger.versions(entry.kind, entry.period)[-1]
+    if meant.run in ledger.voids:
         earlier = f" To void the version before it too, name it: {entry.run}." * (meant is not entry)
-        raise Refusal(f"{meant.run} is void already ({book.voids[meant.run].reason}).{earlier}")
-    resting = followers(book, entry)
+        raise Refusal(f"{meant.run} is void already ({ledger.voids[meant.run].reason}).{earlier}")
+    resting = followers(ledger, entry)
     if resting and not cascade:
         raise Refusal(
             Heading(f"Other runs cannot stand without {entry.run}:"),
             *(f"{run}: {why}." for run, why in resting.items()),
             "Add --cascade to void them all together. To correct the period instead, settle or clear it again.",
         )
-    voided = [each for each in reversed(book.entries) if each is entry or each.run in resting]
+    voided = [each for each in reversed(ledger.entries) if each is entry or each.run in resting]
     found = [concern for each in voided for concern in reopening(lake, load_run(lake, each.run))]
     reversals = [reversal(each, reason) for each in voided]
-    after = Book([*book.history, *reversals])
+    after = Ledger([*ledger.history, *reversals])
     after.check_cash()
     get_consent(found, intent, settlement)
     transaction.records += reversals
     latest = {f"{each.kind}-{each.period}": after.latest(each.kind, each.period) for each in voided}
     notes = [concern.text for concern in found]
     notes += _take_back_notices(transaction, [each.run for each in voided], intent, settlement, accounts)
-    for year in sorted(set(book.cleared_years) - set(after.cleared_years)):
+    for year in sorted(set(ledger.cleared_years) - set(after.cleared_years)):
         notes.append(f"The months of {year} are open again.")
     voided_years = sorted({each.year for each in voided if each.kind == RunKind.FINAL})
     notes += notes_on_next_forecasts(Staleness(lake, config, after), voided_years)
     return Voided(
         [each.run for each in voided],
-        posting_rows(Book(reversals)),
+        posting_rows(Ledger(reversals)),
         {period: run.run if run else None for period, run in latest.items()},
         notes,
         not intent.dry_run,

@@ -8,7 +8,7 @@ from itc.core.errors import Refusal
 from itc.core.money import ZERO, half_up, total
 from itc.core.readings import MILLION
 from itc.lake.store import Lake
-from itc.ledger.book import book_of
+from itc.ledger.postings import read_ledger
 from itc.ledger.runs import Run
 from itc.ledger.stored_runs import load_run
 from itc.settlement.billed import billed_hours
@@ -44,9 +44,9 @@ def tariffs(lake: Lake, name: str, generation_share: Decimal) -> Tariffs:
     """
     if not 0 <= generation_share <= 1:
         raise Refusal(f"The generation's share must lie between 0 and 1, and is {generation_share}.")
-    book = book_of(lake)
-    run = load_run(lake, book.find(name).run)
-    final = book.latest(RunKind.FINAL, run.period) if run.kind == RunKind.FORECAST else None
+    ledger = read_ledger(lake)
+    run = load_run(lake, ledger.find(name).run)
+    final = ledger.latest(RunKind.FINAL, run.period) if run.kind == RunKind.FORECAST else None
     actual = load_run(lake, final.run) if final else run
     planned = _volumes_mwh(lake, run)
     measured = _volumes_mwh(lake, actual) if final else planned
@@ -99,7 +99,7 @@ def _charge_eur_per_mwh(amount_eur: Decimal, volume_mwh: Decimal) -> Decimal:
 def _volumes_mwh(lake: Lake, run: Run) -> dict[str, tuple[Decimal, Decimal]]:
     """Generation and load. Where generation is not complete, it is the load plus the net export."""
     if (data := billed_hours(lake, run.run)[0]) is None:
-        entry = book_of(lake).find(run.run)
+        entry = read_ledger(lake).find(run.run)
         then = lake.until(entry.journal_entry)
         sums = GridInputs(then, job_at(then, entry), []).volumes_mwh()
         return {

@@ -5,7 +5,7 @@ import pytest
 
 from itc import Workspace
 from itc.core.periods import Period
-from itc.inputs.config.rulebooks import rulebook, rulebook_names
+from itc.inputs.config.rulebooks import load_rulebook, rulebook_names
 from support import PARTIES, chain, configure, edit, refusal
 
 COSTS = "year,basis,party,losses_mwh,loss_price_eur_per_mwh\n"
@@ -86,7 +86,7 @@ def test_init_writes_a_europe_that_loads(tmp_path, name):
 
 @pytest.mark.parametrize("name", rulebook_names())
 def test_every_legal_number_has_a_date_a_unit_and_a_clause(name):
-    for parameter in rulebook(name).parameters.values():
+    for parameter in load_rulebook(name).parameters.values():
         assert parameter.clause and parameter.unit and (parameter.since or parameter.only_in)
 
 

@@ -23,8 +23,8 @@ from itc.lake.records import (
     Sense,
     VoidRecord,
 )
-from itc.ledger.book import cash_in
 from itc.ledger.payments.register import Register
+from itc.ledger.postings import cash_in
 
 JANUARY = "provisional-2025-01-v1"
 CORRECTION = "provisional-2025-01-v2"

@@ -127,8 +127,8 @@ class Sheet:
 class _Formats:
     """XlsxWriter's format for each style that a workbook uses."""
 
-    def __init__(self, book: xlsxwriter.Workbook) -> None:
-        self._book = book
+    def __init__(self, workbook: xlsxwriter.Workbook) -> None:
+        self._book = workbook
         self._known: dict[Style, Format] = {}
 
     def of(self, style: Style | None) -> Format | None:

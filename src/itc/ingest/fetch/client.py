@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import httpx
 
-from itc.core.aliases import Tell
+from itc.core.aliases import ProgressCallback
 from itc.core.errors import Refusal
 from itc.core.version import __version__
 from itc.ingest.fetch.services import TOKEN_VARIABLES, Chunk, Service
@@ -26,7 +26,7 @@ class Reply(NamedTuple):
 
 
 class Client:
-    def __init__(self, service: Service, timeout_s: float, tell: Tell) -> None:
+    def __init__(self, service: Service, timeout_s: float, tell: ProgressCallback) -> None:
         self.service, self.timeout_s, self.tell = service, timeout_s, tell
         # Redirects are not followed, so the token goes to the named host only.
         self.http = httpx.Client(headers={"User-Agent": f"itc/{__version__}"} | service.headers, timeout=timeout_s)

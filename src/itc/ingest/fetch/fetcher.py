@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from itc.core.aliases import Tell
+from itc.core.aliases import ProgressCallback
 from itc.core.areas import area
 from itc.core.display import brief
 from itc.core.errors import Busy, Damage, Refusal
@@ -65,7 +65,9 @@ class Fetched:
 
 
 class Fetcher:
-    def __init__(self, root: Path, service: Service, restate: bool, timeout_s: float, progress: Tell) -> None:
+    def __init__(
+        self, root: Path, service: Service, restate: bool, timeout_s: float, progress: ProgressCallback
+    ) -> None:
         self.root, self.service, self.restate, self.progress = root, service, restate, progress
         self.client, self.result = Client(service, timeout_s, progress), Fetched()
         self.waiting = root / "cache" / f"fetch-{service.name}"

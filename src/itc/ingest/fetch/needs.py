@@ -38,7 +38,7 @@ def needs_of(config: Config, month: Period, forecast_year: int | None = None) ->
     schedules = ScheduleScope.of(rules)
     costs = [cost for cost in config.costs if cost.year == year]
     priced = {cost.party for cost in costs} - {cost.party for cost in costs if cost.values[LOSS_PRICE] is None}
-    unpriced = [code for code, party in held.items() if party not in priced and LOSS_PRICE in rules.book.costs]
+    unpriced = [code for code, party in held.items() if party not in priced and LOSS_PRICE in rules.rulebook.costs]
     return [
         *(Need("flow", *ends) for ends in directions),
         *(
@@ -47,7 +47,7 @@ def needs_of(config: Config, month: Period, forecast_year: int | None = None) ->
             if schedules == ScheduleScope.ALL or (schedules == ScheduleScope.PERIMETER and set(ends) - set(held))
         ),
         *(Need("load", code) for code in sorted(held)),
-        *(Need("generation", code) for code in sorted(held) if Requirement.GENERATION in rules.book.needs),
+        *(Need("generation", code) for code in sorted(held) if Requirement.GENERATION in rules.rulebook.needs),
         *(
             Need("price", zone)
             for zone in sorted({zone for code in unpriced for zone in price_zones(code, membership.hours)})

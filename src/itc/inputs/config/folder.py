@@ -16,7 +16,7 @@ from itc.core.resources import shipped_config
 from itc.inputs.config import tables
 from itc.inputs.config.accounts import ACCOUNTS, BankAccount, account_row, check_accounts
 from itc.inputs.config.expectations import EXPECTATIONS, read_expectations
-from itc.inputs.config.rulebooks import rulebook
+from itc.inputs.config.rulebooks import load_rulebook
 from itc.inputs.config.settings import DEFAULT_RULEBOOK, Settlement
 from itc.inputs.config.settings_file import read_settlement
 from itc.inputs.config.unread_files import unread_files
@@ -172,13 +172,13 @@ def starting_borders() -> list[tables.Border]:
 
 
 def write_starting_config(folder: Path, rulebook_name: str = DEFAULT_RULEBOOK) -> list[Path]:
-    book = rulebook(rulebook_name)
+    rulebook = load_rulebook(rulebook_name)
     paths = [folder / name for name in (SETTLEMENT, *(f"{table}.csv" for table in TABLES))]
     if taken := [path for path in paths if path.exists()]:
         raise Refusal(f"{taken[0]} already exists, and is left as it is. Choose another folder.")
     folder.mkdir(parents=True, exist_ok=True)
     for path in paths:
-        path.write_text(starting_text(path.name, book.name), encoding="utf-8")
+        path.write_text(starting_text(path.name, rulebook.name), encoding="utf-8")
     return paths
 
 

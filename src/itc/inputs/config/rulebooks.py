@@ -150,7 +150,7 @@ class Rulebook(_Part):
     def added_options(self) -> set[OptionKey]:
         """Options that came after its first release. Their defaults give the behaviour that it had then."""
         first = next((release for release in kept_releases() if self.name in rulebook_names(release)), None)
-        return self.options.keys() - rulebook(self.name, first).options.keys()
+        return self.options.keys() - load_rulebook(self.name, first).options.keys()
 
 
 def rulebook_names(release: str | None = None) -> list[str]:
@@ -159,7 +159,7 @@ def rulebook_names(release: str | None = None) -> list[str]:
 
 
 @cache
-def rulebook(name: str, release: str | None = None) -> Rulebook:
+def load_rulebook(name: str, release: str | None = None) -> Rulebook:
     if name not in rulebook_names(release):
         raise Refusal(f"Unknown rulebook {quoted(name)}. {nearest(name, rulebook_names())}")
     content = shipped_yaml("rulebooks", f"{name}.yaml", release=release)
@@ -172,17 +172,17 @@ def rulebook(name: str, release: str | None = None) -> Rulebook:
 def revision_of(name: str, revision: int, made_by: str = "") -> Rulebook:
     """The text of this revision that the release `made_by` had, or else the latest one."""
     for release in (kept_release(made_by), None, *reversed(kept_releases())):
-        if name in rulebook_names(release) and rulebook(name, release).revision == revision:
-            return rulebook(name, release)
+        if name in rulebook_names(release) and load_rulebook(name, release).revision == revision:
+            return load_rulebook(name, release)
     raise Refusal(f"This release of itc has no revision {revision} of the rulebook {quoted(name)}. Upgrade itc.")
 
 
 def checked_option(key: str, text: str, preferred: str) -> str:
     """The value in its one spelling. An option of any rulebook is accepted, since rulebooks can differ by year."""
-    books = (rulebook(name) for name in (preferred, *rulebook_names()))
-    option = next((book.options[OptionKey(key)] for book in books if key in book.options), None)
+    books = (load_rulebook(name) for name in (preferred, *rulebook_names()))
+    option = next((rulebook.options[OptionKey(key)] for rulebook in books if key in rulebook.options), None)
     if option is None:
-        known = {key for name in rulebook_names() for key in rulebook(name).options}
+        known = {key for name in rulebook_names() for key in load_rulebook(name).options}
         raise Refusal(f"unknown option {quoted(key)}. {nearest(key, known)}")
     value = text.strip().lower()
     if option.countries:

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from itc.core.choices import Choice
 from itc.inputs.config.options import Gaps, Options, OptionTexts
-from itc.inputs.config.rulebooks import Rulebook, rulebook
+from itc.inputs.config.rulebooks import Rulebook, load_rulebook
 from itc.inputs.parsing.text import FALLBACK_ENCODING
 
 DEFAULT_RULEBOOK = "ec2005"
@@ -39,7 +39,7 @@ class InboxFlags:
 class Rules:
     """A rulebook and the value of each of its options."""
 
-    book: Rulebook
+    rulebook: Rulebook
     options: OptionTexts
     chosen: frozenset[str] = frozenset()  # the options that the workspace sets itself
     gaps_by_border: Mapping[tuple[str, str], Gaps] = field(default_factory=dict)
@@ -52,7 +52,7 @@ class Rules:
     @property
     def recorded(self) -> OptionTexts:
         """An added option at its default is left out, so that adding it changes no run's input hash."""
-        idle = {key for key in self.book.added_options if self.options[key] == self.book.options[key].default}
+        idle = {key for key in self.rulebook.added_options if self.options[key] == self.rulebook.options[key].default}
         return {key: value for key, value in self.options.items() if key not in idle}
 
 
@@ -119,12 +119,12 @@ class Settlement:
             self.years.get(year, Override()),
             instead or Override(),
         ]
-        book = rulebook([layer.rulebook for layer in layers if layer.rulebook][-1])
+        rulebook = load_rulebook([layer.rulebook for layer in layers if layer.rulebook][-1])
         chosen = {key: value for layer in layers for key, value in layer.options.items()}
-        if earlier and earlier.name == book.name:
-            newer = {key: option.default for key, option in book.options.items() if key not in earlier.options}
+        if earlier and earlier.name == rulebook.name:
+            newer = {key: option.default for key, option in rulebook.options.items() if key not in earlier.options}
             if all(chosen.get(key, default) == default for key, default in newer.items()):
-                book = earlier
-        options = {key: chosen.get(key, option.default) for key, option in book.options.items()}
+                rulebook = earlier
+        options = {key: chosen.get(key, option.default) for key, option in rulebook.options.items()}
         by_border = {border: policy for layer in layers for border, policy in layer.gaps_by_border.items()}
-        return Rules(book, options, frozenset(chosen), by_border)
+        return Rules(rulebook, options, frozenset(chosen), by_border)

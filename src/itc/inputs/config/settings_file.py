@@ -15,7 +15,7 @@ from itc.core.choices import Choice
 from itc.core.errors import Faults, Refusal, nearest, quoted
 from itc.core.periods import Period, zone_named
 from itc.inputs.config.options import Gaps, OptionName
-from itc.inputs.config.rulebooks import checked_option, rulebook
+from itc.inputs.config.rulebooks import checked_option, load_rulebook
 from itc.inputs.config.settings import (
     DEFAULT_RULEBOOK,
     AlertTerms,
@@ -164,14 +164,14 @@ class _Reader:
             with self.faults.collecting():
                 if name in readers:
                     values[name] = readers[name](value)
-                elif name in rulebook(self.last_rulebook).options:
+                elif name in load_rulebook(self.last_rulebook).options:
                     raise _at(key, f"{quoted(name)} is an option. Indent it under `options:`.")
                 else:
                     raise _at(key, f"unknown key {quoted(name)}. {nearest(name, readers)}")
         return values
 
     def rulebook(self, node: yaml.Node) -> str:
-        self.last_rulebook = str(_scalar(lambda name: rulebook(name.lower()).name, node))
+        self.last_rulebook = str(_scalar(lambda name: load_rulebook(name.lower()).name, node))
         return self.last_rulebook
 
     def options(self, node: yaml.Node) -> dict[str, str]:

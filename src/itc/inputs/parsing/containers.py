@@ -106,8 +106,10 @@ def _sheets(name: str, data: bytes) -> Iterator[Document]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        grids = {title: book.get_sheet_by_name(title).to_python(skip_empty_area=False) for title in book.sheet_names}
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        grids = {
+            title: workbook.get_sheet_by_name(title).to_python(skip_empty_area=False) for title in workbook.sheet_names
+        }
     except CalamineError as error:
         raise Refusal(f"{name}: this workbook cannot be read ({error}). Save it again, without a password.") from None
     filled = {title: grid for title, grid in grids.items() if grid}

@@ -11,9 +11,9 @@ from itc.core.periods import Period
 from itc.inputs.config.accounts import BankAccount
 from itc.inputs.config.settings import Route, Settlement
 from itc.lake.records import CancellationRecord, NoticeLine, NoticesRecord, PayeeAccount
-from itc.ledger.book import AccountKey
 from itc.ledger.payments.register import PaymentNotice, Register
 from itc.ledger.payments.transfers import Transfer, between_parties, through_fund
+from itc.ledger.postings import AccountKey
 
 WORTH_NETTING_EUR = 10_000
 

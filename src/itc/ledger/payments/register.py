@@ -30,7 +30,7 @@ from itc.lake.records import (
     VoidRecord,
 )
 from itc.lake.store import Transaction
-from itc.ledger.book import AccountKey, entry_name
+from itc.ledger.postings import AccountKey, entry_name
 
 
 @dataclass(eq=False)

@@ -21,7 +21,7 @@ def list_pages(survey: Survey) -> Iterator[tuple[str, bytes]]:
 
 
 def _runs(survey: Survey) -> bytes:
-    by_name = {row["run"]: row for row in run_rows(survey.book)}
+    by_name = {row["run"]: row for row in run_rows(survey.ledger)}
     rows: list[list[Cell]] = []
     for entry in reversed(survey.entries):
         row, own = by_name[entry.run], total(p.due_eur for p in entry.postings if p.party == survey.party)
@@ -51,7 +51,7 @@ def _calendar(survey: Survey) -> bytes:
 def _parties(survey: Survey) -> bytes:
     sections = []
     for year in reversed(survey.years):
-        issued = survey.book.issued_before(str(year))
+        issued = survey.ledger.issued_before(str(year))
         rows: list[list[Cell]] = [
             [
                 {party: party_path(year, party)},

@@ -55,10 +55,10 @@ def _net_eur(survey: Survey, entry: RunRecord | None, party: str) -> Decimal | N
 
 
 def _months(survey: Survey, year: int, party: str) -> list[Block | None]:
-    months, book = Period.of(year).months, survey.book
-    entries = [book.latest(RunKind.PROVISIONAL, month) for month in months]
+    months, ledger = Period.of(year).months, survey.ledger
+    entries = [ledger.latest(RunKind.PROVISIONAL, month) for month in months]
     billed = [_net_eur(survey, entry, party) for entry in entries]
-    forecast = book.latest(RunKind.FORECAST, year)
+    forecast = ledger.latest(RunKind.FORECAST, year)
     yearly = _net_eur(survey, forecast, party)
     planned: list[Decimal | None] = [None] * 12
     if forecast and yearly is not None:
@@ -72,7 +72,7 @@ def _months(survey: Survey, year: int, party: str) -> list[Block | None]:
     ]
     sum_eur = total(eur or ZERO for eur in billed)
     plan_eur = total(plan or ZERO for plan, eur in zip(planned, billed, strict=True) if eur is not None)
-    has_months, final = bool(rows), book.latest(RunKind.FINAL, year)
+    has_months, final = bool(rows), ledger.latest(RunKind.FINAL, year)
     if final and party in survey.run(final).names:
         row = _row(survey, final, party)
         rows.append([{"The clearing adds": run_path(final.run)}, "", fixed(row["net_eur"] - sum_eur)])

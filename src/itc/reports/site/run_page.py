@@ -33,7 +33,7 @@ def _files_and_versions(survey: Survey, entry: RunRecord, documents: Iterable[st
         files[label] = path
     on_site = {other.run for other in survey.entries}
     versions = {}
-    for version in survey.book.versions(entry.kind, entry.period):
+    for version in survey.ledger.versions(entry.kind, entry.period):
         if version.run in on_site:
             versions[version.run] = run_path(version.run)
     blocks = [links(files, "Files:")]

@@ -7,9 +7,9 @@ from functools import cached_property
 from itc.core.choices import RunKind
 from itc.lake.records import RunRecord
 from itc.lake.store import Lake
-from itc.ledger.book import Book
 from itc.ledger.payments.disputes import DisputeRow
 from itc.ledger.payments.rows import Position
+from itc.ledger.postings import Ledger
 from itc.ledger.runs import PartyRow, Run
 from itc.ledger.stored_runs import load_run
 from itc.reports.dossier import Dossier
@@ -52,8 +52,8 @@ class Survey:
         return self.staleness.lake
 
     @property
-    def book(self) -> Book:
-        return self.staleness.book
+    def ledger(self) -> Ledger:
+        return self.staleness.ledger
 
     def run(self, entry: RunRecord) -> Run:
         if entry.run not in self._runs:
@@ -75,12 +75,12 @@ class Survey:
 
     @cached_property
     def entries(self) -> list[RunRecord]:
-        return [entry for entry in self.book.entries if not self.party or self.party in self.run(entry).names]
+        return [entry for entry in self.ledger.entries if not self.party or self.party in self.run(entry).names]
 
     @cached_property
     def latest(self) -> list[RunRecord]:
         """The version that stands of each period."""
-        standing = (entry for entry in self.entries if self.book.latest(entry.kind, entry.period) is entry)
+        standing = (entry for entry in self.entries if self.ledger.latest(entry.kind, entry.period) is entry)
         return sorted(standing, key=lambda entry: entry.period)
 
     @cached_property

@@ -47,7 +47,7 @@ def publish(survey: Survey, path: Path, documents: Path, party: str | None) -> P
     folder.keep("assets", "", _assets)
     for entry in survey.entries:
         copied = _documents(survey, entry, documents)
-        versions = [other.run for other in survey.book.versions(entry.kind, entry.period)]
+        versions = [other.run for other in survey.ledger.versions(entry.kind, entry.period)]
         state = [common, document_state(survey.staleness, entry.run), versions, [*survey.names(entry.year)]]
         folder.keep(entry.run, json_digest([*state, copied]), partial(_run, survey, entry, copied))
         if not in_place:

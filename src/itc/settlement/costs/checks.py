@@ -11,7 +11,7 @@ from itc.inputs.config.folder import Config
 from itc.inputs.config.tables import LOSS_PRICE
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake
-from itc.ledger.book import book_of
+from itc.ledger.postings import read_ledger
 from itc.ledger.stored_runs import acceptances, load_run
 from itc.rules.results import Account, Outcome
 from itc.rules.terms import Member, Terms
@@ -161,7 +161,7 @@ class _CostCheck:
     def _terms_of_last_run(self, year: int, basis: Basis) -> Terms | None:
         if (year, basis) not in self._stored_terms:
             kinds = [kind for kind in RunKind if kind.basis == basis]
-            runs = [entry for entry in book_of(self.lake).standing if entry.year == year and entry.kind in kinds]
+            runs = [entry for entry in read_ledger(self.lake).standing if entry.year == year and entry.kind in kinds]
             self._stored_terms[year, basis] = load_run(self.lake, runs[-1].run).terms if runs else None
         return self._stored_terms[year, basis]
 

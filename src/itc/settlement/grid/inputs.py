@@ -112,7 +112,7 @@ class GridInputs:
         if selection := self._selection(period):
             return selection
         raise Refusal(
-            f"{self.job.rules.book.name} needs grid snapshots for all of {period}. "
+            f"{self.job.rules.rulebook.name} needs grid snapshots for all of {period}. "
             f"Ingest them: `itc grid ingest MODEL --period {period if period.is_month else period.year}`."
         )
 

@@ -8,7 +8,7 @@ from itc.core.choices import RunKind
 from itc.core.money import ZERO, exactly, share_out, total
 from itc.grid.lengths import equivalent_lines, lengths_km
 from itc.grid.model import YEAR_H, Model
-from itc.inputs.config.rulebooks import Requirement, rulebook
+from itc.inputs.config.rulebooks import Requirement, load_rulebook
 from itc.inputs.config.tables import LOSS_PRICE
 from itc.rules.calculation import calculate
 from itc.rules.data import Data
@@ -29,7 +29,7 @@ class PaymentRow(TypedDict):
 
 
 def _numbers(name: str) -> dict[str, Decimal | None]:
-    return {key: parameter.value(_YEAR) for key, parameter in rulebook(name).parameters.items()}
+    return {key: parameter.value(_YEAR) for key, parameter in load_rulebook(name).parameters.items()}
 
 
 def standard_costs_eur(model: Model) -> dict[str, Decimal]:
@@ -91,7 +91,7 @@ def signed_percent(amount_eur: Decimal, all_eur: Sequence[Decimal]) -> float:
 def _terms(
     models: Sequence[Model], method: str, network_cost_eur: Decimal | None, loss_price: Decimal, horizontal: bool
 ) -> Terms:
-    book, countries, numbers = rulebook(method), models[0].grid.countries, _numbers(method)
+    rulebook, countries, numbers = load_rulebook(method), models[0].grid.countries, _numbers(method)
     costs_eur = (
         standard_costs_eur(models[0]) if network_cost_eur is None else dict.fromkeys(countries, network_cost_eur)
     )
@@ -112,15 +112,15 @@ def _terms(
         year_hours=_HOURS,
         period_hours=_HOURS,
         rulebook=method,
-        revision=book.revision,
+        revision=rulebook.revision,
         parameters=numbers,
-        options={key: option.default for key, option in book.options.items() if key not in numbers},
+        options={key: option.default for key, option in rulebook.options.items() if key not in numbers},
         members=[
             Member.model_validate(common | {"party": c, "name": c, "member_state": c, "costs": costs[c]})
             for c in countries
         ],
-        grid_transit=transit_terms(models, countries, horizontal) if Requirement.GRID_TRANSIT in book.needs else [],
+        grid_transit=transit_terms(models, countries, horizontal) if Requirement.GRID_TRANSIT in rulebook.needs else [],
         grid_use=use_terms(models, share, False, _HOURS, lambda *_: _HOURS)
-        if Requirement.GRID_USE in book.needs
+        if Requirement.GRID_USE in rulebook.needs
         else [],
     )

@@ -45,8 +45,8 @@ def appointments(
     presence of costs are judged.
     """
     config = progress.config
-    years = sorted({*timetable_years(config, progress.book, today), year})
-    steps = steps_of(config, progress.book, years)
+    years = sorted({*timetable_years(config, progress.ledger, today), year})
+    steps = steps_of(config, progress.ledger, years)
     pending = [step for step in steps if not progress.run_of(step) and not progress.closed_by(step)]
     found = []
     for step in steps:

@@ -85,8 +85,8 @@ def take_due_steps(
 
 
 def _due_steps(progress: Progress, today: date) -> list[Step]:
-    years = timetable_years(progress.config, progress.book, today)
-    return [step for step in steps_of(progress.config, progress.book, years) if step.due <= today]
+    years = timetable_years(progress.config, progress.ledger, today)
+    return [step for step in steps_of(progress.config, progress.ledger, years) if step.due <= today]
 
 
 def _try_step(step: Step, take: Callable[[Step], list[str]], outcome: CatchUp) -> bool:

@@ -36,9 +36,9 @@ class MissingCosts:
 
 def all_missing_costs(progress: Progress, today: date) -> list[MissingCosts]:
     """List what the steps that are still to be taken lack, once for each year and basis."""
-    years = timetable_years(progress.config, progress.book, today)
+    years = timetable_years(progress.config, progress.ledger, today)
     parties: dict[tuple[int, Basis], set[str]] = {}
-    for step in steps_of(progress.config, progress.book, years):
+    for step in steps_of(progress.config, progress.ledger, years):
         if progress.closed_by(step) or progress.run_of(step):
             continue
         if missing := missing_costs(progress, step, today):
@@ -61,7 +61,7 @@ def missing_costs(progress: Progress, step: Step, today: date) -> MissingCosts |
         last_day = step.period.last_day
     members = {party.party for party in config.parties if party.is_member_between(first_day, last_day)}
     basis = step.run_kind.basis
-    rulebook = config.settlement.rules(year).book
+    rulebook = config.settlement.rules(year).rulebook
     needed = set(rulebook.costs) - _costs_in_the_lake(progress.lake)
     if Requirement.ASSETS in rulebook.needs:
         needed.add(ASSET_VALUE)

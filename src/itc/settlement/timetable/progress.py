@@ -16,16 +16,16 @@ class Progress:
         self.lake = lake
         self.config = config
         self.staleness = Staleness(lake, config)
-        self.book = self.staleness.book
+        self.ledger = self.staleness.ledger
 
     def run_of(self, step: Step) -> RunRecord | None:
-        latest = self.book.latest(step.run_kind, step.period)
+        latest = self.ledger.latest(step.run_kind, step.period)
         return latest if latest and (step.kind != StepKind.REVISION or self._is_revised(latest)) else None
 
     def _is_revised(self, forecast: RunRecord) -> bool:
         """Whether it has last year's balance, and was made after that clearing or is current on that year's data."""
-        final = self.book.latest(RunKind.FINAL, forecast.year - 1)
-        if final is None or balance_has_changed(self.book, forecast):
+        final = self.ledger.latest(RunKind.FINAL, forecast.year - 1)
+        if final is None or balance_has_changed(self.ledger, forecast):
             return False
         if forecast.journal_entry > final.journal_entry:
             return True
@@ -36,8 +36,8 @@ class Progress:
         if step.kind == StepKind.CLEARING:
             return None
         if step.kind == StepKind.REVISION:
-            return next(iter(self.book.posted_in(step.period.year)), None)
-        return self.book.latest(RunKind.FINAL, step.period.year)
+            return next(iter(self.ledger.posted_in(step.period.year)), None)
+        return self.ledger.latest(RunKind.FINAL, step.period.year)
 
     def is_open_month(self, step: Step) -> bool:
         return step.kind == StepKind.MONTH and self.closed_by(step) is None

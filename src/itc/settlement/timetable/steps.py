@@ -6,8 +6,8 @@ from datetime import date, timedelta
 from itc.core.choices import Choice, RunKind
 from itc.core.periods import LAST_YEAR, Period
 from itc.inputs.config.folder import Config
-from itc.ledger.book import Book
 from itc.ledger.dependencies import Dependency, rests_on
+from itc.ledger.postings import Ledger
 
 # Costs must be collected from every party, so a year is announced this long before its forecast is due.
 NOTICE_FOR_COSTS = timedelta(days=90)
@@ -49,20 +49,20 @@ class Step:
         return RunKind.FINAL if self.kind == StepKind.CLEARING else RunKind.FORECAST
 
 
-def timetable_years(config: Config, book: Book, today: date) -> list[int]:
+def timetable_years(config: Config, ledger: Ledger, today: date) -> list[int]:
     """List the years with costs, and each year with members from the first that was settled until today."""
     years = {row.year for row in (*config.costs, *config.monthly_costs, *config.assets)}
-    settled = [entry.year for entry in book.standing if entry.kind != RunKind.FORECAST]
+    settled = [entry.year for entry in ledger.standing if entry.kind != RunKind.FORECAST]
     if settled:
         for year in range(min(settled), min(today.year + 1, LAST_YEAR) + 1):
             if _forecast_day(config, year) - NOTICE_FOR_COSTS <= today:
                 years.add(year)
-    in_use = [year for year in sorted(years) if config.months_with_members(year) or book.posted_in(year)]
+    in_use = [year for year in sorted(years) if config.months_with_members(year) or ledger.posted_in(year)]
     # If no year has members, the steps stay, so that they are blocked and say why.
     return in_use or sorted(years)
 
 
-def steps_of(config: Config, book: Book, years: list[int]) -> list[Step]:
+def steps_of(config: Config, ledger: Ledger, years: list[int]) -> list[Step]:
     """List the steps of these years, in the order in which they are taken."""
     days = config.settlement.timetable
     steps = []
@@ -75,7 +75,7 @@ def steps_of(config: Config, book: Book, years: list[int]) -> list[Step]:
             steps.append(Step(StepKind.REVISION, whole_year, _day_in(january, days.clearing_day)))
         for month in whole_year.months:
             # A month that was posted stays a step, so that it is blocked until it is voided.
-            if month in months or book.latest(RunKind.PROVISIONAL, month):
+            if month in months or ledger.latest(RunKind.PROVISIONAL, month):
                 steps.append(Step(StepKind.MONTH, month, _day_in(month.shifted(1), days.month_day)))
         steps.append(Step(StepKind.CLEARING, whole_year, _day_in(january.shifted(12), days.clearing_day)))
     return sorted(steps, key=lambda step: (step.due, list(StepKind).index(step.kind)))

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import partial
 from pathlib import Path
 
-from itc.core.aliases import Tell
+from itc.core.aliases import ProgressCallback
 from itc.core.checks import DataCheck
 from itc.core.choices import RunKind
 from itc.core.errors import Refusal
@@ -25,7 +25,7 @@ from itc.inputs.readers.base import Hints
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake, inspection, transaction
 from itc.lake.uploads import uploads_from
-from itc.ledger.book import Book
+from itc.ledger.postings import Ledger
 from itc.ledger.runs import Run
 from itc.rules.terms import Terms
 from itc.settlement.drafts import run_from
@@ -55,7 +55,7 @@ class Asked:
     columns: Mapping[str, str]
 
 
-def estimate(asked: Asked, folder: Path, progress: Tell) -> Estimate:
+def estimate(asked: Asked, folder: Path, progress: ProgressCallback) -> Estimate:
     """The lake in `folder` is thrown away afterwards, unless it keeps a download for the next time."""
     year, basis, warnings = asked.year.year, list[str](), list[str]()
     config = _config(year, "declared")
@@ -68,7 +68,7 @@ def estimate(asked: Asked, folder: Path, progress: Tell) -> Estimate:
         job = _job(lake, asked.year)
         series = build_hourly_series(lake, job.scope)
         verdict = validate(lake, series, job.validation_request(lake))
-        terms = terms_of(lake, job, Book())
+        terms = terms_of(lake, job, Ledger())
     if stood_in := fill_loads(series, terms):
         basis.append(
             f"Rounded yearly loads of 2023 stand in for {_some(stood_in, len(terms.members))}. They touch a quarter "
@@ -138,7 +138,7 @@ def _checked_fund(asked: Asked, published_eur: Decimal | None) -> Decimal | None
     return None if asked.costs else asked.fund_eur or published_eur
 
 
-def _take_in(asked: Asked, config: Config, root: Path, progress: Tell, warnings: list[str]) -> None:
+def _take_in(asked: Asked, config: Config, root: Path, progress: ProgressCallback, warnings: list[str]) -> None:
     if not (asked.paths or asked.fetch):
         raise Refusal("Name the files or folders with the year's flows, or give --fetch energy-charts.")
     if asked.fetch:
@@ -172,7 +172,7 @@ def _job(lake: Lake, year: Period) -> Job:
 def _calculated(inputs: Inputs, terms: Terms) -> Run:
     """Calculate on the same series with other terms. What would block a settlement stops no estimate."""
     inputs = replace(inputs, terms=terms)
-    return run_from(inputs, calculate(inputs), Book(), {})[0]
+    return run_from(inputs, calculate(inputs), Ledger(), {})[0]
 
 
 def _rows(run: Run) -> list[dict[str, object]]:

@@ -10,7 +10,7 @@ from itc.core.pages.content import Block, Section, beside, bullets, facts, headi
 from itc.core.pages.output import as_html, as_pdf, content
 from itc.core.pages.pictures import QUIET, drawing
 from itc.core.pages.wording import fixed
-from itc.grid.writing import model_tables
+from itc.grid.model_writer import model_tables
 from itc.lake.disk import write_atomically
 from itc.studies.market.choices import CapacityMethod, Design, Wind
 from itc.studies.market.dispatch import VALUE_OF_LOAD_EUR_PER_MWH, Dispatch

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from itc.audit.alternatives import tried_run
 from itc.audit.verify import verified
-from itc.core.aliases import Tell
+from itc.core.aliases import ProgressCallback
 from itc.core.choices import RunKind
 from itc.core.errors import Damage, Refusal
 from itc.lake.store import Lake
-from itc.ledger.book import book_of
+from itc.ledger.postings import read_ledger
 from itc.ledger.runs import Run
 from itc.ledger.stored_runs import load_run
 from itc.studies.estimate.report import FILE
@@ -23,8 +23,8 @@ from itc.studies.reconcile.differences import Subject
 _NOT_TRIED = ("gaps", "recovery")
 
 
-def of_run(lake: Lake, name: str, progress: Tell, replayed: Lake | None = None) -> Subject:
-    run = load_run(lake, book_of(lake).find(name).run)
+def of_run(lake: Lake, name: str, progress: ProgressCallback, replayed: Lake | None = None) -> Subject:
+    run = load_run(lake, read_ledger(lake).find(name).run)
     alternatives: dict[str, Sequence[Mapping[str, object]]] = {}
     for option, value in _other_options(run):
         progress(f"Trying {option}: {value}")
@@ -53,7 +53,7 @@ def of_estimate(estimate: Estimate) -> Subject:
     )
 
 
-def of_file(path: Path, progress: Tell) -> Subject:
+def of_file(path: Path, progress: ProgressCallback) -> Subject:
     file = path / FILE if path.is_dir() else path
     if file.suffix.lower() != ".json":
         with verified(path, progress) as (lake, run, replayed):

@@ -26,9 +26,9 @@ _TO_FILL = Style(fill="#fff6cc", boxed=True)
 
 
 def write_forms(config: Config, year: Period, basis: Basis, folder: Path, monthly: bool) -> list[Path]:
-    book = config.settlement.rules(year.year).book
-    if monthly and Requirement.MONTHLY_COSTS not in book.needs:
-        raise Refusal(f"{book.name} takes yearly costs only. Leave out --monthly.")
+    rulebook = config.settlement.rules(year.year).rulebook
+    if monthly and Requirement.MONTHLY_COSTS not in rulebook.needs:
+        raise Refusal(f"{rulebook.name} takes yearly costs only. Leave out --monthly.")
     paths = {t.party: folder / f"costs-{year}-{basis}-{t.party}.xlsx" for t in Membership.of(config, year).members}
     if not paths:
         raise Refusal(f"No party is a member in {year}. See config/parties.csv.")
@@ -41,11 +41,11 @@ def write_forms(config: Config, year: Period, basis: Basis, folder: Path, monthl
 
 def _form(config: Config, year: int, basis: Basis, party: str, monthly: bool) -> bytes:
     """Write the form of one party."""
-    rulebook = config.settlement.rules(year).book
+    rulebook = config.settlement.rules(year).rulebook
     key: list[Value] = [year, basis.value, party]
-    book = Workbook()
+    workbook = Workbook()
 
-    costs = book.add_sheet(COSTS_SHEET)
+    costs = workbook.add_sheet(COSTS_SHEET)
     hints = _cost_hints(config, year, basis, party, monthly)
     if monthly:
         blanks = [cost for cost in rulebook.costs if cost in MONTHLY_COSTS]
@@ -55,18 +55,18 @@ def _form(config: Config, year: int, basis: Basis, party: str, monthly: bool) ->
         _write_sheet(costs, hints, _KEYS, rulebook.costs, [key])
 
     if Requirement.ASSETS in rulebook.needs:
-        assets = book.add_sheet(ASSETS_SHEET)
+        assets = workbook.add_sheet(ASSETS_SHEET)
         hints = _asset_hints(config, year, party)
         rows = [[*key, asset] for asset in ASSETS]
         _write_sheet(assets, hints, [*_KEYS, "asset"], ["quantity", "unit_cost_eur", "merchant"], rows)
-    return book.finish()
+    return workbook.finish()
 
 
 def _cost_hints(config: Config, year: int, basis: Basis, party: str, monthly: bool) -> list[str]:
     name = next(row.name for row in config.parties_in(year) if row.party == party)
     hints = [f"{name}: {basis} costs for {year}. Fill in the yellow cells with plain numbers, and send this file back."]
     last_year = config.cost_of(year - 1, Basis.ACTUAL, party) or config.cost_of(year - 1, Basis.FORECAST, party)
-    for cost in config.settlement.rules(year).book.costs:
+    for cost in config.settlement.rules(year).rulebook.costs:
         hint = f"{cost}: {_MEANINGS[cost]}."
         if last_year and last_year.values[cost] is not None:
             hint += f" For {year - 1} it was {last_year.values[cost]:,f}."

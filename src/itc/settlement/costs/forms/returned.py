@@ -117,7 +117,7 @@ def _label(cost: str, month: int) -> str:
 
 def _lacks_a_cost(key: Key, config: Config) -> bool:
     given = {name.partition(" ")[0] for name in _figures(key, config)}
-    return not given or not given >= set(config.settlement.rules(key[0]).book.costs)
+    return not given or not given >= set(config.settlement.rules(key[0]).rulebook.costs)
 
 
 def _refuse_typed_thousands(document: Document, header: Header) -> None:

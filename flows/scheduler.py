@@ -12,7 +12,7 @@ from prefect.client.schemas.schedules import CronSchedule
 from prefect.types.entrypoint import EntrypointType
 
 from itc.api.workspace import Workspace
-from itc.core.aliases import Tell
+from itc.core.aliases import ProgressCallback
 from itc.core.errors import Refusal, quoted
 from itc.flows.server import Connection, prefect_server
 from itc.flows.timetable import due_flow
@@ -22,7 +22,7 @@ _DIED = "The Prefect server has stopped, so the timetable stops too. Start `itc 
 
 
 def serve_timetable(
-    workspace: Workspace, cron: str, port: int, tell: Tell, ready: Callable[[str, str | None], None]
+    workspace: Workspace, cron: str, port: int, tell: ProgressCallback, ready: Callable[[str, str | None], None]
 ) -> None:
     """`ready` gets the address of the UI, and its login if the server is our own."""
     timezone = workspace.config().timezone

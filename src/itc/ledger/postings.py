@@ -14,7 +14,7 @@ AccountKey = tuple[str, str]  # party and scheme
 
 
 @exact_methods
-class Book:
+class Ledger:
     def __init__(self, history: Iterable[LedgerRecord] = ()) -> None:
         self.history: list[LedgerRecord] = []  # runs and voids
         self.entries: list[RunRecord] = []  # every run, voided or not
@@ -59,8 +59,8 @@ class Book:
             raise Refusal(f"There is no run {quoted(name)}. {hint} `itc runs` lists them.")
         return self.latest(versions[-1].kind, versions[-1].period) or versions[-1]
 
-    def before(self, run: str) -> "Book":
-        return Book(self.history[: [entry.run for entry in self.history].index(run)])
+    def before(self, run: str) -> "Ledger":
+        return Ledger(self.history[: [entry.run for entry in self.history].index(run)])
 
     def posted_in(self, year: int) -> list[RunRecord]:
         return [entry for entry in self.standing if entry.kind != RunKind.FORECAST and entry.year == year]
@@ -134,9 +134,9 @@ def entry_name(entry: LedgerRecord) -> str:
     return f"void-{entry.run}" if isinstance(entry, VoidRecord) else entry.run
 
 
-def book_of(lake: Lake) -> Book:
+def read_ledger(lake: Lake) -> Ledger:
     """Read the book from a lake's journal."""
-    return Book(record for record in lake.journal.all_records if isinstance(record, LedgerRecord))
+    return Ledger(record for record in lake.journal.all_records if isinstance(record, LedgerRecord))
 
 
 def cash_in(postings: Iterable[Posting]) -> dict[str, Decimal]:

@@ -11,8 +11,8 @@ from itc.core.errors import Refusal, nearest, quoted
 from itc.core.money import half_up
 from itc.inputs.parsing.numbers import parse_number
 from itc.lake.store import Lake, Transaction
-from itc.ledger.book import book_of
 from itc.ledger.payments.register import Register
+from itc.ledger.postings import read_ledger
 
 Amount = Decimal | int | str
 Notes = list[str]
@@ -29,7 +29,7 @@ class Rows(list[_Row]):
         self.notes = list(notes)
 
 
-class Desk:
+class PaymentBase:
     def __init__(self, context: Context) -> None:
         self._context = context
 
@@ -53,9 +53,9 @@ def amount_of(value: Amount) -> Decimal:
 
 def party_of(lake: Lake, name: str, *parties: str) -> tuple[str, dict[str, str]]:
     """A posted run's full name, and the scheme of each of these parties in it."""
-    book = book_of(lake)
-    entry = book.find(name)
-    if entry.run in book.voids:
+    ledger = read_ledger(lake)
+    entry = ledger.find(name)
+    if entry.run in ledger.voids:
         raise Refusal(f"{entry.run} is void, so nothing is due on it. `itc runs` shows the runs that stand.")
     if not entry.postings:
         raise Refusal(f"Nothing is due on {entry.run}. To object to a forecast, use `itc approve --object`.")
