@@ -1,4 +1,7 @@
-"""What another reading of the law would have given. The caller holds the writer's lock, for the validation's sake."""
+"""Calculates a run or a period under other rules, and posts nothing.
+
+The caller holds the lake's lock, because the validation keeps its results there.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -32,15 +35,18 @@ _IN_A_BUNDLE = (
 )
 
 
-def override(name: str, options: Mapping[str, object]) -> Override:
-    faults, checked, known = Faults(), {}, load_rulebook(name).options
+def _checked_override(rulebook_name: str, options: Mapping[str, object]) -> Override:
+    """Check each option against the rulebook. A refusal lists every one that is unknown or has a wrong value."""
+    known = load_rulebook(rulebook_name).options
+    faults = Faults()
+    checked = {}
     for key, value in options.items():
         with faults.collecting():
             if key not in known:
-                raise Refusal(f"{name} has no option {quoted(key)}. {nearest(key, known)}")
-            checked[key] = checked_option(key, str(value), name)
+                raise Refusal(f"{rulebook_name} has no option {quoted(key)}. {nearest(key, known)}")
+            checked[key] = checked_option(key, str(value), rulebook_name)
     faults.refuse_if_any()
-    return Override(name, checked)
+    return Override(rulebook_name, checked)
 
 
 def tried_run(
@@ -51,20 +57,28 @@ def tried_run(
     config: Config | None = None,
     replayed: Lake | None = None,
 ) -> Run:
-    """With `replayed`, the readings come from that lake, and nothing is written to `whole`."""
+    """Calculate a stored run again, with another rulebook, other options or another config.
+
+    The readings and the ledger are taken as they stood at that run. With `replayed`, the readings come from that
+    lake, and nothing is written to `whole`.
+    """
     ledger = read_ledger(whole)
     entry = ledger.find(name)
-    lake, before = whole.until(entry.journal_entry), ledger.before(entry.run)
-    stored, job = load_run(lake, entry.run), job_at(lake, entry)
-    job = replace(job, config=config or job.config, instead=override(other_rulebook or entry.rulebook, options))
+    lake = whole.until(entry.journal_entry)
+    ledger_before = ledger.before(entry.run)
+    stored = load_run(lake, entry.run)
+    original_job = job_at(lake, entry)
+    other_rules = _checked_override(other_rulebook or entry.rulebook, options)
+    job = replace(original_job, config=config or original_job.config, instead=other_rules)
     try:
-        inputs = inputs_of(replayed or lake, before, job)
+        inputs = inputs_of(replayed or lake, ledger_before, job)
     except Refusal as refusal:
         hint = _IN_A_BUNDLE if replayed else _AS_AT_THE_RUN
         if not config and any(isinstance(fault, ConfigFault) for fault in refusal.faults):
             raise Refusal(hint, *refusal.faults) from None
         raise Refusal(*refusal.faults) from None
-    return run_from(inputs, calculate(inputs), before, stored.names)[0]
+    run, _ = run_from(inputs, calculate(inputs), ledger_before, stored.names)
+    return run
 
 
 def what_if(
@@ -75,18 +89,22 @@ def what_if(
     config: Config | None = None,
     replayed: Lake | None = None,
 ) -> Difference:
+    """Set a stored run against the same run under other rules. The arguments are those of `tried_run`."""
     tried = tried_run(whole, name, other_rulebook, options, config, replayed)
-    difference = Difference.of(load_run(whole, read_ledger(whole).find(name).run), tried, "the other rules")
+    stored = load_run(whole, read_ledger(whole).find(name).run)
+    difference = Difference.of(stored, tried, "the other rules")
     if tried.terms.option.recovery == Recovery.CARRY_OVER and tried.kind != RunKind.FORECAST:
-        source = (
-            f"are those of {tried.terms.forecast}" if tried.terms.forecast else "come from the period's own volumes"
-        )
-        difference.notes.append(f"The rates {source}.")
+        if tried.terms.forecast:
+            difference.notes.append(f"The rates are those of {tried.terms.forecast}.")
+        else:
+            difference.notes.append("The rates come from the period's own volumes.")
     return difference
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """Each party's net amount for one period, under every rulebook that has the inputs it needs."""
+
     period: str
     net_eur: dict[str, dict[str, Decimal]]  # by rulebook and party
     left_out: dict[str, str]  # each rulebook that lacks something, and what
@@ -96,36 +114,44 @@ class Comparison:
 
     @property
     def parties(self) -> list[dict[str, str | Decimal | None]]:
-        codes = sorted({party for amounts in self.net_eur.values() for party in amounts})
-        return [
-            {"party": code, **{f"{name}_eur": net.get(code) for name, net in self.net_eur.items()}} for code in codes
-        ]
+        """One row for each party, with a column for each rulebook."""
+        codes: set[str] = set()
+        for by_party in self.net_eur.values():
+            codes.update(by_party)
+        rows = []
+        for code in sorted(codes):
+            row: dict[str, str | Decimal | None] = {"party": code}
+            for rulebook_name, by_party in self.net_eur.items():
+                row[f"{rulebook_name}_eur"] = by_party.get(code)
+            rows.append(row)
+        return rows
 
 
 def compare(
     lake: Lake, config: Config, period: Period, options: Mapping[str, object], progress: ProgressCallback
 ) -> Comparison:
-    """Each rulebook starts with an empty ledger, and sets its rates from the period itself."""
+    """Calculate a month or a year under every rulebook.
+
+    Each rulebook starts with an empty ledger, and sets its rates from the period itself.
+    """
     if not (period.is_month or period.is_year):
         raise Refusal(f"{period} is neither a month nor a year.")
+    kind = RunKind.FINAL if period.is_year else RunKind.PROVISIONAL
     checked = {key: checked_option(key, str(value), config.settlement.rulebook) for key, value in options.items()}
-    comparison = Comparison(str(period), {}, {}, config.settlement.synthetic)
+    net_eur = {}
+    left_out = {}
     for name in rulebook_names():
         progress(f"Trying {name}")
-        job = Job(
-            config, RunKind.FINAL if period.is_year else RunKind.PROVISIONAL, period, period, Override(name, checked)
-        )
+        job = Job(config, kind, period, period, Override(name, checked))
         try:
             inputs = inputs_of(lake, Ledger(), job)
             run, _ = run_from(inputs, calculate(inputs), Ledger(), {})
-            comparison.net_eur[name] = {row["party"]: row["net_eur"] for row in run.parties}
+            net_eur[name] = {row["party"]: row["net_eur"] for row in run.parties}
         except Damage:
             raise
         except Refusal as refusal:
-            comparison.left_out[name] = refusal.gist
-    if not comparison.net_eur:
-        raise Refusal(
-            Heading(f"No rulebook has what it needs for {period}:"),
-            *(f"{n}: {why}" for n, why in comparison.left_out.items()),
-        )
-    return comparison
+            left_out[name] = refusal.gist
+    if not net_eur:
+        reasons = [f"{name}: {reason}" for name, reason in left_out.items()]
+        raise Refusal(Heading(f"No rulebook has what it needs for {period}:"), *reasons)
+    return Comparison(str(period), net_eur, left_out, config.settlement.synthetic)

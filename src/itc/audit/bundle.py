@@ -26,6 +26,8 @@ MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError
 
 @dataclass(frozen=True)
 class _BundledLake(Lake):
+    """The lake inside a bundle. Each file is checked against the journal when it is read."""
+
     member: Callable[[str], bytes]
 
     def read(self, path: str) -> bytes:
@@ -41,6 +43,7 @@ class _BundledLake(Lake):
 
 @contextmanager
 def open_bundle(path: Path) -> Iterator["Bundle"]:
+    """Open a bundle's zip file. One that is too large or has unsafe names is refused before anything is read."""
     if not path.is_file():
         raise Refusal(f"{path}: no such file.")
     try:
@@ -53,20 +56,21 @@ def open_bundle(path: Path) -> Iterator["Bundle"]:
 
 
 def _check_directory(archive: zipfile.ZipFile, path: Path) -> None:
+    """Judge the archive by the names and sizes that it states, without unpacking anything."""
     members = archive.infolist()
-    allowed_bytes = min(
-        8 * limits.UNPACKED_BYTES, max(limits.PACKING_FLOOR_BYTES, path.stat().st_size * limits.PACKING_FACTOR)
-    )
-    if len(members) > limits.ARCHIVE_MEMBERS or sum(member.file_size for member in members) > allowed_bytes:
+    believable_bytes = max(limits.PACKING_FLOOR_BYTES, path.stat().st_size * limits.PACKING_FACTOR)
+    allowed_bytes = min(believable_bytes, 8 * limits.UNPACKED_BYTES)
+    unpacked_bytes = sum(member.file_size for member in members)
+    if len(members) > limits.ARCHIVE_MEMBERS or unpacked_bytes > allowed_bytes:
         raise Refusal(f"{path} unpacks to far more than a bundle of its size can hold. It was not read.")
     seen = set()
     for member in members:
         name = member.filename
         if not _SAFE_NAME.fullmatch(name.removesuffix("/")) or name in seen:
             raise Refusal(f"{path} has a member with an unsafe or repeated name, {quoted(name)}. It was not read.")
-        if member.file_size > (
-            limits.FILE_BYTES if name.startswith((f"{LAKE}raw/", f"{LAKE}readings/")) else RECORD_BYTES
-        ):
+        holds_readings = name.startswith((f"{LAKE}raw/", f"{LAKE}readings/"))
+        largest_bytes = limits.FILE_BYTES if holds_readings else RECORD_BYTES
+        if member.file_size > largest_bytes:
             raise Refusal(f"{path}: {name} is larger than any that itc writes. It was not read.")
         seen.add(name)
     if MANIFEST not in seen:
@@ -74,11 +78,14 @@ def _check_directory(archive: zipfile.ZipFile, path: Path) -> None:
 
 
 class Bundle:
+    """An open audit bundle. Its methods raise `Damage` for a member that is missing or cannot be read."""
+
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self.archive = archive
         self.names = {member.filename for member in archive.infolist() if not member.is_dir()}
 
     def read(self, name: str) -> bytes:
+        """Give the content of one member."""
         if name not in self.names:
             raise Damage(f"{name} is missing.")
         try:
@@ -87,6 +94,7 @@ class Bundle:
             raise Damage(f"{name} is damaged ({error}).") from None
 
     def manifest(self, path: Path) -> Manifest:
+        """Read the manifest, and check that it is byte for byte as itc writes it. `path` is for messages."""
         data = self.read(MANIFEST)
         try:
             content = json.loads(data)
@@ -99,8 +107,12 @@ class Bundle:
         return manifest
 
     def hash_faults(self, manifest: Manifest) -> Iterator[str]:
-        unlisted = self.names - {MANIFEST, *manifest.members, *([SIGNATURE] if manifest.signed_by else [])}
-        yield from (f"{name} is not in the manifest." for name in sorted(unlisted))
+        """Name each member that the manifest does not list, or whose hash is not the listed one."""
+        expected = {MANIFEST, *manifest.members}
+        if manifest.signed_by:
+            expected.add(SIGNATURE)
+        for name in sorted(self.names - expected):
+            yield f"{name} is not in the manifest."
         for name, sha256 in manifest.members.items():
             try:
                 if digest(self.read(name)) != sha256:
@@ -109,12 +121,14 @@ class Bundle:
                 yield str(damage)
 
     def signature_faults(self, manifest: Manifest, trusted: str | None) -> Iterator[str]:
+        """Say what is wrong with the signature. `trusted` is the public key that the user expects, if they gave one."""
         if trusted and manifest.signed_by != trusted:
             yield f"The bundle is {'signed with another key' if manifest.signed_by else 'not signed'}."
         elif manifest.signed_by and not is_signed(self.read(MANIFEST), self.read(SIGNATURE), manifest.signed_by):
             yield f"{SIGNATURE} does not fit {MANIFEST}: one of them was changed."
 
     def lake(self) -> Lake:
+        """Give the part of the lake that the bundle holds, after checking its journal's chain of hashes."""
         entries = json.loads(self.read(ABOUT))["journal_entries"]
         journal = chained(entries, lambda path: self.read(LAKE + path), PurePosixPath(LAKE))
         return _BundledLake(Path(LAKE), journal, self.read)

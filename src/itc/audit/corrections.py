@@ -1,6 +1,7 @@
 """Tells a run that an earlier release read wrongly from one that was tampered with.
 
-Faulty readers and faulty hourly series are not kept. So such a run can only be checked from where they end.
+This release does not have an earlier one's faulty readers, so it cannot make such a run again from the raw files. It
+can still check each step that came after the fault.
 """
 
 from collections.abc import Iterator
@@ -31,33 +32,63 @@ from itc.settlement.terms import terms_of
 _FROM_GRID_MODELS = {"grid_transit", "grid_use"}
 
 
-def unexplained(lake: Lake, entry: RunRecord, job: Job, before: Ledger, stored: Run, again: Run | None) -> list[str]:
-    """The differences that no corrected reader or hourly series can account for."""
-    earlier, inputs = is_earlier(stored.product_version), None
+def unexplained_differences(
+    lake: Lake, entry: RunRecord, job: Job, ledger_before: Ledger, stored: Run, again: Run | None
+) -> list[str]:
+    """List the differences that no corrected reader or hourly series can account for.
+
+    `again` is the run as this release makes it from the raw files, or None if it cannot be made.
+    """
+    is_from_earlier_release = is_earlier(stored.product_version)
+    inputs = None
     try:
         with suppress(Blocked):
-            inputs = inputs_of(lake, before, job)
-        terms = inputs.terms if inputs else terms_of(lake, job, before)
+            inputs = inputs_of(lake, ledger_before, job)
+        terms = inputs.terms if inputs else terms_of(lake, job, ledger_before)
     except Damage:
         raise
     except Refusal as refusal:
         return list(refusal.faults)
-    given = [_given(side) if earlier else side.model_dump(mode="json") for side in (stored.terms, terms)]
-    if found := [str(difference) for difference in value_differences(("run.json", "terms"), *given)]:
-        return found
+
+    differences = _differences_in_terms(stored.terms, terms, is_from_earlier_release)
+    if differences:
+        return differences
+
     if inputs and inputs.series.summary.sha256 == stored.data_sha256:
+        # The stored readings give the stored hourly series, so all that follows them must match.
         inputs = replace(inputs, terms=stored.terms, warnings=[])
-        return stored_differences(lake, entry, *run_from(inputs, calculate(inputs), before, stored.names))
-    if not earlier or (again and again.data_sha256 == stored.data_sha256):
+        remade, record = run_from(inputs, calculate(inputs), ledger_before, stored.names)
+        return stored_differences(lake, entry, remade, record)
+
+    raw_files_give_its_hours = again is not None and again.data_sha256 == stored.data_sha256
+    if raw_files_give_its_hours or not is_from_earlier_release:
         return ["The stored readings do not give the hourly data of the run."]
-    sha256 = stored.terms.input_sha256(stored.data_sha256)
-    accounts, funds, posted = set_against_book(stored.terms, _from_stored_claims(stored), before, sha256, stored.names)
-    rebuilt = stored.model_copy(update={"accounts": accounts, "funds": funds, "input_sha256": sha256})
-    return [*_broken_formulas(stored), *stored_differences(lake, entry, rebuilt, posted)]
+    return _differences_after_the_volumes(lake, entry, stored, ledger_before)
 
 
-def _given(terms: Terms) -> dict[str, object]:
-    """The terms that come from the config and the ledger, without those that are read from files."""
+def _differences_in_terms(stored: Terms, today: Terms, is_from_earlier_release: bool) -> list[str]:
+    """Compare two sets of terms. Of an earlier release's, what it read from data files is left out."""
+    if is_from_earlier_release:
+        stored_values = _terms_from_config_and_ledger(stored)
+        values_today = _terms_from_config_and_ledger(today)
+    else:
+        stored_values = stored.model_dump(mode="json")
+        values_today = today.model_dump(mode="json")
+    differences = value_differences(("run.json", "terms"), stored_values, values_today)
+    return [str(difference) for difference in differences]
+
+
+def _differences_after_the_volumes(lake: Lake, entry: RunRecord, stored: Run, ledger_before: Ledger) -> list[str]:
+    """Take a run's stored volumes as given, and check its claims, its funds and its postings."""
+    input_sha256 = stored.terms.input_sha256(stored.data_sha256)
+    outcome = _outcome_from_stored_claims(stored)
+    accounts, funds, record = set_against_book(stored.terms, outcome, ledger_before, input_sha256, stored.names)
+    rebuilt = stored.model_copy(update={"accounts": accounts, "funds": funds, "input_sha256": input_sha256})
+    return [*_broken_formulas(stored), *stored_differences(lake, entry, rebuilt, record)]
+
+
+def _terms_from_config_and_ledger(terms: Terms) -> dict[str, object]:
+    """Give the terms as JSON values, without those that are read from data files."""
     given = terms.model_dump(mode="json", exclude=_FROM_GRID_MODELS)
     for member in given["members"]:
         member["costs"] |= dict.fromkeys(member["cost_sources"])
@@ -65,28 +96,46 @@ def _given(terms: Terms) -> dict[str, object]:
     return given
 
 
-def _from_stored_claims(run: Run) -> Outcome:
-    members = (account for account in run.accounts if account.is_member)
-    claims = {a.party: a.workings | {name: getattr(a, name) for name in CLAIMED} for a in members}
+def _outcome_from_stored_claims(run: Run) -> Outcome:
+    claims = {}
+    for account in run.accounts:
+        if account.is_member:
+            amounts_eur = {name: getattr(account, name) for name in CLAIMED}
+            claims[account.party] = account.workings | amounts_eur
     return from_claims(run.rulebook, run.terms, claims, run.exchanges, run.transit_by_month_mwh)
 
 
 def _broken_formulas(run: Run) -> Iterator[str]:
-    """Each claim must follow from the stored volumes, and use the costs of the config."""
-    workings, costs = Workings(run), {member.party: member.costs for member in run.terms.members}
-    for account in (account for account in run.accounts if account.is_member):
-        for name, cost in costs[account.party].items():
+    """Name each claim that does not use the costs of the config, or does not follow from the stored volumes."""
+    workings = Workings(run)
+    costs_by_party = {member.party: member.costs for member in run.terms.members}
+    formula_lines = [line for line in run.rulebook.workings_in(run.terms.variants) if line.formula]
+    for account in run.accounts:
+        if not account.is_member:
+            continue
+        for name, cost in costs_by_party[account.party].items():
             if account.workings.get(name, cost) != cost:
                 yield f"run.json accounts {account.party} {name} is not that of the config."
-        for line in (line for line in run.rulebook.workings_in(run.terms.variants) if line.formula):
-            value, worked = workings.value(account, line.name), workings.evaluate(account, parsed(line.formula))
-            # Stored factors are cut off at 18 decimals, which can tip a rounding.
-            slack = Fraction(1, 100) if line.name in CLAIMED else max(abs(value), Fraction(1)) / 10**9
-            if abs(value - worked) > slack:
+        for line in formula_lines:
+            stored = workings.value(account, line.name)
+            by_formula = workings.evaluate(account, parsed(line.formula))
+            if abs(stored - by_formula) > _tolerance(line.name, stored):
                 yield f"run.json accounts {account.party} {line.name} does not follow from the stored volumes."
 
 
+def _tolerance(name: str, value: Fraction) -> Fraction:
+    """Give how far a stored figure may be from its formula: a cent for a claim, and a billionth for any other.
+
+    Stored factors are cut off at 18 decimals, which can tip a rounding.
+    """
+    if name in CLAIMED:
+        return Fraction(1, 100)
+    return max(abs(value), Fraction(1)) / 10**9
+
+
 class CorrectedRow(TypedDict):
+    """One amount of one party, as it was issued and as this release calculates it."""
+
     party: str
     amount: str
     issued_eur: Decimal
@@ -94,6 +143,7 @@ class CorrectedRow(TypedDict):
 
 
 def changed_amounts(stored: Run, again: Run) -> list[CorrectedRow]:
+    """List the amounts that differ between a stored run and the same run made again."""
     was = {row["party"]: row for row in stored.parties}
     now = {row["party"]: row for row in again.parties}
     rows = []

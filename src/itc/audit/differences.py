@@ -32,7 +32,10 @@ class ValueDifference:
 
 
 def stored_differences(lake: Lake, entry: RunRecord, again: Run, posted: RunRecord) -> list[str]:
-    """Each stored form of the result: the full record, the JSON and CSV for users, and the ledger's postings."""
+    """Compare each stored form of a run with the run that was made again. Differences in what is due come first.
+
+    The forms are the full record, the JSON and CSV for users, and the ledger's postings.
+    """
     folder = run_folder(entry.run)
     forms = {
         "run.json": (json.loads(lake.read(f"{folder}/run.json")), again.model_dump(mode="json")),
@@ -62,10 +65,16 @@ def value_differences(path: tuple[str, ...], stored: object, made: object) -> It
                 yield ValueDifference((*path, key), None, _shown(made[key]))
     elif isinstance(stored, list) and isinstance(made, list) and len(stored) == len(made):
         for index, (one, other) in enumerate(zip(stored, made, strict=True)):
-            label = other.get("party") or other.get("scheme") if isinstance(other, dict) else None
-            yield from value_differences((*path, str(label or index + 1)), one, other)
+            yield from value_differences((*path, _row_label(other, index)), one, other)
     elif stored != made:
         yield ValueDifference(path, _shown(stored), _shown(made))
+
+
+def _row_label(row: object, index: int) -> str:
+    """Name a row of a list by its party or its scheme, or else by its number."""
+    if isinstance(row, dict):
+        return str(row.get("party") or row.get("scheme") or index + 1)
+    return str(index + 1)
 
 
 def _shown(value: object) -> str:

@@ -1,4 +1,4 @@
-"""From a party's amount down to clauses, volumes and readings."""
+"""Explains a party's amount, down to the clauses, volumes and readings behind it."""
 
 import ast
 from dataclasses import dataclass, field, replace
@@ -9,10 +9,10 @@ from itc.core.display import brief
 from itc.core.errors import Refusal, nearest, quoted
 from itc.core.pages.wording import figure, unit_of
 from itc.lake.store import Lake
-from itc.ledger.postings import read_ledger
+from itc.ledger.postings import Ledger, read_ledger
 from itc.ledger.runs import Run
 from itc.ledger.stored_runs import load_run
-from itc.ledger.workings import Workings
+from itc.ledger.workings import Line, Workings
 from itc.rules.data import SqlRow
 from itc.rules.formulas import parsed
 from itc.rules.results import Account
@@ -20,6 +20,8 @@ from itc.rules.results import Account
 
 @dataclass
 class Explanation:
+    """How one party's amount in one run came about. The fields from `hour` on are filled only on request."""
+
     run: str
     party: str
     steps: list[StepRow]  # from the amount down; `depth` gives the tree
@@ -36,23 +38,24 @@ class Explanation:
 
 
 def explain(lake: Lake, name: str, party: str, hour: str | None, border: str | None) -> Explanation:
+    """Explain a party's amount in a run. With an hour or a border, also list the readings behind it."""
     ledger = read_ledger(lake)
     entry = ledger.find(name)
-    run, code = load_run(lake, entry.run), party.upper()
+    run = load_run(lake, entry.run)
+    code = party.upper()
     accounts = [account for account in run.accounts if account.party == code]
     if not accounts:
-        raise Refusal(f"{quoted(party)} is no party of {run.run}. {nearest(code, {a.party for a in run.accounts})}")
-    earlier = [
-        past
-        for past in ledger.before(run.run).standing
-        if past.period.startswith(run.period) and run.kind != RunKind.FORECAST
-    ]
+        parties = {account.party for account in run.accounts}
+        raise Refusal(f"{quoted(party)} is no party of {run.run}. {nearest(code, parties)}")
+    steps = []
+    for account in accounts:
+        steps += step_tree(run, account)
     explanation = Explanation(
         run.run,
         code,
-        steps=[step for account in accounts for step in step_tree(run, account)],
+        steps=steps,
         borders=[exchange.model_dump() for exchange in run.exchanges if exchange.party == code],
-        earlier=[{"run": e.run, "due_eur": p.due_eur} for e in earlier for p in e.postings if p.party == code],
+        earlier=_issued_earlier(ledger, run, code),
     )
     if hour or border:
         from itc.audit.drill_down import drill_down
@@ -62,51 +65,79 @@ def explain(lake: Lake, name: str, party: str, hour: str | None, border: str | N
     return explanation
 
 
+def _issued_earlier(ledger: Ledger, run: Run, party: str) -> list[EarlierRow]:
+    """List what earlier runs made due for a party within this run's period."""
+    if run.kind == RunKind.FORECAST:
+        return []
+    rows = []
+    for earlier in ledger.before(run.run).standing:
+        if not earlier.period.startswith(run.period):
+            continue
+        for posting in earlier.postings:
+            if posting.party == party:
+                rows.append(EarlierRow(run=earlier.run, due_eur=posting.due_eur))
+    return rows
+
+
 def step_tree(run: Run, account: Account) -> list[StepRow]:
-    """Each figure stands once, under the first that needs it."""
+    """List an account's calculation from its amount down. Each figure stands once, under the first that needs it."""
     workings = Workings(run)
     lines = {line.name: line for line in workings.lines(account)}
-    parameters, steps, seen = workings.rulebook.parameters, list[StepRow](), set[str]()
+    steps = []
+    seen = set()
 
     def visit(name: str, depth: int) -> None:
         if name in seen:
             return
         seen.add(name)
         if name in lines:
-            line = lines[name]
-            step = StepRow(
-                depth=depth,
-                scheme=account.scheme,
-                result=line.result,
-                name=line.name,
-                label=line.label,
-                clause=line.clause,
-                formula=line.formula,
-                numbers=line.numbers,
-                value=line.value,
-                unit=line.unit,
-            )
-            steps.append(step)
-            formula = workings.definitions[name].formula
-            names = [node for node in ast.walk(parsed(formula)) if isinstance(node, ast.Name)] if formula else []
-            for node in sorted(names, key=lambda node: node.col_offset):
-                visit(node.id, depth + 1)
-        elif name in parameters:
-            value, parameter = workings.constants[name], parameters[name]
-            step = StepRow(
-                depth=depth,
-                scheme=account.scheme,
-                result=figure(name, value),
-                name=name,
-                value=value,
-                label=parameter.label,
-                clause=parameter.clause,
-                formula="",
-                numbers="",
-                unit=unit_of(name),
-            )
-            steps.append(step)
+            steps.append(_line_step(lines[name], account.scheme, depth))
+            for needed in _names_in(workings.definitions[name].formula):
+                visit(needed, depth + 1)
+        elif name in workings.rulebook.parameters:
+            steps.append(_parameter_step(workings, name, account.scheme, depth))
 
     for name in reversed(lines):
         visit(name, 0)
     return steps
+
+
+def _names_in(formula: str) -> list[str]:
+    """List the names that a formula uses, from left to right."""
+    if not formula:
+        return []
+    nodes = [node for node in ast.walk(parsed(formula)) if isinstance(node, ast.Name)]
+    nodes.sort(key=lambda node: node.col_offset)
+    return [node.id for node in nodes]
+
+
+def _line_step(line: Line, scheme: str, depth: int) -> StepRow:
+    return StepRow(
+        depth=depth,
+        scheme=scheme,
+        result=line.result,
+        name=line.name,
+        label=line.label,
+        clause=line.clause,
+        formula=line.formula,
+        numbers=line.numbers,
+        value=line.value,
+        unit=line.unit,
+    )
+
+
+def _parameter_step(workings: Workings, name: str, scheme: str, depth: int) -> StepRow:
+    value = workings.constants[name]
+    parameter = workings.rulebook.parameters[name]
+    return StepRow(
+        depth=depth,
+        scheme=scheme,
+        result=figure(name, value),
+        name=name,
+        value=value,
+        label=parameter.label,
+        clause=parameter.clause,
+        formula="",
+        numbers="",
+        unit=unit_of(name),
+    )

@@ -11,14 +11,16 @@ from pydantic import BaseModel, ConfigDict
 from itc.core.errors import Refusal
 from itc.inputs.parsing.containers import read_bytes
 
-MANIFEST, SIGNATURE, ABOUT = "manifest.json", "manifest.sig", "about.json"
+MANIFEST = "manifest.json"
+SIGNATURE = "manifest.sig"
+ABOUT = "about.json"
 LAKE = "lake/"
 PASSWORD_VARIABLE = "ITC_KEY_PASSWORD"
 _UNREADABLE_KEY = (ValueError, TypeError, UnsupportedAlgorithm)
 
 
 class Manifest(BaseModel):
-    """It holds nothing that is not checked, so no byte of it can change unnoticed."""
+    """The list of a bundle's members. Every field is checked, so no byte of it can change unnoticed."""
 
     model_config = ConfigDict(extra="forbid", strict=True)
 
@@ -28,7 +30,9 @@ class Manifest(BaseModel):
 
 
 def private_key(path: Path) -> Ed25519PrivateKey:
-    data, password = read_bytes(path), os.environ.get(PASSWORD_VARIABLE, "").encode() or None
+    """Read a signing key in PEM or OpenSSH form. Its password, if it has one, comes from the environment."""
+    data = read_bytes(path)
+    password = os.environ.get(PASSWORD_VARIABLE, "").encode() or None
     load = serialization.load_ssh_private_key if b"OPENSSH" in data else serialization.load_pem_private_key
     try:
         key = load(data, password)
@@ -43,13 +47,11 @@ def private_key(path: Path) -> Ed25519PrivateKey:
 
 
 def public_key_hex(path: Path) -> str:
+    """Read a public key in PEM or OpenSSH form, and give it as a manifest spells it."""
     data = read_bytes(path)
+    load = serialization.load_ssh_public_key if data.startswith(b"ssh-") else serialization.load_pem_public_key
     try:
-        key = (
-            serialization.load_ssh_public_key(data)
-            if data.startswith(b"ssh-")
-            else serialization.load_pem_public_key(data)
-        )
+        key = load(data)
     except _UNREADABLE_KEY:
         key = None
     if not isinstance(key, Ed25519PublicKey):
@@ -58,6 +60,7 @@ def public_key_hex(path: Path) -> str:
 
 
 def is_signed(manifest: bytes, signature: bytes, key_hex: str) -> bool:
+    """Tell whether the signature was made over this manifest, by the owner of this public key."""
     try:
         Ed25519PublicKey.from_public_bytes(bytes.fromhex(key_hex)).verify(signature, manifest)
     except (InvalidSignature, ValueError):

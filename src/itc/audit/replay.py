@@ -16,6 +16,7 @@ from itc.lake.store import Lake, transaction
 
 
 def replay(lake: Lake, scope: Scope, grid_series: list[str], root: Path) -> Lake:
+    """Make a new lake in `root` from the raw files and grid models that a run used."""
     reread(lake, scope.kinds_and_months, root)
     with transaction(root) as writing:
         for record in series_records(lake, grid_series):
@@ -26,18 +27,26 @@ def replay(lake: Lake, scope: Scope, grid_series: list[str], root: Path) -> Lake
 
 
 def reading_differences(stored: Lake, replayed: Lake, scope: Scope) -> Iterator[str]:
-    """Where the stored readings are not what the raw files say."""
+    """Name each series whose stored readings are not what the raw files say, with its first difference."""
     for kind in scope.kinds:
-        held, read = (Catalogue(lake).readings(kind, scope.partitions) for lake in (stored, replayed))
-        for key in sorted({*held, *read}):
-            if key not in held or key not in read:
-                yield f"{key} from {key.source} is in the {'stored readings' if key in held else 'raw files'} only."
-            elif (start_s := _first_difference(held[key], read[key])) is not None:
-                was, now = (_value_at(side[key], start_s) for side in (held, read))
+        in_lake = Catalogue(stored).readings(kind, scope.partitions)
+        in_files = Catalogue(replayed).readings(kind, scope.partitions)
+        for key in sorted({*in_lake, *in_files}):
+            if key not in in_files:
+                yield f"{key} from {key.source} is in the stored readings only."
+                continue
+            if key not in in_lake:
+                yield f"{key} from {key.source} is in the raw files only."
+                continue
+            start_s = _first_difference(in_lake[key], in_files[key])
+            if start_s is not None:
+                was = _describe_reading(in_lake[key], start_s)
+                now = _describe_reading(in_files[key], start_s)
                 yield f"{key} ({key.source}) at {instant_text(start_s)}: stored {was}, in the raw file {now}."
 
 
 def _first_difference(one: Readings, other: Readings) -> int | None:
+    """Find the start of the first reading that differs between two series, or that only one of them has."""
     size = min(len(one), len(other))
     differs = np.zeros(size, bool)
     for name in ("start_s", "length_s", "value_e6", "quality", "row"):
@@ -48,8 +57,8 @@ def _first_difference(one: Readings, other: Readings) -> int | None:
     return min(int(side.start_s[index]) for side in (one, other) if index < len(side))
 
 
-def _value_at(readings: Readings, start_s: int) -> str:
-    at = readings[readings.start_s == start_s]
-    return (
-        f"{at.value_e6[0] / MILLION:.10g} for {at.length_s[0] // 60} min (line {at.row[0]})" if len(at) else "nothing"
-    )
+def _describe_reading(readings: Readings, start_s: int) -> str:
+    found = readings[readings.start_s == start_s]
+    if not len(found):
+        return "nothing"
+    return f"{found.value_e6[0] / MILLION:.10g} for {found.length_s[0] // 60} min (line {found.row[0]})"

@@ -20,6 +20,8 @@ class StepRow(TypedDict):
 
 
 class EarlierRow(TypedDict):
+    """What an earlier run made due for the party, within the same period."""
+
     run: str
     due_eur: Decimal
 
@@ -38,6 +40,8 @@ class FileRow(TypedDict):
 
 
 class ReadingRow(TypedDict):
+    """One reading, with the file and row that it came from, and whether it counted."""
+
     series: str
     source: str
     start: str

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from itc.audit.alternatives import what_if
 from itc.audit.bundle import MALFORMED, Bundle, open_bundle
-from itc.audit.export import about, derived_members, rulebook_members
+from itc.audit.export import DISPUTES, SIDE_PAYMENTS, about, derived_members, rulebook_members
 from itc.audit.manifest import ABOUT, LAKE, Manifest, public_key_hex
 from itc.audit.rerun import REPLAYED, Verdict, rerun
 from itc.core.aliases import ProgressCallback
@@ -27,6 +27,7 @@ from itc.settlement.difference import Difference
 
 
 def verify_bundle(path: Path, public_key: Path | None, progress: ProgressCallback) -> Verdict:
+    """Check a bundle, and make its run again. With `public_key`, it must be signed by that key's owner."""
     trusted = public_key_hex(public_key) if public_key else None
     with open_bundle(path) as bundle, scratch_folder() as scratch:
         return _verdict(bundle, path, trusted, progress, scratch)
@@ -34,7 +35,10 @@ def verify_bundle(path: Path, public_key: Path | None, progress: ProgressCallbac
 
 @contextmanager
 def verified(path: Path, progress: ProgressCallback) -> Iterator[tuple[Lake, str, Lake]]:
-    """A bundle's lake, its run, and its raw files read again. One that does not verify is refused."""
+    """Open a bundle, and refuse it unless it verifies.
+
+    The block gets the bundle's lake, the name of its run, and a lake with its raw files read again.
+    """
     with open_bundle(path) as bundle, scratch_folder() as scratch:
         verdict = _verdict(bundle, path, None, progress, scratch)
         if not verdict.matches:
@@ -45,12 +49,14 @@ def verified(path: Path, progress: ProgressCallback) -> Iterator[tuple[Lake, str
 def what_if_bundle(
     path: Path, rulebook: str | None, options: Mapping[str, object], progress: ProgressCallback
 ) -> Difference:
+    """Verify a bundle, and set its run against the same run under other rules."""
     with verified(path, progress) as (lake, run, replayed):
         progress("Trying the other rules")
         return what_if(lake, run, rulebook, options, replayed=replayed)
 
 
 def _verdict(bundle: Bundle, path: Path, trusted: str | None, progress: ProgressCallback, scratch: Path) -> Verdict:
+    """Check the hashes and the signature, and if they hold, the run. `trusted` is the expected public key."""
     progress("Checking the hashes")
     try:
         manifest = bundle.manifest(path)
@@ -67,42 +73,70 @@ def _verdict(bundle: Bundle, path: Path, trusted: str | None, progress: Progress
 
 
 def _recomputed(bundle: Bundle, manifest: Manifest, progress: ProgressCallback, scratch: Path) -> Verdict:
-    stated, lake = json.loads(bundle.read(ABOUT)), bundle.lake()
+    """Make the bundle's run again, and check that every other member follows from its journal."""
+    stated = json.loads(bundle.read(ABOUT))
+    lake = bundle.lake()
     ledger = read_ledger(lake)
     entry = ledger.find(stated["run"])
-    verdict, before = rerun(lake, entry.run, progress, scratch), ledger.before(entry.run)
-    run, exporter = load_run(lake, entry.run), stated["exported_with"]
-    expected = derived_members(lake, entry, before)
-    expected[ABOUT] = json_bytes(about(run, entry, lake) | {"exported_with": exporter})
-    faults = [
-        f"{name} is not what the journal records." for name, data in expected.items() if bundle.read(name) != data
-    ]
-    if manifest.format != lake.journal.format:
-        faults.append("The manifest's format is not that of the journal.")
-    known = {*expected, *(LAKE + entry_path(past.number) for past in lake.journal.entries)}
-    known |= {LAKE + path for path in lake.journal.files}
-    lake.check(path for path in lake.journal.files if LAKE + path in manifest.members)
-    texts = {name for name in manifest.members if name.startswith("rulebook/")}
-    faults += [f"{name} is no part of this run's bundle." for name in sorted(manifest.members.keys() - known - texts)]
-    # The wording of a later release is not known here. Only installed rules are ever run.
-    is_known = run.product_version == __version__ or is_earlier(run.product_version)
-    (faults if is_known else verdict.notes).extend(_text_faults(bundle, texts, run, exporter))
+    verdict = rerun(lake, entry.run, progress, scratch)
+
+    ledger_before = ledger.before(entry.run)
+    run = load_run(lake, entry.run)
+    exported_with = stated["exported_with"]
+    expected = derived_members(lake, entry, ledger_before)
+    expected[ABOUT] = json_bytes(about(run, entry, lake) | {"exported_with": exported_with})
+    rulebook_files = {name for name in manifest.members if name.startswith("rulebook/")}
+    faults = _member_faults(bundle, manifest, lake, expected, rulebook_files)
+    text_faults = _rulebook_text_faults(bundle, rulebook_files, run, exported_with)
+    if run.product_version == __version__ or is_earlier(run.product_version):
+        faults.extend(text_faults)
+    else:
+        # The wording of a later release is not known here. That does no harm, as only installed rules are ever run.
+        verdict.notes.extend(text_faults)
     if faults:
         return Verdict(verdict.run, [*verdict.differences, *faults])
-    if told := [name for name in expected if name.endswith(("disputes.csv", "side-payments.csv"))]:
-        verdict.notes.append(f"Since this run, more was recorded about it: see {' and '.join(told)} in the bundle.")
-    if before.entries:
+
+    later_records = [name for name in (DISPUTES, SIDE_PAYMENTS) if name in expected]
+    if later_records:
         verdict.notes.append(
-            f"The postings and rates of {len(before.entries)} earlier runs are taken as the journal gives them."
+            f"Since this run, more was recorded about it: see {' and '.join(later_records)} in the bundle."
         )
+    if ledger_before.entries:
+        count = len(ledger_before.entries)
+        verdict.notes.append(f"The postings and rates of {count} earlier runs are taken as the journal gives them.")
     return verdict
 
 
-def _text_faults(bundle: Bundle, names: set[str], run: Run, exporter: str) -> Iterator[str]:
-    texts = rulebook_members(run.rulebook)
-    reworded = shipped_config("released", "0.1.0.sha256").read_text(encoding="utf-8") if exporter == "0.1.0" else ""
-    yield from (f"{name} is no part of this run's bundle." for name in sorted(names - texts.keys()))
-    for name, text in texts.items():
+def _member_faults(
+    bundle: Bundle, manifest: Manifest, lake: Lake, expected: dict[str, bytes], rulebook_files: set[str]
+) -> list[str]:
+    """Name each member that differs from what is `expected`, and each that does not belong in the bundle."""
+    faults = []
+    for name, data in expected.items():
+        if bundle.read(name) != data:
+            faults.append(f"{name} is not what the journal records.")
+    if manifest.format != lake.journal.format:
+        faults.append("The manifest's format is not that of the journal.")
+    lake.check(path for path in lake.journal.files if LAKE + path in manifest.members)
+    belonging = expected.keys() | rulebook_files
+    belonging |= {LAKE + entry_path(entry.number) for entry in lake.journal.entries}
+    belonging |= {LAKE + path for path in lake.journal.files}
+    for name in sorted(manifest.members.keys() - belonging):
+        faults.append(f"{name} is no part of this run's bundle.")
+    return faults
+
+
+def _rulebook_text_faults(bundle: Bundle, names: set[str], run: Run, exported_with: str) -> Iterator[str]:
+    """Compare the rulebook and the SQL in a bundle with the texts that this release has for that revision."""
+    installed = rulebook_members(run.rulebook)
+    # The texts of 0.1.0 were reworded afterwards, and only their hashes are kept.
+    first_hashes = []
+    if exported_with == "0.1.0":
+        first_hashes = shipped_config("released", "0.1.0.sha256").read_text(encoding="utf-8").splitlines()
+    for name in sorted(names - installed.keys()):
+        yield f"{name} is no part of this run's bundle."
+    for name, text in installed.items():
         data = bundle.read(name) if name in names else b""
-        if data != text and f"{digest(data)}  {name.removeprefix('rulebook/')}" not in reworded.splitlines():
+        hash_line = f"{digest(data)}  {name.removeprefix('rulebook/')}"
+        if data != text and hash_line not in first_hashes:
             yield f"{name} is not the text that this release has for that revision; the installed one was used."
