@@ -1,7 +1,7 @@
 """CEER's last step: each country's net amount, passed into its charges on generation and on load."""
 
 from decimal import Decimal
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 from itc.core.choices import RunKind
 from itc.core.errors import Refusal
@@ -19,6 +19,8 @@ DECIMALS = 4
 
 
 class TariffRow(TypedDict):
+    """One party's charges on generation and on load, and how well they would have covered its amount."""
+
     party: str
     net_eur: Decimal
     generation_mwh: float
@@ -31,14 +33,21 @@ class TariffRow(TypedDict):
 
 
 class Tariffs(TypedDict):
+    """The charges that follow from one run. `checked_against` is the run whose volumes they were tried on."""
+
     run: str
     checked_against: str
     generation_share: Decimal
     parties: list[TariffRow]
 
 
+class _Volumes(NamedTuple):
+    generation_mwh: Decimal
+    load_mwh: Decimal
+
+
 def tariffs(lake: Lake, name: str, generation_share: Decimal) -> Tariffs:
-    """Turns a run's net amounts into charges. A positive charge is added to the tariff.
+    """Turn a run's net amounts into charges. A positive charge is added to the tariff.
 
     A forecast's charges are checked against its year's clearing.
     """
@@ -60,7 +69,7 @@ def tariffs(lake: Lake, name: str, generation_share: Decimal) -> Tariffs:
         share = _share_of_generation(generation_share, generation_mwh, load_mwh)
         generation_charge = _charge_eur_per_mwh(-row["net_eur"] * share, generation_mwh)
         load_charge = _charge_eur_per_mwh(-row["net_eur"] * (1 - share), load_mwh)
-        actual_generation_mwh, actual_load_mwh = measured.get(party, (ZERO, ZERO))
+        actual_generation_mwh, actual_load_mwh = measured.get(party, _Volumes(ZERO, ZERO))
         from_generation_eur = half_up(generation_charge * actual_generation_mwh)
         from_load_eur = half_up(load_charge * actual_load_mwh)
         collected_eur = total([from_generation_eur, from_load_eur])
@@ -82,7 +91,7 @@ def tariffs(lake: Lake, name: str, generation_share: Decimal) -> Tariffs:
 
 
 def _share_of_generation(asked: Decimal, generation_mwh: Decimal, load_mwh: Decimal) -> Decimal:
-    """The part that generation bears. Where one side has no volume, the other bears it all."""
+    """Give the part that generation bears. Where one side has no volume, the other bears it all."""
     if generation_mwh <= 0:
         return Decimal(0)
     if load_mwh <= 0:
@@ -96,22 +105,29 @@ def _charge_eur_per_mwh(amount_eur: Decimal, volume_mwh: Decimal) -> Decimal:
     return half_up(amount_eur / volume_mwh, DECIMALS)
 
 
-def _volumes_mwh(lake: Lake, run: Run) -> dict[str, tuple[Decimal, Decimal]]:
-    """Generation and load. Where generation is not complete, it is the load plus the net export."""
-    if (data := billed_hours(lake, run.run)[0]) is None:
-        entry = read_ledger(lake).find(run.run)
-        then = lake.until(entry.journal_entry)
-        sums = GridInputs(then, job_at(then, entry), []).volumes_mwh()
-        return {
-            party: (half_up(Decimal(output), 3), half_up(Decimal(load), 3)) for party, (output, load) in sums.items()
-        }
+def _volumes_mwh(lake: Lake, run: Run) -> dict[str, _Volumes]:
+    """Give each party's generation and load. Where generation is not complete, it is the load plus the net export."""
+    hourly, _ = billed_hours(lake, run.run)
+    if hourly is None:
+        return _volumes_from_grid_models(lake, run)
     volumes = {}
-    for balance in data.balances:
-        party, load_mwh = balance.tenure.party, Decimal(int(balance.load.energy_wh.sum())) / MILLION
-        derived_mwh = load_mwh + total(e.export_mwh - e.import_mwh for e in run.exchanges if e.party == party)
-        is_whole = balance.generation.present[balance.member].all()
-        volumes[party] = (
-            Decimal(int(balance.generation.energy_wh.sum())) / MILLION if is_whole else derived_mwh,
-            load_mwh,
-        )
+    for balance in hourly.balances:
+        party = balance.tenure.party
+        load_mwh = Decimal(int(balance.load.energy_wh.sum())) / MILLION
+        if balance.generation.present[balance.member].all():
+            generation_mwh = Decimal(int(balance.generation.energy_wh.sum())) / MILLION
+        else:
+            exchanges = [exchange for exchange in run.exchanges if exchange.party == party]
+            generation_mwh = load_mwh + total(exchange.export_mwh - exchange.import_mwh for exchange in exchanges)
+        volumes[party] = _Volumes(generation_mwh, load_mwh)
+    return volumes
+
+
+def _volumes_from_grid_models(lake: Lake, run: Run) -> dict[str, _Volumes]:
+    entry = read_ledger(lake).find(run.run)
+    lake_then = lake.until(entry.journal_entry)
+    sums_mwh = GridInputs(lake_then, job_at(lake_then, entry), []).volumes_mwh()
+    volumes = {}
+    for party, (generation_mwh, load_mwh) in sums_mwh.items():
+        volumes[party] = _Volumes(half_up(Decimal(generation_mwh), 3), half_up(Decimal(load_mwh), 3))
     return volumes

@@ -15,6 +15,8 @@ _GWH_PER_MW_IN_2024 = 8.784  # the year of the statistics
 
 
 class GapRow(TypedDict):
+    """A `Gap` as JSON and CSV have it."""
+
     border: str
     missing_hours: int
     share: float
@@ -22,19 +24,23 @@ class GapRow(TypedDict):
 
 
 class Gap(NamedTuple):
+    """The hours that one border lacks, and roughly how much energy crossed it in them."""
+
     border: str
     missing_hours: int  # both directions count
     share: float
     about_gwh: int | None  # None where nothing shows what the border carries
 
     def as_row(self) -> GapRow:
+        """Give it as JSON and CSV have it."""
         return GapRow(border=self.border, missing_hours=self.missing_hours, share=self.share, about_gwh=self.about_gwh)
 
 
 def gaps_of(series: HourlySeries) -> list[Gap]:
-    """The borders that lack hours, largest first.
+    """List the borders that lack hours, the largest gap first.
 
-    The size is the border's mean flow, or else that of its statistics, over the missing hours.
+    A gap's size is the border's mean flow over the missing hours. Where less than a tenth was measured, the mean comes
+    from the published statistics.
     """
     flows = pq.read_table(series.tables.hourly["flows"])
     number = flows["border"].to_numpy()
@@ -58,20 +64,21 @@ def gaps_of(series: HourlySeries) -> list[Gap]:
 
 
 def _energy_gwh(mean_mw: float, direction_hours: int) -> int:
-    """`mean_mw` is that of both directions together, so each missing direction counts half."""
+    """Turn a mean flow into energy. `mean_mw` is that of both directions, so each missing direction counts half."""
     return round(mean_mw * direction_hours / 2000)
 
 
 def fill_loads(series: HourlySeries, terms: Terms) -> list[str]:
-    """Puts the rounded yearly load into the hours that have none. Gives the parties that needed it.
+    """Put the rounded yearly load into the hours that have none, and return the parties that needed it.
 
     The cached table then fails its hash, so that it is never taken for what the files say.
     """
     balances = pq.read_table(series.tables.hourly["balances"])
-    party_id, load_wh = balances["party_id"].to_numpy(), balances["load_wh"].to_numpy()
-    hourly_wh = np.array([int(published().load_twh[m.party] * 10**12 / terms.year_hours) for m in terms.members])
+    party_id = balances["party_id"].to_numpy()
+    load_wh = balances["load_wh"].to_numpy()
+    yearly_twh = [published().load_twh[member.party] for member in terms.members]
+    hourly_wh = np.array([int(twh * 10**12 / terms.year_hours) for twh in yearly_twh])
     filled = pa.array(np.where(load_wh > 0, load_wh, hourly_wh[party_id]))
-    pq.write_table(
-        balances.set_column(balances.column_names.index("load_wh"), "load_wh", filled), series.tables.hourly["balances"]
-    )
+    balances = balances.set_column(balances.column_names.index("load_wh"), "load_wh", filled)
+    pq.write_table(balances, series.tables.hourly["balances"])
     return [terms.members[index].party for index in np.unique(party_id[load_wh <= 0])]

@@ -14,18 +14,24 @@ MILLION = Decimal(10**6)
 
 
 class YearlyFigure(BaseModel):
+    """A published total for one year."""
+
     value: Decimal  # in EUR million
     source: str  # a key of `Published.sources`
     doubt: str = ""
 
 
 class ComparedFigure(BaseModel):
+    """A published figure, beside what the method gave for it."""
+
     label: str
     published: str
     estimated: str  # as last measured
 
 
 class Comparison(BaseModel):
+    """What is published about single parties: who received and who paid in one year, and a few amounts."""
+
     year: int
     receivers: list[str]
     payers: list[str]
@@ -33,6 +39,8 @@ class Comparison(BaseModel):
 
 
 class Published(BaseModel):
+    """The content of `config/published.yaml`."""
+
     sources: dict[str, str]
     fund_meur: dict[int, YearlyFigure]
     perimeter_income_meur: dict[int, YearlyFigure]
@@ -42,6 +50,8 @@ class Published(BaseModel):
 
 
 class ComparisonRow(TypedDict):
+    """One published figure beside the estimate's, as reports show it."""
+
     year: int
     label: str
     published: str
@@ -49,6 +59,8 @@ class ComparisonRow(TypedDict):
 
 
 class Fact(NamedTuple):
+    """A published total in euros, with its source and any doubt about it."""
+
     year: int
     eur: Decimal
     source: str
@@ -63,16 +75,17 @@ class Fact(NamedTuple):
 
 @cache
 def published() -> Published:
+    """Read the published facts that ship with the package."""
     return Published.model_validate(shipped_yaml("published.yaml"))
 
 
 def fund_totals() -> dict[int, Fact]:
-    """The size of the fund, by year."""
+    """Give the published size of the fund, by year."""
     return _facts(published().fund_meur)
 
 
 def perimeter_incomes() -> dict[int, Fact]:
-    """What the perimeter fee brought in, by year."""
+    """Give what the perimeter fee brought in, by year."""
     return _facts(published().perimeter_income_meur)
 
 
@@ -84,7 +97,7 @@ def _facts(figures: dict[int, YearlyFigure]) -> dict[int, Fact]:
 
 
 def comparison(year: int, net_eur: Mapping[str, Decimal]) -> list[ComparisonRow]:
-    """Sets the net amounts against the few published figures by party.
+    """Set the net amounts against the few published figures by party.
 
     For another year than theirs, it shows how near the method came when it was last measured.
     """
@@ -102,7 +115,7 @@ def comparison(year: int, net_eur: Mapping[str, Decimal]) -> list[ComparisonRow]
 
 
 def _measured(known: Comparison, net_eur: Mapping[str, Decimal]) -> dict[str, Decimal]:
-    """The estimate's value for each row of the comparison. There are none if no money moves."""
+    """Work out the estimate's value for each row of the comparison. There are none if no money moves."""
     all_received = total(eur for eur in net_eur.values() if eur > 0)
     all_paid = total(-eur for eur in net_eur.values() if eur < 0)
     if not (all_received and all_paid):

@@ -24,6 +24,7 @@ NO_RANGE = (
 
 
 def write_report(estimate: Estimate, folder: Path) -> list[Path]:
+    """Write the report as HTML and PDF, with its figures as JSON and CSV, and return the files."""
     document = content(
         f"Who pays whom in {estimate.year}",
         _sections(estimate),

@@ -30,6 +30,8 @@ class RoundedRow(TypedDict):
 
 
 class EstimateSummary(TypedDict):
+    """An estimate as `--json` prints it."""
+
     run: str
     kind: str
     period: str
@@ -50,6 +52,8 @@ class EstimateSummary(TypedDict):
 @exact_methods
 @dataclass(frozen=True, repr=False)
 class Estimate:
+    """Each party's estimated amounts for one year, with what they rest on and what was missing."""
+
     year: int
     parties: Sequence[Mapping[str, object]]  # as those of a run, with the workings and the effect of netting
     stand_ins: list[str]  # the parties whose losses are not their own
@@ -65,7 +69,7 @@ class Estimate:
         return f"<Estimate of {self.year} under eu838, for {len(self.parties)} parties>"
 
     def summary(self) -> EstimateSummary:
-        """The public JSON form."""
+        """Give the estimate as `--json` prints it."""
         return EstimateSummary(
             run=f"estimate-{self.year}",
             kind="estimate",
@@ -85,20 +89,20 @@ class Estimate:
         )
 
     def to_frame(self, floats: bool = False) -> "pd.DataFrame":
-        """One row for each party. Money stays `Decimal`, unless `floats` is asked for."""
+        """Give one row for each party. Money stays `Decimal`, unless `floats` is true."""
         from itc.ledger.runs import party_frame
 
         columns = [name for name in self.parties[0] if name != "charges_eur"]
         return party_frame([dict(row) for row in self.parties], columns, floats)
 
     def in_millions(self) -> list[RoundedRow]:
-        """The parties' figures, rounded, with the largest receiver first."""
+        """Give the parties' figures in millions, rounded, with the largest receiver first."""
         ranked = sorted(self.parties, key=lambda row: -figure(row, "net_eur"))
         return [_rounded(row) for row in ranked]
 
 
 def figure(row: Mapping[str, object], name: str) -> Decimal:
-    """A figure of a party's row. Volumes are floats there, and amounts are texts if the row comes from JSON."""
+    """Read a figure from a party's row. Volumes are floats there, and amounts are texts if it comes from JSON."""
     return Decimal(str(row[name]))
 
 

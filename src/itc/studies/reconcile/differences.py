@@ -1,22 +1,21 @@
-"""Each difference, what it can be traced to, and whether another option would close it."""
+"""Finds where someone else's table differs from ours, and whether another option would close the differences."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple, TypedDict
 
 from itc.core.errors import Refusal, quoted
-from itc.core.money import ZERO, half_up, total
+from itc.core.money import ZERO, total
+from itc.inputs.config.tables import LOSS_PRICE
 from itc.inputs.parsing.containers import read_bytes
 from itc.inputs.parsing.party_tables import QUANTITIES, Figure, PartyTable, read_party_table
 from itc.inputs.parsing.units import MONEY
 from itc.inputs.party_names import party_finder
 from itc.studies.estimate.result import figure
+from itc.studies.reconcile.causes import trace_difference
 
-_PRICE = "loss_price_eur_per_mwh"
-_PARTS = {"infrastructure_eur": 1, "losses_eur": 1, "perimeter_eur": -1, "contribution_eur": -1}
-_WORDS = {"canf_mwh": "net flow", "transit_key": "key", _PRICE: "loss price", "perimeter_mwh": "perimeter volume"}
 # An option closes the differences if it leaves no more than this share of them.
 _CLOSED = Decimal("0.05")
 # By party and quantity, how far our figure is from theirs, beyond the rounding of theirs.
@@ -41,6 +40,8 @@ class _OurParty(NamedTuple):
 
 
 class DifferenceRow(TypedDict):
+    """A `Difference` as JSON has it."""
+
     party: str
     quantity: str
     ours: Decimal
@@ -51,12 +52,16 @@ class DifferenceRow(TypedDict):
 
 
 class TrialRow(TypedDict):
+    """A `Trial` as JSON has it."""
+
     option: str
     remaining_share: float
     closes: bool
 
 
 class ReconciliationSummary(TypedDict):
+    """A reconciliation as `--json` prints it."""
+
     run: str
     compared: int
     columns: dict[str, str]
@@ -69,6 +74,8 @@ class ReconciliationSummary(TypedDict):
 
 
 class Difference(NamedTuple):
+    """One figure of one party that differs, with its likely cause and any option that would close it."""
+
     party: str
     quantity: str
     ours: Decimal
@@ -78,6 +85,7 @@ class Difference(NamedTuple):
     closed_by: str | None
 
     def as_row(self) -> DifferenceRow:
+        """Give it as JSON has it."""
         return DifferenceRow(
             party=self.party,
             quantity=self.quantity,
@@ -90,16 +98,21 @@ class Difference(NamedTuple):
 
 
 class Trial(NamedTuple):
+    """How much of the differences is left when one option is set otherwise."""
+
     option: str
     remaining_share: float  # of the differences
     closes: bool
 
     def as_row(self) -> TrialRow:
+        """Give it as JSON has it."""
         return TrialRow(option=self.option, remaining_share=self.remaining_share, closes=self.closes)
 
 
 @dataclass(frozen=True, repr=False)
 class Reconciliation:
+    """The result of setting a run or an estimate against someone else's table."""
+
     run: str
     compared: int
     columns: dict[str, str]
@@ -113,7 +126,7 @@ class Reconciliation:
         return f"<Reconciliation of {self.run}: {len(self.differences)} of {self.compared} figures differ>"
 
     def summary(self) -> ReconciliationSummary:
-        """The public JSON form."""
+        """Give the reconciliation as `--json` prints it."""
         return ReconciliationSummary(
             run=self.run,
             compared=self.compared,
@@ -127,25 +140,23 @@ class Reconciliation:
         )
 
 
-def words(quantity: str) -> str:
-    return _WORDS.get(quantity) or quantity.removesuffix("_eur").removesuffix("_mwh").replace("_", " ")
-
-
 def their_table(
     parties: Sequence[Mapping[str, object]], year: int, file: Path, units: Sequence[str], columns: Mapping[str, str]
 ) -> PartyTable:
-    """Reads someone else's table, in which our parties can stand under their codes, names or areas."""
+    """Read someone else's table, in which our parties can stand under their codes, names or areas."""
     party_of = party_finder(map(_our_party, parties))
     return read_party_table(file.name, read_bytes(file), party_of, year, units, columns)
 
 
 def reconcile(subject: Subject, table: PartyTable) -> Reconciliation:
-    """Compares each figure that both sides have. Refuses a table that has none of ours."""
+    """Compare each figure that both sides have. A table that has none of ours is refused."""
     ours = _figures(subject.parties)
     notes = [f"The column {quoted(name)} is not used. --column can say what it is." for name in table.unused_columns]
     notes += table.notes
-    theirs = _as_ours(table, ours, notes)
-    pairs = [(party, name) for party, figures in theirs.items() for name in figures if name in ours[party]]
+    theirs = _in_our_terms(table, ours, notes)
+    pairs = []
+    for party, figures in theirs.items():
+        pairs += [(party, name) for name in figures if name in ours[party]]
     if not pairs:
         raise Refusal(f"{subject.name} has none of the table's quantities ({', '.join(table.columns)}) to compare.")
 
@@ -158,7 +169,7 @@ def reconcile(subject: Subject, table: PartyTable) -> Reconciliation:
         party, name = pair
         our_value = ours[party][name]
         their_value = theirs[party][name].value
-        cause = _cause(name, ours[party], theirs[party], subject.is_estimate)
+        cause = trace_difference(name, ours[party], theirs[party], subject.is_estimate)
         closing = (option for option, left in gaps_by_option.items() if left[pair] <= _CLOSED * gap)
         differences.append(
             Difference(party, name, our_value, their_value, their_value - our_value, cause, next(closing, None))
@@ -177,6 +188,7 @@ def _dimension(quantity: str) -> str:
 
 
 def _rank(difference: Difference) -> tuple[bool, str, Decimal, str]:
+    """Sort differences with amounts first, and the largest first."""
     dimension = _dimension(difference.quantity)
     return dimension != MONEY, dimension, -abs(difference.difference), difference.party
 
@@ -184,6 +196,7 @@ def _rank(difference: Difference) -> tuple[bool, str, Decimal, str]:
 def _gaps(
     ours: dict[str, dict[str, Decimal]], theirs: dict[str, dict[str, Figure]], pairs: list[tuple[str, str]]
 ) -> _Gaps:
+    """Measure how far each of our figures is from theirs, beyond what the rounding of theirs explains."""
     gaps = {}
     for party, name in pairs:
         value, step = theirs[party][name]
@@ -193,7 +206,7 @@ def _gaps(
 
 
 def _trials(dimension: str, gaps: _Gaps, gaps_by_option: dict[str, _Gaps]) -> list[Trial]:
-    """How much of the differences of one dimension each option leaves, the least first."""
+    """Work out how much of the differences of one dimension each option leaves, the least first."""
     judged = [(party, name) for party, name in gaps if _dimension(name) == dimension]
     now = total(gaps[pair] for pair in judged)
     shares = {option: total(left[pair] for pair in judged) / now for option, left in gaps_by_option.items()}
@@ -202,11 +215,11 @@ def _trials(dimension: str, gaps: _Gaps, gaps_by_option: dict[str, _Gaps]) -> li
 
 
 def _our_party(row: Mapping[str, object]) -> _OurParty:
-    """Takes what is needed from the row of a run or of an estimate."""
+    """Take what is needed from the row of a run or of an estimate."""
     figures = {name: figure(row, name) for name in QUANTITIES if name in row}
-    if "losses_are_stand_in" in row and figures.get(_PRICE) == 1:
+    if "losses_are_stand_in" in row and figures.get(LOSS_PRICE) == 1:
         # An estimate enters an amount as a volume at that price, so neither is a figure of its own.
-        del figures[_PRICE]
+        del figures[LOSS_PRICE]
         figures.pop("transit_losses_mwh", None)
     figures["claim_eur"] = figures["infrastructure_eur"] + figures["losses_eur"]
     areas = row["areas"]
@@ -218,65 +231,35 @@ def _figures(rows: Sequence[Mapping[str, object]]) -> dict[str, dict[str, Decima
     return {ours.party: ours.figures for ours in map(_our_party, rows)}
 
 
-def _as_ours(table: PartyTable, ours: dict[str, dict[str, Decimal]], notes: list[str]) -> dict[str, dict[str, Figure]]:
+def _in_our_terms(
+    table: PartyTable, ours: dict[str, dict[str, Decimal]], notes: list[str]
+) -> dict[str, dict[str, Figure]]:
+    """Give their figures under our names and with our signs, and note where their signs are not ours."""
     theirs = {party: dict(figures) for party, figures in table.figures.items()}
-    if "transit_losses_mwh" not in table.columns and not any("losses_mwh" in own for own in ours.values()):
-        for figures in (figures for figures in theirs.values() if "losses_mwh" in figures):
-            figures["transit_losses_mwh"] = figures.pop("losses_mwh")
-    for name in (name for name in ("contribution_eur", "perimeter_eur", "net_eur", "due_eur") if name in table.columns):
-        products = [figures[name].value * ours[party][name] for party, figures in theirs.items() if name in figures]
-        if any(products) and sum(product < 0 for product in products) > 0.8 * sum(map(bool, products)):
-            if name in ("net_eur", "due_eur"):
-                notes.append(
-                    f"The signs of {table.columns[name]!r} are mostly the opposite of ours. Here a positive amount is "
-                    "received."
-                )
-            else:
-                notes.append(f"{table.columns[name]!r} writes a payment as negative, so its sign is turned.")
-                for figures in (figures for figures in theirs.values() if name in figures):
+    we_have_all_losses = any("losses_mwh" in figures for figures in ours.values())
+    if "transit_losses_mwh" not in table.columns and not we_have_all_losses:
+        for figures in theirs.values():
+            if "losses_mwh" in figures:
+                figures["transit_losses_mwh"] = figures.pop("losses_mwh")
+    for name in ("contribution_eur", "perimeter_eur"):
+        if name in table.columns and _has_opposite_signs(name, ours, theirs):
+            notes.append(f"{table.columns[name]!r} writes a payment as negative, so its sign is turned.")
+            for figures in theirs.values():
+                if name in figures:
                     figures[name] = figures[name]._replace(value=-figures[name].value)
+    # A net amount can really have either sign, so it is never turned.
+    for name in ("net_eur", "due_eur"):
+        if name in table.columns and _has_opposite_signs(name, ours, theirs):
+            notes.append(
+                f"The signs of {table.columns[name]!r} are mostly the opposite of ours. Here a positive amount is "
+                "received."
+            )
     return theirs
 
 
-def _cause(name: str, ours: dict[str, Decimal], theirs: dict[str, Figure], is_estimate: bool) -> str:
-    def differs(other: str) -> bool:
-        return other in theirs and other in ours and abs(theirs[other].value - ours[other]) > theirs[other].step / 2
-
-    def change(other: str) -> str:
-        if not ours[other]:
-            return f"{words(other)} is {theirs[other].value:,f}, not 0"
-        return f"{words(other)} {100 * (theirs[other].value / ours[other] - 1):+.2f} %"
-
-    def traced(inputs: Sequence[str], otherwise: str) -> str:
-        if found := [change(other) for other in inputs if differs(other)]:
-            return ", ".join(found)
-        given = [other for other in inputs if other in theirs and other in ours]
-        if given:
-            return f"{otherwise}, since {' and '.join(map(words, given))} {'agree' if given[1:] else 'agrees'}"
-        return f"{', '.join(words(other) for other in inputs if other in ours)} or {otherwise}; the table does not say"
-
-    has_stand_in = _PRICE not in ours and "transit_mwh" in ours and is_estimate
-    if name in ("net_eur", "due_eur", "claim_eur"):
-        return "; ".join(_by_parts(name, ours, theirs, is_estimate)) or traced(
-            ("transit_mwh", "canf_mwh", "transit_key", "transit_losses_mwh", "losses_mwh", _PRICE),
-            "our stand-in for losses" if has_stand_in else "other parties' figures",
-        )
-    if name == "losses_eur" and has_stand_in:
-        return "our losses are a stand-in"
-    return {
-        "infrastructure_eur": traced(("transit_key", "transit_mwh", "load_mwh"), "the others' keys or the costs"),
-        "losses_eur": traced(("transit_losses_mwh", "losses_mwh", _PRICE), "the key or the hours counted"),
-        "perimeter_eur": traced(("perimeter_mwh",), "the fee"),
-        "contribution_eur": traced(("canf_mwh",), "the fund's rate"),
-        "transit_key": traced(("transit_mwh", "load_mwh"), "the others' volumes"),
-    }.get(name, "")
-
-
-def _by_parts(name: str, ours: dict[str, Decimal], theirs: dict[str, Figure], is_estimate: bool) -> Iterator[str]:
-    parts = {part: sign for part, sign in _PARTS.items() if name != "claim_eur" or sign > 0}
-    if name != "claim_eur" and not {"infrastructure_eur", "losses_eur"} & theirs.keys():
-        parts["claim_eur"] = 1
-    effects = {part: (theirs[part].value - ours[part]) * sign for part, sign in parts.items() if part in theirs}
-    for part in sorted(effects, key=lambda part: -abs(effects[part]))[:2]:
-        if abs(effects[part]) > theirs[part].step / 2:
-            yield f"{words(part)} {half_up(effects[part], 0):+,} ({_cause(part, ours, theirs, is_estimate)})"
+def _has_opposite_signs(name: str, ours: dict[str, dict[str, Decimal]], theirs: dict[str, dict[str, Figure]]) -> bool:
+    """Tell whether over four fifths of their figures for a quantity have the other sign. Zeros do not count."""
+    products = [figures[name].value * ours[party][name] for party, figures in theirs.items() if name in figures]
+    signed = [product for product in products if product]
+    opposite = [product for product in signed if product < 0]
+    return len(opposite) > 0.8 * len(signed)

@@ -11,6 +11,7 @@ from itc.audit.verify import verified
 from itc.core.aliases import ProgressCallback
 from itc.core.choices import RunKind
 from itc.core.errors import Damage, Refusal
+from itc.inputs.config.options import OptionName
 from itc.lake.store import Lake
 from itc.ledger.postings import read_ledger
 from itc.ledger.runs import Run
@@ -20,18 +21,18 @@ from itc.studies.estimate.result import Estimate
 from itc.studies.reconcile.differences import Subject
 
 # These decide whether a run can be made, or how its balance is carried; they are no reading of the law.
-_NOT_TRIED = ("gaps", "recovery")
+_NOT_TRIED = (OptionName.GAPS.key, OptionName.RECOVERY.key)
 
 
 def of_run(lake: Lake, name: str, progress: ProgressCallback, replayed: Lake | None = None) -> Subject:
+    """Prepare a stored run for reconciling: its parties, and the same under each other option."""
     run = load_run(lake, read_ledger(lake).find(name).run)
     alternatives: dict[str, Sequence[Mapping[str, object]]] = {}
     for option, value in _other_options(run):
         progress(f"Trying {option}: {value}")
         try:
-            alternatives[f"{option}: {value}"] = tried_run(
-                lake, run.run, None, {option: value}, replayed=replayed
-            ).parties_with_workings
+            tried = tried_run(lake, run.run, None, {option: value}, replayed=replayed)
+            alternatives[f"{option}: {value}"] = tried.parties_with_workings
         except Damage:
             raise
         except Refusal:
@@ -40,20 +41,27 @@ def of_run(lake: Lake, name: str, progress: ProgressCallback, replayed: Lake | N
 
 
 def _other_options(run: Run) -> Iterator[tuple[str, str]]:
+    """Give each option with each choice that the run did not have, if it is a reading of the law."""
     for name, option in run.rulebook.options.items():
-        if name not in _NOT_TRIED and (name != "clearing" or run.kind == RunKind.FINAL):
-            yield from (
-                (name, choice) for choice in option.choices if choice != run.terms.options.get(name, option.default)
-            )
+        if name in _NOT_TRIED:
+            continue
+        if name == OptionName.CLEARING.key and run.kind != RunKind.FINAL:
+            continue
+        chosen = run.terms.options.get(name, option.default)
+        for choice in option.choices:
+            if choice != chosen:
+                yield name, choice
 
 
 def of_estimate(estimate: Estimate) -> Subject:
+    """Prepare an estimate for reconciling."""
     return Subject(
         f"estimate-{estimate.year}", estimate.year, estimate.parties, estimate.alternatives, is_estimate=True
     )
 
 
 def of_file(path: Path, progress: ProgressCallback) -> Subject:
+    """Prepare a bundle, or an estimate that was written to a folder, for reconciling."""
     file = path / FILE if path.is_dir() else path
     if file.suffix.lower() != ".json":
         with verified(path, progress) as (lake, run, replayed):
