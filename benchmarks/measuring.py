@@ -20,12 +20,15 @@ PEERS = HERE.parent / "build" / "peers" / "bin" / "python"
 
 @dataclass(frozen=True)
 class Measured:
+    """One process's time, peak memory and standard output."""
+
     whole_s: float
     peak_mb: float
     printed: str
 
     @property
     def result(self) -> Any:
+        """What the measured function returned, which `call` prints as the last line."""
         return json.loads(self.printed.splitlines()[-1])
 
     def __str__(self) -> str:
@@ -33,6 +36,7 @@ class Measured:
 
 
 def command(*words: object) -> Measured:
+    """Run a program to its end, and measure it. A failure raises an error with the end of its output."""
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
         began = time.perf_counter()
         child = subprocess.Popen([str(word) for word in words], stdout=out, stderr=err, cwd=HERE)
@@ -46,31 +50,41 @@ def command(*words: object) -> Measured:
 
 
 def itc(*words: object) -> Measured:
+    """Run and measure one `itc` command."""
     return command(sys.executable, "-m", "itc", *words)
 
 
 def call(name: str, *arguments: object, python: object = sys.executable) -> Measured:
-    """Runs `module.function` on text arguments. What it returns comes back as JSON."""
+    """Run `module.function` in a new process, with its arguments as text. Its result comes back as JSON."""
     module = name.split(".")[0]
     code = f"import json, sys, {module}; print(); print(json.dumps({name}(*sys.argv[1:])))"
     return command(python, "-c", code, *arguments)
 
 
 def median(measure: Callable[[], Measured], times: int = 3) -> Measured:
+    """Measure several times, and give the run with the median time."""
     return middle([measure() for _ in range(times)])
 
 
 def in_turns(*measures: Callable[[], Measured], times: int = 5) -> list[list[Measured]]:
-    """Each one's results. They take turns, so that a slow minute of the machine hits all alike."""
-    rounds = [[measure() for measure in measures] for _ in range(times)]
-    return [list(results) for results in zip(*rounds, strict=True)]
+    """Measure each several times, and give a list of results for each.
+
+    They take turns, so that a slow minute of the machine hits all alike.
+    """
+    results: list[list[Measured]] = [[] for _ in measures]
+    for _ in range(times):
+        for measure, own_results in zip(measures, results, strict=True):
+            own_results.append(measure())
+    return results
 
 
 def middle(results: list[Measured]) -> Measured:
+    """Pick the run with the median time."""
     return sorted(results, key=lambda measured: measured.whole_s)[len(results) // 2]
 
 
 def seconds(work: Callable[[], object], times: int = 1) -> float:
+    """Time a function within this process, and give the median."""
     taken = []
     for _ in range(times):
         began = time.perf_counter()
@@ -80,4 +94,5 @@ def seconds(work: Callable[[], object], times: int = 1) -> float:
 
 
 def row(what: str, ours: object, baseline: object = "") -> None:
+    """Print one row of the Markdown table."""
     print(f"| {what} | {ours} | {baseline} |", flush=True)

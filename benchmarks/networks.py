@@ -20,51 +20,61 @@ HOURS = 8760
 
 
 def trace_example() -> float:
+    """Time the tracing of InfraFair's European example, in seconds."""
     models = methods.load(INFRAFAIR / "EU_Example.xlsx")
     return seconds(lambda: methods.trace(models), 9)
 
 
 def _year() -> Model:
-    """Invented: each bus's load swings by up to 20 %, and generation follows the total."""
-    [model], random = methods.load(EUROPE, stand_in="reactance"), np.random.default_rng(1)
-    generation_mw, load_mw = model.snapshots.generation_mw[0], random.uniform(0.8, 1.2, (HOURS, len(model.grid.buses)))
+    """Invent a year of snapshots: each bus's load swings by up to 20 %, and generation follows the total."""
+    [model] = methods.load(EUROPE, stand_in="reactance")
+    random = np.random.default_rng(1)
+    generation_mw = model.snapshots.generation_mw[0]
+    load_mw = random.uniform(0.8, 1.2, (HOURS, len(model.grid.buses)))
     load_mw *= model.snapshots.load_mw[0]
     generation_mw = np.outer(load_mw.sum(axis=1) / generation_mw.sum(), generation_mw)
     return replace(model, snapshots=Snapshots(np.arange(HOURS).astype(object), np.ones(HOURS), generation_mw, load_mw))
 
 
 def over_a_year(method: str) -> float:
+    """Time one grid method on a year of hourly snapshots, in seconds."""
     models = [_year()]
     return seconds(lambda: methods.run(method, models))
 
 
 def rundcpp() -> list[float]:
-    """For one snapshot: the load flow of the whole model, and those of all countries cut out of it."""
+    """Time pandapower on one snapshot: the load flow of the whole model, and those of all countries cut out of it."""
     import pandapower as pp
 
-    [model], nets = methods.load(EUROPE), []
-    grid, lines = model.grid, model.grid.branches
-    for inside in [np.full(len(grid.buses), True), *(grid.buses.country == country for country in grid.countries)]:
-        net, buses, own = (
-            pp.create_empty_network(sn_mva=100),
-            np.flatnonzero(inside),
-            inside[lines.start] & inside[lines.end],
-        )
+    [model] = methods.load(EUROPE)
+    grid = model.grid
+    lines = grid.branches
+    whole_model = np.full(len(grid.buses), True)
+    countries = [grid.buses.country == country for country in grid.countries]
+    nets = []
+    for inside in [whole_model, *countries]:
+        net = pp.create_empty_network(sn_mva=100)
+        buses = np.flatnonzero(inside)
+        own = inside[lines.start] & inside[lines.end]
         if own.any():
             pp.create_buses(net, len(buses), 10.0, index=buses)
             pp.create_lines_from_parameters(net, lines.start[own], lines.end[own], 1, 0, lines.x_pu[own], 0, 1)
             pp.create_loads(net, buses, (model.snapshots.load_mw[0] - model.snapshots.generation_mw[0])[buses])
             pp.create_ext_grid(net, lines.start[own][0])
             nets.append(net)
-    return [seconds(lambda: pp.rundcpp(nets[0]), 21), seconds(lambda: [pp.rundcpp(net) for net in nets[1:]], 5)]
+    whole_s = seconds(lambda: pp.rundcpp(nets[0]), 21)
+    countries_s = seconds(lambda: [pp.rundcpp(net) for net in nets[1:]], 5)
+    return [whole_s, countries_s]
 
 
 def dispatch(problem: str) -> dict[str, float]:
-    """From the model in memory to prices. The problem is written out for the peer."""
-    [model], found = methods.load(EUROPE), []
+    """Time the nodal dispatch, from the model in memory to prices. Write the same problem to a file for PyPSA."""
+    [model] = methods.load(EUROPE)
+    found = []
     taken_s = seconds(lambda: found.append(nodal(System.of(model, Settings(1, 1), with_wind=False))))
     system = load_system(EUROPE, Settings(1, 1), with_wind=False)
-    lines, units = system.grid.branches, system.units
+    lines = system.grid.branches
+    units = system.units
     columns = {"start": lines.start, "end": lines.end, "x": lines.x_pu * lines.tap, "limit": system.limit_mw}
     columns |= {"bus": units.bus, "min": system.minimum_mw, "max": units.max_mw, "cost": units.cost_eur_per_mwh}
     columns |= {"load": system.load_mw - system.fixed_mw}
@@ -73,9 +83,11 @@ def dispatch(problem: str) -> dict[str, float]:
 
 
 def grid(scratch: Path) -> None:
+    """Print the rows that set tracing against InfraFair."""
     copy = shutil.copytree(INFRAFAIR, scratch / "infrafair", copy_function=shutil.copyfile)
     copy.chmod(0o700)
-    peer, ours_s = call("peers.infrafair", copy, python=PEERS), call("networks.trace_example").result
+    peer = call("peers.infrafair", copy, python=PEERS)
+    ours_s = call("networks.trace_example").result
     row("Trace 3,383 buses, in process", f"{ours_s * 1000:.1f} ms", f"InfraFair: {peer.result:.1f} s")
     row(
         "The same, whole command",
@@ -85,7 +97,9 @@ def grid(scratch: Path) -> None:
 
 
 def snapshots(_: Path) -> None:
-    ours, (whole_s, countries_s) = call("networks.over_a_year", "wwt"), call("networks.rundcpp").result
+    """Print the rows for a year of snapshots, beside pandapower."""
+    ours = call("networks.over_a_year", "wwt")
+    whole_s, countries_s = call("networks.rundcpp").result
     baseline = f"`rundcpp`: {(whole_s + countries_s) * HOURS:,.0f} s; {whole_s * HOURS:.0f} s without the countries"
     row(
         "With and without transit, 8,760 snapshots of 4,097 buses",
@@ -97,6 +111,7 @@ def snapshots(_: Path) -> None:
 
 
 def market(scratch: Path) -> None:
+    """Print the rows of the market study, beside PyPSA."""
     ours = call("networks.dispatch", scratch / "problem.json").result
     peer = call("peers.pypsa", scratch / "problem.json", python=PEERS).result
     if abs(ours["cost"] / peer["cost"] - 1) > 1e-6:

@@ -9,16 +9,20 @@ from measuring import seconds
 
 
 def infrafair(folder: str) -> float:
+    """Time InfraFair on its European example, in seconds."""
     from InfraFair.InfraFair import InfraFair_run
 
     return seconds(lambda: InfraFair_run(folder, "EU_Example", "InfraFair control inputs"))
 
 
 def pypsa(problem: str) -> dict[str, float]:
+    """Solve the dispatch in the file `problem` with PyPSA, and give its time and its cost."""
     os.environ["PYPSA_GENERAL__ALLOW_NETWORK_REQUESTS"] = "false"
     from pypsa import Network
 
-    given, network = {name: np.array(v) for name, v in json.loads(Path(problem).read_text()).items()}, Network()
+    columns = json.loads(Path(problem).read_text())
+    given = {name: np.array(values) for name, values in columns.items()}
+    network = Network()
 
     def names(count: str) -> list[str]:
         return [str(number) for number in range(len(given[count]))]

@@ -26,6 +26,8 @@ if __name__ == "__main__":
     print("| What | itc | Baseline |\n| --- | --- | --- |", flush=True)
     for group in sys.argv[1:] or GROUPS:
         # A child's peak memory starts at its parent's, so no group may leave its own to the next.
-        code = f"import pathlib, sys, {GROUPS[group].split('.')[0]}; {GROUPS[group]}(pathlib.Path(sys.argv[1]))"
+        function = GROUPS[group]
+        module = function.split(".")[0]
+        code = f"import pathlib, sys, {module}; {function}(pathlib.Path(sys.argv[1]))"
         with tempfile.TemporaryDirectory() as scratch:
             subprocess.run([sys.executable, "-c", code, scratch], cwd=Path(__file__).parent, check=True)

@@ -27,12 +27,14 @@ _MW = "(hash(t, n) % 20000 / 100)::DECIMAL(5, 2)"
 
 
 def _write(path: Path, columns: str, pairs: list[list[str]], month: str, form: str, separator: str = ",") -> Path:
+    """Write one month of invented quarter-hours for these pairs of areas. `columns` is the SQL that selects them."""
     values = {"a": [pair[0] for pair in pairs], "b": [pair[1] for pair in pairs], "month": f"{month}-01", "form": form}
     duckdb.sql(f"SELECT {columns} {_SERIES}", params=values).write_csv(str(path), sep=separator)
     return path
 
 
 def write_library_months(folder: str) -> None:
+    """Write twelve invented months in the layout of ENTSO-E's File Library."""
     sides = ", ".join(
         f"'' {side}AreaCode, {code} {side}AreaDisplayName, 'CTY' {side}AreaTypeCode, {code} {side}AreaMapCode"
         for side, code in (("Out", "a"), ("In", "b"))
@@ -44,6 +46,7 @@ def write_library_months(folder: str) -> None:
 
 
 def write_year(folder: str, year: str) -> None:
+    """Write one invented year of flows on 400 tie lines, with each party's load."""
     columns = f"""stamp "start", a "from", b "to", 'line ' || n line, {_MW} - 100 flow_mw"""
     for month in range(1, 13):
         path = Path(folder, f"{month:02}.csv")
@@ -53,8 +56,9 @@ def write_year(folder: str, year: str) -> None:
 
 
 def correct_and_settle(folder: str, runs: str) -> None:
-    """Each run needs a change, or it would not be stored."""
-    workspace, costs = Workspace(folder), Path(folder, "config", "costs.csv")
+    """Settle one month many times. A cost changes each time, as an unchanged run would not be stored."""
+    workspace = Workspace(folder)
+    costs = Path(folder, "config", "costs.csv")
     header, first, *rest = costs.read_text().splitlines()
     for number in range(int(runs)):
         workspace.settle(f"{YEARS[0]}-06")
@@ -62,9 +66,12 @@ def correct_and_settle(folder: str, runs: str) -> None:
 
 
 def file_library(scratch: Path) -> None:
-    (sent := scratch / "library").mkdir()
+    """Print the rows for ingesting File Library months."""
+    sent = scratch / "library"
+    sent.mkdir()
     call("scale.write_library_months", sent)
-    month, reading = sent / "01.csv", "import pandas, sys; pandas.read_csv(sys.argv[1], sep='\\t')"
+    month = sent / "01.csv"
+    reading = "import pandas, sys; pandas.read_csv(sys.argv[1], sep='\\t')"
     turns = in_turns(
         lambda: itc("ingest", month, "-w", fresh(scratch)), lambda: command(sys.executable, "-c", reading, month)
     )
@@ -74,8 +81,11 @@ def file_library(scratch: Path) -> None:
 
 
 def run(scratch: Path) -> None:
+    """Print the rows for large inputs, a ten-year lake and a long ledger."""
     file_library(scratch)
-    folder, sent, ingests = fresh(scratch), scratch / "sent", []
+    folder = fresh(scratch)
+    sent = scratch / "sent"
+    ingests = []
     for name in ("costs.csv", "assets.csv"):
         header, *lines = (CONFIG / name).read_text().splitlines()
         rows = (f"{year}{line[4:]}" for year in YEARS for line in lines if line.startswith("2024"))
@@ -101,6 +111,6 @@ def run(scratch: Path) -> None:
 
 
 def next_run(folder: Path, scratch: Path) -> Measured:
-    """On a copy, so that it can be timed again. A lake's files are never edited, so links will do."""
+    """Measure one more run, on a copy so that it can be timed again. A lake's files never change, so links will do."""
     copy = shutil.copytree(folder, tempfile.mkdtemp(dir=scratch), copy_function=os.link, dirs_exist_ok=True)
     return itc(*MONTH, "-w", copy)
