@@ -13,6 +13,7 @@ from itc.core.errors import Refusal, nearest, quoted
 from itc.core.money import half_up, plain
 from itc.core.releases import kept_release, kept_releases
 from itc.core.resources import shipped_config, shipped_yaml
+from itc.inputs.config.options import OptionKey
 from itc.inputs.parsing.numbers import DECIMALS_KEPT, parse_number
 
 Value = TypeVar("Value")
@@ -92,10 +93,13 @@ class Working(_Part):
     when: str = ""  # the variant of the terms in which it is added, or takes the place of the line of that name
 
 
+_ANNEX_A = "Annex A"
+
+
 class Process(_Part):
     """How runs come about and are agreed. The defaults are those of the 2005 draft's Annex A."""
 
-    source: str = "Annex A"
+    source: str = _ANNEX_A
     basis: dict[RunKind, str] = {
         RunKind.FORECAST: "Annex A, point 2",
         RunKind.PROVISIONAL: "Annex A, point 4",
@@ -105,6 +109,10 @@ class Process(_Part):
         RunKind.FORECAST: (Role.TSO, Role.REGULATOR, Role.LETTER),
         RunKind.FINAL: (Role.TSO, Role.REGULATOR, Role.DECISION),
     }
+
+    @property
+    def follows_annex_a(self) -> bool:
+        return self.source == _ANNEX_A
 
 
 class Rulebook(_Part):
@@ -122,7 +130,7 @@ class Rulebook(_Part):
     unit_costs: Dated[dict[str, dict[str, tuple[Decimal, Decimal]]]] | None = None
     participants: Dated[dict[str, Participant]] | None = None
     schemes_without_fee: tuple[str, ...] = ()
-    options: dict[str, Option]
+    options: dict[OptionKey, Option]
     charges: tuple[Charge, ...]
     workings: tuple[Working, ...]
     shared: dict[str, tuple[str, str]] = {}  # an amount, with the sum and the key that it is shared out from
@@ -139,7 +147,7 @@ class Rulebook(_Part):
         return next((charge for charge in self.charges if charge.volume == "canf_mwh"), self.charges[0])
 
     @property
-    def added_options(self) -> set[str]:
+    def added_options(self) -> set[OptionKey]:
         """Options that came after its first release. Their defaults give the behaviour that it had then."""
         first = next((release for release in kept_releases() if self.name in rulebook_names(release)), None)
         return self.options.keys() - rulebook(self.name, first).options.keys()
@@ -172,7 +180,7 @@ def revision_of(name: str, revision: int, made_by: str = "") -> Rulebook:
 def checked_option(key: str, text: str, preferred: str) -> str:
     """The value in its one spelling. An option of any rulebook is accepted, since rulebooks can differ by year."""
     books = (rulebook(name) for name in (preferred, *rulebook_names()))
-    option = next((book.options[key] for book in books if key in book.options), None)
+    option = next((book.options[OptionKey(key)] for book in books if key in book.options), None)
     if option is None:
         known = {key for name in rulebook_names() for key in rulebook(name).options}
         raise Refusal(f"unknown option {quoted(key)}. {nearest(key, known)}")
