@@ -114,6 +114,14 @@ def test_a_border_can_have_its_own_policy_for_gaps(shelf):
     assert mwh(italy.forward, 3) == [10, 20, 30]
 
 
+def test_a_zones_own_policy_for_gaps_goes_before_that_of_its_country():
+    policies = ((("DE", "DK"), Gaps.ZERO), (("DE", "DK1"), Gaps.REFUSE))
+    split_denmark = scope("DE", "West:DK1", "East:DK2", gaps_by_border=policies)
+
+    assert split_denmark.gaps_on(("DE", "DK1")) == Gaps.REFUSE
+    assert split_denmark.gaps_on(("DE", "DK2")) == Gaps.ZERO
+
+
 def test_schedules_are_expected_wherever_flows_are(shelf):
     shelf.add("FR,CH", [1])
     shelf.add("IT,CH", [1], kind="schedule")

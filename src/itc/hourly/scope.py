@@ -87,7 +87,9 @@ class Scope:
         )
 
     def gaps_on(self, units: tuple[str, str]) -> Gaps:
-        for border, policy in self.gaps_by_border:
+        """Find what is done with a border's missing hours. Of several entries that cover it, the narrowest counts."""
+        narrowest_first = sorted(self.gaps_by_border, key=lambda entry: len(self.membership.unit_pairs(*entry[0])))
+        for border, policy in narrowest_first:
             if {units, units[::-1]} & set(self.membership.unit_pairs(*border)):
                 return policy
         return self.gaps
