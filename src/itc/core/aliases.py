@@ -8,4 +8,4 @@ ProgressCallback = Callable[[str], None]  # hears how long work is going
 
 
 def silent(_: str) -> None:
-    """The `ProgressCallback` for work that nobody watches."""
+    """Ignore a report of progress, for work that nobody watches."""

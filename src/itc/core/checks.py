@@ -4,6 +4,8 @@ from itc.core.choices import Choice
 
 
 class Severity(Choice):
+    """Whether a finding stops a run."""
+
     BLOCKING = "blocking"
     WARNING = "warning"
 
@@ -18,10 +20,12 @@ class Level(Choice):
 
     @property
     def severity(self) -> Severity:
+        """Tell whether a finding of this level stops a run or only warns."""
         return Severity.BLOCKING if self == Level.BLOCKING else Severity.WARNING
 
     @property
     def is_suspect(self) -> bool:
+        """Tell whether a finding of this level looks like an error in the input."""
         return self in (Level.ERROR, Level.SUSPECT)
 
 

@@ -16,6 +16,8 @@ if not CHECKING_ITC:
 else:
 
     class Choice(Enum):
+        """The same choice as mypy sees it: an enum that is no string."""
+
         _value_: str
 
 
@@ -35,7 +37,7 @@ class RunKind(Choice):
 
     @property
     def basis(self) -> Basis:
-        """The costs that such a run takes."""
+        """Tell which costs such a run takes."""
         return Basis.ACTUAL if self == RunKind.FINAL else Basis.FORECAST
 
 

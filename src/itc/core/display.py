@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from _typeshed import DataclassInstance
 
-LONGEST = 90
+LONGEST = 90  # characters of a field that `brief` shows in full
 
 
 def public_fields(result: "DataclassInstance") -> dict[str, object]:
@@ -27,26 +27,31 @@ def _plain(value: object) -> object:
 
 
 def brief(self: object) -> str:
-    """As a `__repr__`: small fields in full, and large ones by their size."""
-
-    def shown(value: object) -> str:
-        if len(text := repr(value)) <= LONGEST:
-            return text
-        return (
-            f"<{len(value):,} items>"
-            if isinstance(value, Sized) and not isinstance(value, str)
-            else f"{text[:LONGEST]}..."
-        )
-
-    names = [each.name for each in fields(self) if each.repr] if is_dataclass(self) else list(vars(self))
-    listed = ", ".join(f"{name}={shown(getattr(self, name))}" for name in names)
+    """Serve as a `__repr__` that shows small fields in full, and large ones by their size."""
+    names = _shown_field_names(self)
+    listed = ", ".join(f"{name}={_short_repr(getattr(self, name))}" for name in names)
     return f"{type(self).__name__}({listed})"
+
+
+def _short_repr(value: object) -> str:
+    text = repr(value)
+    if len(text) <= LONGEST:
+        return text
+    if isinstance(value, Sized) and not isinstance(value, str):
+        return f"<{len(value):,} items>"
+    return f"{text[:LONGEST]}..."
+
+
+def _shown_field_names(result: object) -> list[str]:
+    if is_dataclass(result):
+        return [each.name for each in fields(result) if each.repr]
+    return list(vars(result))
 
 
 def with_money(
     rows: Sequence[Mapping[str, object]], floats: bool, columns: Sequence[str] | None = None
 ) -> "pd.DataFrame":
-    """A DataFrame. Its euros stay `Decimal`, unless `floats` is asked for, as for a plot."""
+    """Build a DataFrame whose euros stay `Decimal`, unless `floats` is asked for, as for a plot."""
     import pandas as pd
 
     frame = pd.DataFrame(rows, columns=columns)

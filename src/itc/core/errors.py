@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from typing import Self
 
 FAULTS_SHOWN = 25
+_WORDS_LISTED = 20
+_QUOTED_CHARACTERS = 60
 RESTORE = "Restore it from a backup."
 
 
@@ -15,6 +17,7 @@ class Fault(str):
 
     @classmethod
     def of(cls, what: str, advice: str = "") -> Self:
+        """Join what is wrong and the advice into one line."""
         fault = cls(f"{what} {advice}".strip())
         fault.what = what
         return fault
@@ -37,13 +40,19 @@ class Refusal(Exception):
 
     @property
     def gist(self) -> str:
-        """The first cause, for a place that has room for one line."""
-        causes = [fault for fault in self.faults if not isinstance(fault, Heading)] or [""]
-        return causes[0] + (f" ({len(causes) - 1} more)" if causes[1:] else "")
+        """Give the first cause and the number of others, for a place that has room for one line."""
+        causes = [fault for fault in self.faults if not isinstance(fault, Heading)]
+        if not causes:
+            return ""
+        others = f" ({len(causes) - 1} more)" if len(causes) > 1 else ""
+        return causes[0] + others
 
     def __str__(self) -> str:
+        lines = list(self.faults[:FAULTS_SHOWN])
         hidden = len(self.faults) - FAULTS_SHOWN
-        return "\n".join([*self.faults[:FAULTS_SHOWN], *([f"... and {hidden} more"] if hidden > 0 else [])])
+        if hidden > 0:
+            lines.append(f"... and {hidden} more")
+        return "\n".join(lines)
 
 
 class Busy(Refusal):
@@ -66,10 +75,12 @@ class Faults:
         self.found: list[str] = []
 
     def add(self, fault: str) -> None:
+        """Keep a fault for `refuse_if_any`."""
         self.found.append(fault)
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
+        """Keep the faults of a refusal in the block, and go on after it. `Busy` and `Damage` pass through."""
         try:
             yield
         except (Busy, Damage):
@@ -78,13 +89,17 @@ class Faults:
             self.found.extend(refusal.faults)
 
     def refuse_if_any(self) -> None:
+        """Raise one refusal that names each fault once, if any was found."""
         if self.found:
             raise Refusal(*dict.fromkeys(self.found))
 
 
 @contextmanager
 def interruptible() -> Iterator[None]:
-    """DuckDB turns Ctrl+C into a RuntimeError, which a caller could take for a fault or swallow."""
+    """Let Ctrl+C during a query arrive as a `KeyboardInterrupt`.
+
+    DuckDB turns it into a `RuntimeError`, which a caller could take for a fault or swallow.
+    """
     try:
         yield
     except RuntimeError as error:
@@ -94,7 +109,7 @@ def interruptible() -> Iterator[None]:
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the closest known word. Empty if none is close."""
+    """Write a sentence that offers the closest known word, or nothing if none is close."""
     from difflib import get_close_matches
 
     close = get_close_matches(word, sorted(known), n=1, cutoff=0.55)
@@ -102,26 +117,29 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the closest known word, or lists them all."""
+    """Write a sentence that offers the closest known word, or else lists the known words."""
     words = sorted(known)
     if not words:
         return ""
-    ending = ", ..." if len(words) > 20 else "."
-    return did_you_mean(word, words) or f"Known are: {', '.join(words[:20])}{ending}"
+    ending = ", ..." if len(words) > _WORDS_LISTED else "."
+    return did_you_mean(word, words) or f"Known are: {', '.join(words[:_WORDS_LISTED])}{ending}"
 
 
 def quoted(text: object) -> str:
-    """A user's text, safe and short enough for a message."""
+    """Quote a user's text, so that it is safe and short enough for a message."""
     shown = str(text)
-    return repr(shown if len(shown) <= 60 else shown[:57] + "...")
+    if len(shown) > _QUOTED_CHARACTERS:
+        shown = shown[: _QUOTED_CHARACTERS - len("...")] + "..."
+    return repr(shown)
 
 
 def is_utf8(text: object) -> bool:
-    """False where a terminal or a file system gave a byte of another code page."""
+    """Tell whether a text is free of bytes of another code page, which a terminal or a file system can give."""
     return not any("\ud800" <= character <= "\udfff" for character in str(text))
 
 
 def checked_text(text: str) -> str:
+    """Give the text back, or refuse it if it cannot be written as UTF-8."""
     try:
         text.encode()
     except UnicodeEncodeError as error:
@@ -134,6 +152,7 @@ def checked_text(text: str) -> str:
 
 
 def required_reason(reason: str) -> str:
+    """Trim the reason that a person gave, and refuse an empty one."""
     if not reason.strip():
         raise Refusal('Say why, with --reason "...". The journal keeps it for whoever checks this later.')
     return reason.strip()

@@ -10,7 +10,7 @@ from itc.core.errors import is_utf8
 
 
 def utf8_path(path: Path) -> Path:
-    """The path itself, or one through a link where a folder's name has bytes of another code page."""
+    """Give the path itself, or one through a link if a folder's name has bytes of another code page."""
     if is_utf8(path):
         return path
     folder = next(folder for folder in (path, *path.parents) if not is_utf8(folder.name))
@@ -19,6 +19,7 @@ def utf8_path(path: Path) -> Path:
 
 @cache
 def _link_to(folder: Path) -> Path:
+    """Make a temporary link to a folder, which lasts until the program ends."""
     home = Path(tempfile.mkdtemp(prefix="itc-"))
     atexit.register(shutil.rmtree, home, ignore_errors=True)
     (home / "link").symlink_to(folder, target_is_directory=True)

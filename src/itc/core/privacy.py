@@ -12,5 +12,5 @@ _SWITCHES = {
 
 
 def switch_off_telemetry() -> None:
-    """Call before Prefect or Great Expectations is imported."""
+    """Switch off the usage reports. Call this before Prefect or Great Expectations is imported."""
     os.environ.update(_SWITCHES)

@@ -18,6 +18,8 @@ Mask = NDArray[np.bool_]
 HOUR_S = 3600
 MILLION = 1_000_000
 
+_TOO_MANY_DIGITS = 99  # to be read as a number in a line's name
+# A word is a run of letters, a run of digits, a sign that is no separator, or a final minus.
 _WORD = re.compile(r"[^\W\d_]+|\d+|[^\w\s./\u2010-\u2015-]|-$")
 
 
@@ -38,15 +40,21 @@ class Quality(IntEnum):
 
 @cache
 def line_identity(name: str) -> str:
-    """The same for `Line 1`, `line-1` and `LINE01`, but not for `1-1` and `11`."""
-    plain = "".join(c for c in unicodedata.normalize("NFKC", name).upper() if unicodedata.category(c) != "Cf")
-    return (
-        " ".join(str(int(word)) if word.isdecimal() and len(word) < 99 else word for word in _WORD.findall(plain))
-        or name
-    )
+    """Spell a tie line's name so that `Line 1`, `line-1` and `LINE01` are the same, but `1-1` and `11` are not."""
+    capitals = unicodedata.normalize("NFKC", name).upper()
+    visible = "".join(character for character in capitals if unicodedata.category(character) != "Cf")
+    words = []
+    for word in _WORD.findall(visible):
+        if word.isdecimal() and len(word) < _TOO_MANY_DIGITS:
+            words.append(str(int(word)))
+        else:
+            words.append(word)
+    return " ".join(words) or name
 
 
 class SeriesKey(NamedTuple):
+    """What a series of readings measures, where, and who reported it."""
+
     kind: str  # flow, schedule, load, generation or price
     from_area: str
     to_area: str  # empty unless it is a flow or a schedule
@@ -56,23 +64,29 @@ class SeriesKey(NamedTuple):
 
     @property
     def side(self) -> str:
+        """Tell who reported the series, which is the last part of its source."""
         return self.source.rpartition("/")[2]
 
     @property
     def is_signed(self) -> bool:
+        """Tell whether this is an own report of a border, in which a negative value runs the other way."""
         return self.side == "own" and bool(self.to_area)
 
     @property
     def reverse(self) -> "SeriesKey":
+        """Give the key of the same series in the opposite direction."""
         return self._replace(from_area=self.to_area, to_area=self.from_area)
 
     @property
     def line_identity(self) -> str:
+        """Give a tie line's name in its one spelling, or a production type as it is."""
         return line_identity(self.line) if self.to_area else self.line
 
     def __str__(self) -> str:
         place = f"{self.from_area}->{self.to_area}" if self.to_area else self.from_area
-        return f"{self.kind} {place}" + (f" ({self.line})" if self.line else "")
+        if self.line:
+            place += f" ({self.line})"
+        return f"{self.kind} {place}"
 
 
 @dataclass(frozen=True)
@@ -95,51 +109,65 @@ class Readings:
 
     @property
     def columns(self) -> list[NDArray[Any]]:
+        """List the arrays in the order of the fields."""
         return [getattr(self, name) for name in _COLUMNS]
 
     @property
     def end_s(self) -> Ints:
+        """Give the end of each reading, in seconds since 1970."""
         return self.start_s + self.length_s
 
     def during(self, hours: range) -> Self:
-        return self[slice(*np.searchsorted(self.start_s, [hours.start * HOUR_S, hours.stop * HOUR_S]))]
+        """Select the readings that start in these hours."""
+        first, after = np.searchsorted(self.start_s, [hours.start * HOUR_S, hours.stop * HOUR_S])
+        return self[first:after]
 
     def with_values(self, value_e6: Ints) -> Self:
+        """Copy the readings with other values for the same intervals."""
         return replace(self, value_e6=value_e6)
 
     @classmethod
     def joined(cls, pieces: Sequence[Self]) -> Self:
+        """Join pieces into one series, sorted by start. Readings with the same start keep their order."""
         if len(pieces) == 1:
             return pieces[0]
-        whole = cls(*(np.concatenate(columns) for columns in zip(*(piece.columns for piece in pieces), strict=True)))
+        pieces_by_column = zip(*(piece.columns for piece in pieces), strict=True)
+        whole = cls(*(np.concatenate(column) for column in pieces_by_column))
         in_order = bool((whole.start_s[1:] >= whole.start_s[:-1]).all())
-        return whole if in_order else whole[np.argsort(whole.start_s, kind="stable")]
+        if in_order:
+            return whole
+        return whole[np.argsort(whole.start_s, kind="stable")]
 
 
 _COLUMNS = [field.name for field in fields(Readings)]
 
 
 def stretches(mask: Mask) -> list[tuple[int, int]]:
-    """Each unbroken run of true values, as (first index, index after the last)."""
+    """Find each unbroken run of true values, as its first index and the index after its last."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def group_starts(sorted_values: NDArray[Any]) -> NDArray[np.intp]:
-    """The index at which each run of equal values begins."""
+    """Find the index at which each run of equal values begins."""
     changes = np.ones(len(sorted_values), bool)
     np.not_equal(sorted_values[1:], sorted_values[:-1], out=changes[1:])
     return np.flatnonzero(changes)
 
 
 def expand(counts: NDArray[Any]) -> tuple[Ints, Ints]:
-    """For counts [2, 3]: the owners [0, 0, 1, 1, 1] and each one's place among its kin, [0, 1, 0, 1, 2]."""
+    """Repeat each index as often as its count says, and number the repeats.
+
+    The counts [2, 3] give the owners [0, 0, 1, 1, 1] and the places [0, 1, 0, 1, 2].
+    """
     owners = np.repeat(np.arange(len(counts)), counts)
-    return owners, np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
+    starts = np.cumsum(counts) - counts
+    return owners, np.arange(len(owners)) - starts[owners]
 
 
 def overlapping(one: Readings, other: Readings) -> tuple[Ints, Ints]:
-    """The indexes of all pairs whose intervals overlap."""
+    """Find all pairs of readings whose intervals overlap, as indexes into `one` and into `other`."""
+    # No reading crosses a whole hour, so only those that start in the same hour can overlap.
     first = np.searchsorted(other.start_s, one.start_s - one.start_s % HOUR_S)
     mine, nth = expand(np.searchsorted(other.start_s, one.end_s) - first)
     theirs = first[mine] + nth
@@ -148,6 +176,7 @@ def overlapping(one: Readings, other: Readings) -> tuple[Ints, Ints]:
 
 
 def marked(size: int, indexes: Ints) -> Mask:
+    """Make a mask of this size that is true at these indexes."""
     mask = np.zeros(size, bool)
     mask[indexes] = True
     return mask

@@ -10,11 +10,13 @@ from itc.core.version import __version__
 
 @cache
 def kept_releases() -> list[str]:
-    """Oldest first."""
-    return sorted((folder.name for folder in shipped_config("released").iterdir() if folder.is_dir()), key=Version)
+    """List the releases whose rulebooks are kept, oldest first."""
+    names = [folder.name for folder in shipped_config("released").iterdir() if folder.is_dir()]
+    return sorted(names, key=Version)
 
 
 def is_earlier(release: str) -> bool:
+    """Tell whether a text is the version of a release before this one."""
     try:
         return Version(release) < Version(__version__)
     except InvalidVersion:
@@ -22,7 +24,7 @@ def is_earlier(release: str) -> bool:
 
 
 def kept_release(release: str) -> str | None:
-    """The kept release that stands for this version: itself, or the first one after it. None means today's."""
+    """Find the kept release that stands for a version: itself, or the first after it. None means this release."""
     if not is_earlier(release):
         return None
     return next((kept for kept in kept_releases() if Version(kept) >= Version(release)), None)

@@ -7,11 +7,17 @@ from typing import Any
 
 
 def shipped_config(*path: str, release: str | None = None) -> Traversable:
-    return files("itc.config").joinpath(*(("released", release) if release else ()), *path)
+    """Locate a file or a folder in the `config/` that ships with the package."""
+    if release:
+        path = ("released", release, *path)
+    return files("itc.config").joinpath(*path)
 
 
 def shipped_yaml(*path: str, release: str | None = None) -> Any:
-    """Every scalar stays a string, so that no legal number passes through a float."""
+    """Read a shipped YAML file.
+
+    Every scalar stays a string, so that no legal number passes through a float.
+    """
     import yaml
 
     loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -20,6 +26,6 @@ def shipped_yaml(*path: str, release: str | None = None) -> Any:
 
 @cache
 def sql_step(name: str, release: str | None = None) -> str:
-    """The text of `sql/<name>.sql`."""
+    """Read the text of `sql/<name>.sql`."""
     folder = shipped_config("sql", release=release) if release else files("itc.sql")
     return folder.joinpath(*f"{name}.sql".split("/")).read_text(encoding="utf-8")

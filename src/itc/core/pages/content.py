@@ -20,12 +20,16 @@ Cell = str | dict[str, str]  # a text, or links by their text; links are for HTM
 
 @dataclass(frozen=True)
 class Heading:
+    """A title within a section."""
+
     type: ClassVar[str] = "heading"
     text: str
 
 
 @dataclass(frozen=True)
 class Paragraph:
+    """A paragraph of ordinary text."""
+
     type: ClassVar[str] = "paragraph"
     text: str
 
@@ -40,24 +44,32 @@ class Callout:
 
 @dataclass(frozen=True)
 class Bullets:
+    """A list with a bullet before each item."""
+
     type: ClassVar[str] = "bullets"
     items: list[str]
 
 
 @dataclass(frozen=True)
 class Facts:
+    """A list of terms, each with its text beside it."""
+
     type: ClassVar[str] = "facts"
     rows: list[tuple[str, str]]  # a term and its text
 
 
 @dataclass(frozen=True)
 class Beside:
+    """Columns of blocks that stand side by side."""
+
     type: ClassVar[str] = "beside"
     columns: list[list["Block"]]
 
 
 @dataclass(frozen=True)
 class Picture:
+    """A drawing with its caption."""
+
     type: ClassVar[str] = "picture"
     svg: str
     caption: str
@@ -73,6 +85,8 @@ class Signature:
 
 @dataclass(frozen=True)
 class Table:
+    """Rows of text under column titles."""
+
     type: ClassVar[str] = "table"
     titles: list[str]
     rows: list[list[Cell]]
@@ -85,6 +99,8 @@ class Table:
 
 @dataclass(frozen=True)
 class Links:
+    """A labelled row of links to other pages of the site."""
+
     type: ClassVar[str] = "links"
     label: str
     targets: Mapping[str, str]  # paths from the top of the site, by their text
@@ -104,6 +120,8 @@ class Folded:
 
 @dataclass(frozen=True)
 class Columns:
+    """Blocks that stand side by side on a site."""
+
     type: ClassVar[str] = "columns"
     blocks: list["Block"]  # one in each column
 
@@ -129,6 +147,8 @@ class Choice:
 
 @dataclass(frozen=True)
 class Tile:
+    """One labelled tile on a map."""
+
     code: str
     x: int
     y: int
@@ -139,6 +159,8 @@ class Tile:
 
 @dataclass(frozen=True)
 class Arrow:
+    """A flow between two tiles on a map."""
+
     path: str  # as SVG writes it
     width: float
     title: str
@@ -146,6 +168,8 @@ class Arrow:
 
 @dataclass(frozen=True)
 class TileMap:
+    """A map of tiles, with arrows between them."""
+
     type: ClassVar[str] = "map"
     tiles: list[Tile]
     arrows: list[Arrow]
@@ -162,6 +186,8 @@ Block = PrintableBlock | SiteBlock
 
 @dataclass(frozen=True)
 class Section:
+    """A titled part of a page, with its blocks."""
+
     title: str
     blocks: list[Block]
     new_page: bool
@@ -177,20 +203,24 @@ def present(blocks: Iterable[Block | None]) -> list[Block]:
 def section(
     title: str, *blocks: Block | None, new_page: bool = False, anchor: str = "", shows_changes: bool = False
 ) -> Section:
+    """Build a section of those blocks that are not empty."""
     return Section(title, present(blocks), new_page, anchor, shows_changes)
 
 
 def heading(text: str) -> Heading:
+    """Build a title within a section."""
     return Heading(text)
 
 
 def paragraph(text: str, strong: bool = False) -> Paragraph | Callout:
+    """Build a paragraph, which stands out if it is `strong`."""
     if strong:
         return Callout(text)
     return Paragraph(text)
 
 
 def bullets(items: Iterable[str]) -> Bullets | None:
+    """Build a list with bullets, or None if there are no items."""
     listed = list(items)
     if not listed:
         return None
@@ -198,10 +228,12 @@ def bullets(items: Iterable[str]) -> Bullets | None:
 
 
 def facts(pairs: Mapping[str, str]) -> Facts:
+    """Build a list of terms and their texts, in the order given."""
     return Facts(list(pairs.items()))
 
 
 def beside(*columns: list[Block]) -> Beside | None:
+    """Set the columns that have blocks side by side, or give None if none has any."""
     filled = [column for column in columns if column]
     if not filled:
         return None
@@ -209,6 +241,7 @@ def beside(*columns: list[Block]) -> Beside | None:
 
 
 def picture(svg: str | None, caption: str) -> Picture | None:
+    """Build a picture with its caption, or None if nothing was drawn."""
     if not svg:
         return None
     return Picture(svg, caption)

@@ -24,51 +24,86 @@ _UNITS = {
     "_mw_km": "MW·km",
     "_km": "km",
 }
+_PLACES_BY_UNIT = {"MWh": 3, "MW·km": 3, "EUR/MWh": 9}
+_OTHER_PLACES = 12
 
 
 def fixed(value: Number, places: int = 2) -> str:
+    """Write a number with exactly this many decimals, with thousands marks and a true minus sign."""
     return f"{half_up(Fraction(value), places):,f}".replace("-", "−")
 
 
 def trimmed(value: Number, places: int) -> str:
+    """Write a number as `fixed` does, but without zeros at the end of its decimals."""
     return f"{plain(half_up(Fraction(value), places)):,f}".replace("-", "−")
 
 
 def unit_of(name: str) -> str:
-    return next((unit for suffix, unit in _UNITS.items() if name.endswith(suffix)), "")
+    """Give the unit that the end of a name states, or an empty text."""
+    for suffix, unit in _UNITS.items():
+        if name.endswith(suffix):
+            return unit
+    return ""
 
 
 def without_unit(name: str) -> str:
-    suffix = next((suffix for suffix in _UNITS if name.endswith(suffix) and suffix != "_hours"), "")
-    return name.removesuffix(suffix).replace("_", " ").replace("canf", "CANF")
+    """Turn a name into words, and leave out its unit unless that is hours."""
+    for suffix in _UNITS:
+        if name.endswith(suffix) and suffix != "_hours":
+            name = name.removesuffix(suffix)
+            break
+    return name.replace("_", " ").replace("canf", "CANF")
 
 
 def figure(name: str, value: Number) -> str:
-    """With enough decimals that a reader who multiplies the figures gets the cent."""
+    """Write a figure with enough decimals that a reader who multiplies the figures gets the cent."""
     unit = unit_of(name)
-    return fixed(value) if unit == "EUR" else trimmed(value, {"MWh": 3, "MW·km": 3, "EUR/MWh": 9}.get(unit, 12))
+    if unit == "EUR":
+        return fixed(value)
+    return trimmed(value, _PLACES_BY_UNIT.get(unit, _OTHER_PLACES))
 
 
 def in_words(number: int) -> str:
+    """Spell out a whole number that is not negative, such as `one hundred and twenty-one`."""
     for size, name in _SCALES:
         if number >= size:
-            many, rest = divmod(number, size)
-            return f"{in_words(many)} {name}" + (f"{' and' if rest < 100 else ''} {in_words(rest)}" if rest else "")
+            count, rest = divmod(number, size)
+            words = f"{in_words(count)} {name}"
+            if not rest:
+                return words
+            if rest < 100:
+                words += " and"
+            return f"{words} {in_words(rest)}"
+    if number < len(_SMALL):
+        return _SMALL[number]
     tens, ones = divmod(number, 10)
-    return _SMALL[number] if number < 20 else _TENS[tens] + (f"-{_SMALL[ones]}" if ones else "")
+    if ones:
+        return f"{_TENS[tens]}-{_SMALL[ones]}"
+    return _TENS[tens]
 
 
 def euros_in_words(amount_eur: Decimal) -> str:
+    """Spell out an amount in euros and cents, without its sign."""
     euros, cents = divmod(int(abs(amount_eur) * 100), 100)
-    whole = f"{in_words(euros)} euro{'s' * (euros != 1)}"
-    return f"{whole} and {in_words(cents)} cent{'s' * (cents != 1)}" if cents else whole
+    words = _counted_in_words(euros, "euro")
+    if cents:
+        words += f" and {_counted_in_words(cents, 'cent')}"
+    return words
+
+
+def _counted_in_words(count: int, noun: str) -> str:
+    if count != 1:
+        noun += "s"
+    return f"{in_words(count)} {noun}"
 
 
 def long_date(day: date) -> str:
+    """Write a day like `31 March 2025`."""
     return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
 
 
 def long_period(label: str) -> str:
+    """Write a period like `2025`, `March 2025` or `March 2025 to May 2025`."""
     period = Period.parse(label)
     if period.is_year:
         return label

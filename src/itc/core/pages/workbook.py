@@ -22,6 +22,8 @@ _CREATED = datetime(2005, 1, 1)  # a fixed date keeps the bytes the same
 
 @dataclass(frozen=True)
 class Style:
+    """How a cell looks."""
+
     bold: bool = False
     wrapped: bool = False  # long text goes on in further lines, from the top of the cell
     line_below: bool = False
@@ -33,6 +35,8 @@ class Style:
 
 @dataclass(frozen=True)
 class Formula:
+    """A cell that the spreadsheet calculates."""
+
     text: str  # without the equals sign
     result: float | str  # what a program shows that does not calculate
 
@@ -47,23 +51,26 @@ def column_name(column: int) -> str:
 
 
 class Workbook:
+    """An Excel file that is built in memory, sheet by sheet."""
+
     def __init__(self, title: str = "") -> None:
         """Begin a workbook. One with a title is a document: the same cells always give the same bytes."""
         self._file = io.BytesIO()
-        self._book = xlsxwriter.Workbook(self._file, {"in_memory": True})
-        self._formats = _Formats(self._book)
+        self._workbook = xlsxwriter.Workbook(self._file, {"in_memory": True})
+        self._formats = _Formats(self._workbook)
         self._sheets: list[Sheet] = []
         if title:
-            self._book.set_properties({"title": title, "created": _CREATED})
+            self._workbook.set_properties({"title": title, "created": _CREATED})
 
     def add_sheet(self, name: str) -> "Sheet":
-        sheet = Sheet(self._book.add_worksheet(name), self._formats)
+        """Add an empty sheet after the others."""
+        sheet = Sheet(self._workbook.add_worksheet(name), self._formats)
         self._sheets.append(sheet)
         return sheet
 
     def finish(self) -> bytes:
         """Close the workbook, and give its file."""
-        self._book.close()
+        self._workbook.close()
         data = self._file.getvalue()
         for number, sheet in enumerate(self._sheets, 1):
             if sheet.hour_rows is not None:
@@ -72,12 +79,15 @@ class Workbook:
 
 
 class Sheet:
+    """One sheet of a workbook, to write cells into."""
+
     def __init__(self, worksheet: Worksheet, formats: "_Formats") -> None:
         self._sheet = worksheet
         self._formats = formats
         self.hour_rows: HourRows | None = None
 
     def write(self, row: int, column: int, value: Value, style: Style | None = None) -> None:
+        """Write one cell as text, a number, a formula or a blank, by the type of its value."""
         cell_format = self._formats.of(style)
         if value is None:
             self._sheet.write_blank(row, column, None, cell_format)
@@ -89,6 +99,7 @@ class Sheet:
             self._sheet.write_number(row, column, float(value), cell_format)
 
     def write_row(self, row: int, first_column: int, values: Iterable[Value], style: Style | None = None) -> None:
+        """Write values side by side, from `first_column` on."""
         for column, value in enumerate(values, first_column):
             self.write(row, column, value, style)
 
@@ -99,9 +110,11 @@ class Sheet:
         self.write(1, 0, 0, Style(number_format="yyyy-mm-dd hh:mm"))
 
     def set_width(self, first_column: int, last_column: int, characters: int) -> None:
+        """Set the width of these columns, including the last."""
         self._sheet.set_column(first_column, last_column, characters)
 
     def set_height(self, row: int, points: int) -> None:
+        """Set the height of one row."""
         self._sheet.set_row(row, points)
 
     def freeze(self, rows: int, columns: int = 0) -> None:
@@ -128,14 +141,14 @@ class _Formats:
     """XlsxWriter's format for each style that a workbook uses."""
 
     def __init__(self, workbook: xlsxwriter.Workbook) -> None:
-        self._book = workbook
+        self._workbook = workbook
         self._known: dict[Style, Format] = {}
 
     def of(self, style: Style | None) -> Format | None:
         if style is None:
             return None
         if style not in self._known:
-            self._known[style] = self._book.add_format(_properties(style))
+            self._known[style] = self._workbook.add_format(_properties(style))
         return self._known[style]
 
 
