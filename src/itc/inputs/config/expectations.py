@@ -12,7 +12,7 @@ EXPECTATIONS = "expectations.yaml"
 
 
 class OwnExpectation(BaseModel):
-    """Keys beside these are the arguments of the expectation."""
+    """One check that a workspace adds. Any further keys are the arguments of the expectation."""
 
     model_config = ConfigDict(frozen=True, extra="allow", defer_build=True)
 
@@ -24,9 +24,12 @@ class OwnExpectation(BaseModel):
 
 
 def read_expectations(data: bytes) -> list[OwnExpectation]:
-    listed, faults, found = plain_yaml(data, f"config/{EXPECTATIONS}") or [], Faults(), []
+    """Read the file's list of checks, and refuse it with the faults of all its entries."""
+    listed = plain_yaml(data, f"config/{EXPECTATIONS}") or []
     if not isinstance(listed, list):
         raise Refusal(f"config/{EXPECTATIONS} must be a list: begin each expectation with `- name:`.")
+    faults = Faults()
+    found = []
     for number, item in enumerate(listed, 1):
         with faults.collecting():
             try:

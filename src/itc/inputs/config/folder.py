@@ -1,7 +1,7 @@
 """The whole of `config/`, read from bytes so that a run and its audit see the same thing."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from difflib import get_close_matches
@@ -35,6 +35,8 @@ Built = TypeVar("Built")
 
 @dataclass(frozen=True)
 class Config:
+    """A workspace's settings and tables, with the bytes that they were read from."""
+
     files: Mapping[str, bytes]
     settlement: Settlement
     parties: list[tables.Party]
@@ -47,14 +49,18 @@ class Config:
 
     @property
     def timezone(self) -> str:
+        """Name the time zone in which the settlement's days begin."""
         return self.settlement.timezone
 
     def parties_in(self, year: int) -> list[tables.Party]:
-        """One row for each party: that of this year, or else the nearest."""
+        """List one row for each party, by code: the row of this year, or else the nearest."""
 
         def years_away(party: tables.Party) -> int:
-            return max((party.first_day or date.min).year - year, year - (party.last_day or date.max).year, 0)
+            first_year = (party.first_day or date.min).year
+            last_year = (party.last_day or date.max).year
+            return max(first_year - year, year - last_year, 0)
 
+        # The nearest row of a party comes last, and so replaces the others.
         rows = {party.party: party for party in sorted(self.parties, key=years_away, reverse=True)}
         return [rows[code] for code in sorted(rows)]
 
@@ -76,9 +82,11 @@ class Config:
         return min(first_days, default=whole_year.first_day)
 
     def cost_of(self, year: int, basis: Basis, party: str) -> tables.Cost | None:
+        """Find a party's costs for a whole year, if they are given."""
         return self._costs.get((year, basis, party))
 
     def assets_of(self, year: int, basis: Basis, party: str) -> list[tables.Asset]:
+        """List a party's assets for a year."""
         return self._assets.get((year, basis, party), [])
 
     @cached_property
@@ -94,50 +102,66 @@ class Config:
 
 
 def load_config(folder: Path) -> Config:
-    names = [
-        SETTLEMENT,
-        EXPECTATIONS,
-        *(f"{table}{suffix}" for table in (*TABLES, "accounts") for suffix in (".csv", ".xlsx")),
-    ]
-    config = parse_config({name: read_bytes(folder / name) for name in names if (folder / name).exists()})
+    """Read and check the whole folder, with a note on each file that looks meant to be read and is not."""
+    names = [SETTLEMENT, EXPECTATIONS]
+    for table in (*TABLES, "accounts"):
+        names.extend(f"{table}{suffix}" for suffix in (".csv", ".xlsx"))
+    config = parse_config(_read_existing(folder, names))
     if unread := unread_files(folder, names):
         return replace(config, notes=[*config.notes, *unread])
     return config
 
 
+def _read_existing(folder: Path, names: Iterable[str]) -> dict[str, bytes]:
+    """Read those of the named files that exist."""
+    return {name: read_bytes(folder / name) for name in names if (folder / name).exists()}
+
+
 def load_settlement(folder: Path) -> Settlement:
-    """For work that does not need the tables, which may still be unfinished."""
-    return read_settlement(read_bytes(folder / SETTLEMENT) if (folder / SETTLEMENT).exists() else b"")
+    """Read only `settlement.yaml`, for work that does not need the tables, which may still be unfinished."""
+    files = _read_existing(folder, [SETTLEMENT])
+    return read_settlement(files.get(SETTLEMENT, b""))
 
 
 def load_accounts(folder: Path) -> list[BankAccount]:
-    """For work that must go on while another table has a fault."""
-    names = (SETTLEMENT, "accounts.csv", "accounts.xlsx")
-    files = {name: read_bytes(folder / name) for name in names if (folder / name).exists()}
+    """Read only the bank accounts, for work that must go on while another table has a fault."""
+    files = _read_existing(folder, (SETTLEMENT, "accounts.csv", "accounts.xlsx"))
     encoding = read_settlement(files.pop(SETTLEMENT, b"")).encoding
-    tables = (read_records(f"config/{name}", data, ACCOUNTS, None, encoding) for name, data in files.items())
-    return [account_row(record) for records in tables for record in records]
+    accounts = []
+    for name, data in files.items():
+        for record in read_records(f"config/{name}", data, ACCOUNTS, None, encoding):
+            accounts.append(account_row(record))
+    return accounts
 
 
 def misnamed_settlement(folder: Path) -> Path | None:
-    """A file that was evidently meant to be `settlement.yaml`."""
+    """Find a file that was evidently meant to be `settlement.yaml`."""
     names = {path.name.lower(): path for path in folder.iterdir() if not is_clutter(path.name)}
-    close = [name for name in names if SETTLEMENT[:-5] in name] or get_close_matches(SETTLEMENT, names, cutoff=0.8)
-    return next((names[name] for name in close or [name for name in names if name in _GUESSED_NAMES]), None)
+    close = [name for name in names if Path(SETTLEMENT).stem in name]
+    if not close:
+        close = get_close_matches(SETTLEMENT, names, cutoff=0.8)
+    if not close:
+        close = [name for name in names if name in _GUESSED_NAMES]
+    return names[close[0]] if close else None
 
 
 def parse_config(files: Mapping[str, bytes]) -> Config:
+    """Read and check a config from its files' bytes, and refuse it with all its faults at once."""
     return _parse(tuple(sorted(files.items())))
 
 
 @lru_cache(maxsize=4)
 def _parse(contents: tuple[tuple[str, bytes], ...]) -> Config:
-    files, faults, settlement = dict(contents), Faults(), Settlement()
+    """Do the work of `parse_config`, on an argument that can be the key of a cache."""
+    files = dict(contents)
+    faults = Faults()
+    settlement = Settlement()  # the defaults serve to check the tables if the file has a fault
     notes = [] if SETTLEMENT in files else [_NO_SETTLEMENT]
     with faults.collecting():
         settlement = read_settlement(files.get(SETTLEMENT, b""), notes)
 
     def rows(table: str, layout: Layout, build: Callable[[Record], Built]) -> list[Built]:
+        """Build the sound rows of one table, and collect the faults of the others."""
         names = [name for name in files if name.startswith(f"{table}.")]
         built = []
         with faults.collecting():
@@ -161,17 +185,28 @@ def _parse(contents: tuple[tuple[str, bytes], ...]) -> Config:
     tables.check_borders(borders, faults)
     tables.check_costs(costs, faults)
     faults.refuse_if_any()
-    yearly, monthly = ([cost for cost in costs if bool(cost.month) == is_monthly] for is_monthly in (False, True))
-    return Config(files, settlement, parties, borders or None, yearly, assets, notes, monthly, accounts)
+    return Config(
+        files=files,
+        settlement=settlement,
+        parties=parties,
+        borders=borders or None,
+        costs=[cost for cost in costs if not cost.month],
+        assets=assets,
+        notes=notes,
+        monthly_costs=[cost for cost in costs if cost.month],
+        accounts=accounts,
+    )
 
 
 @cache
 def starting_borders() -> list[tables.Border]:
+    """Read the borders that a new workspace starts with."""
     records = read_records("borders.csv", shipped_config("borders.csv").read_bytes(), tables.BORDERS)
     return [tables.border_row(record) for record in records]
 
 
 def write_starting_config(folder: Path, rulebook_name: str = DEFAULT_RULEBOOK) -> list[Path]:
+    """Write the files of a new config and list them. Refuse if one of them exists."""
     rulebook = load_rulebook(rulebook_name)
     paths = [folder / name for name in (SETTLEMENT, *(f"{table}.csv" for table in TABLES))]
     if taken := [path for path in paths if path.exists()]:
@@ -183,6 +218,9 @@ def write_starting_config(folder: Path, rulebook_name: str = DEFAULT_RULEBOOK) -
 
 
 def starting_text(name: str, rulebook_name: str) -> str:
-    """A line that begins with `#NAME#` holds for that rulebook, and is a comment under the others."""
+    """Give the text of one file of a new config, under this rulebook.
+
+    A line that begins with `#NAME#` holds for the rulebook of that name, and is a comment under the others.
+    """
     text = shipped_config(name).read_text(encoding="utf-8").replace(f"#{rulebook_name}# ", "")
     return re.sub(r"#\w+# ", "# ", text).replace(f"\nrulebook: {DEFAULT_RULEBOOK}", f"\nrulebook: {rulebook_name}")

@@ -21,12 +21,14 @@ MW_PER_UNIT = {"kW": 1e-3, "MW": 1.0, "GW": 1e3, "kWh": 1e-3, "MWh": 1.0, "GWh":
 
 
 def unit_named(text: str) -> str | None:
+    """Find the unit that a text such as `[mw]` or `€/MWh` names, in its proper spelling."""
     spelled = text.strip("[]() ").lower().replace("euro", "eur").replace("€", "eur")
     return next((unit for unit in MW_PER_UNIT if unit.lower() == spelled), None)
 
 
 def _unit(text: str) -> str:
-    if (unit := unit_named(text)) is None:
+    unit = unit_named(text)
+    if unit is None:
         raise ValueError(f"the unit must be one of {', '.join(MW_PER_UNIT)}")
     return unit
 
@@ -39,21 +41,31 @@ def _zone(name: str) -> str:
 
 
 def _area(name: str) -> str:
-    if (found := find_area(name)) is None:
+    found = find_area(name)
+    if found is None:
         raise ValueError(f"{name!r} is no area; `itc areas` lists them")
     return found.code
 
 
+def _number_as_text(value: object) -> object:
+    """Take a name that YAML has read as a number for the text that it is."""
+    if isinstance(value, int | float):
+        return str(value)
+    return value
+
+
 class _Block(BaseModel, frozen=True, extra="forbid", defer_build=True):
-    pass
+    """A block of a layout file, in which an unknown key is a fault."""
 
 
-Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int | float) else value)]
+Text = Annotated[str, BeforeValidator(_number_as_text)]
 Column = Annotated[int, Field(ge=1, strict=True)] | str  # a heading, or a position counted from 1
 Unit = Annotated[str, AfterValidator(_unit)]
 
 
 class InColumn(_Block, frozen=True):
+    """A value that each row gives in this column."""
+
     column: Column
 
 
@@ -61,6 +73,8 @@ Place = Annotated[str, AfterValidator(_area)] | InColumn
 
 
 class Time(_Block, frozen=True):
+    """Where a table has its times, and what they mean."""
+
     column: Column
     date: Column | None = None
     stamp: Literal["start", "end", "period"]
@@ -79,6 +93,8 @@ class Time(_Block, frozen=True):
 
 
 class SeriesColumn(_Block, frozen=True):
+    """A column of values, and the series that they belong to."""
+
     column: Column
     kind: Literal["flow", "schedule", "load", "generation", "price"]
     area: Place | None = None
@@ -91,22 +107,24 @@ class SeriesColumn(_Block, frozen=True):
 
     @property
     def places(self) -> list[str | InColumn]:
+        """List the series' area, or both ends of its border."""
         return [place for place in (self.area, self.from_area, self.to_area) if place]
 
     @model_validator(mode="after")
     def _is_placed(self) -> Self:
-        on_border = self.kind in ("flow", "schedule")
-        if (bool(self.from_area), bool(self.to_area), not self.area) != (on_border,) * 3:
-            raise ValueError(
-                f"a {self.kind} needs "
-                + ("`from` and `to`, and no `area`" if on_border else "`area`, and no `from` or `to`")
-            )
+        if self.kind in ("flow", "schedule"):
+            if self.area or not (self.from_area and self.to_area):
+                raise ValueError(f"a {self.kind} needs `from` and `to`, and no `area`")
+        elif not self.area or self.from_area or self.to_area:
+            raise ValueError(f"a {self.kind} needs `area`, and no `from` or `to`")
         if self.line and self.kind in ("load", "price"):
             raise ValueError(f"a {self.kind} has no `line`")
         return self
 
 
 class TableLayout(_Block, frozen=True):
+    """How to recognise one kind of table, and how to read its series."""
+
     title: str = ""
     note: str = ""
     sheet: Text | None = None
@@ -119,11 +137,12 @@ class TableLayout(_Block, frozen=True):
     series: list[SeriesColumn] = Field(min_length=1)
 
     def unit_of(self, series: SeriesColumn) -> str:
+        """Give a column's own unit, or else the table's."""
         return series.unit or self.unit or ""
 
     @property
     def marks(self) -> list[str]:
-        """The headings that a table must have."""
+        """List the headings that a table must have."""
         return [name for name in (self.time.column, self.time.date, *self.headers) if isinstance(name, str)]
 
     @model_validator(mode="after")
@@ -140,6 +159,7 @@ class TableLayout(_Block, frozen=True):
 
 @lru_cache(maxsize=256)
 def parse_layout(name: str, text: str) -> TableLayout:
+    """Read and check the text of a layout file."""
     place = f"config/{FOLDER}/{name}.yaml"
     try:
         return TableLayout.model_validate(plain_yaml(text.encode(), place))
@@ -148,8 +168,9 @@ def parse_layout(name: str, text: str) -> TableLayout:
 
 
 def layouts_in(config: Path) -> dict[str, str]:
-    """The text of each layout in a `config/` folder, checked."""
-    texts, faults = {}, Faults()
+    """Check each layout in a `config/` folder, and give its text by its name."""
+    texts = {}
+    faults = Faults()
     for path in sorted((config / FOLDER).glob("*")):
         if path.suffix.lower() in (".yaml", ".yml") and not is_clutter(path.name):
             with faults.collecting():
@@ -161,5 +182,6 @@ def layouts_in(config: Path) -> dict[str, str]:
 
 @cache
 def shipped_layouts() -> dict[str, str]:
+    """Give the text of each layout that ships with the package, by its name."""
     files = sorted(shipped_config(FOLDER).iterdir(), key=lambda file: file.name)
     return {file.name.removesuffix(".yaml"): file.read_text(encoding="utf-8") for file in files}

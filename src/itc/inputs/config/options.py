@@ -26,21 +26,28 @@ class OptionName(Choice):
 
     @property
     def key(self) -> OptionKey:
+        """Give the name as a key of `OptionTexts`."""
         return OptionKey(self.value)
 
 
 class Gaps(Choice):
+    """What is done about hours that have no reading."""
+
     ESTIMATE = "estimate"
     ZERO = "zero"
     REFUSE = "refuse"
 
 
 class Netting(Choice):
+    """Whether opposite flows between two neighbours in the same hour cancel each other."""
+
     HOURLY = "hourly"
     NONE = "none"
 
 
 class Recovery(Choice):
+    """Whether the fund raises exactly its costs, or carries what is left or lacking into the next year."""
+
     EXACT = "exact"
     CARRY_OVER = "carry_over"
 
@@ -53,40 +60,51 @@ class Options:
 
     @property
     def recovery(self) -> Recovery:
+        """Tell how the fund recovers its costs."""
         return Recovery(self._text(OptionName.RECOVERY))
 
     @property
     def netting(self) -> Netting:
+        """Tell whether opposite flows cancel each other."""
         return Netting(self._text(OptionName.NETTING))
 
     @property
     def gaps(self) -> Gaps:
+        """Tell what is done about hours that have no reading."""
         return Gaps(self._text(OptionName.GAPS))
 
     @property
     def max_estimated_share(self) -> Decimal | None:
+        """Give the largest share of the data that may be estimated, if one is set."""
         text = self._text(OptionName.MAX_ESTIMATED_SHARE)
         return None if text is None else Decimal(text)
 
     @property
     def no_fee_countries(self) -> tuple[str, ...]:
+        """List the perimeter countries whose exchange pays no fee."""
         text = self._text(OptionName.NO_FEE_COUNTRIES)
-        return () if text in (None, "none") else tuple(str(text).split())
+        if text is None or text == "none":
+            return ()
+        return tuple(text.split())
 
     @property
     def flows_stand_in_for_schedules(self) -> bool:
+        """Tell whether physical flows are taken in place of schedules."""
         return self._text(OptionName.SCHEDULES) == "physical"
 
     @property
     def clears_by_months(self) -> bool:
+        """Tell whether the clearing calculates the year month by month."""
         return self._text(OptionName.CLEARING) == "months"
 
     @property
     def counts_horizontal_usage_only(self) -> bool:
+        """Tell whether only the use of the horizontal network counts."""
         return self._text(OptionName.USAGE) == "horizontal"
 
     @property
     def counts_used_capacity_only(self) -> bool:
+        """Tell whether only the capacity that is used counts."""
         return self._text(OptionName.CAPACITY) == "used"
 
     def _text(self, name: OptionName) -> str | None:

@@ -17,6 +17,7 @@ from itc.inputs.config.options import OptionKey
 from itc.inputs.parsing.numbers import DECIMALS_KEPT, parse_number
 
 Value = TypeVar("Value")
+_FLAG_SPELLINGS = {"yes": "true", "on": "true", "no": "false", "off": "false"}
 
 
 class Requirement(Choice):
@@ -50,13 +51,19 @@ class Dated(_Part, Generic[Value]):
     doubts: dict[int, str] = {}  # what to say wherever that year's value is used
 
     def value(self, year: int) -> Value | None:
-        """Years before the first date take the first value, so that a rulebook can be tried on older data."""
+        """Give the value that holds in a year, or None if there is none.
+
+        Years before the first date take the first value, so that a rulebook can be tried on older data.
+        """
         if year in self.only_in or not self.since:
             return self.only_in.get(year)
-        return self.since[max((first for first in self.since if first <= year), default=min(self.since))]
+        begun = [first_year for first_year in self.since if first_year <= year]
+        return self.since[max(begun, default=min(self.since))]
 
 
 class Option(_Part):
+    """A choice that a rulebook leaves to the workspace, with the values that it can take."""
+
     label: str
     choices: tuple[str, ...] = ()
     range: tuple[Decimal, Decimal] | None = None
@@ -66,6 +73,8 @@ class Option(_Part):
 
 
 class Participant(_Part):
+    """A participant as the rulebook lists it, with its scheme and its cost group."""
+
     scheme: str
     cost_group: str
     operators: str = ""
@@ -112,10 +121,13 @@ class Process(_Part):
 
     @property
     def follows_annex_a(self) -> bool:
+        """Tell whether the process is that of the 2005 draft."""
         return self.source == _ANNEX_A
 
 
 class Rulebook(_Part):
+    """One set of rules: the data that it needs, its SQL steps, its legal values and its options."""
+
     name: str
     title: str
     source: str
@@ -139,27 +151,34 @@ class Rulebook(_Part):
     assumptions: tuple[str, ...] = ()
 
     def workings_in(self, variants: Collection[str]) -> list[Working]:
-        return list({line.name: line for line in self.workings if line.when in ("", *variants)}.values())
+        """List the lines of the calculation under these variants. A later line replaces one of the same name."""
+        by_name = {line.name: line for line in self.workings if line.when in ("", *variants)}
+        return list(by_name.values())
 
     @property
     def exact_charge(self) -> Charge:
-        """The charge that shares out the amount to raise under exact recovery."""
+        """Find the charge that shares out the amount to raise under exact recovery."""
         return next((charge for charge in self.charges if charge.volume == "canf_mwh"), self.charges[0])
 
     @property
     def added_options(self) -> set[OptionKey]:
-        """Options that came after its first release. Their defaults give the behaviour that it had then."""
+        """Name the options that came after the rulebook's first release.
+
+        Their defaults give the behaviour that it had then.
+        """
         first = next((release for release in kept_releases() if self.name in rulebook_names(release)), None)
         return self.options.keys() - load_rulebook(self.name, first).options.keys()
 
 
 def rulebook_names(release: str | None = None) -> list[str]:
+    """List the names of the rulebooks that this release has, or that an earlier one had."""
     files = shipped_config("rulebooks", release=release).iterdir()
     return sorted(file.name.removesuffix(".yaml") for file in files if file.name.endswith(".yaml"))
 
 
 @cache
 def load_rulebook(name: str, release: str | None = None) -> Rulebook:
+    """Read a rulebook, and add the options that all rulebooks share. Refuse an unknown name."""
     if name not in rulebook_names(release):
         raise Refusal(f"Unknown rulebook {quoted(name)}. {nearest(name, rulebook_names())}")
     content = shipped_yaml("rulebooks", f"{name}.yaml", release=release)
@@ -170,7 +189,7 @@ def load_rulebook(name: str, release: str | None = None) -> Rulebook:
 
 
 def revision_of(name: str, revision: int, made_by: str = "") -> Rulebook:
-    """The text of this revision that the release `made_by` had, or else the latest one."""
+    """Load the text of this revision that the release `made_by` had, or else its latest text."""
     for release in (kept_release(made_by), None, *reversed(kept_releases())):
         if name in rulebook_names(release) and load_rulebook(name, release).revision == revision:
             return load_rulebook(name, release)
@@ -178,26 +197,43 @@ def revision_of(name: str, revision: int, made_by: str = "") -> Rulebook:
 
 
 def checked_option(key: str, text: str, preferred: str) -> str:
-    """The value in its one spelling. An option of any rulebook is accepted, since rulebooks can differ by year."""
-    books = (load_rulebook(name) for name in (preferred, *rulebook_names()))
-    option = next((rulebook.options[OptionKey(key)] for rulebook in books if key in rulebook.options), None)
-    if option is None:
-        known = {key for name in rulebook_names() for key in load_rulebook(name).options}
-        raise Refusal(f"unknown option {quoted(key)}. {nearest(key, known)}")
+    """Give an option's value in its one spelling, or refuse it.
+
+    An option of any rulebook is accepted, since rulebooks can differ by year. The `preferred` one is asked first.
+    """
+    option = _find_option(key, preferred)
     value = text.strip().lower()
     if option.countries:
-        names = value.replace(",", " ").split() if value != "none" else []
-        return " ".join(sorted({known_area(name, key).country for name in names})) or "none"
+        return _checked_countries(key, value)
     if option.range is None:
         if "true" in option.choices:
-            value = {"yes": "true", "on": "true", "no": "false", "off": "false"}.get(value, value)
+            value = _FLAG_SPELLINGS.get(value, value)
         if value not in option.choices:
             raise Refusal(f"{key} cannot be {quoted(text)}. Choose one of: {', '.join(option.choices)}.")
         return value
+    lowest, highest = option.range
     number = parse_number(value, ".") if "," not in value else None
-    if number is None or not option.range[0] <= number <= option.range[1]:
+    if number is None or not lowest <= number <= highest:
         raise Refusal(
-            f"{key} cannot be {quoted(text)}. Give a number from {option.range[0]} to {option.range[1]}, "
-            "with a decimal point."
+            f"{key} cannot be {quoted(text)}. Give a number from {lowest} to {highest}, with a decimal point."
         )
     return f"{plain(half_up(number, DECIMALS_KEPT)):f}"
+
+
+def _find_option(key: str, preferred: str) -> Option:
+    """Take the option from the first rulebook that has it, or refuse its name."""
+    known: set[str] = set()
+    for name in (preferred, *rulebook_names()):
+        options = load_rulebook(name).options
+        if key in options:
+            return options[OptionKey(key)]
+        known.update(options)
+    raise Refusal(f"unknown option {quoted(key)}. {nearest(key, known)}")
+
+
+def _checked_countries(key: str, value: str) -> str:
+    """Spell a list of areas as the sorted codes of their countries, or as `none`."""
+    if value == "none":
+        return value
+    countries = {known_area(name, key).country for name in value.replace(",", " ").split()}
+    return " ".join(sorted(countries)) or "none"

@@ -46,18 +46,23 @@ class Rules:
 
     @property
     def option(self) -> Options:
-        """The options as typed values."""
+        """Give the options as typed values."""
         return Options(self.options)
 
     @property
     def recorded(self) -> OptionTexts:
-        """An added option at its default is left out, so that adding it changes no run's input hash."""
+        """Give the options that a run stores and hashes.
+
+        An added option at its default is left out, so that adding it changes no run's input hash.
+        """
         idle = {key for key in self.rulebook.added_options if self.options[key] == self.rulebook.options[key].default}
         return {key: value for key, value in self.options.items() if key not in idle}
 
 
 @dataclass(frozen=True)
 class Override:
+    """Rules that replace the general ones, for one year or for one command."""
+
     rulebook: str | None = None
     options: Mapping[str, str] = field(default_factory=dict)
     gaps_by_border: Mapping[tuple[str, str], Gaps] = field(default_factory=dict)
@@ -65,6 +70,8 @@ class Override:
 
 @dataclass(frozen=True)
 class Timetable:
+    """The days on which runs and payments fall due."""
+
     forecast_day: int = 15  # of November
     month_day: int = 10  # of the month after
     clearing_day: int = 20  # of January
@@ -81,6 +88,8 @@ class Hold:
 
 @dataclass(frozen=True)
 class PaymentTerms:
+    """How payments are routed, and what their notices say."""
+
     route: Route = Route.THROUGH_FUND
     issuer: str = ""
     contact: str = ""
@@ -91,12 +100,16 @@ class PaymentTerms:
 
 @dataclass(frozen=True)
 class AlertTerms:
+    """Whether alerts show amounts, and how many days ahead they warn."""
+
     amounts: bool = False
     days_ahead: int = 7
 
 
 @dataclass(frozen=True)
 class Settlement:
+    """All that `settlement.yaml` sets, with the defaults for what it leaves out."""
+
     rulebook: str = DEFAULT_RULEBOOK
     timezone: str = "Europe/Brussels"
     options: Mapping[str, str] = field(default_factory=dict)
@@ -113,18 +126,24 @@ class Settlement:
     alerts: AlertTerms = AlertTerms()
 
     def rules(self, year: int, instead: Override | None = None, earlier: Rulebook | None = None) -> Rules:
-        """An `earlier` text of the rulebook holds, unless an option is set that it does not have."""
+        """Work out a year's rules: the general ones, then the year's own, then those given `instead`.
+
+        An `earlier` text of the rulebook holds, unless an option is set that it does not have.
+        """
         layers = [
             Override(self.rulebook, self.options, self.gaps_by_border),
             self.years.get(year, Override()),
             instead or Override(),
         ]
         rulebook = load_rulebook([layer.rulebook for layer in layers if layer.rulebook][-1])
-        chosen = {key: value for layer in layers for key, value in layer.options.items()}
+        chosen: dict[str, str] = {}
+        by_border: dict[tuple[str, str], Gaps] = {}
+        for layer in layers:
+            chosen.update(layer.options)
+            by_border.update(layer.gaps_by_border)
         if earlier and earlier.name == rulebook.name:
             newer = {key: option.default for key, option in rulebook.options.items() if key not in earlier.options}
             if all(chosen.get(key, default) == default for key, default in newer.items()):
                 rulebook = earlier
         options = {key: chosen.get(key, option.default) for key, option in rulebook.options.items()}
-        by_border = {border: policy for layer in layers for border, policy in layer.gaps_by_border.items()}
         return Rules(rulebook, options, frozenset(chosen), by_border)

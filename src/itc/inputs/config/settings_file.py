@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from datetime import datetime
 from decimal import Decimal
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import yaml
 
@@ -44,10 +44,9 @@ def read_settlement(data: bytes, notes: list[str] | None = None) -> Settlement:
         root = yaml.compose(as_utf8(data, FILE)[0].decode(), Loader=yaml.SafeLoader)
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
-        raise Refusal(
-            f"{FILE}, line {mark.line + 1 if mark else 1}: {getattr(error, 'problem', 'this is not YAML')}. "
-            "Write `key: value`, and indent with spaces."
-        ) from None
+        line = mark.line + 1 if mark else 1
+        problem = getattr(error, "problem", "this is not YAML")
+        raise Refusal(f"{FILE}, line {line}: {problem}. Write `key: value`, and indent with spaces.") from None
     reader = _Reader([] if notes is None else notes)
     values = reader.mapping(
         root,
@@ -73,10 +72,12 @@ def read_settlement(data: bytes, notes: list[str] | None = None) -> Settlement:
 
 
 def _at(node: yaml.Node, fault: object) -> Refusal:
+    """Make a refusal that names the line of this node."""
     return Refusal(f"{FILE}, line {node.start_mark.line + 1}: {fault}")
 
 
 def _scalar(check: Callable[[str], _Value], node: yaml.Node) -> _Value:
+    """Read a single value with `check`, and add the line to its refusal."""
     if not isinstance(node, yaml.ScalarNode):
         raise _at(node, "a single value belongs here, not a list or a block.")
     try:
@@ -85,7 +86,13 @@ def _scalar(check: Callable[[str], _Value], node: yaml.Node) -> _Value:
         raise _at(node, refusal) from None
 
 
+def _scalar_readers(checks: Mapping[str, Callable[[str], object]]) -> dict[str, Callable[[yaml.Node], object]]:
+    """Turn the check of each key's text into a reader of its node."""
+    return {name: partial(_scalar, check) for name, check in checks.items()}
+
+
 def _timezone(name: str) -> str:
+    """Accept a time zone whose days begin on a whole UTC hour, in winter and in summer."""
     zone = zone_named(name)
     if any(datetime(2024, month, 1, tzinfo=zone).timestamp() % 3600 for month in (1, 7)):
         raise Refusal(f"days in {name} do not begin on a whole UTC hour. Use a zone such as Europe/Brussels.")
@@ -93,16 +100,20 @@ def _timezone(name: str) -> str:
 
 
 def _border(text: str) -> tuple[str, str]:
-    for cut in (match.start() for match in re.finditer("[-–]", text)):
-        one, other = find_area(text[:cut]), find_area(text[cut + 1 :])
+    """Read a border such as `GB-IE` as its two codes, in alphabetical order."""
+    # An area's name can have a dash of its own, so each dash is tried.
+    for dash in re.finditer("[-–]", text):
+        one = find_area(text[: dash.start()])
+        other = find_area(text[dash.end() :])
         if one and other and one != other:
             return min(one.code, other.code), max(one.code, other.code)
     raise Refusal(f"{quoted(text)} is no border. Write it like GB-IE.")
 
 
 def _encoding(name: str) -> str:
+    """Give Python's name for a code page, or refuse it."""
     try:
-        b"a".decode(name, errors="ignore")
+        b"a".decode(name, errors="ignore")  # fails for a codec that gives no text, such as base64
         return codecs.lookup(name).name
     except (LookupError, ValueError):
         raise Refusal(f"unknown code page {quoted(name)}. Use a name such as cp1250, cp1252 or cp1253.") from None
@@ -115,7 +126,8 @@ def _flag(text: str) -> bool:
 
 
 def _whole_number(highest: int, text: str) -> int:
-    if not (text.isascii() and text.isdigit() and len(text) < 3 and 1 <= int(text) <= highest):
+    is_short_number = text.isascii() and text.isdigit() and len(text) < 3
+    if not (is_short_number and 1 <= int(text) <= highest):
         raise Refusal(f"{quoted(text)} must be a whole number from 1 to {highest}.")
     return int(text)
 
@@ -137,18 +149,29 @@ def _choice(kind: type[Choice], text: str) -> Choice:
     return kind(_one_of(tuple(choice.value for choice in kind), text))
 
 
+class _Entry(NamedTuple):
+    """One `key: value` line of a block."""
+
+    key: yaml.Node
+    name: str  # the key's text, in lower case
+    value: yaml.Node
+
+
 class _Reader:
+    """Reads the blocks of the file, and collects their faults and notes."""
+
     def __init__(self, notes: list[str]) -> None:
         self.notes = notes
         self.faults = Faults()
         self.last_rulebook = DEFAULT_RULEBOOK
 
-    def entries(self, node: yaml.Node | None) -> list[tuple[yaml.Node, str, yaml.Node]]:
+    def entries(self, node: yaml.Node | None) -> list[_Entry]:
+        """List the entries of a block, and refuse a key that stands twice."""
         if node is None or node.tag.endswith(":null"):
             return []
         if not isinstance(node, yaml.MappingNode):
             raise _at(node, "an indented block of `key: value` lines belongs here.")
-        entries = [(key, _scalar(str.lower, key), value) for key, value in node.value]
+        entries = [_Entry(key, _scalar(str.lower, key), value) for key, value in node.value]
         if len(entries) > MOST_KEYS:
             raise _at(node, f"a block has {len(entries):,} keys, and no block needs more than {MOST_KEYS:,}.")
         seen = set()
@@ -159,6 +182,7 @@ class _Reader:
         return entries
 
     def mapping(self, node: yaml.Node | None, readers: Mapping[str, Callable[[yaml.Node], object]]) -> dict[str, Any]:
+        """Read each entry of a block with the reader for its key. Any other key is a fault."""
         values = {}
         for key, name, value in self.entries(node):
             with self.faults.collecting():
@@ -171,10 +195,12 @@ class _Reader:
         return values
 
     def rulebook(self, node: yaml.Node) -> str:
+        """Read a rulebook's name, and remember it for the options that follow."""
         self.last_rulebook = str(_scalar(lambda name: load_rulebook(name.lower()).name, node))
         return self.last_rulebook
 
     def options(self, node: yaml.Node) -> dict[str, str]:
+        """Read a block of options, each in its one spelling."""
         options = {}
         for _, name, value in self.entries(node):
             with self.faults.collecting():
@@ -182,6 +208,7 @@ class _Reader:
         return options
 
     def timetable(self, node: yaml.Node) -> Timetable:
+        """Read the timetable, in which December must not come after the clearing."""
         highest = {"forecast_day": 30, "month_day": 31, "clearing_day": 31, "payment_months": 6}
         readers = {name: partial(_scalar, partial(_whole_number, limit)) for name, limit in highest.items()}
         timetable = Timetable(**self.mapping(node, readers))
@@ -193,6 +220,7 @@ class _Reader:
         return timetable
 
     def gaps_by_border(self, node: yaml.Node) -> dict[tuple[str, str], Gaps]:
+        """Read what is done about gaps on single borders."""
         policies = {}
         for key, _, value in self.entries(node):
             with self.faults.collecting():
@@ -207,10 +235,12 @@ class _Reader:
         return policies
 
     def hold(self, node: yaml.Node) -> Hold | None:
+        """Read the limits of a hold, or the word that switches holds on or off."""
         if isinstance(node, yaml.ScalarNode) and not node.tag.endswith(":null"):
-            return Hold() if _scalar(partial(_one_of, ("on", "off", "true", "false")), node) in ("on", "true") else None
-        highest = {"share": 1, "minimum_eur": 10**12}
-        return Hold(**self.mapping(node, {n: partial(_scalar, partial(_number, top)) for n, top in highest.items()}))
+            switch = _scalar(partial(_one_of, ("on", "off", "true", "false")), node)
+            return Hold() if switch in ("on", "true") else None
+        checks = {"share": partial(_number, 1), "minimum_eur": partial(_number, 10**12)}
+        return Hold(**self.mapping(node, _scalar_readers(checks)))
 
     def payments(self, node: yaml.Node) -> PaymentTerms:
         checks: dict[str, Callable[[str], object]] = {
@@ -221,7 +251,7 @@ class _Reader:
             "days_if_late": partial(_whole_number, 99),
             "interest_percent": partial(_number, 100),
         }
-        return PaymentTerms(**self.mapping(node, {name: partial(_scalar, check) for name, check in checks.items()}))
+        return PaymentTerms(**self.mapping(node, _scalar_readers(checks)))
 
     def alerts(self, node: yaml.Node) -> AlertTerms:
         readers: dict[str, Callable[[yaml.Node], object]] = {
@@ -236,19 +266,20 @@ class _Reader:
             "decimal": partial(_one_of, ("point", "comma")),
             "date_order": partial(_one_of, ("dmy", "mdy")),
         }
-        return InboxFlags(**self.mapping(node, {name: partial(_scalar, check) for name, check in checks.items()}))
+        return InboxFlags(**self.mapping(node, _scalar_readers(checks)))
 
     def years(self, node: yaml.Node) -> dict[int, Override]:
+        """Read the overrides of single years."""
+        readers: dict[str, Callable[[yaml.Node], object]] = {
+            "rulebook": self.rulebook,
+            "options": self.options,
+            "gaps_by_border": self.gaps_by_border,
+        }
         years = {}
         for key, name, value in self.entries(node):
             with self.faults.collecting():
                 period = _scalar(Period.parse, key)
                 if not period.is_year:
                     raise _at(key, f"{quoted(name)} is not a year. Rules change on 1 January only.")
-                years[period.year] = Override(
-                    **self.mapping(
-                        value,
-                        {"rulebook": self.rulebook, "options": self.options, "gaps_by_border": self.gaps_by_border},
-                    )
-                )
+                years[period.year] = Override(**self.mapping(value, readers))
         return years
