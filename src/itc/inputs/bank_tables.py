@@ -45,6 +45,8 @@ def compact(reference: str) -> str:
 
 
 class Payment(NamedTuple):
+    """One row of a bank statement or of a list of payments."""
+
     place: str
     day: date
     text: str
@@ -57,6 +59,7 @@ class Payment(NamedTuple):
 
 
 def _columns(header: Header) -> dict[str, int]:
+    """Find the position of each column that the header has, under its most preferred heading."""
     found = {
         name: next((key for key in words.split() if key in header.keys), None) for name, words in _HEADINGS.items()
     }
@@ -64,6 +67,7 @@ def _columns(header: Header) -> dict[str, int]:
 
 
 def _is_header(header: Header) -> bool:
+    """Tell whether a row has headings for a date, a reference and an amount."""
     columns = _columns(header)
     return "date" in columns and "reference" in columns and bool({"amount", "credit", "debit"} & columns.keys())
 
@@ -71,7 +75,10 @@ def _is_header(header: Header) -> bool:
 def read_payments(
     name: str, data: bytes, code_page: str, day_first: bool | None, mark: str | None
 ) -> tuple[list[Payment], list[str]]:
-    """With notes on what was left out."""
+    """Read the payments of every table in a file, with notes on what was left out.
+
+    `day_first` and the decimal `mark` are told from the cells where they are None. A file without payments is refused.
+    """
     faults, payments, notes, is_table = Faults(), list[Payment](), list[str](), False
     for document in (each for each in unpack(name, data, code_page) if each.form in ("sheet", "text")):
         naming = [(line, text) for line, text in _lines(document) if _REFERENCE.search(compact(text))]
@@ -94,13 +101,14 @@ def read_payments(
 
 
 def _lines(document: Document) -> Iterator[tuple[int, str]]:
+    """Give each line of a text, or each row of a sheet as one text, with its number."""
     return enumerate(
         document.utf8.decode().splitlines() if document.sheet is None else map(" ".join, document.sheet), 1
     )
 
 
 def _side_column(rows: list[list[str]], taken: dict[str, int]) -> dict[str, int]:
-    """Under any heading, a column that holds nothing but the marks of debit and credit."""
+    """Find a column that holds nothing but the marks of debit and credit, under any heading."""
     for index, cells in enumerate(zip(*rows, strict=True)):
         marks = {cell.lower() for cell in cells}
         is_clear = (marks & _DEBITS and marks & _CREDITS) or min(map(len, marks)) > 3
@@ -110,12 +118,13 @@ def _side_column(rows: list[list[str]], taken: dict[str, int]) -> dict[str, int]
 
 
 def _is_payment(row: TableRow, date_index: int) -> bool:
-    """False for a total or a balance that has no date."""
+    """Tell a payment from a total or a balance that has no date."""
     has_date = re.search(r"\d", row.cells[date_index]) is not None
     return has_date or not any(map(_NO_PAYMENT.match, row.cells))
 
 
 def _payments(table: Table, day_first: bool | None, given_mark: str | None, faults: Faults) -> Iterator[Payment]:
+    """Read each row whose amount is not zero. The faults of the rows are added to `faults`."""
     columns = _columns(table.header)
     rows = [row for row in table.rows if _is_payment(row, columns["date"])]
     columns = _side_column([row.cells for row in rows], columns) | columns
@@ -153,6 +162,7 @@ def _payments(table: Table, day_first: bool | None, given_mark: str | None, faul
 
 
 def _day(place: str, text: str, day_first: bool) -> date:
+    """Read the day of a payment, or refuse the cell."""
     with suppress(UnreadableCell):
         if day := read_day(text, day_first, Spelling.SERIAL_DAY | Spelling.TIME_OF_DAY):
             return day
@@ -160,7 +170,7 @@ def _day(place: str, text: str, day_first: bool) -> date:
 
 
 def _check_whole(place: str, header: Header, cells: list[str], index: int, mark: str | None) -> None:
-    """Refuses an amount whose thousands mark may have been taken for a decimal mark, or for the separator."""
+    """Refuse an amount whose thousands mark may have been taken for a decimal mark, or for the separator."""
     text, _ = bare_number(cells[index])
     following = "".join(cells[index + 1 : index + 2])
     if mark and re.fullmatch(rf"[+\-−]?[1-9]\d{{0,2}}[{mark}]\d{{3}}", text):
@@ -176,7 +186,7 @@ def _no_amount(place: str, text: str) -> Refusal:
 
 
 def _cell_eur(place: str, text: str, mark: str) -> Decimal | None:
-    """The amount in one cell, or None if it is missing."""
+    """Read the amount in one cell, or give None if it is missing."""
     try:
         eur = read_number(text, mark, AMOUNT_IN_EUROS)
     except UnreadableCell:
@@ -189,7 +199,7 @@ def _cell_eur(place: str, text: str, mark: str) -> Decimal | None:
 
 
 def _amount_eur(place: str, own: dict[str, str], amounts: list[str], mark: str) -> Decimal:
-    """The row's amount, negative where the money left the account."""
+    """Work out the row's amount, which is negative where the money left the account."""
     filled = [name for name in amounts if own[name]] or amounts
     found = {name: _cell_eur(place, own[name], mark) for name in filled}
     # A dash can mark the column that a row does not use. Where no other has an amount, it could hide a payment.

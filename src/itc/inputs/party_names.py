@@ -1,4 +1,4 @@
-"""Which party someone else means by a code or a name."""
+"""Finds the party that someone else means by a code or a name."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -9,24 +9,33 @@ from itc.inputs.parsing.text import column_key
 
 
 class KnownParty(Protocol):
-    @property
-    def party(self) -> str: ...
+    """What must be known of a party to find it by name."""
 
     @property
-    def name(self) -> str: ...
+    def party(self) -> str:
+        """Give the party's code."""
 
     @property
-    def areas(self) -> Sequence[str]: ...
+    def name(self) -> str:
+        """Give the party's full name."""
+
+    @property
+    def areas(self) -> Sequence[str]:
+        """List the codes of the areas that it holds."""
 
 
 def party_finder(parties: Iterable[KnownParty]) -> Callable[[str], str | None]:
-    """A function that gives the code of the party that a text names, or None."""
+    """Make a function that gives the code of the party that a text names, or None."""
     listed = list(parties)
     party_by_label = {column_key(known.name): known.party for known in listed}
     party_by_label |= {column_key(known.party): known.party for known in listed}
-    party_by_area = {code: known.party for known in listed for code in known.areas}
+    party_by_area = {}
+    for known in listed:
+        for code in known.areas:
+            party_by_area[code] = known.party
 
     def party_of(text: str) -> str | None:
+        """Try the text as it is, and then without a footnote, a bracket or a remark."""
         if re.search(r"[;|\t]|,\d", text):
             return None  # a whole row, split at the wrong separator
         without_footnote = text.rstrip("*0123456789¹²³ ")
@@ -43,7 +52,7 @@ def party_finder(parties: Iterable[KnownParty]) -> Callable[[str], str | None]:
 
 
 def _holder(code: str, party_by_area: dict[str, str]) -> str | None:
-    """The party that holds the area or one around it, or else the only party inside it."""
+    """Find the party that holds the area or one around it, or else the only party inside it."""
     for around in area(code).lineage:
         if around in party_by_area:
             return party_by_area[around]

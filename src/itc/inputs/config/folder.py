@@ -208,7 +208,8 @@ def starting_borders() -> list[tables.Border]:
 def write_starting_config(folder: Path, rulebook_name: str = DEFAULT_RULEBOOK) -> list[Path]:
     """Write the files of a new config and list them. Refuse if one of them exists."""
     rulebook = load_rulebook(rulebook_name)
-    paths = [folder / name for name in (SETTLEMENT, *(f"{table}.csv" for table in TABLES))]
+    paths = [folder / SETTLEMENT]
+    paths.extend(folder / f"{table}.csv" for table in TABLES)
     if taken := [path for path in paths if path.exists()]:
         raise Refusal(f"{taken[0]} already exists, and is left as it is. Choose another folder.")
     folder.mkdir(parents=True, exist_ok=True)

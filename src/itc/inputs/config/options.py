@@ -104,7 +104,7 @@ class Options:
 
     @property
     def counts_used_capacity_only(self) -> bool:
-        """Tell whether only the capacity that is used counts."""
+        """Tell whether a line's cost is shared out only for the part of its capacity that is used."""
         return self._text(OptionName.CAPACITY) == "used"
 
     def _text(self, name: OptionName) -> str | None:

@@ -243,6 +243,7 @@ class _Reader:
         return Hold(**self.mapping(node, _scalar_readers(checks)))
 
     def payments(self, node: yaml.Node) -> PaymentTerms:
+        """Read how payments are routed, and what their notices say."""
         checks: dict[str, Callable[[str], object]] = {
             "route": partial(_choice, Route),
             "issuer": str,
@@ -254,6 +255,7 @@ class _Reader:
         return PaymentTerms(**self.mapping(node, _scalar_readers(checks)))
 
     def alerts(self, node: yaml.Node) -> AlertTerms:
+        """Read what alerts show, and how far they look ahead."""
         readers: dict[str, Callable[[yaml.Node], object]] = {
             "amounts": partial(_scalar, _flag),
             "days_ahead": partial(_scalar, partial(_whole_number, 60)),
@@ -261,6 +263,7 @@ class _Reader:
         return AlertTerms(**self.mapping(node, readers))
 
     def inbox(self, node: yaml.Node) -> InboxFlags:
+        """Read the flags with which the files in the inbox are ingested."""
         checks: dict[str, Callable[[str], str]] = {
             "timezone": lambda name: zone_named(name).key,
             "decimal": partial(_one_of, ("point", "comma")),

@@ -46,13 +46,16 @@ class UnreadableCell(ValueError):
         self.unaccepted = unaccepted
 
     def explained(self, message: str) -> str:
-        """The caller's message, followed by a sentence for each spelling that it does not accept."""
+        """Add to the caller's message a sentence for each spelling that it does not accept."""
         reasons = [f"{_NAMES[spelling]} is not read here." for spelling in self.unaccepted]
         return " ".join([message, *reasons])
 
 
 def read_number(text: str, mark: str, accepted: Spelling = Spelling.PLAIN) -> Decimal | None:
-    """The number under this decimal mark, or None if the value is missing. Raises `UnreadableCell` otherwise."""
+    """Read a number under this decimal mark, or give None if the value is missing.
+
+    Any other text, or a spelling that is not `accepted`, raises `UnreadableCell`.
+    """
     number = parse_number(text, mark)
     if number is not None:
         return number
@@ -70,7 +73,7 @@ def read_number(text: str, mark: str, accepted: Spelling = Spelling.PLAIN) -> De
 
 
 def number_spelling(text: str) -> Spelling | None:
-    """How the number is spelt, or None if the text is a number under neither decimal mark."""
+    """Tell how a number is spelt, or give None if the text is a number under neither decimal mark."""
     bare, spelling = bare_number(text)
     if parse_number(bare, ".") is None and parse_number(bare, ",") is None:
         return None
@@ -78,7 +81,7 @@ def number_spelling(text: str) -> Spelling | None:
 
 
 def bare_number(text: str) -> tuple[str, Spelling]:
-    """The text without its currency and with its minus in front, and what had to be changed for that."""
+    """Take the currency off a text and put its minus in front, and say which spellings that undid."""
     spelling = Spelling.PLAIN
     pieces = _CURRENCY.split(text)
     if len(pieces) > 1:
@@ -96,7 +99,10 @@ def bare_number(text: str) -> tuple[str, Spelling]:
 
 
 def read_day(text: str, day_first: bool, accepted: Spelling = Spelling.PLAIN) -> date | None:
-    """The day as it is written, or None if the value is missing. Raises `UnreadableCell` otherwise."""
+    """Read the day as it is written, or give None if the value is missing.
+
+    Any other text, or a spelling that is not `accepted`, raises `UnreadableCell`.
+    """
     if is_missing(text):
         return None
     written = without_serial(text)

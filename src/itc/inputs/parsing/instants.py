@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -15,11 +16,17 @@ from itc.inputs.parsing.table import GIVE_DATE_ORDER, Cell
 from itc.inputs.parsing.times import parse_stamp
 
 _POSSIBLE_HOURS = Period(FIRST_YEAR * 12, LAST_YEAR * 12 + 11).hours("UTC")
+_WEEK_S = 7 * 24 * HOUR_S
 
 
 @dataclass(frozen=True)
 class Instants:
-    """`early_s` is below `late_s` in the repeated autumn hour, and above it in the skipped spring hour."""
+    """A column of times, each with the two instants in UTC that it can mean.
+
+    `wall_s` is the time as the clock shows it. `early_s` and `late_s` are equal, except around a clock change:
+    `early_s` is below `late_s` in the repeated autumn hour, and above it in the skipped spring hour. If they are equal
+    in every row, they are one and the same array.
+    """
 
     table: LongTable
     texts: pa.Array
@@ -29,15 +36,18 @@ class Instants:
     empty: Mask
 
     def starts(self, rows: Ints, has_value: Mask) -> Ints:
-        """UTC starts for the rows of one series that have a value. Its empty rows help to tell the repeated hour."""
+        """Give the starts in UTC of those rows of one series that have a value.
+
+        Its empty rows help to tell the two autumn hours apart. A time that the clocks skipped is refused.
+        """
         start_s = self.early_s[rows]
         if self.late_s is not self.early_s:
             late_s = self.late_s[rows]
             skipped = (start_s > late_s) & has_value
             self._refuse(rows[skipped], "does not exist: the clocks went forward. Check --timezone.")
             repeated = np.flatnonzero(start_s < late_s)
-            for day in np.unique(start_s[repeated] // (24 * HOUR_S * 7)):
-                night = repeated[start_s[repeated] // (24 * HOUR_S * 7) == day]
+            for week in np.unique(start_s[repeated] // _WEEK_S):
+                night = repeated[start_s[repeated] // _WEEK_S == week]
                 if has_value[night].any():
                     second = night[self._second_time(rows, night)]
                     start_s[second] = late_s[second]
@@ -46,17 +56,22 @@ class Instants:
         return start_s[has_value]
 
     def all_starts(self) -> Ints:
-        """For a column in UTC, whose rows need not be told apart by series."""
+        """Give the start of every row, for a column in UTC, whose rows need not be told apart by series."""
         return self.starts(np.arange(len(self.empty)), np.ones(len(self.empty), bool))
 
     def _second_time(self, rows: Ints, night: Ints) -> Mask:
-        """Summer time comes first in a file that runs forward, last in one that runs backward."""
+        """Mark the rows of one autumn night that mean the second of the two hours, or refuse if that is unclear.
+
+        Summer time comes first in a file that runs forward, and last in one that runs backward.
+        """
         steps = np.diff(self.wall_s[rows[~self.empty[rows]]])
+        steps_back = (steps < 0).sum()
+        steps_forward = (steps > 0).sum()
         # The turn of the clock is itself a step against the file's direction.
-        backward = (steps < 0).sum() > max((steps > 0).sum(), 1)
+        backward = steps_back > max(steps_forward, 1)
         wall_s = self.wall_s[rows[night]]
         turns = np.flatnonzero(np.diff(-wall_s if backward else wall_s) <= 0)
-        disorder = min((steps < 0).sum(), (steps > 0).sum()) > 2 + len(steps) // 50
+        disorder = min(steps_back, steps_forward) > 2 + len(steps) // 50
         if len(turns) != 1 or disorder:
             self._refuse(
                 rows[night],
@@ -67,8 +82,9 @@ class Instants:
         return ~after_turn if backward else after_turn
 
     def lengths(self, starts: "Instants", rows: Ints, start_s: Ints) -> Ints:
-        """Seconds from each start to this column's time; 0 where the cell is empty."""
-        length_s = np.where(self.early_s[rows] > start_s, self.early_s[rows], self.late_s[rows]) - start_s
+        """Measure the seconds from each start to this column's time, or give 0 where the cell is empty."""
+        end_s = np.where(self.early_s[rows] > start_s, self.early_s[rows], self.late_s[rows])
+        length_s = end_s - start_s
         if starts.late_s is not starts.early_s:
             # Exports write both autumn hours as "02:00 - 03:00".
             on_the_wall = self.wall_s[rows] - starts.wall_s[rows]
@@ -78,6 +94,7 @@ class Instants:
         return np.where(self.empty[rows], 0, length_s)
 
     def _refuse(self, rows: Ints, fault: str) -> None:
+        """Refuse the time in the first of these rows, if there is any."""
         if len(rows):
             raise Refusal(f"{self.table.place(rows[0])}: the time {quoted(self.texts[int(rows[0])].as_py())} {fault}")
 
@@ -85,10 +102,10 @@ class Instants:
 def read_instants(
     table: LongTable, texts: pa.Array, zone: ZoneInfo | None, day_first: bool | None = None, earlier_s: int = 0
 ) -> Instants:
-    """Reads a column of times. `zone` holds for those that have no offset.
+    """Read a column of times. `zone` holds for those that have no offset.
 
-    Without `day_first`, the order of day and month is told from the texts. `earlier_s` is taken off each time as
-    the clock shows it, before the zone is applied.
+    Without `day_first`, the order of day and month is told from the texts. `earlier_s` is taken off each time as the
+    clock shows it, before the zone is applied.
     """
     column = _TimeColumn(table, texts)
     if day_first is None:
@@ -99,7 +116,7 @@ def read_instants(
 def read_starts_and_ends(
     table: LongTable, start_texts: pa.Array, end_texts: pa.Array, zone: ZoneInfo | None, day_first: bool | None
 ) -> tuple[Instants, Instants]:
-    """Reads two columns of times as `read_instants` does, with one order of day and month for both."""
+    """Read two columns of times as `read_instants` does, with one order of day and month for both."""
     starts = _TimeColumn(table, start_texts)
     ends = _TimeColumn(table, end_texts)
     if day_first is None:
@@ -107,7 +124,17 @@ def read_starts_and_ends(
     return starts.instants(zone, day_first), ends.instants(zone, day_first)
 
 
+class _Seconds(NamedTuple):
+    """One time, with the fields that `Instants` has for each row."""
+
+    wall_s: int
+    early_s: int
+    late_s: int
+
+
 class _TimeColumn:
+    """A column of times, in which each different text is read only once."""
+
     def __init__(self, table: LongTable, texts: pa.Array) -> None:
         self.table = table
         self.texts = texts
@@ -119,6 +146,7 @@ class _TimeColumn:
             self.cells = table.first_cells(distinct.to_pylist(), self.codes)
 
     def instants(self, zone: ZoneInfo | None, day_first: bool, earlier_s: int = 0) -> Instants:
+        """Read the different texts, and give each row the time of its text."""
         if self.utc_s is not None:
             column_s = self.utc_s[self.codes] - earlier_s
             return Instants(self.table, self.texts, column_s, column_s, column_s, np.zeros(len(self.codes), bool))
@@ -133,8 +161,8 @@ class _TimeColumn:
             late_s = parsed[:, 2][self.codes]
         return Instants(self.table, self.texts, wall_s, early_s, late_s, wall_s == 0)
 
-    def _seconds(self, cell: Cell, zone: ZoneInfo | None, day_first: bool, earlier_s: int) -> tuple[int, int, int]:
-        """The cell's `wall_s`, `early_s` and `late_s`."""
+    def _seconds(self, cell: Cell, zone: ZoneInfo | None, day_first: bool, earlier_s: int) -> _Seconds:
+        """Read one time, and refuse it unless it is on a whole minute and has an offset or a zone."""
         stamp = parse_stamp(cell.text, day_first)
         if stamp is None:
             raise self._refusal(cell, f"is no time from {FIRST_YEAR} to {LAST_YEAR}. Write it as 2024-03-31T01:00Z.")
@@ -144,20 +172,22 @@ class _TimeColumn:
             raise self._refusal(cell, "is not on a whole minute. Correct it.")
         wall_s = stamp.wall_s
         if stamp.offset_s is not None:
-            return wall_s, wall_s - stamp.offset_s, wall_s - stamp.offset_s
+            utc_s = wall_s - stamp.offset_s
+            return _Seconds(wall_s, utc_s, utc_s)
         if zone is None:
             raise self._refusal(
                 cell, "has no offset. Name its time zone: --timezone UTC or --timezone Europe/Brussels."
             )
         early = stamp.wall.replace(tzinfo=zone, fold=0)
         late = stamp.wall.replace(tzinfo=zone, fold=1)
-        return wall_s, int(early.timestamp()), int(late.timestamp())
+        return _Seconds(wall_s, int(early.timestamp()), int(late.timestamp()))
 
     def _refusal(self, cell: Cell, fault: str) -> Refusal:
         return Refusal(f"{self.table.document.place(cell.line)}: {quoted(cell.text)} {fault}")
 
 
 def _iso_with_offsets(texts: pa.Array) -> Ints | None:
+    """Let Arrow read the texts as ISO times with offsets, or give None unless all are such and are possible."""
     try:
         utc_s: Ints = texts.cast(pa.timestamp("s", "UTC")).cast(pa.int64()).to_numpy()
     except pa.ArrowInvalid:
@@ -166,5 +196,6 @@ def _iso_with_offsets(texts: pa.Array) -> Ints | None:
 
 
 def are_possible(utc_s: Ints) -> bool:
+    """Tell whether all these times are on whole minutes, and within the years that can be settled."""
     in_range = (utc_s >= _POSSIBLE_HOURS.start * HOUR_S) & (utc_s < _POSSIBLE_HOURS.stop * HOUR_S)
     return bool((in_range & (utc_s % 60 == 0)).all())

@@ -18,6 +18,7 @@ from itc.inputs.parsing.table import Cell, Column, Table
 
 _ACCEPTED = Spelling.PLAIN  # a measurement has no currency, and is not written as accountants write
 _BLOCK_BYTES = 2**24
+_INT16_CODES = 2**15  # numpy sorts codes below this much faster, as 16-bit numbers
 _MOST_DIGITS = 30
 _MOST_FAULTS = 10  # for one column
 
@@ -43,13 +44,15 @@ class LongTable(Table):
 
     def _read_row_by_row(self) -> None:
         rows = list(self.document.rows(self.header))
-        indexes = range(len(self.header.cells))
-        self._columns = [pa.array([cells[index] for _, cells in rows], pa.string()) for index in indexes]
+        self._columns = []
+        for index in range(len(self.header.cells)):
+            self._columns.append(pa.array([cells[index] for _, cells in rows], pa.string()))
         self.lines = np.array([line for line, _ in rows], np.int32)
 
     def _read_regular(self) -> bool:
-        """Arrow's parser, for a text whose every line is one full row."""
-        text, header = self.document.utf8, self.header
+        """Read the text with Arrow's parser if its every line is one full row, and tell whether that was done."""
+        text = self.document.utf8
+        header = self.header
         if b"#" in text and (b"\n#" in text or b"\r#" in text):
             return False
         names = [str(index) for index in range(len(header.cells))]
@@ -64,6 +67,7 @@ class LongTable(Table):
             )
         except pa.ArrowInvalid:
             return False
+        # Arrow does not see a quote that follows a space, and a cell of several lines would shift the line numbers.
         if b'"' in text and (b' "' in text or table.num_rows + header.line < text.count(b"\n")):
             return False
         self._columns = table.columns
@@ -72,10 +76,13 @@ class LongTable(Table):
         return True
 
     def _drop_filler_rows(self) -> None:
+        """Drop the rows that are empty or repeat the header."""
         first = pc.utf8_trim_whitespace(self._columns[0])
-        if not pc.any(pc.or_(pc.equal(pc.binary_length(first), 0), pc.equal(first, self.header.cells[0]))).as_py():
+        may_be_filler = pc.or_(pc.equal(pc.binary_length(first), 0), pc.equal(first, self.header.cells[0]))
+        if not pc.any(may_be_filler).as_py():
             return
-        empty, repeated = np.ones(len(self), bool), np.ones(len(self), bool)
+        empty = np.ones(len(self), bool)
+        repeated = np.ones(len(self), bool)
         for index, heading in enumerate(self.header.cells):
             empty &= np.asarray(pc.equal(self.texts(index), ""))
             repeated &= np.asarray(pc.equal(self.texts(index), heading))
@@ -85,44 +92,50 @@ class LongTable(Table):
         return len(self.lines)
 
     def keep(self, rows: Ints) -> None:
+        """Drop all rows but these."""
         self._columns = [column.take(rows) for column in self._columns]
         self.lines = self.lines[rows]
 
     def place(self, row: int) -> str:
+        """Name the document and the line of a row, for a message."""
         return self.document.place(int(self.lines[row]))
 
     def texts(self, column: Column) -> pa.Array:
+        """Give the cells of a column as trimmed text."""
         return pc.utf8_trim_whitespace(self._columns[self.index(column)].cast(pa.string()).fill_null(""))
 
     def distinct(self, column: Column) -> tuple[list[str], Ints]:
-        """The different texts of a column, and for each row the index of its text."""
+        """Give the different texts of a column, and for each row the index of its text."""
         values, codes = encoded(self.texts(column))
         return values.to_pylist(), codes
 
     def first_cells(self, texts: list[str], codes: Ints) -> list[Cell]:
-        """Each different text of a column, with the line on which it first stands."""
+        """List each different text of a column, with the line on which it first stands."""
         first_rows = np.full(len(texts), len(codes))
         np.minimum.at(first_rows, codes, np.arange(len(codes)))
         return list(map(Cell, self.lines[first_rows].tolist(), texts))
 
     def holds(self, columns: Sequence[Column], text: str) -> bool:
+        """Tell whether any cell of these columns contains this text."""
         return any(pc.any(pc.match_substring(self.texts(column), text)).as_py() for column in columns)
 
     def groups(self, columns: Sequence[Column]) -> Iterator[tuple[tuple[str, ...], Ints]]:
-        """The rows, in file order, for each combination of these columns' texts."""
+        """Yield each combination of these columns' texts, with its rows in the order of the file."""
         coded = [self.distinct(column) for column in columns]
-        combined = np.zeros(len(self), np.int64)
+        if not len(self):
+            return
+        combined = np.zeros(len(self), np.int64)  # one code for each combination
         for texts, codes in coded:
             combined = combined * len(texts) + codes
-            if len(self) and combined.max() >= 2**15:
-                combined = encoded(pa.array(combined))[1]
-        small = len(self) > 0 and combined.max() < 2**15
-        order = np.argsort(combined.astype(np.int16) if small else combined, kind="stable")
-        for rows in np.split(order, group_starts(combined[order])[1:]) if len(self) else []:
+            if combined.max() >= _INT16_CODES:
+                _, combined = encoded(pa.array(combined))
+        sort_keys = combined.astype(np.int16) if combined.max() < _INT16_CODES else combined
+        order = np.argsort(sort_keys, kind="stable")
+        for rows in np.split(order, group_starts(combined[order])[1:]):
             yield tuple(texts[codes[rows[0]]] for texts, codes in coded), rows
 
     def numbers(self, columns: Sequence[Column], mark: str | None, usual: str | None = None) -> list[Floats]:
-        """The values, with NaN where one is missing. Refuses any cell that is no plain number.
+        """Read the values of these columns, with NaN where one is missing. Refuse any cell that is no plain number.
 
         Without `mark`, the decimal mark is told from the values. `usual` is the format's own, for values that prove
         none.
@@ -142,12 +155,13 @@ class LongTable(Table):
         return values
 
     def _arrow_reads_alike(self, mark: str | None, usual: str | None) -> bool:
-        """Whether 1.234 has a decimal point here, as it has for Arrow, provided that Arrow can read every cell."""
+        """Tell whether 1.234 has a decimal point here, as it has for Arrow, provided that Arrow can read every cell."""
         if mark == "." or self.document.form == "parquet":
             return True
         return mark is None and usual != "," and self.header.delimiter in ("", ",")
 
     def _plain_numbers(self, index: int) -> Floats:
+        """Let Arrow read a column of numbers. It raises `ArrowInvalid` if a cell needs a closer look."""
         column = self._columns[index]
         if column.type == pa.string():
             column = pc.if_else(pc.equal(pc.binary_length(column), 0), pa.scalar(None, pa.string()), column)
@@ -157,8 +171,10 @@ class LongTable(Table):
         return values
 
     def _spelled_numbers(self, index: int, cells: list[Cell], mark: str) -> Floats:
+        """Read the different texts of a column one by one, and refuse those that are no numbers."""
         if index in self._true_numbers:
             mark = "."  # whatever the columns of text use
+        mark_name = "point" if mark == "." else "comma"
         values = np.full(len(cells), np.nan)
         faults = []
         for code, cell in enumerate(cells):
@@ -168,7 +184,7 @@ class LongTable(Table):
                 message = (
                     f"{self.document.place(cell.line)}: {quoted(cell.text)} under "
                     f"{quoted(self.header.cells[index])} is not a number with a decimal "
-                    f"{'point' if mark == '.' else 'comma'}. Correct it, or leave the cell empty if it is missing."
+                    f"{mark_name}. Correct it, or leave the cell empty if it is missing."
                 )
                 faults.append(fault.explained(message))
                 if len(faults) == _MOST_FAULTS:
@@ -188,7 +204,7 @@ def _measured_value(text: str, mark: str) -> float:
 
 
 def encoded(values: pa.Array | pa.ChunkedArray) -> tuple[pa.Array, Ints]:
-    """The different values, and for each row the index of its value."""
+    """Give the different values, and for each row the index of its value."""
     coded = pc.dictionary_encode(values)
     if isinstance(coded, pa.ChunkedArray):
         coded = coded.combine_chunks()

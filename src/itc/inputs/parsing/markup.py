@@ -19,35 +19,31 @@ class Element(Protocol):
 
     def __iter__(self) -> Iterator["Element"]: ...
 
-    def iterchildren(self, tag: str) -> Iterator["Element"]: ...
+    def iterchildren(self, tag: str) -> Iterator["Element"]:
+        """Yield the children that have this tag."""
 
-    def iterfind(self, path: str) -> Iterator["Element"]: ...
+    def iterfind(self, path: str) -> Iterator["Element"]:
+        """Yield the descendants at this path."""
 
-    def find(self, path: str) -> "Element | None": ...
+    def find(self, path: str) -> "Element | None":
+        """Find the first descendant at this path."""
 
-    def get(self, attribute: str) -> str | None: ...
+    def get(self, attribute: str) -> str | None:
+        """Give the value of an attribute, if the element has it."""
 
-    def findtext(self, path: str) -> str | None: ...
+    def findtext(self, path: str) -> str | None:
+        """Give the text of the first descendant at this path."""
 
-    def xpath(self, path: str) -> object: ...
+    def xpath(self, path: str) -> object:
+        """Evaluate an XPath expression."""
 
 
 def xml_root(document: Document) -> Element:
+    """Parse a document as XML, and refuse one that is too large, too deep or broken, or that has a DOCTYPE."""
     if len(document.utf8) > limits.XML_BYTES:
-        raise Refusal(
-            f"{document.name}: XML of more than {limits.XML_BYTES // 2**20} MiB is not read. Split it, say by year."
-        )
-    if (
-        b"<!DOCTYPE" in document.utf8
-        or b"<!ENTITY" in document.utf8
-        or document.utf8.lstrip()[:9].lower() in (b"<!doctype", b"<html><he")
-    ):
-        what = (
-            "a web page"
-            if b"<html" in document.utf8[:2000].lower()
-            else "XML with a DOCTYPE, whose entities are never resolved"
-        )
-        raise Refusal(f"{document.name}: this is {what}. Download the data again.")
+        most_mib = limits.XML_BYTES // limits.MIB
+        raise Refusal(f"{document.name}: XML of more than {most_mib} MiB is not read. Split it, say by year.")
+    _refuse_doctype(document)
     parser = etree.XMLParser(
         encoding="utf-8", resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True
     )
@@ -64,10 +60,24 @@ def xml_root(document: Document) -> Element:
     return root
 
 
+def _refuse_doctype(document: Document) -> None:
+    """Refuse a web page, and XML that declares a DOCTYPE or entities."""
+    text = document.utf8
+    has_declaration = b"<!DOCTYPE" in text or b"<!ENTITY" in text
+    if not has_declaration and text.lstrip()[:9].lower() not in (b"<!doctype", b"<html><he"):
+        return
+    what = "XML with a DOCTYPE, whose entities are never resolved"
+    if b"<html" in text[:2000].lower():
+        what = "a web page"
+    raise Refusal(f"{document.name}: this is {what}. Download the data again.")
+
+
 def tag_of(element: Element) -> str:
+    """Give an element's tag without its namespace."""
     return str(element.tag).rpartition("}")[2]
 
 
 def text_at(element: Element, *path: str) -> str:
-    """The text of a descendant, in whatever namespace; empty if there is none."""
-    return (element.findtext("/".join(f"{{*}}{name}" for name in path)) or "").strip()
+    """Give the trimmed text of a descendant in whatever namespace, or an empty text if there is none."""
+    in_any_namespace = "/".join(f"{{*}}{name}" for name in path)
+    return (element.findtext(in_any_namespace) or "").strip()

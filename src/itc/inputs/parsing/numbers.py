@@ -7,10 +7,12 @@ from decimal import Decimal
 DECIMALS_KEPT = 9  # of a cost, a price or a share
 MISSING = frozenset({"", "-", "–", "n/a", "n/e", "na", "nan", "null", "none", "#n/a", "<na>"})
 _SPACES = " \u00a0\u202f\u2009'’"
-_EITHER = re.compile(r"[+\-−]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_EITHER = re.compile(r"[+\-−]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234 and 1.234 are numbers under either mark
+_ENOUGH_VOTES = 1000
 
 
 def _pattern(mark: str, thousands: str) -> re.Pattern[str]:
+    """Build the pattern of a number with this decimal mark, whose thousands may be marked or spaced."""
     whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands}{_SPACES}][0-9]{{3}})+"
     return re.compile(rf"[+-]?(?:(?:{whole})(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][+-]?[0-9]{{1,3}})?")
 
@@ -28,19 +30,27 @@ class AmbiguousNumber(ValueError):
 
 
 def is_missing(text: str) -> bool:
+    """Tell whether a cell is empty, or says in a usual way that it has no value."""
     return text.lower() in MISSING
 
 
 def parse_number(text: str, mark: str) -> Decimal | None:
-    """The number, or None if the text is none under this decimal mark. It is exact in any decimal context."""
+    """Read a number under this decimal mark, or give None if it is none. It is exact in any decimal context."""
     text = text.replace("−", "-")
     if text.endswith("e0"):
-        mark = "."
-    return Decimal(text.translate(_WITHOUT_GROUPS[mark])) if _PATTERNS[mark].fullmatch(text) else None
+        mark = "."  # a true number from a sheet, as `containers` writes it
+    if not _PATTERNS[mark].fullmatch(text):
+        return None
+    return Decimal(text.translate(_WITHOUT_GROUPS[mark]))
 
 
 def decimal_mark(texts: Iterable[str], delimiter: str, usual: str | None = None) -> str:
-    """The mark that the values prove. Where they prove none, a point counts unless the file is of the European kind."""
+    """Find the decimal mark that most values prove, or else take `usual`, or else the point.
+
+    A value such as 1,234 proves nothing, and neither does 1.234. The first is doubtful anywhere, and the second in a
+    file with semicolons or tabs. A doubtful value raises `AmbiguousNumber` if both marks are proved, or if neither is
+    and there is no `usual`.
+    """
     doubtful = None
     votes = {".": 0, ",": 0}
     for text in texts:
@@ -51,7 +61,7 @@ def decimal_mark(texts: Iterable[str], delimiter: str, usual: str | None = None)
             fitting = [mark for mark in votes if parse_number(text, mark) is not None]
             if len(fitting) == 1:
                 votes[fitting[0]] += 1
-                if votes[fitting[0]] > 1000:
+                if votes[fitting[0]] > _ENOUGH_VOTES:
                     break
     if usual and not any(votes.values()):
         return usual
@@ -61,4 +71,5 @@ def decimal_mark(texts: Iterable[str], delimiter: str, usual: str | None = None)
 
 
 def both_readings(text: str) -> str:
+    """Say what a text means with a decimal point, and what with a decimal comma."""
     return f"{text} can mean {parse_number(text, '.')} or {parse_number(text, ',')}"

@@ -44,19 +44,32 @@ QUANTITIES = {
     "claim_eur": (MONEY, r"compensation|claim"),
 }
 _NOT_COMPARED = re.compile(r"carried|issued|forecast|network cost")
+_LOSS_PRICE = "loss_price_eur_per_mwh"
 _LOSSES = ("transit_losses_mwh", "losses_mwh")
 _TOTAL = re.compile(r"(grand )?(total|sum)|all parties", re.IGNORECASE)
 _EURO = Spelling.EURO_SIGN | Spelling.EURO_CODE
+_PARTY_WITHIN_COLUMNS = 5
+_LONGEST_UNIT = 13  # characters
 _EXAMPLES = {MONEY: "EUR, kEUR or MEUR", ENERGY: "MWh, GWh or TWh"}
 
 
+def _dimension(quantity: str) -> str:
+    """Tell whether a quantity is money, energy, a price or a share."""
+    dimension, _ = QUANTITIES[quantity]
+    return dimension
+
+
 class Figure(NamedTuple):
+    """A number from a table, with the precision to which it was written."""
+
     value: Decimal
     step: Decimal  # of its last digit
 
 
 @dataclass
 class PartyTable:
+    """The figures that were read from a table of parties, and what was left unread."""
+
     figures: dict[str, dict[str, Figure]] = field(default_factory=dict)  # by party and quantity
     columns: dict[str, str] = field(default_factory=dict)  # the heading of each quantity
     unknown: list[str] = field(default_factory=list)
@@ -70,13 +83,21 @@ class _QuantityColumn(NamedTuple):
 
     @property
     def accepted(self) -> Spelling:
-        """The spellings that do not contradict the column's unit."""
-        if QUANTITIES[self.quantity][0] not in (MONEY, PRICE):
+        """Give the spellings that do not contradict the column's unit."""
+        if _dimension(self.quantity) not in (MONEY, PRICE):
             return Spelling.ACCOUNTING_MINUS
         if self.factor != 1:
             # Under "EUR million", €5 is the usual way to write five million. 5 EUR could mean what it says.
             return Spelling.ACCOUNTING_MINUS | Spelling.EURO_SIGN
         return AMOUNT_IN_EUROS
+
+
+class _Location(NamedTuple):
+    """Where a table of parties stands."""
+
+    document: Document
+    header: Header
+    party_column: int
 
 
 def read_party_table(
@@ -87,38 +108,69 @@ def read_party_table(
     units: Sequence[str] = (),
     columns: Mapping[str, str] | None = None,
 ) -> PartyTable:
-    """`units` hold where the table states none. `columns` name the quantity under a heading."""
-    if unread := [text for text in units if not unit_in(text)]:
-        raise Refusal(f"{quoted(unread[0])} is no unit. Use {' or '.join(_EXAMPLES.values())}.")
-    if unknown := [quantity for quantity in (columns or {}).values() if quantity not in QUANTITIES]:
-        raise Refusal(f"{quoted(unknown[0])} is no quantity. {nearest(unknown[0], QUANTITIES)}")
-    given = dict(filter(None, map(unit_in, units)))
-    found = [(d, place) for d in unpack(name, data) if (place := _located(d, party_of))]
-    if not found:
+    """Read one year's figures for each party from a file, in euros, MWh or fractions.
+
+    `party_of` gives the party that a label names. `units` hold where the table states none. `columns` name the quantity
+    under a heading. Of several tables, the one whose sheet is named after the year is read, or else the first.
+    """
+    given_units = _given_units(units)
+    columns = columns or {}
+    for quantity in columns.values():
+        if quantity not in QUANTITIES:
+            raise Refusal(f"{quoted(quantity)} is no quantity. {nearest(quantity, QUANTITIES)}")
+    locations = []
+    for document in unpack(name, data):
+        if location := _locate(document, party_of):
+            locations.append(location)
+    if not locations:
         raise Refusal(f"{name}: no table of parties found. It needs headings, and a column of party codes or names.")
-    document, (header, party_column) = next((each for each in found if str(year) in each[0].title), found[0])
-    if (years := re.findall(r"\b20\d\d\b", document.title)) and str(year) not in years:
+    chosen = next((each for each in locations if str(year) in each.document.title), locations[0])
+    years = re.findall(r"\b20\d\d\b", chosen.document.title)
+    if years and str(year) not in years:
         raise Refusal(f"{name} has a sheet for {years[0]}, but none for {year}.")
-    reading = _Reading(Table(document, header), party_column, party_of, given, columns or {})
-    table = reading.party_table(year)
-    if len(found) > 1:
-        table.notes.append(f"Only {document.name} is read.")
+    reader = _Reader(Table(chosen.document, chosen.header), chosen.party_column, party_of, given_units, columns)
+    table = reader.party_table(year)
+    if len(locations) > 1:
+        table.notes.append(f"Only {chosen.document.name} is read.")
     return table
 
 
-def _located(document: Document, party_of: Callable[[str], str | None]) -> tuple[Header, int] | None:
-    def party_at(row: Header) -> int | None:
-        has_number = any(re.search(r"\d", cell) for cell in row.cells)
-        return next((n for n, cell in enumerate(row.cells[:5]) if has_number and cell and party_of(cell)), None)
+def _given_units(texts: Sequence[str]) -> dict[str, Decimal]:
+    """Read the units that the user gave, as a factor for each dimension."""
+    factors = {}
+    for text in texts:
+        unit = unit_in(text)
+        if unit is None:
+            raise Refusal(f"{quoted(text)} is no unit. Use {' or '.join(_EXAMPLES.values())}.")
+        dimension, factor = unit
+        factors[dimension] = factor
+    return factors
 
-    first = document.find_header(lambda row: row.line > 1 and party_at(row) is not None)
-    above = [row for row in document.first_rows(first) if row.line < first.line] if first else []
-    header = max(above[::-1], key=_heading_words, default=None)
-    return (header, party_at(first) or 0) if header and first else None
+
+def _locate(document: Document, party_of: Callable[[str], str | None]) -> _Location | None:
+    """Find the first row of a party's figures, and take the row above it that most looks like a header."""
+    first = document.find_header(lambda row: row.line > 1 and _party_column(row, party_of) is not None)
+    if first is None:
+        return None
+    above = [row for row in document.first_rows(first) if row.line < first.line]
+    if not above:
+        return None
+    header = max(reversed(above), key=_header_rank)  # of equals, the nearest
+    return _Location(document, header, _party_column(first, party_of) or 0)
 
 
-def _heading_words(row: Header) -> tuple[int, bool]:
-    """More for the header than for a title, a row of units, or a row of figures that names no party."""
+def _party_column(row: Header, party_of: Callable[[str], str | None]) -> int | None:
+    """Find the cell that names a party, in a row that also has a number."""
+    if not any(re.search(r"\d", cell) for cell in row.cells):
+        return None
+    for index, cell in enumerate(row.cells[:_PARTY_WITHIN_COLUMNS]):
+        if cell and party_of(cell):
+            return index
+    return None
+
+
+def _header_rank(row: Header) -> tuple[int, bool]:
+    """Rank a header above a title, a row of units, and a row of figures that names no party."""
     texts = [cell for cell in row.cells if re.search(r"[^\W\de]", cell) and not is_missing(cell)]
     texts = [cell for cell in texts if not _is_only_unit(cell)]
     return len(texts), any(map(_names_a_quantity, texts[1:]))
@@ -129,17 +181,22 @@ def _names_a_quantity(cell: str) -> bool:
 
 
 def _is_only_unit(cell: str) -> bool:
-    return bool(unit_in(cell)) and len(cell) < 14 and not _names_a_quantity(cell)
+    return bool(unit_in(cell)) and len(cell) <= _LONGEST_UNIT and not _names_a_quantity(cell)
 
 
 def _areas_around(label: str) -> tuple[str, ...]:
-    """Germany, for `50Hertz` and for `Germany (50Hertz)`."""
+    """List the areas that a label is a part of, such as Germany for `50Hertz` and for `Germany (50Hertz)`."""
     if found := find_area(label):
         return found.lineage[1:]
-    return found.lineage if (found := find_area(re.split(r"\(| [-–] ", label)[0].strip())) else ()
+    before_remark = re.split(r"\(| [-–] ", label)[0].strip()
+    if found := find_area(before_remark):
+        return found.lineage
+    return ()
 
 
-class _Reading:
+class _Reader:
+    """Reads one table of parties into `result`."""
+
     def __init__(
         self,
         table: Table,
@@ -158,7 +215,10 @@ class _Reading:
         self.result = PartyTable()
 
         titles = self._titles()
-        self.units = dict(unit for title in titles for unit in units_in_title(title)) | units
+        self.units: dict[str, Decimal] = {}
+        for title in titles:
+            self.units.update(units_in_title(title))
+        self.units.update(units)
         self.currency = self._other_currency(titles)
         self.headings = list(self.header.cells)
         if self.rows and self._is_row_of_units(self.rows[0]):
@@ -166,13 +226,14 @@ class _Reading:
             self.headings = [f"{heading} {unit}".strip() for heading, unit in zip(self.headings, below, strict=True)]
 
     def _titles(self) -> list[str]:
-        """The lines above the header."""
+        """List the lines above the header."""
         count = self.header.line - 1
         if self.document.sheet:
             return [" ".join(row) for row in self.document.sheet[:count]]
         return self.document.head_lines[:count]
 
     def _other_currency(self, titles: list[str]) -> str | None:
+        """Find a currency other than the euro in the titles, or in a column of currencies."""
         texts = list(titles)
         if "currency" in self.header.keys:
             index = self.header.keys.index("currency")
@@ -180,7 +241,7 @@ class _Reading:
         return next(filter(None, map(other_currency, texts)), None)
 
     def _is_row_of_units(self, row: TableRow) -> bool:
-        """Tells a row of units, such as `1000 €`, from a first row of figures, such as `25 €`."""
+        """Tell a row of units, such as `1000 €`, from a first row of figures, such as `25 €`."""
         if not any(map(_is_only_unit, row.cells)):
             return False
         names_a_party = self.party_of(row.cells[self.party_column]) is not None
@@ -196,12 +257,13 @@ class _Reading:
         return True
 
     def party_table(self, year: int) -> PartyTable:
+        """Read the figures of each party for this year, and add up the rows of a party that has several."""
         self._keep_rows_of(year)
         wanted = self._columns(year)
         mark = self._decimal_mark(list(wanted))
         faults = Faults()
         labels_by_party: dict[str, list[str]] = {}
-        areas_with_a_row = {area.code for row in self.rows if (area := find_area(row.cells[self.party_column]))}
+        areas_with_a_row = self._areas_with_a_row()
         for row in self.rows:
             label = row.cells[self.party_column]
             party = self.party_of(label)
@@ -209,7 +271,8 @@ class _Reading:
                 if label and not _TOTAL.match(label) and any(row.cells[index] for index in wanted):
                     self.result.unknown.append(label)
                 continue
-            holders = [c for c in _areas_around(label) if c in areas_with_a_row and self.party_of(c) == party]
+            around = [code for code in _areas_around(label) if code in areas_with_a_row]
+            holders = [code for code in around if self.party_of(code) == party]
             if holders:
                 self.result.notes.append(f"{quoted(label)} is left out, as a part of the row for {holders[0]}.")
                 continue
@@ -222,7 +285,15 @@ class _Reading:
         faults.refuse_if_any()
         return self.result
 
+    def _areas_with_a_row(self) -> set[str]:
+        codes = set()
+        for row in self.rows:
+            if found := find_area(row.cells[self.party_column]):
+                codes.add(found.code)
+        return codes
+
     def _decimal_mark(self, indexes: list[int]) -> str:
+        """Find the decimal mark that the cells of these columns prove."""
         cells = []
         for row in self.rows:
             is_read = self.party_of(row.cells[self.party_column]) is not None
@@ -235,6 +306,7 @@ class _Reading:
     def _figures(
         self, row: TableRow, wanted: dict[int, _QuantityColumn], mark: str, faults: Faults
     ) -> dict[str, Figure]:
+        """Read one row's figures by quantity, and add a fault for each cell that is no number."""
         figures = {}
         for index, column in wanted.items():
             text = row.cells[index]
@@ -251,6 +323,7 @@ class _Reading:
         return figures
 
     def _add(self, party: str, figures: dict[str, Figure]) -> None:
+        """Keep a row's figures for its party, added to those of any earlier row."""
         earlier = self.result.figures.get(party)
         if earlier is None:
             self.result.figures[party] = figures
@@ -262,6 +335,7 @@ class _Reading:
             self.result.notes.append(f"A row of {party} lacks {name}, so it is not used.")
 
     def _keep_rows_of(self, year: int) -> None:
+        """Keep only this year's rows, and of those the actual ones if there are any. Refuse rows for months."""
         keys = self.header.keys
         if "year" in keys:
             self.rows = [row for row in self.rows if row.cells[keys.index("year")][:4] == str(year)]
@@ -270,10 +344,11 @@ class _Reading:
         if "month" in keys and any(cells[keys.index("month")] for _, cells in self.rows):
             raise Refusal(f"{self.document.name} has rows for single months. Give one row for each party.")
         if "basis" in keys:
-            self.rows = [row for row in self.rows if row.cells[keys.index("basis")].lower() == "actual"] or self.rows
+            actual = [row for row in self.rows if row.cells[keys.index("basis")].lower() == "actual"]
+            self.rows = actual or self.rows
 
     def _columns(self, year: int) -> dict[int, _QuantityColumn]:
-        """The columns that are read, by their positions."""
+        """Choose the columns to read, by their positions. Refuse two that hold the same quantity."""
         wanted = {}
         faults = Faults()
         result = self.result
@@ -284,7 +359,8 @@ class _Reading:
             if index == self.party_column or not has_numbers or self.header.keys[index] == "year":
                 continue
             with faults.collecting():
-                if not (found := self._quantity(index, year)):
+                found = self._quantity(index, year)
+                if found is None:
                     result.unused_columns.append(heading)
                 elif found.quantity in result.columns:
                     earlier = result.columns[found.quantity]
@@ -306,7 +382,7 @@ class _Reading:
         return wanted
 
     def _quantity(self, index: int, year: int) -> _QuantityColumn | None:
-        """What the column holds, or None if that is not known. Refuses another currency, and a missing unit."""
+        """Tell what a column holds, or give None if that is not known. Refuse another currency, or a missing unit."""
         heading = self.headings[index]
         units = self._units_for(index)
         quantity = self.named.get(plain_words(self.header.cells[index]))
@@ -315,7 +391,7 @@ class _Reading:
             if quantity is None or quantity in self.named.values():
                 return None
 
-        kind = QUANTITIES[quantity][0]
+        kind = _dimension(quantity)
         words = plain_words(heading)
         currency = other_currency(words)
         if currency is None and kind in (MONEY, PRICE) and not names_euros(words):
@@ -335,7 +411,7 @@ class _Reading:
         raise Refusal(f"{self.document.name}: {quoted(heading)} states no unit. Give --unit {_EXAMPLES[kind]}.")
 
     def _units_for(self, index: int) -> dict[str, Decimal]:
-        """The units that hold if the heading states none. Numbers that all name the euro are money."""
+        """Give the units that hold if the heading states none. Numbers that all name the euro are money."""
         spellings = [number_spelling(row.cells[index]) for row in self.rows]
         numbers = [spelling for spelling in spellings if spelling is not None]
         if not numbers or not all(spelling & _EURO for spelling in numbers):
@@ -346,7 +422,7 @@ class _Reading:
 
 
 def _quantity_by_words(heading: str, year: int, units: Mapping[str, Decimal]) -> str | None:
-    """The first quantity that fits the heading. One whose unit is known goes before the others."""
+    """Find the first quantity that fits the heading. One whose unit is known goes before the others."""
     words = plain_words(heading)
     years = re.findall(r"\b20\d\d\b", words)
     if _NOT_COMPARED.search(words) or (years and str(year) not in years):
@@ -360,23 +436,40 @@ def _quantity_by_words(heading: str, year: int, units: Mapping[str, Decimal]) ->
             continue
         if re.search(pattern, words):
             fitting.append(quantity)
-    with_unit = [quantity for quantity in fitting if QUANTITIES[quantity][0] in (*units, PRICE, SHARE)]
+    with_unit = [quantity for quantity in fitting if _dimension(quantity) in (*units, PRICE, SHARE)]
     return next(iter(with_unit + fitting), None)
 
 
 def _is_fraction(text: str) -> bool:
+    """Tell whether a sheet's cell is missing, or is a true number from 0 to 1."""
     return is_missing(text) or text in ("0", "1") or (text.startswith("0.") and text.endswith("e0"))
 
 
 def _added(one: dict[str, Figure], other: dict[str, Figure]) -> dict[str, Figure]:
-    sums = {q: Figure(one[q].value + other[q].value, one[q].step + other[q].step) for q in one.keys() & other.keys()}
-    price = "loss_price_eur_per_mwh"
-    if price in sums:
-        volume = next((name for name in _LOSSES if name in sums and sums[name].value), None)
-        weights = [side[volume].value if volume else Decimal(1) for side in (one, other)]
-        mean = (one[price].value * weights[0] + other[price].value * weights[1]) / sum(weights, Decimal(0))
-        sums[price] = Figure(mean, one[price].step)
-    for priced, idle in ((one, other), (other, one)):
-        if price in priced and any(name in idle and not idle[name].value for name in _LOSSES):
-            sums[price] = priced[price] if price not in idle else sums[price]
+    """Add up the quantities that both rows have. The price of losses is averaged instead."""
+    sums = {}
+    for name in one.keys() & other.keys():
+        sums[name] = Figure(one[name].value + other[name].value, one[name].step + other[name].step)
+    if _LOSS_PRICE in sums:
+        sums[_LOSS_PRICE] = _mean_price(one, other, sums)
+    elif _LOSS_PRICE in one and _has_zero_losses(other):
+        # A row whose losses are zero needs no price, so the other row's price holds.
+        sums[_LOSS_PRICE] = one[_LOSS_PRICE]
+    elif _LOSS_PRICE in other and _has_zero_losses(one):
+        sums[_LOSS_PRICE] = other[_LOSS_PRICE]
     return sums
+
+
+def _mean_price(one: dict[str, Figure], other: dict[str, Figure], sums: dict[str, Figure]) -> Figure:
+    """Average two rows' prices of losses, weighted by their losses where they have any."""
+    weights = [Decimal(1), Decimal(1)]
+    for name in _LOSSES:
+        if name in sums and sums[name].value:
+            weights = [one[name].value, other[name].value]
+            break
+    weighted = one[_LOSS_PRICE].value * weights[0] + other[_LOSS_PRICE].value * weights[1]
+    return Figure(weighted / sum(weights, Decimal(0)), one[_LOSS_PRICE].step)
+
+
+def _has_zero_losses(figures: dict[str, Figure]) -> bool:
+    return any(name in figures and not figures[name].value for name in _LOSSES)

@@ -17,11 +17,15 @@ from itc.inputs.parsing.text import FALLBACK_ENCODING, column_key
 
 # These tables are written for this product, and a column's name gives its unit, so nothing else is needed.
 _ACCEPTED = Spelling.PLAIN
-_YES, _NO = {"yes", "y", "true", "1"}, {"no", "n", "false", "0", ""}
+_LARGEST_REAL = 1e9
+_YES = {"yes", "y", "true", "1"}
+_NO = {"no", "n", "false", "0", ""}
 
 
 @dataclass(frozen=True)
 class Layout:
+    """The columns that a table must have and may have, and which of them hold numbers or dates."""
+
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     numbers: tuple[str, ...] = ()
@@ -30,21 +34,26 @@ class Layout:
 
 @dataclass(frozen=True)
 class Record:
+    """One row of a table, with the decimal mark and the order of dates that the whole table uses."""
+
     place: str
     cells: dict[str, str]
     mark: str
     day_first: bool
 
     def refusal(self, column: str, fault: str) -> Refusal:
+        """Make a refusal that names the row, the column and the cell's text."""
         return Refusal(f"{self.place}: {column} {quoted(self.cells.get(column, ''))} {fault}".rstrip())
 
     def text(self, column: str, default: str | None = None) -> str:
+        """Give a cell's text, or the default if it is empty. Without a default, an empty cell is refused."""
         value = self.cells.get(column) or default
         if value is None:
             raise Refusal(f"{self.place}: {column} is empty. Fill it in.")
         return unicodedata.normalize("NFC", value)
 
     def choice(self, column: str, choices: Collection[str], default: str | None = None) -> str:
+        """Find the choice that a cell names, whatever its letter case and punctuation, or refuse it."""
         value = column_key(self.text(column, default))
         match = next((choice for choice in choices if column_key(choice) == value), None)
         if match is None:
@@ -52,6 +61,7 @@ class Record:
         return match
 
     def flag(self, column: str) -> bool:
+        """Read a cell as yes or no. An empty one means no."""
         value = self.text(column, "").lower()
         if value not in _YES | _NO:
             raise self.refusal(column, "must be yes or no.")
@@ -65,6 +75,7 @@ class Record:
             raise self.refusal(column, fault.explained(message)) from None
 
     def optional_number(self, column: str, low: float = -1e12, high: float = 1e12) -> Decimal | None:
+        """Read a number from `low` to `high`, rounded to `DECIMALS_KEPT` decimals, or None if it is missing."""
         number = self._exact_number(column)
         if number is None:
             return None
@@ -73,21 +84,23 @@ class Record:
         return plain(half_up(number, DECIMALS_KEPT))
 
     def number(self, column: str, low: float = -1e12, high: float = 1e12) -> Decimal:
+        """Read a number as `optional_number` does, and refuse a missing one."""
         number = self.optional_number(column, low, high)
         if number is None:
             raise Refusal(f"{self.place}: {column} is empty. Fill it in; a missing value is not taken as 0.")
         return number
 
     def real(self, column: str, default: float | None, low: float) -> float:
-        """For physical quantities, which need no exact decimals. Without a default, an empty cell is refused."""
+        """Read a physical quantity, which needs no exact decimals. Without a default, an empty cell is refused."""
         number = self._exact_number(column)
         if number is None and default is not None:
             return default
-        if number is None or not low <= number <= 1e9:
-            number = self.number(column, low, 1e9)  # which refuses it, and says why
+        if number is None or not low <= number <= _LARGEST_REAL:
+            number = self.number(column, low, _LARGEST_REAL)  # which refuses it, and says why
         return float(number)
 
     def day(self, column: str) -> date | None:
+        """Read a cell as a day, or give None if it is missing."""
         try:
             return read_day(self.text(column, ""), self.day_first, _ACCEPTED)
         except UnreadableCell as fault:
@@ -97,7 +110,7 @@ class Record:
 def read_records(
     name: str, data: bytes, layout: Layout, notes: list[str] | None = None, code_page: str = FALLBACK_ENCODING
 ) -> list[Record]:
-    """Reads the file's first table that has this layout. What is left unread is added to `notes`."""
+    """Read the file's first table that has this layout. What is left unread is added to `notes`."""
     known = {*layout.required, *layout.optional}
 
     def is_header(row: Header) -> bool:
@@ -123,7 +136,7 @@ def read_records(
 
 
 def records_under(document: Document, header: Header, layout: Layout) -> list[Record]:
-    """The rows under a header. Refuses columns that do not fit the layout."""
+    """Read the rows under a header, and refuse columns that do not fit the layout."""
     table = Table(document, header)
     table.check_columns(layout.required, layout.optional)
     numbers = [table.index(key) for key in layout.numbers if key in header.keys]

@@ -22,16 +22,22 @@ GIVE_DATE_ORDER = "Give --date-order dmy or mdy."
 
 
 class TableRow(NamedTuple):
+    """The cells of one row, with the line on which it begins."""
+
     line: int
     cells: list[str]
 
 
 class Cell(NamedTuple):
+    """The text of one cell, with its line for a message."""
+
     line: int
     text: str
 
 
 class Table:
+    """The rows under one header of a document."""
+
     def __init__(self, document: Document, header: Header, comment: re.Pattern[str] = COMMENT) -> None:
         self.document = document
         self.header = header
@@ -39,11 +45,11 @@ class Table:
 
     @cached_property
     def rows(self) -> list[TableRow]:
-        """The rows of the document, without empty ones, comments and repeated headers."""
+        """List the rows of the document, without empty ones, comments and repeated headers."""
         return [TableRow(line, cells) for line, cells in self.document.rows(self.header, self._comment)]
 
     def index(self, column: Column) -> int:
-        """The position of a column. Refuses one that is missing or stands twice."""
+        """Find the position of a column, and refuse one that is missing or stands twice."""
         if isinstance(column, int):
             return column
         place = self.document.place(self.header.line)
@@ -54,7 +60,7 @@ class Table:
         return self.header.keys.index(column)
 
     def check_columns(self, required: Sequence[str], optional: Sequence[str]) -> None:
-        """Refuses missing, doubled and misspelt columns. Other columns are the user's own, and are noted."""
+        """Refuse missing, doubled and misspelt columns. Other columns are the user's own, and are noted."""
         faults = Faults()
         known = [*required, *optional]
         absent = [column for column in known if column not in self.header.keys]
@@ -74,7 +80,7 @@ class Table:
         faults.refuse_if_any()
 
     def decimal_mark(self, cells: Sequence[Cell], accepted: Spelling, advice: str, usual: str | None = None) -> str:
-        """The decimal mark that the table's numbers prove, or else `usual`, the format's own.
+        """Find the decimal mark that the table's numbers prove, or else take `usual`, the format's own.
 
         `accepted` is as for `read_number`. If a cell stays open to two readings, the refusal ends with `advice`.
         """
@@ -88,7 +94,10 @@ class Table:
             raise Refusal(f"{self.document.place(line)}: {both_readings(doubt.text)}. {advice}") from None
 
     def day_comes_first(self, cells: Sequence[Cell], advice: str) -> bool:
-        """The order that the table's dates prove. If a cell stays open to both, the refusal ends with `advice`."""
+        """Tell from the table's dates whether the day comes before the month.
+
+        If a cell stays open to both orders, the refusal ends with `advice`.
+        """
         try:
             return day_comes_first(cell.text for cell in cells)
         except AmbiguousDate as doubt:
@@ -99,5 +108,5 @@ class Table:
 
 
 def cells_in(rows: Iterable[TableRow], indexes: Sequence[int]) -> list[Cell]:
-    """The cells of these columns, row by row."""
+    """List the cells of these columns, row by row."""
     return [Cell(row.line, row.cells[index]) for row in rows for index in indexes]
