@@ -140,6 +140,7 @@ __all__ = [
     "verify_bundle",
     "what_if_bundle",
 ]
+# The module that defines each name which is loaded on first use.
 _HOMES = {
     "itc.api.bundles": ["verify_bundle", "what_if_bundle"],
     "itc.api.payment_base": ["Rows"],

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 
 def check(context: Context, head: str | None) -> Soundness:
+    """Verify the lake. An empty one is refused, so that a wrong folder does not pass as sound."""
     found = check_lake(context.lake_path, head, context.progress)
     if found.sound and not found.entries:
         raise Refusal(f"There are no records in {context.lake_path}. For a bundle, use `itc audit verify FILE`.")
@@ -28,6 +29,7 @@ def check(context: Context, head: str | None) -> Soundness:
 
 
 def rerun(context: Context, run: str) -> Verdict:
+    """Make a run again from its raw files, in a scratch folder."""
     with scratch_folder() as scratch:
         return rerun_in(context.lake(), run, context.progress, scratch)
 
@@ -35,11 +37,13 @@ def rerun(context: Context, run: str) -> Verdict:
 def what_if(
     context: Context, run: str, rulebook: str | None, options: Mapping[str, object], current_config: bool
 ) -> Difference:
+    """Calculate a run under other rules or today's config, and return the difference."""
     with context.inspection() as lake:
         return alternatives.what_if(lake, run, rulebook, options, context.config() if current_config else None)
 
 
 def compare(context: Context, period: Period, options: Mapping[str, object]) -> alternatives.Comparison:
+    """Calculate a period under every rulebook."""
     with context.inspection() as lake:
         return alternatives.compare(lake, context.config(), period, options, context.progress)
 
@@ -47,6 +51,7 @@ def compare(context: Context, period: Period, options: Mapping[str, object]) -> 
 def reconcile(
     context: Context, run: str, file: Path, units: Sequence[str], columns: Mapping[str, str]
 ) -> "Reconciliation":
+    """Set a run against someone else's table of parties."""
     from itc.studies.reconcile import differences, subjects
 
     record = read_ledger(context.lake()).find(run)

@@ -35,22 +35,28 @@ class Context:
 
     @property
     def lake_path(self) -> Path:
+        """The folder of the lake."""
         return self.path / "data_lake"
 
     @property
     def documents_path(self) -> Path:
+        """The folder where documents go unless another is named."""
         return self.path / "documents"
 
     def lake(self) -> Lake:
+        """Open the lake as it is at this moment."""
         return Lake.open(self.lake_path)
 
     def inspection(self) -> AbstractContextManager[Lake]:
+        """Open the lake for a block of work that commits nothing."""
         return inspection(self.lake_path)
 
     def transaction(self, dry_run: bool = False) -> AbstractContextManager[Transaction]:
+        """Lock the lake for a block of work, and commit at its end unless it is a dry run."""
         return transaction(self.lake_path, dry_run)
 
     def config(self) -> Config:
+        """Read and check the whole config."""
         from itc.inputs.config.folder import load_config
 
         return load_config(self.config_path())
@@ -85,12 +91,15 @@ class Context:
         return folder
 
     def today(self) -> date:
+        """Return the day that the caller fixed, or else the date in the workspace's time zone."""
         return self.fixed_today or datetime.now(zone_named(self.settings().timezone)).date()
 
     def intent(self, dry_run: bool, upgrade: bool = False, reason: str = "") -> Intent:
+        """Describe how this caller asks for a run."""
         return Intent(dry_run, upgrade, reason, confirm=self.confirm, today=self.today())
 
     def staleness(self, lake: Lake) -> Staleness:
+        """Prepare to tell which runs of a lake are out of date, even if the config has a fault."""
         from itc.settlement.staleness import Staleness
 
         return Staleness(lake, self.usable_config())
@@ -103,6 +112,7 @@ class Context:
 
 
 def year_of(year: PeriodLike) -> Period:
+    """Parse a year, and refuse any other period."""
     period = Period.parse(year)
     if not period.is_year:
         raise Refusal(f"{period} is not a year. Write it like {period.year}; a month is settled by `itc settle`.")
@@ -110,4 +120,5 @@ def year_of(year: PeriodLike) -> Period:
 
 
 def optional_period(period: PeriodLike | None) -> Period | None:
+    """Parse a period, if one is given."""
     return None if period is None else Period.parse(period)

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 
 def ingest(context: Context, sources: Sequence[object], flags: Hints, restate: bool, dry_run: bool) -> Ingested:
+    """Read files and DataFrames into the lake in one transaction, with the config's encoding and layouts."""
     settings = context.settings()
     layouts = layouts_in(context.path / "config")
     hints = replace(flags, code_page=settings.encoding, calendar_timezone=settings.timezone, layouts=layouts)
@@ -36,11 +37,15 @@ def ingest(context: Context, sources: Sequence[object], flags: Hints, restate: b
 
 
 def ingest_inbox(context: Context) -> Intake:
+    """Ingest the files in the inbox, with the hints that `settlement.yaml` gives for it."""
     flags = Hints(**asdict(context.settings().inbox))
-    return empty_inbox(context.path / FOLDER, lambda paths, restate, dry: ingest(context, paths, flags, restate, dry))
+    return empty_inbox(
+        context.path / FOLDER, lambda paths, restate, dry_run: ingest(context, paths, flags, restate, dry_run)
+    )
 
 
 def withdraw(context: Context, choice: withdrawals.Selection, reason: str, dry_run: bool) -> withdrawals.Withdrawn:
+    """Take the chosen readings back, and name the runs that this puts out of date."""
     timezone = context.settings().timezone
     with context.transaction(dry_run) as writing:
         done = withdrawals.withdraw(writing, choice, required_reason(reason), timezone, partial(_membership, context))
@@ -49,7 +54,7 @@ def withdraw(context: Context, choice: withdrawals.Selection, reason: str, dry_r
 
 
 def _membership(context: Context, year: Period) -> Membership:
-    """Files can come in before the tables of the config are finished."""
+    """Return a year's members, or none if the config has a fault: files can come in before it is finished."""
     if config := context.usable_config():
         return Membership.of(config, year)
     return Membership(year.hours(context.settings().timezone), ())
@@ -64,6 +69,7 @@ def fetch(
     timeout_s: float,
     forecast_year: int | None,
 ) -> "Fetched":
+    """Download a period from a service into the lake."""
     from itc.ingest.fetch.fetcher import Fetcher
     from itc.ingest.fetch.services import service_named
 
@@ -74,6 +80,7 @@ def fetch(
 def ingest_grid(
     context: Context, model: Path, period: Period, lengths: Path | None, stand_in: str | None, restate: bool
 ) -> "IngestedGrid":
+    """Keep a network model's files in the lake, as the snapshots of a period."""
     from itc.grid.formats import model_files
     from itc.settlement.grid.series import ingest_series
 

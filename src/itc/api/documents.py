@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 
 def report(context: Context, run: str, out: Path | None, party: str | None) -> list[Path]:
+    """Write a run's documents, for everyone or for one party, and return their paths."""
     from itc.reports.documents import EVERYONE, PARTIES, publish, publish_party
 
     with context.inspection() as lake:
@@ -21,11 +22,13 @@ def report(context: Context, run: str, out: Path | None, party: str | None) -> l
         context.progress(f"Writing the documents of {name}")
         folder = out or context.documents_path / name
         if party and party != EVERYONE:
-            return publish_party(staleness, name, party.upper(), out or folder / PARTIES / party.upper())
+            party_folder = out or folder / PARTIES / party.upper()
+            return publish_party(staleness, name, party.upper(), party_folder)
         return publish(staleness, name, folder, stamped=not out, parties=bool(party))
 
 
 def unreported(context: Context) -> list[str]:
+    """List the runs whose documents are missing or no longer current."""
     from itc.reports.documents import are_current
 
     staleness = context.staleness(context.lake())
@@ -34,7 +37,7 @@ def unreported(context: Context) -> list[str]:
 
 
 def refresh_documents(context: Context, runs: Sequence[str]) -> list[str]:
-    """Write these runs' documents again, if they exist and say what is no longer so. Gives notes on what failed."""
+    """Write these runs' documents again, if they exist and say what is no longer so. Return notes on what failed."""
     if not runs or not context.documents_path.is_dir():
         return []
     from itc.reports.documents import refresh
@@ -50,6 +53,7 @@ def refresh_documents(context: Context, runs: Sequence[str]) -> list[str]:
 
 
 def publish_site(context: Context, folder: Path, party: str | None, today: date, thorough: bool) -> "Published":
+    """Write the site into a folder, unless that holds the workspace's own files."""
     from itc.api.timetable import overview
     from itc.reports.site.survey import Survey
     from itc.reports.site.writer import publish

@@ -20,6 +20,8 @@ from itc.studies.reconcile import differences, subjects
 from itc.studies.reconcile.differences import Reconciliation
 
 Number = Decimal | int | float | str
+_LARGEST_FUND_EUR = 10**12
+_LARGEST_FEE_EUR_PER_MWH = 1000
 
 
 @exactly
@@ -36,18 +38,41 @@ def estimate(
     columns: Mapping[str, str] | None = None,
     progress: ProgressCallback = silent,
 ) -> Estimate:
-    """Who pays whom in a year under Regulation 838/2010. It needs no workspace, and posts nothing.
+    """Estimate who pays whom in a year under Regulation 838/2010. It needs no workspace, and posts nothing.
 
-    With `fetch` and `out`, the downloads are kept there, so that a second call goes on where the first stopped.
+    Args:
+        year: The year.
+        *paths: Files or folders with the year's flows.
+        fetch: Download the flows instead, from `entsoe` or `energy-charts`.
+        costs: A table of each party's transit losses and their price.
+        fund_eur: The whole fund, where none is published.
+        fee_eur_per_mwh: The perimeter fee.
+        out: A folder for the report. It keeps the downloads too, so a second call goes on where the first stopped.
+        timezone: The zone of times that have no offset.
+        units: The units, where the table of costs states none.
+        columns: The quantity under each of its headings that is not recognised.
+        progress: Is called with a line of text during long work.
+
+    Returns:
+        Each party's amounts, with what they rest on and the gaps in the data.
+
+    Raises:
+        Refusal: `year` is not a year, the fund or the fee is no number in its range, or a file cannot be read.
+
+    Example:
+        itc.estimate(2024, "downloads", out="estimate")
     """
-    if not (period := Period.parse(year)).is_year:
+    period = Period.parse(year)
+    if not period.is_year:
         raise Refusal(f"{period} is not a year. Write it like {period.year}.")
     files = [Path(path) for path in paths]
-    fund, fee = _number(fund_eur, "--fund"), _number(fee_eur_per_mwh, "--fee")
+    fund = _number(fund_eur, "--fund", _LARGEST_FUND_EUR)
+    fee = _number(fee_eur_per_mwh, "--fee", _LARGEST_FEE_EUR_PER_MWH)
     asked = estimating.Asked(
         period, files, Hints(timezone), fetch, Path(costs) if costs else None, fund, fee, units, columns or {}
     )
-    with nullcontext(Path(out) / "downloads") if out and fetch and not paths else scratch_folder() as folder:
+    lake_folder = nullcontext(Path(out) / "downloads") if out and fetch and not paths else scratch_folder()
+    with lake_folder as folder:
         found = estimating.estimate(asked, folder, progress)
     if out is None:
         return found
@@ -64,19 +89,34 @@ def reconcile(
     columns: Mapping[str, str] | None = None,
     progress: ProgressCallback = silent,
 ) -> Reconciliation:
-    """Sets an estimate, its folder or a bundle against a table of parties. A run has `Workspace.reconcile`."""
-    ours = (
-        subjects.of_file(Path(subject), progress)
-        if isinstance(subject, str | os.PathLike)
-        else subjects.of_estimate(subject)
-    )
-    return differences.reconcile(
-        ours, differences.their_table(ours.parties, ours.year, Path(file), units, columns or {})
-    )
+    """Set an estimate or a bundle against someone else's table of parties. For a run, use `Workspace.reconcile`.
+
+    Args:
+        subject: An estimate, the folder that one was written to, or an audit bundle.
+        file: The table, with amounts or volumes for each party.
+        units: The units, such as `MEUR`, where the table states none.
+        columns: The quantity under each heading that is not recognised, such as `{"Sum": "net_eur"}`.
+        progress: Is called with a line of text during long work.
+
+    Returns:
+        The figures that differ, and what each is traced to.
+
+    Raises:
+        Refusal: The subject or the table cannot be read.
+    """
+    if isinstance(subject, str | os.PathLike):
+        ours = subjects.of_file(Path(subject), progress)
+    else:
+        ours = subjects.of_estimate(subject)
+    theirs = differences.their_table(ours.parties, ours.year, Path(file), units, columns or {})
+    return differences.reconcile(ours, theirs)
 
 
-def _number(value: Number | None, flag: str) -> Decimal | None:
-    number = None if value is None else parse_number(str(value).replace("_", ""), ".")
-    if value is not None and (number is None or not 0 <= number <= (1000 if flag == "--fee" else 10**12)):
+def _number(value: Number | None, flag: str, largest: int) -> Decimal | None:
+    """Parse the value of a flag, if it is given, and refuse one that is not from 0 to `largest`."""
+    if value is None:
+        return None
+    number = parse_number(str(value).replace("_", ""), ".")
+    if number is None or not 0 <= number <= largest:
         raise Refusal(f"{flag} cannot be {quoted(value)}. Give a number of euros, with a decimal point.")
     return number

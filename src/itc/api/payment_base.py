@@ -19,10 +19,11 @@ Notes = list[str]
 
 
 _Row = TypeVar("_Row")
+_AMOUNT_LIMIT_EUR = 10**12
 
 
 class Rows(list[_Row]):
-    """With what there is to say about them."""
+    """A list of rows, whose `notes` hold what there is to say about them."""
 
     def __init__(self, rows: Iterable[_Row] = (), notes: Iterable[str] = ()) -> None:
         super().__init__(rows)
@@ -30,6 +31,8 @@ class Rows(list[_Row]):
 
 
 class PaymentBase:
+    """The workspace that `Payments` and `Disputes` work on, and their way of writing to it."""
+
     def __init__(self, context: Context) -> None:
         self._context = context
 
@@ -44,15 +47,18 @@ class PaymentBase:
 
 
 def amount_of(value: Amount) -> Decimal:
-    eur = parse_number(str(value), ".") if "," not in str(value) else None
+    """Parse an amount that a person typed, and refuse it unless it is positive and in whole cents."""
+    text = str(value)
+    eur = None if "," in text else parse_number(text, ".")
     # 5.000 is five thousand to many, so a third decimal is refused even if it is 0.
-    if eur is None or not 0 < eur < 10**12 or half_up(eur) != eur or len(str(value).partition(".")[2]) == 3:
+    has_three_decimals = len(text.partition(".")[2]) == 3
+    if eur is None or not 0 < eur < _AMOUNT_LIMIT_EUR or half_up(eur) != eur or has_three_decimals:
         raise Refusal(f"{quoted(value)} is no amount. Give euros above 0, with a decimal point, as in 12500.50.")
     return half_up(eur)
 
 
-def party_of(lake: Lake, name: str, *parties: str) -> tuple[str, dict[str, str]]:
-    """A posted run's full name, and the scheme of each of these parties in it."""
+def run_and_schemes(lake: Lake, name: str, *parties: str) -> tuple[str, dict[str, str]]:
+    """Return a posted run's full name and each party's scheme in it. Refuse a run on which nothing is due."""
     ledger = read_ledger(lake)
     entry = ledger.find(name)
     if entry.run in ledger.voids:
@@ -60,6 +66,7 @@ def party_of(lake: Lake, name: str, *parties: str) -> tuple[str, dict[str, str]]
     if not entry.postings:
         raise Refusal(f"Nothing is due on {entry.run}. To object to a forecast, use `itc approve --object`.")
     schemes = {posting.party: posting.scheme for posting in entry.postings}
-    for party in (party for party in parties if party.upper() not in schemes):
-        raise Refusal(f"{quoted(party)} is no party of {entry.run}. {nearest(party.upper(), schemes)}")
+    for party in parties:
+        if party.upper() not in schemes:
+            raise Refusal(f"{quoted(party)} is no party of {entry.run}. {nearest(party.upper(), schemes)}")
     return entry.run, {party.upper(): schemes[party.upper()] for party in parties}

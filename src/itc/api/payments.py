@@ -1,11 +1,11 @@
-"""`Workspace.payments`."""
+"""The class behind `Workspace.payments`."""
 
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
-from itc.api.payment_base import Amount, Notes, PaymentBase, Rows, amount_of, party_of
+from itc.api.payment_base import Amount, Notes, PaymentBase, Rows, amount_of, run_and_schemes
 from itc.core.aliases import PathLike
 from itc.core.digests import digest
 from itc.core.errors import Refusal, nearest, quoted, required_reason
@@ -35,26 +35,53 @@ class AssignedRow(NoticeRow):
 
 @exact_methods
 class Payments(PaymentBase):
+    """The payment notices of a workspace, and the receipts that pay them.
+
+    With `dry_run`, a method gives its result but keeps nothing. A `reason` goes into the journal, and an empty one is
+    refused.
+    """
+
     def _register(self) -> Register:
         return Register(self._context.lake().journal)
 
-    def _known(self, register: Register, party: str | None) -> str | None:
+    def _party_code(self, register: Register, party: str | None) -> str | None:
+        """Return the party's code in capitals, if one is given. Refuse a party on which nothing was ever due."""
         known = {due.account[0] for due in register.dues}
         if party and party.upper() not in known:
             raise Refusal(f"{quoted(party)} has no payments. {nearest(party.upper(), known)}")
         return party and party.upper()
 
     def list(self, today: date | None = None, party: str | None = None) -> statements.Position:
-        """Every notice with what is paid and open, and what waits or fits no notice."""
-        register, percent = self._register(), self._context.config().settlement.payments.interest_percent
-        return statements.position(register, today or self._context.today(), percent, self._known(register, party))
+        """List every notice with what is paid and open, and what waits or fits no notice.
+
+        Args:
+            today: The day on which lateness and interest are judged.
+            party: List only this party's.
+
+        Raises:
+            Refusal: The party has no payments.
+        """
+        register = self._register()
+        interest_percent = self._context.config().settlement.payments.interest_percent
+        day = today or self._context.today()
+        return statements.position(register, day, interest_percent, self._party_code(register, party))
 
     def accounts(self, party: str | None = None) -> Rows[AccountRow]:
-        """What was due, billed, paid and is open, for each party and year."""
+        """List what was due, billed and paid and what is open, for each party and year.
+
+        Args:
+            party: List only this party's.
+
+        Raises:
+            Refusal: Other parties have payments, but this one has none.
+        """
         register = self._register()
-        return Rows(
-            row for row in statements.account_rows(register) if self._known(register, party) in (None, row["party"])
-        )
+        rows: Rows[AccountRow] = Rows()
+        for row in statements.account_rows(register):
+            code = self._party_code(register, party)
+            if code is None or code == row["party"]:
+                rows.append(row)
+        return rows
 
     def record(
         self,
@@ -64,7 +91,21 @@ class Payments(PaymentBase):
         again: bool = False,
         dry_run: bool = False,
     ) -> receipts.Recorded:
-        """Records what was paid, from all of the files or none. `again` takes receipts that were withdrawn before."""
+        """Record what was paid, from all of the files or none. The same receipt counts once.
+
+        Args:
+            *paths: CSV or Excel files with the columns `date`, `reference` and `amount_eur`.
+            date_order: `dmy` or `mdy`, where 01/02/2024 is ambiguous.
+            decimal: `point` or `comma`, where 1.234 is ambiguous.
+            again: Also take receipts that were withdrawn before.
+            dry_run: Give the result, but keep nothing.
+
+        Returns:
+            How many receipts are new or were there already, and those that fit no notice.
+
+        Raises:
+            Refusal: A file cannot be read.
+        """
         hints = Hints(decimal=decimal, date_order=date_order, code_page=self._context.config().settlement.encoding)
         whole = receipts.Recorded()
         with self._writing(dry_run) as writing:
@@ -74,9 +115,11 @@ class Payments(PaymentBase):
                 payments, notes = read_payments(upload.name, data, hints.code_page, hints.day_first, hints.mark)
                 file = RawFile(name=upload.name, sha256=digest(data))
                 records, result = receipts.record_payments(register, payments, file, self._context.today(), again)
-                result.notes[:0] = notes
                 whole = receipts.Recorded(
-                    **{name: value + getattr(result, name) for name, value in vars(whole).items()}
+                    recorded=whole.recorded + result.recorded,
+                    already_there=whole.already_there + result.already_there,
+                    unknown=whole.unknown + result.unknown,
+                    notes=[*whole.notes, *notes, *result.notes],
                 )
                 writing.records += records
                 if records:
@@ -85,26 +128,61 @@ class Payments(PaymentBase):
         return whole
 
     def withdraw(self, *names: str, reason: str, dry_run: bool = False) -> Rows[ReceiptRow]:
-        """Takes receipts back, each by its id, or all that came in a file by that file's name."""
+        """Take wrong receipts back.
+
+        Args:
+            *names: A receipt's id, or a file's name for all receipts that came in it.
+            reason: Why.
+            dry_run: Give the result, but keep nothing.
+
+        Returns:
+            The receipts that no longer count. One that another file holds too still counts, and a note says so.
+
+        Raises:
+            Refusal: A name fits no receipt or several files, or a refund would be left without its payment.
+        """
         with self._writing(dry_run) as writing:
             register = Register(writing.lake.journal)
-            named = dict.fromkeys(found for name in names for found in _receipts(register, name))
-            chosen = {receipt: receipts.unmatched_row(receipt) for receipt, _ in named}
-            for receipt, sha256 in named:
+            named = []
+            for name in names:
+                named += _find_receipts(register, name)
+            rows = {receipt: receipts.unmatched_row(receipt) for receipt, _ in named}
+            for receipt, sha256 in dict.fromkeys(named):
                 record = ReceiptWithdrawalRecord(id=receipt.id, reason=required_reason(reason))
-                register.write(writing, record.model_copy(update={"sha256": sha256}) if sha256 else record)
-            receipts.check_refunds((r.notice for r in chosen if r.notice), "Withdraw the refund along with it.")
-            notes = [f"The receipt {r.id} still counts: {r.file} holds it too." for r in chosen if not r.withdrawn]
+                if sha256:
+                    record = record.model_copy(update={"sha256": sha256})
+                register.write(writing, record)
+            touched = (receipt.notice for receipt in rows if receipt.notice)
+            receipts.check_refunds(touched, "Withdraw the refund along with it.")
+            notes = []
+            for receipt in rows:
+                if not receipt.withdrawn:
+                    notes.append(f"The receipt {receipt.id} still counts: {receipt.file} holds it too.")
             notes += self._follow_receipts(writing, register)
-        return Rows([row for receipt, row in chosen.items() if receipt.withdrawn], notes)
+        return Rows([row for receipt, row in rows.items() if receipt.withdrawn], notes)
 
     def assign(self, receipt: str, reference: str, reason: str, dry_run: bool = False) -> AssignedRow:
-        """Counts a receipt for this notice, where its own reference was missing or wrong."""
+        """Count a receipt for a notice, where its own reference was missing or wrong.
+
+        Args:
+            receipt: The receipt's id.
+            reference: The notice's reference.
+            reason: Why.
+            dry_run: Give the result, but keep nothing.
+
+        Returns:
+            The notice, with what is then paid and open on it.
+
+        Raises:
+            Refusal: The receipt or the notice is unknown, or a refund would be left without its payment.
+        """
         with self._writing(dry_run) as writing:
             register = Register(writing.lake.journal)
-            notice, ((found, _), *more) = register.notice(reference), _receipts(register, receipt)
-            if more:
+            notice = register.notice(reference)
+            matches = _find_receipts(register, receipt)
+            if len(matches) > 1:
                 raise Refusal(f"{quoted(receipt)} has several receipts. Name one by its id.")
+            found, _ = matches[0]
             touched = [notice, found.notice or notice]
             record = AssignmentRecord(id=found.id, reference=notice.reference, reason=required_reason(reason))
             register.write(writing, record)
@@ -118,47 +196,78 @@ class Payments(PaymentBase):
         }
 
     def _follow_receipts(self, writing: Transaction, register: Register) -> Notes:
-        """After money came or went on a cancelled notice, the notices that took its place are put right."""
-        if not (repaid := register.repaid):
+        """Put right the notices that replaced a cancelled one, after money came or went on that one."""
+        repaid = register.repaid
+        if not repaid:
             return []
-        notes = [f"EUR {n.paid_eur:,} is paid on {n.reference}, which is cancelled ({n.cancelled})." for n in repaid]
+        notes = []
+        for notice in repaid:
+            notes.append(
+                f"EUR {notice.paid_eur:,} is paid on {notice.reference}, which is cancelled ({notice.cancelled})."
+            )
         for record in billing.outdated(register):
             register.write(writing, record)
             notes.append(f"So {record.reference} is cancelled too. Tell {register.notice(record.reference).payer}.")
         issued = self._bill(writing, register)
-        notes += (f"New notice {n.reference}: {n.payer} pays {n.payee} EUR {n.noticed_eur:,}." for n in issued)
+        for new in issued:
+            notes.append(f"New notice {new.reference}: {new.payer} pays {new.payee} EUR {new.noticed_eur:,}.")
         return notes + statements.fresh_starts(issued)
 
     def issue(self, everything: bool = False, earlier: Sequence[str] = (), dry_run: bool = False) -> Rows[NoticeRow]:
-        """Notices for what is due and on none. `everything` includes amounts under the minimum.
+        """Issue notices for what is due and not yet on any.
 
-        `earlier` names runs of release 0.2 that are still unpaid, so that they get notices too.
+        Args:
+            everything: Include amounts under the minimum.
+            earlier: Runs of release 0.2 that are still unpaid, so that they get notices too.
+            dry_run: Give the result, but keep nothing.
+
+        Returns:
+            The new notices.
+
+        Raises:
+            Refusal: A run in `earlier` has its notices already, or needs none.
         """
         with self._writing(dry_run) as writing:
-            register, ledger = Register(writing.lake.journal), read_ledger(writing.lake)
+            register = Register(writing.lake.journal)
+            ledger = read_ledger(writing.lake)
             adopted = list(dict.fromkeys(ledger.find(name).run for name in earlier))
-            if wrong := [run for run in adopted if run not in register.earlier or not ledger.find(run).postings]:
-                raise Refusal(f"{wrong[0]} has its notices already, or needs none.")
+            for run in adopted:
+                if run not in register.earlier or not ledger.find(run).postings:
+                    raise Refusal(f"{run} has its notices already, or needs none.")
             if adopted:
                 register.write(writing, AdoptionRecord(adopted=adopted, run=adopted[-1], runs=[], notices=[]))
-                pending = register.pending
-                register.pending = [*adopted, *pending]
+                register.pending = [*adopted, *register.pending]
             return Rows(map(statements.notice_row, self._bill(writing, register, everything)))
 
     def _issuing(self) -> billing.Issuing:
+        """Gather what a new notice needs: today's date, the settings and the bank accounts."""
         config = self._context.config()
         return billing.Issuing(self._context.today(), config.settlement, config.accounts)
 
     def _bill(self, writing: Transaction, register: Register, everything: bool = False) -> Sequence[PaymentNotice]:
-        known = len(register.notices)
+        """Write notices for what is due and on none, and return them."""
+        count_before = len(register.notices)
         for record in billing.bill(register, self._issuing(), everything):
             register.write(writing, record)
-        return [*register.notices.values()][known:]
+        return list(register.notices.values())[count_before:]
 
     def cancel(self, *references: str, reason: str, dry_run: bool = False) -> Rows[NoticeRow]:
-        """Cancels notices, as after a wrong account. What is still due gets new notices, which are returned."""
+        """Cancel notices, as after a wrong account. What is still due gets new ones.
+
+        Args:
+            *references: The notices' references.
+            reason: Why.
+            dry_run: Give the result, but keep nothing.
+
+        Returns:
+            The new notices.
+
+        Raises:
+            Refusal: A notice is unknown or cancelled already, or the workspace's `confirm` said no.
+        """
         with self._writing(dry_run) as writing:
-            register, notes = Register(writing.lake.journal), []
+            register = Register(writing.lake.journal)
+            notes = []
             for notice in map(register.notice, references):
                 if notice.cancelled:
                     raise Refusal(f"{notice.reference} is cancelled already ({notice.cancelled}).")
@@ -168,14 +277,22 @@ class Payments(PaymentBase):
                         f"{notice.reference} is a side payment, so the agreement itself is taken back, and the EUR "
                         f"{notice.paid_eur:,} that was paid is credited. If it still holds, post it again."
                     )
-            issued, confirm = self._bill(writing, register), self._context.confirm
+            issued = self._bill(writing, register)
             notes += statements.fresh_starts(issued)
+            confirm = self._context.confirm
             if notes and confirm and not dry_run and not confirm(notes):
                 raise Refusal("Nothing was cancelled.")
             return Rows(map(statements.notice_row, issued), notes)
 
     def net(self, dry_run: bool = False) -> Rows[NoticeRow]:
-        """Replaces open notices that run both ways for one period, as after a correction, by their difference."""
+        """Replace open notices that run both ways for one period, as after a correction, by their difference.
+
+        Returns:
+            The new notices.
+
+        Raises:
+            Refusal: There is nothing to net.
+        """
         found = [notice.reference for notice in billing.offsetting(self._register())[0]]
         if not found:
             raise Refusal("No party has open notices in both directions for one period, so there is nothing to net.")
@@ -184,19 +301,34 @@ class Payments(PaymentBase):
     def side(
         self, run: str, payer: str, payee: str, amount_eur: Amount, reason: str, dry_run: bool = False
     ) -> NoticeRow:
-        """Posts a payment that two parties agreed beside a run. Nobody else's amount changes."""
+        """Post a payment that two parties agreed beside a run. Nobody else's amount changes.
+
+        Args:
+            run: The run that it belongs to.
+            payer: The party that pays.
+            payee: The party that is paid.
+            amount_eur: The amount, above 0 and in whole cents.
+            reason: Why.
+            dry_run: Give the result, but keep nothing.
+
+        Returns:
+            Its notice.
+
+        Raises:
+            Refusal: Nothing is due on the run, the two are not different parties of one scheme in it, or the same
+                payment is posted already for the same reason.
+        """
         issuing = self._issuing()
         transfer = Transfer(payer.upper(), payee.upper(), amount_of(amount_eur))
         with self._writing(dry_run) as writing:
-            (name, schemes), register = party_of(writing.lake, run, payer, payee), Register(writing.lake.journal)
+            name, schemes = run_and_schemes(writing.lake, run, payer, payee)
+            register = Register(writing.lake.journal)
             if len(schemes) == 1 or len(set(schemes.values())) > 1:
                 raise Refusal("A side payment is between two parties of one scheme.")
             reason = required_reason(reason)
             for other in register.of_run(name):
-                is_same = (
-                    other.issue.side == reason and Transfer(other.payer, other.payee, other.noticed_eur) == transfer
-                )
-                if is_same and not other.cancelled:
+                other_transfer = Transfer(other.payer, other.payee, other.noticed_eur)
+                if other.issue.side == reason and other_transfer == transfer and not other.cancelled:
                     raise Refusal(
                         f"This side payment is posted already, as {other.reference}. A second one needs another reason."
                     )
@@ -205,12 +337,18 @@ class Payments(PaymentBase):
         return statements.notice_row(register.notices[record.notices[0].reference])
 
 
-def _receipts(register: Register, name: str) -> list[tuple[Receipt, str]]:
-    """Those that count and have this id or lie in this file, each with the file's hash if that named it."""
+def _find_receipts(register: Register, name: str) -> list[tuple[Receipt, str]]:
+    """Find the receipts that count and have this id, or else came in a file of this name.
+
+    Each comes with the hash of that file, or with an empty text if it was found by its id.
+    """
     standing = [receipt for receipt in register.receipts.values() if not receipt.withdrawn]
-    found = [(receipt, "") for receipt in standing if name.lower() == receipt.id] or [
-        (receipt, sha256) for receipt in standing for sha256, file in receipt.files.items() if file == Path(name).name
-    ]
+    found = [(receipt, "") for receipt in standing if name.lower() == receipt.id]
+    if not found:
+        for receipt in standing:
+            for sha256, file in receipt.files.items():
+                if file == Path(name).name:
+                    found.append((receipt, sha256))
     if not found:
         raise Refusal(
             f"No receipt that counts has the id or the file {quoted(name)}. `itc payments list --all` shows them."

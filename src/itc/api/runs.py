@@ -31,17 +31,21 @@ def issue(context: Context, kind: RunKind, period: Period, intent: Intent, refer
     config = context.config()
     context.progress(f"Validating and calculating {period}")
     with context.transaction(intent.dry_run) as writing:
-        (issued,) = make_runs(writing, [job_for(writing.lake, config, kind, period, reference)], intent)
+        job = job_for(writing.lake, config, kind, period, reference)
+        (issued,) = make_runs(writing, [job], intent)
     if issued.posted:
-        issued.notes.extend(refresh_documents(context, [run.run for run in (issued.run, *issued.later)]))
+        posted_runs = [run.run for run in (issued.run, *issued.later)]
+        issued.notes.extend(refresh_documents(context, posted_runs))
     return issued
 
 
 def issue_months(context: Context, months: Period, intent: Intent) -> list[Issued]:
+    """Settle several months in one transaction."""
     jobs = _month_jobs(context, months)
     with context.transaction(intent.dry_run) as writing:
         issued = make_runs(writing, jobs, replace(intent, is_range=True), context.progress)
-    issued[0].notes.extend(refresh_documents(context, [month.run.run for month in issued if month.posted]))
+    posted_runs = [month.run.run for month in issued if month.posted]
+    issued[0].notes.extend(refresh_documents(context, posted_runs))
     return issued
 
 
@@ -51,15 +55,18 @@ def _month_jobs(context: Context, months: Period) -> list[Job]:
 
 
 def validate(context: Context, period: Period) -> period_check.Validation:
+    """Validate a month as its settlement would, or a year as its clearing would."""
     if not (period.is_month or period.is_year):
         raise Refusal(f"{period} is neither a month nor a year. Validate each of its months.")
-    job = Job(context.config(), RunKind.FINAL if period.is_year else RunKind.PROVISIONAL, period, period)
+    kind = RunKind.FINAL if period.is_year else RunKind.PROVISIONAL
+    job = Job(context.config(), kind, period, period)
     context.progress(f"Validating {period}")
     with context.inspection() as lake:
         return period_check.check_period(lake, job)
 
 
 def validate_months(context: Context, months: Period) -> list[period_check.Validation]:
+    """Validate each month of a range by itself."""
     jobs = _month_jobs(context, months)
     validations = []
     with context.inspection() as lake:
@@ -69,27 +76,34 @@ def validate_months(context: Context, months: Period) -> list[period_check.Valid
 
 
 def accept(context: Context, ids: list[str], reason: str, revoke: bool, dry_run: bool) -> list[Finding]:
+    """Record that suspect findings are right, or take that back, and refresh the documents of their years."""
     with context.transaction(dry_run) as writing:
         found = period_check.accept(writing, context.config(), ids, reason, revoke)
     if not dry_run:
         # An id begins with its year. The next year's forecast rests on that year's readings too.
-        years = {int(finding.id[:4]) + later for finding in found for later in (0, 1)}
-        refresh_documents(context, [entry.run for entry in read_ledger(context.lake()).entries if entry.year in years])
+        finding_years = {int(finding.id[:4]) for finding in found}
+        years = finding_years | {year + 1 for year in finding_years}
+        entries = read_ledger(context.lake()).entries
+        refresh_documents(context, [entry.run for entry in entries if entry.year in years])
     return found
 
 
 def approve(context: Context, run: str, word: approvals.Word, dry_run: bool) -> Standing:
+    """Record an approval or objection, and add a note if the approved run is out of date."""
     with context.transaction(dry_run) as writing:
         standing = approvals.record_word(writing, run, word, context.today())
         staleness = context.staleness(writing.lake)
-        if word.action.is_approval and (outdated := staleness.of(staleness.ledger.find(run))):
-            standing.notes.append(f"{outdated} A new version needs its own approvals.")
+        if word.action.is_approval:
+            outdated = staleness.of(staleness.ledger.find(run))
+            if outdated:
+                standing.notes.append(f"{outdated} A new version needs its own approvals.")
     if not dry_run:
         standing.notes.extend(refresh_documents(context, [run]))
     return standing
 
 
 def void(context: Context, run: str, reason: str, cascade: bool, dry_run: bool) -> voids.Voided:
+    """Post a run's reversal, and refresh the documents of the runs that this touches."""
     with context.transaction(dry_run) as writing:
         intent = context.intent(dry_run, reason=reason)
         accounts = load_accounts(context.config_path())

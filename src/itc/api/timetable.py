@@ -44,21 +44,26 @@ def take_step(context: Context, step: Step, dry_run: bool = False) -> Issued:
 
 
 def calendar(context: Context, year: int, today: date, thorough: bool) -> list[Appointment]:
+    """List a year's steps with their states on a day."""
     return _appointments(context, Progress(context.lake(), context.config()), year, today, thorough)
 
 
 def _appointments(context: Context, progress: Progress, year: int, today: date, thorough: bool) -> list[Appointment]:
+    """List a year's steps. If `thorough`, due steps are tried as dry runs to see what blocks them."""
     try_step = partial(take_step, context, dry_run=True) if thorough else None
     return appointments(progress, year, today, try_step)
 
 
 def overview(context: Context, today: date, thorough: bool) -> Overview:
+    """Gather the calendars, the inbox, the payments and the disputes, and what in them needs a person."""
     progress = Progress(context.lake(), context.config())
     settings = progress.config.settlement
     journal = progress.lake.journal
     years = timetable_years(progress.config, progress.ledger, today)
     calendars = {year: _appointments(context, progress, year, today, thorough) for year in years}
-    steps = [step for found in calendars.values() for step in found]
+    steps: list[Appointment] = []
+    for steps_of_year in calendars.values():
+        steps += steps_of_year
     inbox = last_intake(context.path / FOLDER)
     payments = rows.position(Register(journal), today, settings.payments.interest_percent)
     costs = all_missing_costs(progress, today)
@@ -67,6 +72,7 @@ def overview(context: Context, today: date, thorough: bool) -> Overview:
 
 
 def preview_due(context: Context, today: date) -> CatchUp:
+    """Ingest the inbox and take the due steps in a copy of the workspace, which is then thrown away."""
     from itc.api.data import ingest_inbox
 
     config = context.config()
