@@ -31,7 +31,7 @@ _MODULES = (
 
 @cache
 def _command_tree() -> Callable[..., object]:
-    """Builds the tree of all commands, once for a process: Typer would build it again for each call."""
+    """Build the tree of all commands, once for a process: Typer would build it again for each call."""
     from typer.main import get_command
 
     from itc.cli.app import app
@@ -42,6 +42,7 @@ def _command_tree() -> Callable[..., object]:
 
 
 def main() -> None:
+    """Run the command line. A refusal or a fault of the system ends in a message, not a traceback."""
     # Imports and the journal make many objects that live for good. Collecting less often saves a tenth of a command.
     gc.set_threshold(100_000)
     from itc.cli.app import report_refusal
@@ -49,13 +50,18 @@ def main() -> None:
 
     run_command = _command_tree()
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace", **({} if stream.isatty() else {"encoding": "utf-8"}))
+        if not hasattr(stream, "reconfigure"):
+            continue
+        if stream.isatty():
+            stream.reconfigure(errors="replace")
+        else:
+            stream.reconfigure(errors="replace", encoding="utf-8")
     try:
         run_command(prog_name="itc")
     except Refusal as refusal:
         sys.exit(report_refusal(refusal))
     except BrokenPipeError:
+        # The reader has gone, as after `| head`. Python's last flush must not fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""

@@ -3,7 +3,7 @@
 import inspect
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import datetime
@@ -56,13 +56,20 @@ _TASKS = {
 
 
 class _ByTask(TyperGroup):
+    """Lists the commands in `itc --help` by task, not by the alphabet."""
+
     def format_commands(self, ctx: Any, formatter: Any) -> None:
+        """Write a section for each task, with a line for each of its commands."""
         for task, names in _TASKS.items():
+            rows = []
+            for name in names.split():
+                rows.append((f"{name:<9}", self.commands[name].get_short_help_str(limit=200)))
             with formatter.section(task):
-                formatter.write_dl([(f"{n:<9}", self.commands[n].get_short_help_str(200)) for n in names.split()])
+                formatter.write_dl(rows)
 
 
 def group(help_text: str, cls: type[TyperGroup] | None = None) -> typer.Typer:
+    """Make a group of commands, with plain help and plain tracebacks."""
     return typer.Typer(
         cls=cls,
         help=help_text,
@@ -82,6 +89,8 @@ app = group(
 
 @dataclass
 class _Shared:
+    """The options that every command takes, before or after its name."""
+
     workspace: Path | None = None
     as_json: bool = False
     verbose: bool = False
@@ -109,31 +118,40 @@ def _before(
 
 
 def keyword(name: str, annotation: object, default: object) -> inspect.Parameter:
+    """Describe a keyword-only parameter, which Typer turns into an option."""
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
 def declared(call: Command, parameters: list[inspect.Parameter]) -> Command:
-    """Typer reads a command's arguments and options from its signature."""
+    """Give a function these parameters as its signature, from which Typer reads its arguments and options."""
     call.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     call.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return call
 
 
+def _check_texts(values: Iterable[object]) -> None:
+    """Refuse an argument that is no proper text, unless it is the name of a file that exists."""
+    for value in values:
+        texts = value if isinstance(value, list) else [value]
+        for text in texts:
+            if isinstance(text, str) and not os.path.lexists(text):
+                checked_text(text)
+
+
 def command(parent: typer.Typer = app, name: str | None = None, example: str = "") -> Callable[[Command], Command]:
-    """Registers a command that also takes --workspace, --json and --verbose after its name."""
+    """Register a command that also takes --workspace, --json and --verbose after its name."""
 
     def register(function: Command) -> Command:
         @wraps(function)
         def call(
             workspace: Path | None = None, as_json: bool = False, verbose: bool = False, **arguments: object
         ) -> None:
-            shared.workspace, shared.as_json = workspace or shared.workspace, as_json or shared.as_json
-            for value in arguments.values():
-                for text in value if isinstance(value, list) else [value]:
-                    if isinstance(text, str) and not os.path.lexists(text):
-                        checked_text(text)
+            shared.workspace = workspace or shared.workspace
+            shared.as_json = as_json or shared.as_json
+            _check_texts(arguments.values())
+            is_verbose = verbose or shared.verbose
             try:
-                with logging_to(TerminalHandler()) if verbose or shared.verbose else nullcontext():
+                with logging_to(TerminalHandler()) if is_verbose else nullcontext():
                     function(**arguments)
             finally:
                 clear_progress()
@@ -144,24 +162,32 @@ def command(parent: typer.Typer = app, name: str | None = None, example: str = "
             keyword("verbose", Verbose, False),
         ]
         epilog = "\b\nFor example:\n" + indent(example, "  ") if example else None
-        parent.command(name, epilog=epilog)(declared(call, [*inspect.signature(function).parameters.values(), *extra]))
+        parameters = [*inspect.signature(function).parameters.values(), *extra]
+        parent.command(name, epilog=epilog)(declared(call, parameters))
         return function
 
     return register
 
 
 def opened(asking: bool = False) -> "Workspace":
+    """Open the chosen workspace. With `asking`, a person at a terminal is asked to confirm what needs consent."""
     from itc.api.workspace import Workspace
 
-    return Workspace(shared.workspace, progress, confirmed if asking and at_a_terminal() else None)
+    confirm = confirmed if asking and at_a_terminal() else None
+    return Workspace(shared.workspace, progress, confirm)
 
 
 def show(as_json: object, as_text: Callable[[], None]) -> None:
+    """Print a command's result: the object `as_json` with --json, and otherwise whatever `as_text` prints."""
     clear_progress()
-    print_json(as_json) if shared.as_json else as_text()
+    if shared.as_json:
+        print_json(as_json)
+    else:
+        as_text()
 
 
 def report_refusal(refusal: Refusal) -> int:
+    """Print a refusal, also as JSON if that was asked for, and return the exit code."""
     if shared.as_json:
         print_json({"refused": list(refusal.faults)})
     sys.stdout.flush()

@@ -1,4 +1,4 @@
-"""audit, explain, diff and compare."""
+"""The commands that check a result: `audit`, `explain`, `diff` and `compare`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -21,11 +21,15 @@ TriedOptions = Annotated[
 ]
 
 
-def options_from(settings: list[str] | None) -> dict[str, str]:
-    pairs = [setting.partition("=") for setting in settings or []]
-    if any(not equals for _, equals, _ in pairs):
-        raise typer.BadParameter("write OPTION=VALUE, as in --set netting=none", param_hint="--set")
-    return {key.strip(): value for key, _, value in pairs}
+def _parse_options(settings: list[str] | None) -> dict[str, str]:
+    """Parse the values of --set into options by their names."""
+    options = {}
+    for setting in settings or []:
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise typer.BadParameter("write OPTION=VALUE, as in --set netting=none", param_hint="--set")
+        options[name.strip()] = value
+    return options
 
 
 @command(audit, example="itc audit export final-2024-v1 final-2024.zip --key key.pem")
@@ -38,10 +42,8 @@ def export(
 ) -> None:
     """Write one zip with everything that a run rests on."""
     sha256 = opened().export_bundle(run, file, key)
-    show(
-        {"file": file, "sha256": sha256, "signed": bool(key)},
-        lambda: say(f"Wrote {file}{', signed' * bool(key)}. SHA-256: {sha256}"),
-    )
+    signed = ", signed" if key else ""
+    show({"file": file, "sha256": sha256, "signed": bool(key)}, lambda: say(f"Wrote {file}{signed}. SHA-256: {sha256}"))
 
 
 @command(audit, example="itc audit verify final-2024.zip --public-key administrator.pem")
@@ -80,16 +82,17 @@ def rerun(
         if not (settings or rulebook):
             verify(Path(run))
             return
-        tried = what_if_bundle(run, rulebook, options_from(settings), progress)
+        tried = what_if_bundle(run, rulebook, _parse_options(settings), progress)
         show(tried.summary(), lambda: print_difference(tried))
     elif settings or rulebook or current_config:
-        difference = opened().what_if(run, rulebook, options_from(settings), current_config)
+        difference = opened().what_if(run, rulebook, _parse_options(settings), current_config)
         show(difference.summary(), lambda: print_difference(difference))
     else:
         _show_verdict(opened().rerun(run))
 
 
 def _show_verdict(verdict: "Verdict") -> None:
+    """Print a verdict, and exit with 1 unless it is a match."""
     show(verdict.summary(), lambda: print_verdict(verdict))
     if not verdict.matches:
         raise typer.Exit(1)
@@ -101,11 +104,15 @@ def check(
 ) -> None:
     """Verify every file in the lake, and the chain of runs and approvals."""
     found = opened().check(head)
-    good = f"The lake is sound: {found.entries:,} entries, {found.files:,} files.\nJournal hash  {found.journal_head}"
-    show(
-        {"sound": found.sound} | vars(found),
-        lambda: say(good if found.sound else f"DAMAGED:\n{Refusal(*found.faults)}"),
-    )
+
+    def as_text() -> None:
+        if found.sound:
+            say(f"The lake is sound: {found.entries:,} entries, {found.files:,} files.")
+            say(f"Journal hash  {found.journal_head}")
+        else:
+            say(f"DAMAGED:\n{Refusal(*found.faults)}")
+
+    show({"sound": found.sound} | vars(found), as_text)
     if not found.sound:
         raise typer.Exit(1)
 
@@ -122,13 +129,13 @@ def explain(
 ) -> None:
     """Walk from a party's amount down to clauses, volumes and readings."""
     explanation = opened().explain(run, party, hour, border)
-    show(vars(explanation), lambda: print_readings(explanation) if hour or border else print_steps(explanation))
+    print_text = print_readings if hour or border else print_steps
+    show(vars(explanation), lambda: print_text(explanation))
 
 
 @command(example="itc diff provisional-2024-03-v1 provisional-2024-03-v2")
 def diff(old: RunName, new: RunName) -> None:
     """Show each party's change between two runs, and which inputs differ."""
-
     difference = opened().diff(old, new)
     show(difference.summary(), lambda: print_difference(difference))
 
@@ -145,12 +152,18 @@ def compare(
     from itc.reports.comparison import write_comparison
 
     workspace = opened()
-    found = workspace.compare(period, options_from(settings))
+    found = workspace.compare(period, _parse_options(settings))
     files = write_comparison(
         out or workspace.documents_path, found.period, found.net_eur, found.left_out, found.synthetic
     )
-    result = {"period": found.period, "parties": found.parties, "left_out": found.left_out, "files": files}
-    result["notes"] = notes = [f"{name} is left out: {reason}" for name, reason in found.left_out.items()]
+    notes = [f"{name} is left out: {reason}" for name, reason in found.left_out.items()]
+    result = {
+        "period": found.period,
+        "parties": found.parties,
+        "left_out": found.left_out,
+        "files": files,
+        "notes": notes,
+    }
     titles = {"party": "Party"} | {f"{name}_eur": name for name in found.net_eur}
     closing = f"Net amounts in EUR; a positive one is received. With a chart: {files[0]}"
     show_rows(result, found.parties, titles, closing, notes)

@@ -15,6 +15,7 @@ CAUSES_SHOWN = 40
 
 
 def print_verdict(verdict: "Verdict") -> None:
+    """Print whether a rerun matches, with its amounts and hashes if it does and its differences if not."""
     if verdict.matches:
         print_table(verdict.parties, {"party": "Party", "name": "Name", "net_eur": "Net, EUR", "due_eur": "Due, EUR"})
         say(f"\nMATCH: {verdict.run} was made again from its raw files; {verdict.amounts_compared} amounts agree.")
@@ -33,42 +34,43 @@ def print_verdict(verdict: "Verdict") -> None:
         elif verdict.parties:
             say("No amount differs.")
     else:
-        say(f"MISMATCH{f' in {verdict.run}' if verdict.run else ''}:\n{Refusal(*verdict.differences)}")
+        place = f" in {verdict.run}" if verdict.run else ""
+        say(f"MISMATCH{place}:\n{Refusal(*verdict.differences)}")
     for note in verdict.notes:
         say(f"Note: {note}")
 
 
 def print_steps(explanation: "Explanation") -> None:
+    """Print the steps that lead to a party's amount, then its borders and what earlier runs issued."""
     say(f"{explanation.party} in {explanation.run}. A positive amount is received.\n")
     for step in explanation.steps:
-        indent, clause = "  " * step["depth"], f"  [{step['clause']}]" if step["clause"] else ""
+        indent = "  " * step["depth"]
+        clause = f"  [{step['clause']}]" if step["clause"] else ""
         say(f"{indent}{step['label']}: {step['result']} {step['unit']}".rstrip() + clause)
-        for text in filter(None, (step["formula"], step["numbers"])):
-            say(f"{indent}    {'= ' * bool(step['numbers'])}{text}")
-    titles = {
-        "neighbour": "Neighbour",
-        "is_fee": "Fee border",
-        "export_mwh": "Exports, MWh",
-        "import_mwh": "Imports, MWh",
-    }
-    for rows, headings in (
-        (explanation.borders, titles),
-        (explanation.earlier, {"run": "Issued before by", "due_eur": "EUR"}),
-    ):
-        if rows:
-            say()
-            print_table(rows, headings)
+        equals = "= " if step["numbers"] else ""
+        for text in (step["formula"], step["numbers"]):
+            if text:
+                say(f"{indent}    {equals}{text}")
+    if explanation.borders:
+        titles = {
+            "neighbour": "Neighbour",
+            "is_fee": "Fee border",
+            "export_mwh": "Exports, MWh",
+            "import_mwh": "Imports, MWh",
+        }
+        say()
+        print_table(explanation.borders, titles)
+    if explanation.earlier:
+        say()
+        print_table(explanation.earlier, {"run": "Issued before by", "due_eur": "EUR"})
     if explanation.borders:
         say("\nAdd --border NEIGHBOUR or --hour TIME to see the readings.")
 
 
 def print_readings(explanation: "Explanation") -> None:
+    """Print one hour's volumes and readings, or without an hour the files behind a border."""
     if not explanation.hour:
-        titles = {"series": "Series", "source": "Source", "file": "File", "first_row": "From row", "last_row": "To row"}
-        print_table(explanation.files, titles | {"readings": "Readings", "used": "Used"})
-        if explanation.replaced:
-            say(f"\n{len(explanation.replaced):,} earlier readings were replaced by corrections.")
-        say("\nAdd --hour TIME for single readings, or --json for all of them.")
+        _print_files(explanation)
         return
     say(f"{explanation.party} in {explanation.run}, in the hour from {explanation.hour['start']}. Energy in MWh.\n")
     titles = {"export_mwh": "Exports", "import_mwh": "Imports", "transit_mwh": "Transit", "net_export_mwh": "Net flow"}
@@ -76,13 +78,27 @@ def print_readings(explanation: "Explanation") -> None:
         [explanation.hour],
         titles | {"load_mwh": "Load", "generation_mwh": "Generation", "generation_estimated": "Generation estimated"},
     )
-    if (key := explanation.hour["hourly_key"]) is not None:
+    key = explanation.hour["hourly_key"]
+    if key is not None:
         say(f"This hour's key, transit / (transit + the larger of load and generation): {key:f}")
     say()
     titles = {"area": "Area", "far_area": "Neighbour", "out_mwh": "Out", "in_mwh": "In", "is_fee": "Fee border"}
     say("Each border before netting:")
     print_table(explanation.hour_borders, titles | {"estimated": "Estimated"})
     say()
+    _print_single_readings(explanation)
+
+
+def _print_files(explanation: "Explanation") -> None:
+    titles = {"series": "Series", "source": "Source", "file": "File", "first_row": "From row", "last_row": "To row"}
+    print_table(explanation.files, titles | {"readings": "Readings", "used": "Used"})
+    if explanation.replaced:
+        say(f"\n{len(explanation.replaced):,} earlier readings were replaced by corrections.")
+    say("\nAdd --hour TIME for single readings, or --json for all of them.")
+
+
+def _print_single_readings(explanation: "Explanation") -> None:
+    """Print an hour's readings, the rules that set some aside, and those that were replaced."""
     titles = {
         "series": "Series",
         "source": "Source",
@@ -90,8 +106,9 @@ def print_readings(explanation: "Explanation") -> None:
         "minutes": "Min",
         "value_mw": "MW",
         "used": "Used",
+        "file": "File",
+        "row": "Row",
     }
-    titles |= {"file": "File", "row": "Row"}
     print_table(explanation.readings, titles | {"set_aside_by": "Set aside by"})
     if not all(row["used"] for row in explanation.readings):
         say("\nWhich reading counts, in this order:")
@@ -102,6 +119,7 @@ def print_readings(explanation: "Explanation") -> None:
 
 
 def print_difference(difference: "Difference") -> None:
+    """Print each party's change between two runs, and the inputs and readings behind it."""
     say(f"From {difference.old} to {difference.new}. Amounts in EUR; a positive change is in the party's favour.\n")
     parts: dict[AmountName, str] = {
         "infrastructure_eur": "Infrastructure",
@@ -112,15 +130,16 @@ def print_difference(difference: "Difference") -> None:
         "carried_out_eur": "Carried out",
     }
     titles = {"party": "Party", "net_before_eur": "Net before", "net_after_eur": "Net after", "net_eur": "Change"}
-    print_table(
-        difference.parties, titles | {n: f"Δ {t}" for n, t in parts.items() if any(r[n] for r in difference.parties)}
-    )
+    for name, title in parts.items():
+        if any(row[name] for row in difference.parties):
+            titles[name] = f"Δ {title}"
+    print_table(difference.parties, titles)
     say()
     if difference.causes:
         print_table(
             difference.causes[:CAUSES_SHOWN], {"what": "Input", "party": "Party", "before": "Before", "after": "After"}
         )
-        if difference.causes[CAUSES_SHOWN:]:
+        if len(difference.causes) > CAUSES_SHOWN:
             say(f"... and {len(difference.causes) - CAUSES_SHOWN} more (--json)")
     else:
         say("The inputs are the same.")
@@ -131,7 +150,7 @@ def print_difference(difference: "Difference") -> None:
     if difference.effects:
         say("\nWhat counts in the hours that changed:")
         say("\n".join(f"  {effect}" for effect in difference.effects[:CAUSES_SHOWN]))
-        if difference.effects[CAUSES_SHOWN:]:
+        if len(difference.effects) > CAUSES_SHOWN:
             say(f"  ... and {len(difference.effects) - CAUSES_SHOWN} more (--json)")
     for note in difference.notes:
         say(note)

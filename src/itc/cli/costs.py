@@ -40,21 +40,20 @@ def take(
     taken = opened().cost_forms.take(*paths, replace=replace, dry_run=dry_run)
     rows = [change.as_row() | {"suspect": change in taken.doubts} for change in taken.changes]
     out_of_date = [] if dry_run else opened().out_of_date()
+    runs = [outdated.run for outdated in out_of_date]
 
     def as_text() -> None:
         titles = {"party": "Party", "year": "Year", "basis": "Basis", "cost": "Cost", "last_year": "Last year"}
-        titles |= {"before": "Before"} if any(row["before"] is not None for row in rows) else {}
-        print_table(
-            (row | {"year": str(row["year"])} for row in rows),
-            titles | {"new": "New", "change_percent": "Against last year, %"},
-        )
+        if any(row["before"] is not None for row in rows):
+            titles["before"] = "Before"
+        titles |= {"new": "New", "change_percent": "Against last year, %"}
+        print_table((row | {"year": str(row["year"])} for row in rows), titles)
         if taken.awaited:
             say(f"Still awaited, wholly or in part: {', '.join(taken.awaited)}.")
         say("Dry run: the config is unchanged." if dry_run else "The config has these figures.")
         say("\n".join(f"The table as it was: {path}" for path in taken.kept))
         print_out_of_date(runs)
 
-    runs = [outdated.run for outdated in out_of_date]
     show(
         {"changes": rows, "awaited": taken.awaited, "kept": taken.kept, "dry_run": dry_run, "out_of_date": runs},
         as_text,

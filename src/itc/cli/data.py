@@ -1,4 +1,4 @@
-"""init, ingest, validate and export."""
+"""The commands for a workspace's data: `init`, `ingest`, `fetch`, `validate`, `accept` and `export`."""
 
 import sys
 from itertools import chain
@@ -45,17 +45,23 @@ def ingest(
     ] = False,
     timezone: Annotated[str | None, typer.Option(metavar="TZ", help="For times without an offset.")] = None,
     home: Annotated[str | None, typer.Option(metavar="AREA", help="The area of a file that does not name it.")] = None,
-    direction: Annotated[Literal["export", "import"] | None, typer.Option(help="Of an entsoe-py dump.")] = None,
-    decimal: Annotated[Literal["point", "comma"] | None, typer.Option(help="Where 1.234 is ambiguous.")] = None,
-    date_order: Annotated[Literal["dmy", "mdy"] | None, typer.Option(help="Where 01/02/2024 is ambiguous.")] = None,
+    direction: Annotated[
+        Literal["export", "import"] | None, typer.Option(help="Which way an entsoe-py dump's flows go.")
+    ] = None,
+    decimal: Annotated[
+        Literal["point", "comma"] | None, typer.Option(help="The decimal mark, if 1.234 is unclear.")
+    ] = None,
+    date_order: Annotated[
+        Literal["dmy", "mdy"] | None, typer.Option(help="How to read a date like 01/02/2024.")
+    ] = None,
     kind: Annotated[
         Literal["flow", "schedule", "load", "generation", "price"] | None,
-        typer.Option(help="Where the file does not say."),
+        typer.Option(help="What the values are, if the file does not say."),
     ] = None,
     from_area: Annotated[
-        str | None, typer.Option("--from", metavar="AREA", help="Of a bare series of one border.")
+        str | None, typer.Option("--from", metavar="AREA", help="Where a series starts that names no border.")
     ] = None,
-    to_area: Annotated[str | None, typer.Option("--to", metavar="AREA", help="Its other end.")] = None,
+    to_area: Annotated[str | None, typer.Option("--to", metavar="AREA", help="Where that series ends.")] = None,
     dry_run: DryRun = False,
 ) -> None:
     """Read measurement files into the lake.
@@ -79,7 +85,8 @@ def ingest(
     )
     summary = {"added": ingested.added, "replaced": ingested.replaced, "dry_run": dry_run}
     show(summary | asdict(ingested) if shared.as_json else None, lambda: print_ingested(ingested, dry_run))
-    if restate and ingested.added and not ingested.replaced and all(e.before_mwh is None for e in ingested.effects):
+    hours_were_empty = all(effect.before_mwh is None for effect in ingested.effects)
+    if restate and ingested.added and not ingested.replaced and hours_were_empty:
         tell("Warning: --restate replaced nothing. Check the border and the times; `itc withdraw` takes the file back.")
 
 
@@ -91,7 +98,7 @@ def fetch(
     period: Annotated[str, typer.Argument(help="A month, a year, or 2024-01..2024-06.")],
     restate: Annotated[bool, typer.Option("--restate", help="Fetch it all again, and take revised values.")] = False,
     url: Annotated[str | None, typer.Option(help="Another address of the service.")] = None,
-    timeout: Annotated[float, typer.Option(min=0.1, metavar="SECONDS", help="For one request.")] = 60,
+    timeout: Annotated[float, typer.Option(min=0.1, metavar="SECONDS", help="How long to wait for one request.")] = 60,
 ) -> None:
     """Download what the parties need, and ingest it.
 
@@ -123,7 +130,8 @@ def validate(
     """List the findings for a period. Exits with 1 if it is blocked."""
     from itc.core.periods import Period
 
-    several, span = ".." in period, Period.parse(period)
+    several = ".." in period
+    span = Period.parse(period)
     validations = opened().validate_months(span) if several else [opened().validate(span)]
     blocked = [validation.period for validation in validations if validation.blocked]
 
@@ -136,7 +144,10 @@ def validate(
             say(f"Blocked: {', '.join(blocked)}." if blocked else "No month is blocked.")
 
     summaries = [validation.summary() for validation in validations]
-    show({"blocked": bool(blocked), "months": summaries} if several else summaries[0], as_text)
+    if several:
+        show({"blocked": bool(blocked), "months": summaries}, as_text)
+    else:
+        show(summaries[0], as_text)
     if blocked:
         raise typer.Exit(1)
 
@@ -153,8 +164,10 @@ def accept(
     It then holds no run, and the statements show the reason. That lasts while the figures behind it stay the same.
     """
     found = opened().accept(*findings, reason=reason, revoke=revoke, dry_run=dry_run)
-    lines = [f"{'Suspect again' if revoke else 'Accepted'}: {finding}" for finding in found]
-    lines += ["Dry run: nothing was recorded."] * dry_run
+    state = "Suspect again" if revoke else "Accepted"
+    lines = [f"{state}: {finding}" for finding in found]
+    if dry_run:
+        lines.append("Dry run: nothing was recorded.")
     show({"findings": [finding.model_dump() for finding in found], "dry_run": dry_run}, lambda: say("\n".join(lines)))
 
 
@@ -167,11 +180,17 @@ def flows(period: Annotated[str | None, typer.Argument(help="Default: everything
 
     tables = (table.set_column(0, "start", utc_texts(table["start"])) for table in opened().flow_tables(period))
     if shared.as_json:
-        print_json({"flows": [row for table in tables for row in table.to_pylist()]})
+        rows = []
+        for table in tables:
+            rows += table.to_pylist()
+        print_json({"flows": rows})
         return
+    # The first table is made before the heading is printed, so that a refusal leaves the output empty.
     first = next(tables, None)
     print("start,from,to,flow_mw,quality", flush=True)
-    for table in chain([first], tables) if first is not None else []:
+    if first is None:
+        return
+    for table in chain([first], tables):
         sink = pyarrow.BufferOutputStream()
         pyarrow.csv.write_csv(table, sink, pyarrow.csv.WriteOptions(include_header=False, quoting_style="none"))
         sys.stdout.write(sink.getvalue().to_pybytes().decode())

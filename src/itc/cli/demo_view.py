@@ -6,10 +6,12 @@ from itc.cli.runs_view import print_run
 
 
 def print_demo(workspace: Workspace) -> None:
+    """Print the demo's last clearing, how the fund's balance was carried over, and what to try next."""
     first, second = (workspace.run(f"final-{year}") for year in workspace.book().cleared_years)
     say()
     print_run(second)
-    short_eur, left_eur = -first.funds[0].balance_eur, second.funds[0].balance_eur
+    short_eur = -first.funds[0].balance_eur
+    left_eur = second.funds[0].balance_eur
     say(
         f"\nIn {first.period} losses cost more than forecast, and the fund fell EUR {short_eur:,} short.\n"
         f"The rate for {second.period} included that, and the hosts were repaid. "

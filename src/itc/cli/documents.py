@@ -1,8 +1,8 @@
-"""report, publish, approve and calendar."""
+"""The commands `report`, `publish`, `approve` and `calendar`."""
 
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -19,22 +19,18 @@ def report(
     """Write a run's documents: PDF, HTML, Excel, CSV, JSON and the payment notices."""
     workspace = opened()
     paths = workspace.report(run, out, party)
-    if (
-        party
-        and party != "all"
-        and (
-            others := [
-                p.name for p in paths[0].parent.glob("*-v[0-9]*.pdf") if not p.stem.endswith(f"-{party.upper()}")
-            ]
-        )
-    ):
-        tell(
-            f"Warning: that folder also holds {others[0]}, which is not for {party.upper()} to see. Do not send all "
-            "of it."
-        )
+    if party and party != "all":
+        _warn_of_other_documents(paths[0].parent, party.upper())
     if not out:
         paths.append(workspace.write_index())
     show({"files": paths}, lambda: say("\n".join(map(str, paths))))
+
+
+def _warn_of_other_documents(folder: Path, party: str) -> None:
+    """Warn if the folder with a party's documents also holds a run's PDF that is not that party's own."""
+    others = [path.name for path in folder.glob("*-v[0-9]*.pdf") if not path.stem.endswith(f"-{party}")]
+    if others:
+        tell(f"Warning: that folder also holds {others[0]}, which is not for {party} to see. Do not send all of it.")
 
 
 @command(example="itc publish site/\nitc publish for-ch/ --party CH")
@@ -45,9 +41,11 @@ def publish(
 ) -> None:
     """Write the workspace as a site that works from a folder."""
     done = opened().publish(folder, party, today and today.date())
-    if bare := done.without_documents:
-        more, own = f" and {len(bare) - 1} more" * bool(bare[1:]), " --party all" * bool(party)
-        tell(f"Note: the site has no PDF for {bare[-1]}{more}. Run `itc report RUN{own}`, and publish again.")
+    lacking = done.without_documents
+    if lacking:
+        more = f" and {len(lacking) - 1} more" if len(lacking) > 1 else ""
+        flag = " --party all" if party else ""
+        tell(f"Note: the site has no PDF for {lacking[-1]}{more}. Run `itc report RUN{flag}`, and publish again.")
     size = f"{done.files:,} files of {done.bytes / 1e6:.1f} MB, of which {done.written:,} are new or changed"
     show(vars(done), lambda: say(f"The site has {size}.\nOpen {done.index.resolve().as_uri()}"))
 
@@ -78,26 +76,31 @@ def approve(
         raise typer.BadParameter("give only one of --supersede, --revoke and --object")
     workspace = opened()
     name = workspace.book().find(run).run
-    tsos, regulators = (" ".join(codes or []).replace(",", " ").split() for codes in (tso, regulator))
+    action: Literal["agree", "supersede", "revoke", "object"] = "agree"
+    if supersede:
+        action = "supersede"
+    elif revoke:
+        action = "revoke"
+    elif objects:
+        action = "object"
+    day = on.date() if on else None
     standing = workspace.approve(
-        name,
-        tsos,
-        regulators,
-        letter,
-        decision,
-        on.date() if on else None,
-        by,
-        note,
-        "supersede" if supersede else "revoke" if revoke else "object" if objects else "agree",
-        reason,
-        dry_run,
+        name, _codes(tso), _codes(regulator), letter, decision, day, by, note, action, reason, dry_run
     )
     for text in standing.notes:
         tell(f"Note: {text}")
-    lines = [f"{name}: {standing.status}.", *(f"Still missing: {text}" for text in standing.missing_texts)]
-    lines += ["No amount changes, so no posted period is out of date."] * (supersede or revoke or objects)
-    lines += ["Dry run: nothing was recorded."] * dry_run
+    lines = [f"{name}: {standing.status}."]
+    lines += [f"Still missing: {text}" for text in standing.missing_texts]
+    if action != "agree":
+        lines.append("No amount changes, so no posted period is out of date.")
+    if dry_run:
+        lines.append("Dry run: nothing was recorded.")
     show({"run": name, "dry_run": dry_run, "out_of_date": []} | standing.summary(), lambda: say("\n".join(lines)))
+
+
+def _codes(values: list[str] | None) -> list[str]:
+    """Split the values of a repeated option at commas and spaces, so that `--tso CH,DE` names two."""
+    return " ".join(values or []).replace(",", " ").split()
 
 
 @command(example="itc calendar 2024\nitc calendar 2024 --ics itc-2024.ics")

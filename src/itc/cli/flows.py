@@ -1,4 +1,4 @@
-"""`itc run`: the Prefect flows."""
+"""The commands that run Prefect flows (`itc run` and `itc serve`), and `itc attention`."""
 
 import sys
 from datetime import date
@@ -23,6 +23,7 @@ app.add_typer(run, name="run")
 
 
 def _show_run(result: "RunOutcome") -> None:
+    """Print the run that a flow made, after the flow's notes."""
     from itc.cli.runs_view import print_run
 
     issued = opened().run(result["run"])
@@ -32,9 +33,13 @@ def _show_run(result: "RunOutcome") -> None:
 
 
 def _show_months(results: list["RunOutcome"]) -> None:
-    lines = [f"{result['run']}: {'posted' if result['is_new'] else 'unchanged'}" for result in results]
-    for note in (note for result in results for note in result["notes"]):
-        tell(f"Warning: {note}")
+    """Print for each month of a flow whether it was posted, after the flow's notes."""
+    lines = []
+    for result in results:
+        state = "posted" if result["is_new"] else "unchanged"
+        lines.append(f"{result['run']}: {state}")
+        for note in result["notes"]:
+            tell(f"Warning: {note}")
     summaries = [opened().run(result["run"]).summary() | result for result in results]
     show({"runs": summaries}, lambda: say("\n".join(lines)))
 
@@ -98,33 +103,42 @@ def due(today: Today = None, dry_run: DryRun = False) -> None:
     Each run gets its documents. Exits with 1 if a step is blocked, or held for a person; steps that do not depend on
     it are still taken. A dry run fetches nothing.
     """
-
     from itc.settlement.timetable.alerts import addresses
 
     day = today.date() if today else None
     if dry_run or not addresses():
         opened().config()  # with alerts, the flow must start, to tell of a broken config
     outcome = opened().preview_due(day) if dry_run else _take_due_steps(day)
-    verbs = ("Would ingest", "Would make") if dry_run else ("Ingested", "Made")
-    lines = [f"{verbs[0]} {name}" for name in outcome.ingested] + [f"{verbs[1]} {name}" for name in outcome.runs]
-    if outcome.documents:
-        lines.append(f"Wrote the documents of {len(outcome.documents)} runs: {opened().documents_path / 'index.html'}")
-
-    def as_text() -> None:
-        say("\n".join(lines) or ("No step could be taken." if outcome.faults else "Nothing is due."))
-        for step, difference in outcome.differences.items():
-            say(f"\nHeld: {step}")
-            print_difference(difference)
-
-    show(public_fields(outcome), as_text)
+    show(public_fields(outcome), lambda: _print_catch_up(outcome, dry_run))
     for note in outcome.notes:
         tell(f"Note: {note}")
     if outcome.faults:
-        tell(f"{'Blocked' if outcome.blocked else 'Held'}:\n{Refusal(*outcome.faults)}")
+        heading = "Blocked" if outcome.blocked else "Held"
+        tell(f"{heading}:\n{Refusal(*outcome.faults)}")
         raise typer.Exit(1)
 
 
+def _print_catch_up(outcome: "CatchUp", dry_run: bool) -> None:
+    """Print what was ingested, made and written, and what each held step would change."""
+    ingested = "Would ingest" if dry_run else "Ingested"
+    made = "Would make" if dry_run else "Made"
+    lines = [f"{ingested} {name}" for name in outcome.ingested]
+    lines += [f"{made} {name}" for name in outcome.runs]
+    if outcome.documents:
+        lines.append(f"Wrote the documents of {len(outcome.documents)} runs: {opened().documents_path / 'index.html'}")
+    if lines:
+        say("\n".join(lines))
+    elif outcome.faults:
+        say("No step could be taken.")
+    else:
+        say("Nothing is due.")
+    for step, difference in outcome.differences.items():
+        say(f"\nHeld: {step}")
+        print_difference(difference)
+
+
 def _take_due_steps(today: date | None) -> "CatchUp":
+    """Run the timetable's flow, and return its outcome even if a blocked step failed it."""
     with connected() as workspace:
         from itc.flows.timetable import StepsBlocked, due_flow
 
@@ -137,7 +151,7 @@ def _take_due_steps(today: date | None) -> "CatchUp":
 @command(example='itc serve\nitc serve --cron "0 */6 * * *" --port 4300')
 def serve(
     cron: Annotated[str, typer.Option(help="When to look, in the workspace's time zone.")] = "0 6 * * *",
-    port: Annotated[int, typer.Option(help="Of the local Prefect server, on 127.0.0.1.")] = 4200,
+    port: Annotated[int, typer.Option(help="The local Prefect server's port, on 127.0.0.1.")] = 4200,
 ) -> None:
     """Run `itc run due` on a schedule, with the Prefect UI.
 
@@ -175,20 +189,22 @@ def attention(
     ] = False,
 ) -> None:
     """List what needs a person now: steps, refused files, deadlines and overdue payments."""
+    if test_alert:
+        _send_test_alert()
+    found = opened().attention(today.date() if today else None)
+    lines = [f"{matter.text} {matter.detail}".strip() for matter in found]
+    text = "\n".join(lines) or "Nothing needs a person now."
+    show({"matters": [matter._asdict() for matter in found]}, lambda: say(text))
+
+
+def _send_test_alert() -> None:
+    """Send a test to every address, and refuse if there is none or one does not take it."""
     from itc.settlement.timetable import alerts
 
-    if test_alert:
-        results = [
-            alerts.deliver(address, "itc: a test", "Alerts reach this address.") for address in alerts.addresses()
-        ]
-        if not all(results or [False]):
-            fault = (
-                f"Address {results.index(False) + 1} of {alerts.VARIABLE} did not take the test"
-                if results
-                else f"{alerts.VARIABLE} is not set"
-            )
-            raise Refusal(f"{fault}. It holds Apprise addresses, with spaces between them.")
-        tell(f"Sent a test to {len(results)} addresses.")
-    found = opened().attention(today.date() if today else None)
-    text = "\n".join(f"{matter.text} {matter.detail}".strip() for matter in found) or "Nothing needs a person now."
-    show({"matters": [matter._asdict() for matter in found]}, lambda: say(text))
+    delivered = [alerts.deliver(address, "itc: a test", "Alerts reach this address.") for address in alerts.addresses()]
+    hint = "It holds Apprise addresses, with spaces between them."
+    if not delivered:
+        raise Refusal(f"{alerts.VARIABLE} is not set. {hint}")
+    if not all(delivered):
+        raise Refusal(f"Address {delivered.index(False) + 1} of {alerts.VARIABLE} did not take the test. {hint}")
+    tell(f"Sent a test to {len(delivered)} addresses.")

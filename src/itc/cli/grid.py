@@ -1,4 +1,4 @@
-"""`itc grid`."""
+"""The commands of `itc grid`, and `itc tariffs`."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -60,7 +60,7 @@ def _run(
     dask: str | None,
     **options: Unpack["Options"],
 ) -> MethodResult:
-    """Runs a method on a model, in this process or as a Prefect flow."""
+    """Run a method on a model, in this process or as a Prefect flow."""
     from itc.grid import methods
 
     progress(f"Working through the snapshots of {model}")
@@ -75,6 +75,7 @@ def _run(
 
 
 def _over(result: About) -> str:
+    """Say how many snapshots and hours a result covers."""
     noun = "snapshots" if result["snapshots"] > 1 else "snapshot"
     return f"{result['snapshots']:,} {noun}, standing for {result['hours']:,.0f} h"
 
@@ -84,7 +85,7 @@ def _matrix_rows(matrix: ByOwnerAndUser) -> list[dict[str, object]]:
 
 
 def _asset_rows(parties: list[HorizontalParty], year: int | None, basis: str) -> list[dict[str, object]]:
-    """Rows for assets.csv. A party with nothing in its classes gets one row of 0."""
+    """Make the rows for assets.csv. A party with nothing in its classes gets one row of 0."""
     from itc.inputs.config.tables import ASSETS
 
     rows: list[dict[str, object]] = []
@@ -129,9 +130,11 @@ def horizontal(
         assets = _asset_rows(result["parties"], year, basis)
         _write_tables(out, {"elements.csv": result["elements"], "assets.csv": assets})
         result["notes"].append("In assets.csv, the unit cost of each line is the regulator's to fill in.")
-    classes = sorted({asset for row in result["parties"] for asset in row["assets"]})
+    classes: set[str] = set()
+    for party in result["parties"]:
+        classes.update(party["assets"])
     titles = {"party": "Party", "network_km": "Circuit km", "elements": "Elements"}
-    titles |= {name: name for name in classes}
+    titles |= {name: name for name in sorted(classes)}
     # Each class of asset is also a column of its own.
     rows: list[dict[str, object]] = [{**row, **row["assets"]} for row in result["parties"]]
     show_rows({**result, "parties": rows}, rows, titles, notes=result["notes"])

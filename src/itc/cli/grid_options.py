@@ -18,11 +18,13 @@ Dask = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the flow'
 
 
 def text_of(path: Path | None) -> str | None:
+    """Return a path as text, as a flow takes it, or None if there is no path."""
     return str(path) if path else None
 
 
 def encoding() -> str:
-    """That of the workspace, if there is one. The commands on a model need none."""
+    """Return the workspace's encoding of text files, or the default: the commands on a model need no workspace."""
     from itc.inputs.config.folder import load_settlement
 
-    return load_settlement(Path(shared.workspace or os.environ.get("ITC_WORKSPACE") or ".") / "config").encoding
+    workspace = Path(shared.workspace or os.environ.get("ITC_WORKSPACE") or ".")
+    return load_settlement(workspace / "config").encoding

@@ -9,7 +9,7 @@ from itc.grid.notes import is_warning
 
 
 def _rounded(column: str, value: object) -> object:
-    """A float, rounded as the unit in its column's name asks. Other values stay as they are."""
+    """Round a float as the unit in its column's name asks. Other values stay as they are."""
     if not isinstance(value, float):
         return value
     places = 1
@@ -22,6 +22,7 @@ def _rounded(column: str, value: object) -> object:
 
 
 def print_rounded(rows: Iterable[Mapping[str, object]], titles: Mapping[str, str]) -> None:
+    """Print rows as a table, with each float rounded for its unit."""
     rounded = []
     for row in rows:
         rounded.append({column: _rounded(column, value) for column, value in row.items()})
@@ -35,7 +36,7 @@ def show_rows(
     closing: str = "",
     notes: Iterable[str] = (),
 ) -> None:
-    """Prints the result as JSON, or else its rows as a table. The notes go to standard error in both cases."""
+    """Print the result as JSON, or else its rows as a table. The notes go to standard error in both cases."""
 
     def as_text() -> None:
         print_rounded(rows, titles)

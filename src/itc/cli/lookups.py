@@ -1,12 +1,16 @@
-"""runs, ledger, query, areas and rulebooks."""
+"""The commands that look something up: `runs`, `ledger`, `query`, `areas` and `rulebooks`."""
 
-from typing import Annotated
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from itc.cli.app import command, opened, show
 from itc.cli.output import print_table, say
 from itc.core.errors import Refusal, nearest, quoted
+
+if TYPE_CHECKING:
+    from itc.inputs.config.rulebooks import Rulebook
 
 
 @command(example="itc runs")
@@ -17,7 +21,9 @@ def runs() -> None:
     rows = run_rows(opened().book())
     titles = {"run": "Run", "rulebook": "Rulebook", "latest": "Latest", "paid_eur": "Paid in"}
     titles |= {"received_eur": "Paid out", "recorded_at": "Recorded"}
-    titles |= {name: name.title() for name in ("voided", "reason") if any(row[name] for row in rows)}
+    for name in ("voided", "reason"):
+        if any(row[name] for row in rows):
+            titles[name] = name.title()
     show({"runs": rows}, lambda: print_table(rows, titles) if rows else say("There are no runs yet."))
 
 
@@ -27,13 +33,12 @@ def ledger(party: Annotated[str | None, typer.Option(help="List this party's pos
     from itc.ledger import rows as statements
 
     ledger = opened().book()
-    accounts, postings, funds = (
-        statements.year_rows(ledger),
-        statements.posting_rows(ledger),
-        statements.fund_rows(ledger),
-    )
+    accounts = statements.year_rows(ledger)
+    postings = statements.posting_rows(ledger)
+    funds = statements.fund_rows(ledger)
     if party:
-        code, known = party.upper(), {row["party"] for row in postings}
+        code = party.upper()
+        known = {row["party"] for row in postings}
         if code not in known:
             raise Refusal(f"{quoted(party)} has no postings. {nearest(code, known)}")
         accounts = [row for row in accounts if row["party"] == code]
@@ -49,19 +54,29 @@ def ledger(party: Annotated[str | None, typer.Option(help="List this party's pos
                 postings, {"run": "Run", "scheme": "Scheme", "due_eur": "Due", "carried_out_eur": "Carried out"}
             )
             say()
-        by_party: dict[tuple[str, str], dict[str, object]] = {}
-        titles = {"party": "Party", "scheme": "Scheme"}
-        for row in accounts:
-            line = by_party.setdefault((row["party"], row["scheme"]), {"party": row["party"], "scheme": row["scheme"]})
-            line[f"due {row['year']}"], titles[f"due {row['year']}"] = row["due_eur"], f"Due {row['year']}"
-            if row["cleared"]:
-                line[f"out {row['year']}"], titles[f"out {row['year']}"] = row["carried_out_eur"], "Carried out"
-        print_table((by_party[key] for key in sorted(by_party)), titles)
+        _print_years(accounts)
         say()
         titles = {"year": "Year", "scheme": "Fund", "cleared": "Cleared", "cash_in_eur": "Due in"}
         print_table(funds, titles | {"cash_eur": "Cash once paid", "carried_out_eur": "Carried out"})
 
     show({"parties": accounts, "funds": funds, "postings": postings}, as_text)
+
+
+def _print_years(accounts: Sequence[Mapping[str, object]]) -> None:
+    """Print a line for each party and scheme, with each year's due and what a cleared year carried out."""
+    lines: dict[tuple[str, str], dict[str, object]] = {}
+    titles = {"party": "Party", "scheme": "Scheme"}
+    for row in accounts:
+        party = str(row["party"])
+        scheme = str(row["scheme"])
+        year = row["year"]
+        line = lines.setdefault((party, scheme), {"party": party, "scheme": scheme})
+        line[f"due {year}"] = row["due_eur"]
+        titles[f"due {year}"] = f"Due {year}"
+        if row["cleared"]:
+            line[f"out {year}"] = row["carried_out_eur"]
+            titles[f"out {year}"] = "Carried out"
+    print_table((lines[key] for key in sorted(lines)), titles)
 
 
 @command(example='itc query "SHOW TABLES"\nitc query "SELECT source, count(*) FROM flows GROUP BY ALL" --csv')
@@ -74,19 +89,30 @@ def query(
 
     table = opened().query_table(sql)
     # Columns can share a name, and none may be lost.
-    names = [f"{name}_{i}" if name in table.column_names[:i] else name for i, name in enumerate(table.column_names)]
+    names = []
+    for index, name in enumerate(table.column_names):
+        is_repeated = name in table.column_names[:index]
+        names.append(f"{name}_{index}" if is_repeated else name)
     rows = table.rename_columns(names).to_pylist()
-    exact = ({name: _exact(value) for name, value in row.items()} for row in rows)
-    show(
-        {"columns": names, "rows": rows},
-        lambda: print(csv_text(rows, names), end="") if csv else print_table(exact, names),
-    )
+
+    def as_text() -> None:
+        if csv:
+            print(csv_text(rows, names), end="")
+        else:
+            print_table(map(_with_all_digits, rows), names)
+
+    show({"columns": names, "rows": rows}, as_text)
 
 
-def _exact(value: object) -> object:
+def _with_all_digits(row: Mapping[str, object]) -> dict[str, object]:
+    """Turn a row's floats into decimals, which a table does not round."""
     from decimal import Decimal
 
-    return Decimal(repr(value)) if isinstance(value, float) else value
+    exact = dict(row)
+    for name, value in row.items():
+        if isinstance(value, float):
+            exact[name] = Decimal(repr(value))
+    return exact
 
 
 @command(example="itc areas\nitc areas DK")
@@ -95,12 +121,20 @@ def areas(country: Annotated[str | None, typer.Argument(help="Only this country'
     from itc.core.areas import all_areas, known_area
 
     code = known_area(country, "itc areas").country if country else None
-    rows = [
-        {"code": a.code, "name": a.name, "level": a.level, "in": " ".join(a.spans) or a.parent}
-        | {"since": a.since, "until": a.until, "eic": " ".join(a.eic)}
-        for a in all_areas()
-        if code in (None, a.country, *a.spans)
-    ]
+    rows = []
+    for area in all_areas():
+        if code is None or code == area.country or code in area.spans:
+            rows.append(
+                {
+                    "code": area.code,
+                    "name": area.name,
+                    "level": area.level,
+                    "in": " ".join(area.spans) or area.parent,
+                    "since": area.since,
+                    "until": area.until,
+                    "eic": " ".join(area.eic),
+                }
+            )
     show({"areas": rows}, lambda: print_table(rows, list(rows[0])))
 
 
@@ -109,35 +143,52 @@ def rulebooks(name: Annotated[str | None, typer.Argument(help="Show this one's n
     """List the rulebooks, or one's numbers, clauses, options and assumptions."""
     from itc.inputs.config.rulebooks import load_rulebook, rulebook_names
 
-    chosen = [load_rulebook(each) for each in ([name] if name else rulebook_names())]
+    names = [name] if name else rulebook_names()
+    chosen = [load_rulebook(each) for each in names]
 
     def as_text() -> None:
-        print_table(
-            ({"name": b.name, "title": b.title, "source": b.source} for b in chosen), ("name", "title", "source")
-        )
-        for rulebook in chosen if name else []:
-            say(f"\nNeeds: {', '.join((*map(str, rulebook.needs), *rulebook.costs))}\n")
-            dated = [
-                {
-                    "parameter": key,
-                    "value": value,
-                    "unit": parameter.unit,
-                    "year": f"{word}{year}",
-                    "clause": parameter.clause,
-                    "doubt": parameter.doubts.get(year, ""),
-                }
-                for key, parameter in rulebook.parameters.items()
-                for word, values in (("from ", parameter.since), ("", parameter.only_in))
-                for year, value in values.items()
-            ]
-            print_table(
-                dated, ("parameter", "value", "unit", "year", "clause", *["doubt"] * any(d["doubt"] for d in dated))
-            )
-            say("\nOptions:")
-            for key, option in rulebook.options.items():
-                values = " | ".join(option.choices) or ("country codes" if option.countries else "a number")
-                default = f" (default {option.default})" if option.default else ""
-                say(f"  {key}: {values}{default}\n      {option.label}.")
-            say("\n".join(["\nAssumed:", *(f"  {assumption}" for assumption in rulebook.assumptions)]))
+        rows = [{"name": rulebook.name, "title": rulebook.title, "source": rulebook.source} for rulebook in chosen]
+        print_table(rows, ("name", "title", "source"))
+        if name:
+            _print_rulebook(chosen[0])
 
     show({"rulebooks": [rulebook.model_dump(mode="json", by_alias=True) for rulebook in chosen]}, as_text)
+
+
+def _print_rulebook(rulebook: "Rulebook") -> None:
+    """Print what a rulebook needs, and its parameters, options and assumptions."""
+    needs = [*map(str, rulebook.needs), *rulebook.costs]
+    say(f"\nNeeds: {', '.join(needs)}\n")
+    _print_parameters(rulebook)
+    say("\nOptions:")
+    for key, option in rulebook.options.items():
+        values = " | ".join(option.choices)
+        if not values:
+            values = "country codes" if option.countries else "a number"
+        default = f" (default {option.default})" if option.default else ""
+        say(f"  {key}: {values}{default}\n      {option.label}.")
+    say("\nAssumed:")
+    for assumption in rulebook.assumptions:
+        say(f"  {assumption}")
+
+
+def _print_parameters(rulebook: "Rulebook") -> None:
+    """Print each value of each parameter, with the year from which it holds, or the one year in which it does."""
+    rows = []
+    for key, parameter in rulebook.parameters.items():
+        for prefix, values in (("from ", parameter.since), ("", parameter.only_in)):
+            for year, value in values.items():
+                rows.append(
+                    {
+                        "parameter": key,
+                        "value": value,
+                        "unit": parameter.unit,
+                        "year": f"{prefix}{year}",
+                        "clause": parameter.clause,
+                        "doubt": parameter.doubts.get(year, ""),
+                    }
+                )
+    columns = ["parameter", "value", "unit", "year", "clause"]
+    if any(row["doubt"] for row in rows):
+        columns.append("doubt")
+    print_table(rows, columns)

@@ -1,4 +1,4 @@
-"""`itc study`: market designs."""
+"""The commands of `itc study` that compare market designs."""
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
@@ -39,20 +39,21 @@ _RESULT_TITLES = {"design": "Design", "wind": "Wind", "cost_eur_per_h": "Cost, E
 
 
 def _with_settings(function: Callable[..., None]) -> Callable[..., None]:
-    """Gives the command an option for each setting, and passes them on as its first argument."""
+    """Give the command an option for each setting, and pass them on as its first argument."""
 
     @wraps(function)
     def call(**arguments: Any) -> None:
         function(Settings(**{name: arguments.pop(name) for name in _OPTIONS}), **arguments)
 
     own = list(inspect.signature(function).parameters.values())[1:]
-    added = [
-        keyword(field.name, Annotated[field.type, _OPTIONS[field.name]], field.default) for field in fields(Settings)
-    ]
+    added = []
+    for field in fields(Settings):
+        added.append(keyword(field.name, Annotated[field.type, _OPTIONS[field.name]], field.default))
     return declared(call, [*own, *added])
 
 
 def _system(model: Path, generators: Path | None, wind: Wind, settings: Settings) -> "System":
+    """Load a model as a market in one wind scenario, with a note if that leaves its wind farms idle."""
     from itc.studies.market.system_files import load_system
 
     progress(f"Solving {model}")
@@ -207,7 +208,6 @@ def market(
     dask: Dask = None,
 ) -> None:
     """Compare all designs over four wind scenarios, as a Prefect flow with one report."""
-
     with any_server():
         from itc.flows.grid import market_flow, task_runner
 

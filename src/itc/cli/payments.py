@@ -1,4 +1,4 @@
-"""`itc payments` and `itc dispute`."""
+"""The commands of `itc payments` and `itc dispute`."""
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
@@ -11,7 +11,7 @@ from itc.cli.app import DryRun, Reason, RunName, Today, app, command, group, ope
 from itc.cli.output import print_table, say, tell
 
 if TYPE_CHECKING:
-    from itc.ledger.payments.rows import Position
+    from itc.ledger.payments.rows import ItemRow, Position
 
 payments = group("See what is billed and open, and record what was paid.")
 dispute = group("Record a dispute about a run, and its outcome.")
@@ -21,6 +21,7 @@ app.add_typer(dispute, name="dispute")
 Amount = Annotated[str, typer.Option(metavar="EUR", help="With a decimal point.")]
 Party = Annotated[str | None, typer.Option(help="Only this party.")]
 _NOTICE = {"reference": "Reference", "run": "Run", "payer": "Payer", "payee": "Payee", "amount_eur": "Amount"}
+_NEW_NOTICE = _NOTICE | {"pay_by": "Pay by"}
 _RECEIPT = {"id": "Receipt", "date": "Date", "reference": "Reference", "amount_eur": "Amount", "file": "File"}
 _DISPUTE = {
     "id": "Id",
@@ -33,7 +34,7 @@ _DISPUTE = {
 }
 
 
-def _done(
+def _show_written(
     name: str,
     rows: Sequence[Mapping[str, object]],
     titles: dict[str, str],
@@ -41,6 +42,8 @@ def _done(
     dry_run: bool,
     notes: Sequence[str] = (),
 ) -> None:
+    """Show the rows that a command wrote, under `name` in JSON or as a table with a closing text, and the notes."""
+
     def as_text() -> None:
         if rows:
             print_table(rows, titles)
@@ -64,27 +67,31 @@ def listing(
 
 
 def _print_position(found: "Position", everything: bool) -> None:
+    """Print the open notices or all of them, their sums, and whatever else needs a person."""
     from itc.core.money import total
 
     rows = [row for row in found.items if everything or row["open_eur"] or row["interest_eur"]]
     titles = _NOTICE | {"paid_eur": "Paid", "open_eur": "Open", "pay_by": "Pay by", "state": "State"}
+    if any(row["interest_eur"] for row in rows):
+        titles["interest_eur"] = "Interest"
     if rows:
-        print_table(rows, titles | ({"interest_eur": "Interest"} if any(row["interest_eur"] for row in rows) else {}))
+        print_table(rows, titles)
     owed = [row for row in found.items if row["open_eur"] > 0]
+    open_eur = total(row["open_eur"] for row in owed)
+    overdue_eur = total(row["open_eur"] for row in found.overdue)
     say(
-        f"On {found.today}, {len(owed)} of {len(found.items)} notices are open, for EUR "
-        f"{total(r['open_eur'] for r in owed):,}. "
-        f"{len(found.overdue)} are overdue, for EUR {total(row['open_eur'] for row in found.overdue):,}."
+        f"On {found.today}, {len(owed)} of {len(found.items)} notices are open, for EUR {open_eur:,}. "
+        f"{len(found.overdue)} are overdue, for EUR {overdue_eur:,}."
     )
-    if everything and (receipts := [r | {"reference": row["reference"]} for row in rows for r in row["receipts"]]):
-        say()
-        print_table(receipts, _RECEIPT)
+    if everything:
+        _print_receipts(rows)
     if found.unknown:
         say("\nThese receipts fit no notice. `itc payments assign` or `itc payments withdraw` deals with each:")
         print_table(found.unknown, _RECEIPT)
     if found.waiting:
         say(f"{len(found.waiting)} amounts wait for the next notice. `itc payments issue --all` bills them now.")
-    if lacking := sorted({row["payee"] for row in owed if not row["iban"]}):
+    lacking = sorted({row["payee"] for row in owed if not row["iban"]})
+    if lacking:
         tell(
             f"Warning: the notices name no account for {len(lacking)} payees, such as {lacking[0]}. Later ones take "
             "it from config/accounts.csv."
@@ -96,11 +103,26 @@ def _print_position(found: "Position", everything: bool) -> None:
         )
 
 
+def _print_receipts(notices: "Sequence[ItemRow]") -> None:
+    """Print the receipts of these notices, each with the reference of the notice that it counts for."""
+    receipts = []
+    for notice in notices:
+        for receipt in notice["receipts"]:
+            receipts.append({**receipt, "reference": notice["reference"]})
+    if receipts:
+        say()
+        print_table(receipts, _RECEIPT)
+
+
 @command(payments, example="itc payments record bank-statement.csv --dry-run")
 def record(
     paths: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV or Excel: date,reference,amount_eur.")],
-    date_order: Annotated[Literal["dmy", "mdy"] | None, typer.Option(help="Where 01/02/2024 is ambiguous.")] = None,
-    decimal: Annotated[Literal["point", "comma"] | None, typer.Option(help="Where 1.234 is ambiguous.")] = None,
+    date_order: Annotated[
+        Literal["dmy", "mdy"] | None, typer.Option(help="How to read a date like 01/02/2024.")
+    ] = None,
+    decimal: Annotated[
+        Literal["point", "comma"] | None, typer.Option(help="The decimal mark, if 1.234 is unclear.")
+    ] = None,
     again: Annotated[bool, typer.Option("--again", help="Also take receipts that were withdrawn before.")] = False,
     dry_run: DryRun = False,
 ) -> None:
@@ -108,10 +130,8 @@ def record(
     done = opened().payments.record(*paths, date_order=date_order, decimal=decimal, again=again, dry_run=dry_run)
 
     def as_text() -> None:
-        say(
-            f"{'Dry run: would record' if dry_run else 'Recorded'} {done.recorded} receipts; {done.already_there} "
-            "were there already."
-        )
+        verb = "Dry run: would record" if dry_run else "Recorded"
+        say(f"{verb} {done.recorded} receipts; {done.already_there} were there already.")
         if done.unknown:
             say("These fit no notice. They are kept, and `itc payments assign` gives one its notice:")
             print_table(done.unknown, _RECEIPT)
@@ -125,9 +145,9 @@ def record(
 def accounts(party: Party = None) -> None:
     """Show each party's account over the years. A positive amount is received."""
     rows = opened().payments.accounts(party)
-    titles = {"party": "Party", "year": "Year"} | {
-        f"{n}_eur": n.title() for n in ("due", "billed", "paid", "open", "waiting")
-    }
+    titles = {"party": "Party", "year": "Year"}
+    for name in ("due", "billed", "paid", "open", "waiting"):
+        titles[f"{name}_eur"] = name.title()
     show({"accounts": rows}, lambda: print_table((row | {"year": str(row["year"])} for row in rows), titles))
 
 
@@ -139,7 +159,7 @@ def issue(
 ) -> None:
     """Issue notices for what waits. Settling and clearing issue their own."""
     rows = opened().payments.issue(everything, earlier or (), dry_run)
-    _done("notices", rows, _NOTICE | {"pay_by": "Pay by"}, f"Issued {len(rows)} notices.", dry_run)
+    _show_written("notices", rows, _NEW_NOTICE, f"Issued {len(rows)} notices.", dry_run)
 
 
 @command(payments, example="itc payments net --dry-run")
@@ -147,7 +167,7 @@ def net(dry_run: DryRun = False) -> None:
     """Replace open notices that run both ways for one period by their difference."""
     rows = opened(asking=True).payments.net(dry_run)
     done = f"Issued {len(rows)} notices. Those that they replace are cancelled: tell their payers."
-    _done("notices", rows, _NOTICE | {"pay_by": "Pay by"}, done, dry_run)
+    _show_written("notices", rows, _NEW_NOTICE, done, dry_run)
 
 
 @command(
@@ -163,7 +183,7 @@ def side(
 ) -> None:
     """Post a payment that two parties agreed, without clearing the year again."""
     row = opened().payments.side(run, payer, payee, amount, reason, dry_run)
-    _done("notices", [row], _NOTICE | {"pay_by": "Pay by"}, "Posted. `itc payments cancel` takes it back.", dry_run)
+    _show_written("notices", [row], _NEW_NOTICE, "Posted. `itc payments cancel` takes it back.", dry_run)
 
 
 @command(payments, example='itc payments assign 3fa9c1d2 RF18ITC0000011234567 --reason "The bank cut the reference"')
@@ -175,7 +195,9 @@ def assign(
 ) -> None:
     """Count a receipt for a notice, where its reference was missing or wrong."""
     row = opened().payments.assign(receipt, reference, reason, dry_run)
-    _done("notices", [row], _NOTICE | {"paid_eur": "Paid", "open_eur": "Open"}, "Assigned.", dry_run, row["notes"])
+    _show_written(
+        "notices", [row], _NOTICE | {"paid_eur": "Paid", "open_eur": "Open"}, "Assigned.", dry_run, row["notes"]
+    )
 
 
 @command(payments, example='itc payments withdraw 3fa9c1d2 --reason "Typed for the wrong notice"')
@@ -188,7 +210,7 @@ def withdraw(
 ) -> None:
     """Take wrong receipts back."""
     rows = opened().payments.withdraw(*names, reason=reason, dry_run=dry_run)
-    _done("withdrawn", rows, _RECEIPT, f"{len(rows)} receipts no longer count.", dry_run)
+    _show_written("withdrawn", rows, _RECEIPT, f"{len(rows)} receipts no longer count.", dry_run)
 
 
 @command(payments, example='itc payments cancel RF18ITC0000011234567 --reason "It named the old account"')
@@ -197,13 +219,7 @@ def cancel(
 ) -> None:
     """Cancel notices. What is still due gets new ones, with today's accounts."""
     rows = opened(asking=True).payments.cancel(*references, reason=reason, dry_run=dry_run)
-    _done(
-        "notices",
-        rows,
-        _NOTICE | {"pay_by": "Pay by"},
-        f"Cancelled, with {len(rows)} new notices. Tell the payers.",
-        dry_run,
-    )
+    _show_written("notices", rows, _NEW_NOTICE, f"Cancelled, with {len(rows)} new notices. Tell the payers.", dry_run)
 
 
 @command(
@@ -219,16 +235,15 @@ def open_dispute(
 ) -> None:
     """Record a dispute. The party's notices stay payable."""
     row = opened().disputes.open(run, party, amount, deadline.date(), reason, dry_run)
-    own = next(own for own in opened().run(run).parties if own["party"] == row["party"])
-    most_eur = sum(
-        map(abs, (own["infrastructure_eur"], own["losses_eur"], own["perimeter_eur"], own["contribution_eur"]))
-    )
+    own = next(account for account in opened().run(run).parties if account["party"] == row["party"])
+    parts_eur = (own["infrastructure_eur"], own["losses_eur"], own["perimeter_eur"], own["contribution_eur"])
+    most_eur = sum(abs(part_eur) for part_eur in parts_eur)
     if row["amount_eur"] > most_eur:
         tell(
             f"Warning: that is more than {row['party']}'s claim and charges together, EUR {most_eur:,}. If it is a "
             f"slip, close {row['id']} with --outcome withdrawn."
         )
-    _done("disputes", [row], _DISPUTE, "Recorded.", dry_run)
+    _show_written("disputes", [row], _DISPUTE, "Recorded.", dry_run)
 
 
 @command(dispute, example='itc dispute close D1 --outcome settled --reason "AT and CH agreed a side payment"')
@@ -240,13 +255,10 @@ def close(
 ) -> None:
     """Record a dispute's outcome."""
     row = opened().disputes.close(name, outcome, reason, dry_run)
-    _done(
-        "disputes",
-        [row],
-        _DISPUTE,
-        "Recorded." + " To move money, settle again or post `itc payments side`." * (outcome in ("upheld", "settled")),
-        dry_run,
-    )
+    closing = "Recorded."
+    if outcome in ("upheld", "settled"):
+        closing += " To move money, settle again or post `itc payments side`."
+    _show_written("disputes", [row], _DISPUTE, closing, dry_run)
 
 
 @command(dispute, "list", example="itc dispute list")

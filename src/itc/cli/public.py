@@ -1,7 +1,6 @@
-"""estimate and reconcile."""
+"""The commands that work with other people's data: `estimate` and `reconcile`."""
 
 import os
-from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -22,12 +21,19 @@ Columns = Annotated[
     list[str] | None, typer.Option("--column", metavar="HEADING=QUANTITY", help="What a column is, as in Sum=net_eur.")
 ]
 ROWS_SHOWN = 8
+_TEXT_WIDTH = 110
+_MOST_PARTIES_NAMED = 11
 
 
-def _named(columns: list[str] | None) -> dict[str, str]:
-    if any("=" not in text for text in columns or []):
-        raise typer.BadParameter("write --column as HEADING=QUANTITY")
-    return {text.rpartition("=")[0].strip(): text.rpartition("=")[2].strip() for text in columns or []}
+def _parse_columns(columns: list[str] | None) -> dict[str, str]:
+    """Parse the values of --column into quantities by their headings."""
+    quantities = {}
+    for text in columns or []:
+        heading, equals, quantity = text.rpartition("=")
+        if not equals:
+            raise typer.BadParameter("write --column as HEADING=QUANTITY")
+        quantities[heading.strip()] = quantity.strip()
+    return quantities
 
 
 @command(
@@ -68,48 +74,52 @@ def estimate(
         out=out,
         timezone=timezone,
         units=unit or (),
-        columns=_named(column),
+        columns=_parse_columns(column),
         progress=progress,
     )
     show(found.summary(), lambda: _print_estimate(found))
 
 
 def _print_estimate(found: "Estimate") -> None:
+    """Print an estimate's amounts, what they rest on, and its gaps and warnings."""
     from textwrap import fill
 
     from itc.studies.estimate.report import HOW_TO_READ, NO_RANGE
     from itc.studies.estimate.result import COLUMNS
 
     say(f"ESTIMATE of {found.year} under Regulation 838/2010, in EUR million. It is no settlement.\n")
-    print_table(
-        found.in_millions(), COLUMNS | ({"losses_eur": "Losses*", "net_eur": "Net*"} if found.stand_ins else {})
-    )
-    say("\n" + "\n".join(fill(text, 110, subsequent_indent="  ") for text in (HOW_TO_READ, *found.basis)))
+    titles = dict(COLUMNS)
     if found.stand_ins:
-        say("\n" + fill(f"* {NO_RANGE}", 110, subsequent_indent="  "))
+        titles |= {"losses_eur": "Losses*", "net_eur": "Net*"}
+    print_table(found.in_millions(), titles)
+    say()
+    for text in (HOW_TO_READ, *found.basis):
+        say(fill(text, _TEXT_WIDTH, subsequent_indent="  "))
+    if found.stand_ins:
+        say("\n" + fill(f"* {NO_RANGE}", _TEXT_WIDTH, subsequent_indent="  "))
     if found.comparison:
-        print_table(
-            found.comparison,
-            {"label": str(found.comparison[0]["year"]), "published": "Published", "estimated": "Estimated"},
-        )
+        year = str(found.comparison[0]["year"])
+        print_table(found.comparison, {"label": year, "published": "Published", "estimated": "Estimated"})
     if found.gaps:
-        say(
-            f"\n{len(found.gaps)} borders lack hours. Short gaps are filled, and longer ones count as no flow. The "
-            "largest:"
-        )
-        rows = (
-            g._asdict() | {"share": f"{g.share:.1%}", "about_gwh": "unknown" if g.about_gwh is None else g.about_gwh}
-            for g in found.gaps[:ROWS_SHOWN]
-        )
-        print_table(
-            rows, {"border": "Border", "missing_hours": "Direction-hours", "share": "Share", "about_gwh": "About, GWh"}
-        )
+        _print_gaps(found)
     for text in found.warnings[:ROWS_SHOWN]:
         tell(f"Warning: {text}")
-    if found.warnings[ROWS_SHOWN:]:
+    if len(found.warnings) > ROWS_SHOWN:
         tell(f"{len(found.warnings) - ROWS_SHOWN} more warnings: --json or --out lists them.")
     for path in found.files:
         say(f"Wrote {path}")
+
+
+def _print_gaps(found: "Estimate") -> None:
+    say(
+        f"\n{len(found.gaps)} borders lack hours. Short gaps are filled, and longer ones count as no flow. The largest:"
+    )
+    rows = []
+    for gap in found.gaps[:ROWS_SHOWN]:
+        about_gwh = "unknown" if gap.about_gwh is None else gap.about_gwh
+        rows.append(gap._asdict() | {"share": f"{gap.share:.1%}", "about_gwh": about_gwh})
+    titles = {"border": "Border", "missing_hours": "Direction-hours", "share": "Share", "about_gwh": "About, GWh"}
+    print_table(rows, titles)
 
 
 @command(
@@ -128,52 +138,47 @@ def reconcile(
     from itc.api import estimates as public
 
     if Path(run).is_file() or (Path(run) / "estimate.json").exists() or os.sep in run:
-        found = public.reconcile(run, file, unit or (), _named(column), progress)
+        found = public.reconcile(run, file, unit or (), _parse_columns(column), progress)
     else:
-        found = opened().reconcile(run, file, unit or (), _named(column))
+        found = opened().reconcile(run, file, unit or (), _parse_columns(column))
     show(found.summary(), lambda: _print_reconciliation(found))
 
 
 def _print_reconciliation(found: "Reconciliation") -> None:
-    from itc.core.money import half_up
-
-    say(
-        f"{found.run}: {found.compared - len(found.differences)} of {found.compared} figures agree within their "
-        "rounding."
-    )
-    say("Read as: " + "; ".join(f"{heading} = {quantity}" for quantity, heading in found.columns.items()) + "\n")
-
-    def rounded(quantity: str, value: Decimal) -> Decimal:
-        return half_up(value, 6 if quantity.endswith("_key") else 2)
-
+    """Print how many figures agree, those that differ, and which options would close the differences."""
+    agreeing = found.compared - len(found.differences)
+    say(f"{found.run}: {agreeing} of {found.compared} figures agree within their rounding.")
+    columns = "; ".join(f"{heading} = {quantity}" for quantity, heading in found.columns.items())
+    say(f"Read as: {columns}\n")
     if found.differences:
-        rows = [
-            d._asdict() | {n: rounded(d.quantity, getattr(d, n)) for n in ("ours", "theirs", "difference")}
-            for d in found.differences
-        ]
-        titles = {
-            "party": "Party",
-            "quantity": "Quantity",
-            "ours": "Ours",
-            "theirs": "Theirs",
-            "difference": "Difference",
-        }
-        print_table(
-            rows,
-            titles
-            | ({"closed_by": "Closed by"} if any(d.closed_by for d in found.differences) else {})
-            | {"cause": "Traced to"},
-        )
-        say()
+        _print_differences(found)
     for trial in found.options:
         verdict = "would close the differences" if trial.closes else "would not close them"
         say(f"`{trial.option}` {verdict}: {trial.remaining_share:.0%} of their size would remain.")
     if found.unknown:
         tell(f"Warning: these rows name no party of {found.run}, and are not compared: {', '.join(found.unknown)}.")
-    if found.missing:
-        say(
-            "Not in the table: "
-            f"{', '.join(found.missing) if len(found.missing) < 12 else f'{len(found.missing)} parties'}."
-        )
+    if len(found.missing) > _MOST_PARTIES_NAMED:
+        say(f"Not in the table: {len(found.missing)} parties.")
+    elif found.missing:
+        say(f"Not in the table: {', '.join(found.missing)}.")
     for note in found.notes:
         tell(f"Note: {note}")
+
+
+def _print_differences(found: "Reconciliation") -> None:
+    """Print the figures that differ: keys to six decimal places, and all others to two."""
+    from itc.core.money import half_up
+
+    rows = []
+    for difference in found.differences:
+        places = 6 if difference.quantity.endswith("_key") else 2
+        row = difference._asdict()
+        for name in ("ours", "theirs", "difference"):
+            row[name] = half_up(row[name], places)
+        rows.append(row)
+    titles = {"party": "Party", "quantity": "Quantity", "ours": "Ours", "theirs": "Theirs", "difference": "Difference"}
+    if any(difference.closed_by for difference in found.differences):
+        titles["closed_by"] = "Closed by"
+    titles["cause"] = "Traced to"
+    print_table(rows, titles)
+    say()

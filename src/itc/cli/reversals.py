@@ -1,4 +1,4 @@
-"""withdraw and void."""
+"""The commands that take something back: `withdraw` and `void`."""
 
 from dataclasses import asdict
 from typing import Annotated
@@ -8,6 +8,8 @@ import typer
 from itc.cli.app import DryRun, Reason, RunName, Yes, command, opened, show
 from itc.cli.data_view import print_effects, print_out_of_date
 from itc.cli.output import print_table, say, tell
+
+_HASH_DIGITS_SHOWN = 12
 
 
 @command(
@@ -33,11 +35,14 @@ def withdraw(
     )
 
     def as_text() -> None:
-        rows = [file | {"sha256": file["sha256"][:12]} for file in done.files]
+        rows = [file | {"sha256": file["sha256"][:_HASH_DIGITS_SHOWN]} for file in done.files]
         print_table(rows, {"name": "File", "sha256": "Hash", "version": "Ingested in version"})
         print_effects(done.effects)
         counts = f"{done.removed:,} readings stop counting, and {done.restored:,} stand again"
-        say(f"Dry run: {counts}. Nothing was kept." if dry_run else f"Version {done.version} of the lake: {counts}.")
+        if dry_run:
+            say(f"Dry run: {counts}. Nothing was kept.")
+        else:
+            say(f"Version {done.version} of the lake: {counts}.")
         print_out_of_date(done.out_of_date, always=True)
 
     show(asdict(done) | {"dry_run": dry_run}, as_text)
@@ -55,7 +60,7 @@ def void(
 
     The version before it stands again. A voided clearing opens its months again.
     """
-    done = opened(not yes).void(run, reason, cascade, dry_run)
+    done = opened(asking=not yes).void(run, reason, cascade, dry_run)
     for note in done.notes:
         tell(f"Note: {note}")
 
@@ -63,7 +68,8 @@ def void(
         if done.postings:
             print_table(done.postings, {"run": "Entry", "party": "Party", "scheme": "Scheme", "due_eur": "Due, EUR"})
             say()
-        say(f"Dry run: {', '.join(done.runs)} would be void." if dry_run else f"Void: {', '.join(done.runs)}.")
+        runs = ", ".join(done.runs)
+        say(f"Dry run: {runs} would be void." if dry_run else f"Void: {runs}.")
         for period, standing in done.standing.items():
             say(f"{standing} stands again." if standing else f"No run stands for {period}.")
         print_out_of_date(done.out_of_date, always=True)

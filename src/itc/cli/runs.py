@@ -1,6 +1,5 @@
-"""forecast, settle, clear and the demo."""
+"""The commands that make runs: `forecast`, `settle`, `clear` and `demo`."""
 
-from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -20,6 +19,7 @@ Upgrade = Annotated[
 
 
 def _show(issued: "Issued") -> None:
+    """Print a run, after its suspects and warnings."""
     from itc.cli.runs_view import print_issued, print_suspects
 
     print_suspects([issued])
@@ -52,9 +52,9 @@ def settle(
     from itc.cli.runs_view import print_months, print_suspects
 
     if ".." not in month:
-        _show(opened(not yes).settle(month, dry_run, upgrade, reason))
+        _show(opened(asking=not yes).settle(month, dry_run, upgrade, reason))
         return
-    months = opened(not yes).settle_months(month, dry_run, upgrade, reason)
+    months = opened(asking=not yes).settle_months(month, dry_run, upgrade, reason)
     print_suspects(months)
     for issued in months:
         for note in issued.notes:
@@ -70,7 +70,8 @@ def clear(year: Year, dry_run: DryRun = False, upgrade: Upgrade = False, reason:
     """
     from itc.core.periods import Period
 
-    issued, ledger = opened(not yes).clear(year, dry_run, upgrade, reason), opened().book()
+    issued = opened(asking=not yes).clear(year, dry_run, upgrade, reason)
+    ledger = opened().book()
     _show(issued)
     months = opened().config().months_with_members(Period.parse(year).year)
     unsettled = [str(month) for month in months if not ledger.latest(RunKind.PROVISIONAL, month)]
@@ -84,8 +85,16 @@ def demo(folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="De
     from itc.cli.demo_view import print_demo
     from itc.flows.demo import run_demo
 
-    # An earlier demo may have been worked in, so it is never overwritten.
-    free = (path for n in count(1) if not (path := Path("itc-demo" + f"-{n}" * (n > 1))).exists())
-    workspace = run_demo(folder or shared.workspace or next(free), tell)
+    workspace = run_demo(folder or shared.workspace or _free_demo_folder(), tell)
     runs = [entry.run for entry in workspace.book().entries]
     show({"workspace": workspace.path, "runs": runs}, lambda: print_demo(workspace))
+
+
+def _free_demo_folder() -> Path:
+    """Find the first free name of itc-demo, itc-demo-2 and so on. An earlier demo may have been worked in."""
+    folder = Path("itc-demo")
+    number = 1
+    while folder.exists():
+        number += 1
+        folder = Path(f"itc-demo-{number}")
+    return folder

@@ -10,6 +10,7 @@ from itc.cli.output import progress, tell
 
 @contextmanager
 def _server(home: Path) -> Iterator[None]:
+    """Have a Prefect server ready while the block lasts. A local one keeps its records in `home`."""
     from itc.flows.server import prefect_server, quiet_console
 
     progress("Starting Prefect")
@@ -23,7 +24,7 @@ def _server(home: Path) -> Iterator[None]:
 
 @contextmanager
 def connected() -> Iterator[str]:
-    """Gives the workspace's path, once Prefect is ready."""
+    """Yield the workspace's path, once Prefect is ready."""
     workspace = opened()
     with _server(workspace.lake_path / "prefect"):
         yield str(workspace.path)
@@ -31,7 +32,7 @@ def connected() -> Iterator[str]:
 
 @contextmanager
 def any_server() -> Iterator[None]:
-    """For flows that need no workspace. A local server's records are not kept."""
+    """Have Prefect ready for a flow that needs no workspace. A local server's records are not kept."""
     from itc.lake.disk import scratch_folder
 
     with scratch_folder() as home, _server(home):

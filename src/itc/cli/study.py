@@ -1,8 +1,9 @@
 """`itc study`, and its commands for the payments on a network."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Literal, TypedDict
+from typing import TYPE_CHECKING, Annotated, Literal, TypedDict
 
 import typer
 
@@ -12,6 +13,8 @@ from itc.cli.grid_view import show_rows
 from itc.core.errors import Refusal
 from itc.grid.notes import Note, NoteKind
 
+if TYPE_CHECKING:
+    from itc.grid.model import Model
 study = group("Study payments on a network, or nodal against zonal pricing. Needs no workspace.")
 app.add_typer(study, name="study")
 
@@ -72,6 +75,16 @@ def who_pays_whom(
     show_rows({"rulebook": rulebook, "parties": rows, "notes": notes}, rows, titles, closing, notes)
 
 
+def _redispatch(models: "Sequence[Model]", generators: Path | None) -> "list[Model]":
+    """Give each model the cheapest dispatch that its network allows."""
+    from itc.studies.market.system_files import redispatched
+
+    dispatched: list[Model] = []
+    for model in models:
+        dispatched += redispatched(model, generators, encoding())
+    return dispatched
+
+
 @command(
     study,
     "what-if",
@@ -104,7 +117,6 @@ def what_if(
     from itc.grid import methods
     from itc.grid.edits import edited
     from itc.settlement.grid.payments import payments, signed_percent
-    from itc.studies.market.system_files import redispatched
 
     if (limit or generators) and not redispatch:
         raise typer.BadParameter("--limit and --generators only count with --redispatch")
@@ -116,9 +128,8 @@ def what_if(
         raise Refusal("The two models have other countries, so their payments cannot be set side by side.")
     notes = methods.notes_on([*before, *after])
     if redispatch:
-        before, after = (
-            [each for one in side for each in redispatched(one, generators, encoding())] for side in (before, after)
-        )
+        before = _redispatch(before, generators)
+        after = _redispatch(after, generators)
     elif not against:
         held = Note.of(
             NoteKind.DISPATCH_HELD,
