@@ -9,8 +9,11 @@ from itc.flows.tasks import artifact, step
 
 @step("rerun {run}")
 def rerun(workspace: str, run: str) -> dict[str, object]:
+    """Make a run again from its raw files, and fail if it differs."""
     verdict = Workspace(workspace).rerun(run)
-    rows = [{"difference": text} for text in verdict.differences] or [{"match": f"{verdict.amounts_compared} amounts"}]
+    rows = [{"difference": text} for text in verdict.differences]
+    if not rows:
+        rows = [{"match": f"{verdict.amounts_compared} amounts"}]
     artifact(f"audit-{verdict.run}", rows, f"Rerun of {verdict.run}")
     if not verdict.matches:
         raise Refusal(
@@ -23,11 +26,11 @@ def rerun(workspace: str, run: str) -> dict[str, object]:
 
 @step("other rules for {run}")
 def what_if(workspace: str, run: str, rulebook: str | None, options: dict[str, str]) -> dict[str, object]:
+    """Calculate a run under other rules, and show each party's change as an artifact."""
     difference = Workspace(workspace).what_if(run, rulebook, options)
-    rows = [
-        {name: row[name] for name in ("party", "net_before_eur", "net_after_eur", "net_eur")}
-        for row in difference.parties
-    ]
+    rows = []
+    for row in difference.parties:
+        rows.append({name: row[name] for name in ("party", "net_before_eur", "net_after_eur", "net_eur")})
     artifact(f"what-if-{difference.old}", rows, f"{difference.old} under other rules")
     return difference.summary()
 
@@ -36,5 +39,20 @@ def what_if(workspace: str, run: str, rulebook: str | None, options: dict[str, s
 def audit_flow(
     workspace: str, run: str, rulebook: str | None = None, options: dict[str, str] | None = None
 ) -> dict[str, object]:
-    """Makes a run again and fails if it differs. With other rules, it shows what they would have given."""
-    return what_if(workspace, run, rulebook, options or {}) if rulebook or options else rerun(workspace, run)
+    """Make a run again and fail if it differs, or show what other rules would have given.
+
+    Args:
+        workspace: The workspace's folder.
+        run: The run.
+        rulebook: Another rulebook to try.
+        options: Other values to try for options.
+
+    Returns:
+        The summary of the verdict, or with other rules that of the difference.
+
+    Raises:
+        Refusal: The run does not match its rerun.
+    """
+    if rulebook or options:
+        return what_if(workspace, run, rulebook, options or {})
+    return rerun(workspace, run)

@@ -23,17 +23,22 @@ from itc.studies.market.system_files import load_system
 
 @task(name="batch", cache_policy=NO_CACHE, persist_result=False)
 def work(job: Callable[[], Outcome]) -> Outcome:
+    """Run one job as a Prefect task."""
     return job()
 
 
 def as_tasks(jobs: Sequence[Callable[[], Outcome]]) -> Iterator[Outcome]:
-    """Results come in the order of the jobs, so sums do not depend on where they ran."""
-    for future in [work.submit(job) for job in jobs]:
+    """Submit all jobs as tasks, and yield their results.
+
+    Results come in the order of the jobs, so sums do not depend on where they ran.
+    """
+    futures = [work.submit(job) for job in jobs]
+    for future in futures:
         yield future.result()
 
 
 def task_runner(dask: str | None) -> TaskRunner[Any]:
-    """All cores of this machine, or the Dask cluster at an address."""
+    """Return a runner for all cores of this machine, or for the Dask cluster at the address `dask`."""
     if dask is None:
         return ThreadPoolTaskRunner(max_workers=os.cpu_count())
     try:
@@ -58,7 +63,19 @@ def grid_flow(
     options: dict[str, object] | None = None,
     encoding: str = FALLBACK_ENCODING,
 ) -> MethodResult:
-    """Runs wwt, losses or trace over a model's snapshots."""
+    """Run a grid method over a model's snapshots.
+
+    Args:
+        method: `wwt`, `losses` or `trace`.
+        model: The model's file or folder.
+        lengths: A table `branch,km`, for a model without lengths.
+        stand_in: What stands in for missing lengths: `equivalent`, `reactance` or `uniform`.
+        options: The method's keywords, such as `{"ac": True}`.
+        encoding: The encoding of text files that are not UTF-8.
+
+    Returns:
+        What the method's command prints with `--json`.
+    """
     models = methods.load(model, lengths, stand_in, encoding)
     result = methods.run(method, models, as_tasks, **(options or {}))
     artifact(f"grid-{method}", result["parties"], f"{method} on {Path(model).name}")
@@ -75,7 +92,20 @@ def market_flow(
     settings: dict[str, Any] | None = None,
     encoding: str = FALLBACK_ENCODING,
 ) -> ReportedStudy:
-    """Every market design in every wind scenario, with its report."""
+    """Solve every market design in every wind scenario, and write the report.
+
+    Args:
+        model: The model's file or folder.
+        out: The folder for the report and the snapshots.
+        generators: A table of generators, in place of the model's.
+        lengths: A table `branch,km`, for a model without lengths.
+        stand_in: What stands in for missing lengths: `equivalent`, `reactance` or `uniform`.
+        settings: Values for the fields of `Settings`, such as `{"load_scale": 0.7}`.
+        encoding: The encoding of text files that are not UTF-8.
+
+    Returns:
+        The results, the designs that had no solution, and the files that were written.
+    """
     system = load_system(model, Settings(**(settings or {})), generators, lengths, stand_in, encoding=encoding)
     found = study.study(system, as_tasks)
     files = report.write_report(found, Path(model).resolve().name, Path(out))

@@ -15,16 +15,23 @@ from itc.api.workspace import Workspace
 from itc.core.aliases import ProgressCallback
 from itc.core.errors import Refusal, quoted
 from itc.flows.server import Connection, prefect_server
+from itc.flows.tasks import with_dashes
 from itc.flows.timetable import due_flow
 
 PATIENCE_S = 300  # with a server elsewhere, which may be restarting
+_REMOTE_POLL_S = 30
+_LOCAL_POLL_S = 1
+_TIME_TO_STOP_S = 10
 _DIED = "The Prefect server has stopped, so the timetable stops too. Start `itc serve` again."
 
 
 def serve_timetable(
     workspace: Workspace, cron: str, port: int, tell: ProgressCallback, ready: Callable[[str, str | None], None]
 ) -> None:
-    """`ready` gets the address of the UI, and its login if the server is our own."""
+    """Run `due_flow` on a cron schedule until the process is stopped. If the server dies, raise a refusal.
+
+    `ready` gets the address of the UI, and its login if the server is our own.
+    """
     timezone = workspace.config().timezone
     try:
         schedule = CronSchedule(cron=cron, timezone=timezone)
@@ -39,13 +46,17 @@ def serve_timetable(
     with prefect_server(workspace.lake_path / "prefect", port, serving=True) as server, suppress(KeyboardInterrupt):
         tell(server.description)
         server.wait()
-        os.environ |= {"PREFECT_API_AUTH_STRING": server.local.login} if server.local else {}
+        login = None
+        if server.local:
+            login = server.local.login
+            os.environ["PREFECT_API_AUTH_STRING"] = login
         threading.Thread(target=_watch, args=(server, died), daemon=True).start()
         os.environ["PREFECT_API_URL"] = server.url
-        ready(server.url.removesuffix("/").removesuffix("/api"), server.local.login if server.local else None)
+        ui_url = server.url.removesuffix("/").removesuffix("/api")
+        ready(ui_url, login)
         try:
             due_flow.serve(
-                name="".join(c if c.isalnum() else "-" for c in workspace.path.name) or "workspace",
+                name=with_dashes(workspace.path.name) or "workspace",
                 schedules=[schedule],
                 parameters={"workspace": str(workspace.path)},
                 limit=1,
@@ -61,14 +72,19 @@ def serve_timetable(
 
 
 def _watch(server: Connection, died: threading.Event) -> None:
-    """A scheduler without its server does nothing, so it ends, and a service manager can start it again."""
+    """End this process once the server has stopped answering.
+
+    A scheduler without its server does nothing. If it ends, a service manager can start it again.
+    """
+    poll_s = _LOCAL_POLL_S if server.local else _REMOTE_POLL_S
+    patience_s = _LOCAL_POLL_S if server.local else PATIENCE_S
     silent_s = 0
-    while silent_s < (1 if server.local else PATIENCE_S):
-        time.sleep(step_s := 1 if server.local else 30)
-        silent_s = 0 if server.is_alive() else silent_s + step_s
+    while silent_s < patience_s:
+        time.sleep(poll_s)
+        silent_s = 0 if server.is_alive() else silent_s + poll_s
     died.set()
     signal.raise_signal(signal.SIGINT)
     # On its way out, Prefect tries for minutes to tell the server.
-    time.sleep(10)
+    time.sleep(_TIME_TO_STOP_S)
     print(f"Refused: {_DIED}", file=sys.stderr, flush=True)
     os._exit(1)

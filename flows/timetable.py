@@ -31,14 +31,26 @@ class StepsBlocked(Refusal):
 
 @flow(name="itc-due")
 def due_flow(workspace: str, today: date | None = None) -> CatchUp:
-    """Ingests the inbox, then takes each step that is due and not done, and writes notices and documents."""
+    """Ingest the inbox, take each step that is due and not done, and write notices and documents.
+
+    Args:
+        workspace: The workspace's folder.
+        today: The day to act on.
+
+    Returns:
+        The files that were ingested, the runs that were made, and the runs whose documents were written.
+
+    Raises:
+        StepsBlocked: Something is blocked or held. All else was done, and the error's `outcome` says what.
+    """
     try:
         outcome = _catch_up(workspace, today)
     except Exception:
         if addresses():
             alert(workspace, today, None)
         raise
-    outcome.notes += alert(workspace, today, outcome) if addresses() else []
+    if addresses():
+        outcome.notes += alert(workspace, today, outcome)
     if outcome.faults:
         artifact("blocked", [{"finding": fault} for fault in outcome.faults], f"Blocked on {today or date.today()}")
         blocked = StepsBlocked(*outcome.faults)
@@ -47,19 +59,24 @@ def due_flow(workspace: str, today: date | None = None) -> CatchUp:
     return outcome
 
 
+def _is_settled_month(workspace: Workspace, step: Step) -> bool:
+    if step.run_kind != RunKind.PROVISIONAL:
+        return False
+    return bool(workspace.book().latest(RunKind.PROVISIONAL, step.period))
+
+
 def _catch_up(workspace: str, today: date | None) -> CatchUp:
+    """Do all that is due, and record in the outcome what was done and what could not be."""
     opened = Workspace(workspace)
-    today, source = today or opened.today(), opened.config().settlement.fetch
+    today = today or opened.today()
+    source = opened.config().settlement.fetch
     outcome = CatchUp()
     outcome.took(ingest_inbox(workspace))
 
     def take(step: Step) -> list[str]:
-        if source and not (
-            step.run_kind == RunKind.PROVISIONAL and opened.book().latest(RunKind.PROVISIONAL, step.period)
-        ):
-            fetch_period(
-                workspace, source, str(step.rests_on), step.period.year if step.run_kind == RunKind.FORECAST else None
-            )
+        if source and not _is_settled_month(opened, step):
+            forecast_year = step.period.year if step.run_kind == RunKind.FORECAST else None
+            fetch_period(workspace, source, str(step.rests_on), forecast_year)
         return outcome.made(take_step(workspace, step))
 
     take_due_steps(opened.config(), today, opened.lake, take, outcome)
