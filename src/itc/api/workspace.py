@@ -412,7 +412,7 @@ class Workspace:
             month: Such as `2024-03`.
             dry_run: Give the result, but keep nothing.
             upgrade: Take this release's rules and hourly series. Otherwise a period keeps its latest run's revision.
-            reason: Why the month is settled again. The journal keeps it.
+            reason: Why. Strict controls need one before a period is repriced or reopened.
 
         Returns:
             The run, whether it was posted, and notes on it. If nothing has changed, it is the earlier run.
@@ -449,7 +449,7 @@ class Workspace:
             year: The year to clear.
             dry_run: Give the result, but keep nothing.
             upgrade: Take this release's rules for a year that an earlier release settled.
-            reason: Why the year is cleared again. The journal keeps it.
+            reason: Why. Strict controls need one before a period is repriced or reopened.
 
         Returns:
             The run, whether it was posted, and in `later` the runs of those later years.
