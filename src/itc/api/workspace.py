@@ -732,11 +732,11 @@ class Workspace:
 
     def runs(self, floats: bool = False) -> pd.DataFrame:
         """Return one row for each run, in the order in which they were made. `floats` is as for `ledger`."""
-        return with_money(rows.run_rows(self.ledger()), floats)
+        return with_money(rows.run_rows(self.book()), floats)
 
     def ledger(self, floats: bool = False) -> pd.DataFrame:
         """Return one row for each posting. Money stays `Decimal`, unless `floats` is asked for."""
-        return with_money(rows.posting_rows(self.ledger()), floats)
+        return with_money(rows.posting_rows(self.book()), floats)
 
     def flows(self, period: PeriodLike | None = None) -> pd.DataFrame:
         """Return the hourly flows of a period, or of all time: for each direction, not netted, gaps left out."""
