@@ -44,7 +44,8 @@ def prepared(folder, command):
 
 
 def records(workspace):
-    return [(entry.records, entry.files) for entry in workspace.lake().journal.entries]
+    entries = workspace.lake().journal.entries
+    return [([record.as_json() for record in entry.records], entry.files) for entry in entries]
 
 
 def documents(workspace):

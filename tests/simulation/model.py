@@ -44,6 +44,7 @@ class Inputs:
     """The data and the config of a workspace."""
 
     tenures: dict[str, Tenure]
+    rests_on_grid_models: bool
     flows_mw: dict[Period, tuple[int, ...]] = field(default_factory=dict)  # for each month, in the order of BORDERS
     costs: dict[tuple[int, str], dict[str, Costs]] = field(default_factory=dict)  # by year and basis
 
@@ -66,7 +67,10 @@ class Inputs:
         return {party: [] for party, own in days.items() if own[0] == first_day}
 
     def months_read(self, kind, period, reference):
-        return reference.months if kind == "forecast" else [m for m in period.months if self.members(kind, m)]
+        """Grid results are means over the whole period, so they also rest on its months without members."""
+        if kind == "forecast" or self.rests_on_grid_models:
+            return reference.months
+        return [month for month in period.months if self.members(kind, month)]
 
     def costs_of(self, kind, period):
         """The costs of a run's members, or None if they have not come in."""
@@ -109,9 +113,9 @@ class Made:
 class Model:
     """Follows a workspace, and says what it must do and report."""
 
-    def __init__(self, tenures, carries_over):
-        self.given = Inputs(dict(tenures))
-        self.right = Inputs(dict(tenures))
+    def __init__(self, tenures, carries_over, rests_on_grid_models):
+        self.given = Inputs(dict(tenures), rests_on_grid_models)
+        self.right = Inputs(dict(tenures), rests_on_grid_models)
         self.carries_over = carries_over
         self.runs = []
 

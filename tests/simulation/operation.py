@@ -9,7 +9,7 @@ from itc.core.periods import Period
 from itc.settlement.timetable.catch_up import CatchUp, take_due_steps
 from simulation import checks
 from simulation.bank import Bank
-from simulation.files import Files, slips_under
+from simulation.files import GRID_RULEBOOKS, Files, slips_under
 from simulation.model import PARTIES, Costs, Model, Slip, Tenure
 
 USUAL_FLOWS_MW = (500, 400, 200, 150, 300, 30)
@@ -28,7 +28,8 @@ class Operation:
         self.bank = Bank(self.files, self.chance)
         self.first_month = first_month
         self.month = first_month  # the one that today lies in
-        self.model = Model(dict.fromkeys(PARTIES, Tenure(first_month.first_day)), recovery == "carry_over")
+        tenures = dict.fromkeys(PARTIES, Tenure(first_month.first_day))
+        self.model = Model(tenures, recovery == "carry_over", rulebook in GRID_RULEBOOKS)
         self.wrong_files = {}  # the name of each that is not withdrawn, by its month
         self.log = []
         self.counts = Counter()
