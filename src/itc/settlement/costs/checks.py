@@ -40,6 +40,7 @@ def cost_findings(
 
 
 def _id_of(year: int, basis: Basis, figure: CostFigure) -> str:
+    """Make the id of a finding about this figure. It changes with the value, so an acceptance covers one value only."""
     about = [basis.value, figure.party, figure.cost, str(figure.value)]
     if figure.month:
         about.append(figure.month)
@@ -69,14 +70,15 @@ class _CostCheck:
             if load_mwh and member.party not in odd_loads:
                 self.load_mwh[member.party] = load_mwh
         # A rulebook that rests on a grid model has no load. There, the use of a network gives its size.
-        self.sizes = self.load_mwh or {
-            row.party: row.usage_with_mw_km for row in terms.grid_transit if row.usage_with_mw_km
-        }
+        usage_mw_km = {row.party: row.usage_with_mw_km for row in terms.grid_transit if row.usage_with_mw_km}
+        self.sizes = self.load_mwh or usage_mw_km
         self._stored_terms: dict[tuple[int, Basis], Terms | None] = {}
 
     def all_zero(self) -> list[Finding]:
         """Report a run that pays nobody for its costs, as when a blank table was filled with zeros."""
-        figures = [figure for own in self.billed.values() for figure in own]
+        figures = []
+        for own in self.billed.values():
+            figures += own
         amounts = [figure.value for figure in figures if figure.cost != LOSS_PRICE]
         prices = [figure.value for figure in figures if figure.cost == LOSS_PRICE]
         has_assets = any(figure.value for figure in figures if figure.cost == ASSET_VALUE)
@@ -99,10 +101,9 @@ class _CostCheck:
     def of_member(self, member: Member) -> list[Finding]:
         """Give one finding for each of a member's figures that some reference speaks against."""
         same_year = configured_figures(self.config, self.year, self.basis, member.party)
-        earlier = {
-            (year, basis): self._earlier_figures(year, basis, member.party)
-            for year, basis in cost_references.earlier_bases(self.year, self.basis)
-        }
+        earlier: _Earlier = {}
+        for year, basis in cost_references.earlier_bases(self.year, self.basis):
+            earlier[year, basis] = self._earlier_figures(year, basis, member.party)
         transit_mwh = self._yearly_mwh(member, "transit_mwh")
         findings = []
         for billed in self.billed[member.party]:
@@ -119,6 +120,7 @@ class _CostCheck:
         return findings
 
     def _by_earlier_costs(self, figure: CostFigure, earlier: _Earlier) -> list[Reference]:
+        """Compare a figure with each earlier year and basis of its party."""
         references = []
         fits_last_years_actual = False
         for (year, basis), figures in earlier.items():
@@ -130,7 +132,7 @@ class _CostCheck:
         return references
 
     def _is_vouched_for(self, figure: CostFigure, earlier: _Earlier) -> bool:
-        """Whether the figure fits an earlier one of the party that was suspect too, and was accepted as right."""
+        """Say whether the figure fits an earlier one of the party that was suspect too, and was accepted."""
         for (year, basis), figures in earlier.items():
             accepted = [other for other in figures if _id_of(year, basis, other) in self.accepted]
             references = cost_references.by_earlier_costs(figure, year, basis, accepted)
@@ -139,6 +141,7 @@ class _CostCheck:
         return False
 
     def _yearly_mwh(self, member: Member, volume: str) -> Decimal:
+        """Scale one of a member's volumes in this run up to a whole year. It is 0 if the member has no account."""
         account = self.accounts.get(member.party)
         if account is None:
             return Decimal(0)
@@ -159,6 +162,7 @@ class _CostCheck:
         return figures
 
     def _terms_of_last_run(self, year: int, basis: Basis) -> Terms | None:
+        """Load the terms of the last standing run on that year's and basis's costs, if there is one."""
         if (year, basis) not in self._stored_terms:
             kinds = [kind for kind in RunKind if kind.basis == basis]
             runs = [entry for entry in read_ledger(self.lake).standing if entry.year == year and entry.kind in kinds]
@@ -187,6 +191,7 @@ class _CostCheck:
         return _id_of(self.year, self.basis, figure)
 
     def _finding(self, figure: CostFigure, against: list[Reference], is_vouched_for: bool) -> Finding:
+        """Make the finding about a figure, from the references that speak against it."""
         # A party may not learn the others' costs, so they are named only where nothing else speaks against it.
         own_references = [reference for reference in against if not reference.is_from_other_parties]
         named = own_references or against

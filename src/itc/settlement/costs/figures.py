@@ -27,18 +27,18 @@ class CostFigure:
 
     @property
     def scale(self) -> Decimal:
-        """What turns a yearly figure into one like this. Only a month's volume is smaller than a year's."""
+        """Give the factor that turns a yearly figure into one like this. It is below 1 only for a month's volume."""
         if self.month and self.cost != LOSS_PRICE:
             return self.share_of_year
         return Decimal(1)
 
     @property
     def yearly_size(self) -> Decimal:
-        """Its size without the sign, as if it held for a whole year."""
+        """Give its size without the sign, as if it held for a whole year."""
         return abs(self.value) / self.scale
 
     def usual_value(self, yearly: Decimal) -> Decimal:
-        """The size that this figure would have if the party's whole year came to `yearly`."""
+        """Work out the size that this figure would have if the party's whole year came to `yearly`."""
         return yearly * self.scale * self.swing
 
 
@@ -94,6 +94,7 @@ def configured_figures(config: Config, year: int, basis: Basis, party: str) -> l
 
 
 def _monthly_figures(config: Config, year: int, basis: Basis, party: str) -> list[CostFigure]:
+    """List what the config gives for a party's single months."""
     year_hours = len(Period.of(year).hours(config.timezone))
     figures = []
     for row in config.monthly_costs:
@@ -116,6 +117,7 @@ def _hours_as_member(config: Config, party: str, month: Period) -> int:
 
 
 def _asset_figures(party: str, assets: list[AssetLine]) -> list[CostFigure]:
+    """Sum a party's assets, merchant lines aside, into one figure. A party without assets has none."""
     if not assets:
         return []
     value_eur = sum((line.quantity * line.unit_cost_eur for line in assets if not line.merchant), Decimal(0))

@@ -16,17 +16,29 @@ from itc.lake.catalogue import Catalogue
 def mean_price(
     catalogue: Catalogue, areas: tuple[str, ...], period: Period, timezone: str
 ) -> tuple[Decimal, str] | None:
-    """The mean over all hours of the party's zones that the lake has, and a sentence that says so."""
-    timeline, hours = Timeline(period, timezone), period.hours(timezone)
+    """Average the day-ahead prices of a party's zones, over all hours that the lake has.
+
+    Returns the price in EUR/MWh and the words that name its source, or None if the lake has no such price.
+    """
+    timeline = Timeline(period, timezone)
+    hours = period.hours(timezone)
     profiles = {component.ends.from_area: component.profile for component in components(catalogue, "price", timeline)}
-    counts = {
-        code: count for code, profile in profiles.items() if (count := int(profile.present[timeline.within].sum()))
-    }
-    zones = sorted({zone for code in areas for zone in ([code] if code in counts else price_zones(code, hours))})
-    used = [zone for zone in zones if zone in counts]
+    priced_hours = {}
+    for code, profile in profiles.items():
+        if count := int(profile.present[timeline.within].sum()):
+            priced_hours[code] = count
+    zones = set()
+    for code in areas:
+        if code in priced_hours:
+            zones.add(code)
+        else:
+            zones.update(price_zones(code, hours))
+    used = [zone for zone in sorted(zones) if zone in priced_hours]
     if not used:
         return None
-    price_sum = sum(int(profiles[zone].energy_wh[timeline.within].sum()) for zone in used)
-    price = plain(half_up(Fraction(price_sum, MILLION * sum(counts[zone] for zone in used)), DECIMALS_KEPT))
-    basis = ", ".join(f"{zone} ({counts.get(zone, 0):,} of {len(hours):,} h)" for zone in zones)
-    return price, f"the mean day-ahead price of {period} in {basis}"
+    # A profile of prices keeps each hour's price in `energy_wh`, in millionths.
+    price_sum_e6 = sum(int(profiles[zone].energy_wh[timeline.within].sum()) for zone in used)
+    hour_count = sum(priced_hours[zone] for zone in used)
+    price = plain(half_up(Fraction(price_sum_e6, MILLION * hour_count), DECIMALS_KEPT))
+    coverage = ", ".join(f"{zone} ({priced_hours.get(zone, 0):,} of {len(hours):,} h)" for zone in sorted(zones))
+    return price, f"the mean day-ahead price of {period} in {coverage}"

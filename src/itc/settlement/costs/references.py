@@ -156,4 +156,5 @@ def by_the_energy(figure: CostFigure, load_mwh: Decimal, transit_mwh: Decimal) -
 
 
 def _ceiling(source: str, highest: Decimal) -> Reference:
+    """Make a reference by which a figure is an error from `highest` on, and fine below it."""
     return Reference(source, highest, suspect_factor=1, error_factor=1, is_ceiling=True)

@@ -14,38 +14,47 @@ _LISTED_SINGLY = 5
 
 
 def require_any_costs(config: Config, rulebook: Rulebook, year: int, basis: Basis, parties: Sequence[Party]) -> None:
-    """One line in place of one for each of many parties."""
-    if len(parties) > _LISTED_SINGLY and not any(
-        (cost.year, cost.basis) == (year, basis) for cost in (*config.costs, *config.monthly_costs)
-    ):
-        raise Refusal(
-            f"config/costs.csv has no row {year},{basis},{parties[0].party}, nor one for any of the other "
-            f"{len(parties) - 1} parties. Add them, with {' and '.join(rulebook.costs)}"
-            f"{', and their rows in config/assets.csv' * (Requirement.ASSETS in rulebook.needs)}."
-        )
+    """Refuse in one line if many parties all lack their costs, so that there is not a line for each of them."""
+    if len(parties) <= _LISTED_SINGLY:
+        return
+    if any(cost.year == year and cost.basis == basis for cost in (*config.costs, *config.monthly_costs)):
+        return
+    wanted = " and ".join(rulebook.costs)
+    if Requirement.ASSETS in rulebook.needs:
+        wanted += ", and their rows in config/assets.csv"
+    raise Refusal(
+        f"config/costs.csv has no row {year},{basis},{parties[0].party}, nor one for any of the other "
+        f"{len(parties) - 1} parties. Add them, with {wanted}."
+    )
 
 
 def member_costs(
     row: Cost | None, key: str, rulebook: Rulebook, from_lake: Mapping[str, Decimal], faults: Faults
 ) -> dict[str, Decimal]:
-    """`key` is the row's year, basis and party. What the config gives wins over what the lake gives."""
-    given = {name: value for name, value in (row.values if row else {}).items() if value is not None}
-    values = {**from_lake, **given}
-    if missing := [name for name in rulebook.costs if name not in values]:
-        otherwise = ", or ingest day-ahead prices for the loss price" * (LOSS_PRICE in missing)
-        otherwise += ", or `itc grid ingest` a model for the transit losses" * (TRANSIT_LOSSES in missing)
-        if row:
-            faults.add(
-                f"{row.place}: {rulebook.name} needs {' and '.join(missing)} for {row.party}. Fill it in{otherwise}."
-            )
-        else:
-            faults.add(f"config/costs.csv has no row {key}. Add it, with {' and '.join(missing)}.")
+    """Collect the costs that the rulebook needs of one member, and add a fault if any is missing.
+
+    `key` is the row's year, basis and party. What the config gives wins over what the lake gives.
+    """
+    values = dict(from_lake)
+    if row:
+        values |= {name: value for name, value in row.values.items() if value is not None}
+    missing = [name for name in rulebook.costs if name not in values]
+    if missing and row:
+        mend = "Fill it in"
+        if LOSS_PRICE in missing:
+            mend += ", or ingest day-ahead prices for the loss price"
+        if TRANSIT_LOSSES in missing:
+            mend += ", or `itc grid ingest` a model for the transit losses"
+        faults.add(f"{row.place}: {rulebook.name} needs {' and '.join(missing)} for {row.party}. {mend}.")
+    elif missing:
+        faults.add(f"config/costs.csv has no row {key}. Add it, with {' and '.join(missing)}.")
     return {name: values[name] for name in rulebook.costs if name in values}
 
 
 def member_assets(
     config: Config, rulebook: Rulebook, year: int, basis: Basis, party: Party, faults: Faults
 ) -> list[AssetLine]:
+    """List a member's assets with their unit costs. What is missing or out of range is added to `faults`."""
     rows = config.assets_of(year, basis, party.party)
     if not rows:
         faults.add(
@@ -69,20 +78,22 @@ def asset_lines(config: Config, year: int, basis: Basis, party: str) -> list[Ass
 
 
 def _priced(rows: list[Asset], rulebook: Rulebook, cost_group: str, faults: Faults) -> list[AssetLine]:
-    lines = [
-        AssetLine(
+    """Give each row its unit cost, and sort the lines, so that the order in assets.csv does not matter."""
+    lines = []
+    for row in rows:
+        line = AssetLine(
             party=row.party,
             asset=row.asset,
             quantity=row.quantity,
-            unit_cost_eur=_unit_cost(row, rulebook, cost_group, faults),
+            unit_cost_eur=_unit_cost_eur(row, rulebook, cost_group, faults),
             merchant=row.merchant,
         )
-        for row in rows
-    ]
+        lines.append(line)
     return sorted(lines, key=lambda line: (line.asset, line.merchant, line.unit_cost_eur, line.quantity))
 
 
-def _unit_cost(row: Asset, rulebook: Rulebook, cost_group: str, faults: Faults) -> Decimal:
+def _unit_cost_eur(row: Asset, rulebook: Rulebook, cost_group: str, faults: Faults) -> Decimal:
+    """Take a row's unit cost, or the rulebook's fixed one if it is empty. One out of range is added to `faults`."""
     ranges = rulebook.unit_costs.value(row.year) if rulebook.unit_costs else None
     if not (ranges and rulebook.unit_costs) or row.merchant or not row.quantity:
         return row.unit_cost_eur or Decimal(0)

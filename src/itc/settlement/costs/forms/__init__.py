@@ -21,16 +21,21 @@ from itc.settlement.costs.forms.returned import Taken, take_forms
 @exact_methods
 @dataclass(frozen=True)
 class CostForms:
+    """The cost forms of one workspace: it writes the blank ones, and takes the returned ones into the config."""
+
     config_path: Path
 
     def write(self, year: int | str, basis: str, out: PathLike, monthly: bool = False) -> list[Path]:
-        """One workbook for each party of that year. Each shows that party's earlier figures, and nobody else's."""
+        """Write a workbook for each party of that year. Each shows its earlier figures, and nobody else's."""
         if basis not in BASES:
             raise Refusal(f"The basis cannot be {quoted(basis)}. Choose {' or '.join(BASES)}.")
-        return write_forms(
-            load_config(self.config_path), Period.of(Period.parse(year).year), Basis(basis), Path(out), monthly
-        )
+        config = load_config(self.config_path)
+        whole_year = Period.of(Period.parse(year).year)
+        return write_forms(config, whole_year, Basis(basis), Path(out), monthly)
 
     def take(self, *paths: PathLike, replace: bool = False, dry_run: bool = False) -> Taken:
-        """All of the workbooks, or none. Figures that the config already has are changed only with `replace`."""
+        """Take returned workbooks into the config: all of them, or none.
+
+        Figures that the config already has are changed only with `replace`.
+        """
         return take_forms(self.config_path, [Path(path) for path in paths], replace, dry_run)

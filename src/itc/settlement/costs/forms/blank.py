@@ -13,7 +13,8 @@ from itc.inputs.config.rulebooks import Requirement
 from itc.inputs.config.tables import ASSETS, COST_RANGES, MONTHLY_COSTS
 from itc.lake.disk import write_atomically
 
-COSTS_SHEET, ASSETS_SHEET = "Costs", "Assets"
+COSTS_SHEET = "Costs"
+ASSETS_SHEET = "Assets"
 _MEANINGS = {
     "losses_mwh": "the losses of your horizontal network in the year, in MWh",
     "loss_price_eur_per_mwh": "what a MWh of losses costs you, in euros",
@@ -21,18 +22,24 @@ _MEANINGS = {
     "transit_losses_mwh": "the losses that transit causes in the year, in MWh; it can be negative",
 }
 _KEYS = ("year", "basis", "party")
+_KEY_WIDTH = 15
+_BLANK_WIDTH = 26
+_ASSET_RANGE = (0, 1e9)  # what a quantity or a unit cost may be
 _TITLE = Style(bold=True, line_below=True)
 _TO_FILL = Style(fill="#fff6cc", boxed=True)
 
 
 def write_forms(config: Config, year: Period, basis: Basis, folder: Path, monthly: bool) -> list[Path]:
+    """Write a blank form for each member into `folder`, and return the paths. No file is overwritten."""
     rulebook = config.settlement.rules(year.year).rulebook
     if monthly and Requirement.MONTHLY_COSTS not in rulebook.needs:
         raise Refusal(f"{rulebook.name} takes yearly costs only. Leave out --monthly.")
-    paths = {t.party: folder / f"costs-{year}-{basis}-{t.party}.xlsx" for t in Membership.of(config, year).members}
+    members = Membership.of(config, year).members
+    paths = {member.party: folder / f"costs-{year}-{basis}-{member.party}.xlsx" for member in members}
     if not paths:
         raise Refusal(f"No party is a member in {year}. See config/parties.csv.")
-    if taken := [path for path in paths.values() if path.exists()]:
+    taken = [path for path in paths.values() if path.exists()]
+    if taken:
         raise Refusal(f"{taken[0]} exists, and may have been filled in. Choose another folder.")
     for party, path in paths.items():
         write_atomically(path, _form(config, year.year, basis, party, monthly))
@@ -63,6 +70,7 @@ def _form(config: Config, year: int, basis: Basis, party: str, monthly: bool) ->
 
 
 def _cost_hints(config: Config, year: int, basis: Basis, party: str, monthly: bool) -> list[str]:
+    """Write the lines above the table of costs: what each column means, and what it was last year."""
     name = next(row.name for row in config.parties_in(year) if row.party == party)
     hints = [f"{name}: {basis} costs for {year}. Fill in the yellow cells with plain numbers, and send this file back."]
     last_year = config.cost_of(year - 1, Basis.ACTUAL, party) or config.cost_of(year - 1, Basis.FORECAST, party)
@@ -86,6 +94,7 @@ def _cost_hints(config: Config, year: int, basis: Basis, party: str, monthly: bo
 
 
 def _asset_hints(config: Config, year: int, party: str) -> list[str]:
+    """Write the lines above the table of assets, with the party's assets of last year."""
     hints = [
         "Your horizontal network, in km or bays. Leave a row empty if you have none; copy one to add a merchant line."
     ]
@@ -103,8 +112,8 @@ def _write_sheet(
         sheet.write(row, 0, hint)
     title_row = len(hints) + 1
     sheet.write_row(title_row, 0, [*keys, *blanks], _TITLE)
-    sheet.set_width(0, len(keys) - 1, 15)
-    sheet.set_width(len(keys), len(keys) + len(blanks), 26)
+    sheet.set_width(0, len(keys) - 1, _KEY_WIDTH)
+    sheet.set_width(len(keys), len(keys) + len(blanks), _BLANK_WIDTH)
     table_rows = range(title_row + 1, title_row + 1 + len(rows))
     for row, values in zip(table_rows, rows, strict=True):
         sheet.write_row(row, 0, values)
@@ -113,5 +122,5 @@ def _write_sheet(
         if name == "merchant":
             sheet.allow_words(table_rows, column, ["yes", "no"])
         else:
-            low, high = COST_RANGES.get(name, (0, 1e9))
+            low, high = COST_RANGES.get(name, _ASSET_RANGE)
             sheet.allow_numbers(table_rows, column, low, high)
