@@ -23,17 +23,26 @@ from itc.settlement.job import Job
 if TYPE_CHECKING:
     from itc.grid.model import Model
 
-Selection = list[tuple[GridRecord, list[Period]]]
+Selection = list[tuple[GridRecord, list[Period]]]  # each series of snapshots, with the months that it stands for
+_COUNTRIES_NAMED = 40
 
 
 class GridInputs:
+    """Works out one job's terms from the grid snapshots.
+
+    What there is to say about the models is added to `notes`. `used` has the hashes of the series that were read.
+    """
+
     def __init__(self, lake: Lake, job: Job, notes: list[str]) -> None:
-        self.lake, self.job, self.notes = lake, job, notes
+        self.lake = lake
+        self.job = job
+        self.notes = notes
         self.tenures = {tenure.party: tenure for tenure in job.membership.members}
         self.year_hours = len(Period.of(job.period.year).hours(job.config.timezone))
         self.used: list[str] = []
 
     def transit(self) -> list[GridTransit]:
+        """Work out each member's transit, and the use of its network with and without it."""
         horizontal = self.job.rules.option.counts_horizontal_usage_only
 
         def work(models: "list[Model]") -> list[object]:
@@ -41,28 +50,32 @@ class GridInputs:
 
             return [row.model_dump() for row in transit_terms(models, self.tenures, horizontal)]
 
-        return [
-            GridTransit.model_validate(row)
-            for row in self._worked(self._required(), f"transit {horizontal}", self.tenures, work)
-        ]
+        rows = self._cached_rows(self._required(), f"transit {horizontal}", self.tenures, work)
+        return [GridTransit.model_validate(row) for row in rows]
 
     def use(self, parameters: Mapping[str, Decimal | None]) -> list[GridUse]:
-        share, used_only = float(parameters["generation_share"] or 0), self.job.rules.option.counts_used_capacity_only
+        """Work out what each member uses of each other member's network."""
+        share = float(parameters["generation_share"] or 0)
+        used_only = self.job.rules.option.counts_used_capacity_only
 
         def shared_hours(owner: str, user: str) -> int:
-            both = owner in self.tenures and user in self.tenures
-            return self.job.part_hours(overlap(self.tenures[owner].hours, self.tenures[user].hours)) if both else 0
+            if owner not in self.tenures or user not in self.tenures:
+                return 0
+            return self.job.part_hours(overlap(self.tenures[owner].hours, self.tenures[user].hours))
 
         def work(models: "list[Model]") -> list[object]:
             from itc.settlement.grid.terms import use_terms
 
             return [row.model_dump() for row in use_terms(models, share, used_only, self.year_hours, shared_hours)]
 
-        rows = self._worked(self._required(), f"use {share} {used_only} {self.job.kind}", self.tenures, work)
+        rows = self._cached_rows(self._required(), f"use {share} {used_only} {self.job.kind}", self.tenures, work)
         return [GridUse.model_validate(row) for row in rows]
 
     def yearly_transit_losses(self, parties: Collection[str]) -> dict[str, tuple[Decimal, str]]:
-        """A yearly figure, so a month takes its year's snapshots, or else its own."""
+        """Work out these parties' transit losses in MWh a year, each with the words that name its source.
+
+        It is a yearly figure, so a month takes its year's snapshots, or else its own. With neither, nothing is found.
+        """
         job = self.job
         whole = job.reference if job.kind == RunKind.FORECAST else Period.of(job.period.year)
         period = next((period for period in (whole, job.reference) if self._selection(period)), None)
@@ -79,35 +92,34 @@ class GridInputs:
             return [[row["party"], rounded(row["transit_losses_mwh"] * scale, 2)] for row in transit_by_country(models)]
 
         source = f"the losses with and without transit in the grid snapshots of {period}"
-        rows = self._worked(self._selection(period), "losses", (), work)
+        rows = self._cached_rows(self._selection(period), "losses", (), work)
         return {party: (Decimal(mwh), source) for party, mwh in rows if party in parties}
 
     def volumes_mwh(self) -> dict[str, tuple[float, float]]:
-        """Each party's generation and load in the snapshots."""
-        sums = dict.fromkeys(self.tenures, (0.0, 0.0))
+        """Add up each party's generation and load in the snapshots."""
+        generation_mwh = dict.fromkeys(self.tenures, 0.0)
+        load_mwh = dict.fromkeys(self.tenures, 0.0)
         for model in self._models(self._required(), self.tenures, self.notes):
             snapshots = model.snapshots
-            for party in sums:
-                own = model.grid.buses.country == party
-                mwh = [
-                    float(snapshots.hours @ side[:, own].sum(axis=1))
-                    for side in (snapshots.generation_mw, snapshots.load_mw)
-                ]
-                sums[party] = (sums[party][0] + mwh[0], sums[party][1] + mwh[1])
-        return sums
+            for party in self.tenures:
+                own_buses = model.grid.buses.country == party
+                generation_mwh[party] += float(snapshots.hours @ snapshots.generation_mw[:, own_buses].sum(axis=1))
+                load_mwh[party] += float(snapshots.hours @ snapshots.load_mw[:, own_buses].sum(axis=1))
+        return {party: (generation_mwh[party], load_mwh[party]) for party in self.tenures}
 
     def _selection(self, period: Period) -> Selection:
-        """Each month goes by its own series, or else by its year's. Empty if a month has neither."""
-        standing, months_of = standing_series(self.lake), dict[Period, list[Period]]()
+        """Choose for each month its own series, or else its year's. The result is empty if a month has neither."""
+        standing = standing_series(self.lake)
+        months_of: dict[Period, list[Period]] = {}
         for month in period.months:
-            months_of.setdefault(month if month in standing else Period.of(month.year), []).append(month)
-        return (
-            [(standing[key], months) for key, months in months_of.items()]
-            if standing.keys() >= months_of.keys()
-            else []
-        )
+            series_period = month if month in standing else Period.of(month.year)
+            if series_period not in standing:
+                return []
+            months_of.setdefault(series_period, []).append(month)
+        return [(standing[series_period], months) for series_period, months in months_of.items()]
 
     def _required(self) -> Selection:
+        """Choose the series for all of the job's reference months, or refuse."""
         period = self.job.reference
         if selection := self._selection(period):
             return selection
@@ -116,12 +128,18 @@ class GridInputs:
             f"Ingest them: `itc grid ingest MODEL --period {period if period.is_month else period.year}`."
         )
 
-    def _worked(
+    def _cached_rows(
         self, selection: Selection, what: str, needed: Collection[str], work: "Callable[[list[Model]], list[object]]"
     ) -> list[Any]:
-        """The result is kept, as a year of snapshots can take minutes."""
+        """Run `work` on the selected models, or take its rows from the cache, as a year can take minutes.
+
+        `what` tells one kind of work from another in the cache. The parties in `needed` must have a bus.
+        """
         self.used = sorted({*self.used, *(record.sha256 for record, _ in selection)})
-        self.lake.check(raw_path(file.sha256) for record, _ in selection for file in record.files)
+        raw_paths = []
+        for record, _ in selection:
+            raw_paths += [raw_path(file.sha256) for file in record.files]
+        self.lake.check(raw_paths)
         key = json_digest(
             [
                 __version__,
@@ -133,38 +151,46 @@ class GridInputs:
             ]
         )
         path = self.lake.derived / "cache" / f"grid-{key[:24]}.json"
-        if (kept := unsealed(path, key, "result")) is None:
+        kept = unsealed(path, key, "result")
+        if kept is None:
             notes: list[str] = []
-            kept = json.loads(json_bytes({"rows": work(self._models(selection, needed, notes)), "notes": notes}))
+            rows = work(self._models(selection, needed, notes))
+            # A fresh result goes through JSON too, so that it is the same as a cached one.
+            kept = json.loads(json_bytes({"rows": rows, "notes": notes}))
             write_atomically(path, sealed(key, "result", kept))
         self.notes += kept["notes"]
         return list(kept["rows"])
 
     def _models(self, selection: Selection, needed: Collection[str], notes: list[str]) -> "list[Model]":
-        """With each country under its party's code, so that a collective party is one network."""
+        """Load the models with each country under its party's code, so that a collective party is one network."""
         from itc.settlement.grid.series import weighted_models
 
-        timezone = self.job.config.timezone
-        models = [
-            model
-            for record, months in selection
-            for model in weighted_models(self.lake, record, months, timezone, notes)
-        ]
-        labels = {label: self._party_of(label) for model in models for label in model.grid.countries}
-        if absent := sorted(set(needed) - set(labels.values())):
+        models = []
+        for record, months in selection:
+            models += weighted_models(self.lake, record, months, self.job.config.timezone, notes)
+        labels = {}
+        for model in models:
+            for label in model.grid.countries:
+                labels[label] = self._party_of(label)
+        absent = sorted(set(needed) - set(labels.values()))
+        if absent:
             raise Refusal(
                 f"The grid model has no bus of {', '.join(absent)}. A bus's country must be a party's code or one of "
-                f"its areas; the model has {', '.join(sorted(labels)[:40])}."
+                f"its areas; the model has {', '.join(sorted(labels)[:_COUNTRIES_NAMED])}."
             )
-        if others := sorted(label for label, party in labels.items() if party not in self.tenures):
+        others = sorted(label for label, party in labels.items() if party not in self.tenures)
+        if others:
             notes.append(f"In the grid model but no members, so neither paid nor charged: {', '.join(others)}.")
         return [model.relabelled(labels) for model in models]
 
     def _party_of(self, label: str) -> str:
+        """Find the member that a model's country belongs to. A country of no member keeps its label."""
         named = find_area(label)
         holders = [party for party, tenure in self.tenures.items() if named and set(named.lineage) & set(tenure.areas)]
         if len(holders) > 1:
             raise Refusal(
                 f"{label} belongs to {' and '.join(holders)} in {self.job.reference}, so its grid cannot be assigned."
             )
-        return label.upper() if label.upper() in self.tenures else next(iter(holders), label)
+        if label.upper() in self.tenures:
+            return label.upper()
+        return holders[0] if holders else label

@@ -17,12 +17,17 @@ from itc.rules.terms import GridTransit, GridUse
 
 
 def rounded(value: float, places: int) -> Decimal:
+    """Round a float half up to an exact decimal with at most so many places."""
     return plain(half_up(Fraction(value), places))
 
 
 def transit_terms(models: Sequence[Model], parties: Collection[str], horizontal: bool = False) -> list[GridTransit]:
+    """Work out each party's transit, and the use of its network with and without it.
+
+    With `horizontal`, only the use of the horizontal network counts.
+    """
     for model in models:
-        lengths_km(model.grid)
+        lengths_km(model.grid)  # called only for its refusal of a grid whose lengths are unknown
     if horizontal:
         models = [horizontal_only(model) for model in models]
     terms = []
@@ -46,7 +51,10 @@ def use_terms(
     year_hours: int,
     shared_hours: Callable[[str, str], int],
 ) -> list[GridUse]:
-    """What each country uses of each other's network. `shared_hours` gives the hours in which both are members."""
+    """Trace what each country uses of each other's network.
+
+    `shared_hours` gives the hours in which an owner and a user are both members.
+    """
     for model in models:
         if model.snapshots.losses_mw is None:
             require_resistances(model.grid)
