@@ -17,36 +17,44 @@ _LINES = 40
 
 
 def addresses() -> list[str]:
+    """List the addresses that the environment gives for alerts."""
     return os.environ.get(VARIABLE, "").split()
 
 
 def deliver(address: str, title: str, body: str) -> bool:
+    """Send one alert, and say whether it went out. No error is raised."""
     import apprise
 
     # Its log would show the address, which holds a password.
     logging.getLogger("apprise").disabled = True
     with suppress(Exception):
         sender = apprise.Apprise()
-        return bool(
-            sender.add(address) and sender.notify(title=title, body=body, body_format=apprise.NotifyFormat.TEXT)
-        )
+        if sender.add(address):
+            return bool(sender.notify(title=title, body=body, body_format=apprise.NotifyFormat.TEXT))
     return False
 
 
 def send_alerts(workspace: Path, found: Sequence[Matter], with_amounts: bool, is_complete: bool = True) -> list[str]:
-    """Gives notes. A matter that a complete list no longer has is told again if it returns."""
-    sent, notes = _sent_before(workspace / _SENT), []
-    keyed = {
-        f"{matter.kind} {matter.subject}": matter for matter in found if matter.kind != MatterKind.AWAITING_APPROVAL
-    }
+    """Tell each address the matters that it has not been told yet, and return notes on what failed.
+
+    If `found` is complete, a matter that it no longer has is forgotten, and is told again if it returns.
+    """
+    sent = _sent_before(workspace / _SENT)
+    notes = []
+    by_key = {}
+    for matter in found:
+        if matter.kind != MatterKind.AWAITING_APPROVAL:
+            by_key[f"{matter.kind} {matter.subject}"] = matter
     for number, address in enumerate(addresses(), 1):
+        # An address can hold a password, so only its hash is kept.
         name = digest(address.encode())[:8]
-        told = {key for key in sent.get(name, []) if key in keyed or not is_complete}
-        if new := [matter for key, matter in keyed.items() if key not in told]:
-            lines = [f"{matter.text} {matter.detail * with_amounts}".strip() for matter in new[:_LINES]]
-            lines += [f"And {len(new) - _LINES} more."] * (len(new) > _LINES)
-            if deliver(address, f"itc in {workspace.name}: {len(new)} to look at", "\n".join(lines)):
-                told |= keyed.keys()
+        told = set(sent.get(name, []))
+        if is_complete:
+            told &= by_key.keys()
+        new = [matter for key, matter in by_key.items() if key not in told]
+        if new:
+            if deliver(address, f"itc in {workspace.name}: {len(new)} to look at", _body(new, with_amounts)):
+                told |= by_key.keys()
             else:
                 notes.append(f"The alert to address {number} of {VARIABLE} failed. It is tried again next time.")
         sent[name] = sorted(told)
@@ -57,7 +65,19 @@ def send_alerts(workspace: Path, found: Sequence[Matter], with_amounts: bool, is
     return notes
 
 
+def _body(matters: list[Matter], with_amounts: bool) -> str:
+    """Write an alert's text, with a line for each of the first matters."""
+    lines = []
+    for matter in matters[:_LINES]:
+        line = f"{matter.text} {matter.detail}" if with_amounts else matter.text
+        lines.append(line.strip())
+    if len(matters) > _LINES:
+        lines.append(f"And {len(matters) - _LINES} more.")
+    return "\n".join(lines)
+
+
 def _sent_before(path: Path) -> dict[str, list[str]]:
+    """Read which matters each address was told. A missing or damaged file counts as empty."""
     with suppress(OSError, ValueError, TypeError, AttributeError):
         return {name: list(keys) for name, keys in json.loads(path.read_bytes()).items()}
     return {}

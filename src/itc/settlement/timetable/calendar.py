@@ -16,6 +16,8 @@ from itc.settlement.timetable.steps import Step, StepKind, depends_on, steps_of,
 
 
 class StepState(Choice):
+    """How far a step of the timetable has come."""
+
     DONE = "done"
     AWAITING_APPROVAL = "awaiting approval"
     OUT_OF_DATE = "out of date"
@@ -29,6 +31,8 @@ class StepState(Choice):
 
 @dataclass(frozen=True)
 class Appointment:
+    """A step as the calendar shows it: its day, its state, and its run if it has one."""
+
     step: str
     due: date
     state: StepState
@@ -50,13 +54,14 @@ def appointments(
     pending = [step for step in steps if not progress.run_of(step) and not progress.closed_by(step)]
     found = []
     for step in steps:
-        if step.period.year != year and (step.kind, step.period.year) != (StepKind.REVISION, year + 1):
+        # Next year's revised forecast follows this year's clearing, so it is listed with it.
+        is_next_revision = step.kind == StepKind.REVISION and step.period.year == year + 1
+        if step.period.year != year and not is_next_revision:
             continue
         entry = progress.run_of(step)
         if outdated := progress.out_of_date(step):
-            found.append(
-                Appointment(str(step), step.due, StepState.OUT_OF_DATE, entry.run if entry else None, str(outdated))
-            )
+            run = entry.run if entry else None
+            found.append(Appointment(str(step), step.due, StepState.OUT_OF_DATE, run, str(outdated)))
         elif entry:
             found.append(_done(progress, step, entry))
         elif closing := progress.closed_by(step):
@@ -68,29 +73,28 @@ def appointments(
 
 
 def _done(progress: Progress, step: Step, entry: RunRecord) -> Appointment:
+    """Describe a step that has its run, with any missing approvals and objections."""
     if entry.kind == RunKind.PROVISIONAL and not progress.lake.journal.records(ObjectionRecord):
         return Appointment(str(step), step.due, StepState.DONE, entry.run)
     standing = standing_of(progress.lake, load_run(progress.lake, entry.run))
     notes = [*standing.missing_texts, *(f"{word.who} objected: {word.reason}" for word in standing.objections)]
-    if entry.kind == RunKind.FORECAST and (fixed_rate := progress.staleness.fixed_rate_note(entry)):
-        notes.append(fixed_rate)
-    return Appointment(
-        str(step),
-        step.due,
-        StepState.AWAITING_APPROVAL if standing.missing else StepState.DONE,
-        entry.run,
-        ". ".join(notes),
-    )
+    if entry.kind == RunKind.FORECAST:
+        fixed_rate = progress.staleness.fixed_rate_note(entry)
+        if fixed_rate:
+            notes.append(fixed_rate)
+    state = StepState.AWAITING_APPROVAL if standing.missing else StepState.DONE
+    return Appointment(str(step), step.due, state, entry.run, ". ".join(notes))
 
 
 def _pending(
     progress: Progress, step: Step, waits_for: list[Step], today: date, try_step: Callable[[Step], object] | None
 ) -> Appointment:
+    """Describe a step that is still to be taken: it is upcoming, blocked, held, due or late."""
     missing = missing_costs(progress, step, today)
     if today < step.due:
         return Appointment(str(step), step.due, StepState.UPCOMING, None, str(missing or ""))
     if waits_for:
-        more = f" and {len(waits_for) - 1} more" if waits_for[1:] else ""
+        more = f" and {len(waits_for) - 1} more" if len(waits_for) > 1 else ""
         return Appointment(str(step), step.due, StepState.BLOCKED, None, f"waits for {waits_for[0]}{more}")
     # Trying the step says more exactly what it lacks.
     if missing and not try_step:
@@ -101,13 +105,13 @@ def _pending(
     except (Busy, Damage):
         raise
     except Refusal as refusal:
-        return Appointment(
-            str(step), step.due, StepState.HELD if isinstance(refusal, Held) else StepState.BLOCKED, None, refusal.gist
-        )
+        state = StepState.HELD if isinstance(refusal, Held) else StepState.BLOCKED
+        return Appointment(str(step), step.due, state, None, refusal.gist)
     return Appointment(str(step), step.due, StepState.LATE if today > step.deadline else StepState.DUE)
 
 
 def as_icalendar(found: list[Appointment], today: date) -> bytes:
+    """Write an iCalendar file with an all-day event for each appointment."""
     import icalendar
 
     calendar = icalendar.Calendar(prodid="-//itc//timetable//EN", version="2.0")
@@ -118,8 +122,7 @@ def as_icalendar(found: list[Appointment], today: date) -> bytes:
         event.add("dtstart", appointment.due)
         event.add("dtend", appointment.due + timedelta(days=1))
         event.add("summary", f"ITC: {appointment.step}")
-        event.add(
-            "description", ": ".join(filter(None, (appointment.state.value, appointment.run, appointment.detail)))
-        )
+        parts = (appointment.state.value, appointment.run, appointment.detail)
+        event.add("description", ": ".join(part for part in parts if part))
         calendar.add_component(event)
     return bytes(calendar.to_ical())

@@ -18,6 +18,8 @@ from itc.settlement.timetable.steps import Step, StepKind, depends_on, steps_of,
 
 @dataclass
 class CatchUp:
+    """What one `itc run due` did, and what it could not do."""
+
     ingested: list[str] = field(default_factory=list)
     runs: list[str] = field(default_factory=list)
     documents: list[str] = field(default_factory=list)
@@ -28,25 +30,36 @@ class CatchUp:
     differences: dict[str, Difference] = field(default_factory=dict)  # for held repeats
 
     def took(self, intake: Intake) -> None:
+        """Note what came of emptying the inbox."""
         self.ingested += intake.ingested
         self.notes += intake.notes
-        self.blocked |= {"inbox": intake.faults} if intake.faults else {}
+        if intake.faults:
+            self.blocked["inbox"] = intake.faults
 
     def made(self, issued: Issued) -> list[str]:
+        """Keep a run's notes, and return the names of the runs that are new with it."""
         self.notes += issued.notes
-        return [issued.run.run] * issued.is_new + [run.run for run in issued.later]
+        names = [issued.run.run] if issued.is_new else []
+        return names + [run.run for run in issued.later]
 
     @property
     def faults(self) -> list[str]:
-        return [
-            *(f"{step}: {fault}" for step, faults in self.blocked.items() for fault in faults),
-            *(f"{step} is held: {reason}" for step, reasons in self.held.items() for reason in reasons),
-            *(f"{step} is held back by {cause}." for step, cause in self.held_back.items()),
-        ]
+        """List why steps were blocked, held or held back, with a line for each reason."""
+        lines = []
+        for step, faults in self.blocked.items():
+            lines += [f"{step}: {fault}" for fault in faults]
+        for step, reasons in self.held.items():
+            lines += [f"{step} is held: {reason}" for reason in reasons]
+        for step, cause in self.held_back.items():
+            lines.append(f"{step} is held back by {cause}.")
+        return lines
 
     @contextmanager
     def despite_open_files(self, what: str) -> Iterator[None]:
-        """On Windows, a file cannot be replaced while Excel or a PDF reader has it open."""
+        """Turn a file that cannot be written into a note, and go on after the block.
+
+        On Windows, a file cannot be replaced while Excel or a PDF reader has it open.
+        """
         try:
             yield
         except PermissionError as error:
@@ -65,12 +78,17 @@ def take_due_steps(
     seen: set[Step] = set()
     progress = Progress(open_lake(), config)
     steps = _due_steps(progress, today)
-    while step := next((step for step in steps if step not in seen), None):
+    while True:
+        unseen = [step for step in steps if step not in seen]
+        if not unseen:
+            break
+        step = unseen[0]
         seen.add(step)
         # An open month is settled again; that posts nothing unless its inputs changed.
         if progress.closed_by(step) or (progress.run_of(step) and not progress.is_open_month(step)):
             continue
-        if cause := next((other for other in stuck if depends_on(step, other, config)), None):
+        cause = next((other for other in stuck if depends_on(step, other, config)), None)
+        if cause:
             outcome.held_back[str(step)] = str(cause)
             stuck.append(step)
             continue
@@ -85,6 +103,7 @@ def take_due_steps(
 
 
 def _due_steps(progress: Progress, today: date) -> list[Step]:
+    """List the steps whose day has come, whether or not they are done."""
     years = timetable_years(progress.config, progress.ledger, today)
     return [step for step in steps_of(progress.config, progress.ledger, years) if step.due <= today]
 

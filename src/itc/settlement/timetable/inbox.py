@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from itertools import count
 from pathlib import Path
 
 from itc.core.errors import Busy, Damage, Refusal
@@ -13,7 +12,9 @@ from itc.lake.merge import Contradiction
 from itc.lake.summaries import Ingested
 from itc.lake.uploads import RefusedFiles, upload_name
 
-FOLDER, CORRECTIONS, INGESTED = "inbox", "restate", "ingested"
+FOLDER = "inbox"
+CORRECTIONS = "restate"
+INGESTED = "ingested"
 _STILL_ARRIVING = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
 
 
@@ -23,6 +24,8 @@ _LAST_INTAKE = ".last-intake.json"
 
 @dataclass
 class Intake:
+    """What came of one look at the inbox. Files are named by their paths within it."""
+
     ingested: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -31,33 +34,47 @@ class Intake:
 
 
 def empty_inbox(inbox: Path, ingest: Ingest) -> Intake:
-    """A refused file stays where it is. The others go in together, since they may only make sense together."""
+    """Ingest the new files and then the corrections, and move those that went in to `ingested/`.
+
+    A refused file stays where it is. The others go in together, since they may only make sense together.
+    """
     intake = Intake()
-    names = {path: path.relative_to(inbox).as_posix() for path in sorted(inbox.rglob("*")) if path.is_file()}
-    folders = {
-        path: name.partition("/")[0]
-        for path, name in names.items()
-        if not is_clutter(name) and path.suffix.lower() not in _STILL_ARRIVING and not name.startswith(f"{INGESTED}/")
-    }
+    waiting = _waiting_files(inbox)
     for restate in (False, True):
-        waiting = [path for path, folder in folders.items() if (folder == CORRECTIONS) == restate]
-        taken = _taken({path: names[path] for path in waiting}, restate, ingest, intake)
-        intake.refused += [names[path] for path in waiting if path not in taken]
+        batch = {path: name for path, name in waiting.items() if _is_correction(name) == restate}
+        taken = _ingest_all_but_refused(batch, restate, ingest, intake)
+        intake.refused += [name for path, name in batch.items() if path not in taken]
         for path in taken:
-            intake.ingested.append(names[path])
+            intake.ingested.append(batch[path])
             try:
-                _put_away(path, inbox / INGESTED / names[path])
+                _put_away(path, inbox / INGESTED / batch[path])
             except PermissionError:
                 intake.notes.append(
                     f"{path} was ingested, but is open in another program. Close it, so that it can move."
                 )
-    if folders:
+    if waiting:
         write_atomically(inbox / _LAST_INTAKE, json.dumps(vars(intake)).encode())
     return intake
 
 
+def _waiting_files(inbox: Path) -> dict[Path, str]:
+    """Find the files that are ready to be ingested, each with its name within the inbox."""
+    waiting = {}
+    for path in sorted(inbox.rglob("*")):
+        name = path.relative_to(inbox).as_posix()
+        if not path.is_file() or is_clutter(name) or name.startswith(f"{INGESTED}/"):
+            continue
+        if path.suffix.lower() not in _STILL_ARRIVING:
+            waiting[path] = name
+    return waiting
+
+
+def _is_correction(name: str) -> bool:
+    return name.partition("/")[0] == CORRECTIONS
+
+
 def last_intake(inbox: Path) -> Intake:
-    """What the latest look at the inbox found. Its faults are forgotten once the refused files are gone."""
+    """Read what the latest look at the inbox found. Its faults are forgotten once the refused files are gone."""
     try:
         intake = Intake(**json.loads((inbox / _LAST_INTAKE).read_bytes()))
     except (OSError, ValueError, TypeError):
@@ -66,37 +83,54 @@ def last_intake(inbox: Path) -> Intake:
     return replace(intake, refused=refused, faults=intake.faults if refused else [])
 
 
-def _taken(waiting: dict[Path, str], restate: bool, ingest: Ingest, intake: Intake) -> list[Path]:
+def _ingest_all_but_refused(waiting: dict[Path, str], restate: bool, ingest: Ingest, intake: Intake) -> list[Path]:
+    """Ingest the files together, and after a refusal try again without those at fault. Return those that went in."""
     paths = list(waiting)
     while paths:
         try:
             if restate and len(paths) < len(waiting):
-                _check_no_half_is_missing(ingest(paths, restate, True))
+                trial = ingest(paths, restate, True)
+                _check_no_half_is_missing(trial)
             ingested = ingest(paths, restate, False)
         except (Busy, Damage):
             raise
         except Refusal as refusal:
             intake.faults += map(_in_inbox_terms, refusal.faults)
-            at_fault = refusal.files if isinstance(refusal, RefusedFiles) else {}
-            # Of two corrections that disagree neither is taken: no name says which is the later.
-            rivals = refusal.rivals if isinstance(refusal, RefusedFiles) and restate else []
-            faults = dict.fromkeys(rivals, refusal.faults[0]) | at_fault
-            rest = []
-            for path in paths:
-                own = [fault for name, fault in faults.items() if f"{name}!".startswith(f"{upload_name(path.name)}!")]
-                if own:
-                    intake.first_faults[waiting[path]] = _in_inbox_terms(own[0])
-                else:
-                    rest.append(path)
-            paths = rest if len(rest) < len(paths) else []
+            at_fault = _files_at_fault(refusal, paths, restate)
+            if not at_fault:
+                return []
+            for path, fault in at_fault.items():
+                intake.first_faults[waiting[path]] = _in_inbox_terms(fault)
+            paths = [path for path in paths if path not in at_fault]
         else:
-            intake.notes += dict.fromkeys(note for file in ingested.files for note in file.notes)
+            notes: list[str] = []
+            for file in ingested.files:
+                notes += file.notes
+            intake.notes += dict.fromkeys(notes)
             intake.notes += map(str, ingested.effects)
             return paths
     return []
 
 
+def _files_at_fault(refusal: Refusal, paths: list[Path], restate: bool) -> dict[Path, str]:
+    """Find those of `paths` that a refusal blames, each with its first fault."""
+    if not isinstance(refusal, RefusedFiles):
+        return {}
+    # Of two corrections that disagree neither is taken: no name says which is the later.
+    rivals = refusal.rivals if restate else []
+    faults = dict.fromkeys(rivals, refusal.faults[0]) | refusal.files
+    at_fault: dict[Path, str] = {}
+    for path in paths:
+        own_name = upload_name(path.name)
+        for name, fault in faults.items():
+            # What lies within a file, such as a member of an archive, is named after that file and a "!".
+            if name == own_name or name.startswith(f"{own_name}!"):
+                at_fault.setdefault(path, fault)
+    return at_fault
+
+
 def _in_inbox_terms(fault: str) -> str:
+    """Word a contradiction's advice for somebody who uses the inbox's folders. Other faults stay as they are."""
     if not isinstance(fault, Contradiction):
         return fault
     folder = f"{FOLDER}/{CORRECTIONS}/"
@@ -105,6 +139,7 @@ def _in_inbox_terms(fault: str) -> str:
 
 
 def _check_no_half_is_missing(trial: Ingested) -> None:
+    """Refuse corrections that give one direction only, since a refused file may hold the other."""
     faults = {}
     for file in trial.files:
         if file.one_direction:
@@ -118,6 +153,11 @@ def _check_no_half_is_missing(trial: Ingested) -> None:
 
 
 def _put_away(path: Path, target: Path) -> None:
+    """Move a file to `target`. If that name is taken, a number is put before it."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    names = (target.with_name(f"{n}-{target.name}") if n > 1 else target for n in count(1))
-    path.replace(next(name for name in names if not name.exists()))
+    free = target
+    number = 1
+    while free.exists():
+        number += 1
+        free = target.with_name(f"{number}-{target.name}")
+    path.replace(free)

@@ -50,9 +50,7 @@ def missing_costs(progress: Progress, step: Step, today: date) -> MissingCosts |
     """Find the members of a step that lack a cost or their assets, unless it is too early to ask."""
     config = progress.config
     year = step.period.year
-    # Actual costs are not known before the year is over.
-    too_early = today <= step.period.last_day if step.kind == StepKind.CLEARING else today < step.due - NOTICE_FOR_COSTS
-    if too_early:
+    if _is_too_early(step, today):
         return None
     if step.run_kind == RunKind.FORECAST:
         first_day = last_day = config.first_day_with_members(year)
@@ -71,6 +69,14 @@ def missing_costs(progress: Progress, step: Step, today: date) -> MissingCosts |
         if needed - given:
             lacking.append(party)
     return MissingCosts(year, basis, tuple(lacking)) if lacking else None
+
+
+def _is_too_early(step: Step, today: date) -> bool:
+    """Say whether the parties cannot be expected to have sent the step's costs yet."""
+    if step.kind == StepKind.CLEARING:
+        # Actual costs are not known before the year is over.
+        return today <= step.period.last_day
+    return today < step.due - NOTICE_FOR_COSTS
 
 
 def _costs_in_the_lake(lake: Lake) -> set[str]:

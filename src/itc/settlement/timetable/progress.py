@@ -12,6 +12,8 @@ from itc.settlement.timetable.steps import Step, StepKind
 
 
 class Progress:
+    """Says of each step of the timetable whether it is done, closed or out of date."""
+
     def __init__(self, lake: Lake, config: Config) -> None:
         self.lake = lake
         self.config = config
@@ -19,11 +21,17 @@ class Progress:
         self.ledger = self.staleness.ledger
 
     def run_of(self, step: Step) -> RunRecord | None:
+        """Find the run with which this step was taken, if it was."""
         latest = self.ledger.latest(step.run_kind, step.period)
-        return latest if latest and (step.kind != StepKind.REVISION or self._is_revised(latest)) else None
+        if latest and step.kind == StepKind.REVISION and not self._is_revised(latest):
+            return None
+        return latest
 
     def _is_revised(self, forecast: RunRecord) -> bool:
-        """Whether it has last year's balance, and was made after that clearing or is current on that year's data."""
+        """Say whether a forecast counts as the revised one.
+
+        It must have last year's balance, and be made after that clearing or be up to date on that year's data.
+        """
         final = self.ledger.latest(RunKind.FINAL, forecast.year - 1)
         if final is None or balance_has_changed(self.ledger, forecast):
             return False
@@ -32,7 +40,7 @@ class Progress:
         return forecast.reference == final.period and not self.staleness.of(forecast)
 
     def closed_by(self, step: Step) -> RunRecord | None:
-        """The run after which this step can no longer be taken."""
+        """Find the run after which this step can no longer be taken, if there is one."""
         if step.kind == StepKind.CLEARING:
             return None
         if step.kind == StepKind.REVISION:
@@ -40,6 +48,7 @@ class Progress:
         return self.ledger.latest(RunKind.FINAL, step.period.year)
 
     def is_open_month(self, step: Step) -> bool:
+        """Say whether the step is a month of a year that is not cleared yet."""
         return step.kind == StepKind.MONTH and self.closed_by(step) is None
 
     def out_of_date(self, step: Step) -> OutOfDate | None:

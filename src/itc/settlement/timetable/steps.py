@@ -14,7 +14,7 @@ NOTICE_FOR_COSTS = timedelta(days=90)
 
 
 class StepKind(Choice):
-    """Steps that are due on the same day are taken in this order."""
+    """What a step does. Steps that are due on the same day are taken in this order."""
 
     MONTH = "month"
     FORECAST = "forecast"
@@ -24,6 +24,8 @@ class StepKind(Choice):
 
 @dataclass(frozen=True)
 class Step:
+    """One run that the timetable asks for, and the day on which it is due."""
+
     kind: StepKind
     period: Period
     due: date
@@ -33,17 +35,18 @@ class Step:
 
     @property
     def deadline(self) -> date:
-        """Annex A names the month; after it, the step is late."""
+        """Give the last day before the step is late. Annex A names only the month, so it is that month's last."""
         return Period.of(self.due.year, self.due.month).last_day
 
     @property
     def rests_on(self) -> Period:
-        """The months whose data it takes. For a forecast, those are the last twelve before it is due."""
+        """Give the months whose data it takes. For a forecast, those are the last twelve before it is due."""
         month = Period.of(self.due.year, self.due.month)
         return Period(month.first - 12, month.first - 1) if self.run_kind == RunKind.FORECAST else self.period
 
     @property
     def run_kind(self) -> RunKind:
+        """Give the kind of run that the step makes."""
         if self.kind == StepKind.MONTH:
             return RunKind.PROVISIONAL
         return RunKind.FINAL if self.kind == StepKind.CLEARING else RunKind.FORECAST
@@ -82,17 +85,21 @@ def steps_of(config: Config, ledger: Ledger, years: list[int]) -> list[Step]:
 
 
 def _forecast_day(config: Config, year: int) -> date:
-    """A forecast is due two months before the year's first month: in November, unless it starts in mid-year."""
+    """Give the day on which a year's forecast is due.
+
+    That is two months before its first month with members: in November, unless the year starts late.
+    """
     first_month = (config.months_with_members(year) or Period.of(year).months)[0]
     return _day_in(first_month.shifted(-2), config.settlement.timetable.forecast_day)
 
 
 def _day_in(month: Period, number: int) -> date:
+    """Give the month's day with this number, or its last day if the month is shorter."""
     return month.first_day.replace(day=min(number, month.last_day.day))
 
 
 def depends_on(step: Step, other: Step, config: Config) -> bool:
-    """Whether `step` must wait for `other`."""
+    """Say whether `step` must wait for `other`."""
     year = step.period.year
     needs = rests_on(step.run_kind, config.settlement.rules(year).option.recovery)
     if other.kind == StepKind.CLEARING:
