@@ -14,10 +14,16 @@ NOT_AS_BILLED = (
 
 
 def billed_hours(lake: Lake, name: str) -> tuple[HourlyData | None, str]:
-    """None under a rulebook without hourly data. The text is a caution, or empty."""
+    """Build a run's hourly data again, from the lake as it was then, and return it with a caution.
+
+    The data is None under a rulebook without hourly data. The caution is empty if the data is what the run billed.
+    """
     entry = read_ledger(lake).find(name)
     then = lake.until(entry.journal_entry)
-    if not (scope := job_at(then, entry).scope).flows:
+    scope = job_at(then, entry).scope
+    if not scope.flows:
         return None, ""
     data = build(Catalogue(then), scope)
-    return data, NOT_AS_BILLED.format(run=entry.run) * (data.sha256 != load_run(lake, entry.run).data_sha256)
+    if data.sha256 != load_run(lake, entry.run).data_sha256:
+        return data, NOT_AS_BILLED.format(run=entry.run)
+    return data, ""

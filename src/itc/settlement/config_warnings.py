@@ -31,14 +31,9 @@ def config_warnings(job: Job, borders: Collection[tuple[str, str]], ledger: Ledg
         *_stand_ins(config, rulebook, year),
         *_late_start(job),
         *_fund_without_members(job),
+        *_young_areas(members, year),
+        *_year_before_the_rulebook(rulebook, year),
     ]
-    young = {
-        area(code) for party in members for code in party.areas if (area(code).since or date.min) > date(year, 1, 1)
-    }
-    texts += [f"{a.name} has its own figures since {a.since}; before, they may be within a neighbour's." for a in young]
-    first = min((year for parameter in rulebook.parameters.values() for year in parameter.since), default=year)
-    if year < first:
-        texts.append(f"{rulebook.name} dates from {first}, and is applied to {Period.of(year)} as it was then.")
     return [RunWarning(check=RunCheck.CONFIG, text=text) for text in texts]
 
 
@@ -55,24 +50,61 @@ def cost_source_warnings(job: Job, terms: Terms) -> list[RunWarning]:
 
 
 def _departures(rulebook: Rulebook, year: int, members: list[Party]) -> Iterator[str]:
-    listed = rulebook.participants.value(year) if rulebook.participants else None
-    if not (listed and rulebook.participants):
+    """Warn where the members, their schemes or their cost groups differ from the rulebook's list of participants."""
+    if not rulebook.participants:
         return
-    present = {area(code).country: party for party in members for code in party.areas}
-    known = {country: party for country, party in present.items() if country in listed}
-    # A country that shares a party with others goes by that party's Member State.
-    grouped = {country: party for country, party in known.items() if country == party.member_state}
+    listed = rulebook.participants.value(year)
+    if not listed:
+        return
+    present = {}
+    for party in members:
+        for code in party.areas:
+            present[area(code).country] = party
+    required = {country for country, row in listed.items() if not row.optional}
+    in_other_scheme = set()
+    in_other_cost_group = set()
+    for country, party in present.items():
+        if country not in listed:
+            continue
+        if party.scheme != listed[country].scheme:
+            in_other_scheme.add(country)
+        # A country that shares a party with others goes by that party's Member State.
+        if country == party.member_state and party.cost_group != listed[country].cost_group:
+            in_other_cost_group.add(country)
     departures = {
         "not on the list": present.keys() - listed.keys(),
-        "listed but not taking part": {country for country, row in listed.items() if not row.optional} - present.keys(),
-        "in another scheme": {country for country, party in known.items() if party.scheme != listed[country].scheme},
-        "in another cost group": {c for c, party in grouped.items() if party.cost_group != listed[c].cost_group},
+        "listed but not taking part": required - present.keys(),
+        "in another scheme": in_other_scheme,
+        "in another cost group": in_other_cost_group,
     }
-    if found := [f"{what}: {' '.join(sorted(countries))}" for what, countries in departures.items() if countries]:
+    found = [f"{what}: {' '.join(sorted(countries))}" for what, countries in departures.items() if countries]
+    if found:
         yield f"The parties depart from the lists of clauses {rulebook.participants.clause}; {'; '.join(found)}."
 
 
+def _young_areas(members: list[Party], year: int) -> Iterator[str]:
+    """Warn of areas that got figures of their own only after the year began."""
+    young = set()
+    for party in members:
+        for own in map(area, party.areas):
+            if own.since and own.since > date(year, 1, 1):
+                young.add(own)
+    for own in young:
+        yield f"{own.name} has its own figures since {own.since}; before, they may be within a neighbour's."
+
+
+def _year_before_the_rulebook(rulebook: Rulebook, year: int) -> Iterator[str]:
+    """Warn if the year lies before the first for which the rulebook has a number."""
+    years: list[int] = []
+    for parameter in rulebook.parameters.values():
+        years.extend(parameter.since)
+    first = min(years, default=year)
+    if year < first:
+        yield f"{rulebook.name} dates from {first}, and is applied to {Period.of(year)} as it was then."
+
+
 def _stand_ins(config: Config, rulebook: Rulebook, year: int) -> Iterator[str]:
+    """Warn of doubtful parameters, of flows that stand in for schedules, and of monthly costs left unused."""
     chosen = config.settlement.rules(year).options
     for name, parameter in rulebook.parameters.items():
         if year in parameter.doubts and chosen.get(OptionKey(name)) is None:
@@ -82,13 +114,13 @@ def _stand_ins(config: Config, rulebook: Rulebook, year: int) -> Iterator[str]:
             )
     if Options(chosen).flows_stand_in_for_schedules and "schedules" in rulebook.stand_ins:
         yield rulebook.stand_ins["schedules"]
-    if Requirement.MONTHLY_COSTS not in rulebook.needs and (
-        rows := [row for row in config.monthly_costs if row.year == year]
-    ):
+    rows = [row for row in config.monthly_costs if row.year == year]
+    if rows and Requirement.MONTHLY_COSTS not in rulebook.needs:
         yield f"{rows[0].place}: {rulebook.name} takes yearly costs only, so rows with a month are not used."
 
 
 def _late_start(job: Job) -> Iterator[str]:
+    """Warn if a forecast's year has no members on its first day."""
     first_day = job.config.first_day_with_members(job.period.year)
     if job.kind == RunKind.FORECAST and first_day > job.period.first_day:
         yield (
@@ -104,8 +136,11 @@ def _fund_without_members(job: Job) -> Iterator[str]:
     months = job.period.months
     if job.rules.option.clears_by_months:
         months = [month for month in job.config.months_with_members(job.period.year) if month in months]
-    days = [day for month in months for day in month.days]
-    idle = [day for day in days if not any(party.is_member_between(day, day) for party in job.parties)]
+    idle = []
+    for month in months:
+        for day in month.days:
+            if not any(party.is_member_between(day, day) for party in job.parties):
+                idle.append(day)
     if idle:
         yield (
             f"No party is a member on {len(idle)} days of {job.period}, but {job.rules.rulebook.name} shares out the "

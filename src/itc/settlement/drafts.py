@@ -41,7 +41,7 @@ class Draft:
 
 
 def draft_run(lake: Lake, ledger: Ledger, inputs: Inputs, outcome: Outcome, intent: Intent) -> Draft:
-    """Make the run with all of its findings, and add it to `book`, so that the next draft can follow it."""
+    """Make the run with all of its findings, and add it to `ledger`, so that the next draft can follow it."""
     job = inputs.job
     findings = assessed(lake, job.config, inputs.verdict.findings, inputs.terms, outcome)
     # Netting is mentioned with a year's first posting and with its clearing, not with every month.
@@ -54,13 +54,17 @@ def draft_run(lake: Lake, ledger: Ledger, inputs: Inputs, outcome: Outcome, inte
     run, record = run_from(inputs, outcome, ledger, _former_names(lake, job, ledger), findings)
     ledger.append(record)
     suspects = [finding for finding in findings if finding.suspect]
-    return Draft(job, run, record, suspects, stale, [] if intent.unattended else revision_note(job))
+    notes = [] if intent.unattended else revision_note(job)
+    return Draft(job, run, record, suspects, stale, notes)
 
 
 def run_from(
     inputs: Inputs, outcome: Outcome, ledger: Ledger, former_names: Names, findings: Sequence[Finding] = ()
 ) -> tuple[Run, RunRecord]:
-    """Give the run that would follow this book, and its record. `former_names` is for parties that have left."""
+    """Make the run that would come next in this ledger, and its record.
+
+    `former_names` has the names of parties that have left.
+    """
     job = inputs.job
     series = inputs.series.summary
     listed = {party.party: (party.name, party.member_state) for party in job.config.parties_in(job.period.year)}
@@ -103,7 +107,7 @@ def set_against_book(
 
 
 def _former_names(lake: Lake, job: Job, ledger: Ledger) -> Names:
-    """Parties that are no longer in parties.csv keep the name of their last run."""
+    """Look up the parties that are no longer in parties.csv. Each keeps the name that it had in its last run."""
     known = {party.party for party in job.config.parties}
     last_runs = {}
     for record in (*ledger.posted_in(job.period.year - 1)[-1:], *ledger.posted_in(job.period.year)):
@@ -120,6 +124,7 @@ def _library_versions() -> dict[str, str]:
 
 
 def _as_warning(finding: Finding) -> RunWarning:
+    """Turn a finding into a warning of the run. Only a suspect or accepted one keeps its id."""
     key = finding.id if finding.suspect or finding.accepted else ""
     return RunWarning(
         check=finding.check, text=str(finding), parties=finding.parties, finding=key, audience=finding.audience
@@ -127,5 +132,6 @@ def _as_warning(finding: Finding) -> RunWarning:
 
 
 def _named(account: Account, known: Names) -> Account:
+    """Give an account its party's name and Member State. The code stands in for both if they are unknown."""
     name, member_state = known.get(account.party, (account.party, account.party))
     return account.model_copy(update={"name": name, "member_state": member_state})

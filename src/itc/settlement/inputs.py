@@ -28,6 +28,7 @@ class Blocked(Refusal):
 
     @classmethod
     def by(cls, period: object, findings: list[Finding], docs: object, others: Sequence[str] = ()) -> "Blocked":
+        """Make the refusal that lists the blocking findings and `others`. `docs` is the validation's page, if any."""
         blocking = (finding for finding in findings if finding.severity == Severity.BLOCKING)
         page = f" ({docs})" if docs else ""
         return cls(Heading(f"{period} is blocked by its validation{page}:"), *in_short(blocking), *others)
@@ -45,6 +46,7 @@ class Inputs:
 
     @cached_property
     def sha256(self) -> str:
+        """Give the run's input hash, which covers the terms and the hourly series."""
         return self.terms.input_sha256(self.series.summary.sha256)
 
 

@@ -9,6 +9,8 @@ Confirm = Callable[[Sequence[str]], bool]  # is given the reasons for asking, an
 
 @dataclass(frozen=True)
 class Intent:
+    """How a run was asked for: as a dry run, by the timetable, or by a person who gave a reason."""
+
     dry_run: bool = False
     upgrade: bool = False  # take this release's rules for a period that an earlier one settled
     reason: str = ""

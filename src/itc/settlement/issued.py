@@ -19,6 +19,8 @@ from itc.validation.findings import Finding
 
 @dataclass(frozen=True)
 class Issued:
+    """A run that was asked for, with whether it is new and whether it was posted."""
+
     run: Run
     is_new: bool  # false if the latest run already had these inputs
     posted: bool
@@ -29,7 +31,7 @@ class Issued:
     __repr__ = brief
 
     def summary(self) -> dict[str, object]:
-        """The public JSON form."""
+        """Give the public JSON form."""
         return self.run.summary() | {
             "posted": self.posted,
             "cleared_again": [run.run for run in self.later],
@@ -52,13 +54,15 @@ def issued_from(lake: Lake, ledger: Ledger, drafts: Sequence[Draft], intent: Int
         notes = list(draft.notes)
         if draft.job.kind == RunKind.FINAL:
             notes += _notes_on_later_years(lake, ledger, drafts, intent)
-        notes += (note for follower in followers for note in follower.notes)
+        for follower in followers:
+            notes += follower.notes
         posted = (is_new or bool(later)) and not intent.dry_run
         results.append(Issued(draft.run, is_new, posted, later, notes, draft.suspects))
     return results
 
 
 def _notes_on_later_years(lake: Lake, ledger: Ledger, drafts: Sequence[Draft], intent: Intent) -> list[str]:
+    """Name the first later year that was not cleared again, and the forecasts whose balance changed."""
     notes = []
     left_out = [Period.of(year) for year in ledger.cleared_years if year > drafts[-1].job.period.year]
     if left_out:

@@ -25,10 +25,12 @@ from itc.validation.checks import ValidationRequest
 
 @dataclass(frozen=True)
 class Job:
+    """A run that was asked for: its kind, its period and the config."""
+
     config: Config
     kind: RunKind
     period: Period
-    reference: Period
+    reference: Period  # the months whose readings it uses; only a forecast's differ from its period
     instead: Override | None = None  # rules that are only being tried
     earlier: Rulebook | None = None  # the text that an earlier run of this period was made under
     is_remade: bool = False  # so plausibility, which needs the year before, is not judged
@@ -36,13 +38,14 @@ class Job:
 
     @cached_property
     def rules(self) -> Rules:
+        """Give the rulebook and the options that hold for this run."""
         return self.config.settlement.rules(self.period.year, self.instead, self.earlier)
 
     @cached_property
     def membership(self) -> Membership:
-        membership = Membership.of(
-            self.config, self.reference, self.period.year if self.kind == RunKind.FORECAST else None
-        )
+        """Work out who is a member, with which areas and in which hours. A period with no member is refused."""
+        forecast_year = self.period.year if self.kind == RunKind.FORECAST else None
+        membership = Membership.of(self.config, self.reference, forecast_year)
         if not membership.members:
             fault = ConfigFault(
                 f"No party is a member in {self.period}. List them, with their dates, in config/parties.csv. "
@@ -53,63 +56,80 @@ class Job:
 
     @cached_property
     def parties(self) -> list[Party]:
+        """List the members' rows of parties.csv, in the order of `membership`."""
         by_code = {party.party: party for party in self.config.parties_in(self.period.year)}
         return [by_code[member.party] for member in self.membership.members]
 
     @property
     def rests_on(self) -> set[Dependency]:
+        """Name what this run's amounts depend on, such as a forecast's rate or last year's balance."""
         return rests_on(self.kind, self.rules.option.recovery)
 
     @property
     def basis(self) -> Basis:
+        """Say whether the run takes forecast or actual costs."""
         return self.kind.basis
 
     def part_hours(self, member_hours: range) -> int:
-        """The hours for which yearly costs count. In a forecast that is the whole year."""
-        whole_year = self.kind == RunKind.FORECAST and member_hours
-        return len(self.period.hours(self.config.timezone) if whole_year else member_hours)
+        """Count the hours for which a member's yearly costs count. In a forecast that is the whole year."""
+        if self.kind == RunKind.FORECAST and member_hours:
+            return len(self.period.hours(self.config.timezone))
+        return len(member_hours)
 
     def hours_by_month(self, party: str) -> dict[str, int]:
-        """`part_hours`, for each month that has some."""
+        """Count the hours for which a party's costs count in each month. Months with none are left out."""
         member_hours = next(tenure.hours for tenure in self.membership.members if tenure.party == party)
-        spans = {str(month): month.hours(self.config.timezone) for month in self.period.months}
-        counted = {
-            m: len(span if self.kind == RunKind.FORECAST else overlap(span, member_hours)) for m, span in spans.items()
-        }
-        return {month: hours for month, hours in counted.items() if hours}
+        counted = {}
+        for month in self.period.months:
+            hours = month.hours(self.config.timezone)
+            if self.kind != RunKind.FORECAST:
+                hours = overlap(hours, member_hours)
+            if hours:
+                counted[str(month)] = len(hours)
+        return counted
 
     @cached_property
     def monthly_costs(self) -> list[MonthlyCost]:
-        members, found = {party.party for party in self.parties}, []
+        """List the members' costs for single months of this run, by party and month."""
+        members = {party.party for party in self.parties}
+        found = []
         for row in sorted(self.config.monthly_costs, key=lambda row: (row.party, row.month)):
-            month, values = str(Period.of(row.year, row.month)), {name: row.values[name] for name in MONTHLY_COSTS}
-            is_given = row.basis == self.basis and row.party in members and any(v is not None for v in values.values())
-            if is_given and (hours := self.hours_by_month(row.party).get(month)):
+            month = str(Period.of(row.year, row.month))
+            values = {name: row.values[name] for name in MONTHLY_COSTS}
+            is_empty = all(value is None for value in values.values())
+            if is_empty or row.basis != self.basis or row.party not in members:
+                continue
+            if hours := self.hours_by_month(row.party).get(month):
                 found.append(MonthlyCost(party=row.party, month=month, hours=hours, **values))
         return found
 
     def given_monthly(self, party: str) -> list[str]:
-        """The costs that each of its months has, so that no yearly figure is needed."""
-        own = [
-            cost
-            for cost in self.monthly_costs
-            if cost.party == party and Requirement.MONTHLY_COSTS in self.rules.rulebook.needs
-        ]
-        is_whole = bool(own) and len(own) == len(self.hours_by_month(party))
-        return [name for name in MONTHLY_COSTS if is_whole and all(getattr(cost, name) is not None for cost in own)]
+        """Name the costs that a party gives for every one of its months, so that they need no yearly figure."""
+        own = [cost for cost in self.monthly_costs if cost.party == party]
+        if not own or Requirement.MONTHLY_COSTS not in self.rules.rulebook.needs:
+            return []
+        if len(own) != len(self.hours_by_month(party)):
+            return []
+        given = []
+        for name in MONTHLY_COSTS:
+            if all(getattr(cost, name) is not None for cost in own):
+                given.append(name)
+        return given
 
     def lacking(self, cost: str) -> set[str]:
-        """The members for which the rulebook needs this cost, and costs.csv does not have it."""
-        needing = [
-            p.party
-            for p in self.parties
-            if cost in self.rules.rulebook.costs and cost not in self.given_monthly(p.party)
-        ]
-        rows = {party: self.config.cost_of(self.period.year, self.basis, party) for party in needing}
-        return {party for party, row in rows.items() if row is None or row.values[cost] is None}
+        """Find the members for which the rulebook needs this cost, and costs.csv does not have it."""
+        found = set()
+        for party in self.parties:
+            if cost not in self.rules.rulebook.costs or cost in self.given_monthly(party.party):
+                continue
+            row = self.config.cost_of(self.period.year, self.basis, party.party)
+            if row is None or row.values[cost] is None:
+                found.add(party.party)
+        return found
 
     @property
     def scope(self) -> Scope:
+        """Say which hourly series the run needs. Prices are among them only if a member lacks its loss price."""
         scope = Scope.of(self.config, self.rules, self.reference, self.membership, self.kind == RunKind.FINAL)
         return replace(scope, prices=bool(self.lacking(LOSS_PRICE)))
 

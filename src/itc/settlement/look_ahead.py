@@ -55,7 +55,7 @@ def calculating_ahead(
             progress(f"Validating and calculating {asked.period}")
             faults_before = len(faults.found)
             with faults.collecting():
-                (job,) = in_turn(lake, ledger, [asked], intent)
+                (job,) = in_turn(lake, ledger, [asked], intent)  # a month brings no other job with it
                 inputs = inputs_of(lake, ledger, job)
                 latest = ledger.latest(job.kind, job.period)
                 if latest is None or latest.input_sha256 != inputs.sha256:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from decimal import Decimal
+from typing import NamedTuple
 
 from itc.core.checks import RunCheck, Severity
 from itc.core.money import ZERO, exactly, total
@@ -13,6 +14,16 @@ from itc.settlement.stakes import rough_eur
 from itc.validation.findings import Finding, finding_id
 
 NETTING_SHARE = Decimal("0.05")
+PARTIES_NAMED = 3
+
+
+class _Move(NamedTuple):
+    """What would change for one party without netting."""
+
+    party: str
+    net_eur: Decimal
+    transit_mwh: Decimal
+    netted_share: Decimal  # the part of its transit that netting takes off
 
 
 def netting_findings(inputs: Inputs, outcome: Outcome) -> list[Finding]:
@@ -26,15 +37,21 @@ def netting_findings(inputs: Inputs, outcome: Outcome) -> list[Finding]:
 
 @exactly
 def _compared(period: Period, netted: Outcome, apart: Outcome) -> list[Finding]:
+    """Give one finding if some party's transit differs by much between the outcomes with and without netting."""
     moves = []
-    for one, other in zip(netted.accounts, apart.accounts, strict=True):
-        was_mwh, now_mwh = (account.workings.get("transit_mwh", ZERO) for account in (one, other))
-        if abs(now_mwh - was_mwh) > NETTING_SHARE * max(now_mwh, was_mwh):
-            moves.append((other.net_eur - one.net_eur, one.party, now_mwh - was_mwh, 1 - was_mwh / now_mwh))
-    moves.sort(key=lambda move: -abs(move[0]))
+    gains_eur = []
+    for with_netting, without in zip(netted.accounts, apart.accounts, strict=True):
+        netted_mwh = with_netting.workings.get("transit_mwh", ZERO)
+        apart_mwh = without.workings.get("transit_mwh", ZERO)
+        change_eur = without.net_eur - with_netting.net_eur
+        gains_eur.append(max(change_eur, ZERO))
+        if abs(apart_mwh - netted_mwh) > NETTING_SHARE * max(apart_mwh, netted_mwh):
+            moves.append(_Move(with_netting.party, change_eur, apart_mwh - netted_mwh, 1 - netted_mwh / apart_mwh))
     if not moves:
         return []
-    largest = "; ".join(f"{party} {share:.0%}, EUR {eur:+,.0f}" for eur, party, _, share in moves[:3])
+    moves.sort(key=lambda move: -abs(move.net_eur))
+    named = moves[:PARTIES_NAMED]
+    largest = "; ".join(f"{move.party} {move.netted_share:.0%}, EUR {move.net_eur:+,.0f}" for move in named)
     finding = Finding(
         severity=Severity.WARNING,
         check=RunCheck.NETTING,
@@ -47,9 +64,7 @@ def _compared(period: Period, netted: Outcome, apart: Outcome) -> list[Finding]:
         ),
         id=finding_id(period, "netting"),
         cause="Netting is an open assumption",
-        mwh=float(total(move[2] for move in moves)),
-        stake_eur=rough_eur(
-            total(max(b.net_eur - a.net_eur, ZERO) for a, b in zip(netted.accounts, apart.accounts, strict=True))
-        ),
+        mwh=float(total(move.transit_mwh for move in moves)),
+        stake_eur=rough_eur(total(gains_eur)),
     )
     return [finding]

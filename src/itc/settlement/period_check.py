@@ -33,6 +33,8 @@ from itc.validation.verdicts import validate
 
 @dataclass(frozen=True)
 class Validation:
+    """What `itc validate` found about one period."""
+
     period: str
     findings: list[Finding]
     estimated_share: float
@@ -46,11 +48,16 @@ class Validation:
 
     @property
     def blocked(self) -> bool:
+        """Say whether a finding would stop the run."""
         return any(finding.severity == Severity.BLOCKING for finding in self.findings)
 
     def summary(self) -> dict[str, object]:
-        listed = {"findings": [f.model_dump() for f in self.findings], "causes": [c.model_dump() for c in self.causes]}
-        return vars(self) | {"blocked": self.blocked} | listed
+        """Give the public JSON form."""
+        return vars(self) | {
+            "blocked": self.blocked,
+            "findings": [finding.model_dump() for finding in self.findings],
+            "causes": [cause.model_dump() for cause in self.causes],
+        }
 
 
 def check_period(lake: Lake, job: Job) -> Validation:
@@ -93,6 +100,7 @@ def check_period(lake: Lake, job: Job) -> Validation:
 
 
 def _about_the_config(job: Job, severity: Severity, subject: str, texts: Iterable[str]) -> list[Finding]:
+    """Turn each text into a finding of the config check."""
     return [
         Finding(
             severity=severity, check=RunCheck.CONFIG, subject=subject, message=text, id=finding_id(job.period, text)
@@ -102,22 +110,24 @@ def _about_the_config(job: Job, severity: Severity, subject: str, texts: Iterabl
 
 
 def accept(transaction: Transaction, config: Config, ids: list[str], reason: str, revoke: bool) -> list[Finding]:
-    lake, reason, found = transaction.lake, required_reason(reason), dict[str, Finding]()
+    """Record that the suspect findings with these ids are right, or with `revoke` take that back, and return them."""
+    lake = transaction.lake
+    reason = required_reason(reason)
+    found: dict[str, Finding] = {}
     recorded = []
     for key in dict.fromkeys(text.strip().lower() for text in ids):
-        if revoke != (key in acceptances(lake)):
-            raise Refusal(
-                f"{quoted(key)} is not accepted." if revoke else f"{key} is accepted already. --revoke takes that back."
-            )
-        if key not in found and not revoke:
-            found |= {finding.id: finding for finding in _findings_beside(lake, config, key)}
-        finding = found[key] if not revoke else Finding.model_validate(acceptances(lake)[key].as_found)
-        if not finding.suspect:
-            raise Refusal(
-                f"{key} blocks the run, and cannot be accepted. {finding.message}"
-                if finding.severity == Severity.BLOCKING
-                else f"{key} is only a warning. It holds nothing, and needs no acceptance."
-            )
+        accepted = acceptances(lake)
+        if revoke:
+            if key not in accepted:
+                raise Refusal(f"{quoted(key)} is not accepted.")
+            finding = Finding.model_validate(accepted[key].as_found)
+        else:
+            if key in accepted:
+                raise Refusal(f"{key} is accepted already. --revoke takes that back.")
+            if key not in found:
+                found |= {finding.id: finding for finding in _findings_beside(lake, config, key)}
+            finding = found[key]
+        _require_suspect(key, finding)
         record = AcceptanceRecord(
             finding=key,
             reason=reason,
@@ -131,8 +141,21 @@ def accept(transaction: Transaction, config: Config, ids: list[str], reason: str
     return recorded
 
 
+def _require_suspect(key: str, finding: Finding) -> None:
+    """Refuse a finding that is blocking or a mere warning, since only a suspect one can be accepted."""
+    if finding.suspect:
+        return
+    if finding.severity == Severity.BLOCKING:
+        raise Refusal(f"{key} blocks the run, and cannot be accepted. {finding.message}")
+    raise Refusal(f"{key} is only a warning. It holds nothing, and needs no acceptance.")
+
+
 def _findings_beside(lake: Lake, config: Config, key: str) -> list[Finding]:
-    """An id begins with its period. One that names a year can come from any run of that year."""
+    """Find the run that has the finding with the id `key`, and return all of that run's findings.
+
+    An id begins with its period. One that names a year can come from any run of that year, so the period itself is
+    tried, then each of its months, and last the year's forecast.
+    """
     unknown = Refusal(f"There is no finding {quoted(key)} today. `itc validate PERIOD` lists them with their ids.")
     try:
         period = Period.parse(key.rpartition("-")[0])
@@ -143,7 +166,8 @@ def _findings_beside(lake: Lake, config: Config, key: str) -> list[Finding]:
             if span is None:
                 job = job_for(lake, config, RunKind.FORECAST, Period.of(period.year))
             else:
-                job = Job(config, RunKind.PROVISIONAL if span.is_month else RunKind.FINAL, span, span)
+                kind = RunKind.PROVISIONAL if span.is_month else RunKind.FINAL
+                job = Job(config, kind, span, span)
             findings = check_period(lake, job).findings
             if any(finding.id == key for finding in findings):
                 return findings

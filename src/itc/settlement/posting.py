@@ -36,6 +36,7 @@ def post(transaction: Transaction, drafts: Sequence[Draft], intent: Intent) -> N
 
 
 def _side_payment_hints(register: Register, runs: list[Run]) -> list[str]:
+    """Warn of side payments that still stand for the periods of these runs, and may be paid twice."""
     standing = [notice for notice in register.notices.values() if notice.is_side_payment and not notice.cancelled]
     hints = []
     for run in runs:
@@ -49,6 +50,7 @@ def _side_payment_hints(register: Register, runs: list[Run]) -> list[str]:
 
 
 def _offsetting_notices_hint(register: Register) -> list[str]:
+    """Suggest `itc payments net` if open notices in opposite directions make it worthwhile."""
     _, saved_eur = offsetting(register)
     if saved_eur < WORTH_NETTING_EUR:
         return []

@@ -10,7 +10,7 @@ from itc.lake.grids import standing_series
 from itc.lake.store import Lake
 from itc.settlement.job import Job
 
-# Data in UTC months lacks the first hours of a local month. So few can be estimated.
+# Data in UTC months lacks the first hours of a local month. Up to this many may be missing, as they can be estimated.
 EDGE_H = 3
 
 
@@ -22,18 +22,24 @@ def job_for(lake: Lake, config: Config, kind: RunKind, period: Period, reference
 
 
 def reference_months(catalogue: Catalogue, config: Config, year: int, chosen: Period | None) -> Period:
+    """Give the `chosen` months, or else the last twelve whole ones in a row before the year has members."""
     if chosen is not None:
         if len(chosen.months) != 12:
             raise Refusal(f"A forecast needs twelve reference months, and {chosen} has {len(chosen.months)}.")
         return chosen
     if Requirement.FLOWS in config.settlement.rules(year).rulebook.needs:
-        what, known = "flows", whole_months(catalogue, config.timezone)
+        what = "flows"
+        known = set(whole_months(catalogue, config.timezone))
     else:
-        what, known = "grid snapshots", [month for period in standing_series(catalogue.lake) for month in period.months]
-    spans = [Period(last.first - 11, last.first) for last in sorted(set(known))]
-    whole = [span for span in spans if set(span.months) <= set(known)]
+        what = "grid snapshots"
+        known = set()
+        for period in standing_series(catalogue.lake):
+            known.update(period.months)
+    spans = [Period(last.first - 11, last.first) for last in sorted(known)]
+    whole = [span for span in spans if set(span.months) <= known]
     first_day = config.first_day_with_members(year)
-    if earlier := [span for span in whole if span.last_day < first_day]:
+    earlier = [span for span in whole if span.last_day < first_day]
+    if earlier:
         return earlier[-1]
     mend = f", or name later ones: `itc forecast {year} --reference {whole[0]}`" if whole else ""
     has = f" Its whole months run from {min(known)} to {max(known)}." if known else ""
@@ -42,13 +48,14 @@ def reference_months(catalogue: Catalogue, config: Config, year: int, chosen: Pe
 
 
 def whole_months(catalogue: Catalogue, timezone: str) -> list[Period]:
-    """Months that the flows reach from beginning to end. Gaps in between are for the validation to find."""
+    """List the months that the flows reach from beginning to end. The validation finds any gaps in between."""
     parts = catalogue.parts(["flow"])
     spans = [part.hours for part in parts]
     whole = []
     for month in map(Period.parse, catalogue.months("flow")):
         hours = month.hours(timezone)
-        edges = (hours[: EDGE_H + 1], hours[-EDGE_H - 1 :])
-        if all(any(overlap(edge, span) for span in spans) for edge in edges):
+        has_beginning = any(overlap(hours[: EDGE_H + 1], span) for span in spans)
+        has_end = any(overlap(hours[-EDGE_H - 1 :], span) for span in spans)
+        if has_beginning and has_end:
             whole.append(month)
     return whole

@@ -26,17 +26,18 @@ def assessed(
 
     For a stored run, the costs are compared with `lake_at_the_run`, and the acceptances are still today's.
     """
-    accepted, rate = acceptances(lake), _eur_per_mwh(outcome)
-    claims = {account.party: abs(account.claim_eur) for account in outcome.accounts} if outcome else {}
-    findings, odd_loads = [], {finding.subject for finding in found if finding.claim_share is not None}
+    accepted = acceptances(lake)
+    rate = _eur_per_mwh(outcome)
+    claims_eur = {account.party: abs(account.claim_eur) for account in outcome.accounts} if outcome else {}
     if terms:
+        odd_loads = {finding.subject for finding in found if finding.claim_share is not None}
         found = [*found, *cost_findings(lake_at_the_run or lake, config, terms, outcome, odd_loads)]
+    findings = []
     for finding in found:
         update: dict[str, object] = {}
         if outcome and finding.claim_share is not None:
-            update["stake_eur"] = rough_eur(
-                total(claims.get(p, ZERO) for p in finding.parties) * Decimal(finding.claim_share)
-            )
+            claim_eur = total(claims_eur.get(party, ZERO) for party in finding.parties)
+            update["stake_eur"] = rough_eur(claim_eur * Decimal(finding.claim_share))
         elif rate is not None and finding.mwh is not None:
             update["stake_eur"] = rough_eur(rate * Decimal(finding.mwh))
         elif finding.stake_eur is not None:
@@ -44,16 +45,24 @@ def assessed(
         if finding.id in accepted:
             update |= {"accepted": accepted[finding.id].reason, "suspect": False, "holds": False}
         findings.append(finding.model_copy(update=update))
-    return sorted(findings, key=lambda f: (f.severity != Severity.BLOCKING, not f.holds, not f.suspect, by_size(f)))
+    return sorted(findings, key=_by_urgency)
+
+
+def _by_urgency(finding: Finding) -> tuple[object, ...]:
+    """Give the sort key that puts blocking findings first, then those that hold a run, then other suspects."""
+    return finding.severity != Severity.BLOCKING, not finding.holds, not finding.suspect, by_size(finding)
 
 
 def rough_eur(amount_eur: Decimal) -> Decimal:
-    """A stake is an estimate, so it has no cents."""
+    """Round a stake to whole euros, since it is only an estimate. It keeps two decimal places, like any amount."""
     return half_up(half_up(amount_eur, 0))
 
 
 def _eur_per_mwh(outcome: Outcome | None) -> Decimal | None:
-    """A MWh on a border is transit or net flow for each side, so this adds the mean prices of the two."""
+    """Estimate what one MWh on a border is worth in this outcome.
+
+    It is transit or net flow for each side, so this adds the mean prices of the two.
+    """
     if outcome is None:
         return None
     members = [account for account in outcome.accounts if account.is_member]

@@ -55,7 +55,7 @@ def _outdated_clearing_before(staleness: Staleness, year: int) -> OutOfDate | No
 
 
 def _awaits_its_balance(ledger: Ledger, year: int) -> bool:
-    """Whether a year was billed under carry-over and has no clearing that stands."""
+    """Say whether a year was billed under carry-over and has no clearing that stands."""
     if ledger.latest(RunKind.FINAL, year):
         return False
     postings = [*ledger.posted_in(year), *ledger.versions(RunKind.FINAL, year)]

@@ -28,6 +28,9 @@ from itc.settlement.job import Job, job_at
 from itc.settlement.terms import terms_of
 from itc.settlement.upgrades import COMMANDS, under_its_revision
 
+# A forecast's months count as the usual ones if they end at most this long before its year.
+_USUAL_LEAD_MONTHS = 3
+# These files of the config decide how readings become hourly series.
 _SHAPE_THE_HOURS = ("settlement.yaml", "borders.csv", "borders.xlsx", "parties.csv", "parties.xlsx")
 
 
@@ -44,7 +47,7 @@ class OutOfDate:
 
     @property
     def cause(self) -> str:
-        """What has changed, as a sentence without its full stop."""
+        """Say what has changed, as a sentence without its full stop."""
         period = Period.parse(self.period)
         subjects = {
             Dependency.READINGS: f"readings of {', '.join(self.months)}",
@@ -56,13 +59,13 @@ class OutOfDate:
 
     @property
     def command(self) -> str:
-        """The command that makes the run again."""
+        """Give the command that makes the run again."""
         command = f"itc {COMMANDS[self.kind]} {self.period}"
         if self.kind != RunKind.FORECAST:
             return command
         # By itself, a forecast takes the latest months before its year. Any others were somebody's choice.
         months_before = Period.parse(self.period).first - Period.parse(self.reference).last
-        if 1 <= months_before <= 3:
+        if 1 <= months_before <= _USUAL_LEAD_MONTHS:
             return command
         return f"{command} --reference {self.reference}"
 
@@ -114,6 +117,7 @@ class Staleness:
         return {entry.run: entry for entry in runs_in_force(self.ledger)}
 
     def _compare(self, entry: RunRecord) -> OutOfDate | None:
+        """Set a run's readings, config and balance against today's. None if all are the same."""
         run = load_run(self.lake, entry.run)
         job_today, terms_today = self._today(entry, run)
         has_other_config = terms_today is not None and self._terms_differ(entry, run, terms_today)
@@ -145,6 +149,7 @@ class Staleness:
             return None, None
 
     def _terms_differ(self, entry: RunRecord, run: Run, terms_today: Terms) -> bool:
+        """Say whether a change in the config gives the run other terms today."""
         if _as_compared(terms_today) == _as_compared(run.terms):
             return False
         if not is_earlier(run.product_version):
@@ -160,7 +165,7 @@ class Staleness:
         return _as_compared(terms_today) != _as_compared(terms_then)
 
     def _config_changes_the_hours(self, entry: RunRecord, run: Run, job_today: Job) -> bool:
-        """Whether other borders, or another way with gaps, turn the same readings into other hourly series."""
+        """Say whether other borders or gap rules turn the same readings into other hourly series."""
         hashes_today = {name: digest(data) for name, data in job_today.config.files.items()}
         if not run.validation or all(hashes_today.get(name) == entry.config.get(name) for name in _SHAPE_THE_HOURS):
             return False
@@ -195,6 +200,7 @@ def _as_compared(terms: Terms) -> Terms:
 
 
 def _hours_written_since(then: Catalogue, now: Catalogue) -> list[range]:
+    """List the spans of hours whose readings were written between two states of the lake."""
     spans = []
     for version in now.versions[len(then.versions) :]:
         spans += [part.hours for part in version.parts]
@@ -206,6 +212,7 @@ def _hours_written_since(then: Catalogue, now: Catalogue) -> list[range]:
 
 
 def _monthly_hashes(catalogue: Catalogue, scope: Scope) -> dict[str, str]:
+    """Hash each month's hourly series. The result is cached, since the series must be built for it."""
     key = json_digest([__version__, repr(scope), catalogue.state(scope.kinds, scope.partitions)])
     path = catalogue.lake.derived / "cache" / "months" / f"{key[:24]}.json"
     hashes: dict[str, str] | None = unsealed(path, key, "hashes")

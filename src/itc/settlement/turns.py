@@ -21,7 +21,7 @@ from itc.settlement.job import Job
 def in_turn(lake: Lake, ledger: Ledger, jobs: Sequence[Job], intent: Intent) -> Iterator[Job]:
     """Give each job once the ledger allows it, and after a clearing the later cleared years.
 
-    The caller adds each draft to `book` before it takes the next job, since a year's turn depends on the one before.
+    The caller adds each draft to `ledger` before it takes the next job, as a year's turn depends on the one before.
     """
     for job in jobs:
         later_years = [year for year in ledger.cleared_years if year > job.period.year]
@@ -36,6 +36,7 @@ def in_turn(lake: Lake, ledger: Ledger, jobs: Sequence[Job], intent: Intent) -> 
 
 
 def _check_turn(lake: Lake, ledger: Ledger, job: Job) -> None:
+    """Refuse a job that the ledger cannot take now."""
     wait = order.out_of_turn(ledger, job.kind, job.period)
     if not wait:
         return
@@ -48,6 +49,7 @@ def _check_turn(lake: Lake, ledger: Ledger, job: Job) -> None:
 
 
 def _under_its_revision(lake: Lake, ledger: Ledger, job: Job) -> Job:
+    """Keep a job under the rulebook's revision of its period's latest run, if there is one."""
     latest = ledger.latest(job.kind, job.period)
     return upgrades.under_its_revision(job, load_run(lake, latest.run)) if latest else job
 

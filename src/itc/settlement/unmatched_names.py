@@ -33,6 +33,7 @@ def unmatched_names(job: Job, borders_with_readings: Collection[Border], years_w
 
 
 def _unknown_parties(config: Config, year: int) -> Iterator[str]:
+    """Warn once of each party that has costs or assets in this year, but is not in parties.csv."""
     known = {party.party for party in config.parties}
     reported = set()
     for row in (*config.costs, *config.monthly_costs, *config.assets):
@@ -42,6 +43,7 @@ def _unknown_parties(config: Config, year: int) -> Iterator[str]:
 
 
 def _unknown_states(job: Job) -> Iterator[str]:
+    """Warn of each member whose Member State is no known country."""
     for party in job.parties:
         if find_area(party.member_state) is None:
             yield (
@@ -51,10 +53,13 @@ def _unknown_states(job: Job) -> Iterator[str]:
 
 
 def _idle_options(job: Job) -> Iterator[str]:
+    """Warn of options in settlement.yaml that their rulebook does not have."""
     settlement = job.config.settlement
     rulebook = job.rules.rulebook
     in_use = {settlement.rulebook, *(override.rulebook for override in settlement.years.values() if override.rulebook)}
-    known = {option for name in in_use for option in load_rulebook(name).options}
+    known: set[str] = set()
+    for name in in_use:
+        known.update(load_rulebook(name).options)
     idle = settlement.options.keys() - known
     if job.period.year in settlement.years:
         idle |= settlement.years[job.period.year].options.keys() - rulebook.options.keys()
@@ -79,8 +84,16 @@ def _stray_years(job: Job, years_with_runs: Collection[int]) -> Iterator[str]:
             )
 
 
+def _countries_of_parties(config: Config) -> set[str]:
+    countries: set[str] = set()
+    for party in config.parties:
+        countries.update(area(code).country for code in party.areas)
+    return countries
+
+
 def _borders_of_no_party(config: Config) -> Iterator[str]:
-    countries = {area(code).country for party in config.parties for code in party.areas}
+    """Warn of rows that were added to borders.csv and have no party on either side."""
+    countries = _countries_of_parties(config)
     # The starting config lists all of Europe's borders, whoever takes part.
     known = {frozenset((row.from_area, row.to_area)) for row in starting_borders()}
     rows = []
@@ -99,9 +112,10 @@ def _borders_of_no_party(config: Config) -> Iterator[str]:
 
 
 def _idle_non_market_shares(job: Job) -> Iterator[str]:
+    """Warn of non-market shares on borders that have a party on one side only."""
     if Requirement.NON_MARKET not in job.rules.rulebook.needs:
         return
-    countries = {area(code).country for party in job.config.parties for code in party.areas}
+    countries = _countries_of_parties(job.config)
     for row in job.config.borders or []:
         ends = {area(row.from_area).country, area(row.to_area).country}
         if row.non_market_share and ends & countries and ends - countries:
@@ -119,6 +133,7 @@ def _listed_borders(job: Job) -> Iterator[Border]:
 
 
 def _idle_gap_rules(job: Job, borders: set[Border]) -> Iterator[str]:
+    """Warn of names under `gaps_by_border` that are no border of this run."""
     for ends in job.rules.gaps_by_border:
         meant = {(min(pair), max(pair)) for pair in job.membership.unit_pairs(*ends)}
         if not meant & borders:
@@ -131,11 +146,16 @@ def _idle_gap_rules(job: Job, borders: set[Border]) -> Iterator[str]:
 
 
 def _idle_fee_exemptions(job: Job, borders: set[Border]) -> Iterator[str]:
-    neighbours = {area(unit).country for border in borders for unit in border}
-    all_the_time = [tenure for tenure in job.membership.members if tenure.hours == job.membership.hours]
-    parties = {code for tenure in all_the_time for code in tenure.areas}
+    """Warn of names under `no_fee_countries` that are no perimeter country of this run."""
+    neighbours: set[str] = set()
+    for border in borders:
+        neighbours.update(area(unit).country for unit in border)
+    always_members: set[str] = set()
+    for tenure in job.membership.members:
+        if tenure.hours == job.membership.hours:
+            always_members.update(tenure.areas)
     for country in job.rules.option.no_fee_countries:
-        if country not in neighbours or country in parties:
+        if country not in neighbours or country in always_members:
             yield (
                 f"config/settlement.yaml: {country} under no_fee_countries is no perimeter country of this run, so it "
                 "has no effect. If another country was meant, the fee is still charged on that one's borders."

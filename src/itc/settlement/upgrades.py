@@ -18,11 +18,12 @@ COMMANDS = {RunKind.FORECAST: "forecast", RunKind.PROVISIONAL: "settle", RunKind
 
 
 def under_its_revision(job: Job, latest: Run) -> Job:
+    """Set a job to the revision of the rulebook that the run `latest` was made under."""
     return replace(job, earlier=revision_of(latest.terms.rulebook, latest.terms.revision))
 
 
 def only_the_release_changed(lake: Lake, ledger: Ledger, entry: RunRecord, latest: Run, inputs: Inputs) -> bool:
-    """Whether this release makes the same inputs from the lake and config of that run as from today's."""
+    """Say whether this release makes the same inputs from that run's lake and config as from today's."""
     if not is_earlier(latest.product_version):
         return False
     then = lake.until(entry.journal_entry)
@@ -37,11 +38,14 @@ def only_the_release_changed(lake: Lake, ledger: Ledger, entry: RunRecord, lates
 
 
 def how_to_upgrade(job: Job) -> str:
+    """Tell the user which command shows what an upgrade would change."""
     return f"`itc {COMMANDS[job.kind]} {job.period} --upgrade --dry-run` shows what that changes."
 
 
 def revision_note(job: Job) -> list[str]:
-    kept, today = job.rules.rulebook, replace(job, earlier=None).rules.rulebook
+    """Give a note if the job stays under another revision than this release's, and otherwise an empty list."""
+    kept = job.rules.rulebook
+    today = replace(job, earlier=None).rules.rulebook
     if kept.revision == today.revision:
         return []
     return [
