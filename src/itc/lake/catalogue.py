@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 from itc.core.digests import json_digest
@@ -28,6 +29,8 @@ class CataloguedDocument(NamedTuple):
 
 
 class Catalogue:
+    """An index of the ingests and withdrawals in a lake, through which its readings are loaded."""
+
     def __init__(self, lake: Lake) -> None:
         self.lake = lake
         self.ingests = lake.journal.records(IngestRecord)
@@ -37,7 +40,7 @@ class Catalogue:
 
     @cached_property
     def documents(self) -> dict[int, CataloguedDocument]:
-        """Each document by its number."""
+        """Each document that was ever ingested, by its number."""
         documents = {}
         for ingest in self.ingests:
             for file in ingest.files:
@@ -48,16 +51,21 @@ class Catalogue:
         return documents
 
     def name_of(self, document: int) -> str:
+        """Give the name of the document with this number."""
         return self.documents[document].name
 
     def taken_back(self, file: IngestedFile) -> "list[TakenBack]":
+        """List what each withdrawal took back of this file."""
         from itc.lake.withdrawals import TakenBack
 
         first = file.documents[0].number
         return [TakenBack(each.series, each.hours) for each in self.withdrawals if first in each.documents]
 
     def state(self, kinds: Collection[str], months: Collection[str]) -> list[str]:
-        """Hashes of all that the hourly series of these kinds and months depend on."""
+        """List the hashes of all that the hourly series of these kinds and months depend on.
+
+        Refuses a part that is missing or damaged.
+        """
         paths = [part.path for part in (*self.parts(kinds, months), *self.restated_parts(kinds, months))]
         self.lake.check(paths)
         hashes = [self.lake.journal.files[path] for path in paths]
@@ -67,7 +75,7 @@ class Catalogue:
         return hashes
 
     def restated(self, kind: str, months: Collection[str]) -> "list[tuple[SeriesKey, Readings]]":
-        """All that restatements said and nobody withdrew, with the values that they only repeated."""
+        """Load all that restatements said and nobody withdrew, including the values that they only repeated."""
         from itc.lake.parts import read_part
         from itc.lake.withdrawals import TakenBack, still_counting
 
@@ -82,23 +90,28 @@ class Catalogue:
 
     def parts(self, kinds: Collection[str] | None = None, months: Collection[str] | None = None) -> list[Part]:
         """List the parts that add or withdraw readings, in the order in which they were written."""
-        return _chosen((part for version in self.versions for part in version.parts), kinds, months)
+        return _chosen(chain.from_iterable(version.parts for version in self.versions), kinds, months)
 
     def restated_parts(self, kinds: Collection[str], months: Collection[str]) -> list[Part]:
-        return _chosen((part for ingest in self.ingests for part in ingest.restated), kinds, months)
+        """List the parts that hold what restatements said about these kinds and UTC months."""
+        return _chosen(chain.from_iterable(ingest.restated for ingest in self.ingests), kinds, months)
 
     def months(self, kind: str) -> list[str]:
+        """List the UTC months for which readings of this kind were ever stored."""
         return sorted({part.month for part in self.parts([kind])})
 
     def replaced(self, kind: str, months: Collection[str]) -> "list[tuple[SeriesKey, Readings]]":
-        """The readings that were restated or withdrawn, oldest first."""
+        """Load the readings that were replaced or withdrawn, oldest first."""
         from itc.lake.parts import read_part
 
-        parts = (part for part in self.parts([kind], months) if part.withdrawn)
-        return [series for part in parts for series in read_part(self.lake.read(part.path)).items()]
+        found: list[tuple[SeriesKey, Readings]] = []
+        for part in self.parts([kind], months):
+            if part.withdrawn:
+                found.extend(read_part(self.lake.read(part.path)).items())
+        return found
 
     def readings(self, kind: str, months: Collection[str]) -> "Partition":
-        """The readings that stand, for each series."""
+        """Load the readings that stand in these UTC months, for each series of one kind."""
         from itc.core.readings import Readings
         from itc.lake.parts import current_readings
 
@@ -107,15 +120,15 @@ class Catalogue:
             by_month.setdefault(part.month, []).append(part)
         pieces: dict[SeriesKey, list[Readings]] = {}
         with ThreadPoolExecutor(READING_THREADS) as pool:
-            for partition in pool.map(
-                lambda month: current_readings(by_month[month], self.lake.read), sorted(by_month)
-            ):
+            partitions = pool.map(lambda month: current_readings(by_month[month], self.lake.read), sorted(by_month))
+            for partition in partitions:
                 for key, readings in partition.items():
                     pieces.setdefault(key, []).append(readings)
         return {key: Readings.joined(pieces.pop(key)) for key in sorted(pieces)}
 
 
 def _chosen(parts: Iterable[Part], kinds: Collection[str] | None, months: Collection[str] | None) -> list[Part]:
+    """Keep the parts of these kinds and months. None means all."""
     return [
         part for part in parts if (kinds is None or part.kind in kinds) and (months is None or part.month in months)
     ]

@@ -14,6 +14,7 @@ WAY_OUT = (
 
 
 def lost_entries(root: Path, journal: Journal) -> Iterator[str]:
+    """Yield a fault if `last_entry.json` names an entry that the journal does not have."""
     last = read_marker(root / LAST_ENTRY)
     if last is None:
         return
@@ -26,7 +27,7 @@ def lost_entries(root: Path, journal: Journal) -> Iterator[str]:
 
 
 def unlisted_records(root: Path, journal: Journal) -> Iterator[str]:
-    """Runs and readings that are stored, but in no entry."""
+    """Yield a fault for each run and each part that is stored, but listed in no entry."""
     for pattern in (
         "runs/*-v[0-9]*/run.json",
         "readings/*/*/v*.parquet",

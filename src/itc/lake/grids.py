@@ -9,12 +9,12 @@ from itc.lake.store import Lake
 
 
 def standing_series(lake: Lake) -> dict[Period, GridRecord]:
-    """For each period, the latest."""
+    """Give the latest series of each period that was not withdrawn."""
     return {Period.parse(record.period): record for record in counting_series(lake)}
 
 
 def counting_series(lake: Lake) -> list[GridRecord]:
-    """All that were not withdrawn, oldest first."""
+    """List all series that were not withdrawn, oldest first."""
     counting: list[GridRecord] = []
     for record in lake.journal.all_records:
         if isinstance(record, GridRecord):
@@ -25,8 +25,10 @@ def counting_series(lake: Lake) -> list[GridRecord]:
 
 
 def series_records(lake: Lake, hashes: Collection[str]) -> list[GridRecord]:
+    """List the standing series that have one of these hashes."""
     return [record for record in standing_series(lake).values() if record.sha256 in hashes]
 
 
 def series_files(lake: Lake, record: GridRecord) -> dict[str, bytes]:
+    """Load the raw files of a series, by their names."""
     return {file.name: lake.read(raw_path(file.sha256)) for file in record.files}

@@ -20,15 +20,19 @@ _Kind = TypeVar("_Kind", bound=Record)
 
 
 def entry_path(number: int) -> str:
+    """Give the path of a journal entry within the lake."""
     return f"journal/{number:08}.json"
 
 
 def raw_path(sha256: str) -> str:
+    """Give the path of a raw file within the lake."""
     return f"raw/{sha256[:2]}/{sha256}"
 
 
 @dataclass(frozen=True)
 class JournalEntry:
+    """What one transaction added: its records and its files."""
+
     number: int
     sha256: str
     previous: str
@@ -86,33 +90,47 @@ def _parse_entry(data: bytes, path: PurePath) -> JournalEntry:
 
 @dataclass(frozen=True)
 class Journal:
+    """The entries of a lake, oldest first."""
+
     entries: tuple[JournalEntry, ...] = ()
 
     @property
     def head(self) -> str:
+        """The hash of the last entry, or an empty text if there is none."""
         return self.entries[-1].sha256 if self.entries else ""
 
     @property
     def format(self) -> int:
+        """The highest format that an entry has."""
         return max((entry.format for entry in self.entries), default=1)
 
     @cached_property
     def files(self) -> dict[str, str]:
-        return {path: sha256 for entry in self.entries for path, sha256 in entry.files.items()}
+        """The hash of each stored file, by its path within the lake."""
+        files: dict[str, str] = {}
+        for entry in self.entries:
+            files |= entry.files
+        return files
 
     @cached_property
     def all_records(self) -> list[Record]:
-        return [record for entry in self.entries for record in entry.records]
+        """The records of all entries, oldest first."""
+        records = []
+        for entry in self.entries:
+            records += entry.records
+        return records
 
     def records(self, kind: type[_Kind]) -> list[_Kind]:
         """List the records of one class, oldest first."""
         return [record for record in self.all_records if isinstance(record, kind)]
 
     def until(self, number: int) -> "Journal":
+        """Give the journal as it was after the entry with this number."""
         return Journal(self.entries[:number])
 
 
 def check_format(found: object, what: str) -> None:
+    """Refuse a format that is not stated, or is newer than this release reads. `what` names the file."""
     if not isinstance(found, int) or found < 1:
         raise Damage.of(f"{what} does not state its format.")
     if found > FORMAT:
@@ -120,6 +138,7 @@ def check_format(found: object, what: str) -> None:
 
 
 def read_journal(root: Path) -> Journal:
+    """Read the journal of a lake. Refuses one that is damaged or has a later format."""
     # The head is read first: a writer adds the entry before it moves the head.
     head = read_head(root)
     folder = root / "journal"
@@ -134,7 +153,7 @@ def read_journal(root: Path) -> Journal:
 
 
 def chained(count: int, read: Callable[[str], bytes], root: PurePath) -> Journal:
-    """The first entries, each checked against the hash in the next."""
+    """Read the first `count` entries, and check each against the hash in the next."""
     entries: list[JournalEntry] = []
     for number in range(1, count + 1):
         path = root / entry_path(number)
@@ -142,7 +161,8 @@ def chained(count: int, read: Callable[[str], bytes], root: PurePath) -> Journal
             entry = _parse_entry(read(entry_path(number)), path)
         except FileNotFoundError:
             raise Damage.of(f"{path} is missing from the journal.") from None
-        if entry.number != number or entry.previous != (entries[-1].sha256 if entries else ""):
+        previous_sha256 = entries[-1].sha256 if entries else ""
+        if entry.number != number or entry.previous != previous_sha256:
             raise Damage.of(f"{root / entry_path(max(number - 1, 1))} or the entry after it was changed.")
         entries.append(entry)
     return Journal(tuple(entries))
@@ -157,11 +177,12 @@ class Marker(BaseModel, defer_build=True):
 
 
 def read_head(root: Path) -> Marker | None:
+    """Read the marker that names the journal's last entry, if there is one."""
     return read_marker(root / "journal" / "head.json")
 
 
 def read_marker(path: Path) -> Marker | None:
-    """Read such a file. None if there is none."""
+    """Read a marker file. Returns None if there is none, and refuses a damaged one."""
     try:
         return Marker.model_validate_json(path.read_bytes(), strict=True)
     except (FileNotFoundError, NotADirectoryError):

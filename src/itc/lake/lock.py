@@ -11,18 +11,21 @@ from pathlib import Path
 
 from itc.core.errors import Busy, Refusal
 
-LOCK_WAIT_VARIABLE, LOCK_WAIT_S = "ITC_LOCK_WAIT_SECONDS", 60.0
+LOCK_WAIT_VARIABLE = "ITC_LOCK_WAIT_SECONDS"
+LOCK_WAIT_S = 60.0
 
 
 def is_writable(root: Path) -> bool:
+    """Tell whether this process may write to the lake, or may create it."""
     nearest = next(path for path in (root, *root.parents) if path.exists())
-    own = [path for name in (".lock", "journal", "cache", "validations") if (path := root / name).exists()]
-    return all(os.access(path, os.W_OK) for path in (nearest, *own))
+    inside = [root / name for name in (".lock", "journal", "cache", "validations")]
+    existing = [path for path in inside if path.exists()]
+    return all(os.access(path, os.W_OK) for path in (nearest, *existing))
 
 
 @cache
 def stand_in_for(root: Path) -> Path:
-    """A private folder that lasts as long as this process."""
+    """Give a private folder for the derived files of a read-only lake. It lasts as long as this process."""
     folder = Path(tempfile.mkdtemp(prefix="itc-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return folder
@@ -30,6 +33,7 @@ def stand_in_for(root: Path) -> Path:
 
 @contextmanager
 def locked(root: Path) -> Iterator[None]:
+    """Hold the lake's lock during the block. Raises `Busy` if another command keeps it for too long."""
     from filelock import FileLock, Timeout
 
     try:

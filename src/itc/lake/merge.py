@@ -1,4 +1,4 @@
-"""New readings against those that stand: repeats count once, contradictions need a restatement."""
+"""Merges new readings with those that stand. A repeat counts once, and a contradiction needs a restatement."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -26,6 +26,7 @@ class Contradiction(Fault):
         restating: str = "ingest it with --restate",
         in_order: str = "ingest the older file first and then the newer with --restate",
     ) -> "Contradiction":
+        """Make the fault, with advice that depends on whether both values came in one ingest."""
         if in_one_ingest:
             fault = cls.of(what, f"Remove the wrong one, or {in_order}.")
         else:
@@ -40,7 +41,7 @@ class Contradiction(Fault):
 
 @dataclass
 class Merge:
-    """One kind and month during one ingest."""
+    """The readings of one kind and month during one ingest, with what was added and withdrawn so far."""
 
     standing: Partition
     first_document: int  # documents from this number on belong to this ingest
@@ -51,17 +52,20 @@ class Merge:
     withdrawn: dict[SeriesKey, list[Readings]] = field(default_factory=dict)
 
     def spelled(self, key: SeriesKey) -> SeriesKey:
-        """A tie line keeps the spelling that it has in this month."""
+        """Give the key with its tie line spelt as it already is in this month. Refuses too many tie lines."""
         if not (key.line and key.to_area) or key in self.standing:
             return key
         ends = {key.from_area, key.to_area}
-        lines = {other.line_identity: other.line for other in self.standing if set(other[1:3]) == ends and other.line}
+        lines = {}
+        for other in self.standing:
+            if other.line and {other.from_area, other.to_area} == ends:
+                lines[other.line_identity] = other.line
         if len(lines.keys() | {key.line_identity}) > limits.LINES_PER_BORDER:
             raise too_many_lines(str(key))
         return key._replace(line=lines.get(key.line_identity, key.line))
 
     def add(self, key: SeriesKey, new: Readings) -> tuple[int, int]:
-        """Returns how many readings were added, and how many they replace."""
+        """Merge new readings of a series. Return how many were added, and how many they replace."""
         replaced = 0
         if key in self.standing:
             new, replaced = self._reconciled(key, new)
@@ -72,69 +76,95 @@ class Merge:
         return len(new), replaced
 
     def rival(self, key: SeriesKey, new: Readings) -> str | None:
-        """A file from another source of the same rank that gives this series other values."""
+        """Name a file from another source of the same rank that gives this series other values, if there is one."""
         for other, old in self.standing.items():
-            if other[:5] == key[:5] and other != key and other.side == key.side:
-                n, o = overlapping(new, old)
-                if (differs := (new.value_e6[n] != old.value_e6[o]) & (new.length_s[n] == old.length_s[o])).any():
-                    return self.name_of(int(old.document[o[differs][0]]))
+            is_same_series = other[:-1] == key[:-1]  # the last field is the source
+            if not is_same_series or other.source == key.source or other.side != key.side:
+                continue
+            in_new, in_old = overlapping(new, old)
+            same_length = new.length_s[in_new] == old.length_s[in_old]
+            differs = same_length & (new.value_e6[in_new] != old.value_e6[in_old])
+            if differs.any():
+                return self.name_of(int(old.document[in_old[differs][0]]))
         return None
 
     def _append(self, key: SeriesKey, readings: Readings) -> None:
+        """Let readings stand, and list them to be written."""
         self.added.setdefault(key, []).append(readings)
-        self.standing[key] = Readings.joined([self.standing[key], readings]) if key in self.standing else readings
+        if key in self.standing:
+            self.standing[key] = Readings.joined([self.standing[key], readings])
+        else:
+            self.standing[key] = readings
 
     def _reconciled(self, key: SeriesKey, new: Readings) -> tuple[Readings, int]:
+        """Withdraw the old readings that new ones replace, and refuse a contradiction that is no restatement.
+
+        Returns the new readings that are no repeats, and the number of old ones that were withdrawn.
+        """
         old = self.standing[key]
-        n, o = overlapping(new, old)
-        same_start = new.start_s[n] == old.start_s[o]
+        # The two indexes list each pair of a new and an old reading that overlap. The masks below go by pair.
+        in_new, in_old = overlapping(new, old)
+        new_start_s = new.start_s[in_new]
+        old_start_s = old.start_s[in_old]
         # A length that was only guessed from the spacing yields to readings that fall inside it.
-        old_yields = ~old.length_stated[o] & (old.start_s[o] < new.start_s[n]) & ~np.isin(old.start_s[o], new.start_s)
-        new_yields = ~new.length_stated[n] & (new.start_s[n] < old.start_s[o]) & ~np.isin(new.start_s[n], old.start_s)
-        earlier_ingest = old.document[o] < self.first_document
-        clash = ~(old_yields | new_yields) | (self.restate & earlier_ingest)
-        differs = clash & (new.value_e6[n] != old.value_e6[o])
-        final = differs & ~(self.restate & earlier_ingest)
-        if final.any():
-            raise self._contradiction(key, new[n[final]], key, old[o[final]])
-        stale = marked(len(old), o[differs])
+        old_yields = ~old.length_stated[in_old] & (old_start_s < new_start_s) & ~np.isin(old_start_s, new.start_s)
+        new_yields = ~new.length_stated[in_new] & (new_start_s < old_start_s) & ~np.isin(new_start_s, old.start_s)
+        earlier_ingest = old.document[in_old] < self.first_document
+        may_replace = self.restate & earlier_ingest
+        clash = ~(old_yields | new_yields) | may_replace
+        differs = clash & (new.value_e6[in_new] != old.value_e6[in_old])
+        contradicts = differs & ~may_replace
+        if contradicts.any():
+            raise self._contradiction(key, new[in_new[contradicts]], key, old[in_old[contradicts]])
+
         # An equal reading is a repeat if one that stays covers it. Otherwise the new one takes the old one's place.
-        covers = (old.start_s[o] <= new.start_s[n]) & (new.end_s[n] <= old.end_s[o])
-        repeats = clash & ~stale[o] & (covers | (same_start & ~earlier_ingest))
-        covered_s = np.bincount(n, np.where(clash & ~stale[o], old.length_s[o], 0), len(new))
-        fresh = ~(marked(len(new), n[repeats]) | (covered_s >= new.length_s)) | marked(len(new), n[differs])
-        stale |= marked(len(old), o[clash & fresh[n]])
+        stale = marked(len(old), in_old[differs])
+        agrees = clash & ~stale[in_old]
+        covers = (old_start_s <= new_start_s) & (new.end_s[in_new] <= old.end_s[in_old])
+        repeats = agrees & (covers | ((new_start_s == old_start_s) & ~earlier_ingest))
+        covered_s = np.bincount(in_new, np.where(agrees, old.length_s[in_old], 0), len(new))
+        is_repeat = marked(len(new), in_new[repeats]) | (covered_s >= new.length_s)
+        fresh = ~is_repeat | marked(len(new), in_new[differs])
+        stale |= marked(len(old), in_old[clash & fresh[in_new]])
         if stale.any():
             self._withdraw(key, stale, new[fresh])
         return new[fresh], int(stale.sum())
 
-    def _withdraw(self, key: SeriesKey, stale: Mask, heirs: Readings) -> None:
+    def _withdraw(self, key: SeriesKey, stale: Mask, replacements: Readings) -> None:
+        """Take stale readings out, but keep the minutes of them that the replacements do not cover."""
         old = self.standing[key]
         self.standing[key] = old[~stale]
         gone = old[stale]
+        # A reading that is not written yet is simply dropped. Only the others need a `withdrawn` part.
         unwritten = self.added.get(key, [])
         written = np.ones(len(gone), bool)
         for index, piece in enumerate(unwritten):
             written &= ~np.isin(identities(gone), identities(piece))
             unwritten[index] = piece[~np.isin(identities(piece), identities(gone))]
         self.withdrawn.setdefault(key, []).append(gone[written])
-        if len(rest := _uncovered(gone, heirs)):
+        rest = _uncovered(gone, replacements)
+        if len(rest):
             self._append(key, rest)
 
     def _check_reverse(self, key: SeriesKey, new: Readings) -> None:
+        """Refuse signed readings that contradict those of the opposite direction."""
         other = self.standing[key.reverse]
         if self.restate:
             other = other[other.document >= self.first_document]
-        _, n, o = np.intersect1d(new.start_s, other.start_s, assume_unique=True, return_indices=True)
-        mine, theirs = new.value_e6[n], other.value_e6[o]
-        about_one_direction = np.sign(mine) * np.sign(theirs) < 0
+        _, in_new, in_other = np.intersect1d(new.start_s, other.start_s, assume_unique=True, return_indices=True)
+        forward_e6 = new.value_e6[in_new]
+        back_e6 = other.value_e6[in_other]
+        about_one_direction = np.sign(forward_e6) * np.sign(back_e6) < 0
         # A negative value shows that a file holds the net flow, so another file cannot add the way back.
-        evidently_net = (new.document[n] != other.document[o]) & bool((mine < 0).any() or (other.value_e6 < 0).any())
-        clash = (about_one_direction | evidently_net) & (mine != -theirs) & (other.quality[o] != Quality.IMPLIED)
+        any_negative = bool((forward_e6 < 0).any() or (other.value_e6 < 0).any())
+        evidently_net = (new.document[in_new] != other.document[in_other]) & any_negative
+        disagrees = (forward_e6 != -back_e6) & (other.quality[in_other] != Quality.IMPLIED)
+        clash = (about_one_direction | evidently_net) & disagrees
         if clash.any():
-            raise self._contradiction(key, new[n[clash]], key.reverse, other[o[clash]])
+            raise self._contradiction(key, new[in_new[clash]], key.reverse, other[in_other[clash]])
 
     def _contradiction(self, key: SeriesKey, new: Readings, old_key: SeriesKey, old: Readings) -> Refusal:
+        """Word the refusal for readings that contradict each other, and remember the documents at fault."""
         same_ingest = old.document[0] >= self.first_document
         self.contradicted.update(old.document[old.document >= self.first_document].tolist())
         count = len(np.unique(new.start_s))
@@ -143,23 +173,26 @@ class Merge:
                 f"{self.name_of(int(new.document[0]))}, line {new.row[0]} gives both directions of {key}, and one is "
                 "negative. Write both as positive, or give that column `sign: -1` in its layout."
             )
+        other_direction = f" for {old_key}" if old_key != key else ""
+        how_many = f" ({count:,} readings differ in that month)" if count > 1 else ""
         what = (
             f"{self.name_of(int(new.document[0]))}, line {new.row[0]}: {key} at {instant_text(new.start_s[0])} is "
             f"{new.value_e6[0] / MILLION:.10g}, but {self.name_of(int(old.document[0]))}, line {old.row[0]} gives "
-            f"{old.value_e6[0] / MILLION:.10g}{f' for {old_key}' if old_key != key else ''}"
-            f"{f' ({count:,} readings differ in that month)' if count > 1 else ''}."
+            f"{old.value_e6[0] / MILLION:.10g}{other_direction}{how_many}."
         )
         return Refusal(Contradiction.between(what, bool(same_ingest)))
 
 
-def _uncovered(old: Readings, heirs: Readings) -> Readings:
-    """The minutes of replaced readings for which nothing new came, so that a restatement loses none."""
-    o, h = overlapping(old, heirs)
-    shared_s = np.minimum(old.end_s[o], heirs.end_s[h]) - np.maximum(old.start_s[o], heirs.start_s[h])
+def _uncovered(old: Readings, new: Readings) -> Readings:
+    """Find the minutes of replaced readings for which nothing new came, so that a restatement loses none."""
+    in_old, in_new = overlapping(old, new)
+    shared_s = np.minimum(old.end_s[in_old], new.end_s[in_new]) - np.maximum(old.start_s[in_old], new.start_s[in_new])
     pieces = []
-    for index in np.flatnonzero(np.bincount(o, shared_s, len(old)) < old.length_s):
-        taken = heirs[h[o == index]]
-        for start_s, end_s in zip([old.start_s[index], *taken.end_s], [*taken.start_s, old.end_s[index]], strict=True):
+    for index in np.flatnonzero(np.bincount(in_old, shared_s, len(old)) < old.length_s):
+        inside = new[in_new[in_old == index]]
+        gap_starts_s = [old.start_s[index], *inside.end_s]
+        gap_ends_s = [*inside.start_s, old.end_s[index]]
+        for start_s, end_s in zip(gap_starts_s, gap_ends_s, strict=True):
             if end_s > start_s:
                 pieces.append((index, start_s, end_s - start_s))
     owners, starts_s, lengths_s = np.array(pieces, np.int64).reshape(-1, 3).T

@@ -5,7 +5,7 @@ A `restated` part holds all that it said, because a value that it only repeats s
 """
 
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,16 +24,19 @@ _BLOCKS = b"itc.series"
 
 
 def part_path(folder: str, kind: str, month: str, version: int, serial: int) -> str:
+    """Give the path of a part within the lake."""
     return f"{folder}/kind={kind}/month={month}/v{version:06}-{serial}.parquet"
 
 
 def write_part(series: Mapping[SeriesKey, Readings], version: int) -> bytes:
+    """Encode the readings of several series as one Parquet file."""
     keys = sorted(series)
     counts = [len(series[key]) for key in keys]
-    start_s, length_s, stated, value_e6, quality, document, row = (
-        np.concatenate(columns) for columns in zip(*(series[key].columns for key in keys), strict=True)
-    )
-    columns = {name: _repeated([getattr(key, name) for key in keys], counts) for name in _KEY_COLUMNS}
+    pieces_by_column = zip(*(series[key].columns for key in keys), strict=True)
+    start_s, length_s, stated, value_e6, quality, document, row = map(np.concatenate, pieces_by_column)
+    columns = {}
+    for name in _KEY_COLUMNS:
+        columns[name] = _repeated([getattr(key, name) for key in keys], counts)
     columns |= {
         "start_utc": pa.array(start_s * 1000).view(pa.timestamp("ms", "UTC")),
         "length_s": length_s,
@@ -61,15 +64,18 @@ def write_part(series: Mapping[SeriesKey, Readings], version: int) -> bytes:
 
 
 def _repeated(texts: list[str], counts: list[int]) -> pa.Array:
+    """Build a text column in which each text stands as often as its count says."""
     distinct = {text: code for code, text in enumerate(dict.fromkeys(texts))}
     codes = np.array([distinct[text] for text in texts], np.int32)
     return pa.DictionaryArray.from_arrays(np.repeat(codes, counts), list(distinct))
 
 
 def read_part(data: bytes) -> Partition:
+    """Decode a Parquet part into the readings of each series."""
     file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=["quality"])
     table = file.read(_NUMBER_COLUMNS, use_threads=False)
-    start_ms, length_s, stated, value_e6, quality, document, row = (c.combine_chunks() for c in table.columns)
+    columns = (column.combine_chunks() for column in table.columns)
+    start_ms, length_s, stated, value_e6, quality, document, row = columns
     codes = np.array([_QUALITIES.index(name) for name in quality.dictionary.to_pylist()], np.int8)
     readings = Readings(
         _numpy(start_ms.view(pa.int64())) // 1000,
@@ -80,7 +86,8 @@ def read_part(data: bytes) -> Partition:
         _numpy(document),
         _numpy(row),
     )
-    partition, first = {}, 0
+    partition = {}
+    first = 0
     for key, count in json.loads(file.schema_arrow.metadata[_BLOCKS]):
         partition[SeriesKey(*key)] = readings[first : first + count]
         first += count
@@ -93,7 +100,7 @@ def _numpy(column: pa.Array) -> NDArray[Any]:
 
 
 def current_readings(parts: Iterable[Part], read: Callable[[str], bytes]) -> Partition:
-    """What stands after these parts of one kind and month, taken in the order in which they were written."""
+    """Load what stands after these parts of one kind and month, given in the order in which they were written."""
     pieces: dict[SeriesKey, list[Readings]] = {}
     for part in parts:
         for key, readings in read_part(read(part.path)).items():
@@ -102,9 +109,22 @@ def current_readings(parts: Iterable[Part], read: Callable[[str], bytes]) -> Par
                 pieces[key] = [before[~np.isin(identities(before), identities(readings))]]
             else:
                 pieces.setdefault(key, []).append(readings)
-    return {key: whole for key, found in pieces.items() if len(whole := Readings.joined(found))}
+    return joined_series(pieces)
+
+
+def joined_series(pieces: Mapping[SeriesKey, Sequence[Readings]]) -> Partition:
+    """Join the pieces of each series, and leave out a series that has no readings."""
+    series = {}
+    for key, found in pieces.items():
+        whole = Readings.joined(found)
+        if len(whole):
+            series[key] = whole
+    return series
 
 
 def identities(readings: Readings) -> NDArray[np.int64]:
-    """Within a series, no two standing readings share a start; the document tells a replaced one from its heir."""
-    return readings.start_s // 60 << 32 | readings.document
+    """Give each reading a number that identifies it within its series: its starting minute and its document.
+
+    No two standing readings share a start. The document tells a replaced reading from its replacement.
+    """
+    return ((readings.start_s // 60) << 32) | readings.document

@@ -69,6 +69,8 @@ class RawFile(Stored):
 
 
 class IngestedFile(RawFile):
+    """A file of readings, with the flags that it was read with and what it held."""
+
     bytes: int
     hints: StoredHints
     documents: list[StoredDocument]
@@ -89,6 +91,7 @@ class Part(Stored):
 
     @property
     def hours(self) -> range:
+        """The hours from the part's first reading to its last."""
         return range(self.first_hour, self.end_hour)
 
 
@@ -104,6 +107,8 @@ class IngestRecord(_Record):
 
 
 class WithdrawnFile(RawFile):
+    """A file that a withdrawal names."""
+
     version: int | None  # of its ingest; None for a file of a grid model
 
 
@@ -133,6 +138,8 @@ class GridRecord(_Record):
 
 
 class FetchGap(Stored):
+    """A download that brought no data, and why."""
+
     chunk: str
     outcome: str
     reason: str
@@ -153,6 +160,8 @@ class FetchRecord(_Record):
 
 
 class Posting(NamedTuple):
+    """What one run makes due for one account."""
+
     party: str
     scheme: str
     due_eur: Decimal
@@ -172,10 +181,12 @@ class _LedgerRecord(_Record):
 
     @property
     def year(self) -> int:
+        """The year in which the period lies."""
         return int(self.period[:4])
 
     @property
     def parties(self) -> list[str]:
+        """The party of each posting."""
         return [posting.party for posting in self.postings]
 
 
@@ -247,6 +258,8 @@ class AcceptanceRecord(_Record):
 
 
 class NoticeLine(NamedTuple):
+    """One request to pay: who pays whom how much, and under which reference."""
+
     reference: str
     payer: str
     payee: str
@@ -255,6 +268,8 @@ class NoticeLine(NamedTuple):
 
 
 class PayeeAccount(NamedTuple):
+    """The bank account into which a payee is paid."""
+
     iban: str
     holder: str
     bic: str
@@ -358,6 +373,8 @@ class DisputeRecord(_Record):
 
 
 class DisputeOutcome(Choice):
+    """How a dispute ended."""
+
     UPHELD = "upheld"
     REJECTED = "rejected"
     SETTLED = "settled"

@@ -10,19 +10,29 @@ from itc.lake.parts import Partition
 
 
 def lone_rows(readings: Readings, steps_s: Ints) -> Mask:
-    """Rows with no `end`, whose length no two rows of their file show."""
+    """Mark the rows that have no `end`, and whose length no two rows of their file show."""
     return ~readings.length_stated & ~np.isin(readings.length_s, steps_s)
 
 
 def as_long_as_corrected(key: SeriesKey, new: Readings, lone: Mask, standing: Partition, in_energy: bool) -> Readings:
-    """A lone row lasts as long as the reading that it corrects: that of its own series, or else of another source."""
-    length_s, open_rows = new.length_s.copy(), lone.copy()
-    others = [other for other in standing if set(other[1:3]) == set(key[1:3])]
-    for other in sorted(others, key=lambda o: (o.line != key.line, o.source != key.source, o != key, o)):
+    """Shorten each lone row to the length of the reading that it corrects.
+
+    That reading is looked for in the row's own series first, and then in other sources. A row in MWh keeps its energy.
+    """
+
+    def closest_first(other: SeriesKey) -> tuple[bool, bool, bool, SeriesKey]:
+        return other.line != key.line, other.source != key.source, other != key, other
+
+    length_s = new.length_s.copy()
+    unmatched = lone.copy()
+    ends = {key.from_area, key.to_area}
+    same_place = [other for other in standing if {other.from_area, other.to_area} == ends]
+    for other in sorted(same_place, key=closest_first):
         old = without_padding(standing[other])
-        _, n, o = np.intersect1d(new.start_s, old.start_s, assume_unique=True, return_indices=True)
-        length_s[n] = np.where(open_rows[n], np.minimum(length_s[n], old.length_s[o]), length_s[n])
-        open_rows[n] = False
+        _, in_new, in_old = np.intersect1d(new.start_s, old.start_s, assume_unique=True, return_indices=True)
+        shorter_s = np.minimum(length_s[in_new], old.length_s[in_old])
+        length_s[in_new] = np.where(unmatched[in_new], shorter_s, length_s[in_new])
+        unmatched[in_new] = False
     value_e6 = new.value_e6 * new.length_s // length_s if in_energy else new.value_e6
     return replace(
         new, length_s=length_s, length_stated=new.length_stated | (length_s < new.length_s), value_e6=value_e6
@@ -30,20 +40,25 @@ def as_long_as_corrected(key: SeriesKey, new: Readings, lone: Mask, standing: Pa
 
 
 def gives_both_directions(forward: Readings | None, backward: Readings | None) -> bool:
+    """Tell whether some interval has a reading in both directions. Implied zeros do not count."""
     if forward is None or backward is None:
         return False
-    there_s, back_s = (side.start_s[side.quality != Quality.IMPLIED] for side in (forward, backward))
-    return bool(np.isin(there_s, back_s).any())
+    forward_s = forward.start_s[forward.quality != Quality.IMPLIED]
+    backward_s = backward.start_s[backward.quality != Quality.IMPLIED]
+    return bool(np.isin(forward_s, backward_s).any())
 
 
 def implied_zeros(said: Readings, said_back: Readings | None, standing_back: Readings, two_way: bool) -> Readings:
-    """An interval that is restated in one direction is a net flow, so nothing flows the other way.
+    """Make the zeros that a restatement implies for the opposite direction.
 
-    With `two_way`, both the restatement and what stood give two directions. There a missing one is no zero.
+    An interval that is restated in one direction is a net flow, so nothing flows the other way. With `two_way`, both
+    the restatement and what stood give two directions. There a missing one is no zero.
     """
     if said_back is not None:
-        n, o = overlapping(said, standing_back)
-        old_e6 = standing_back.value_e6[o]
-        in_the_way = (old_e6 != -said.value_e6[n]) & (old_e6 < 0 if two_way else old_e6 != 0)
-        said = said[marked(len(said), n[in_the_way]) & ~marked(len(said), overlapping(said, said_back)[0])]
+        in_said, in_standing = overlapping(said, standing_back)
+        old_e6 = standing_back.value_e6[in_standing]
+        would_count = old_e6 < 0 if two_way else old_e6 != 0
+        in_the_way = would_count & (old_e6 != -said.value_e6[in_said])
+        said_both_ways = marked(len(said), overlapping(said, said_back)[0])
+        said = said[marked(len(said), in_said[in_the_way]) & ~said_both_ways]
     return replace(said, value_e6=np.zeros_like(said.value_e6), quality=np.full_like(said.quality, Quality.IMPLIED))

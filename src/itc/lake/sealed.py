@@ -8,11 +8,12 @@ from itc.core.digests import json_bytes, json_digest
 
 
 def sealed(key: str, name: str, content: object) -> bytes:
-    """`key` is the hash of all that the content depends on."""
+    """Encode content as JSON under `name`, with a seal. `key` is the hash of all that the content depends on."""
     return json_bytes({name: content, "seal": json_digest([key, content])})
 
 
 def unsealed(path: Path, key: str, name: str) -> Any | None:
+    """Read back what `sealed` made. Returns None if it is missing, damaged, or was made for another key."""
     try:
         kept = json.loads(path.read_bytes())
         return kept[name] if kept["seal"] == json_digest([key, kept[name]]) else None

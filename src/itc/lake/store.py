@@ -41,17 +41,22 @@ class Lake:
 
     @classmethod
     def open(cls, root: Path) -> "Lake":
+        """Read the lake at this path as it is at this moment."""
         return cls(root, read_journal(root))
 
     @property
     def derived(self) -> Path:
-        """Where caches and validations go."""
-        return self.scratch or (self.root if is_writable(self.root) else stand_in_for(self.root))
+        """The folder in which caches and validations go."""
+        if self.scratch:
+            return self.scratch
+        return self.root if is_writable(self.root) else stand_in_for(self.root)
 
     def until(self, entry: int) -> "Lake":
+        """Give the lake as it was after the journal entry with this number."""
         return replace(self, journal=self.journal.until(entry))
 
     def read(self, path: str) -> bytes:
+        """Read a stored file. Refuses one that is missing, or whose hash is not the one in the journal."""
         try:
             data = (self.root / path).read_bytes()
         except FileNotFoundError:
@@ -61,7 +66,7 @@ class Lake:
         return data
 
     def check(self, paths: Iterable[str]) -> None:
-        """Reads each file against its hash, unless this process has done so and the file is untouched since."""
+        """Check each file against its hash, unless this process has done so and the file is untouched since."""
         for path in paths:
             try:
                 status = (self.root / path).stat()
@@ -84,6 +89,8 @@ _checked: set[object] = set()
 
 @dataclass(frozen=True)
 class _Preview(Lake):
+    """A lake that also shows what a transaction has staged."""
+
     staged: Callable[[str], bytes]
 
     def read(self, path: str) -> bytes:
@@ -91,7 +98,10 @@ class _Preview(Lake):
 
 
 class Transaction:
-    """Files wait in `staging/`. Writing the journal entry, last, is what makes them count."""
+    """The records and files that one command adds to the lake.
+
+    Files wait in `staging/`. Writing the journal entry, last, is what makes them count.
+    """
 
     def __init__(self, lake: Lake) -> None:
         self.lake = lake
@@ -101,6 +111,7 @@ class Transaction:
         self._staging = lake.derived / "staging"
 
     def add(self, path: str, data: bytes) -> None:
+        """Stage a new file under this path within the lake. A stored file is never overwritten."""
         if path in self.files or path in self.lake.journal.files:
             raise ValueError(f"{path} is already in the lake")
         if (self.lake.root / path).exists():
@@ -109,16 +120,18 @@ class Transaction:
         self.files[path] = digest(data)
 
     def keep_raw(self, data: bytes) -> str:
+        """Stage a raw file unless the lake has it already, and return its hash."""
         sha256 = digest(data)
         if raw_path(sha256) not in self.files and raw_path(sha256) not in self.lake.journal.files:
             self.add(raw_path(sha256), data)
         return sha256
 
     def read(self, path: str) -> bytes:
+        """Read a file that is staged or stored."""
         return (self._staging / path).read_bytes() if path in self.files else self.lake.read(path)
 
     def preview(self) -> Lake:
-        """The lake as it would be after the commit."""
+        """Give the lake as it would be after the commit."""
         records = placed(self.records, self.number, "")
         entry = JournalEntry(
             self.number, "", self.lake.journal.head, "", records, dict(self.files), FORMAT, __version__
@@ -126,6 +139,7 @@ class Transaction:
         return _Preview(self.lake.root, Journal((*self.lake.journal.entries, entry)), self.read)
 
     def _commit(self) -> None:
+        """Move the staged files into place, and then write the journal entry. Without records, do nothing."""
         if not self.records:
             return
         for record in self.records:
@@ -151,7 +165,10 @@ class Transaction:
         for path in self.files:
             (root / path).parent.mkdir(parents=True, exist_ok=True)
             (self._staging / path).replace(root / path)
-        for folder in {root / parent for path in self.files for parent in Path(path).parents}:
+        folders: set[Path] = set()
+        for path in self.files:
+            folders.update(root / parent for parent in Path(path).parents)
+        for folder in folders:
             sync_folder(folder)
         write_atomically(root / entry_path(self.number), written, self._staging)
         log.info("Wrote entry %d of the journal, with %d records", self.number, len(self.records))
@@ -159,7 +176,10 @@ class Transaction:
 
 @contextmanager
 def inspection(root: Path) -> Iterator[Lake]:
-    """For work that adds no record, but may keep derived files. It works on a read-only copy too."""
+    """Open the lake under its lock, for work that adds no record but may keep derived files.
+
+    A read-only copy is opened without the lock.
+    """
     if not is_writable(root):
         yield Lake.open(root)
         return
@@ -192,7 +212,7 @@ def transaction(root: Path, dry_run: bool = False) -> Iterator[Transaction]:
 
 
 def _tidy_up(root: Path) -> None:
-    """Finishes a transaction whose entry was written, and undoes one whose entry was not."""
+    """Finish a transaction whose entry was written, or undo one whose entry was not."""
     staging = root / "staging"
     if (staging / "intent.json").exists():
         intent = json.loads((staging / "intent.json").read_bytes())

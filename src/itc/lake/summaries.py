@@ -11,6 +11,8 @@ from itc.core.readings import HOUR_S, MILLION, Readings, SeriesKey
 
 @dataclass(frozen=True)
 class SeriesSummary:
+    """The span and the total of one series in a file."""
+
     kind: str
     from_area: str
     to_area: str
@@ -26,7 +28,7 @@ class SeriesSummary:
 
 @dataclass(frozen=True)
 class UnknownName:
-    """An area with values that the register lacks."""
+    """An area that has values in a file, but is not in the register of areas."""
 
     name: str
     beside: str  # the other end of its border, if it has one
@@ -35,6 +37,8 @@ class UnknownName:
 
 @dataclass
 class FileSummary:
+    """What one file held, and what it changed in the lake."""
+
     name: str
     formats: list[str] = field(default_factory=list)
     series: list[SeriesSummary] = field(default_factory=list)
@@ -63,16 +67,24 @@ class Effect:
 
     @property
     def series(self) -> str:
+        """The kind and the place, such as `flow FR->CH`."""
         return f"{self.kind} {'->'.join(filter(None, (self.from_area, self.to_area)))}"
 
     def __str__(self) -> str:
-        was, now = ("nothing" if mwh is None else f"{mwh:,.3f} MWh" for mwh in (self.before_mwh, self.after_mwh))
-        energy = "" if self.kind == "price" else f": {was} before, {now} now"
-        return f"{self.series}, {self.hours:,} h from {self.first_start}{energy}."
+        if self.kind == "price":
+            return f"{self.series}, {self.hours:,} h from {self.first_start}."
+        energy = f"{_energy_text(self.before_mwh)} before, {_energy_text(self.after_mwh)} now"
+        return f"{self.series}, {self.hours:,} h from {self.first_start}: {energy}."
+
+
+def _energy_text(energy_mwh: float | None) -> str:
+    return "nothing" if energy_mwh is None else f"{energy_mwh:,.3f} MWh"
 
 
 @dataclass(frozen=True)
 class Ingested:
+    """The result of an ingest."""
+
     version: int | None  # None if nothing was stored
     files: list[FileSummary]
     effects: list[Effect] = field(default_factory=list)  # of a restatement
@@ -82,14 +94,17 @@ class Ingested:
 
     @property
     def added(self) -> int:
+        """The number of readings that all files added."""
         return sum(file.added for file in self.files)
 
     @property
     def replaced(self) -> int:
+        """The number of earlier readings that all files replaced."""
         return sum(file.replaced for file in self.files)
 
 
 def series_summary(key: SeriesKey, readings: Readings) -> SeriesSummary:
+    """Sum up a series that has at least one reading."""
     energy_mwh = float((readings.value_e6 * (readings.length_s / HOUR_S)).sum()) / MILLION
     return SeriesSummary(
         *key,

@@ -16,6 +16,8 @@ from itc.lake.withdrawals import TakenBack
 
 @dataclass(frozen=True)
 class Upload:
+    """A file to ingest: its name, a way to load it, and the flags to read it with."""
+
     name: str
     load: Callable[[], bytes]
     hints: Hints
@@ -32,6 +34,7 @@ class RefusedFiles(Refusal):
 
     @classmethod
     def of(cls, faults: Iterable[str], files: Mapping[str, str], rivals: Iterable[str] = ()) -> "RefusedFiles":
+        """Make the refusal from all faults, each listed once, and the first fault of each file."""
         refusal = cls(*dict.fromkeys(faults))
         refusal.files = dict(files)
         refusal.rivals = list(rivals)
@@ -61,11 +64,12 @@ def hints_of(file: IngestedFile) -> Hints:
 
 
 def upload_name(name: str) -> str:
+    """Make a file's name fit to store, by replacing what is not valid Unicode."""
     return name.encode(errors="replace").decode()
 
 
 def uploads_from(paths: Iterable[Path], hints: Hints) -> list[Upload]:
-    """Files as they are, and everything within folders."""
+    """Make an upload of each file, and of each file within a folder. Refuses a missing path or an empty folder."""
     found: dict[Path, str] = {}
     for path in paths:
         if path.is_dir():
@@ -82,12 +86,17 @@ def uploads_from(paths: Iterable[Path], hints: Hints) -> list[Upload]:
 
 
 def uploads_of(sources: Sequence[object], hints: Hints) -> list[Upload]:
-    """Paths, and DataFrames or Series. Those are kept as the Parquet files that pandas makes of them."""
+    """Make uploads of paths, DataFrames and Series.
+
+    A DataFrame or a Series is kept as the Parquet file that pandas makes of it.
+    """
     paths = [source for source in sources if isinstance(source, str | os.PathLike)]
     uploads = uploads_from(map(Path, paths), hints)
-    for source in (source for source in sources if not isinstance(source, str | os.PathLike)):
-        data = _as_parquet(source)
-        uploads.append(Upload(f"dataframe{int(digest(data), 16) % 10**8:08}.parquet", partial(bytes, data), hints))
+    frames = [source for source in sources if not isinstance(source, str | os.PathLike)]
+    for frame in frames:
+        data = _as_parquet(frame)
+        number = int(digest(data), 16) % 10**8
+        uploads.append(Upload(f"dataframe{number:08}.parquet", partial(bytes, data), hints))
     return uploads
 
 

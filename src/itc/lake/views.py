@@ -23,8 +23,12 @@ _POLL_S = 0.1
 def lake_views(
     lake: Lake, tables: Mapping[str, Sequence[Mapping[str, object]]], arrow: Mapping[str, "pa.Table"]
 ) -> Iterator[duckdb.DuckDBPyConnection]:
-    """A connection that can read the lake's Parquet files and nothing else. `tables` and `arrow` are further views."""
-    catalogue, root = Catalogue(lake), utf8_path(lake.root)
+    """Open a connection that can read the lake's Parquet files and nothing else.
+
+    `tables` and `arrow` hold the rows of further views.
+    """
+    catalogue = Catalogue(lake)
+    root = utf8_path(lake.root)
     lake.check(part.path for part in catalogue.parts())
     settings: dict[str, str | bool | int | float | list[str]] = {
         "autoinstall_known_extensions": False,
@@ -32,10 +36,8 @@ def lake_views(
     }
     with interruptible(), duckdb.connect(config=settings) as connection:
         connection.execute("SET TimeZone = 'UTC'")
-        for name, rows in {
-            "documents": [document._asdict() for document in catalogue.documents.values()],
-            **tables,
-        }.items():
+        documents = [document._asdict() for document in catalogue.documents.values()]
+        for name, rows in {"documents": documents, **tables}.items():
             connection.execute(f"SET VARIABLE {name} = ?", [json.dumps(rows, default=str)])
         # `SHOW TABLES` leaves another schema out.
         connection.execute("CREATE SCHEMA stored")
@@ -55,7 +57,7 @@ def lake_views(
 
 
 def run_query(connection: duckdb.DuckDBPyConnection, sql: str) -> "pa.Table":
-    """The result as an Arrow table."""
+    """Run one query that only reads, and return its result. Refuses any other statement."""
     try:
         statements = connection.extract_statements(sql)
         if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
@@ -66,7 +68,7 @@ def run_query(connection: duckdb.DuckDBPyConnection, sql: str) -> "pa.Table":
 
 
 def _fetch_until_interrupted(connection: duckdb.DuckDBPyConnection, query: duckdb.Statement) -> "pa.Table":
-    """Runs the query in another thread, so that this one stays free to stop it at Ctrl+C.
+    """Run the query in another thread, so that this one stays free to stop it at Ctrl+C.
 
     Left to itself, DuckDB often does not react to Ctrl+C until its own threads have finished the whole query.
     """
