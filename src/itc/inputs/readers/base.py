@@ -22,7 +22,10 @@ _CHOICES = {
 
 @dataclass(frozen=True)
 class Hints:
-    """What a file does not say about itself. They are stored with it, so that an audit reads it alike."""
+    """The flags that say what a file does not say about itself.
+
+    They are stored with the file, so that an audit reads it alike.
+    """
 
     timezone: str | None = None
     home: str | None = None
@@ -52,24 +55,34 @@ class Hints:
 
     @property
     def zone(self) -> ZoneInfo | None:
+        """The time zone that was given, if any."""
         return zone_named(self.timezone) if self.timezone else None
 
     @property
     def mark(self) -> Literal[".", ","] | None:
-        return None if self.decimal is None else "." if self.decimal == "point" else ","
+        """The decimal mark that was given, if any."""
+        if self.decimal is None:
+            return None
+        return "." if self.decimal == "point" else ","
 
     @property
     def day_first(self) -> bool | None:
+        """Whether dates have the day before the month. None if that was not given."""
         return None if self.date_order is None else self.date_order == "dmy"
 
 
 class Series(NamedTuple):
+    """The readings of one series, with the key that says what they measure."""
+
     key: SeriesKey
     readings: Readings
 
 
 class Reader(NamedTuple):
-    """`read` gives None for a document of another format, and raises `Refusal` for a faulty one of its own."""
+    """A format's name, and the function that reads it.
+
+    `read` gives None for a document of another format, and raises `Refusal` for a faulty one of its own.
+    """
 
     name: str
     read: Callable[[Document, Hints], Iterable[Series] | None]

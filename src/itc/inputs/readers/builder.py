@@ -1,7 +1,7 @@
 """From parsed columns to checked series. Every reader ends here, so all formats obey the same rules."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,11 +32,18 @@ class Points:
 
     @classmethod
     def joined(cls, pieces: Sequence["Points"]) -> "Points":
-        return cls(*(np.concatenate([getattr(piece, field.name) for piece in pieces]) for field in fields(cls)))
+        """Put several pieces one after another, without sorting them."""
+        lines: Ints = np.concatenate([piece.lines for piece in pieces])
+        return cls(
+            np.concatenate([piece.start_s for piece in pieces]),
+            np.concatenate([piece.length_s for piece in pieces]),
+            np.concatenate([piece.values for piece in pieces]),
+            lines,
+        )
 
 
 def points_of(values: Floats, starts: Instants, ends: Instants | None = None, rows: Ints | None = None) -> Points:
-    """The rows of a table that have a value; with `rows`, only among those."""
+    """Take the rows of a table that have a value. With `rows`, look only among those."""
     rows = np.arange(len(values)) if rows is None else rows
     has_value = ~np.isnan(values[rows])
     start_s = starts.starts(rows, has_value)
@@ -46,20 +53,29 @@ def points_of(values: Floats, starts: Instants, ends: Instants | None = None, ro
 
 
 def series_key(kind: str, source: str, from_area: str, to_area: str = "", line: str = "", level: str = "") -> SeriesKey:
+    """Make the key of a series. Unless it is given, the level is that of the narrower of its areas."""
     narrowest = max((area(code).level for code in (from_area, to_area) if code), key=LEVELS.index)
     return SeriesKey(kind, from_area, to_area, line, level or narrowest, source)
 
 
 class Builder:
+    """Checks the points of one document, and turns them into readings that each lie within an hour."""
+
     def __init__(self, document: Document, hints: Hints) -> None:
-        self.document, self.hints = document, hints
+        self.document = document
+        self.hints = hints
         self.unfolded = 0
 
     def series(
         self, key: SeriesKey, points: Points, energy: bool = False, peers_s: Ints | None = None
     ) -> Iterator[Series]:
-        """`energy` means MWh in each interval, not MW. `peers_s` are further starts that show the same spacing."""
-        if not (keep := believable(self.document, key, points.start_s, points.values)).all():
+        """Yield the checked series, or nothing if no point is left. Refuses points that cannot be right.
+
+        `energy` means that the values are MWh in each interval, and not MW. `peers_s` are further starts that show the
+        same spacing.
+        """
+        keep = believable(self.document, key, points.start_s, points.values)
+        if not keep.all():
             points = points[keep]
         if not len(points.start_s):
             return
@@ -77,6 +93,7 @@ class Builder:
         yield Series(key, self._cut_at_hours(points, stated))
 
     def count_unfolded(self, readings: int) -> None:
+        """Count readings that long intervals are cut into, and refuse a document that would make too many."""
         self.unfolded += readings
         if self.unfolded > limits.UNFOLDED_READINGS:
             raise Refusal(
@@ -85,16 +102,22 @@ class Builder:
             )
 
     def _refuse(self, key: SeriesKey, points: Points, faulty: Mask, fault: str) -> None:
-        if faulty.any():
-            first = int(np.argmax(faulty))
-            more = (
-                f" {int(faulty.sum()) - 1:,} more readings of this series have that fault." if faulty.sum() > 1 else ""
-            )
-            place, start = self.document.place(points.lines[first]), instant_text(points.start_s[first])
-            fault = fault.format(value=points.values[first], line=points.lines[first - 1])
-            raise Refusal(f"{place}: {key} at {start} {fault}{more}")
+        """Refuse the first faulty point, if there is one.
+
+        In `fault`, `{value}` stands for that point's value and `{line}` for the line of the point before it.
+        """
+        if not faulty.any():
+            return
+        first = int(np.argmax(faulty))
+        others = int(faulty.sum()) - 1
+        more = f" {others:,} more readings of this series have that fault." if others else ""
+        place = self.document.place(points.lines[first])
+        start = instant_text(points.start_s[first])
+        fault = fault.format(value=points.values[first], line=points.lines[first - 1])
+        raise Refusal(f"{place}: {key} at {start} {fault}{more}")
 
     def _without_repeats(self, key: SeriesKey, points: Points) -> Points:
+        """Sort the points and drop exact repeats. Refuses two different points with one start."""
         if (np.diff(points.start_s) > 0).all():
             return points
         points = points[np.argsort(points.start_s, kind="stable")]
@@ -109,6 +132,7 @@ class Builder:
         return points[~repeated]
 
     def _inferred_lengths(self, key: SeriesKey, points: Points, energy: bool, peers_s: Ints | None) -> Ints:
+        """Work out the length of each point from the spacing of the starts."""
         spaced_s = points.start_s if peers_s is None else np.union1d(points.start_s, peers_s)
         names = filter(None, (self.hints.timezone, self.hints.calendar_timezone, "UTC"))
         lengths_s = calendar_lengths(spaced_s, [zone_named(name) for name in names])
@@ -124,6 +148,7 @@ class Builder:
         return lengths_s if peers_s is None else lengths_s[np.searchsorted(spaced_s, points.start_s)]
 
     def _check(self, key: SeriesKey, points: Points, stated: Mask) -> None:
+        """Refuse impossible values, impossible lengths and overlaps."""
         too_large = np.abs(points.values) > limits.POWER_MW
         self._refuse(key, points, too_large, "comes to {value:,.0f}, which is impossible. Check its unit and `end`.")
         if key.kind in ("flow", "schedule", "load") and not key.is_signed:
@@ -135,6 +160,10 @@ class Builder:
         if stated.any():
             overlaps = np.concatenate(([False], points.start_s[1:] < (points.start_s + points.length_s)[:-1]))
             self._refuse(key, points, overlaps, "overlaps the interval on line {line}. Keep one of them.")
+        self._check_zone_lifetimes(key, points)
+
+    def _check_zone_lifetimes(self, key: SeriesKey, points: Points) -> None:
+        """Refuse points from a time at which a zone did not exist."""
         for code in filter(None, (key.from_area, key.to_area)):
             zone = area(code)
             if zone.spans and (zone.since or zone.until):
@@ -146,7 +175,9 @@ class Builder:
                 )
 
     def _cut_at_hours(self, points: Points, stated: Mask) -> Readings:
-        start_s, length_s = points.start_s, points.length_s
+        """Turn points into readings, cutting each one that crosses a full hour."""
+        start_s = points.start_s
+        length_s = points.length_s
         quality = np.full(len(start_s), Quality.MEASURED, np.int8)
         if (start_s % HOUR_S + length_s > HOUR_S).any():
             end_s = start_s + length_s
@@ -157,7 +188,8 @@ class Builder:
             quality = np.where(length_s[owner] > HOUR_S, Quality.SPREAD, Quality.MEASURED).astype(np.int8)
             start_s = np.maximum(start_s[owner], hour_s)
             length_s = np.minimum(end_s[owner], hour_s + HOUR_S) - start_s
-            points, stated = points[owner], (stated | (pieces > 1))[owner]
+            points = points[owner]
+            stated = (stated | (pieces > 1))[owner]
         value_e6 = np.rint(points.values * MILLION).astype(np.int64)
         document = np.zeros(len(start_s), np.int32)
         return Readings(

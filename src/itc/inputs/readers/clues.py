@@ -57,24 +57,16 @@ _USUAL_WORD = re.compile(
 
 
 def names(document: Document) -> list[str]:
-    """The member's or sheet's name first, then that of the file around it."""
+    """List a document's names without their folders: the member's or sheet's first, then the file's around it."""
     return [re.split(r"[/\\]", part)[-1] for part in reversed(document.name.split("!"))]
 
 
 def home_area(document: Document, hints: Hints) -> Area:
+    """Give the area that a document is for, from --home or else from its name. Refuses if neither says it."""
     if hints.home:
         return known_area(hints.home, "--home")
     for name in names(document):
-        words, found = re.findall(r"[^\W_]+", stem := name.split(".")[0]), []
-        is_plain = all(find_area(word) or _USUAL_WORD.fullmatch(word.lower()) for word in words)
-        while words:
-            # The longest name wins, so DE_LU is one area and not two.
-            size = next((size for size in (3, 2, 1) if find_area("_".join(words[:size]))), 1)
-            stands_out = words[0].isupper() and not stem.isupper()
-            is_code = len(words[:size]) > 1 or words[0].lower() not in _EVERYDAY or stands_out or is_plain
-            if is_code and (named := find_area("_".join(words[:size]))) and named not in found:
-                found.append(named)
-            words = words[size:]
+        found = _areas_in(name.split(".")[0])
         if len(found) == 1:
             return found[0]
     raise Refusal(
@@ -82,23 +74,49 @@ def home_area(document: Document, hints: Hints) -> Area:
     )
 
 
+def _areas_in(stem: str) -> list[Area]:
+    """List the different areas that a file's name speaks of."""
+    words = re.findall(r"[^\W_]+", stem)
+    has_only_usual_words = all(find_area(word) or _USUAL_WORD.fullmatch(word.lower()) for word in words)
+    found = []
+    while words:
+        # The longest name wins, so DE_LU is one area and not two.
+        size = next((size for size in (3, 2, 1) if find_area("_".join(words[:size]))), 1)
+        candidate = words[:size]
+        is_everyday_word = len(candidate) == 1 and candidate[0].lower() in _EVERYDAY
+        stands_out = candidate[0].isupper() and not stem.isupper()
+        if not is_everyday_word or stands_out or has_only_usual_words:
+            named = find_area("_".join(candidate))
+            if named and named not in found:
+                found.append(named)
+        words = words[size:]
+    return found
+
+
 def names_a_direction(document: Document) -> bool:
+    """Tell whether the document's name speaks of exports or imports."""
     return bool(_DIRECTION.search(" ".join(names(document)).lower()))
 
 
 def is_export(document: Document, hints: Hints) -> bool:
-    named = (set(_DIRECTION.findall(name.lower())) for name in names(document))
-    direction = hints.direction or next((found.pop() for found in named if len(found) == 1), None)
-    if direction is None:
-        raise Refusal(
-            f"{document.name}: neither the file nor its name says which way these flows run. "
-            "Give --direction export or --direction import."
-        )
-    return direction == "export"
+    """Tell whether the flows are exports, from --direction or else from the name. Refuses if neither says it."""
+    if hints.direction:
+        return hints.direction == "export"
+    for name in names(document):
+        directions = set(_DIRECTION.findall(name.lower()))
+        if len(directions) == 1:
+            return "export" in directions
+    raise Refusal(
+        f"{document.name}: neither the file nor its name says which way these flows run. "
+        "Give --direction export or --direction import."
+    )
 
 
 def kind_of(document: Document, hints: Hints, possible: tuple[str, ...], default: str | None = None) -> str:
-    """For layouts that look the same for flows, schedules and other things."""
+    """Choose among the possible kinds, for a format that looks the same for flows, schedules and other things.
+
+    The flag --kind decides, then the name, then `default`. Refuses a name that speaks of something else.
+    """
     name = " ".join(names(document)).lower()
     flags = " or ".join(f"--kind {kind}" for kind in possible)
     if hints.kind in possible:
@@ -106,24 +124,33 @@ def kind_of(document: Document, hints: Hints, possible: tuple[str, ...], default
     named = next((kind for kind, words in _KIND_WORDS.items() if re.search(words, name)), None)
     if default in ("load", "generation"):
         named = None  # its heading says what it is
-    other = _NOT_MEASURED.search(name) or (named not in ("price", "schedule") and _DAY_AHEAD.search(name))
+    other = _NOT_MEASURED.search(name)
+    if not other and named not in ("price", "schedule"):
+        other = _DAY_AHEAD.search(name)
     if other or named not in (None, *possible):
         word = other[0] if other else named
         raise Refusal(
             f"{document.name}: its name speaks of '{word}', which is not read here. If the name misleads, give {flags}."
         )
-    if (kind := named or default) is None:
+    kind = named or default
+    if kind is None:
         raise Refusal(f"{document.name}: neither the file nor its name says what its values are. Give {flags}.")
     return kind
 
 
 def is_day_ahead(document: Document) -> bool:
+    """Tell whether the document's name speaks of the day-ahead market."""
     return bool(_DAY_AHEAD.search(" ".join(names(document)).lower()))
 
 
 def refuse_other_than_measured(document: Document, hints: Hints) -> None:
-    """A forecast or a capacity often comes in the same table as the measurements."""
-    if not hints.kind and (word := _NO_MEASUREMENT.search(" ".join(names(document)).lower())):
+    """Refuse a document whose name speaks of a forecast or a capacity, unless --kind is given.
+
+    Those often come in the same table as the measurements.
+    """
+    if hints.kind:
+        return
+    if word := _NO_MEASUREMENT.search(" ".join(names(document)).lower()):
         raise Refusal(
             f"{document.name}: its name speaks of '{word[0]}', which is not read. Leave it out; a layout can name its "
             "`sheet`. If the name misleads, rename it or give --kind."
@@ -131,5 +158,9 @@ def refuse_other_than_measured(document: Document, hints: Hints) -> None:
 
 
 def stated_units(heading: str) -> list[str]:
-    """Those in brackets, and one at the end: `Export (kW)`, `Export in kW` and `ExportGW`."""
-    return [found[0] for piece in re.split(r"[\])\n]", heading) if (found := _UNIT.search(piece.strip()))]
+    """List the units in brackets and at the end of a heading, as in `Export (kW)`, `Export in kW` and `ExportGW`."""
+    units = []
+    for piece in re.split(r"[\])\n]", heading):
+        if found := _UNIT.search(piece.strip()):
+            units.append(found[0])
+    return units

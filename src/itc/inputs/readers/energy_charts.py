@@ -20,21 +20,29 @@ from itc.inputs.readers.doubts import set_aside
 SOURCE = "energy-charts/platform"
 _KINDS = {"cbpf": "flow", "cbet": "schedule", "public_power": "power", "price": "price"}
 _MW_PER_UNIT = {"MW": 1.0, "GW": 1000.0}
+_PRICE_FACTORS = {"EUR/MWH": 1.0, "NOUNIT": 1.0}
+_LATEST_S = 2**40  # an absurd time is cut to this, so that it fits an array and can be refused
 _NOT_GENERATION = re.compile(r"load|share|trading|consumption|balance|import|export|\bsum\b", re.IGNORECASE)
 
 
 class _Named(BaseModel, defer_build=True):
+    """One series of a reply. Version 1 has its values here, and version 2 its id."""
+
     id: str = ""
     name: str
     data: list[FiniteFloat | None] = []
 
 
 class _Moment(BaseModel, defer_build=True):
+    """The values of all series at one time, in version 2."""
+
     timestamp: AwareDatetime
     values: dict[str, FiniteFloat | None]
 
 
-class _Second(BaseModel, defer_build=True):
+class _ReplyV2(BaseModel, defer_build=True):
+    """A reply of version 2 of the API."""
+
     endpoint: str
     country: str | None = None
     bidding_zone: str | None = None
@@ -43,7 +51,9 @@ class _Second(BaseModel, defer_build=True):
     data: list[_Moment]
 
 
-class _First(BaseModel, defer_build=True):
+class _ReplyV1(BaseModel, defer_build=True):
+    """A reply of version 1 of the API."""
+
     unix_seconds: list[int] = Field(max_length=10**7)
     countries: list[_Named] | None = None
     production_types: list[_Named] | None = None
@@ -53,6 +63,8 @@ class _First(BaseModel, defer_build=True):
 
 @dataclass(frozen=True)
 class _Reply:
+    """What a reply says, whichever its version."""
+
     kind: str
     home: str
     unit: str
@@ -61,10 +73,11 @@ class _Reply:
 
 
 def read(document: Document, hints: Hints) -> Iterator[Series] | None:
+    """Read a reply of Energy-Charts. Returns None for any other document."""
     if document.form != "json" or not re.search(rb'"(unix_seconds|endpoint)"', document.utf8):
         return None
     try:
-        reply = _first(document, hints) if b'"unix_seconds"' in document.utf8 else _second(document)
+        reply = _version_1(document, hints) if b'"unix_seconds"' in document.utf8 else _version_2(document)
     except ValidationError as error:
         fault = error.errors()[0]
         where = ".".join(map(str, fault["loc"]))
@@ -74,63 +87,69 @@ def read(document: Document, hints: Hints) -> Iterator[Series] | None:
     return _series(document, hints, reply)
 
 
-def _second(document: Document) -> _Reply:
-    reply = _Second.model_validate_json(document.utf8)
+def _version_2(document: Document) -> _Reply:
+    """Parse a reply of version 2, which names its area and its endpoint."""
+    reply = _ReplyV2.model_validate_json(document.utf8)
     endpoint = reply.endpoint.rpartition("/")[2]
     if endpoint not in _KINDS:
         raise Refusal(f"{document.name}: the endpoint {quoted(endpoint)} is not read, only {', '.join(_KINDS)}.")
     home = known_area(reply.bidding_zone or reply.country or "", document.name).code
-    columns = {
-        (series.id, series.name): [moment.values.get(series.id) for moment in reply.data] for series in reply.series
-    }
-    return _Reply(
-        _KINDS[endpoint], home, reply.unit or "", [int(moment.timestamp.timestamp()) for moment in reply.data], columns
-    )
+    columns = {}
+    for series in reply.series:
+        columns[series.id, series.name] = [moment.values.get(series.id) for moment in reply.data]
+    start_s = [int(moment.timestamp.timestamp()) for moment in reply.data]
+    return _Reply(_KINDS[endpoint], home, reply.unit or "", start_s, columns)
 
 
-def _first(document: Document, hints: Hints) -> _Reply:
-    """This version names neither its country nor its endpoint."""
-    reply = _First.model_validate_json(document.utf8)
+def _version_1(document: Document, hints: Hints) -> _Reply:
+    """Parse a reply of version 1. It names neither its country nor its endpoint, so flags or the file's name must."""
+    reply = _ReplyV1.model_validate_json(document.utf8)
     if reply.price is not None:
-        kind, unit, columns = "price", reply.unit, {("", "price"): reply.price}
+        kind = "price"
+        unit = reply.unit
+        columns = {("", "price"): reply.price}
     elif reply.countries is not None:
-        kind, unit, columns = (
-            kind_of(document, hints, ("flow", "schedule")),
-            "GW",
-            {("", c.name): c.data for c in reply.countries},
-        )
+        kind = kind_of(document, hints, ("flow", "schedule"))
+        unit = "GW"
+        columns = {("", country.name): country.data for country in reply.countries}
     elif reply.production_types is not None:
-        kind, unit, columns = "power", "MW", {("", named.name): named.data for named in reply.production_types}
+        kind = "power"
+        unit = "MW"
+        columns = {("", named.name): named.data for named in reply.production_types}
     else:
         raise Refusal(f"{document.name}: this reply of Energy-Charts has no exchanges, public power or prices.")
     return _Reply(kind, home_area(document, hints).code, unit, reply.unix_seconds, columns)
 
 
 def _series(document: Document, hints: Hints, reply: _Reply) -> Iterator[Series]:
+    """Check the reply's unit and times, and yield the series of each column."""
     unit = reply.unit.replace(" ", "").upper()
-    factor = {"EUR/MWH": 1.0, "NOUNIT": 1.0}.get(unit) if reply.kind == "price" else _MW_PER_UNIT.get(unit)
+    factors = _PRICE_FACTORS if reply.kind == "price" else _MW_PER_UNIT
+    factor = factors.get(unit)
     if factor is None:
         raise Refusal(f"{document.name}: the unit {quoted(reply.unit)} is not read.")
-    start_s: Ints = np.array([min(max(second, 0), 2**40) for second in reply.start_s], np.int64)
+    start_s: Ints = np.array([min(max(second, 0), _LATEST_S) for second in reply.start_s], np.int64)
     if not are_possible(start_s) or any(len(column) != len(start_s) for column in reply.columns.values()):
         raise Refusal(f"{document.name}: its times are impossible, or do not match its values. Download it again.")
     builder = Builder(document, hints)
-    for labels, column in reply.columns.items():
+    for (series_id, name), column in reply.columns.items():
         values = np.array(column, float) * factor
         given = np.flatnonzero(~np.isnan(values))
         try:
-            keyed = list(_keyed(reply, *labels, values[given], document.name))
+            keyed = list(_keyed(reply, series_id, name, values[given], document.name))
         except UnknownArea as unknown:
             set_aside(document, unknown, values)
             continue
         for key, part in keyed:
-            yield from builder.series(
-                key, Points(start_s[given], np.zeros(len(given), int), part, given + 1), peers_s=start_s
-            )
+            points = Points(start_s[given], np.zeros(len(given), int), part, given + 1)
+            yield from builder.series(key, points, peers_s=start_s)
 
 
 def _keyed(reply: _Reply, series_id: str, name: str, values: Floats, place: str) -> Iterator[tuple[SeriesKey, Floats]]:
-    """The id decides where there is one, since names are for display and change."""
+    """Yield the series that one column holds: one, two for a border, or none.
+
+    The id decides where there is one, since names are for display and change.
+    """
     words = (series_id or name).replace("_", " ").lower()
     if reply.kind == "price":
         yield series_key("price", SOURCE, reply.home), values

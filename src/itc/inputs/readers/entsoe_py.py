@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -33,9 +34,13 @@ _OTHER_UNIT = re.compile(
 _PER_HOUR = (
     "Hourly entsoe-py dumps made with per_hour=True hold each hour's first quarter, not its mean. Prefer quarter hours."
 )
+_MOST_YEARLY_ROWS = 100
+_ALMOST_A_YEAR_S = 360 * DAY_S
 
 
 class _Frame(NamedTuple):
+    """A saved DataFrame: its table, the index of its column of times, and the headings of its values."""
+
     table: LongTable
     hints: Hints
     time: int
@@ -45,56 +50,75 @@ class _Frame(NamedTuple):
         return read_instants(self.table, self.table.texts(self.time), self.hints.zone, self.hints.day_first)
 
     def series(self, keys: dict[int, SeriesKey]) -> Iterator[Series]:
+        """Read the columns with these indexes as the series with these keys."""
         return wide_series(self.table, self.hints, keys, self.starts())
 
 
+_HeadingsTest = Callable[[list[str]], bool]
+
+
 def read(document: Document, hints: Hints) -> Iterator[Series] | None:
-    def is_bare(headings: list[str]) -> bool:
-        return len(headings) == 1 and (headings[0].lower() in _BARE_HEADINGS or bool(hints.kind))
-
-    def is_named_by_flags(headings: list[str]) -> bool:
-        """One column, headed by an area that the flags speak of."""
-        if len(headings) != 1 or not (named := find_area(headings[0])):
-            return False
-        if hints.from_area and hints.to_area:
-            return named in (find_area(hints.from_area), find_area(hints.to_area))
-        is_of_an_area = hints.kind in ("load", "generation") and not (hints.direction or names_a_direction(document))
-        return is_of_an_area and named == find_area(hints.home or named.code)
-
-    forms: tuple[tuple[Callable[[list[str]], bool], Callable[[_Frame], Iterator[Series]]], ...] = (
-        (is_named_by_flags, _bare),
+    """Read a result of entsoe-py, whose headings show what it holds. Returns None for any other document."""
+    forms: tuple[tuple[_HeadingsTest, Callable[[_Frame], Iterator[Series]]], ...] = (
+        (partial(_is_named_by_flags, document, hints), _bare),
         (_names_neighbours, _flows),
         (_names_types, _generation),
         (_names_load, _load),
-        (is_bare, _bare),
+        (partial(_is_bare, hints), _bare),
     )
-    for fits, series in forms:
-        if header := document.find_header(lambda row: fits([*_columns(document, row, hints)[1].values()])):  # noqa: B023
+    for fits, read_series in forms:
+        if header := document.find_header(partial(_is_header, document, hints, fits)):
             _refuse_more_levels(document, header)
-            return series(_Frame(LongTable(document, header), hints, *_columns(document, header, hints)))
+            table = LongTable(document, header)
+            time, headings = _columns(document, header, hints)
+            return read_series(_Frame(table, hints, time, headings))
     return None
 
 
+def _is_header(document: Document, hints: Hints, fits: _HeadingsTest, row: Header) -> bool:
+    """Tell whether the headings of the values in this row pass the test."""
+    _, headings = _columns(document, row, hints)
+    return fits(list(headings.values()))
+
+
 def _columns(document: Document, header: Header, hints: Hints) -> tuple[int, dict[int, str]]:
-    """The index, and the headings of the values. There are none where the row is no such header."""
-    keys, time, counter = header.keys, None, None
-    if document.form == "parquet" and len(times := time_columns(document.data, document.name)) == 1:
-        time = times[0]
-    elif len(keys) > 1 and not re.search(r"\d\d", keys[0]):
-        below = [row.cells for row in document.first_rows(header) if row.line > header.line][:3]
-        stamped = [n for n in (0, 1) if any(len(row) > n and _PANDAS_TIME.fullmatch(row[n]) for row in below)]
-        is_told = (hints.kind or hints.from_area) and len(keys) == 2 and _START_HEADING.fullmatch(keys[0])
-        if keys[0] in _UNNAMED and (stamped == [1] or (keys[1] and keys[1] in _TIME_HEADINGS and not stamped)):
-            time, counter = 1, 0  # saved after reset_index()
-        elif is_told or keys[0] in _TIME_HEADINGS or (0 in stamped and "end" not in keys[0]):
-            time = 0
-    if time is None:
+    """Find the column of times and the headings of the values. A row that is no such header has no headings."""
+    index_columns = _index_columns(document, header, hints)
+    if not index_columns:
         return 0, {}
-    others = (n for n, cell in enumerate(header.cells) if cell and not cell.startswith("__index_level"))
-    return time, {index: header.cells[index] for index in others if index not in (time, counter)}
+    headings = {}
+    for index, cell in enumerate(header.cells):
+        if cell and not cell.startswith("__index_level") and index not in index_columns:
+            headings[index] = cell
+    return index_columns[-1], headings
+
+
+def _index_columns(document: Document, header: Header, hints: Hints) -> list[int]:
+    """List the columns that hold no values: a row counter if there is one, and then the times."""
+    if document.form == "parquet":
+        times = time_columns(document.data, document.name)
+        if len(times) == 1:
+            return [times[0]]
+    keys = header.keys
+    if len(keys) <= 1 or re.search(r"\d\d", keys[0]):
+        return []
+    below = [row.cells for row in document.first_rows(header) if row.line > header.line][:3]
+    stamped = [column for column in (0, 1) if _has_pandas_time(below, column)]
+    second_is_headed_as_time = keys[1] and keys[1] in _TIME_HEADINGS and not stamped
+    if keys[0] in _UNNAMED and (stamped == [1] or second_is_headed_as_time):
+        return [0, 1]  # saved after reset_index()
+    is_told = (hints.kind or hints.from_area) and len(keys) == 2 and _START_HEADING.fullmatch(keys[0])
+    if is_told or keys[0] in _TIME_HEADINGS or (0 in stamped and "end" not in keys[0]):
+        return [0]
+    return []
+
+
+def _has_pandas_time(rows: list[tuple[str, ...]], column: int) -> bool:
+    return any(len(row) > column and _PANDAS_TIME.fullmatch(row[column]) for row in rows)
 
 
 def _refuse_more_levels(document: Document, header: Header) -> None:
+    """Refuse a frame that has another row of names right above its header."""
     above = [row.cells for row in document.first_rows(header) if row.line == header.line - 1]
     if above and len(above[0]) == len(header.cells) and not above[0][0] and all(above[0][1:]):
         raise Refusal(
@@ -103,7 +127,24 @@ def _refuse_more_levels(document: Document, header: Header) -> None:
         )
 
 
+def _is_bare(hints: Hints, headings: list[str]) -> bool:
+    """Tell whether there is one column, with a heading that says nothing or that --kind overrides."""
+    return len(headings) == 1 and (headings[0].lower() in _BARE_HEADINGS or bool(hints.kind))
+
+
+def _is_named_by_flags(document: Document, hints: Hints, headings: list[str]) -> bool:
+    """Tell whether there is one column, headed by an area that the flags speak of."""
+    named = find_area(headings[0]) if len(headings) == 1 else None
+    if not named:
+        return False
+    if hints.from_area and hints.to_area:
+        return named in (find_area(hints.from_area), find_area(hints.to_area))
+    is_of_an_area = hints.kind in ("load", "generation") and not (hints.direction or names_a_direction(document))
+    return is_of_an_area and named == find_area(hints.home or named.code)
+
+
 def _names_neighbours(headings: list[str]) -> bool:
+    """Tell whether at least half of the headings, apart from `sum`, are areas."""
     named = [cell for cell in headings if cell.lower() != "sum"]
     return sum(bool(find_area(cell)) for cell in named) * 2 >= max(len(named), 1)
 
@@ -117,23 +158,36 @@ def _names_load(headings: list[str]) -> bool:
 
 
 def _source(kind: str, side: str, document: Document) -> str:
-    return f"entsoe-py-{side}/day_ahead" if kind == "schedule" and is_day_ahead(document) else f"entsoe-py/{side}"
+    """Name the source of a series. Day-ahead schedules have one of their own."""
+    if kind == "schedule" and is_day_ahead(document):
+        return f"entsoe-py-{side}/day_ahead"
+    return f"entsoe-py/{side}"
 
 
 def _flows(frame: _Frame) -> Iterator[Series]:
-    table, hints, document, faults = frame.table, frame.hints, frame.table.document, Faults()
+    """Read one area's exports or imports, with a column for each neighbour."""
+    table = frame.table
+    hints = frame.hints
+    document = table.document
+    faults = Faults()
     with faults.collecting():
         home = home_area(document, hints).code
     with faults.collecting():
         exporting = is_export(document, hints)
     faults.refuse_if_any()
-    kind, keys = kind_of(document, hints, ("flow", "schedule"), "flow"), {}
+    kind = kind_of(document, hints, ("flow", "schedule"), "flow")
     source = _source(kind, "sender" if exporting else "receiver", document)
-    # The `sum` column is no border, and is wrong wherever resolutions are mixed.
-    for index in (index for index, cell in frame.headings.items() if cell.lower() != "sum"):
+    keys = {}
+    for index, heading in frame.headings.items():
+        # The `sum` column is no border, and is wrong wherever resolutions are mixed.
+        if heading.lower() == "sum":
+            continue
         try:
-            one, other = known_ends(document.place(table.header.line), home, frame.headings[index])
-            keys[index] = series_key(kind, source, *((one, other) if exporting else (other, one)))
+            here, neighbour = known_ends(document.place(table.header.line), home, heading)
+            if exporting:
+                keys[index] = series_key(kind, source, here, neighbour)
+            else:
+                keys[index] = series_key(kind, source, neighbour, here)
         except UnknownArea as unknown:
             set_aside(document, unknown, table.numbers([index], hints.mark)[0])
     found = list(frame.series(keys))
@@ -143,29 +197,28 @@ def _flows(frame: _Frame) -> Iterator[Series]:
 
 
 def _generation(frame: _Frame) -> Iterator[Series]:
-    """A second header row, if there is one, tells output from consumption."""
-    table, document = frame.table, frame.table.document
-    kind_of(document, frame.hints, ("generation",), "generation")
+    """Read one area's generation, with a column for each production type.
+
+    A second header row, if there is one, tells output from consumption.
+    """
+    table = frame.table
+    document = table.document
+    kind_of(document, frame.hints, ("generation",), "generation")  # refuses a name that speaks of something else
     home = home_area(document, frame.hints).code
-    second = {index: table.texts(index)[0].as_py().lower() if len(table) else "" for index in frame.headings}
-    labels = {index: f"{cell.lower()} {second[index]}" for index, cell in frame.headings.items()}
-    types = {
-        index: production_type(cell) for index, cell in frame.headings.items() if "consumption" not in labels[index]
-    }
-    if any(text.startswith("actual") for text in second.values()):
-        # Pandas writes the name of an index on a row of its own.
-        named = len(table) > 1 and not any(table.texts(index)[1].as_py() for index in frame.headings)
-        table.keep(np.arange(1 + (named and not re.search(r"\d", table.texts(frame.time)[1].as_py())), len(table)))
-    if not any("actual" in label for label in labels.values()):
-        if set(types.values()) <= {"SOLAR", "WIND OFFSHORE", "WIND ONSHORE"}:
-            raise Refusal(
-                f"{document.name}: wind and solar alone, often a forecast, are not all generation. Leave it out."
-            )
-        if frame.hints.kind != "generation" and _is_yearly(frame):
-            raise Refusal(
-                f"{document.name}: it has one row for each year, as installed capacity does, which is not generation. "
-                "Leave it out. If these are yearly means of the output, give --kind generation."
-            )
+    types = {}
+    has_second_header = False
+    says_actual = False
+    for index, heading in frame.headings.items():
+        below = table.texts(index)[0].as_py().lower() if len(table) else ""
+        label = f"{heading.lower()} {below}"
+        has_second_header |= below.startswith("actual")
+        says_actual |= "actual" in label
+        if "consumption" not in label:
+            types[index] = production_type(heading)
+    if has_second_header:
+        _drop_second_header(frame)
+    if not says_actual:
+        _refuse_forecast_or_capacity(frame, set(types.values()))
     if len(set(types.values())) == 1:
         document.notes.append(
             f"{document.name} has one production type. Without the others, it counts as all generation."
@@ -173,24 +226,52 @@ def _generation(frame: _Frame) -> Iterator[Series]:
     return frame.series({index: series_key("generation", SOURCE, home, line=name) for index, name in types.items()})
 
 
+def _drop_second_header(frame: _Frame) -> None:
+    """Drop the second header row, and the row below it on which pandas writes the name of an index."""
+    table = frame.table
+    next_has_no_values = len(table) > 1 and not any(table.texts(index)[1].as_py() for index in frame.headings)
+    names_the_index = next_has_no_values and not re.search(r"\d", table.texts(frame.time)[1].as_py())
+    first_row = 2 if names_the_index else 1
+    table.keep(np.arange(first_row, len(table)))
+
+
+def _refuse_forecast_or_capacity(frame: _Frame, types: set[str]) -> None:
+    """Refuse a frame of production types that looks like a forecast or like installed capacity."""
+    name = frame.table.document.name
+    if types <= {"SOLAR", "WIND OFFSHORE", "WIND ONSHORE"}:
+        raise Refusal(f"{name}: wind and solar alone, often a forecast, are not all generation. Leave it out.")
+    if frame.hints.kind != "generation" and _is_yearly(frame):
+        raise Refusal(
+            f"{name}: it has one row for each year, as installed capacity does, which is not generation. "
+            "Leave it out. If these are yearly means of the output, give --kind generation."
+        )
+
+
 def _is_yearly(frame: _Frame) -> bool:
+    """Tell whether the rows are a year apart, or the only row stands at the start of a year."""
     if len(frame.table) == 1:
         return bool(re.search(r"-01-01[ T]00:00|-12-31T2[123]:00Z", frame.table.texts(frame.time)[0].as_py()))
-    return 0 < len(frame.table) < 100 and bool(np.abs(np.diff(frame.starts().early_s)).min() > 360 * DAY_S)
+    if not 0 < len(frame.table) < _MOST_YEARLY_ROWS:
+        return False
+    return bool(np.abs(np.diff(frame.starts().early_s)).min() > _ALMOST_A_YEAR_S)
 
 
 def _load(frame: _Frame) -> Iterator[Series]:
-    document, keys = frame.table.document, frame.table.header.keys
+    """Read one area's actual load. Refuses a forecast."""
+    document = frame.table.document
+    keys = frame.table.header.keys
     if "actual_load" not in keys:
         raise Refusal(f"{document.name}: this is a load forecast. Only actual load is read.")
     if "forecasted_load" not in keys:
-        kind_of(document, frame.hints, ("load",), "load")
+        kind_of(document, frame.hints, ("load",), "load")  # refuses a name that speaks of something else
     return frame.series({keys.index("actual_load"): series_key("load", SOURCE, home_area(document, frame.hints).code)})
 
 
 def _bare(frame: _Frame) -> Iterator[Series]:
-    """One column that does not say what it is. Only prices are told by the file's name."""
-    document, hints, (column,) = frame.table.document, frame.hints, frame.headings
+    """Read one column that does not say what it is. The flags must say so, except that a name can tell of prices."""
+    document = frame.table.document
+    hints = frame.hints
+    (column,) = frame.headings
     heading = frame.headings[column]
     is_foreign = re.search(r"[£$]|[a-z][kGT]Wh?$", heading) or _OTHER_UNIT.search(frame.table.header.keys[column])
     if is_foreign:

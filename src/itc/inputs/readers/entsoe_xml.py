@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +22,11 @@ from itc.inputs.readers.spacing import DAY_S, resolution_s
 
 SOURCE = "entsoe-xml/platform"
 _KINDS = {"A11": "flow", "A09": "schedule", "A65": "load", "A75": "generation", "A44": "price"}
-_REALISED, _DAY_AHEAD, _TOTAL = "A16", "A01", "A05"
+_REALISED = "A16"
+_DAY_AHEAD = "A01"
+_TOTAL = "A05"
+_EVERY_POINT_GIVEN = "A01"  # a curve type
+_VALUES_HOLD = "A03"  # the curve type in which a value holds until the next point
 _NOT_IN_FORCE = {"A13": "withdrawn", "A09": "cancelled"}
 _WHOLE_BORDER = ("A09", "A30")  # a finalised schedule, and a cross-border schedule
 _BY_AREA = "A01"
@@ -40,11 +45,20 @@ class _Skipped(Exception):
     """A series that is sound, but not what a settlement uses."""
 
 
+class _Rank(NamedTuple):
+    """How a schedule's series ranks among those of one direction. Totals sort before their parts."""
+
+    is_one_contract: bool
+    is_finer_than_area: bool
+
+
 def read(document: Document, hints: Hints) -> Iterator[Series] | None:
+    """Read an ENTSO-E reply or a schedule document. Returns None for other XML, and refuses other market documents."""
     if document.form != "xml":
         return None
     root = xml_root(document)
-    name, code = tag_of(root), text_at(root, "type")
+    name = tag_of(root)
+    code = text_at(root, "type")
     if name == "Acknowledgement_MarketDocument":
         reason = text_at(root, "Reason", "text")[:200]
         raise Refusal(f"{document.name}: this is an acknowledgement, not data. It says: {reason!r}. Leave it out.")
@@ -52,7 +66,8 @@ def read(document: Document, hints: Hints) -> Iterator[Series] | None:
         raise Refusal(f"{document.name}: this is an outage document, which holds no measurements. Leave it out.")
     if not name.endswith(("Document", "Message")):
         return None
-    if (status := text_at(root, "docStatus", "value")) in _NOT_IN_FORCE:
+    status = text_at(root, "docStatus", "value")
+    if status in _NOT_IN_FORCE:
         raise Refusal(f"{document.name}: its sender has {_NOT_IN_FORCE[status]} it (status {status}). Leave it out.")
     if name == "Schedule_MarketDocument":
         return _schedules(document, hints, root)
@@ -65,7 +80,8 @@ def read(document: Document, hints: Hints) -> Iterator[Series] | None:
         raise Refusal(
             f"{document.name}: ENTSO-E documents of type {quoted(code)} are not read, only {', '.join(_KINDS)}."
         )
-    if code in ("A65", "A75") and (process := text_at(root, "process.processType")) != _REALISED:
+    process = text_at(root, "process.processType")
+    if _KINDS[code] in ("load", "generation") and process != _REALISED:
         raise Refusal(
             f"{document.name}: this is a {_KINDS[code]} forecast (process {process}). Only actuals (A16) are read."
         )
@@ -73,7 +89,9 @@ def read(document: Document, hints: Hints) -> Iterator[Series] | None:
 
 
 def _series(document: Document, hints: Hints, root: Element, kind: str) -> Iterator[Series]:
-    builder, found = Builder(document, hints), dict[SeriesKey, list[Points]]()
+    """Yield the series of an API reply, joining the periods that have the same key."""
+    builder = Builder(document, hints)
+    found: dict[SeriesKey, list[Points]] = {}
     for series in root.iterfind("{*}TimeSeries"):
         try:
             key = _key(series, kind, document.place(series.sourceline or 0))
@@ -91,6 +109,8 @@ def _series(document: Document, hints: Hints, root: Element, kind: str) -> Itera
 
 
 def _key(series: Element, kind: str, place: str) -> SeriesKey:
+    """Work out what a TimeSeries element measures. Raises `_Skipped` for one that a settlement does not use."""
+
     def area_at(name: str) -> str:
         return known_area(text_at(series, f"{name}.mRID"), place).code
 
@@ -100,10 +120,12 @@ def _key(series: Element, kind: str, place: str) -> SeriesKey:
             raise _Skipped("intraday prices are")
         if text_at(series, "classificationSequence_AttributeInstanceComponent.position") not in ("", "1"):
             raise _Skipped("the prices of a second auction are")
-        if (currency := text_at(series, "currency_Unit.name")) != "EUR":
+        currency = text_at(series, "currency_Unit.name")
+        if currency != "EUR":
             raise _Skipped(f"prices in {quoted(currency)} are")
         return series_key(kind, SOURCE, area_at("in_Domain"))
-    if (unit := text_at(series, "quantity_Measure_Unit.name")) != "MAW":
+    unit = text_at(series, "quantity_Measure_Unit.name")
+    if unit != "MAW":
         raise Refusal(f"{place}: the unit is {quoted(unit)}, and only MW (MAW) is read.")
     if kind == "load":
         return series_key(kind, SOURCE, area_at("outBiddingZone_Domain"))
@@ -123,18 +145,25 @@ def _key(series: Element, kind: str, place: str) -> SeriesKey:
 
 
 def _ends(series: Element) -> tuple[str, str]:
+    """Give the sending and the receiving area, as the series names them."""
     return text_at(series, "out_Domain.mRID"), text_at(series, "in_Domain.mRID")
 
 
 def _periods(series: Element, kind: str, builder: Builder) -> list[Points]:
-    curve = text_at(series, "curveType") or "A01"
+    """Read the points of each period of a series."""
+    curve = text_at(series, "curveType") or _EVERY_POINT_GIVEN
     return [_points(period, curve, kind, builder) for period in series.iterfind("{*}Period")]
 
 
 def _schedules(document: Document, hints: Hints, root: Element) -> Iterator[Series]:
-    """IEC 62325-451-2. Each trade is a series, so those of one direction are added, unless a total is given."""
-    builder, found = Builder(document, hints), dict[SeriesKey, dict[tuple[bool, bool], list[Points]]]()
-    if (process := text_at(root, "process.processType")) in _NOT_ALL_TRADES:
+    """Yield the schedules of an IEC 62325-451-2 document.
+
+    Each trade is a series, so those of one direction are added, unless a total is given.
+    """
+    builder = Builder(document, hints)
+    found: dict[SeriesKey, dict[_Rank, list[Points]]] = {}
+    process = text_at(root, "process.processType")
+    if process in _NOT_ALL_TRADES:
         raise Refusal(
             f"{document.name}: it holds {_NOT_ALL_TRADES[process]} (process {process}), and not all that was "
             "scheduled. Ask its sender for the total or the day-ahead schedule."
@@ -142,7 +171,9 @@ def _schedules(document: Document, hints: Hints, root: Element) -> Iterator[Seri
     source = "iec-schedule/day_ahead" if process == _DAY_AHEAD else "iec-schedule/platform"
     seen: set[str] = set()
     for series in root.iterfind("{*}TimeSeries"):
-        place, ends, name = document.place(series.sourceline or 0), _ends(series), text_at(series, "mRID")
+        place = document.place(series.sourceline or 0)
+        ends = _ends(series)
+        name = text_at(series, "mRID")
         if name and name in seen:
             raise Refusal(f"{place}: the series {quoted(name)} stands twice, and would be added twice. Ask its sender.")
         seen.add(name)
@@ -152,16 +183,12 @@ def _schedules(document: Document, hints: Hints, root: Element) -> Iterator[Seri
         if text_at(series, "businessType") in _CAPACITIES:
             document.notes.append(f"{document.name}: its capacities are no schedules, and are not read.")
             continue
-        if (unit := text_at(series, "measurement_Unit.name")) not in ("MAW", "MWH"):
-            raise Refusal(f"{place}: the unit is {quoted(unit)}, and only MW (MAW) and MWh (MWH) are read.")
-        periods = _periods(series, "schedule", builder)
-        if unit == "MWH":
-            periods = [replace(points, values=points.values * HOUR_S / points.length_s) for points in periods]
-        starts_s = [second for points in periods for second in points.start_s.tolist()]
-        if len(set(starts_s)) < len(starts_s):
-            raise Refusal(f"{place}: this series has an interval twice, which would be added twice. Ask its sender.")
+        periods = _schedule_periods(series, builder, place)
         key = series_key("schedule", source, *known_ends(place, *ends))
-        rank = text_at(series, "marketAgreement.type") != _TOTAL, text_at(series, "objectAggregation") != _BY_AREA
+        rank = _Rank(
+            is_one_contract=text_at(series, "marketAgreement.type") != _TOTAL,
+            is_finer_than_area=text_at(series, "objectAggregation") != _BY_AREA,
+        )
         found.setdefault(key, {}).setdefault(rank, []).extend(periods)
     if found and text_at(root, "type") not in _WHOLE_BORDER:
         document.notes.append(
@@ -173,35 +200,60 @@ def _schedules(document: Document, hints: Hints, root: Element) -> Iterator[Seri
             yield from builder.series(key, _added(ranked, builder))
 
 
+def _schedule_periods(series: Element, builder: Builder, place: str) -> list[Points]:
+    """Read the periods of one trade, in MW. Refuses an unknown unit, and an interval that stands twice."""
+    unit = text_at(series, "measurement_Unit.name")
+    if unit not in ("MAW", "MWH"):
+        raise Refusal(f"{place}: the unit is {quoted(unit)}, and only MW (MAW) and MWh (MWH) are read.")
+    periods = _periods(series, "schedule", builder)
+    if unit == "MWH":
+        periods = [replace(points, values=points.values * HOUR_S / points.length_s) for points in periods]
+    starts_s = []
+    for points in periods:
+        starts_s.extend(points.start_s.tolist())
+    if len(set(starts_s)) < len(starts_s):
+        raise Refusal(f"{place}: this series has an interval twice, which would be added twice. Ask its sender.")
+    return periods
+
+
 def _added(ranked: list[Points], builder: Builder) -> Points:
-    """In each interval, the sum of the first rank that has it: a total goes before its parts."""
-    points, rank = Points.joined(ranked), np.repeat(np.arange(len(ranked)), [len(each.start_s) for each in ranked])
+    """Add up, in each interval, the points of the first rank that has it. So a total goes before its parts."""
+    points = Points.joined(ranked)
+    rank = np.repeat(np.arange(len(ranked)), [len(each.start_s) for each in ranked])
+    # All points are cut to the longest step that fits every one of them.
     step_s = int(np.gcd.reduce([*np.unique(points.length_s), *np.unique(points.start_s % HOUR_S)]))
     builder.count_unfolded(int(points.length_s.sum()) // step_s)
     owner, nth = expand(points.length_s // step_s)
     start_s, first, slot = np.unique(points.start_s[owner] + nth * step_s, return_index=True, return_inverse=True)
-    counts = rank[owner] == rank[owner][first][slot]
+    is_first_rank = rank[owner] == rank[owner][first][slot]
     return Points(
         start_s,
         np.full(len(start_s), step_s),
-        np.bincount(slot, points.values[owner] * counts).astype(float),
+        np.bincount(slot, points.values[owner] * is_first_rank).astype(float),
         points.lines[owner][first],
     )
 
 
 def _points(period: Element, curve: str, kind: str, builder: Builder) -> Points:
-    """Each period is timed from its own start. Under curve A03 a value holds until the next point or the end."""
+    """Read the points of one period, which are timed from the period's own start.
+
+    Under curve A03 a value holds until the next point or the end.
+    """
     place = builder.document.place(period.sourceline or 0)
-    start_s, end_s = (_instant(text_at(period, "timeInterval", end), place) for end in ("start", "end"))
+    start_s = _instant(text_at(period, "timeInterval", "start"), place)
+    end_s = _instant(text_at(period, "timeInterval", "end"), place)
     step_s = resolution_s(text_at(period, "resolution"), place)
-    if curve not in ("A01", "A03"):
+    if curve not in (_EVERY_POINT_GIVEN, _VALUES_HOLD):
         raise Refusal(f"{place}: the curve type {quoted(curve)} is not read, only A01 and A03.")
     if not 0 < end_s - start_s <= limits.XML_PERIOD_DAYS * DAY_S:
         raise Refusal(f"{place}: a period must end after its start, and last at most {limits.XML_PERIOD_DAYS:,} days.")
-    slots, rows = (end_s - start_s) // step_s, []
+    slots = (end_s - start_s) // step_s
+    value_tag = "price.amount" if kind == "price" else "quantity"
+    rows = []
     for point in period.iterfind("{*}Point"):
         cells = {tag_of(cell): (cell.text or "").strip() for cell in point}
-        position, value = cells.get("position", ""), cells.get("price.amount" if kind == "price" else "quantity", "")
+        position = cells.get("position", "")
+        value = cells.get(value_tag, "")
         if not (_POSITION.fullmatch(position) and 1 <= int(position) <= slots and _NUMBER.fullmatch(value)):
             raise Refusal(
                 f"{builder.document.place(point.sourceline or 0)}: a point needs a position from 1 to {slots} "
@@ -209,7 +261,9 @@ def _points(period: Element, curve: str, kind: str, builder: Builder) -> Points:
             )
         rows.append((int(position) - 1, float(value), point.sourceline))
     slot, values, lines = np.array(sorted(rows, key=lambda row: row[0]), float).reshape(-1, 3).T
-    held = np.maximum(np.diff(slot, append=slots), 1).astype(int) if curve == "A03" else np.ones(len(slot), int)
+    held = np.ones(len(slot), int)  # for how many slots each value holds
+    if curve == _VALUES_HOLD:
+        held = np.maximum(np.diff(slot, append=slots), 1).astype(int)
     builder.count_unfolded(int(held.sum()))
     owner, nth = expand(held)
     return Points(
@@ -221,6 +275,7 @@ def _points(period: Element, curve: str, kind: str, builder: Builder) -> Points:
 
 
 def _instant(text: str, place: str) -> int:
+    """Parse a time into seconds since 1970. Refuses one without an offset, or not on a full minute."""
     stamp = parse_stamp(text)
     if stamp is None or stamp.offset_s is None or stamp.wall.second:
         raise Refusal(f"{place}: {quoted(text)} is no time with an offset. Download it again.")
@@ -228,7 +283,10 @@ def _instant(text: str, place: str) -> int:
 
 
 def _without_finer_twins(points: Points) -> Points:
-    """Some replies give a second auction in quarter hours beside the hourly one, with no sequence number."""
+    """Drop the quarter-hour prices of each hour that also has an hourly one.
+
+    Some replies give a second auction in quarter hours beside the hourly one, with no sequence number.
+    """
     hourly = points.length_s == HOUR_S
     return points[hourly | ~np.isin(points.start_s // HOUR_S, points.start_s[hourly] // HOUR_S)]
 

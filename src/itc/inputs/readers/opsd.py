@@ -17,15 +17,21 @@ _COLUMN = re.compile(r"(.+?)_(load_actual_(\w+)|price_day_ahead)")
 
 
 def read(document: Document, hints: Hints) -> Iterator[Series] | None:
+    """Read the loads and prices of an OPSD table. Returns None for any other document."""
     header = document.find_header(lambda row: row.keys[0] == "utc_timestamp")
     if header is None:
         return None
-    table, keys = LongTable(document, header), {}
-    for index, match in enumerate(map(_COLUMN.fullmatch, header.keys)):
+    table = LongTable(document, header)
+    keys = {}
+    for index, heading in enumerate(header.keys):
+        match = _COLUMN.fullmatch(heading)
+        if not match:
+            continue
+        name, _, load_source = match.groups()
+        kind = "load" if load_source else "price"
+        source = f"opsd-{load_source}/platform" if load_source else "opsd/platform"
         try:
-            if match:
-                kind, source = ("load", f"opsd-{match[3]}/platform") if match[3] else ("price", "opsd/platform")
-                keys[index] = series_key(kind, source, known_area(match[1], document.place(header.line)).code)
+            keys[index] = series_key(kind, source, known_area(name, document.place(header.line)).code)
         except UnknownArea as unknown:
             set_aside(document, unknown, table.numbers([index], hints.mark)[0])
     if any("generation" in key for key in header.keys):

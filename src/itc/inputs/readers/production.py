@@ -33,6 +33,9 @@ _BY_KEY = {column_key(name): name for name in PRODUCTION_TYPES.values()}
 
 
 def production_type(text: str) -> str:
-    """From a code, or from a heading such as `Solar  - Actual Aggregated [MW]` or `('Solar', 'Actual Aggregated')`."""
+    """Give a production type's name from its code or from a heading.
+
+    A heading can be `Solar  - Actual Aggregated [MW]` or `('Solar', 'Actual Aggregated')`.
+    """
     name = " ".join(re.split(r"[\W_]+ACTUAL|\[", text.upper())[0].split())
     return PRODUCTION_TYPES.get(name) or _BY_KEY.get(column_key(name), name)

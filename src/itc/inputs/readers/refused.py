@@ -5,6 +5,7 @@ from itc.inputs.parsing.document import Document
 
 
 def refuse_by_name(document: Document) -> None:
+    """Refuse a document whose headings show one of these formats, and say why it cannot be used."""
     if document.find_header(lambda row: {"bus", "country"} <= set(row.keys) or {"branch", "from"} <= set(row.keys)):
         raise Refusal(f"{document.name}: this is part of a network model. Use `itc grid ingest FOLDER --period YEAR`.")
     if document.find_header(lambda row: "ech_physiques" in row.keys):

@@ -24,6 +24,7 @@ _CONVENTIONAL = {"lignite", "braunkohle", "hard coal", "steinkohle", "fossil gas
 
 
 def read(document: Document, hints: Hints) -> Iterator[Series] | None:
+    """Read a download from SMARD. Returns None for any other document."""
     header = document.find_header(
         lambda row: bool(_MARKS.keys() & row.keys) and any("MW" in cell.upper() for cell in row.cells)
     )
@@ -31,8 +32,11 @@ def read(document: Document, hints: Hints) -> Iterator[Series] | None:
 
 
 def _series(document: Document, header: Header, hints: Hints) -> Iterator[Series]:
-    keys, time = _keys(document, header, hints), next(key for key in _MARKS if key in header.keys)
-    table, builder = LongTable(document, header), Builder(document, hints)
+    """Yield a series for each column that a settlement uses."""
+    keys = _keys(document, header, hints)
+    time = next(key for key in _MARKS if key in header.keys)
+    table = LongTable(document, header)
+    builder = Builder(document, hints)
     # The end column is wrong on the day when the clocks go forward.
     starts = read_instants(table, table.texts(time), zone_named("Europe/Berlin"), hints.day_first)
     for key, values in zip(keys.values(), table.numbers(list(keys), hints.mark, _MARKS[time]), strict=True):
@@ -44,31 +48,21 @@ def _series(document: Document, header: Header, hints: Hints) -> Iterator[Series
 
 
 def _keys(document: Document, header: Header, hints: Hints) -> dict[int, SeriesKey]:
+    """Work out what each column measures, by its index. Refuses forecasts, capacities and other downloads."""
     name = " ".join(names(document)).lower()
-    titles = {
-        index: cell.partition("[")[0].strip() for index, cell in enumerate(header.cells) if "MWH]" in cell.upper()
-    }
+    titles = {}
+    for index, cell in enumerate(header.cells):
+        if "MWH]" in cell.upper():
+            titles[index] = cell.partition("[")[0].strip()
     lower = {title.lower() for title in titles.values()}
     if re.search("forecast|prognos", name) or not titles:
         raise Refusal(f"{document.name}: SMARD's forecasts and capacities are not read, only actual values in MWh.")
     if any("/MWH]" in cell.upper() for cell in header.cells):
-        return {
-            index: series_key("price", SOURCE, zone.code)
-            for index, title in titles.items()
-            if (zone := find_area(title))
-        }
-    if borders := {index: match for index, title in titles.items() if (match := _BORDER.fullmatch(title))}:
+        return _price_keys(titles)
+    if any(map(_BORDER.fullmatch, titles.values())):
         # Physical flows and commercial exchanges have the same columns.
-        kind, keys = kind_of(document, hints, ("flow", "schedule")), {}
-        for index, match in borders.items():
-            code = known_area(match[1], document.place(header.line)).code
-            exports = match[2].lower() == "export"
-            keys[index] = (
-                series_key(kind, "smard/sender", "DE", code)
-                if exports
-                else series_key(kind, "smard/receiver", code, "DE")
-            )
-        return keys
+        kind = kind_of(document, hints, ("flow", "schedule"))
+        return _border_keys(titles, kind, document.place(header.line))
     if loads := [index for index, title in titles.items() if title.lower() in _LOADS]:
         # The forecast has the same first column, but none for pumping.
         if not any("pump" in title for title in lower):
@@ -77,6 +71,30 @@ def _keys(document: Document, header: Header, hints: Hints) -> dict[int, SeriesK
     if lower & _CONVENTIONAL:
         return {index: series_key("generation", SOURCE, "DE", line=title.upper()) for index, title in titles.items()}
     raise Refusal(f"{document.name}: this SMARD download has no flows, load, generation or prices.")
+
+
+def _price_keys(titles: dict[int, str]) -> dict[int, SeriesKey]:
+    """Give a key to each column of prices whose title is a known area."""
+    keys = {}
+    for index, title in titles.items():
+        if zone := find_area(title):
+            keys[index] = series_key("price", SOURCE, zone.code)
+    return keys
+
+
+def _border_keys(titles: dict[int, str], kind: str, place: str) -> dict[int, SeriesKey]:
+    """Give a key to each column of Germany's exports to a neighbour, or imports from one."""
+    keys = {}
+    for index, title in titles.items():
+        match = _BORDER.fullmatch(title)
+        if not match:
+            continue
+        neighbour = known_area(match[1], place).code
+        if match[2].lower() == "export":
+            keys[index] = series_key(kind, "smard/sender", "DE", neighbour)
+        else:
+            keys[index] = series_key(kind, "smard/receiver", neighbour, "DE")
+    return keys
 
 
 READER = Reader("SMARD", read)

@@ -13,7 +13,7 @@ DAY_S = 24 * HOUR_S
 
 
 def lengths_within_hours(start_s: Ints, may_turn_finer: bool = False) -> Ints:
-    """For sorted starts: the longest step that fits all readings of the same hour."""
+    """Give each of the sorted starts the longest step that fits all readings of its hour."""
     offset_s = start_s % HOUR_S
     if not offset_s.any():
         return np.full(len(start_s), HOUR_S)
@@ -35,10 +35,13 @@ def lengths_within_hours(start_s: Ints, may_turn_finer: bool = False) -> Ints:
 
 
 def calendar_lengths(start_s: Ints, zones: list[ZoneInfo]) -> Ints | None:
-    """The lengths of days, months or years, if the sorted starts are spaced so in one of the zones."""
-    if len(start_s) < 2 or (steps_s := np.diff(start_s)).min() < DAY_S - HOUR_S:
+    """Give the lengths of days, months or years, if the sorted starts are spaced so in one of the zones."""
+    if len(start_s) < 2:
         return None
-    days = round(int(steps_s.min()) / DAY_S)
+    least_step_s = int(np.diff(start_s).min())
+    if least_step_s < DAY_S - HOUR_S:  # a day has 23 hours when the clocks go forward
+        return None
+    days = round(least_step_s / DAY_S)
     for zone in zones:
         walls = [datetime.fromtimestamp(second, zone) for second in start_s.tolist()]
         if any(wall.hour or wall.minute for wall in walls):
@@ -56,7 +59,7 @@ def calendar_lengths(start_s: Ints, zones: list[ZoneInfo]) -> Ints | None:
 
 
 def resolution_s(code: str, place: str) -> int:
-    """From ENTSO-E's codes, such as PT15M."""
+    """Turn one of ENTSO-E's resolution codes, such as PT15M, into seconds."""
     match = re.fullmatch(r"PT([1-9][0-9]?)([MH])", code.upper())
     if match is None:
         raise Refusal(f"{place}: the resolution {quoted(code)} is not read, only minutes and hours such as PT15M.")
@@ -64,6 +67,10 @@ def resolution_s(code: str, place: str) -> int:
 
 
 def is_evenly_coarse(start_s: Ints) -> bool:
-    """Whether at least three sorted starts follow one step of more than an hour."""
+    """Tell whether at least three sorted starts follow one step of more than an hour."""
     steps_s = np.diff(start_s)
-    return len(steps_s) > 1 and bool(steps_s.min() > HOUR_S and np.ptp(steps_s) <= HOUR_S * (steps_s.min() > DAY_S))
+    if len(steps_s) < 2 or steps_s.min() <= HOUR_S:
+        return False
+    # Steps of several days can differ by the hour of a clock change.
+    tolerance_s = HOUR_S if steps_s.min() > DAY_S else 0
+    return bool(np.ptp(steps_s) <= tolerance_s)

@@ -10,6 +10,7 @@ from itc.inputs.readers.builder import Builder, points_of
 
 
 def wide_series(table: LongTable, hints: Hints, keys: Mapping[int, SeriesKey], starts: Instants) -> Iterator[Series]:
+    """Yield a series for each column in `keys`, which gives the key for the column's index."""
     builder = Builder(table.document, hints)
     for key, values in zip(keys.values(), table.numbers(list(keys), hints.mark), strict=True):
         yield from builder.series(key, points_of(values, starts))
