@@ -20,7 +20,7 @@ MembershipOf = Callable[[Period], Membership]
 
 @dataclass(frozen=True)
 class Change:
-    """One kind and period, before and after."""
+    """The hourly series of one kind and period, before and after a change of the lake."""
 
     kind: str
     timeline: Timeline
@@ -31,41 +31,52 @@ class Change:
 
     @classmethod
     def of(cls, before: Catalogue, after: Catalogue, kind: str, timeline: Timeline, membership: Membership) -> "Change":
-        series = read_components(before, kind, timeline), components(after, kind, timeline)
-        was, now = ({each.place: each for each in counted(kind, found, timeline, membership)} for found in series)
-        return cls(kind, timeline, *series, was, now)
+        """Work out what counts in each of two states of the lake."""
+        series_before = read_components(before, kind, timeline)
+        series_after = components(after, kind, timeline)
+        counted_before = {each.place: each for each in counted(kind, series_before, timeline, membership)}
+        counted_after = {each.place: each for each in counted(kind, series_after, timeline, membership)}
+        return cls(kind, timeline, series_before, series_after, counted_before, counted_after)
 
     def effects(self, version: int | None = None) -> Iterator[Effect]:
-        """Over the hours that changed, and those that this version restated."""
-        nothing, within = Profile.empty(len(self.timeline)), self.timeline.mask_of(self.period_hours)
+        """Yield the effect on each border or area, over the hours that changed and those that `version` restated."""
+        nothing = Profile.empty(len(self.timeline))
+        within = self.timeline.mask_of(self.period_hours)
         for place in sorted({*self.before, *self.after}):
-            was, now = (side[place].profile if place in side else nothing for side in (self.before, self.after))
-            changed = within & ((was.measured != now.measured) | (now.measured & (was.energy_wh != now.energy_wh)))
-            series = self.after[place].series if version and place in self.after else []
-            hours = np.any([changed, *(within & (each.restated_in == version) for each in series)], axis=0)
-            if len(at := np.flatnonzero(hours)) and (
-                was.energy_wh[at].any() or now.energy_wh[at].any() or changed.any()
-            ):
-                first, last = (self.timeline.hours[index] for index in (at[0], at[-1]))
-                yield Effect(
-                    self.kind,
-                    *place,
-                    hour_text(first),
-                    hour_text(last + 1),
-                    hours=len(at),
-                    changed_hours=int(changed.sum()),
-                    before_mwh=self._mwh(was, hours),
-                    after_mwh=self._mwh(now, hours),
-                    missing_hours=int((hours & ~now.measured).sum()),
-                )
+            old = self.before[place].profile if place in self.before else nothing
+            new = self.after[place].profile if place in self.after else nothing
+            changed = within & ((old.measured != new.measured) | (new.measured & (old.energy_wh != new.energy_wh)))
+            hours = changed.copy()
+            if version and place in self.after:
+                for component in self.after[place].series:
+                    hours |= within & (component.restated_in == version)
+            at = np.flatnonzero(hours)
+            # Zeros that were only repeated are not worth a line.
+            if not (changed.any() or old.energy_wh[at].any() or new.energy_wh[at].any()):
+                continue
+            yield Effect(
+                self.kind,
+                *place,
+                hour_text(self.timeline.hours[at[0]]),
+                hour_text(self.timeline.hours[at[-1]] + 1),
+                hours=len(at),
+                changed_hours=int(changed.sum()),
+                before_mwh=self._mwh(old, hours),
+                after_mwh=self._mwh(new, hours),
+                missing_hours=int((hours & ~new.measured).sum()),
+            )
 
     @property
     def period_hours(self) -> range:
+        """The hours of the period itself."""
         return self.timeline.period.hours(self.timeline.timezone)
 
     def _mwh(self, profile: Profile, hours: Mask) -> float | None:
+        """Add up the measured energy in these hours. None if there is none, and for prices."""
         known = hours & profile.measured
-        return round(int(profile.energy_wh[known].sum()) / MILLION, 3) if known.any() and self.kind != "price" else None
+        if not known.any() or self.kind == "price":
+            return None
+        return round(int(profile.energy_wh[known].sum()) / MILLION, 3)
 
 
 def changes(

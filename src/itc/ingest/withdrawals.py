@@ -22,7 +22,7 @@ from itc.lake.disk import scratch_folder
 from itc.lake.grids import counting_series
 from itc.lake.journal import raw_path
 from itc.lake.merge import Contradiction
-from itc.lake.part_writer import Change, PartWriter
+from itc.lake.part_writer import PartContent, PartWriter
 from itc.lake.parts import identities
 from itc.lake.records import (
     GridRecord,
@@ -41,10 +41,13 @@ from itc.lake.uploads import hints_of
 from itc.lake.withdrawals import TakenBack, series_name, still_counting
 
 SHORTEST_HASH = 4
+_SERIES_SHOWN = 30
 _SERIES = re.compile(r"(?:(flow|schedule|load|generation|price)s?\b\s*)?(.*?)(?:\s*\((.+)\))?", re.IGNORECASE)
 
 
 class WithdrawnRow(TypedDict):
+    """One file that was taken back, as the result lists it."""
+
     name: str
     sha256: str
     version: int | None  # of its ingest; None for a file of a grid model
@@ -52,6 +55,8 @@ class WithdrawnRow(TypedDict):
 
 @dataclass(frozen=True)
 class Withdrawn:
+    """The result of a withdrawal."""
+
     version: int | None  # None in a dry run
     files: list[WithdrawnRow]
     removed: int
@@ -81,6 +86,7 @@ class _Found:
 
     @property
     def version(self) -> int | None:
+        """The version of the lake that the file came in with. None for a file of a grid model."""
         return self.origin.version if isinstance(self.origin, IngestRecord) else None
 
 
@@ -89,7 +95,9 @@ def withdraw(
 ) -> Withdrawn:
     """Add a withdrawal to the transaction, with the parts that leave the lake as if the files had never come."""
     before = Catalogue(transaction.lake)
-    found = [file for text in choice.files for file in _files_called(before, text, choice.version)]
+    found = []
+    for text in choice.files:
+        found += _files_called(before, text, choice.version)
     ingested = [each for each in found if isinstance(each.origin, IngestRecord)]
     files = [each.raw for each in found if isinstance(each.raw, IngestedFile)]
     models = _grid_models(found, choice)
@@ -99,12 +107,14 @@ def withdraw(
         taken = _narrowed(before, files, choice, taken)
     partitions = _partitions(files, taken, hours)
     writer = PartWriter(transaction, len(before.versions) + 1)
-    listed = [WithdrawnRow(name=f.raw.name, sha256=f.raw.sha256, version=f.version) for f in (*ingested, *models)]
+    listed = []
+    for each in (*ingested, *models):
+        listed.append(WithdrawnRow(name=each.raw.name, sha256=each.raw.sha256, version=each.version))
     record = WithdrawalRecord(
         version=writer.version,
         reason=reason,
         files=[WithdrawnFile(**row) for row in listed],
-        documents=[document.number for file in files for document in file.documents],
+        documents=_document_numbers(files),
         series=taken.series,
         hours=taken.hours,
         partitions=partitions,
@@ -117,13 +127,23 @@ def withdraw(
     transaction.records[-1] = record.model_copy(update={"parts": writer.parts})
     after = Catalogue(transaction.preview())
     spans = [(kind, month, Period.parse(month).hours("UTC")) for kind, month in partitions]
-    effects = [e for change in changes(before, after, spans, timezone, membership_of) for e in change.effects()]
+    effects: list[Effect] = []
+    for change in changes(before, after, spans, timezone, membership_of):
+        effects += change.effects()
     removed = sum(part.rows for part in writer.parts if part.withdrawn)
     restored = sum(part.rows for part in writer.parts if not part.withdrawn)
     return Withdrawn(writer.version, listed, removed, restored, effects)
 
 
+def _document_numbers(files: list[IngestedFile]) -> list[int]:
+    numbers = []
+    for file in files:
+        numbers += [document.number for document in file.documents]
+    return numbers
+
+
 def _grid_models(found: list[_Found], choice: Selection) -> list[_Found]:
+    """Pick the files of grid models, within the chosen period. Refuses a choice that does not fit a model."""
     models = [each for each in found if isinstance(each.origin, GridRecord)]
     if models and choice.series:
         raise Refusal(f"{models[0].raw.name} is part of a grid model, which has no series. Leave out --series.")
@@ -153,6 +173,7 @@ def _partitions(files: list[IngestedFile], taken: TakenBack, hours: range | None
 def _write_differences(
     transaction: Transaction, before: Catalogue, partitions: list[tuple[str, str]], writer: PartWriter
 ) -> None:
+    """Read the remaining files into a scratch lake, and write the parts that make the real lake equal to it."""
     with scratch_folder() as scratch:
         try:
             clean = Catalogue(reread(transaction.preview(), set(partitions), scratch))
@@ -171,22 +192,13 @@ def _without_advice_to_restate(fault: str) -> str:
 
 
 def _files_called(catalogue: Catalogue, text: str, version: int | None) -> list[_Found]:
-    """By name or by the start of the hash. One file that was ingested several times is found each time."""
-    every = [_Found(file, ingest) for ingest in catalogue.ingests for file in ingest.files]
-    every += [_Found(file, series) for series in counting_series(catalogue.lake) for file in series.files]
+    """Find the stored files that a name or the start of a hash means, and that still count.
+
+    One file that was ingested several times is found each time. Refuses a text that means no such file, or several
+    different ones.
+    """
     path = Path(text)
-    named = (
-        [each for each in every if each.raw.name == text]
-        or [each for each in every if each.raw.name.rpartition("/")[2] == path.name]
-        or [each for each in every if len(text) >= SHORTEST_HASH and each.raw.sha256.startswith(text.lower())]
-    )
-    journal = catalogue.lake.journal
-    bank_files = {r.file for r in journal.all_records if isinstance(r, ReceiptRecord | RepeatedReceiptRecord)}
-    if not named and path.name in bank_files:
-        raise Refusal(f"{path.name} holds receipts. `itc payments withdraw {path.name}` takes them back.")
-    if not named:
-        hint = nearest(path.name, {each.raw.name for each in every}) or "The lake is empty."
-        raise Refusal(f'No file {quoted(text)} was ingested. {hint} `itc query "FROM files"` lists them.')
+    named = _files_matching(catalogue, text)
     if version is not None and not any(each.version == version for each in named):
         raise Refusal(f"{text} is not in version {version}, but in {', '.join(str(each.version) for each in named)}.")
     counting = [each for each in named if version in (None, each.version) and not _is_withdrawn(catalogue, each.raw)]
@@ -200,56 +212,105 @@ def _files_called(catalogue: Catalogue, text: str, version: int | None) -> list[
     return counting
 
 
+def _files_matching(catalogue: Catalogue, text: str) -> list[_Found]:
+    """Match stored files by their whole name, else by their name without folders, else by the start of their hash."""
+    every = []
+    for ingest in catalogue.ingests:
+        every += [_Found(file, ingest) for file in ingest.files]
+    for series in counting_series(catalogue.lake):
+        every += [_Found(file, series) for file in series.files]
+    name = Path(text).name
+    found = [each for each in every if each.raw.name == text]
+    if not found:
+        found = [each for each in every if each.raw.name.rpartition("/")[2] == name]
+    if not found and len(text) >= SHORTEST_HASH:
+        found = [each for each in every if each.raw.sha256.startswith(text.lower())]
+    if found:
+        return found
+    for record in catalogue.lake.journal.all_records:
+        if isinstance(record, ReceiptRecord | RepeatedReceiptRecord) and record.file == name:
+            raise Refusal(f"{name} holds receipts. `itc payments withdraw {name}` takes them back.")
+    hint = nearest(name, {each.raw.name for each in every}) or "The lake is empty."
+    raise Refusal(f'No file {quoted(text)} was ingested. {hint} `itc query "FROM files"` lists them.')
+
+
 def _is_withdrawn(catalogue: Catalogue, file: RawFile) -> bool:
     return isinstance(file, IngestedFile) and any(part.is_whole for part in catalogue.taken_back(file))
 
 
 def _listed(found: _Found) -> str:
+    """Describe a file in one line, so that the user can choose it by its hash."""
     version = found.origin.period if isinstance(found.origin, GridRecord) else found.version
     return f"{found.raw.sha256[:12]}  {found.raw.name}, in version {version}"
 
 
 def _narrowed(catalogue: Catalogue, files: list[IngestedFile], choice: Selection, taken: TakenBack) -> TakenBack:
-    """With the series that were asked for. A choice that takes nothing back is refused."""
-    held: dict[SeriesKey, bool] = {}
-    for file in files:
-        data = catalogue.lake.read(raw_path(file.sha256))
-        for key, readings in (s for doc in read_file(file.name, data, hints_of(file)) for s in doc.series):
-            left = still_counting(key, readings, catalogue.taken_back(file))
-            held[key] = held.get(key, False) or len(still_counting(key, left, [taken])) < len(left)
-    chosen = set[SeriesKey]()
+    """Narrow `taken` to the series that were asked for. Refuses a choice that takes nothing back."""
+    is_touched = _touched_series(catalogue, files, taken)
+    chosen: set[SeriesKey] = set()
     for text in choice.series:
-        if not (matching := {key for key in held if _is_meant(key, text)}):
-            raise Refusal(
-                f"{files[0].name} has no series {quoted(text)}. It has: {', '.join(map(str, sorted(held)[:30]))}."
-            )
+        matching = {key for key in is_touched if _is_meant(key, text)}
+        if not matching:
+            shown = ", ".join(map(str, sorted(is_touched)[:_SERIES_SHOWN]))
+            raise Refusal(f"{files[0].name} has no series {quoted(text)}. It has: {shown}.")
         chosen |= matching
-    if not any(held[key] for key in chosen or held):
+    if not any(is_touched[key] for key in chosen or is_touched):
         raise Refusal(f"No reading of {files[0].name} still counts within that choice. Check --series and --period.")
     return taken._replace(series=sorted(map(series_name, chosen)) or None)
 
 
+def _touched_series(catalogue: Catalogue, files: list[IngestedFile], taken: TakenBack) -> dict[SeriesKey, bool]:
+    """Read the files again, and tell for each series whether `taken` removes a reading that still counts."""
+    is_touched: dict[SeriesKey, bool] = {}
+    for file in files:
+        data = catalogue.lake.read(raw_path(file.sha256))
+        for document in read_file(file.name, data, hints_of(file)):
+            for key, readings in document.series:
+                left = still_counting(key, readings, catalogue.taken_back(file))
+                is_touched[key] = is_touched.get(key, False) or len(still_counting(key, left, [taken])) < len(left)
+    return is_touched
+
+
 def _is_meant(key: SeriesKey, text: str) -> bool:
-    """`load`, `CH`, `FR-CH`, `FR->CH` or `flow FR-CH (line 1)`. A signed flow always goes with its other direction."""
+    """Tell whether a text such as `load`, `CH`, `FR-CH`, `FR->CH` or `flow FR-CH (line 1)` means this series.
+
+    A signed flow always goes with its other direction.
+    """
     match = _SERIES.fullmatch(text.strip())
     kind, place, line = match.groups() if match else (None, text, None)
-    if (kind and kind.lower() != key.kind) or (line and line_identity(line) != line_identity(key.line)):
+    if kind and kind.lower() != key.kind:
         return False
-    if not place or (whole := find_area(place)):
-        return not place or (whole is not None and whole.code in key[1:3])
-    ends = tuple(found.code if (found := find_area(word)) else word for word in re.split(r"->|[-–>,:/]", place))
-    return ends == key[1:3] or (ends[::-1] == key[1:3] and (key.is_signed or ">" not in place))
+    if line and line_identity(line) != line_identity(key.line):
+        return False
+    if not place:
+        return True
+    ends = [key.from_area, key.to_area]
+    if whole := find_area(place):
+        return whole.code in ends
+    named_ends = []
+    for word in re.split(r"->|[-–>,:/]", place):
+        found = find_area(word)
+        named_ends.append(found.code if found else word)
+    either_direction = key.is_signed or ">" not in place
+    return named_ends == ends or (either_direction and named_ends[::-1] == ends)
 
 
-def _differences(before: Catalogue, clean: Catalogue, kind: str, month: str) -> Iterator[Change]:
-    was, now = before.readings(kind, [month]), clean.readings(kind, [month])
-    for folder, mine, theirs in (("withdrawn", was, now), ("readings", now, was)):
-        yield folder, kind, month, {key: [_not_in(theirs.get(key), readings)] for key, readings in mine.items()}
+def _differences(before: Catalogue, clean: Catalogue, kind: str, month: str) -> Iterator[PartContent]:
+    """Yield the readings to withdraw and then those to add, so that `before` becomes `clean`."""
+    old = before.readings(kind, [month])
+    new = clean.readings(kind, [month])
+    removed = {key: [_not_in(new.get(key), readings)] for key, readings in old.items()}
+    yield PartContent("withdrawn", kind, month, removed)
+    restored = {key: [_not_in(old.get(key), readings)] for key, readings in new.items()}
+    yield PartContent("readings", kind, month, restored)
 
 
 def _not_in(other: Readings | None, readings: Readings) -> Readings:
+    """Keep the readings of which `other` has no exact copy."""
     if other is None:
         return readings
-    _, mine, theirs = np.intersect1d(identities(readings), identities(other), return_indices=True)
-    same = np.all([a[mine] == b[theirs] for a, b in zip(readings.columns, other.columns, strict=True)], axis=0)
-    return readings[np.setdiff1d(np.arange(len(readings)), mine[same])]
+    _, in_readings, in_other = np.intersect1d(identities(readings), identities(other), return_indices=True)
+    same = np.ones(len(in_readings), bool)
+    for column, other_column in zip(readings.columns, other.columns, strict=True):
+        same &= column[in_readings] == other_column[in_other]
+    return readings[np.setdiff1d(np.arange(len(readings)), in_readings[same])]

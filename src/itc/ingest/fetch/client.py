@@ -20,18 +20,23 @@ DATA, NO_DATA, INCOMPLETE, REJECTED, UNREACHABLE = "data", "no data", "incomplet
 
 
 class Reply(NamedTuple):
+    """What came of asking for a chunk, with the reason if it brought no complete data."""
+
     outcome: str
     body: bytes = b""
     reason: str = ""
 
 
 class Client:
+    """Asks one service for chunks over HTTP."""
+
     def __init__(self, service: Service, timeout_s: float, tell: ProgressCallback) -> None:
         self.service, self.timeout_s, self.tell = service, timeout_s, tell
         # Redirects are not followed, so the token goes to the named host only.
         self.http = httpx.Client(headers={"User-Agent": f"itc/{__version__}"} | service.headers, timeout=timeout_s)
 
     def get(self, chunk: Chunk) -> Reply:
+        """Ask for a chunk, and try again after a timeout, a rate limit or a fault of the server."""
         reason = ""
         for attempt in range(ATTEMPTS):
             time.sleep(self.service.pause_s)
@@ -59,6 +64,7 @@ class Client:
         return Reply(UNREACHABLE, reason=f"{reason}, {ATTEMPTS} times")
 
     def _request(self, chunk: Chunk) -> tuple[int, httpx.Headers, bytes]:
+        """Make one request with a limit on its time and size, and blank the token out of the reply."""
         body, deadline = bytearray(), time.monotonic() + 5 * self.timeout_s
         with self.http.stream("GET", self.service.url + chunk.path, params=chunk.parameters) as response:
             for piece in response.iter_bytes():
@@ -70,6 +76,7 @@ class Client:
         return response.status_code, response.headers, bytes(body)
 
     def _judged(self, status: int, body: bytes, chunk: Chunk) -> Reply:
+        """Tell data from "no data" and from a rejection. Refuses to go on if access is denied."""
         if status in (401, 403):
             mend = f"Check the token in {TOKEN_VARIABLES[0]}." if self.service.headers else "Try again later."
             raise Refusal(f"{self.service.url} refuses access (HTTP {status}). {mend}")
@@ -88,13 +95,17 @@ class Client:
 
 
 def _means_no_data(body: bytes, chunk: Chunk) -> bool:
-    """Energy-Charts documents a 404 for prices that it lacks. A web server's own "not found" is a wrong address."""
+    """Tell whether a 404 means that the service has no data.
+
+    Energy-Charts documents a 404 for prices that it lacks. A web server's own "not found" is a wrong address.
+    """
     if re.search(rb"(?i)no (content|data)", body[:2000]):
         return True
     return chunk.path.endswith("/price") and not re.search(rb"(?i)not found|<html", body[:2000])
 
 
 def _retry_after_s(header: str | None, default_s: float) -> float:
+    """Read the wait from a Retry-After header, which gives either seconds or a date."""
     if header and header.strip().isdecimal():
         return float(header[:12])
     with suppress(ValueError, TypeError):

@@ -36,6 +36,8 @@ GIVE_UP_AFTER = 3  # chunks in a row for which the service could not be reached
 
 @dataclass(frozen=True)
 class Gap:
+    """A chunk that brought no data or not all of it, and why."""
+
     chunk: str
     start: str
     end: str
@@ -44,12 +46,14 @@ class Gap:
 
     @property
     def failed(self) -> bool:
-        """A service that lacks data has not failed."""
+        """Whether the download failed. A service that only lacks data has not failed."""
         return self.outcome not in (NO_DATA, INCOMPLETE)
 
 
 @dataclass
 class Fetched:
+    """The result of a fetch: counts of chunks and of readings, and the gaps that are left."""
+
     fetched: int = 0
     already_there: int = 0
     added: int = 0
@@ -61,10 +65,13 @@ class Fetched:
 
     @property
     def failed(self) -> bool:
+        """Whether the download of any chunk failed."""
         return any(gap.failed for gap in self.gaps)
 
 
 class Fetcher:
+    """Downloads from one service into one lake."""
+
     def __init__(
         self, root: Path, service: Service, restate: bool, timeout_s: float, progress: ProgressCallback
     ) -> None:
@@ -74,6 +81,10 @@ class Fetcher:
         self.unreachable = 0
 
     def fetch(self, config: Config, period: Period, forecast_year: int | None = None) -> Fetched:
+        """Download and ingest what the parties need in a period.
+
+        Chunks that lie in the future are left out. So are those that are complete already, unless it restates.
+        """
         now_h = int(datetime.now(UTC).timestamp()) // 3600
         complete = set() if self.restate else _complete_chunks(Lake.open(self.root))
         with self.client.http:
@@ -89,6 +100,7 @@ class Fetcher:
         return self.result
 
     def _month(self, config: Config, month: Period, chunks: list[Chunk]) -> None:
+        """Download and ingest the chunks of one month, and record their gaps."""
         arrived, without_data, with_holes = [], [], []
         for number, chunk in enumerate(chunks, 1):
             self.progress(f"{month}: {number} of {len(chunks)}, {chunk.name}")
@@ -108,6 +120,7 @@ class Fetcher:
         shutil.rmtree(self.waiting, ignore_errors=True)
 
     def _reply(self, chunk: Chunk) -> Reply:
+        """Get a chunk from an interrupted fetch or else from the service, and keep its data until it is ingested."""
         if (self.waiting / chunk.name).exists():
             return _judged(chunk, (self.waiting / chunk.name).read_bytes())
         if chunk.parameters is None:
@@ -124,7 +137,10 @@ class Fetcher:
         return judged
 
     def _ingest(self, config: Config, chunks: list[Chunk], without_data: list[tuple[Chunk, Reply]]) -> None:
-        """All at once; if that is refused, one by one, so that one contradiction does not keep the rest out."""
+        """Ingest the chunks all at once or, if that is refused, one by one.
+
+        That way one contradiction does not keep the rest out. A refused chunk is added to `without_data`.
+        """
         uploads = [Upload(chunk.name, partial(Path.read_bytes, self.waiting / chunk.name), Hints()) for chunk in chunks]
         try:
             with transaction(self.root) as writing:
@@ -146,7 +162,7 @@ class Fetcher:
         self.result.replaced += ingested.replaced
 
     def _record(self, without_data: list[tuple[Chunk, Reply]], final: list[str]) -> None:
-        """Which chunks need not be asked for again, and the first reply that left each gap."""
+        """Record which chunks need not be asked for again, and the first reply that left each gap."""
         with transaction(self.root) as writing:
             earlier = writing.lake.journal.records(FetchRecord)
             known = {(gap.chunk, gap.outcome) for record in earlier for gap in record.gaps}
@@ -163,7 +179,10 @@ class Fetcher:
 
 
 def _judged(chunk: Chunk, body: bytes) -> Reply:
-    """TSOs publish late, so a chunk is complete only when its hours are."""
+    """Read a reply, and judge whether it has every series and hour that was asked for.
+
+    TSOs publish late, so a chunk is complete only when its hours are.
+    """
     try:
         understood = read_file(chunk.name, body, Hints())
     except Refusal as refusal:
@@ -182,6 +201,7 @@ def _judged(chunk: Chunk, body: bytes) -> Reply:
 
 
 def _complete_chunks(lake: Lake) -> set[str]:
+    """Name the chunks that arrived complete and were not withdrawn since."""
     complete: set[str] = set()
     for record in lake.journal.all_records:
         if isinstance(record, FetchRecord):

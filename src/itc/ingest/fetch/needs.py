@@ -12,13 +12,18 @@ from itc.inputs.config.tables import LOSS_PRICE
 
 
 class Need(NamedTuple):
+    """One series to download: its kind, and its area or the direction of its border."""
+
     kind: str
     from_area: str
     to_area: str = ""
 
 
 def needs_of(config: Config, month: Period, forecast_year: int | None = None) -> list[Need]:
-    """A forecast takes its reference months under the members and rules of its own year."""
+    """List the series that a settlement of this month needs.
+
+    A forecast takes its reference months under the members and rules of its own year.
+    """
     year = forecast_year or month.year
     membership, rules = Membership.of(config, month, forecast_year), config.settlement.rules(year)
     held = {code: member.party for member in membership.members for code in member.areas}

@@ -19,6 +19,8 @@ ENTSOE_CHUNK_H = 16 * 24
 
 @dataclass(frozen=True)
 class Chunk:
+    """One request to a service, for a span of hours."""
+
     name: str  # of its file in the lake
     hours: range
     path: str = ""
@@ -29,6 +31,8 @@ class Chunk:
 
 @dataclass(frozen=True)
 class Service:
+    """A source of downloads: its address, its limits, and how needs are split into requests."""
+
     name: str
     url: str
     chunks: Callable[[list[Need], range], Iterator[Chunk]]
@@ -38,6 +42,7 @@ class Service:
 
 
 def service_named(name: str, url: str | None = None) -> Service:
+    """Set up the service with this name. Refuses an unknown name, and ENTSO-E without a token."""
     if name == "energy-charts":
         address = url or os.environ.get("ITC_ENERGY_CHARTS_URL") or "https://api.energy-charts.info"
         return Service(name, address.rstrip("/"), _energy_charts_chunks, pause_s=0.5, ban_s=60)
@@ -55,12 +60,16 @@ def service_named(name: str, url: str | None = None) -> Service:
 
 
 def _eic(code: str, facing: str = "") -> str | None:
-    """A country without a code of its own is asked for through its zone on that border."""
+    """Give an area's EIC code, if it has one.
+
+    A country without a code of its own is asked for through its zone on the border with `facing`.
+    """
     zones = [zone for zone in parts_of(code, "zone") if facing and area(facing).country in zone.neighbours]
     return next((eic for entry in (area(code), *zones) for eic in entry.eic), None)
 
 
 def _entsoe_chunks(needs: list[Need], hours: range) -> Iterator[Chunk]:
+    """Yield the requests to ENTSO-E, one for each series and span of up to 16 days."""
     for kind, one, other in dict.fromkeys(each for need in needs for each in _at_one_level(need, hours)):
         first, second = _eic(one, other), other and _eic(other, one)
         asked = {
@@ -96,13 +105,19 @@ def _entsoe_chunks(needs: list[Need], hours: range) -> Iterator[Chunk]:
 
 
 def _is_gone(kind: str, code: str, hours: range) -> bool:
-    """What the services still give for the United Kingdom is only a fraction of it."""
+    """Tell whether this is Great Britain's load or generation after it left the platform.
+
+    What the services still give for the United Kingdom is only a fraction of it.
+    """
     since = hours_of_days(GB_LOAD_ENDED, None, "UTC").start
     return kind in ("load", "generation") and code in ("GB", "GB_GBN") and hours.start >= since
 
 
 def _at_one_level(need: Need, hours: range) -> list[Need]:
-    """The platform pairs zones with zones only. And of the United Kingdom's load, it still has Northern Ireland's."""
+    """Turn a need into those that the platform can answer.
+
+    The platform pairs zones with zones only. And of the United Kingdom's load, it still has Northern Ireland's.
+    """
     if not need.to_area:
         return [need, *[need._replace(from_area="NIE")] * (need.from_area == "GB" and _is_gone(*need[:2], hours))]
 
@@ -125,11 +140,15 @@ def _at_one_level(need: Need, hours: range) -> list[Need]:
 
 
 def _compact(hour: int) -> str:
+    """Write an hour in UTC as YYYYMMDDHHMM."""
     return f"{datetime.fromtimestamp(hour * 3600, UTC):%Y%m%d%H%M}"
 
 
 def _energy_charts_chunks(needs: list[Need], hours: range) -> Iterator[Chunk]:
-    """One reply has all borders of a country, or its load and generation. Its `end` is inclusive."""
+    """Yield the requests to Energy-Charts, one for each area and endpoint.
+
+    One reply has all borders of a country, or its load and generation. Its `end` is inclusive.
+    """
     ends = {"start": hour_text(hours.start), "end": instant_text(hours.stop * 3600 - 60)}
     members = {need.from_area for need in needs if need.kind == "load"}
     asked: dict[tuple[str, str], set[tuple[str, str]]] = {}
