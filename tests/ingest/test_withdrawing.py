@@ -98,6 +98,7 @@ def test_a_grid_model_can_be_withdrawn(tmp_path):
     write(buses, buses.read_text().replace("200,0", "300,0").replace("IT,380,0,100", "IT,380,0,200"))
     workspace.ingest_grid(buses.parent, "2025-01")
     workspace.settle("2025-01")
+    assert "has no version" in refusal(workspace.withdraw, buses, reason="A test case", version=1)
     assert workspace.withdraw(buses, reason="A test case").out_of_date == ["provisional-2025-01-v2"]
     assert column(workspace.settle("2025-01"), "net_eur") == first
     assert workspace.rerun("provisional-2025-01-v2").matches

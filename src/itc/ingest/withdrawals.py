@@ -200,7 +200,10 @@ def _files_called(catalogue: Catalogue, text: str, version: int | None) -> list[
     path = Path(text)
     named = _files_matching(catalogue, text)
     if version is not None and not any(each.version == version for each in named):
-        raise Refusal(f"{text} is not in version {version}, but in {', '.join(str(each.version) for each in named)}.")
+        versions = [str(each.version) for each in named if each.version is not None]
+        if not versions:
+            raise Refusal(f"{text} belongs to a grid model, which has no version. Leave out --version.")
+        raise Refusal(f"{text} is not in version {version}, but in {', '.join(versions)}.")
     counting = [each for each in named if version in (None, each.version) and not _is_withdrawn(catalogue, each.raw)]
     if not counting:
         raise Refusal(f"{text} is withdrawn already. To make it count again, ingest it again.")

@@ -89,7 +89,7 @@ def _young_areas(members: list[Party], year: int) -> Iterator[str]:
         for own in map(area, party.areas):
             if own.since and own.since > date(year, 1, 1):
                 young.add(own)
-    for own in young:
+    for own in sorted(young, key=lambda own: own.code):
         yield f"{own.name} has its own figures since {own.since}; before, they may be within a neighbour's."
 
 

@@ -331,7 +331,7 @@ class _Reader:
         sums = _added(earlier, figures)
         self.result.figures[party] = sums
         self.result.notes.append(f"{party} has several rows, which are added.")
-        for name in {*earlier, *figures} - sums.keys():
+        for name in sorted({*earlier, *figures} - sums.keys()):
             self.result.notes.append(f"A row of {party} lacks {name}, so it is not used.")
 
     def _keep_rows_of(self, year: int) -> None:
@@ -352,7 +352,7 @@ class _Reader:
         wanted = {}
         faults = Faults()
         result = self.result
-        for heading in self.named.keys() - set(map(plain_words, self.header.cells)):
+        for heading in sorted(self.named.keys() - set(map(plain_words, self.header.cells))):
             faults.add(f"{self.document.name} has no column {quoted(heading)}. {nearest(heading, self.header.cells)}")
         for index, heading in enumerate(self.headings):
             has_numbers = any(re.search(r"\d", cells[index]) for _, cells in self.rows)
@@ -448,7 +448,7 @@ def _is_fraction(text: str) -> bool:
 def _added(one: dict[str, Figure], other: dict[str, Figure]) -> dict[str, Figure]:
     """Add up the quantities that both rows have. The price of losses is averaged instead."""
     sums = {}
-    for name in one.keys() & other.keys():
+    for name in sorted(one.keys() & other.keys()):
         sums[name] = Figure(one[name].value + other[name].value, one[name].step + other[name].step)
     if _LOSS_PRICE in sums:
         sums[_LOSS_PRICE] = _mean_price(one, other, sums)
