@@ -16,13 +16,17 @@ Key = TypeVar("Key")
 
 
 class Mapper(Protocol):
-    """Runs jobs, and gives their results in the order of the jobs."""
+    """A way to run independent jobs, such as `on_all_cores`."""
 
-    def __call__(self, jobs: Sequence[Callable[[], Outcome]], /) -> Iterable[Outcome]: ...
+    def __call__(self, jobs: Sequence[Callable[[], Outcome]], /) -> Iterable[Outcome]:
+        """Run the jobs, in any order and anywhere, and give their results in the order of the jobs."""
 
 
 def on_all_cores(jobs: Sequence[Callable[[], Outcome]]) -> Iterable[Outcome]:
-    """The results in the order of the jobs. The solvers release the interpreter's lock, so threads are enough."""
+    """Run the jobs side by side, and yield their results in the order of the jobs.
+
+    The solvers release the interpreter's lock, so threads are enough.
+    """
     pool = ThreadPoolExecutor(os.cpu_count())
     try:
         yield from pool.map(lambda job: job(), jobs)
@@ -33,7 +37,7 @@ def on_all_cores(jobs: Sequence[Callable[[], Outcome]]) -> Iterable[Outcome]:
 def summed(
     method: Callable[[Grid, Snapshots], dict[Key, Floats]], model: Model, mapper: Mapper = on_all_cores
 ) -> dict[Key, Floats]:
-    """Runs the method on each batch of the model's snapshots, and adds up its arrays key by key."""
+    """Run the method on each batch of the model's snapshots, and add up its arrays key by key."""
     jobs = []
     for start in range(0, len(model.snapshots), BATCH_SNAPSHOTS):
         batch = model.snapshots[start : start + BATCH_SNAPSHOTS]

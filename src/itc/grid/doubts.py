@@ -12,12 +12,15 @@ from itc.grid.model import DC_LINK, Model, by_bus
 from itc.grid.notes import Note, NoteKind
 
 # A DC load flow leaves the losses to the slack. They are a few per cent of the load.
-SLACK_SHARE, SLACK_MW = 0.08, 1.0
+SLACK_SHARE = 0.08
+SLACK_MW = 1.0
 # Against an AC solution it is off by about as much, on the largest flow.
-FILED_SHARE, FILED_MW = 0.1, 5.0
+FILED_SHARE = 0.1
+FILED_MW = 5.0
 
 
 def doubts_about(model: Model) -> Iterator[Note]:
+    """Warn of a model with only one country, with no injections, or with a large imbalance."""
     grid = model.grid
     snapshots = model.snapshots
     if len(grid.countries) == 1:
@@ -36,7 +39,7 @@ def doubts_about(model: Model) -> Iterator[Note]:
 
 
 def _large_slack(model: Model) -> Iterator[Note]:
-    """Warns of the largest imbalance of any island and snapshot, if it is more than losses would explain."""
+    """Warn of the largest imbalance of any island and snapshot, if it is more than losses would explain."""
     grid = model.grid
     snapshots = model.snapshots
     branches = grid.branches
@@ -68,13 +71,14 @@ def _large_slack(model: Model) -> Iterator[Note]:
 
 
 def differences_from_file(model: Model) -> list[Note]:
-    """Sets our flows of the first snapshot against those that the file gives as solved."""
+    """Set the DC flows of the first snapshot against those that the file gives as solved."""
     if model.filed_mw is None or not np.nan_to_num(model.filed_mw[model.grid.branches.kind != DC_LINK]).any():
         return []
     try:
-        flow_mw = operating_points(model.grid, model.snapshots[:1], None)[2][:, 0]
+        *_, flows_mw = operating_points(model.grid, model.snapshots[:1], None)
     except Refusal:
         return []  # the method that needs a load flow says why there is none
+    flow_mw = flows_mw[:, 0]
     off_mw = np.nan_to_num(np.abs(flow_mw - model.filed_mw))
     worst = int(np.argmax(off_mw))
     if off_mw[worst] <= max(FILED_MW, FILED_SHARE * float(np.nanmax(np.abs(model.filed_mw)))):

@@ -11,6 +11,8 @@ from itc.grid.model import Grid
 
 @dataclass(frozen=True)
 class Island:
+    """A connected part of one country's AC grid, with the tie lines that end in it."""
+
     country: int
     branches: Ints
     ties: Ints
@@ -20,10 +22,16 @@ class Island:
 
 
 def islands_with_ties(grid: Grid) -> list[Island]:
-    cut, branches, ties = Network(grid, ~grid.is_tie), grid.branches, np.flatnonzero(grid.is_tie)
+    """Cut all tie lines, and list the islands in which at least one of them ended."""
+    cut = Network(grid, ~grid.is_tie)
+    branches = grid.branches
+    ties = np.flatnonzero(grid.is_tie)
+    # Each tie line is listed twice: first with its start, then with its end.
     terminals = np.concatenate((branches.start[ties], branches.end[ties]))
-    inward, ties = np.repeat([-1.0, 1.0], len(ties)), np.tile(ties, 2)
-    groups = [np.flatnonzero(cut.island[terminals] == island) for island in np.unique(cut.island[terminals])]
+    inward = np.repeat([-1.0, 1.0], len(ties))
+    ties = np.tile(ties, 2)
+    terminal_island = cut.island[terminals]
+    groups = [np.flatnonzero(terminal_island == island) for island in np.unique(terminal_island)]
     # Islands do not touch, so one solve serves the nth tie line of all of them.
     injection_mw = np.zeros((len(grid.buses), max(map(len, groups), default=0)))
     for group in groups:
@@ -33,6 +41,13 @@ def islands_with_ties(grid: Grid) -> list[Island]:
     for group in groups:
         bus = terminals[group[0]]
         inside = np.flatnonzero(~grid.is_tie & (cut.island[branches.start] == cut.island[bus]) & ~cut.is_link)
-        own = np.ascontiguousarray(responses[inside, : len(group)])
-        islands.append(Island(int(grid.bus_country[bus]), inside, ties[group], inward[group], terminals[group], own))
+        island = Island(
+            country=int(grid.bus_country[bus]),
+            branches=inside,
+            ties=ties[group],
+            inward=inward[group],
+            terminals=terminals[group],
+            responses=np.ascontiguousarray(responses[inside, : len(group)]),
+        )
+        islands.append(island)
     return islands

@@ -12,6 +12,8 @@ from itc.inputs.parsing.records import Layout, read_records
 
 
 class StandIn(StrEnum):
+    """A way to make up the lengths that a model lacks."""
+
     EQUIVALENT = "equivalent"
     REACTANCE = "reactance"
     UNIFORM = "uniform"
@@ -24,40 +26,52 @@ _EXPLAINED = {
     StandIn.UNIFORM: "each line counts 1; these are not km",
 }
 _LENGTHS = Layout(("branch", "km"), numbers=("km",))
+_EARTH_RADIUS_KM = 6371
 
 
 def equivalent_lines(grid: Grid, transformer_kv: float | None = None) -> Floats:
-    kv = np.where(grid.is_transformer, transformer_kv, grid.branch_kv) if transformer_kv else grid.branch_kv
+    """Weigh each branch by its voltage, as a part of a 400 kV line (CEER, note 9).
+
+    A transformer counts at `transformer_kv` if that is given, or else at its higher voltage.
+    """
+    kv = grid.branch_kv
+    if transformer_kv:
+        kv = np.where(grid.is_transformer, transformer_kv, kv)
     grid.require(np.isnan(kv), "a voltage", "Give each bus its kv. For lengths, --stand-in uniform needs none.")
     return np.select([kv >= 300, kv >= 200], [1.0, 0.66], 0.44)
 
 
 def lengths_km(grid: Grid) -> Floats:
+    """Return the branches' lengths, or refuse the model if one is missing."""
     mend = f"Give --lengths FILE with the columns branch,km, or --stand-in {' or '.join(StandIn)}."
     grid.require(np.isnan(grid.branches.km), "a length", mend)
     return grid.branches.km
 
 
 def with_lengths_from(model: Model, name: str, data: bytes) -> Model:
+    """Return the model with the lengths in this file. Branches that it does not list keep theirs."""
     branches = model.grid.branches
     km = branches.km.copy()
     for record in read_records(name, data, _LENGTHS):
-        if (branch := record.text("branch")) not in branches.index:
+        branch = record.text("branch")
+        if branch not in branches.index:
             raise record.refusal("branch", f"is not in the model. {nearest(branch, branches.index)}")
         km[branches.index[branch]] = record.number("km", 0, 1e5)
     return replace(model, grid=Grid(model.grid.buses, replace(branches, km=km)))
 
 
 def _straight_km(grid: Grid) -> Floats:
-    (east, north), (far_east, far_north) = (
-        np.radians([grid.buses.longitude[end], grid.buses.latitude[end]])
-        for end in (grid.branches.start, grid.branches.end)
-    )
-    km: Floats = 6371 * np.hypot((east - far_east) * np.cos((north + far_north) / 2), north - far_north)
+    """Estimate the distance between each branch's ends from their coordinates."""
+    buses = grid.buses
+    branches = grid.branches
+    east, north = np.radians([buses.longitude[branches.start], buses.latitude[branches.start]])
+    far_east, far_north = np.radians([buses.longitude[branches.end], buses.latitude[branches.end]])
+    km: Floats = _EARTH_RADIUS_KM * np.hypot((east - far_east) * np.cos((north + far_north) / 2), north - far_north)
     return km
 
 
 def _km_from_reactance(grid: Grid) -> Floats:
+    """Estimate lengths from the usual ohms per km at each voltage. A DC link gets its straight distance."""
     branches = grid.branches
     kv = grid.branch_kv
     ohm_per_km = np.select([kv > 500, kv >= 300, kv >= 200], [0.28, 0.265, 0.36], 0.40)
@@ -68,6 +82,7 @@ def _km_from_reactance(grid: Grid) -> Floats:
 
 
 def stand_in_named(name: str) -> StandIn:
+    """Find the stand-in of this name, or refuse an unknown one."""
     try:
         return StandIn(name)
     except ValueError:
@@ -75,7 +90,7 @@ def stand_in_named(name: str) -> StandIn:
 
 
 def with_stand_in(model: Model, stand_in: StandIn) -> Model:
-    """Gives a length to each branch that has none."""
+    """Give a length to each branch that has none, and note how. A transformer gets 0 km."""
     grid = model.grid
     branches = grid.branches
     match stand_in:

@@ -59,12 +59,36 @@ class Options(TypedDict, total=False):
 def load(
     model: PathLike, lengths: PathLike | None = None, stand_in: str | None = None, encoding: str = FALLBACK_ENCODING
 ) -> list[Model]:
-    """Reads a model's file or folder. It gives several models only if the snapshots have networks of their own."""
+    """Read a network model from its file or folder.
+
+    Args:
+        model: The file or folder. Its format is told by its content.
+        lengths: A table with the columns branch,km. Its lengths take the place of the model's.
+        stand_in: How to make up the lengths that are still missing: "equivalent", "reactance" or "uniform".
+        encoding: The code page of CSV files that are not in UTF-8.
+
+    Returns:
+        One model, or one for each snapshot if the snapshots have networks of their own.
+
+    Raises:
+        Refusal: A file is missing, faulty or in no known format; its format needs a library that is not installed; or
+            the stand-in is unknown or lacks the voltages that it needs.
+    """
     return read_series(model_files(Path(model), Path(lengths) if lengths else None, encoding), stand_in)
 
 
 def notes_on(models: Sequence[Model]) -> list[str]:
-    notes = [note for model in models for note in model.notes]
+    """Collect the notes on the models, with one more if a dispatch is invented.
+
+    Args:
+        models: The models, as `load` gives them.
+
+    Returns:
+        Each note once, in the order in which it first occurs.
+    """
+    notes = []
+    for model in models:
+        notes += model.notes
     if any(model.invented_dispatch for model in models):
         notes.append(
             "INVENTED dispatch: the model has none, so all generators run at the same share of their capacity."
@@ -73,31 +97,63 @@ def notes_on(models: Sequence[Model]) -> list[str]:
 
 
 def _about(models: Sequence[Model]) -> About:
+    """Say what a result on these models rests on."""
     snapshots = sum(len(model.snapshots) for model in models)
     return {"snapshots": snapshots, "hours": total_hours(models), "notes": notes_on(models)}
 
 
 def horizontal(models: Sequence[Model], real_transit: bool = False) -> HorizontalResult:
-    """Each country's horizontal network. `real_transit` takes the snapshots' own transit, and not 100 MW."""
+    """Find each country's horizontal network: the branches on which a transit causes 1 MW or more.
+
+    Args:
+        models: The models, as `load` gives them. Of several networks, the first is reported.
+        real_transit: Take the snapshots' own transit, and not 100 MW between each pair of tie lines.
+
+    Returns:
+        `parties` with each country's km and assets, `elements` with the branches, and `notes`.
+
+    Raises:
+        Refusal: A branch lacks a length or a reactance, or the load flow cannot be solved.
+    """
     notes = list(models[0].notes)
     if len(models) > 1:
         notes.append("The series has several networks, and this is the first one's.")
     flow_mw = None
     if real_transit:
-        at = models[0].grid.branches.index
-        flow_mw = np.zeros(len(at))
-        for model in models:
-            for name, mw in zip(model.grid.branches.name, largest_real_transit_flows(model), strict=True):
-                if name in at:
-                    flow_mw[at[name]] = max(flow_mw[at[name]], mw)
+        flow_mw = _largest_flows_of_series(models)
     network = horizontal_network(models[0].grid, flow_mw)
     return {"parties": network.parties, "elements": network.elements, "notes": notes}
+
+
+def _largest_flows_of_series(models: Sequence[Model]) -> Floats:
+    """Find the largest flow that real transit causes on each branch of the first model, in any model that has it."""
+    positions = models[0].grid.branches.index
+    largest_mw = np.zeros(len(positions))
+    for model in models:
+        for name, flow_mw in zip(model.grid.branches.name, largest_real_transit_flows(model), strict=True):
+            if name in positions:
+                branch = positions[name]
+                largest_mw[branch] = max(largest_mw[branch], flow_mw)
+    return largest_mw
 
 
 def wwt(
     models: Sequence[Model], mapper: Mapper = on_all_cores, ac: bool = False, horizontal: bool = False
 ) -> WwtResult:
-    """Each country's usage with and without transit. `horizontal` counts it on the horizontal network only."""
+    """Calculate each country's usage of its network, in MW·km, with and without transit.
+
+    Args:
+        models: The models, as `load` gives them.
+        mapper: What runs the batches of snapshots. The default uses all cores.
+        ac: Use an AC load flow in place of the DC one.
+        horizontal: Count usage on the horizontal network only.
+
+    Returns:
+        `parties` with each country's means over the hours, and the `snapshots`, `hours` and `notes` behind them.
+
+    Raises:
+        Refusal: A branch lacks a length, a reactance or, with `ac`, a resistance; or the load flow cannot be solved.
+    """
     for model in models:
         lengths_km(model.grid)
     if horizontal:
@@ -118,7 +174,19 @@ def wwt(
 
 
 def losses(models: Sequence[Model], mapper: Mapper = on_all_cores, ac: bool = False) -> LossesResult:
-    """Each country's losses with and without transit."""
+    """Calculate each country's losses, in MWh, with and without transit.
+
+    Args:
+        models: The models, as `load` gives them.
+        mapper: What runs the batches of snapshots. The default uses all cores.
+        ac: Use an AC load flow in place of the DC one.
+
+    Returns:
+        `parties` with each country's totals over the hours, and the `snapshots`, `hours` and `notes` behind them.
+
+    Raises:
+        Refusal: A branch lacks a resistance or a reactance, or the load flow cannot be solved.
+    """
     for model in models:
         require_resistances(model.grid)
     parties: list[LossesParty] = []
@@ -137,9 +205,22 @@ def losses(models: Sequence[Model], mapper: Mapper = on_all_cores, ac: bool = Fa
 def trace(
     models: Sequence[Model], mapper: Mapper = on_all_cores, generation_share: float = 0.5, details: bool = False
 ) -> TraceResult:
-    """Who uses whose network, by average participations.
+    """Work out who uses whose network, by average participations.
 
-    Matrices are by owner, then by user. `details` adds who uses each branch, and whose network each bus uses.
+    Args:
+        models: The models, as `load` gives them.
+        mapper: What runs the batches of snapshots. The default uses all cores.
+        generation_share: The part of the use that is put down to generation, from 0 to 1. Load bears the rest.
+        details: Add who uses each branch, and whose network each bus uses.
+
+    Returns:
+        `parties` with each country's use, matrices by owner and then by user, and the `snapshots`, `hours` and `notes`
+        behind them. Losses are None if the model has neither resistances nor solved losses. With `details`, there
+        are also `branches` and `buses`.
+
+    Raises:
+        Refusal: The share is outside 0 to 1, details are asked for several networks, a branch lacks a length, or the
+            load flow cannot be solved.
     """
     traced = tracing.trace(models, Asked(details=details), generation_share, mapper)
     losses_mwh = traced.both_sides(Measure.LOSSES_MW) * traced.hours
@@ -162,6 +243,7 @@ def trace(
 
 
 def _traced_branches(grid: Grid, traced: Traced) -> list[TraceBranch]:
+    """List each branch with each country that uses it."""
     generation_mw = traced.means[Side.GENERATION, Detail.BRANCHES]
     load_mw = traced.means[Side.LOAD, Detail.BRANCHES]
     rows: list[TraceBranch] = []
@@ -178,6 +260,7 @@ def _traced_branches(grid: Grid, traced: Traced) -> list[TraceBranch]:
 
 
 def _traced_buses(grid: Grid, traced: Traced) -> list[TraceBus]:
+    """List each bus with each country whose network it uses."""
     used_mw_km = traced.both_sides(Detail.BUSES)
     rows: list[TraceBus] = []
     for bus, owner in np.argwhere(used_mw_km > NO_FLOW_MW):
@@ -198,7 +281,23 @@ def use(
     generation_share: float = 0.5,
     transformer_kv: float | None = None,
 ) -> UseResult:
-    """CEER's table 2: who uses whose network, in per cent of all equivalent 400 kV lines. It needs no lengths."""
+    """Work out CEER's table 2: who uses whose network, in per cent of all equivalent 400 kV lines.
+
+    It needs no lengths.
+
+    Args:
+        models: The models, as `load` gives them.
+        mapper: What runs the batches of snapshots. The default uses all cores.
+        generation_share: The part of the use that is put down to generation, from 0 to 1. Load bears the rest.
+        transformer_kv: Count a transformer as a line of this voltage, and not of its higher one.
+
+    Returns:
+        `parties` with the table's margins, `matrix_percent` by owner and then by user, and the `snapshots`, `hours` and
+        `notes` behind them. For a single network, there are also `buses`.
+
+    Raises:
+        Refusal: The share is outside 0 to 1, a branch lacks a voltage, or the load flow cannot be solved.
+    """
     asked = Asked((Measure.ELEMENTS,), details=len(models) == 1, transformer_kv=transformer_kv)
     traced = tracing.trace(models, asked, generation_share, mapper)
     elements = traced.both_sides(Measure.ELEMENTS)
@@ -216,7 +315,7 @@ def use(
 
 
 def _use_factors(grid: Grid, used_percent: Floats, network_percent: Floats) -> list[UseBus]:
-    """Each bus's use of each country's network, also as a part of that network."""
+    """List each bus's use of each country's network, also as a part of that network."""
     rows: list[UseBus] = []
     for bus, owner in np.argwhere(used_percent > NO_FLOW_MW):
         rows.append(
@@ -232,7 +331,21 @@ def _use_factors(grid: Grid, used_percent: Floats, network_percent: Floats) -> l
 
 
 def run(method: str, models: Sequence[Model], mapper: Mapper = on_all_cores, **options: object) -> MethodResult:
-    """Runs the `Method` of this name with its `Options`. An unknown name is refused."""
+    """Run the method of this name.
+
+    Args:
+        method: A value of `Method`: "wwt", "losses", "trace" or "use".
+        models: The models, as `load` gives them.
+        mapper: What runs the batches of snapshots. The default uses all cores.
+        **options: Those of the `Options` that the method takes.
+
+    Returns:
+        What the function of that name returns.
+
+    Raises:
+        Refusal: The name is unknown, or the method refuses.
+        TypeError: The method does not take one of the options.
+    """
     functions: dict[str, Callable[..., MethodResult]] = {
         Method.WWT: wwt,
         Method.LOSSES: losses,

@@ -28,7 +28,10 @@ class Columns:
 
     @classmethod
     def of(cls, name: Sequence[str] | Texts, **given: ArrayLike) -> Self:
-        """Makes the arrays. Each gets the type of its default, and a single value is repeated for every name."""
+        """Make the arrays from the columns that are given.
+
+        Each gets the type of its default, and a single value is repeated for every name.
+        """
         columns = {}
         for column, default in cls.DEFAULTS.items():
             kind = object if isinstance(default, str) else type(default)
@@ -43,17 +46,22 @@ class Columns:
         return type(self)(**{column.name: getattr(self, column.name)[which] for column in fields(self)})
 
     def joined(self, other: Self) -> Self:
-        return type(self)(
-            **{c.name: np.concatenate((getattr(self, c.name), getattr(other, c.name))) for c in fields(self)}
-        )
+        """Return these elements followed by the other's."""
+        columns = {}
+        for column in fields(self):
+            columns[column.name] = np.concatenate((getattr(self, column.name), getattr(other, column.name)))
+        return type(self)(**columns)
 
     @cached_property
     def index(self) -> dict[str, int]:
+        """The position of each element, by its name."""
         return {name: position for position, name in enumerate(self.name)}
 
 
 @dataclass(frozen=True)
 class Buses(Columns):
+    """The nodes of a grid, with one array for each attribute."""
+
     country: Texts  # any label; empty for a border node
     kv: Floats
     slack: Mask
@@ -77,6 +85,8 @@ class Buses(Columns):
 
 @dataclass(frozen=True)
 class Branches(Columns):
+    """The lines, cables, transformers and DC links of a grid. `start` and `end` are positions among its buses."""
+
     start: Ints
     end: Ints
     kind: Texts
@@ -108,6 +118,8 @@ class Branches(Columns):
 
 @dataclass(frozen=True)
 class Generators(Columns):
+    """The units that a market study can dispatch, with their limits and cost curves."""
+
     bus: Ints
     type: Texts
     min_mw: Floats
@@ -117,64 +129,88 @@ class Generators(Columns):
     idle_eur_per_h: Floats  # while it is on line
     steps: Texts  # as in "100:25 200:30": from that many MW on, a MWh costs this much
 
-    DEFAULTS = {"bus": 0, "type": "", "min_mw": 0.0, "max_mw": 0.0, "cost_eur_per_mwh": np.nan}
-    DEFAULTS |= {"quadratic_eur_per_mw2h": 0.0, "idle_eur_per_h": 0.0, "steps": ""}
+    DEFAULTS = {
+        "bus": 0,
+        "type": "",
+        "min_mw": 0.0,
+        "max_mw": 0.0,
+        "cost_eur_per_mwh": np.nan,
+        "quadratic_eur_per_mw2h": 0.0,
+        "idle_eur_per_h": 0.0,
+        "steps": "",
+    }
 
 
 @dataclass(frozen=True)
 class Grid:
+    """Buses and the branches between them, without generation or load."""
+
     buses: Buses
     branches: Branches
 
     @cached_property
     def countries(self) -> list[str]:
+        """The buses' country labels, sorted. Arrays by country have this order."""
         return sorted(set(self.buses.country))
 
     @cached_property
     def bus_country(self) -> Ints:
+        """For each bus, the position of its country in `countries`."""
         number = {country: index for index, country in enumerate(self.countries)}
         return np.array([number[country] for country in self.buses.country], np.int64)
 
     @cached_property
     def is_tie(self) -> Mask:
+        """For each branch, whether its ends lie in different countries."""
         is_tie: Mask = self.bus_country[self.branches.start] != self.bus_country[self.branches.end]
         return is_tie
 
     @cached_property
     def is_transformer(self) -> Mask:
+        """For each branch, whether its kind is a transformer."""
         is_transformer: Mask = self.branches.kind == TRANSFORMER
         return is_transformer
 
     @cached_property
     def ownership(self) -> Floats:
-        """Countries × branches. A tie line belongs half to each side."""
-        ownership, every = np.zeros((len(self.countries), len(self.branches))), np.arange(len(self.branches))
+        """The share of each branch that each country owns, as countries × branches.
+
+        A tie line belongs half to each side.
+        """
+        ownership = np.zeros((len(self.countries), len(self.branches)))
+        every = np.arange(len(self.branches))
         for bus in (self.branches.start, self.branches.end):
             ownership[self.bus_country[bus], every] += 0.5
         return ownership
 
     @cached_property
     def branch_kv(self) -> Floats:
+        """For each branch, the higher of the voltages at its ends."""
         kv: Floats = np.fmax(self.buses.kv[self.branches.start], self.buses.kv[self.branches.end])
         return kv
 
     def describe(self, branch: int) -> str:
-        ends = (self.branches.start[branch], self.branches.end[branch])
-        buses, countries = (
-            "-".join(dict.fromkeys(column[list(ends)])) for column in (self.buses.name, self.buses.country)
-        )
+        """Name a branch for a message, with its buses and their countries."""
+        ends = [self.branches.start[branch], self.branches.end[branch]]
+        buses = "-".join(dict.fromkeys(self.buses.name[ends]))
+        countries = "-".join(dict.fromkeys(self.buses.country[ends]))
         return f"branch {self.branches.name[branch]} (buses {buses}, {countries})"
 
     def require(self, lacking: Mask, what: str, mend: str) -> None:
-        if lacking.any():
-            which = "no branch has" if lacking.all() else f"{self.describe(int(np.argmax(lacking)))} lacks"
-            more = f", like {int(lacking.sum()) - 1:,} more" if 1 < lacking.sum() < len(lacking) else ""
-            raise Refusal(f"In this model {which} {what}{more}. {mend}")
+        """Refuse the model if any branch is marked as `lacking`, saying `what` it lacks and how to `mend` that."""
+        if not lacking.any():
+            return
+        if lacking.all():
+            raise Refusal(f"In this model no branch has {what}. {mend}")
+        first = self.describe(int(np.argmax(lacking)))
+        others = int(lacking.sum()) - 1
+        more = f", like {others:,} more" if others else ""
+        raise Refusal(f"In this model {first} lacks {what}{more}. {mend}")
 
 
 @dataclass(frozen=True)
 class Snapshots:
-    """Snapshots in rows; buses or branches in columns."""
+    """The operating points of a grid. Arrays have snapshots in rows, and buses or branches in columns."""
 
     name: Texts
     hours: Floats
@@ -186,7 +222,7 @@ class Snapshots:
 
     @classmethod
     def single(cls, generation_mw: Floats, load_mw: Floats) -> Self:
-        """A model without a series stands for a whole year."""
+        """Make the one snapshot of a model without a series. It stands for a whole year."""
         return cls(
             np.array(["base"], object), np.array([YEAR_H]), np.array([generation_mw], float), np.array([load_mw], float)
         )
@@ -201,6 +237,8 @@ class Snapshots:
 
 @dataclass(frozen=True)
 class Model:
+    """A grid with its snapshots and generators, and the notes that arose when it was read."""
+
     grid: Grid
     snapshots: Snapshots
     generators: Generators | None = None
@@ -210,14 +248,16 @@ class Model:
     filed_mw: Floats | None = None  # the flows that its file gives as solved, to compare with; NaN where it has none
 
     def relabelled(self, labels: dict[str, str]) -> "Model":
-        """Countries that share a new label become one."""
+        """Return the model with its countries renamed. Countries that share a new label become one."""
         country = np.array([labels.get(label, label) for label in self.grid.buses.country], object)
         return replace(self, grid=Grid(replace(self.grid.buses, country=country), self.grid.branches))
 
 
 def by_bus(bus: ArrayLike, values: ArrayLike, buses: int) -> Floats:
+    """Add up the values at each of so many `buses`. `bus` says where each value belongs."""
     return np.bincount(np.asarray(bus, np.int64), np.asarray(values, float), buses).astype(float)
 
 
 def total_hours(models: Iterable[Model]) -> float:
+    """Add up the hours that all snapshots of these models stand for."""
     return sum(float(model.snapshots.hours.sum()) for model in models)

@@ -5,6 +5,8 @@ from typing import Self
 
 
 class NoteKind(Enum):
+    """What a note on a model is about."""
+
     ONE_COUNTRY = auto()
     NO_INJECTIONS = auto()
     LARGE_SLACK = auto()
@@ -15,6 +17,7 @@ class NoteKind(Enum):
 
     @property
     def is_warning(self) -> bool:
+        """Whether a note of this kind casts doubt on the results."""
         return self is not NoteKind.LIKE_SOLVED_FLOWS
 
     @property
@@ -34,6 +37,7 @@ class Note(str):
 
     @classmethod
     def of(cls, kind: NoteKind, text: str) -> Self:
+        """Make a note of this kind. A warning's text gets a prefix that says so."""
         if kind.is_warning:
             text = f"Warning: {text}"
         note = cls(text)
@@ -42,8 +46,10 @@ class Note(str):
 
 
 def is_warning(note: str) -> bool:
+    """Tell whether a note casts doubt on the results. A plain string never does."""
     return isinstance(note, Note) and note.kind.is_warning
 
 
 def is_about_dispatch(note: str) -> bool:
+    """Tell whether a note stops being true once the model gets another dispatch."""
     return isinstance(note, Note) and note.kind.is_about_dispatch

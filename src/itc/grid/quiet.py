@@ -13,6 +13,7 @@ _lock = RLock()
 
 @contextmanager
 def quiet_pandapower() -> Iterator[ModuleType]:
+    """Import pandapower, and silence all warnings and logging until the block ends."""
     with _lock, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         before = logging.root.manager.disable

@@ -15,6 +15,8 @@ class About(TypedDict):
 
 
 class HorizontalParty(TypedDict):
+    """The size of one country's horizontal network."""
+
     party: str
     network_km: float
     elements: int
@@ -22,6 +24,8 @@ class HorizontalParty(TypedDict):
 
 
 class HorizontalElement(TypedDict):
+    """One branch of a country's horizontal network. A tie line is listed for each side, with half its km."""
+
     party: str
     branch: str
     kind: str
@@ -32,12 +36,16 @@ class HorizontalElement(TypedDict):
 
 
 class HorizontalResult(TypedDict):
+    """Each country's horizontal network, in total and branch by branch."""
+
     parties: list[HorizontalParty]
     elements: list[HorizontalElement]
     notes: list[str]
 
 
 class WwtParty(TypedDict):
+    """One country's usage with and without transit, as means over the hours."""
+
     party: str
     usage_with_mw_km: float
     usage_without_mw_km: float
@@ -47,10 +55,14 @@ class WwtParty(TypedDict):
 
 
 class WwtResult(About):
+    """The usage of every country with and without transit."""
+
     parties: list[WwtParty]
 
 
 class LossesParty(TypedDict):
+    """One country's losses with and without transit, as totals over the hours."""
+
     party: str
     losses_with_mwh: float
     losses_without_mwh: float
@@ -58,11 +70,16 @@ class LossesParty(TypedDict):
 
 
 class LossesResult(About):
+    """The losses of every country with and without transit."""
+
     parties: list[LossesParty]
 
 
 class TraceParty(TypedDict):
-    """A figure is None where the model lacks what it needs, such as resistances for the losses."""
+    """How much others use one country's network, and how much it uses theirs.
+
+    A figure is None where the model lacks what it needs, such as resistances for the losses.
+    """
 
     party: str
     used_by_others_mw_km: float | None
@@ -74,6 +91,8 @@ class TraceParty(TypedDict):
 
 
 class TraceBranch(TypedDict):
+    """The part of a branch's flow that one country's generation causes, and the part that its load causes."""
+
     branch: str
     user: str
     generation_mw: float
@@ -81,6 +100,8 @@ class TraceBranch(TypedDict):
 
 
 class TraceBus(TypedDict):
+    """How much the generation and load at one bus use the network of one owner."""
+
     bus: str
     country: str
     owner: str
@@ -88,11 +109,15 @@ class TraceBus(TypedDict):
 
 
 class TraceDetails(TypedDict, total=False):
+    """The rows that tracing gives only when details are asked for."""
+
     branches: list[TraceBranch]
     buses: list[TraceBus]
 
 
 class TraceResult(About, TraceDetails):
+    """Who uses whose network, by average participations."""
+
     parties: list[TraceParty]
     matrix_mw_km: ByOwnerAndUser
     losses_matrix_mwh: ByOwnerAndUser | None
@@ -101,6 +126,8 @@ class TraceResult(About, TraceDetails):
 
 
 class UseParty(TypedDict):
+    """One country's margins in CEER's table 2, in per cent of the whole network."""
+
     party: str
     network_percent: float
     use_percent: float
@@ -110,6 +137,8 @@ class UseParty(TypedDict):
 
 
 class UseBus(TypedDict):
+    """One bus's use of one owner's network: in per cent of the whole network, and as a part of that owner's."""
+
     bus: str
     country: str
     owner: str
@@ -118,10 +147,14 @@ class UseBus(TypedDict):
 
 
 class UseDetails(TypedDict, total=False):
+    """The rows for single buses that go with CEER's table 2."""
+
     buses: list[UseBus]  # only for a series with one network
 
 
 class UseResult(About, UseDetails):
+    """CEER's table 2: who uses whose network, in per cent of all equivalent 400 kV lines."""
+
     parties: list[UseParty]
     matrix_percent: ByOwnerAndUser
 
@@ -130,7 +163,7 @@ MethodResult = WwtResult | LossesResult | TraceResult | UseResult
 
 
 def number_or_none(value: float) -> float | None:
-    """A number for a result. JSON has no NaN, so that becomes None."""
+    """Turn a value into a number for a result. JSON has no NaN, so that becomes None."""
     if math.isnan(value):
         return None
     return float(value)

@@ -9,15 +9,19 @@ from itc.grid.model import Grid
 
 
 class Solvers:
+    """The factorisations of one grid. Each is made when it is first needed."""
+
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
 
     @cached_property
     def network(self) -> Network:
+        """The DC load flow of the whole grid."""
         return Network(self.grid)
 
     @cached_property
     def islands(self) -> list[Island]:
+        """The islands that remain when the tie lines are cut."""
         return islands_with_ties(self.grid)
 
 
@@ -26,6 +30,7 @@ _lock = Lock()
 
 
 def solvers_of(grid: Grid) -> Solvers:
+    """Return the grid's solvers. Only those of the latest grid are kept for the next call."""
     with _lock:
         if not _latest or _latest[0].grid is not grid:
             _latest[:] = [Solvers(grid)]

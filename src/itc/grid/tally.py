@@ -29,17 +29,26 @@ Sums = dict[Figure, Floats]
 
 
 def without_transit(inflow_mw: Floats) -> tuple[Floats, Floats]:
-    """Tie flows into an island (ties × snapshots) with the transit taken out of both directions, and that transit."""
-    imports_mw, exports_mw = np.maximum(inflow_mw, 0).sum(axis=0), np.maximum(-inflow_mw, 0).sum(axis=0)
+    """Take the transit out of the tie flows into an island (ties × snapshots), in both directions.
+
+    Returns the flows that are left, and each snapshot's transit.
+    """
+    imports_mw = np.maximum(inflow_mw, 0).sum(axis=0)
+    exports_mw = np.maximum(-inflow_mw, 0).sum(axis=0)
     transit_mw = np.minimum(imports_mw, exports_mw)
-    kept_in, kept_out = (
-        1 - np.divide(transit_mw, mw, out=np.zeros_like(mw), where=mw > 0) for mw in (imports_mw, exports_mw)
-    )
+    kept_in = _share_left(imports_mw, transit_mw)
+    kept_out = _share_left(exports_mw, transit_mw)
     return inflow_mw * np.where(inflow_mw > 0, kept_in, kept_out), transit_mw
 
 
+def _share_left(total_mw: Floats, transit_mw: Floats) -> Floats:
+    """Calculate the share of imports or exports that is no transit. It is 1 where there are none."""
+    share: Floats = 1 - np.divide(transit_mw, total_mw, out=np.zeros_like(total_mw), where=total_mw > 0)
+    return share
+
+
 def loss_factors(grid: Grid) -> Floats:
-    """MW lost for each MW² of flow. A DC link has no resistance in the model."""
+    """Calculate the MW that each branch loses for each MW² of flow. A DC link has no resistance in the model."""
     return np.where(grid.branches.kind == DC_LINK, 0, grid.branches.r_pu) / BASE_MVA
 
 
@@ -54,7 +63,10 @@ class Tally:
         self._net_mw = np.zeros((len(grid.countries), len(hours)))
 
     def add_with(self, flow_mw: Floats, losses_mwh: Floats) -> None:
-        """Both cases start out as the flows are; `add_change` then takes each island's transit out."""
+        """Add the usage and losses of the flows as they are, to the cases both with and without transit.
+
+        `add_change` then takes each island's transit out of the second.
+        """
         usage = (self.grid.ownership > 0) @ (self.km * (np.abs(flow_mw) @ self.hours))
         own_losses_mwh = self.grid.ownership @ losses_mwh
         self.sums[Figure.USAGE_WITH_MW_KM] += usage
@@ -65,10 +77,12 @@ class Tally:
     def add_change(
         self, island: Island, inflow_mw: Floats, transit_mw: Floats, usage_mw_km: Floats, losses_mw: Floats
     ) -> None:
+        """Add an island's transit and net inflow, and the change in usage and losses when its transit is removed."""
         self.sums[Figure.USAGE_WITHOUT_MW_KM][island.country] += usage_mw_km @ self.hours
         self.sums[Figure.LOSSES_WITHOUT_MWH][island.country] += losses_mw @ self.hours
         self.sums[Figure.TRANSIT_MW][island.country] += transit_mw @ self.hours
         self._net_mw[island.country] += inflow_mw.sum(axis=0)
 
     def finished(self) -> Sums:
+        """Return the sums, with each country's absolute net flow."""
         return self.sums | {Figure.NET_FLOW_MW: np.abs(self._net_mw) @ self.hours}

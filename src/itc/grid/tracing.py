@@ -25,6 +25,8 @@ _LEAK = 1e-14
 
 
 class Side(Enum):
+    """Whether flows are traced back to the generation that feeds them, or on to the load that takes them."""
+
     GENERATION = auto()
     LOAD = auto()
 
@@ -41,6 +43,8 @@ class Measure(Enum):
 
 
 class Detail(Enum):
+    """A result for single branches or buses, beside those for countries."""
+
     BRANCHES = auto()  # branches × users, in MW
     BUSES = auto()  # buses × owners, in the measure
 
@@ -59,28 +63,33 @@ class Asked:
 
 
 class _Mixing:
-    """For generation, each flow carries the mix of the bus that it leaves; for load, of the bus that it enters."""
+    """The equations that say whose the power at each bus is, in one snapshot and for one side.
+
+    For generation, each flow carries the mix of the bus that it leaves; for load, of the bus that it enters.
+    """
 
     def __init__(self, near: Ints, far: Ints, size_mw: Floats, own_mw: Floats) -> None:
-        buses, every = len(own_mw), np.arange(len(own_mw))
+        buses = len(own_mw)
+        every = np.arange(len(own_mw))
         through_mw = own_mw + by_bus(far, size_mw, buses)
         through_mw[through_mw == 0] = 1
         entries = np.concatenate((np.full(buses, 1 + _LEAK), -size_mw / through_mw[far]))
-        matrix = sparse.csc_array(
-            (entries, (np.concatenate((every, far)), np.concatenate((every, near)))), (buses, buses)
-        )
+        rows = np.concatenate((every, far))
+        columns = np.concatenate((every, near))
+        matrix = sparse.csc_array((entries, (rows, columns)), (buses, buses))
         self.factors = splu(matrix, permc_spec="NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1)
-        self.near, self.own_share = near, own_mw / through_mw
+        self.near = near
+        self.own_share = own_mw / through_mw
 
     def mix(self, bus_country: Ints, countries: int) -> Floats:
-        """Buses × countries: whose the power at each bus is."""
+        """Solve for each country's share of the power at each bus, as buses × countries."""
         sources = np.zeros((len(bus_country), countries), order="F")
         sources[np.arange(len(bus_country)), bus_country] = self.own_share
         return np.ascontiguousarray(self.factors.solve(sources))
 
 
 def _weight(measure: Measure, grid: Grid, asked: Asked, size_mw: Floats, losses_mw: Floats | None) -> Floats:
-    """How much of the measure every branch stands for in this snapshot."""
+    """Calculate how much of the measure every branch stands for in this snapshot."""
     branches = grid.branches
     match measure:
         case Measure.MW:
@@ -100,14 +109,14 @@ def _weight(measure: Measure, grid: Grid, asked: Asked, size_mw: Floats, losses_
 
 
 def _used_share(grid: Grid, asked: Asked, size_mw: Floats) -> Floats:
-    """The part of each branch that counts as used."""
+    """Calculate the part of each branch that counts as used."""
     if asked.used_capacity_only:
         return np.minimum(size_mw / grid.branches.limit_mw, 1)
     return (size_mw > 0).astype(float)
 
 
 def trace_snapshots(asked: Asked, grid: Grid, snapshots: Snapshots) -> Sums:
-    """Traces each snapshot, and sums the results weighted by its hours."""
+    """Trace each snapshot, and sum the results weighted by its hours."""
     network = solvers_of(grid).network if snapshots.flow_mw is None else None
     generation_mw, load_mw, flow_mw = (values.T for values in operating_points(grid, snapshots, network))
     countries = len(grid.countries)
@@ -156,11 +165,13 @@ class Traced:
     generation_share: float
 
     def both_sides(self, what: Measure | Detail) -> Floats:
+        """Weigh the generation's result against the load's, by the generation's share."""
         share = self.generation_share
         return share * self.means[Side.GENERATION, what] + (1 - share) * self.means[Side.LOAD, what]
 
     @property
     def parties(self) -> list[TraceParty]:
+        """Each country's row of the result."""
         usage_mw_km = self.both_sides(Measure.MW_KM)
         by_others, of_others = foreign_use(usage_mw_km)
         losses_by_others, losses_elsewhere = foreign_use(self.both_sides(Measure.LOSSES_MW) * self.hours)
@@ -180,20 +191,21 @@ class Traced:
         return rows
 
     def matrix(self, values: Floats) -> ByOwnerAndUser:
-        return {
-            owner: dict(zip(self.countries, row.tolist(), strict=True))
-            for owner, row in zip(self.countries, values, strict=True)
-        }
+        """Turn an array of owners × users into dicts that are keyed by country."""
+        by_owner = {}
+        for owner, row in zip(self.countries, values, strict=True):
+            by_owner[owner] = dict(zip(self.countries, row.tolist(), strict=True))
+        return by_owner
 
 
 def foreign_use(matrix: Floats) -> tuple[Floats, Floats]:
-    """For each country: how much others use its network, and how much it uses theirs."""
+    """Sum for each country how much others use its network, and how much it uses theirs."""
     foreign = matrix - np.diag(np.diag(matrix))
     return foreign.sum(axis=1), foreign.sum(axis=0)
 
 
 def use_rows(countries: Sequence[str], percent: Floats) -> list[UseParty]:
-    """The margins of CEER's table 2, from a matrix of owners × users."""
+    """Calculate the margins of CEER's table 2 from a matrix of owners × users."""
     by_others, of_others = foreign_use(percent)
     network = percent.sum(axis=1)
     use = percent.sum(axis=0)
@@ -215,6 +227,11 @@ def use_rows(countries: Sequence[str], percent: Floats) -> list[UseParty]:
 def trace(
     models: Sequence[Model], asked: Asked | None = None, generation_share: float = 0.5, mapper: Mapper = on_all_cores
 ) -> Traced:
+    """Trace all snapshots of the models, and take the means over their hours.
+
+    It refuses a generation's share outside 0 to 1, details for several networks, and a model without the lengths or
+    limits that the measures need.
+    """
     asked = asked or Asked()
     if not 0 <= generation_share <= 1:
         raise Refusal(f"The generation's share must lie between 0 and 1, and is {generation_share}.")

@@ -18,7 +18,10 @@ class CountryTransit(WwtParty, LossesParty):
 
 
 def dc_transit(grid: Grid, snapshots: Snapshots) -> Sums:
-    solvers, tally, loss = solvers_of(grid), Tally(grid, snapshots.hours), loss_factors(grid)
+    """Sum each country's usage and losses with and without transit, by one DC load flow for each snapshot."""
+    solvers = solvers_of(grid)
+    tally = Tally(grid, snapshots.hours)
+    loss = loss_factors(grid)
     *_, flow_mw = operating_points(grid, snapshots, solvers.network if snapshots.flow_mw is None else None)
     tally.add_with(flow_mw, loss * (np.square(flow_mw) @ snapshots.hours))
     for island in solvers.islands:
@@ -27,20 +30,21 @@ def dc_transit(grid: Grid, snapshots: Snapshots) -> Sums:
         # The load flow is linear, so the island need not be solved again.
         before_mw = flow_mw[island.branches]
         after_mw = before_mw + island.responses @ (left_mw - inflow_mw)
-        usage = tally.km[island.branches] @ (np.abs(after_mw) - np.abs(before_mw)) + tally.km[island.ties] @ (
-            np.abs(left_mw) - np.abs(inflow_mw)
-        )
-        losses_mw = (
-            loss[island.branches] @ (after_mw**2 - before_mw**2) + loss[island.ties] @ (left_mw**2 - inflow_mw**2) / 2
-        )
-        tally.add_change(island, inflow_mw, transit_mw, usage, losses_mw)
+        inside_mw_km = tally.km[island.branches] @ (np.abs(after_mw) - np.abs(before_mw))
+        ties_mw_km = tally.km[island.ties] @ (np.abs(left_mw) - np.abs(inflow_mw))
+        inside_losses_mw = loss[island.branches] @ (after_mw**2 - before_mw**2)
+        tie_losses_mw = loss[island.ties] @ (left_mw**2 - inflow_mw**2) / 2
+        tally.add_change(island, inflow_mw, transit_mw, inside_mw_km + ties_mw_km, inside_losses_mw + tie_losses_mw)
     return tally.finished()
 
 
 def transit_by_country(
     models: Sequence[Model], ac: bool = False, mapper: Mapper = on_all_cores
 ) -> list[CountryTransit]:
-    """Usage is a mean over the snapshots' hours, losses are their total. Without km or resistances, they are NaN."""
+    """Calculate each country's usage and losses with and without transit, over all models.
+
+    Usage is a mean over the snapshots' hours, losses are their total. Without km or resistances, they are NaN.
+    """
     method = ac_transit if ac else dc_transit
     hours = total_hours(models)
     by_country: dict[str, dict[Figure, float]] = {}
@@ -57,6 +61,7 @@ def transit_by_country(
 
 
 def _row(country: str, figures: dict[Figure, float]) -> CountryTransit:
+    """Make a country's row, with the share of its usage and the losses that are due to transit."""
     usage_with = figures[Figure.USAGE_WITH_MW_KM]
     usage_without = figures[Figure.USAGE_WITHOUT_MW_KM]
     losses_with = figures[Figure.LOSSES_WITH_MWH]
@@ -78,4 +83,5 @@ def _row(country: str, figures: dict[Figure, float]) -> CountryTransit:
 
 
 def require_resistances(grid: Grid) -> None:
+    """Refuse a grid in which an AC branch has no resistance."""
     grid.require(np.isnan(loss_factors(grid)), "a resistance", "Losses need r_pu.")

@@ -29,28 +29,36 @@ _KNOWN = (
 
 
 def model_files(path: Path, lengths: Path | None = None, encoding: str = FALLBACK_ENCODING) -> dict[str, bytes]:
-    """A file, or the files directly in a folder."""
+    """Read a file, or the files directly in a folder, by their names.
+
+    A file of lengths is added as `LENGTHS`. The code page is added only if it changes how a table is read.
+    """
     if not path.exists():
         raise Refusal(f"{path}: no such file or folder.")
-    paths = (
-        [file for file in sorted(path.iterdir()) if file.is_file() and not is_clutter(file.name)]
-        if path.is_dir()
-        else [path]
-    )
+    paths = [path]
+    if path.is_dir():
+        paths = [file for file in sorted(path.iterdir()) if file.is_file() and not is_clutter(file.name)]
     files = {file.name: read_bytes(file) for file in paths if file.name.upper() != "LICENSE"}
-    files |= {LENGTHS: read_bytes(lengths)} if lengths else {}
-    is_needed = encoding != FALLBACK_ENCODING and in_utf8(files, encoding) != files
-    return files | ({_CODE_PAGE: encoding.encode()} if is_needed else {})
+    if lengths:
+        files[LENGTHS] = read_bytes(lengths)
+    if encoding != FALLBACK_ENCODING and in_utf8(files, encoding) != files:
+        files[_CODE_PAGE] = encoding.encode()
+    return files
 
 
 def in_utf8(files: Files, encoding: str) -> dict[str, bytes]:
-    """Text tables in another code page are converted. All other files stay as they are."""
-    tables = {name: as_utf8(data, name, encoding) for name, data in files.items() if name.lower().endswith(".csv")}
-    return {**files, **{name: text for name, (text, assumed) in tables.items() if assumed}}
+    """Convert the CSV files that are in another code page. All other files stay as they are."""
+    converted = dict(files)
+    for name, data in files.items():
+        if name.lower().endswith(".csv"):
+            text, assumed = as_utf8(data, name, encoding)
+            if assumed:
+                converted[name] = text
+    return converted
 
 
 def read_series(files: Files, stand_in: str | None = None) -> list[Model]:
-    """One model, or one for each snapshot where snapshots.csv names a file for each."""
+    """Read one model, or one for each snapshot where snapshots.csv names a file for each."""
     if _CODE_PAGE in files:
         files = in_utf8(files, files[_CODE_PAGE].decode())
     rest = {name: data for name, data in files.items() if name not in (LENGTHS, _CODE_PAGE)}
@@ -63,17 +71,17 @@ def read_series(files: Files, stand_in: str | None = None) -> list[Model]:
         if missing := [name for name in listed.models if name not in rest]:
             raise Refusal(f"snapshots.csv names the model {missing[0]!r}, which is not in its folder.")
         read = [_read_model({name: rest[name]}) for name in listed.models]
-        models = [replace(model, snapshots=listed.applied(model.snapshots[:1], [n])) for n, model in enumerate(read)]
+        models = []
+        for index, model in enumerate(read):
+            models.append(replace(model, snapshots=listed.applied(model.snapshots[:1], [index])))
     else:
-        models = [
-            series.with_series(
-                _read_model({name: data for name, data in rest.items() if not series.is_series(name)}), rest, listed
-            )
-        ]
+        network_files = {name: data for name, data in rest.items() if not series.is_series(name)}
+        models = [series.with_series(_read_model(network_files), rest, listed)]
     return [_finished(model, files.get(LENGTHS), stand_in) for model in models]
 
 
 def _finished(model: Model, lengths: bytes | None, stand_in: str | None) -> Model:
+    """Do what every format needs: add lengths, join tie lines, note doubts, and refuse unsound branches."""
     if lengths is not None:
         model = with_lengths_from(model, LENGTHS, lengths)
     unlike_file = differences_from_file(model)
@@ -94,6 +102,7 @@ def _finished(model: Model, lengths: bytes | None, stand_in: str | None) -> Mode
 
 
 def _read_model(files: Files) -> Model:
+    """Tell the format of one network from its files, and read it."""
     if own.table_named("buses", files):
         return own.read(files)
     name, data = next(iter(files.items()), ("the folder", b""))
@@ -102,7 +111,8 @@ def _read_model(files: Files) -> Model:
         from itc.grid.formats.exchanged import read_cgmes
 
         return read_cgmes(files)
-    if workbooks := {name: data for name, data in files.items() if data.startswith(b"PK") and b"xl/" in data}:
+    workbooks = {name: data for name, data in files.items() if data.startswith(b"PK") and b"xl/" in data}
+    if workbooks:
         from itc.grid.formats import infrafair, jao
 
         sheets = list(unpack(*next(iter(workbooks.items()))))
@@ -120,11 +130,12 @@ def _read_model(files: Files) -> Model:
             return matpower.read(name, data)
         if b'"baseMVA"' in data:
             return power_models.read(name, data)
-    several = " Name one model's file, or list several in snapshots.csv." * (len(files) > 1)
+    several = " Name one model's file, or list several in snapshots.csv." if len(files) > 1 else ""
     raise Refusal(f"{name}: no network model found. Known are: {_KNOWN}.{several}")
 
 
 def _is_pypsa(files: Files) -> bool:
+    """Tell whether these are one netCDF file, or PyPSA's folder of CSV files."""
     if len(files) == 1:
         return next(iter(files.values())).startswith((b"\x89HDF", b"CDF"))
     return (

@@ -12,6 +12,8 @@ BusKey = TypeVar("BusKey")
 
 @dataclass
 class Bus:
+    """One bus, with the generation and load that have been found at it so far."""
+
     name: str
     kv: float
     country: str = ""
@@ -47,16 +49,18 @@ class Assembly(Generic[BusKey]):
         self.index: dict[BusKey, int] = {}
 
     def add_bus(self, key: BusKey, bus: Bus) -> int:
-        """Adds the bus unless one has this key already, and returns the position of the key's bus."""
+        """Add the bus unless one has this key already, and return the position of the key's bus."""
         if key not in self.index:
             self.index[key] = len(self.buses)
             self.buses.append(bus)
         return self.index[key]
 
     def bus(self, key: BusKey) -> Bus:
+        """Return the bus that was added under this key."""
         return self.buses[self.index[key]]
 
     def grid(self) -> Grid:
+        """Turn the collected buses and branches into a grid, with unique names."""
         buses = Buses.of(
             name=unique([bus.name for bus in self.buses]),
             kv=[bus.kv for bus in self.buses],
@@ -68,12 +72,14 @@ class Assembly(Generic[BusKey]):
         return Grid(buses, Branches.of(name=unique([branch.name for branch in self.branches]), **columns))
 
     def snapshots(self) -> Snapshots:
+        """Make a single snapshot from the buses' generation and load."""
         generation_mw = np.array([bus.generation_mw for bus in self.buses])
         load_mw = np.array([bus.load_mw for bus in self.buses])
         return Snapshots.single(generation_mw, load_mw)
 
 
 def unique(names: list[str]) -> list[str]:
+    """Append a count to each name that occurs more than once, as in "A #1" and "A #2"."""
     counts: dict[str, int] = {}
     for name in names:
         counts[name] = counts.get(name, 0) + 1

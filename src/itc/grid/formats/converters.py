@@ -35,27 +35,30 @@ _NOT_NEEDED = (
 
 @contextmanager
 def _converting(name: str, form: str) -> Iterator[tuple[ModuleType, Path]]:
+    """Provide pandapower and a scratch folder, and turn any error of the conversion into a refusal."""
     with quiet_pandapower() as pandapower, tempfile.TemporaryDirectory(prefix="itc-") as scratch:
         try:
             yield pandapower, Path(scratch)
         except Refusal:
             raise
         except Exception as error:  # the converters raise whatever their first bad line gives
-            fault = (
-                f"it looks for {error}, which the file lacks" if isinstance(error, LookupError) else str(error)[:200]
-            )
+            if isinstance(error, LookupError):
+                fault = f"it looks for {error}, which the file lacks"
+            else:
+                fault = str(error)[:200]
             raise Refusal(
                 f"{name}: pandapower cannot read this as {form}: {fault}. Check that the file is whole."
             ) from None
 
 
 def from_json(name: str, data: bytes) -> "pandapowerNet":
+    """Load pandapower's own JSON, unless it names a Python object that is not plain data."""
     with _converting(name, "its own JSON") as (pandapower, _):
         return pandapower.from_json_string(_plain_data(name, data), convert=True)
 
 
 def from_cgmes(name: str, profiles: list[bytes]) -> "pandapowerNet":
-    """The profiles must have passed `xml_root`."""
+    """Convert CGMES profiles to a net. They must have passed `xml_root`."""
     with _converting(name, "CGMES") as (_, folder):
         from pandapower.converter.cim.cim2pp.from_cim import from_cim
 
@@ -67,6 +70,7 @@ def from_cgmes(name: str, profiles: list[bytes]) -> "pandapowerNet":
 
 
 def from_ucte(name: str, text: bytes) -> "pandapowerNet":
+    """Convert the text of a UCTE-DEF file to a net."""
     with _converting(name, "UCTE-DEF") as (_, folder):
         from pandapower.converter.ucte.from_ucte import from_ucte
 
@@ -75,6 +79,7 @@ def from_ucte(name: str, text: bytes) -> "pandapowerNet":
 
 
 def _plain_data(name: str, data: bytes) -> str:
+    """Return the JSON without the tables that are not needed, and refuse it if objects remain."""
     content = json.loads(data)
     if isinstance(content.get("_object"), dict):
         content["_object"] = {table: value for table, value in content["_object"].items() if table not in _NOT_NEEDED}
@@ -83,7 +88,7 @@ def _plain_data(name: str, data: bytes) -> str:
 
 
 def _refuse_objects(name: str, value: object) -> None:
-    """Refuses JSON that names, at any depth, a class that is not plain data."""
+    """Refuse JSON that names, at any depth, a class that is not plain data."""
     if isinstance(value, list):
         for inner in value:
             _refuse_objects(name, inner)

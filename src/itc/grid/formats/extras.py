@@ -10,6 +10,7 @@ from itc.core.errors import Refusal
 
 
 def extra(module: str, purpose: str) -> ModuleType:
+    """Import an optional library without its chatter, or refuse and say that `purpose` needs it."""
     logging.getLogger("powsybl").setLevel(logging.CRITICAL)
     try:
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):

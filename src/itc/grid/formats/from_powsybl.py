@@ -13,9 +13,11 @@ from itc.grid.formats.extras import extra
 from itc.grid.model import BASE_MVA, DC_LINK, TRANSFORMER, Model
 
 _UNSUPPORTED = ("VOLTAGE_SOURCE_CONVERTER", "LINE_COMMUTATED_CONVERTER", "DC_LINE")
+_MOST_NAMED = 20
 
 
 def load(path: Path, what: str) -> Any:
+    """Load a file as a pypowsybl network. A refusal calls the file `what`."""
     powsybl = extra("pypowsybl", what)
     try:
         return powsybl.network.load(str(path), {"iidm.import.cgmes.cgm-with-subnetworks": "false"})
@@ -26,11 +28,13 @@ def load(path: Path, what: str) -> Any:
 
 
 def model_of(network: Any) -> tuple[Model, set[str]]:
-    """With the ids of all elements that it has, in service or not."""
+    """Convert a pypowsybl network. Returns the model, and the ids of all its elements, in service or not."""
     return _Converter(network).model(), set(network.get_identifiables().index) | set(network.get_aliases().alias)
 
 
 class _Converter:
+    """Builds a model from a pypowsybl network, one kind of element after another."""
+
     def __init__(self, network: Any) -> None:
         self.network = network
         # A bus's key is its id. That of a border node is a tuple, as it is no bus in the network.
@@ -40,7 +44,8 @@ class _Converter:
             raise Refusal(
                 f"The model has a DC grid in detail ({kinds.pop()}), which is not supported. Replace it with links."
             )
-        levels, stations = network.get_voltage_levels(), network.get_substations(all_attributes=True)
+        levels = network.get_voltage_levels()
+        stations = network.get_substations(all_attributes=True)
         has_countries = (stations.country.fillna("") != "").any()
         countries = stations.country if has_countries else stations.get("CGMES.regionName", stations.country)
         nodes = network.get_bus_breaker_view_buses()
@@ -55,12 +60,13 @@ class _Converter:
         self.amperes = self._permanent_limits()
 
     def _permanent_limits(self) -> dict[str, float]:
+        """Find each element's lowest permanent current limit in amperes, leaving out its second side."""
         limits = self.network.get_loading_limits().reset_index()
         own = limits[(limits.type == "CURRENT") & (limits.acceptable_duration == -1) & (limits.side != "TWO")]
         return dict(own.groupby("element_id").value.min())
 
     def _rows(self, table: str, *ends: str) -> Iterator[Any]:
-        """Those that are connected at these ends."""
+        """Yield the table's elements that are connected at these ends, and note the others as left out."""
         for row in getattr(self.network, f"get_{table}")(all_attributes=True).itertuples():
             if all(getattr(row, end) for end in ends):
                 yield row
@@ -68,13 +74,16 @@ class _Converter:
                 self.off.append(row.name or row.Index)
 
     def _limit_mw(self, element: str, bus: int) -> float:
+        """Turn an element's current limit into MW, at the voltage of this bus."""
         return float(self.amperes.get(element, np.inf) * self.grid.buses[bus].kv * np.sqrt(3) / 1000)
 
     def _add_passive(self, branch: Branch) -> None:
+        """Add a line or transformer, unless both its ends are the same bus."""
         if branch.start != branch.end:
             self.grid.branches.append(branch)
 
     def model(self) -> Model:
+        """Add all elements to the buses, and return the finished model."""
         self._injections()
         self._links()
         self.network.per_unit = True
@@ -87,12 +96,13 @@ class _Converter:
         self._mark_slack(grid.buses.slack)
         notes = []
         if self.off:
-            more = " ..." if len(self.off) > 20 else ""
-            notes.append(f"Disconnected, and left out: {', '.join(self.off[:20])}{more}")
+            more = " ..." if len(self.off) > _MOST_NAMED else ""
+            notes.append(f"Disconnected, and left out: {', '.join(self.off[:_MOST_NAMED])}{more}")
         filed_mw = np.array([branch.filed_mw for branch in self.grid.branches])
         return Model(grid, self.grid.snapshots(), notes=notes, filed_mw=filed_mw)
 
     def _injections(self) -> None:
+        """Add generation and load to the buses. A half line without its other half ends in a load."""
         for table in ("generators", "batteries"):
             for row in self._rows(table, "bus_id"):
                 self.grid.bus(row.bus_id).generation_mw += float(np.nan_to_num(row.target_p))
@@ -105,22 +115,25 @@ class _Converter:
                 self.grid.buses[node].load_mw += float(np.nan_to_num(row.p0))
 
     def _border_node(self, row: Any) -> int:
+        """Return the position of the border node at which a half line ends, adding the node if it is new."""
         node = Bus(row.pairing_key or row.Index, self.grid.bus(row.bus_id).kv)
         return self.grid.add_bus(("border", row.tie_line_id or row.Index), node)
 
     def _links(self) -> None:
-        stations = {
-            row.Index: row for kind in ("lcc", "vsc") for row in self._rows(f"{kind}_converter_stations", "bus_id")
-        }
+        """Add each HVDC line as a link between the buses of its converter stations."""
+        stations = {}
+        for kind in ("lcc", "vsc"):
+            for row in self._rows(f"{kind}_converter_stations", "bus_id"):
+                stations[row.Index] = row
         for row in self._rows("hvdc_lines", "connected1", "connected2"):
-            start, end = (
-                self.grid.index[stations[key].bus_id] for key in (row.converter_station1_id, row.converter_station2_id)
-            )
+            start = self.grid.index[stations[row.converter_station1_id].bus_id]
+            end = self.grid.index[stations[row.converter_station2_id].bus_id]
             sign = 1 if row.converters_mode.startswith("SIDE_1_RECTIFIER") else -1
             link = Branch(row.name or row.Index, start, end, DC_LINK, set_mw=sign * row.target_p, limit_mw=row.max_p)
             self.grid.branches.append(link)
 
     def _lines(self) -> None:
+        """Add the AC lines that are connected at both ends."""
         for row in self._rows("lines", "bus1_id", "bus2_id"):
             start = self.grid.index[row.bus1_id]
             line = Branch(
@@ -136,9 +149,10 @@ class _Converter:
             self._add_passive(line)
 
     def _half_lines(self) -> None:
+        """Add the lines that end at a border node."""
         halves = [row for row in self.network.get_boundary_lines(all_attributes=True).itertuples() if row.bus_id]
         for row in halves:
-            other = next((h for h in halves if row.paired and h.tie_line_id == row.tie_line_id and h is not row), row)
+            other = _other_half(row, halves)
             # One country calls 380 kV what the next calls 400. The two halves of a line need one base.
             base = self.grid.bus(row.bus_id).kv / self.grid.bus(other.bus_id).kv
             start = self.grid.index[row.bus_id]
@@ -155,7 +169,7 @@ class _Converter:
             self._add_passive(half)
 
     def _transformers(self) -> None:
-        """One with three windings becomes three branches that meet at a star point."""
+        """Add the transformers. One with three windings becomes three branches that meet at a star point."""
         for row in self._rows("2_windings_transformers", "bus1_id", "bus2_id"):
             start = self.grid.index[row.bus1_id]
             winding = _winding(row, "", row.name or row.Index, start, self.grid.index[row.bus2_id])
@@ -174,31 +188,65 @@ class _Converter:
                 self._add_passive(winding)
 
     def _fill_countries(self) -> None:
-        """A converter's station, or a tap on a line, belongs to the country whose AC grid it hangs on."""
+        """Give each bus without a country that of the AC grid on which it hangs.
+
+        Such a bus is a converter's station, or a tap on a line. A border node gets a country only if it joins
+        several branches within one.
+        """
         buses = self.grid.buses
         pairs = [(branch.start, branch.end) for branch in self.grid.branches if branch.kind != DC_LINK]
-        near = {index: bus.country for index, bus in enumerate(buses) if bus.country}
-        while new := {
-            far: near[one] for ends in pairs for one, far in (ends, ends[::-1]) if one in near and far not in near
-        }:
-            near |= new
-        is_border = {index for key, index in self.grid.index.items() if isinstance(key, tuple)}
+        countries = _spread({index: bus.country for index, bus in enumerate(buses) if bus.country}, pairs)
+        border_nodes = {index for key, index in self.grid.index.items() if isinstance(key, tuple)}
         for index, bus in enumerate(buses):
-            around = {near.get(far) for ends in pairs if index in ends for far in ends} if index in is_border else set()
-            is_inside = len(around) == 1 and sum(index in ends for ends in pairs) > 1
-            if index not in is_border or is_inside:
-                bus.country = near.get(index, "")
+            if index not in border_nodes or _lies_within_one_country(index, pairs, countries):
+                bus.country = countries.get(index, "")
 
     def _mark_slack(self, slack: Mask) -> None:
-        """Where pypowsybl puts it: at the file's slack terminal, or else at the most meshed bus of the top voltage."""
+        """Mark the slack where pypowsybl puts it.
+
+        That is at the file's slack terminal, or else at the most meshed bus of the top voltage.
+        """
         flow = extra("pypowsybl", "This model").loadflow
         solved = flow.run_dc(self.network, flow.Parameters(distributed_slack=False))
-        chosen = [bus.id for island in solved for bus in island.slack_bus_results]
-        slack[[self.grid.index[bus] for bus in chosen if bus in self.grid.index]] = True
+        for island in solved:
+            for bus in island.slack_bus_results:
+                if bus.id in self.grid.index:
+                    slack[self.grid.index[bus.id]] = True
+
+
+def _other_half(half: Any, halves: list[Any]) -> Any:
+    """Find the other half of the same tie line. A half without one stands for it itself."""
+    for other in halves:
+        if half.paired and other.tie_line_id == half.tie_line_id and other is not half:
+            return other
+    return half
+
+
+def _spread(known: dict[int, str], pairs: list[tuple[int, int]]) -> dict[int, str]:
+    """Pass countries on from bus to bus along these branches, one step at a time, until no further bus is reached."""
+    countries = dict(known)
+    while True:
+        reached = {}
+        for start, end in pairs:
+            for near, far in ((start, end), (end, start)):
+                if near in countries and far not in countries:
+                    reached[far] = countries[near]
+        if not reached:
+            return countries
+        countries |= reached
+
+
+def _lies_within_one_country(node: int, pairs: list[tuple[int, int]], countries: dict[int, str]) -> bool:
+    """Tell whether several branches meet at the node, and all their ends are in one country."""
+    meeting = [ends for ends in pairs if node in ends]
+    around = set()
+    for ends in meeting:
+        around |= {countries.get(bus) for bus in ends}
+    return len(around) == 1 and len(meeting) > 1
 
 
 def _winding(row: object, side: str, name: str, start: int, end: int) -> Branch:
-    """A transformer's winding at its current tap. `side` is empty if the transformer has only two."""
+    """Make a branch of a transformer's winding at its current tap. `side` is empty if the transformer has only two."""
     return Branch(
         name,
         start,

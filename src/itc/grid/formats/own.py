@@ -12,6 +12,7 @@ from itc.grid.model import DC_LINK, KINDS, LINE, TRANSFORMER, Branches, Buses, G
 from itc.inputs.parsing.records import Layout, Record, read_records
 
 Files = Mapping[str, bytes]
+_SAME_VOLTAGE_SHARE = 0.1  # by which the two ends of a line may differ
 _BUS_NUMBERS = ("kv", "generation_mw", "load_mw", "longitude", "latitude")
 _BRANCH_NUMBERS = ("r_pu", "x_pu", "km", "limit_mw", "shift_deg", "tap", "circuits", "flow_mw")
 _GENERATOR_NUMBERS = ("min_mw", "max_mw", "cost_eur_per_mwh")
@@ -26,10 +27,12 @@ GENERATORS = Layout(
 
 
 def table_named(stem: str, files: Files) -> str | None:
+    """Find the file of this name, whatever its case and its extension."""
     return next((name for name in files if name.lower().split(".")[0] == stem), None)
 
 
 def records_of(stem: str, files: Files, layout: Layout, notes: list[str] | None = None) -> list[Record]:
+    """Read the rows of one of the model's tables, or refuse a model that lacks it."""
     name = table_named(stem, files)
     if name is None:
         raise Refusal(f"The model has no {stem}.csv. Its columns are {','.join((*layout.required, *layout.optional))}.")
@@ -37,6 +40,7 @@ def records_of(stem: str, files: Files, layout: Layout, notes: list[str] | None 
 
 
 def unique_names(records: Sequence[Record], column: str) -> list[str]:
+    """Read a column of names, and refuse one that stands twice."""
     seen: dict[str, Record] = {}
     for record in records:
         if seen.setdefault(record.text(column), record) is not record:
@@ -47,10 +51,12 @@ def unique_names(records: Sequence[Record], column: str) -> list[str]:
 
 
 def numbers_in(records: Sequence[Record], column: str, default: float | None = np.nan, low: float = -1e9) -> Floats:
+    """Read a column of numbers. An empty cell gets the default, or is refused if that is None."""
     return np.array([record.real(column, default, low) for record in records], float)
 
 
 def _bus_numbers(records: Sequence[Record], column: str, buses: Buses) -> Ints:
+    """Find the position of the bus that each row names in this column, or refuse an unknown one."""
     for record in records:
         if record.text(column) not in buses.index:
             raise record.refusal(column, f"is not among the buses. {nearest(record.text(column), buses.index)}")
@@ -58,7 +64,10 @@ def _bus_numbers(records: Sequence[Record], column: str, buses: Buses) -> Ints:
 
 
 def _check_spelling(rows: Sequence[Record], countries: list[str]) -> None:
-    """Any label is a country, so a slip would quietly make a new one, with tie lines around it."""
+    """Refuse countries that differ only in case, spaces or punctuation.
+
+    Any label is a country, so a slip would quietly make a new one, with tie lines around it.
+    """
     spelt: dict[str, str] = {}
     for row, country in zip(rows, countries, strict=True):
         key = "".join(filter(str.isalnum, unicodedata.normalize("NFKC", country).casefold()))
@@ -67,25 +76,44 @@ def _check_spelling(rows: Sequence[Record], countries: list[str]) -> None:
 
 
 def read(files: Files) -> Model:
+    """Read buses.csv, branches.csv and, if it is there, generators.csv as a model with one snapshot."""
     notes: list[str] = []
-    rows = records_of("buses", files, BUSES, notes)
+    buses, snapshots = _read_buses(records_of("buses", files, BUSES, notes))
+    branches, flow_mw = _read_branches(records_of("branches", files, BRANCHES, notes), buses)
+    grid = Grid(buses, branches)
+    grid.require(np.isnan(branches.set_mw), "its flow_mw", "A DC link carries what it is set to.")
+    if np.isfinite(flow_mw[branches.kind != DC_LINK]).any():
+        snapshots = replace(snapshots, flow_mw=flow_mw[None])
+    generators = None
+    if name := table_named("generators", files):
+        generators = read_generators(name, files[name], buses, notes)
+    return Model(grid, snapshots, generators, notes=notes)
+
+
+def _read_buses(rows: Sequence[Record]) -> tuple[Buses, Snapshots]:
+    """Read the buses, and their generation and load as one snapshot."""
     numbers = {column: numbers_in(rows, column) for column in _BUS_NUMBERS}
-    generation_mw, load_mw = numbers.pop("generation_mw"), numbers.pop("load_mw")
-    countries, slack = [row.text("country", "") for row in rows], [row.flag("slack") for row in rows]
+    generation_mw = numbers.pop("generation_mw")
+    load_mw = numbers.pop("load_mw")
+    countries = [row.text("country", "") for row in rows]
+    slack = [row.flag("slack") for row in rows]
     _check_spelling(rows, countries)
     buses = Buses.of(name=unique_names(rows, "bus"), country=countries, slack=slack, **numbers)
-    rows = records_of("branches", files, BRANCHES, notes)
-    start, end = _bus_numbers(rows, "from", buses), _bus_numbers(rows, "to", buses)
-    steps_voltage = np.abs(buses.kv[start] - buses.kv[end]) > 0.1 * buses.kv[start]
-    kind = np.array(
-        [
-            row.choice("kind", KINDS, TRANSFORMER if steps else LINE)
-            for row, steps in zip(rows, steps_voltage, strict=True)
-        ],
-        object,
-    )
-    km, flow_mw = numbers_in(rows, "km", low=0), numbers_in(rows, "flow_mw")
-    limit_mw = numbers_in(rows, "limit_mw", np.inf, 0)
+    return buses, Snapshots.single(generation_mw, load_mw)
+
+
+def _read_branches(rows: Sequence[Record], buses: Buses) -> tuple[Branches, Floats]:
+    """Read the branches, and their flows where given. One without a kind is a transformer if it changes the voltage."""
+    start = _bus_numbers(rows, "from", buses)
+    end = _bus_numbers(rows, "to", buses)
+    steps_voltage = np.abs(buses.kv[start] - buses.kv[end]) > _SAME_VOLTAGE_SHARE * buses.kv[start]
+    kinds = []
+    for row, steps in zip(rows, steps_voltage, strict=True):
+        kinds.append(row.choice("kind", KINDS, TRANSFORMER if steps else LINE))
+    kind = np.array(kinds, object)
+    km = numbers_in(rows, "km", low=0)
+    flow_mw = numbers_in(rows, "flow_mw")
+    limit_mw = numbers_in(rows, "limit_mw", np.inf, low=0)
     branches = Branches.of(
         name=unique_names(rows, "branch"),
         start=start,
@@ -97,22 +125,20 @@ def read(files: Files) -> Model:
         shift_deg=numbers_in(rows, "shift_deg", 0),
         km=np.where(np.isnan(km) & (kind == TRANSFORMER), 0, km),
         limit_mw=np.where(limit_mw > 0, limit_mw, np.inf),
-        circuits=numbers_in(rows, "circuits", 1, 1),
+        circuits=numbers_in(rows, "circuits", 1, low=1),
         set_mw=np.where(kind == DC_LINK, flow_mw, 0),
     )
-    grid, snapshots = Grid(buses, branches), Snapshots.single(generation_mw, load_mw)
-    grid.require(np.isnan(branches.set_mw), "its flow_mw", "A DC link carries what it is set to.")
-    if np.isfinite(flow_mw[kind != DC_LINK]).any():
-        snapshots = replace(snapshots, flow_mw=flow_mw[None])
-    name = table_named("generators", files)
-    return Model(grid, snapshots, read_generators(name, files[name], buses, notes) if name else None, notes=notes)
+    return branches, flow_mw
 
 
 def read_generators(name: str, data: bytes, buses: Buses, notes: list[str]) -> Generators:
+    """Read a table of generators at these buses. Remarks on the table are added to `notes`."""
     rows = read_records(name, data, GENERATORS, notes)
-    min_mw, max_mw = numbers_in(rows, "min_mw", 0, 0), numbers_in(rows, "max_mw", None, 0)
-    for index in np.flatnonzero(min_mw > max_mw)[:1]:
-        raise rows[index].refusal("min_mw", "is above max_mw.")
+    min_mw = numbers_in(rows, "min_mw", 0, 0)
+    max_mw = numbers_in(rows, "max_mw", None, 0)
+    inverted = np.flatnonzero(min_mw > max_mw)
+    if len(inverted):
+        raise rows[inverted[0]].refusal("min_mw", "is above max_mw.")
     return Generators.of(
         name=unique_names(rows, "generator"),
         bus=_bus_numbers(rows, "bus", buses),

@@ -9,6 +9,7 @@ import numpy as np
 from itc.core.errors import Refusal
 from itc.core.readings import Floats
 from itc.grid.costs import CostCurve, cost_columns, piecewise, polynomial
+from itc.grid.matpower_columns import BusType, CostModel
 from itc.grid.model import (
     BASE_MVA,
     DC_LINK,
@@ -24,7 +25,7 @@ from itc.grid.model import (
 )
 
 _STATUS = {"branch": "br_status", "dcline": "br_status", "gen": "gen_status"}
-_ISOLATED = 4
+_MOST_NAMED = 20
 
 
 class _Table:
@@ -34,7 +35,7 @@ class _Table:
         self.elements = []
         self.left_out: list[str] = []
         for element in sorted(elements, key=lambda element: element["index"]):
-            if element.get(_STATUS.get(name, "status"), 1) and element.get("bus_type") != _ISOLATED:
+            if element.get(_STATUS.get(name, "status"), 1) and element.get("bus_type") != BusType.ISOLATED:
                 self.elements.append(element)
             else:
                 self.left_out.append(str(element["index"]))
@@ -43,10 +44,12 @@ class _Table:
         return len(self.elements)
 
     def column(self, key: str, default: float = np.nan) -> Floats:
+        """Collect one number from each element."""
         return np.array([element.get(key, default) for element in self.elements], float)
 
 
 def read(name: str, data: bytes) -> Model:
+    """Read a PowerModels network, or refuse a file that is not a whole one."""
     try:
         return _model(json.loads(data))
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, ArithmeticError) as error:
@@ -56,6 +59,7 @@ def read(name: str, data: bytes) -> Model:
 
 
 def _model(case: dict[str, Any]) -> Model:
+    """Convert the parsed JSON. If it has no dispatch, all generators run at the same share of their capacity."""
     for table in ("storage", "switch", "nw"):
         if case.get(table):
             raise Refusal(
@@ -66,32 +70,39 @@ def _model(case: dict[str, Any]) -> Model:
     def in_service(name: str) -> _Table:
         table = _Table(name, case.get(name, {}).values())
         if table.left_out:
-            notes.append(f"Out of service, and left out: {name} {', '.join(table.left_out[:20])}")
+            notes.append(f"Out of service, and left out: {name} {', '.join(table.left_out[:_MOST_NAMED])}")
         return table
 
-    base_mva, per_unit = float(case["baseMVA"]), case.get("per_unit", True)
-    mw, degrees = (base_mva, 180 / np.pi) if per_unit else (1.0, 1.0)
-    nodes, lines, links, units, loads, shunts = map(in_service, ("bus", "branch", "dcline", "gen", "load", "shunt"))
+    base_mva = float(case["baseMVA"])
+    per_unit = case.get("per_unit", True)
+    # How many MW and degrees the file's units of power and angle have.
+    mw = base_mva if per_unit else 1.0
+    degrees = 180 / np.pi if per_unit else 1.0
+    nodes = in_service("bus")
+    lines = in_service("branch")
+    links = in_service("dcline")
+    units = in_service("gen")
+    loads = in_service("load")
+    shunts = in_service("shunt")
     number = {node["index"]: position for position, node in enumerate(nodes.elements)}
 
     def at(table: _Table, key: str) -> list[int]:
         return [number[element[key]] for element in table.elements]
 
-    label = next(
-        (key for key in ("country", "zone", "area") if len({node.get(key) for node in nodes.elements}) > 1), "country"
-    )
+    label = _country_key(nodes)
     place = np.array([node.get("coord", [np.nan] * 2)[:2] for node in nodes.elements], float)
     buses = Buses.of(
         name=[str(node["index"]) for node in nodes.elements],
         country=[str(node.get(label, "")) for node in nodes.elements],
         kv=nodes.column("base_kv"),
-        slack=nodes.column("bus_type") == 3,
+        slack=nodes.column("bus_type") == BusType.SLACK,
         longitude=place[:, 0],
         latitude=place[:, 1],
         load_mvar=by_bus(at(loads, "load_bus"), loads.column("qd", 0) * mw, len(nodes)),
         shunt_mvar=by_bus(at(shunts, "shunt_bus"), shunts.column("bs", 0) * mw, len(nodes)),
     )
-    is_transformer, limit_mw = lines.column("transformer", 0) > 0, lines.column("rate_a", 0) * mw
+    is_transformer = lines.column("transformer", 0) > 0
+    limit_mw = lines.column("rate_a", 0) * mw
     branches = Branches.of(
         name=[str(line["index"]) for line in lines.elements],
         start=at(lines, "f_bus"),
@@ -138,11 +149,21 @@ def _model(case: dict[str, Any]) -> Model:
     )
 
 
+def _country_key(nodes: _Table) -> str:
+    """Choose the field that stands for the country: the first in which the buses differ."""
+    for key in ("country", "zone", "area"):
+        if len({node.get(key) for node in nodes.elements}) > 1:
+            return key
+    return "country"
+
+
 def _curve(unit: dict[str, Any], mw: float) -> CostCurve:
-    """A unit's costs. `mw` is how many MW the file's unit of power has."""
+    """Read a unit's costs. `mw` is how many MW the file's unit of power has."""
     numbers = unit.get("cost", [])
-    if unit.get("model") == 1:
-        return piecewise([value * (1 if n % 2 else mw) for n, value in enumerate(numbers)])
-    if unit.get("model") == 2:
-        return polynomial([value / mw ** (len(numbers) - n) for n, value in enumerate(numbers, 1)])
+    if unit.get("model") == CostModel.PIECEWISE:
+        # Outputs and costs come in turns, and only the outputs are scaled.
+        return piecewise([value * (1 if index % 2 else mw) for index, value in enumerate(numbers)])
+    if unit.get("model") == CostModel.POLYNOMIAL:
+        # The highest power comes first.
+        return polynomial([value / mw ** (len(numbers) - place) for place, value in enumerate(numbers, 1)])
     return CostCurve()
