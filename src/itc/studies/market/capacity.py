@@ -13,7 +13,7 @@ from itc.studies.market.choices import CapacityMethod, Design, Wind
 from itc.studies.market.dispatch import VALUE_OF_LOAD_EUR_PER_MWH, Dispatch, commit, dispatch_program
 from itc.studies.market.program import TOLERANCE_MW, Infeasible, Program
 from itc.studies.market.results import CapacityRow
-from itc.studies.market.system import Border, System
+from itc.studies.market.system import NO_OUTPUT_MW, Border, System
 
 TRM_PER_ROOT_CIRCUIT_MW = 100.0
 REMOTE_ALLOWANCE = 0.01
@@ -21,6 +21,7 @@ BASE_LOADING = 0.9
 
 
 def country_weights(system: System) -> "sparse.csr_array":
+    """Return the weights that sum values at buses into their countries, as countries × buses."""
     buses = len(system.load_mw)
     return sparse.csr_array(
         (np.ones(buses), (system.grid.bus_country, np.arange(buses))), (len(system.grid.countries), buses)
@@ -28,17 +29,19 @@ def country_weights(system: System) -> "sparse.csr_array":
 
 
 def position_rows(program: Program, positions_mw: Floats | float, price_eur_per_mwh: float, free: bool = True) -> None:
-    """Holds each country's net export, or lets it leave that position at a price."""
+    """Hold each country's net export at a position. If `free`, it may leave that position at a price."""
     countries = program.system.grid.countries
-    room_mw, identity = np.full(len(countries), np.inf if free else 0), sparse.eye_array(len(countries))
-    more, less = (program.variables(price_eur_per_mwh, 0, room_mw) for _ in range(2))
+    room_mw = np.full(len(countries), np.inf if free else 0)
+    identity = sparse.eye_array(len(countries))
+    more = program.variables(price_eur_per_mwh, 0, room_mw)
+    less = program.variables(price_eur_per_mwh, 0, room_mw)
     moved = program.selecting(less, identity) - program.selecting(more, identity)
     names = [f"the net position of {country}" for country in countries]
     program.limit_injections(country_weights(program.system), positions_mw, positions_mw, names, moved)
 
 
 def base_case(system: System) -> Dispatch:
-    """With no wind, each country supplies itself as far as the network lets it. It stands for the agreed case.
+    """Find the dispatch that stands for the agreed case: with no wind, each country supplies itself if it can.
 
     Lines keep a margin where they can, so that a transfer is not stopped at once by a line that is full.
     """
@@ -61,15 +64,22 @@ def base_case(system: System) -> Dispatch:
 
 
 def _bounds(base: Dispatch) -> tuple[Floats, Floats]:
-    """With unit commitment, a unit that is off in the base case stays off."""
+    """Return each unit's lowest and highest output during a transfer.
+
+    With unit commitment, a unit that is off in the base case stays off.
+    """
     system = base.system
-    on_line = (base.output_mw > 1e-6) | (system.minimum_mw <= 0)
+    on_line = (base.output_mw > NO_OUTPUT_MW) | (system.minimum_mw <= 0)
     return system.minimum_mw * on_line, system.available_mw * on_line
 
 
 def _demand_scaling(base: Dispatch, exporter: int, importer: int, what: str) -> tuple[Program, Ints]:
-    """A.3: the importer's load grows in proportion, and only the exporter's generators move."""
-    system, (lower_mw, upper_mw) = base.system, _bounds(base)
+    """Set up a transfer by demand scaling (A.3). Returns the program, and the variable of the further MW.
+
+    The importer's load grows in proportion, and only the exporter's generators move.
+    """
+    system = base.system
+    (lower_mw, upper_mw) = _bounds(base)
     own = system.grid.bus_country[system.units.bus] == exporter
     held_mw = by_bus(system.units.bus, base.output_mw * ~own, len(system.load_mw))
     program = Program(system, what, held_mw + system.fixed_mw - system.load_mw)
@@ -83,18 +93,22 @@ def _demand_scaling(base: Dispatch, exporter: int, importer: int, what: str) -> 
 
 
 def _position_shift(base: Dispatch, exporter: int, importer: int, what: str) -> tuple[Program, Ints]:
-    """A.4: two net positions move apart. All other ones stay, but every generator may be redispatched.
+    """Set up a transfer by position shift (A.4). Returns the program, and the variable of the further MW.
 
-    With unit commitment, the two countries commit their units again.
+    Two net positions move apart. All other ones stay, but every generator may be redispatched. With unit commitment,
+    the two countries commit their units again.
     """
-    system, (lower_mw, upper_mw) = base.system, _bounds(base)
+    system = base.system
+    (lower_mw, upper_mw) = _bounds(base)
     anew = (
         np.isin(system.grid.bus_country[system.units.bus], (exporter, importer))
         & (system.minimum_mw > 0)
         & system.settings.commitment
     )
-    lower_mw, upper_mw = np.where(anew, 0, lower_mw), np.where(anew, system.available_mw, upper_mw)
-    program, usable = Program(system, what, system.fixed_mw - system.load_mw), upper_mw > 0
+    lower_mw = np.where(anew, 0, lower_mw)
+    upper_mw = np.where(anew, system.available_mw, upper_mw)
+    program = Program(system, what, system.fixed_mw - system.load_mw)
+    usable = upper_mw > 0
     outputs = program.variables(0, lower_mw[usable], upper_mw[usable], system.units.bus[usable])
     anew &= usable
     commit(program, anew, program.selecting(outputs[anew[usable]], sparse.eye_array(int(anew.sum()))), priced=False)
@@ -110,11 +124,14 @@ def _position_shift(base: Dispatch, exporter: int, importer: int, what: str) -> 
 
 
 def _transfer_limits(base: Dispatch, border: Border) -> Floats:
-    """Any transfer puts a trace on every line. So a full line in a third country may go a little higher."""
+    """Return the branches' limits during a transfer across this border.
+
+    Any transfer puts a trace on every line. So a full line in a third country may go a little higher.
+    """
     grid = base.system.grid
-    elsewhere = ~np.isin(grid.bus_country[grid.branches.start], border) & ~np.isin(
-        grid.bus_country[grid.branches.end], border
-    )
+    starts_elsewhere = ~np.isin(grid.bus_country[grid.branches.start], border)
+    ends_elsewhere = ~np.isin(grid.bus_country[grid.branches.end], border)
+    elsewhere = starts_elsewhere & ends_elsewhere
     limit_mw = base.system.limit_mw * np.where(base.congested & elsewhere, 1 + REMOTE_ALLOWANCE, 1)
     # The base case must fit, whatever its solver's last digits. More room would give a TTC that cannot be used.
     fitting_mw: Floats = np.maximum(limit_mw, np.abs(base.flow_mw) + TOLERANCE_MW / 100)
@@ -125,12 +142,12 @@ _PROGRAMS = {CapacityMethod.DEMAND_SCALING: _demand_scaling, CapacityMethod.POSI
 
 
 def _border_capacities(base: Dispatch, index: int, trm_mw: float | None) -> list[CapacityRow]:
-    """One border's capacities by each method: first from its first country, then back."""
+    """Calculate one border's capacities by each method: first from its first country, then back."""
     system = base.system
     countries = system.grid.countries
-    border = system.borders[0][index]
+    border = system.borders[index]
     if trm_mw is None:
-        ties = system.borders[1][[index]].indices
+        ties = system.border_weights[[index]].indices
         trm_mw = TRM_PER_ROOT_CIRCUIT_MW * float(np.sqrt(system.grid.branches.circuits[ties].sum()))
     rows: list[CapacityRow] = []
     for method, build in _PROGRAMS.items():
@@ -159,22 +176,25 @@ def _border_capacities(base: Dispatch, index: int, trm_mw: float | None) -> list
 
 @dataclass(frozen=True)
 class Capacities:
+    """The transfer capacities of all borders, and the base case from which they were measured."""
+
     base: Dispatch
     rows: list[CapacityRow]
 
     def by(self, method: CapacityMethod) -> list[CapacityRow]:
+        """Return one method's rows. Each border has two in a row: from its first country, and back."""
         return [row for row in self.rows if row["method"] == method]
 
     def offered_mw(self, method: CapacityMethod) -> tuple[Floats, Floats]:
-        """The lower and upper limit on each border's flow."""
+        """Return the lower and the upper limit on each border's flow."""
         offered = [row["offered_mw"] for row in self.by(method)]
         return -np.array(offered[1::2]), np.array(offered[::2])
 
 
 def capacities(system: System, trm_mw: float | None = None, mapper: Mapper = on_all_cores) -> Capacities:
-    """The capacities of every border. Without `trm_mw`, the margin grows with the root of a border's circuits."""
+    """Calculate every border's capacities. Without `trm_mw`, the margin grows with the root of its circuits."""
     base = base_case(system)
-    jobs = [partial(_border_capacities, base, index, trm_mw) for index in range(len(system.borders[0]))]
+    jobs = [partial(_border_capacities, base, index, trm_mw) for index in range(len(system.borders))]
     rows = []
     for border_rows in mapper(jobs):
         rows += border_rows

@@ -4,6 +4,8 @@ from enum import StrEnum
 
 
 class Design(StrEnum):
+    """A way to clear the market and keep the lines within their limits."""
+
     NODAL = "nodal"
     PHYSICAL = "one-step-physical"
     NOTIONAL = "one-step-notional"
@@ -16,6 +18,8 @@ ZONAL_DESIGNS = (Design.PHYSICAL, Design.NOTIONAL, Design.TWO_STEP)
 
 
 class Wind(StrEnum):
+    """A scenario for how much of the wind capacity is available."""
+
     NONE = "none"
     LOW = "low"
     MEAN = "mean"
@@ -23,5 +27,7 @@ class Wind(StrEnum):
 
 
 class CapacityMethod(StrEnum):
+    """A way to measure a border's transfer capacity (paper, A.3 and A.4)."""
+
     DEMAND_SCALING = "demand_scaling"
     POSITION_SHIFT = "position_shift"

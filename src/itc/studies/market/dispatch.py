@@ -18,6 +18,11 @@ VALUE_OF_LOAD_EUR_PER_MWH = 500.0
 
 @dataclass(frozen=True)
 class Dispatch:
+    """One hour under one design: each unit's output, each branch's flow and each bus's price.
+
+    `binding` lists the branches whose limit has a price, and `gap` is the solver's gap with unit commitment.
+    """
+
     system: System
     design: Design
     output_mw: Floats
@@ -28,6 +33,7 @@ class Dispatch:
 
     @classmethod
     def of(cls, system: System, design: Design, solution: Solution) -> "Dispatch":
+        """Make a dispatch from the solution of a program whose first variables are the units' outputs."""
         output_mw = solution.values[: len(system.units)]
         return cls(
             system, design, output_mw, solution.flow_mw, solution.price_eur_per_mwh, solution.binding, solution.gap
@@ -35,6 +41,7 @@ class Dispatch:
 
     @property
     def shed_mw(self) -> Floats:
+        """The load that is not served at each bus. Only redispatch sheds any."""
         return np.zeros(len(self.system.load_mw))
 
     @property
@@ -49,26 +56,32 @@ class Dispatch:
 
     @cached_property
     def border_mw(self) -> Floats:
-        border_mw: Floats = self.system.borders[1] @ self.flow_mw
+        """Each border's flow, from its first country to its second."""
+        border_mw: Floats = self.system.border_weights @ self.flow_mw
         return border_mw
 
     @property
     def transfers_mw(self) -> float:
+        """The sum of all borders' flows, without their signs."""
         return float(np.abs(self.border_mw).sum())
 
     @cached_property
     def net_export_mw(self) -> Floats:
+        """Each country's generation less the load that is served."""
         return self.system.net_export_mw(self.output_mw) + self.system.by_country(self.shed_mw)
 
     @property
     def loading(self) -> Floats:
+        """Each branch's flow as a share of its derated limit."""
         return np.abs(self.flow_mw) / self.system.limit_mw
 
     @property
     def congested(self) -> Mask:
+        """For each branch, whether it is at its limit."""
         return np.abs(self.flow_mw) >= self.system.limit_mw - 100 * TOLERANCE_MW
 
     def summary(self) -> DispatchSummary:
+        """Sum up the hour's costs, prices, surpluses and wind."""
         system = self.system
         price = self.price_eur_per_mwh
         paid = float(price @ system.load_mw)
@@ -91,7 +104,10 @@ class Dispatch:
         }
 
     def parties(self) -> list[PartyRow]:
-        """A country's price is weighted by load; where it has none, all its buses weigh alike."""
+        """List each country's price, load and net export.
+
+        A country's price is weighted by load; where it has none, all its buses weigh alike.
+        """
         system = self.system
         load_mw = system.by_country(system.load_mw)
         weight = np.where(load_mw[system.grid.bus_country] > 0, system.load_mw, 1)
@@ -109,6 +125,7 @@ class Dispatch:
         return rows
 
     def congested_lines(self) -> list[CongestedLine]:
+        """List the branches that are at their limit."""
         grid = self.system.grid
         rows: list[CongestedLine] = []
         for branch in np.flatnonzero(self.congested).tolist():
@@ -123,7 +140,7 @@ class Dispatch:
         return rows
 
     def details(self) -> DispatchDetails:
-        """The summary, with each country, full line, bus and generator."""
+        """Return the summary, with each country, full line, bus and generator."""
         system = self.system
         return {
             **self.summary(),
@@ -135,8 +152,12 @@ class Dispatch:
 
 
 def dispatch_program(system: System, what: str, with_lines: bool = True, even: bool = False) -> Program:
-    """Its first variables are the units' outputs. Without unit commitment, every unit is on line."""
-    program, units = Program(system, what, system.fixed_mw - system.load_mw, with_lines), system.units
+    """Set up the search for the cheapest dispatch. A refusal calls it `what`.
+
+    Its first variables are the units' outputs. Without unit commitment, every unit is on line.
+    """
+    program = Program(system, what, system.fixed_mw - system.load_mw, with_lines)
+    units = system.units
     switchable = (system.minimum_mw > 0) & system.settings.commitment
     outputs = program.variables(units.cost_eur_per_mwh, system.minimum_mw * ~switchable, system.available_mw, units.bus)
     if with_lines:
@@ -149,9 +170,13 @@ def dispatch_program(system: System, what: str, with_lines: bool = True, even: b
 def commit(
     program: Program, which: Mask, outputs: sparse.sparray, offset_mw: Floats | float = 0, priced: bool = True
 ) -> None:
-    """Each of these units is off, or between its minimum and its capacity. Its output is `outputs` plus the offset."""
+    """Let each of these units be either off, or between its minimum and its capacity.
+
+    Its output is `outputs` plus the offset. If `priced`, it pays its idle cost while it is on line.
+    """
     if which.any():
-        system, names = program.system, list(program.system.units.name[which])
+        system = program.system
+        names = list(program.system.units.name[which])
         on_line = program.variables(system.units.idle_eur_per_h[which] * priced, 0, np.ones(len(names)), integral=True)
         outputs = sparse.hstack((outputs, sparse.csr_array((len(names), len(program.cost) - outputs.shape[1]))))
         for bound_mw, lower, upper in ((system.minimum_mw, 0, np.inf), (system.available_mw, -np.inf, 0)):
@@ -160,4 +185,5 @@ def commit(
 
 
 def nodal(system: System, likely_binding: Ints | None = None) -> Dispatch:
+    """Find the cheapest dispatch within all line limits. Naming lines that are likely to bind saves rounds."""
     return Dispatch.of(system, Design.NODAL, dispatch_program(system, "The nodal dispatch").solve(likely_binding))

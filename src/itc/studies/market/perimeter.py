@@ -11,17 +11,21 @@ LABELS = ("XX", OUTSIDE)
 
 
 def without_perimeter(model: Model) -> Model:
-    """Each goes to the country that it hangs on."""
-    buses, branches = model.grid.buses, model.grid.branches
-    country, outside = buses.country.copy(), np.isin(buses.country, LABELS)
+    """Give each perimeter bus to the country that it hangs on, directly or through other such buses."""
+    buses = model.grid.buses
+    branches = model.grid.branches
+    country = buses.country.copy()
+    outside = np.isin(buses.country, LABELS)
     left = outside.copy()
     for _ in range(int(outside.sum())):
         for near, far in ((branches.start, branches.end), (branches.end, branches.start)):
             reaching = ~left[near] & left[far]
-            country[far[reaching]], left[far[reaching]] = country[near[reaching]], False
+            country[far[reaching]] = country[near[reaching]]
+            left[far[reaching]] = False
         if not left.any():
             break
-    if not (moved := int((outside & ~left).sum())):
+    moved = int((outside & ~left).sum())
+    if not moved:
         return model
     note = f"Assumed: {moved} perimeter buses belong to the countries that they hang on."
     return replace(model, grid=Grid(replace(buses, country=country), branches), notes=[*model.notes, note])

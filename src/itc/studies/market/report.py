@@ -32,6 +32,7 @@ ASSUMPTIONS = (
 
 
 def write_report(study: Study, model_name: str, folder: Path) -> list[Path]:
+    """Write the study as HTML, PDF and JSON, and its dispatches as a model. Returns the paths to show."""
     document = content(
         "Nodal against zonal pricing", _sections(study, model_name), "Study", f"Market study of {model_name}"
     )
@@ -51,7 +52,7 @@ def _short(design: str) -> str:
 
 
 def _figure(column: str, value: object) -> str:
-    """A number as the unit in its column's name asks. It is empty where a design has none."""
+    """Format a number as the unit in its column's name asks. It is empty where a design has none."""
     if not isinstance(value, int | float):
         return ""
     if column.endswith("share"):
@@ -62,6 +63,7 @@ def _figure(column: str, value: object) -> str:
 
 
 def _listing(rows: Sequence[DesignResult], columns: Mapping[str, str]) -> Block | None:
+    """Make a table with a row for each wind and design. `columns` maps the results' fields to their titles."""
     cells = []
     for row in rows:
         figures = [_figure(column, row.get(column)) for column in columns]
@@ -70,7 +72,7 @@ def _listing(rows: Sequence[DesignResult], columns: Mapping[str, str]) -> Block 
 
 
 def _by_country(values: Mapping[tuple[str, str], float], places: int) -> Block | None:
-    """A table of values that are keyed by country and design."""
+    """Make a table of values that are keyed by country and design."""
     designs = list(dict.fromkeys(design for _, design in values))
     cells = []
     for country in sorted({country for country, _ in values}):
@@ -79,13 +81,23 @@ def _by_country(values: Mapping[tuple[str, str], float], places: int) -> Block |
 
 
 def _sections(study: Study, model_name: str) -> Iterator[Section]:
-    system, settings, results = study.system, study.system.settings, study.results
-    commitment = (
-        f"optimised to a gap of {settings.gap:g}, within {settings.time_limit_s:g} s"
-        if settings.commitment
-        else "every unit is on line"
-    )
-    yield section(
+    """Yield the report's sections in their order."""
+    results = study.results
+    yield _overview_section(study, results, model_name)
+    yield _welfare_section(results)
+    for wind in Wind:
+        yield _wind_section(study, wind)
+    yield _capacity_section(study)
+
+
+def _overview_section(study: Study, results: list[DesignResult], model_name: str) -> Section:
+    """Say what was studied and assumed, and what each design costs."""
+    system = study.system
+    settings = system.settings
+    commitment = "every unit is on line"
+    if settings.commitment:
+        commitment = f"optimised to a gap of {settings.gap:g}, within {settings.time_limit_s:g} s"
+    return section(
         "The study",
         facts(
             {
@@ -130,8 +142,12 @@ def _sections(study: Study, model_name: str) -> Iterator[Section]:
         *([heading("Without a result")] if study.failures else []),
         bullets(f"{failure.design}, {failure.wind} wind: {failure.reason}" for failure in study.failures),
     )
+
+
+def _welfare_section(results: list[DesignResult]) -> Section:
+    """Show who gains under each design, and what redispatch costs."""
     redispatched = [row for row in results if "redispatch_mw" in row]
-    yield section(
+    return section(
         "Prices, rent and welfare",
         paragraph(
             f"In EUR/h, with load valued at EUR {VALUE_OF_LOAD_EUR_PER_MWH:g}/MWh. Welfare is the two surpluses "
@@ -164,12 +180,10 @@ def _sections(study: Study, model_name: str) -> Iterator[Section]:
             "Mean price. The band adds the cost of redispatch, from at cost to at extreme prices.",
         ),
     )
-    for wind in Wind:
-        yield _wind_section(study, wind)
-    yield _capacity_section(study)
 
 
 def _wind_section(study: Study, wind: Wind) -> Section:
+    """Show one wind's prices, line loading, transit and compensation under each design."""
     dispatches = [dispatch for dispatch in study.dispatches if dispatch.system.wind is wind]
     prices: dict[tuple[str, str], float] = {}
     for dispatch in dispatches:
@@ -213,6 +227,7 @@ def _wind_section(study: Study, wind: Wind) -> Section:
 
 
 def _capacity_section(study: Study) -> Section:
+    """List each border's transfer capacities by both methods."""
     scaled = study.capacities.by(CapacityMethod.DEMAND_SCALING)
     shifted = study.capacities.by(CapacityMethod.POSITION_SHIFT)
     shifted_ttc_mw = {(row["exporter"], row["importer"]): row["ttc_mw"] for row in shifted}
@@ -228,6 +243,7 @@ def _capacity_section(study: Study) -> Section:
 
 
 def _sensitivity(study: Study) -> Block | None:
+    """Make the table of the two-step savings, by wind and by the price at which capacities are cut."""
     found = {(row["viability_price_eur_per_mwh"], row["wind"]): row for row in study.sensitivity}
 
     def cell(row: SensitivityRow | None) -> str:
@@ -237,12 +253,15 @@ def _sensitivity(study: Study) -> Block | None:
         return f"{fixed(row['savings_share'] * 100, 1)} %{shed}"
 
     prices = sorted({*PRICES_EUR_PER_MWH, *(price for price, _ in found)})
-    rows = ([f"{price:g}", *(cell(found.get((price, wind))) for wind in SCENARIOS)] for price in prices)
+    rows = []
+    for price in prices:
+        cells = [cell(found.get((price, wind))) for wind in SCENARIOS]
+        rows.append([f"{price:g}", *cells])
     return table(["EUR/MWh", *(f"Wind: {wind}" for wind in SCENARIOS)], rows, "wrrrr")
 
 
 def _prices_with_redispatch(results: list[DesignResult]) -> str | None:
-    """The paper's figure 9."""
+    """Draw the paper's figure 9: mean prices against wind, with a band for the cost of redispatch."""
     nodal = [row for row in results if row["design"] == Design.NODAL]
     zonal = [row for row in results if row["design"] in (Design.TWO_STEP, Design.COUNTERTRADED)]
     if not zonal:
@@ -264,15 +283,19 @@ def _wind_percent(results: list[DesignResult]) -> list[float]:
 
 
 def _price_map(dispatch: Dispatch) -> str | None:
+    """Draw the buses coloured by price, and the full lines in red. Without coordinates there is no map."""
     from matplotlib.collections import LineCollection
 
-    buses, branches = dispatch.system.grid.buses, dispatch.system.grid.branches
-    points, placed = np.c_[buses.longitude, buses.latitude], np.isfinite(buses.longitude + buses.latitude)
+    buses = dispatch.system.grid.buses
+    branches = dispatch.system.grid.branches
+    points = np.c_[buses.longitude, buses.latitude]
+    placed = np.isfinite(buses.longitude + buses.latitude)
     if not placed.any():
         return None
     low, high = np.percentile(dispatch.price_eur_per_mwh, [1, 99])
     with drawing(4.4, left=0.01, bottom_in=0.05) as drawn:
-        axes, segments = drawn.axes, np.stack((points[branches.start], points[branches.end]), axis=1)
+        axes = drawn.axes
+        segments = np.stack((points[branches.start], points[branches.end]), axis=1)
         axes.add_collection(LineCollection(list(segments), colors=QUIET, linewidths=0.2, rasterized=True, zorder=1))
         size = float(np.clip(12000 / placed.sum(), 3, 40))
         dots = axes.scatter(
@@ -296,6 +319,7 @@ def _price_map(dispatch: Dispatch) -> str | None:
 
 
 def _loading(dispatches: list[Dispatch]) -> str | None:
+    """Draw each design's line loading, from the most loaded line down. Without limits there is no picture."""
     if not any(dispatch.loading.any() for dispatch in dispatches):
         return None
     with drawing(2.0, bottom_in=0.4) as drawn:

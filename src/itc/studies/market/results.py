@@ -37,6 +37,8 @@ class RedispatchFigures(TypedDict, total=False):
 
 
 class DispatchSummary(RedispatchFigures):
+    """The totals of one design's hour in one wind."""
+
     design: str
     wind: str
     cost_eur_per_h: float
@@ -53,6 +55,8 @@ class DispatchSummary(RedispatchFigures):
 
 
 class PartyRow(TypedDict):
+    """One country in a dispatch. Its price is weighted by load."""
+
     party: str
     price_eur_per_mwh: float
     load_mw: float
@@ -60,6 +64,8 @@ class PartyRow(TypedDict):
 
 
 class CongestedLine(TypedDict):
+    """A branch that is at its limit."""
+
     branch: str
     where: str
     tie_line: bool
@@ -67,6 +73,8 @@ class CongestedLine(TypedDict):
 
 
 class DispatchDetails(DispatchSummary):
+    """A dispatch's totals, with each country, full line, bus and generator."""
+
     parties: list[PartyRow]
     congested: list[CongestedLine]
     prices_eur_per_mwh: dict[str, float]  # by bus
@@ -90,6 +98,8 @@ class DesignResult(DispatchSummary, Savings):
 
 
 class SensitivityRow(TypedDict):
+    """The two-step model in one wind, at one price for cutting capacities."""
+
     wind: str
     viability_price_eur_per_mwh: float
     cost_eur_per_h: float
@@ -98,12 +108,16 @@ class SensitivityRow(TypedDict):
 
 
 class FailureRow(TypedDict):
+    """A design that has no solution in one wind, and why."""
+
     design: str
     wind: str
     reason: str
 
 
 class CapacityRow(TypedDict):
+    """One direction of a border by one method: its total capacity (TTC), margin (TRM) and net capacity (NTC)."""
+
     exporter: str
     importer: str
     method: str
@@ -116,6 +130,8 @@ class CapacityRow(TypedDict):
 
 
 class CompensationRow(TypedDict):
+    """A country's net amount under two rulebooks, if one dispatch lasted the whole year."""
+
     design: str
     wind: str
     party: str
@@ -125,6 +141,8 @@ class CompensationRow(TypedDict):
 
 
 class StudySummary(TypedDict):
+    """A whole market study, as market.json has it."""
+
     settings: SettingsRow
     notes: list[str]
     results: list[DesignResult]
@@ -135,4 +153,6 @@ class StudySummary(TypedDict):
 
 
 class ReportedStudy(StudySummary):
+    """A study's summary, with the paths of its report."""
+
     files: list[Path]

@@ -8,6 +8,8 @@ from itc.studies.market.results import SettingsRow
 
 @dataclass(frozen=True)
 class Settings:
+    """The options of a market study. `derate` is the share of each AC branch's limit that may be used."""
+
     derate: float = 0.8
     load_scale: float = 1.0
     min_generation: float | None = None  # of each thermal unit's capacity, in place of the model's minimum
@@ -22,6 +24,7 @@ class Settings:
             raise Refusal("The derating and the load's scale must be above 0, and the minimum generation from 0 to 1.")
 
     def row(self) -> SettingsRow:
+        """Return the settings as a row of the study's summary."""
         return {
             "derate": self.derate,
             "load_scale": self.load_scale,

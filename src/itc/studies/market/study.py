@@ -23,16 +23,21 @@ _SAME_PRICE_EUR = 0.005
 
 @dataclass(frozen=True)
 class Failure:
+    """A design that has no solution in one wind, and why."""
+
     design: Design
     wind: Wind
     reason: str
 
     def row(self) -> FailureRow:
+        """Return the failure as a row of the study's summary."""
         return {"design": self.design.value, "wind": self.wind.value, "reason": self.reason}
 
 
 @dataclass(frozen=True)
 class Study:
+    """All that a market study found: the capacities, the dispatches, and the designs without a solution."""
+
     system: System
     capacities: Capacities
     dispatches: list[Dispatch]
@@ -42,7 +47,7 @@ class Study:
 
     @property
     def results(self) -> list[DesignResult]:
-        """Savings and further transfers are those of nodal pricing against each design."""
+        """A row for each dispatch. Savings and further transfers are those of nodal pricing against its design."""
         return _against_nodal(self.dispatches)
 
     @property
@@ -64,6 +69,7 @@ class Study:
         return sorted(rows, key=lambda row: row["viability_price_eur_per_mwh"])
 
     def summary(self) -> StudySummary:
+        """Return the whole study as plain rows."""
         return {
             "settings": self.system.settings.row(),
             "notes": self.system.notes,
@@ -88,7 +94,7 @@ class Study:
 
 
 def _against_nodal(dispatches: list[Dispatch]) -> list[DesignResult]:
-    """Each dispatch's result. A zonal one is set against the nodal one of its wind."""
+    """List each dispatch's result. A zonal one is set against the nodal one of its wind."""
     nodal_by_wind = {dispatch.system.wind: dispatch for dispatch in dispatches if dispatch.design is Design.NODAL}
     rows: list[DesignResult] = []
     for dispatch in dispatches:
@@ -101,6 +107,7 @@ def _against_nodal(dispatches: list[Dispatch]) -> list[DesignResult]:
 
 
 def _savings(dispatch: Dispatch, best: Dispatch) -> Savings:
+    """Calculate what the nodal dispatch, `best`, gains on a zonal one."""
     savings_eur_per_h = dispatch.cost_eur_per_h - best.cost_eur_per_h
     falling = 0
     for new, old in zip(best.parties(), dispatch.parties(), strict=True):
@@ -119,19 +126,18 @@ def _savings(dispatch: Dispatch, best: Dispatch) -> Savings:
 
 
 def as_model(dispatch: Dispatch) -> Model:
-    system, branches = dispatch.system, dispatch.system.grid.branches
-    steered = branches.kind == DC_LINK
-    grid = (
-        Grid(system.grid.buses, replace(branches, set_mw=dispatch.flow_mw * steered)) if steered.any() else system.grid
-    )
-    return Model(
-        grid,
-        system.snapshot(f"{dispatch.design}, {system.wind} wind", dispatch.output_mw, dispatch.shed_mw),
-        system.units,
-    )
+    """Turn a dispatch into a model with one snapshot. DC links are set to the flows that it chose."""
+    system = dispatch.system
+    grid = system.grid
+    steered = grid.branches.kind == DC_LINK
+    if steered.any():
+        grid = Grid(grid.buses, replace(grid.branches, set_mw=dispatch.flow_mw * steered))
+    snapshot = system.snapshot(f"{dispatch.design}, {system.wind} wind", dispatch.output_mw, dispatch.shed_mw)
+    return Model(grid, snapshot, system.units)
 
 
 def solved(system: System, design: Design, limits: Capacities) -> Dispatch | Failure:
+    """Solve one design. A refusal is returned as a failure, so that the study can go on."""
     try:
         if design is Design.NODAL:
             return nodal(system)
@@ -141,7 +147,7 @@ def solved(system: System, design: Design, limits: Capacities) -> Dispatch | Fai
 
 
 def _with_fallback(system: System, design: Design, limits: Capacities) -> list[Dispatch | Failure]:
-    """Solves a design. A two-step market without a solution is tried again with countertrade."""
+    """Solve a design. A two-step market without a solution is tried again with countertrade."""
     outcome = solved(system, design, limits)
     if design is Design.TWO_STEP and isinstance(outcome, Failure):
         return [outcome, solved(system, Design.COUNTERTRADED, limits)]
@@ -149,7 +155,7 @@ def _with_fallback(system: System, design: Design, limits: Capacities) -> list[D
 
 
 def _compensation(dispatch: Dispatch) -> Iterator[CompensationRow]:
-    """Each country's net amount at standard costs, as if this hour were the whole year."""
+    """Yield each country's net amount at standard costs, as if this hour were the whole year."""
     under_wwt = payments([as_model(dispatch)], "wwt")
     under_florence = payments([as_model(dispatch)], "florence")
     for wwt, florence in zip(under_wwt, under_florence, strict=True):
@@ -164,7 +170,7 @@ def _compensation(dispatch: Dispatch) -> Iterator[CompensationRow]:
 
 
 def _at_other_prices(system: System, limits: Capacities, mapper: Mapper) -> list[Dispatch | Failure]:
-    """Solves the two-step model in each wind at the other prices for cutting capacities."""
+    """Solve the two-step model in each wind at the other prices for cutting capacities."""
     jobs = []
     for price in PRICES_EUR_PER_MWH:
         if price == system.settings.viability_price_eur_per_mwh:
@@ -176,7 +182,7 @@ def _at_other_prices(system: System, limits: Capacities, mapper: Mapper) -> list
 
 
 def study(system: System, mapper: Mapper = on_all_cores) -> Study:
-    """Solves every design in every wind. It refuses only if none has a solution."""
+    """Solve every design in every wind. It refuses only if none has a solution."""
     limits = capacities(system, mapper=mapper)
     jobs = []
     for wind in Wind:
@@ -190,7 +196,9 @@ def study(system: System, mapper: Mapper = on_all_cores) -> Study:
     if not dispatches:
         raise Refusal(*(failure.reason for failure in failures))
     try:
-        compensation = [row for dispatch in dispatches for row in _compensation(dispatch)]
+        compensation: list[CompensationRow] = []
+        for dispatch in dispatches:
+            compensation += _compensation(dispatch)
     except Refusal as refusal:
         compensation = []
         system.notes.append(f"The compensation is left out. {refusal}")

@@ -30,7 +30,7 @@ def load_system(
     with_wind: bool = True,
     encoding: str = FALLBACK_ENCODING,
 ) -> System:
-    """A file of generators takes the place of the model's own."""
+    """Read a model as a market system. A file of generators takes the place of the model's own."""
     first = _with_generators(load(model, lengths, stand_in, encoding)[0], generators, encoding)
     # The study makes its own dispatch, so doubts about the model's do not touch it.
     notes = [note for note in first.notes if not is_about_dispatch(note)]
@@ -38,6 +38,7 @@ def load_system(
 
 
 def _with_generators(model: Model, file: PathLike | None, encoding: str) -> Model:
+    """Replace the model's generators, and its fixed generation, by those in the file if one is given."""
     if not file:
         return model
     name = Path(file).name
@@ -46,12 +47,13 @@ def _with_generators(model: Model, file: PathLike | None, encoding: str) -> Mode
 
 
 def redispatched(model: Model, generators: PathLike | None, encoding: str) -> Iterator[Model]:
-    """Each snapshot with the cheapest dispatch within the lines' full limits. Wind is at its capacity."""
+    """Yield each snapshot with the cheapest dispatch within the lines' full limits. Wind is at its capacity."""
     model = _with_generators(model, generators, encoding)
     for index in range(len(model.snapshots)):
         own = model.snapshots[index : index + 1]
-        units = model.generators and replace(model.generators, type=np.full(len(model.generators), "", object))
-        found = as_model(
-            nodal(System.of(replace(model, snapshots=own, generators=units), Settings(derate=1), with_wind=False))
-        )
+        units = model.generators
+        if units:  # Without a type, no unit counts as wind, so no scenario lowers its capacity.
+            units = replace(units, type=np.full(len(units), "", object))
+        system = System.of(replace(model, snapshots=own, generators=units), Settings(derate=1), with_wind=False)
+        found = as_model(nodal(system))
         yield replace(found, snapshots=replace(found.snapshots, name=own.name, hours=own.hours))

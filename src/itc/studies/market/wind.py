@@ -1,5 +1,7 @@
 """Wind scenarios, and an invented placement for a model that has no wind."""
 
+import math
+
 import numpy as np
 
 from itc.core.readings import Floats, Mask
@@ -14,24 +16,29 @@ _WINDY = {"DK": 12.0, "DE": 6.0, "ES": 8.0, "PT": 8.0, "NL": 2.0}
 
 
 def is_wind(units: Generators) -> Mask:
+    """Mark the units whose type has the word "wind" in it."""
     return np.array(["wind" in kind.lower() for kind in units.type], bool)
 
 
 def invented_wind(grid: Grid, load_mw: Floats) -> tuple[Generators, str]:
+    """Place wind farms on the northern third of each country's buses. Returns them, and a note that says so."""
     weight = np.zeros(len(load_mw))
     for index, country in enumerate(grid.countries):
         buses = np.flatnonzero(grid.bus_country == index)
-        northern = buses[np.argsort(-np.nan_to_num(grid.buses.latitude[buses]), kind="stable")][: -(-len(buses) // 3)]
+        from_north = buses[np.argsort(-np.nan_to_num(grid.buses.latitude[buses]), kind="stable")]
+        northern = from_north[: math.ceil(len(buses) / 3)]
         weight[northern] = max(load_mw[buses].sum(), 0) * _WINDY.get(country, 1.0) / len(northern)
-    capacity_mw, sites = CAPACITY_PER_LOAD * load_mw.sum(), np.flatnonzero(weight)
+    capacity_mw = CAPACITY_PER_LOAD * load_mw.sum()
+    sites = np.flatnonzero(weight)
     names = [f"invented wind {name}" for name in grid.buses.name[sites]]
     wind = Generators.of(
         name=names, bus=sites, type="wind", max_mw=capacity_mw * weight[sites] / weight.sum(), cost_eur_per_mwh=0.0
     )
     favoured = ", ".join(f"{country} {factor:g}" for country, factor in _WINDY.items() if country in grid.countries)
+    weighting = f" (times {favoured})" if favoured else ""
     note = (
         f"INVENTED wind: the model has none, so {capacity_mw:,.0f} MW are placed by each country's load"
-        f"{f' (times {favoured})' if favoured else ''}, evenly on the northern third of its buses "
+        f"{weighting}, evenly on the northern third of its buses "
         "(without coordinates, the first third)."
     )
     return wind, note

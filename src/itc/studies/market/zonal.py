@@ -10,18 +10,22 @@ from itc.studies.market.two_step import two_step
 
 
 def _border_names(system: System) -> list[str]:
-    return [f"the transfer capacity of {system.border_name(border)}" for border in system.borders[0]]
+    return [f"the transfer capacity of {system.border_name(border)}" for border in system.borders]
 
 
 def physical(system: System, capacities: Capacities) -> Dispatch:
+    """Clear the one-step market in which the transfer capacities limit each border's physical flow."""
     program = dispatch_program(system, "The one-step market on physical flows")
     lower_mw, upper_mw = capacities.offered_mw(CapacityMethod.DEMAND_SCALING)
-    program.limit_flows(system.borders[1], lower_mw, upper_mw, _border_names(system))
+    program.limit_flows(system.border_weights, lower_mw, upper_mw, _border_names(system))
     return Dispatch.of(system, Design.PHYSICAL, program.solve(capacities.base.binding))
 
 
 def notional(system: System, capacities: Capacities) -> Dispatch:
-    """An export splits over the paths between countries as if all borders had the same impedance."""
+    """Clear the one-step market in which the transfer capacities limit each border's notional flow.
+
+    An export splits over the paths between countries as if all borders had the same impedance.
+    """
     program = dispatch_program(system, "The one-step market on the notional network")
     split = np.linalg.pinv(system.notional_incidence.T)
     lower_mw, upper_mw = capacities.offered_mw(CapacityMethod.DEMAND_SCALING)
@@ -35,6 +39,7 @@ def notional(system: System, capacities: Capacities) -> Dispatch:
 
 
 def zonal(system: System, design: Design, capacities: Capacities) -> Dispatch:
+    """Clear the market of one of the zonal designs."""
     match design:
         case Design.PHYSICAL:
             return physical(system, capacities)
