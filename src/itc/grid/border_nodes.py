@@ -30,7 +30,7 @@ def without_border_nodes(model: Model) -> Model:
     keep_bus = np.ones(len(buses), bool)
     keep_branch = np.ones(len(branches), bool)
     has_generator = np.isin(np.arange(len(buses)), model.generators.bus if model.generators else [])
-    for node in np.flatnonzero(unowned):
+    for node in np.flatnonzero(unowned).tolist():
         is_balanced = np.allclose(snapshots.generation_mw[:, node], snapshots.load_mw[:, node], atol=1e-6)
         if not is_balanced or has_generator[node]:
             continue
