@@ -1,4 +1,4 @@
-"""Exact amounts: rounding half up, and sharing by largest remainder. Both work on the absolute value."""
+"""Exact amounts: rounding half up, and sharing by largest remainder. Both treat a negative amount as its mirror."""
 
 from collections.abc import Callable, Iterable, Mapping
 from decimal import ROUND_HALF_EVEN, Context, Decimal, DivisionByZero, InvalidOperation, Overflow, localcontext
@@ -12,11 +12,20 @@ Result = TypeVar("Result")
 
 ZERO = Decimal("0.00")
 # Every field is given, since a caller can change the defaults of `decimal` too.
-_CONTEXT = Context(28, ROUND_HALF_EVEN, -999_999, 999_999, 1, 0, [], [DivisionByZero, InvalidOperation, Overflow])
+_CONTEXT = Context(
+    prec=28,
+    rounding=ROUND_HALF_EVEN,
+    Emin=-999_999,
+    Emax=999_999,
+    capitals=1,
+    clamp=0,
+    flags=[],
+    traps=[DivisionByZero, InvalidOperation, Overflow],
+)
 
 
 def exactly(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Runs a function in our own decimal context, so that a caller's precision cannot round an amount."""
+    """Make a function run in our own decimal context, so that a caller's precision cannot round an amount."""
 
     @wraps(function)
     def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
@@ -27,8 +36,10 @@ def exactly(function: Callable[Arguments, Result]) -> Callable[Arguments, Result
 
 
 def exact_methods(cls: type[Result]) -> type[Result]:
-    """`exactly` for each public method and property of a class that callers get hold of."""
-    for name, member in [item for item in vars(cls).items() if not item[0].startswith("_")]:
+    """Apply `exactly` to each public method and property of a class that callers get hold of."""
+    for name, member in list(vars(cls).items()):
+        if name.startswith("_"):
+            continue
         if isinstance(member, FunctionType):
             setattr(cls, name, exactly(member))
         elif isinstance(member, property) and member.fget:
@@ -37,6 +48,7 @@ def exact_methods(cls: type[Result]) -> type[Result]:
 
 
 def half_up(value: Fraction | Decimal, places: int = 2) -> Decimal:
+    """Round a number exactly, by default to the cent. A half goes away from zero."""
     numerator, denominator = value.as_integer_ratio()
     units = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
     return Decimal(f"{units if numerator >= 0 else -units}e-{places}")
@@ -44,26 +56,40 @@ def half_up(value: Fraction | Decimal, places: int = 2) -> Decimal:
 
 @exactly
 def total(amounts: Iterable[Decimal]) -> Decimal:
+    """Add up amounts exactly. The total of none is 0.00."""
     return sum(amounts, ZERO)
 
 
 @exactly
 def share_out(amount_eur: Decimal, weights: Mapping[str, Decimal | Fraction]) -> dict[str, Decimal]:
-    """Shares that add up to the amount exactly. Ties go to the first party code."""
+    """Share an amount among parties by their weights, so that the shares add up to it exactly.
+
+    Each share is rounded down to the cent. The spare cents go to the largest remainders, and a tie to the first party
+    code. Raises `ZeroDivisionError` if there is an amount but the weights add up to zero.
+    """
     if not amount_eur:
         return dict.fromkeys(weights, ZERO)
-    whole = sum(Fraction(weight) for weight in weights.values())
-    if not whole:
+    total_weight = sum(Fraction(weight) for weight in weights.values())
+    if not total_weight:
         raise ZeroDivisionError("nothing to share by")
     cents = int(abs(amount_eur) * 100)
-    parts = {party: divmod(cents * Fraction(weight) / whole, 1) for party, weight in weights.items()}
-    spare = cents - sum(floor for floor, _ in parts.values())
-    rounded_up = set(sorted(parts, key=lambda party: (-parts[party][1], party))[:spare])
+    shares_cents: dict[str, int] = {}
+    remainders: dict[str, Fraction] = {}
+    for party, weight in weights.items():
+        shares_cents[party], remainders[party] = divmod(cents * Fraction(weight) / total_weight, 1)
+    spare_cents = cents - sum(shares_cents.values())
+    largest_remainder_first = sorted(remainders, key=lambda party: (-remainders[party], party))
+    for party in largest_remainder_first[:spare_cents]:
+        shares_cents[party] += 1
     sign = 1 if amount_eur > 0 else -1
-    return {party: Decimal(f"{sign * (floor + (party in rounded_up))}e-2") for party, (floor, _) in parts.items()}
+    return {party: Decimal(f"{sign * share_cents}e-2") for party, share_cents in shares_cents.items()}
 
 
 def plain(number: Decimal) -> Decimal:
-    """The same number without trailing zeros, so that 80.50 and 80.5 hash alike."""
+    """Strip a number of its trailing zeros, so that 80.50 and 80.5 hash alike."""
+    if not number:
+        return Decimal(0)
     text = f"{number:f}"
-    return Decimal(text.rstrip("0").rstrip(".") if "." in text else text) if number else Decimal(0)
+    if "." in text:
+        text = text.rstrip("0").rstrip(".")
+    return Decimal(text)

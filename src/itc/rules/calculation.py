@@ -19,19 +19,25 @@ _PROPOSED = "proposed_"
 
 @exactly
 def calculate(terms: Terms, data: Data, threads: int = 1, rulebook: Rulebook | None = None) -> Outcome:
+    """Calculate each party's amounts from the terms and the hourly series.
+
+    Unless a rulebook is given, the revision that the terms name is used.
+    """
     rulebook = rulebook or revision_of(terms.rulebook, terms.revision)
     tables = run_steps(rulebook, terms, data, threads)
     claims = {row.pop("party"): row for row in tables["claims"]}
-    terms = terms.model_copy(update={"members": [member for member in terms.members if member.member_hours]})
-    if sorted(claims) != [member.party for member in terms.members] or len(claims) != len(tables["claims"]):
+    members = [member for member in terms.members if member.member_hours]
+    terms = terms.model_copy(update={"members": members})
+    has_repeated_party = len(claims) != len(tables["claims"])
+    if has_repeated_party or sorted(claims) != [member.party for member in members]:
         raise RuntimeError(f"The SQL of {rulebook.name} must give one row of claims for each member.")
     if terms.by_months:
         add_up_months(terms, data, claims, partial(calculate, threads=threads, rulebook=rulebook))
-    by_month: dict[str, dict[str, Decimal]] = {}
+    transit_by_month_mwh: dict[str, dict[str, Decimal]] = {}
     for row in tables.get("by_month", []):
-        by_month.setdefault(row["party"], {})[row["month"]] = row["transit_mwh"]
+        transit_by_month_mwh.setdefault(row["party"], {})[row["month"]] = row["transit_mwh"]
     exchanges = [Exchange(**row) for row in tables.get("by_neighbour", [])]
-    return from_claims(rulebook, terms, claims, exchanges, by_month)
+    return from_claims(rulebook, terms, claims, exchanges, transit_by_month_mwh)
 
 
 def from_claims(
@@ -41,21 +47,18 @@ def from_claims(
     exchanges: list[Exchange],
     by_month: dict[str, dict[str, Decimal]],
 ) -> Outcome:
-    """All that follows the SQL: the shared sums, and each scheme's fund."""
+    """Finish a calculation after its SQL: share out the fixed sums, and settle each scheme's fund."""
     if not terms.by_months:
-        _share_pots(rulebook, claims)
-    opening = _accounts(terms, claims)
+        _share_fixed_sums(rulebook, claims)
+    opening_accounts = _opening_accounts(terms, claims)
     accounts: list[Account] = []
-    funds, warnings = [], list[str]()
-    for scheme in sorted({account.scheme for account in opening}):
-        settled, fund = settle_fund(
-            rulebook, terms, [account for account in opening if account.scheme == scheme], warnings
-        )
-        figures = next((account.workings for account in settled if account.is_member), {})
-        proposals = {
-            name.removeprefix(_PROPOSED): value for name, value in figures.items() if name.startswith(_PROPOSED)
-        }
-        funds.append(fund.model_copy(update={"proposals": proposals if terms.kind == RunKind.FORECAST else {}}))
+    funds = []
+    warnings: list[str] = []
+    for scheme in sorted({account.scheme for account in opening_accounts}):
+        in_scheme = [account for account in opening_accounts if account.scheme == scheme]
+        settled, fund = settle_fund(rulebook, terms, in_scheme, warnings)
+        proposals = _proposals(settled) if terms.kind == RunKind.FORECAST else {}
+        funds.append(fund.model_copy(update={"proposals": proposals}))
         accounts += settled
     accounts.sort(key=lambda account: (account.party, account.scheme))
     return Outcome(
@@ -63,34 +66,46 @@ def from_claims(
     )
 
 
-def _share_pots(rulebook: Rulebook, claims: dict[str, SqlRow]) -> None:
-    """Amounts that are a fixed sum shared by a key. SQL gives the sum and the key; the cents are dealt out here."""
-    for name, (pot, key) in rulebook.shared.items():
-        weights = {party: row[key] for party, row in claims.items()}
-        amount_eur = half_up(next(iter(claims.values()))[pot])
-        for party, share in shared(amount_eur, weights, f"The sum for {name}", key.replace("_", " ")).items():
-            claims[party][name] = share
+def _proposals(accounts: list[Account]) -> dict[str, Decimal]:
+    """Pick the figures that the SQL proposes for a scheme out of the workings of its first member."""
+    workings = next((account.workings for account in accounts if account.is_member), {})
+    return {name.removeprefix(_PROPOSED): value for name, value in workings.items() if name.startswith(_PROPOSED)}
 
 
-def _accounts(terms: Terms, claims: dict[str, SqlRow]) -> list[Account]:
-    carried = {(entry.party, entry.scheme): entry.amount_eur for entry in terms.carried_in}
+def _share_fixed_sums(rulebook: Rulebook, claims: dict[str, SqlRow]) -> None:
+    """Add to `claims` each amount that is a fixed sum shared by weights.
+
+    The SQL gives the sum, in every row, and the weights. The cents are dealt out here.
+    """
+    for name, (sum_column, weight_column) in rulebook.shared.items():
+        weights = {party: row[weight_column] for party, row in claims.items()}
+        first_row = next(iter(claims.values()))
+        amount_eur = half_up(first_row[sum_column])
+        shares_eur = shared(amount_eur, weights, f"The sum for {name}", weight_column.replace("_", " "))
+        for party, share_eur in shares_eur.items():
+            claims[party][name] = share_eur
+
+
+def _opening_accounts(terms: Terms, claims: dict[str, SqlRow]) -> list[Account]:
+    """Open an account for each member's claim, and one for each balance whose party is not in that scheme."""
+    carried_in_eur = {(carried.party, carried.scheme): carried.amount_eur for carried in terms.carried_in}
     accounts = []
     for member in terms.members:
         row = claims[member.party]
-        accounts.append(
-            Account(
-                party=member.party,
-                scheme=member.scheme,
-                name=member.name,
-                member_state=member.member_state,
-                is_member=True,
-                carried_in_eur=half_up(carried.pop((member.party, member.scheme), Decimal(0))),
-                workings={
-                    name: Decimal(value) for name, value in row.items() if name not in CLAIMED and value is not None
-                },
-                **{name: half_up(row[name]) for name in CLAIMED},  # type: ignore[arg-type]
-            )
+        workings = {name: Decimal(value) for name, value in row.items() if name not in CLAIMED and value is not None}
+        account = Account(
+            party=member.party,
+            scheme=member.scheme,
+            name=member.name,
+            member_state=member.member_state,
+            is_member=True,
+            infrastructure_eur=half_up(row["infrastructure_eur"]),
+            losses_eur=half_up(row["losses_eur"]),
+            perimeter_eur=half_up(row["perimeter_eur"]),
+            carried_in_eur=half_up(carried_in_eur.pop((member.party, member.scheme), Decimal(0))),
+            workings=workings,
         )
-    return accounts + [
-        Account(party=party, scheme=scheme, carried_in_eur=eur) for (party, scheme), eur in carried.items()
-    ]
+        accounts.append(account)
+    for (party, scheme), amount_eur in carried_in_eur.items():
+        accounts.append(Account(party=party, scheme=scheme, carried_in_eur=amount_eur))
+    return accounts

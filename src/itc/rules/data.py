@@ -15,4 +15,4 @@ class Data:
 
     hourly: Mapping[str, Path]
     small: SmallTables
-    hours: range | None = None  # if only these count
+    hours: range | None = None  # the hours that count, or None for all

@@ -20,9 +20,10 @@ _idle: dict[str | None, SimpleQueue[duckdb.DuckDBPyConnection]] = {}  # by the r
 
 @contextmanager
 def empty_database(threads: int = 1, release: str | None = None) -> Iterator[duckdb.DuckDBPyConnection]:
-    """All work is rolled back at the end, so nothing passes from one calculation to the next.
+    """Lend a database that holds nothing but the macros of a release.
 
-    Hourly tables are small enough that one thread is as quick as several.
+    All work is rolled back at the end, so nothing passes from one calculation to the next. Hourly tables are small
+    enough that one thread is as quick as several.
     """
     with interruptible():
         connection = _idle_or_new(release)

@@ -21,14 +21,14 @@ if TYPE_CHECKING:
 
 
 def run_steps(rulebook: Rulebook, terms: Terms, data: Data, threads: int = 1) -> dict[str, list[SqlRow]]:
-    """The tables `claims`, `by_month` and `by_neighbour`, as far as the rulebook makes them."""
+    """Run a rulebook's SQL, and fetch those of the tables `claims`, `by_month` and `by_neighbour` that it makes."""
     with _after_steps(rulebook, terms, data, threads) as connection:
         made = {name for (name,) in connection.execute("SELECT table_name FROM duckdb_tables()").fetchall()}
         return {name: _fetch(connection, name) for name in ("claims", "by_month", "by_neighbour") if name in made}
 
 
 def one_hour(rulebook: Rulebook, terms: Terms, data: Data, party: str, hour: int) -> dict[str, list[SqlRow]]:
-    """What the steps make of one party's hour: `hour_totals` and `hour_borders`."""
+    """Run a rulebook's SQL, and fetch what it makes of one party's hour: `hour_totals` and `hour_borders`."""
     with _after_steps(rulebook, terms, data) as connection:
         connection.execute(
             "CREATE TABLE asked AS SELECT id AS party_id, ? AS hour FROM members WHERE party = ?", [hour, party]
@@ -38,7 +38,7 @@ def one_hour(rulebook: Rulebook, terms: Terms, data: Data, party: str, hour: int
 
 
 def all_hours(rulebook: Rulebook, terms: Terms, data: Data) -> dict[str, "pa.Table"]:
-    """What the steps make of every hour: `billed_hours` and `billed_borders`, as Arrow tables."""
+    """Run a rulebook's SQL, and fetch what it makes of every hour: `billed_hours` and `billed_borders`."""
     with _after_steps(rulebook, terms, data) as connection:
         connection.execute("SET TimeZone = 'UTC'")
         connection.execute(sql_step("lake/billed"))
@@ -47,6 +47,7 @@ def all_hours(rulebook: Rulebook, terms: Terms, data: Data) -> dict[str, "pa.Tab
 
 @contextmanager
 def _after_steps(rulebook: Rulebook, terms: Terms, data: Data, threads: int = 1) -> Iterator[duckdb.DuckDBPyConnection]:
+    """Lend a database in which the rulebook's steps have run. An amount that overflows is refused."""
     try:
         with empty_database(threads, rulebook.release) as connection:
             load_tables(connection, rulebook, terms, data)
@@ -58,9 +59,11 @@ def _after_steps(rulebook: Rulebook, terms: Terms, data: Data, threads: int = 1)
 
 
 def _fetch(connection: duckdb.DuckDBPyConnection, table: str) -> list[SqlRow]:
-    rows = connection.execute(f"FROM {table} ORDER BY ALL").fetchall()
+    """Read a table's rows in sorted order, with no trailing zeros in the decimals."""
+    fetched = connection.execute(f"FROM {table} ORDER BY ALL").fetchall()
     names = [column[0] for column in connection.description]
-    return [
-        {name: plain(value) if isinstance(value, Decimal) else value for name, value in zip(names, row, strict=True)}
-        for row in rows
-    ]
+    rows = []
+    for values in fetched:
+        plain_values = [plain(value) if isinstance(value, Decimal) else value for value in values]
+        rows.append(dict(zip(names, plain_values, strict=True)))
+    return rows

@@ -11,36 +11,58 @@ A division by zero gives 0.
 import ast
 from collections.abc import Callable
 from functools import cache
+from typing import NamedTuple
 
-SIGNS: dict[type[ast.AST], tuple[str, str, int]] = {  # in text, in a spreadsheet, and how tightly it binds
-    ast.Lt: ("<", "<", 0),
-    ast.Gt: (">", ">", 0),
-    ast.Add: ("+", "+", 1),
-    ast.Sub: ("−", "-", 1),
-    ast.Mult: ("×", "*", 2),
-    ast.Div: ("/", "/", 2),
-    ast.Pow: ("^", "^", 3),
+# How tightly an operator binds. A part that binds less tightly than its surroundings is put in brackets.
+_LOOSEST = 0
+_SUM = 1
+_PRODUCT = 2
+_POWER = 3
+
+
+class Sign(NamedTuple):
+    """How an operator is written, and how tightly it binds."""
+
+    in_text: str
+    in_spreadsheet: str
+    binding: int
+
+
+SIGNS: dict[type[ast.AST], Sign] = {
+    ast.Lt: Sign("<", "<", _LOOSEST),
+    ast.Gt: Sign(">", ">", _LOOSEST),
+    ast.Add: Sign("+", "+", _SUM),
+    ast.Sub: Sign("−", "-", _SUM),
+    ast.Mult: Sign("×", "*", _PRODUCT),
+    ast.Div: Sign("/", "/", _PRODUCT),
+    ast.Pow: Sign("^", "^", _POWER),
 }
 ROUNDINGS = {"cents": 2, "rate": 4}
 
 
 @cache
 def parsed(formula: str) -> ast.expr:
+    """Parse a formula into its syntax tree."""
     return ast.parse(formula, mode="eval").body
 
 
 def name_of(node: ast.expr) -> str:
+    """Give the name that a node holds. Any other kind of node is a `ValueError`."""
     if not isinstance(node, ast.Name):
         raise ValueError(f"A name is expected in place of {ast.unparse(node)}")
     return node.id
 
 
 def as_text(
-    node: ast.expr, word: Callable[[str, bool], str], holds: Callable[[ast.expr], bool], binding: int = 0
+    node: ast.expr, word: Callable[[str, bool], str], holds: Callable[[ast.expr], bool], binding: int = _LOOSEST
 ) -> str:
-    """`word` gives a name's text, or its total's. Of a choice, only the branch that applies is shown."""
+    """Write a formula for a reader. Of a choice, only the branch that applies is shown.
 
-    def text(inner: ast.expr, level: int = 0) -> str:
+    `word(name, is_total)` gives the text of a name or of its total. `holds` says whether a test is true. `binding` is
+    how tightly the surrounding operator binds.
+    """
+
+    def text(inner: ast.expr, level: int = _LOOSEST) -> str:
         return as_text(inner, word, holds, level)
 
     match node:
@@ -50,7 +72,7 @@ def as_text(
             shown = word(name, False)
             return f"({shown})" if binding and shown.startswith("−") else shown
         case ast.UnaryOp(ast.USub(), operand):
-            shown = text(operand, 3)
+            shown = text(operand, _POWER)
             return shown if shown == "0.00" else f"−{shown}"
         case ast.BinOp(left, sign, right):
             symbol, _, level = SIGNS[type(sign)]
@@ -64,7 +86,7 @@ def as_text(
             shown = word(name_of(summed), True)
             return f"({shown})" if binding and shown.startswith("−") else shown
         case ast.Call(ast.Name("share"), [amount, weight]):
-            return f"{text(amount, 2)} × {text(weight, 3)} / {word(name_of(weight), True)}"
+            return f"{text(amount, _PRODUCT)} × {text(weight, _POWER)} / {word(name_of(weight), True)}"
         case ast.Call(ast.Name("assets"), []):
             return word("assets", False)
         case ast.Call(ast.Name("min" | "max" as function), arguments):
@@ -73,12 +95,16 @@ def as_text(
 
 
 def as_spreadsheet(node: ast.expr, cell: Callable[[str], str], call: Callable[[str, list[str]], str]) -> str:
-    """`cell` gives a name's address. `call` gives the formula of total, share or assets, from their names."""
+    """Write a formula for a spreadsheet's cell.
+
+    `cell` gives a name's address. `call` gives the formula of `total`, `share` or `assets`, from the names of its
+    arguments.
+    """
 
     def whole(inner: ast.expr) -> str:
         return as_spreadsheet(inner, cell, call)
 
-    def of(inner: ast.expr) -> str:
+    def bracketed(inner: ast.expr) -> str:
         return f"({whole(inner)})" if isinstance(inner, ast.BinOp | ast.UnaryOp) else whole(inner)
 
     match node:
@@ -87,17 +113,17 @@ def as_spreadsheet(node: ast.expr, cell: Callable[[str], str], call: Callable[[s
         case ast.Name(name):
             return cell(name)
         case ast.UnaryOp(ast.USub(), operand):
-            return f"-{of(operand)}"
+            return f"-{bracketed(operand)}"
         case ast.BinOp(left, ast.Div(), right):
-            return f"IF({of(right)}=0,0,{of(left)}/{of(right)})"
+            return f"IF({bracketed(right)}=0,0,{bracketed(left)}/{bracketed(right)})"
         case ast.BinOp(left, sign, right) | ast.Compare(left, [sign], [right]):
-            return f"{of(left)}{SIGNS[type(sign)][1]}{of(right)}"
+            return f"{bracketed(left)}{SIGNS[type(sign)].in_spreadsheet}{bracketed(right)}"
         case ast.IfExp(test, then, otherwise):
-            return f"IF({of(test)},{of(then)},{of(otherwise)})"
+            return f"IF({bracketed(test)},{bracketed(then)},{bracketed(otherwise)})"
         case ast.Call(ast.Name("cents" | "rate" as rounding), [inner]):
             return f"ROUND({whole(inner)},{ROUNDINGS[rounding]})"
         case ast.Call(ast.Name("total" | "share" | "assets" as function), arguments):
             return call(function, [name_of(argument) for argument in arguments])
         case ast.Call(ast.Name("min" | "max" as function), arguments):
-            return f"{function.upper()}({','.join(map(of, arguments))})"
+            return f"{function.upper()}({','.join(map(bracketed, arguments))})"
     raise ValueError(f"A formula cannot hold {ast.unparse(node)}")

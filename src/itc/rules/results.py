@@ -28,15 +28,19 @@ class Account(Frozen):
 
     @property
     def claim_eur(self) -> Decimal:
+        """What the party is owed for hosting flows: for its network, and for its losses."""
         return self.infrastructure_eur + self.losses_eur
 
     @property
     def net_eur(self) -> Decimal:
+        """The claim less the charges, plus the shortfall owed from last year, less the one deferred to the next."""
         deferred_eur = max(-self.carried_in_eur, ZERO) - max(-self.carried_out_eur, ZERO)
         return self.claim_eur - self.perimeter_eur - self.contribution_eur + deferred_eur
 
 
 class Fund(Frozen):
+    """The totals of one scheme's fund in one run."""
+
     scheme: str
     claims_eur: Decimal = ZERO
     perimeter_eur: Decimal = ZERO
@@ -50,6 +54,8 @@ class Fund(Frozen):
 
 
 class Exchange(Frozen):
+    """The energy that a party exchanged with one neighbour over the period."""
+
     party: str
     neighbour: str
     neighbour_is_party: bool
@@ -59,6 +65,8 @@ class Exchange(Frozen):
 
 
 class Outcome(Frozen):
+    """The result of a calculation: an account for each party, and a fund for each scheme."""
+
     accounts: list[Account]
     funds: list[Fund]
     warnings: list[str]

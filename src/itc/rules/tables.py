@@ -36,48 +36,103 @@ _ON_DEMAND = {
         "merchant": "BOOLEAN",
     },
     "non_market": {"area_a": "VARCHAR", "area_b": "VARCHAR", "share": NUMBER, "back_share": NUMBER, **_HOURS},
-    "monthly_costs": {"party": "VARCHAR", "hours": "INTEGER"}
-    | dict.fromkeys(("transit_losses_mwh", "loss_price_eur_per_mwh"), NUMBER),
-    "grid_transit": {"party": "VARCHAR"}
-    | dict.fromkeys(("usage_with_mw_km", "usage_without_mw_km", "transit_mw", "net_flow_mw"), NUMBER),
-    "grid_use": {"owner": "VARCHAR", "user": "VARCHAR", "hours": "INTEGER"}
-    | dict.fromkeys(("line_km", "transformers", "yearly_losses_mwh"), NUMBER),
+    "monthly_costs": {
+        "party": "VARCHAR",
+        "hours": "INTEGER",
+        "transit_losses_mwh": NUMBER,
+        "loss_price_eur_per_mwh": NUMBER,
+    },
+    "grid_transit": {
+        "party": "VARCHAR",
+        "usage_with_mw_km": NUMBER,
+        "usage_without_mw_km": NUMBER,
+        "transit_mw": NUMBER,
+        "net_flow_mw": NUMBER,
+    },
+    "grid_use": {
+        "owner": "VARCHAR",
+        "user": "VARCHAR",
+        "hours": "INTEGER",
+        "line_km": NUMBER,
+        "transformers": NUMBER,
+        "yearly_losses_mwh": NUMBER,
+    },
 }
 
 
 def load_tables(connection: duckdb.DuckDBPyConnection, rulebook: Rulebook, terms: Terms, data: Data) -> None:
-    for name, path in data.hourly.items():
-        connection.execute(f"SET VARIABLE {name} = ?", [glob.escape(str(utf8_path(path)))])
-        only = f"WHERE hour >= {data.hours.start:d} AND hour < {data.hours.stop:d}" if data.hours else ""
-        connection.execute(
-            f"CREATE VIEW {name} AS FROM read_parquet(getvariable('{name}'), hive_partitioning = false) {only}"
-        )
+    """Put a run's hourly series and terms into the database, as the tables that the rulebook's SQL reads."""
+    _create_hourly_views(connection, data)
     for name, rows in data.small.items():
         _create(connection, name, _SMALL_TABLES[name], rows)
     for name in _ON_DEMAND.keys() & {need.value for need in rulebook.needs}:
         _create(connection, name, _ON_DEMAND[name], [vars(row) for row in getattr(terms, name)])
+    _create_rule(connection, rulebook, terms)
+    _create_members_and_costs(connection, rulebook, terms)
+    _create_months(connection, terms)
 
-    hours = {"year_hours": terms.year_hours, "period_hours": terms.period_hours}
-    added = {key: rulebook.options[key] for key in sorted(rulebook.added_options)}
-    rule: dict[str, str] = {key: NUMBER if option.range else "VARCHAR" for key, option in added.items()}
-    rule |= dict.fromkeys(terms.parameters, NUMBER) | dict.fromkeys(terms.options, "VARCHAR")
-    defaults = {key: option.default for key, option in added.items()}
+
+def _create_hourly_views(connection: duckdb.DuckDBPyConnection, data: Data) -> None:
+    """Create a view of each Parquet file, cut to the hours that count."""
+    hour_filter = ""
+    if data.hours:
+        hour_filter = f"WHERE hour >= {data.hours.start:d} AND hour < {data.hours.stop:d}"
+    for name, path in data.hourly.items():
+        connection.execute(f"SET VARIABLE {name} = ?", [glob.escape(str(utf8_path(path)))])
+        connection.execute(
+            f"CREATE VIEW {name} AS FROM read_parquet(getvariable('{name}'), hive_partitioning = false) {hour_filter}"
+        )
+
+
+def _create_rule(connection: duckdb.DuckDBPyConnection, rulebook: Rulebook, terms: Terms) -> None:
+    """Create the table `rule`: one row, with a column for each option, parameter and count of hours."""
+    columns: dict[str, str] = {}
     values: dict[str, object] = {}
-    for layer in (defaults, terms.parameters, terms.options, hours):
-        values.update(layer.items())
-    _create(connection, "rule", rule | dict.fromkeys(hours, "INTEGER"), [values])
-    _create(connection, "members", _MEMBERS, [vars(member) | {"id": n} for n, member in enumerate(terms.members)])
+    # The terms leave out an added option while it has its default.
+    for key in sorted(rulebook.added_options):
+        option = rulebook.options[key]
+        columns[key] = NUMBER if option.range else "VARCHAR"
+        values[key] = option.default
+    for name, number in terms.parameters.items():
+        columns[name] = NUMBER
+        values[name] = number
+    for name, choice in terms.options.items():
+        columns[name] = "VARCHAR"
+        values[name] = choice
+    for name, hours in (("year_hours", terms.year_hours), ("period_hours", terms.period_hours)):
+        columns[name] = "INTEGER"
+        values[name] = hours
+    _create(connection, "rule", columns, [values])
+
+
+def _create_members_and_costs(connection: duckdb.DuckDBPyConnection, rulebook: Rulebook, terms: Terms) -> None:
+    """Create the tables `members` and `costs`. A member's id is its position, as in the hourly series."""
+    members = [vars(member) | {"id": position} for position, member in enumerate(terms.members)]
+    _create(connection, "members", _MEMBERS, members)
     costs = [{"party": member.party} | member.costs for member in terms.members]
     _create(connection, "costs", {"party": "VARCHAR"} | dict.fromkeys(rulebook.costs, NUMBER), costs)
-    months = {str(month): month.hours(terms.timezone) for month in Period.parse(terms.reference).months}
-    spans = [{"month": month, "first_hour": span.start, "end_hour": span.stop} for month, span in months.items()]
-    _create(connection, "months", {"month": "VARCHAR", **_HOURS}, spans)
+
+
+def _create_months(connection: duckdb.DuckDBPyConnection, terms: Terms) -> None:
+    """Create the table `months`, with the hours of each month whose data is used."""
+    rows = []
+    for month in Period.parse(terms.reference).months:
+        hours = month.hours(terms.timezone)
+        rows.append({"month": str(month), "first_hour": hours.start, "end_hour": hours.stop})
+    _create(connection, "months", {"month": "VARCHAR", **_HOURS}, rows)
 
 
 def _create(
     connection: duckdb.DuckDBPyConnection, name: str, columns: Mapping[str, str], rows: Sequence[Mapping[str, object]]
 ) -> None:
-    """Values travel as text, so that no decimal passes through a float."""
-    typed = ", ".join(f'unnest(?::JSON::VARCHAR[])::{kind} AS "{column}"' for column, kind in columns.items())
-    texts = ([None if row.get(column) is None else str(row[column]) for row in rows] for column in columns)
-    connection.execute(f"CREATE TABLE {name} AS SELECT {typed}", [json.dumps(column) for column in texts])
+    """Create a table from rows, given the SQL type of each column.
+
+    Values travel as text, so that no decimal passes through a float.
+    """
+    selections = []
+    json_columns = []
+    for column, sql_type in columns.items():
+        selections.append(f'unnest(?::JSON::VARCHAR[])::{sql_type} AS "{column}"')
+        values = [row.get(column) for row in rows]
+        json_columns.append(json.dumps([None if value is None else str(value) for value in values]))
+    connection.execute(f"CREATE TABLE {name} AS SELECT {', '.join(selections)}", json_columns)

@@ -13,10 +13,14 @@ ONE_FUND = "A"
 
 
 class Frozen(BaseModel):
+    """A model that cannot be changed, and refuses unknown fields."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
 
 class Member(Frozen):
+    """A party that takes part in the run, with its costs."""
+
     party: str
     name: str
     member_state: str
@@ -31,6 +35,8 @@ class Member(Frozen):
 
 
 class MonthlyCost(Frozen):
+    """A party's losses and their price in one month, where it states them by the month."""
+
     party: str
     month: str
     hours: int  # of the party's `part_hours`
@@ -39,6 +45,8 @@ class MonthlyCost(Frozen):
 
 
 class AssetLine(Frozen):
+    """One kind of asset in a party's horizontal network, with its quantity and unit cost."""
+
     party: str
     asset: str
     quantity: Decimal
@@ -47,6 +55,8 @@ class AssetLine(Frozen):
 
 
 class NonMarket(Frozen):
+    """The share of a border's flow that transit leaves out (Annex A, 1.6), over a span of hours."""
+
     area_a: str
     area_b: str
     share: Decimal
@@ -56,13 +66,15 @@ class NonMarket(Frozen):
 
 
 class Carried(Frozen):
+    """A balance that a party brings from last year. A negative one is owed to the party."""
+
     party: str
     scheme: str
     amount_eur: Decimal
 
 
 class GridTransit(Frozen):
-    """Means over the snapshots."""
+    """The use of a party's network with and without transit, as means over the snapshots."""
 
     party: str
     usage_with_mw_km: Decimal
@@ -83,6 +95,8 @@ class GridUse(Frozen):
 
 
 class Terms(Frozen):
+    """All that decides a run's amounts besides the hourly series: members, costs, parameters and options."""
+
     kind: RunKind
     period: str
     reference: str  # the months whose data is used; the period itself, except in a forecast
@@ -116,13 +130,20 @@ class Terms(Frozen):
 
     @property
     def by_months(self) -> bool:
+        """Whether this is a clearing that adds up its months."""
         return any(member.hours_by_month for member in self.members)
 
     @property
     def variants(self) -> list[str]:
         """Which of a rulebook's alternative workings apply."""
-        return ["monthly_costs"] * bool(self.monthly_costs) + ["by_months"] * self.by_months
+        variants = []
+        if self.monthly_costs:
+            variants.append("monthly_costs")
+        if self.by_months:
+            variants.append("by_months")
+        return variants
 
     def input_sha256(self, data_sha256: str) -> str:
+        """Hash these terms together with the hash of the hourly series. This is a run's input hash."""
         # Defaults are left out, so that a field added later does not change the hash of an old run.
         return json_digest([self.model_dump(mode="json", exclude_defaults=True), data_sha256])
