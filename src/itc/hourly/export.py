@@ -29,31 +29,44 @@ _QUALITIES = pa.array([quality.name.lower() for quality in Quality])
 
 
 def hourly_flows(catalogue: Catalogue, config: Config, period: Period | None) -> Iterator[pa.Table]:
-    """One table for each year and direction. A zone that cannot be assigned keeps its own name."""
-    if period is None:
-        months = [Period.parse(month) for month in catalogue.months("flow")]
-        years = sorted({year for month in months for shift in (-1, 0, 1) for year in month.shifted(shift).years})
-    else:
-        years = [Period(max(year.first, period.first), min(year.last, period.last)) for year in period.years]
-    for months_of_year in years:
+    """Yield a table of hourly flows for each year and direction, of a period or of the whole lake.
+
+    A zone that cannot be assigned keeps its own name.
+    """
+    for months_of_year in _by_year(catalogue, period):
         timeline = Timeline(months_of_year, config.timezone)
         placement = place(components(catalogue, "flow", timeline), Membership.of(config, months_of_year))
         for component, _ in placement.unplaced:
-            placement.by_direction.setdefault(component.ends[:2], []).append(component)
+            placement.by_direction.setdefault(component.ends.areas, []).append(component)
         for direction, found in sorted(placement.by_direction.items()):
             yield _table(direction, found, timeline)
 
 
+def _by_year(catalogue: Catalogue, period: Period | None) -> list[Period]:
+    """Cut a period at each new year. Without a period, list every year in which the lake may have flows."""
+    if period is not None:
+        return [Period(max(year.first, period.first), min(year.last, period.last)) for year in period.years]
+    years: set[Period] = set()
+    for utc_month in catalogue.months("flow"):
+        # A UTC month can reach into the local month before it or after it.
+        for shift in (-1, 0, 1):
+            years.update(Period.parse(utc_month).shifted(shift).years)
+    return sorted(years)
+
+
 def _table(direction: Direction, found: list[Component], timeline: Timeline) -> pa.Table:
+    """Tabulate the measured hours of one direction. An hour that lacks one of its zones is marked as partial."""
     in_use = hours_in_use(found, timeline)
     profile = summed(in_use, Gaps.REFUSE, timeline, np.ones(len(timeline), bool))
     for lacking in absent_parts(direction, in_use, timeline).values():
-        profile.quality[lacking & profile.present & ~profile.estimated] = Quality.PARTIAL
-    at = np.flatnonzero((profile.present & ~profile.estimated)[timeline.within]) + timeline.within.start
+        profile.quality[lacking & profile.measured] = Quality.PARTIAL
+    positions = np.flatnonzero(profile.measured[timeline.within]) + timeline.within.start
+    from_area, to_area = direction
     columns = [
-        (at + timeline.hours.start) * HOUR_S,
-        *(pa.repeat(code, len(at)) for code in direction),
-        profile.energy_wh[at] / MILLION,
-        _QUALITIES.take(profile.quality[at]),
+        (positions + timeline.hours.start) * HOUR_S,
+        pa.repeat(from_area, len(positions)),
+        pa.repeat(to_area, len(positions)),
+        profile.energy_wh[positions] / MILLION,
+        _QUALITIES.take(profile.quality[positions]),
     ]
     return pa.table(columns, schema=SCHEMA)

@@ -1,10 +1,13 @@
 """The hourly series of a period as DataFrames, in MW and with names in place of numbers."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from itc.core.readings import HOUR_S, MILLION, Mask
+from itc.core.readings import HOUR_S, MILLION, Floats, Mask
+from itc.hourly.borders import BorderHours
+from itc.hourly.profiles import Profile
 from itc.hourly.tables import HourlyData
 
 if TYPE_CHECKING:
@@ -12,38 +15,62 @@ if TYPE_CHECKING:
 
 
 def frame_of(data: HourlyData, table: str) -> "pd.DataFrame":
-    """`flows` and `schedules` have a row for each direction and hour, and `parties` one for each member and hour."""
+    """Make the DataFrame `flows`, `schedules` or `parties`.
+
+    The first two have a row for each direction and hour, and `parties` has one for each member and hour.
+    """
+    if table == "parties":
+        return _party_frame(data)
+    if table == "flows":
+        return _border_frame(data, data.flows, "flow_mw")
+    return _border_frame(data, data.schedules, "scheduled_mw")
+
+
+def _party_frame(data: HourlyData) -> "pd.DataFrame":
     import pandas as pd
 
-    def rows(hours: Mask, **columns: object) -> "pd.DataFrame":
-        start = pd.to_datetime((np.flatnonzero(hours) + data.timeline.hours.start) * HOUR_S, unit="s", utc=True)
-        return pd.DataFrame(
-            {"start": start} | {n: c[hours] if isinstance(c, np.ndarray) else c for n, c in columns.items()}
-        )
+    frames = []
+    for balance in data.balances:
+        columns = {
+            "party": balance.tenure.party,
+            "load_mw": _in_mw(balance.load, balance.load.usable),
+            "generation_mw": _in_mw(balance.generation, balance.generation.present),
+            "estimated": balance.load.estimated,
+        }
+        frames.append(_rows(data, balance.member, columns))
+    return pd.concat(frames).reset_index(drop=True)
 
-    if table == "parties":
-        return pd.concat(
-            rows(
-                b.member,
-                party=b.tenure.party,
-                load_mw=np.where(b.load.usable, b.load.energy_wh / MILLION, np.nan),
-                generation_mw=np.where(b.generation.present, b.generation.energy_wh / MILLION, np.nan),
-                estimated=b.load.estimated,
-            )
-            for b in data.balances
-        ).reset_index(drop=True)
-    value = "flow_mw" if table == "flows" else "scheduled_mw"
-    frames = [
-        rows(
-            border.counted,
-            **{"from": one, "to": other, value: np.where(p.usable, p.energy_wh / MILLION, np.nan)},
-            estimated=p.estimated,
-        )
-        for border in (data.flows if table == "flows" else data.schedules)
-        for (one, other), p, *_ in border.ways
-    ]
-    return (
-        pd.concat(frames, ignore_index=True)
-        if frames
-        else pd.DataFrame(columns=["start", "from", "to", value, "estimated"])
-    )
+
+def _border_frame(data: HourlyData, borders: list[BorderHours], value_column: str) -> "pd.DataFrame":
+    import pandas as pd
+
+    frames = []
+    for border in borders:
+        for way in border.ways:
+            from_area, to_area = way.direction
+            columns = {
+                "from": from_area,
+                "to": to_area,
+                value_column: _in_mw(way.profile, way.profile.usable),
+                "estimated": way.profile.estimated,
+            }
+            frames.append(_rows(data, border.counted, columns))
+    if not frames:
+        return pd.DataFrame(columns=["start", "from", "to", value_column, "estimated"])
+    return pd.concat(frames, ignore_index=True)
+
+
+def _in_mw(profile: Profile, known: Mask) -> Floats:
+    """Give each hour's mean power, or NaN where it is not known."""
+    return np.where(known, profile.energy_wh / MILLION, np.nan)
+
+
+def _rows(data: HourlyData, hours: Mask, columns: Mapping[str, object]) -> "pd.DataFrame":
+    """Make a row for each marked hour. A column is an array over the timeline, or one value for all rows."""
+    import pandas as pd
+
+    start_s = (np.flatnonzero(hours) + data.timeline.hours.start) * HOUR_S
+    selected = {"start": pd.to_datetime(start_s, unit="s", utc=True)}
+    for name, column in columns.items():
+        selected[name] = column[hours] if isinstance(column, np.ndarray) else column
+    return pd.DataFrame(selected)

@@ -9,30 +9,55 @@ from itc.inputs.config.options import Gaps
 
 
 def gap_quality(policy: Gaps) -> Quality:
+    """Give the mark of a missing hour that is not estimated: zeroed if the policy says so, or else unfilled."""
     return Quality.ZEROED if policy == Gaps.ZERO else Quality.UNFILLED
 
 
 def filled(profile: Profile, policy: Gaps, within: slice, in_service: Mask) -> Profile:
-    """The profile with no hour of the period MISSING while it is in service."""
+    """Fill or mark a profile's gaps by the policy, so that no hour of the period is MISSING while it is in service.
+
+    `within` has the positions of the period.
+    """
     missing = ~profile.present & in_service
     if not missing[within].any():
         return profile
     # A gap is as long as it is between two readings. With none on one side, it counts from the period's edge.
+    start = within.start
+    stop = within.stop
     known = np.flatnonzero(profile.present)
-    missing[: min([within.start, *known[:1]])] = False
-    missing[max([within.stop, *known[-1:] + 1]) :] = False
-    energy_wh, quality = profile.energy_wh.copy(), profile.quality.copy()
-    quality[missing] = gap_quality(policy)
-    for first, end in stretches(missing) if policy == Gaps.ESTIMATE else []:
-        beside = [hour for hour in (first - 1, end) if 0 <= hour < len(quality) and profile.quality[hour]]
-        if end - first <= INTERPOLATED_UP_TO_H and beside:
-            before_wh, after_wh = energy_wh[beside[0]], energy_wh[beside[-1]]
-            steps, nth = end - first + 1, np.arange(1, end - first + 1)
-            energy_wh[first:end] = divide_half_up(before_wh * (steps - nth) + after_wh * nth, steps)
-            quality[first:end] = Quality.INTERPOLATED
-        elif end - first <= WEEK_H <= first:
-            earlier = slice(first - WEEK_H, end - WEEK_H)
-            usable = (quality[earlier] > Quality.MISSING) & (quality[earlier] <= Quality.INTERPOLATED)
-            energy_wh[first:end] = energy_wh[earlier] * usable
-            quality[first:end] = np.where(usable, Quality.WEEK_BEFORE, Quality.UNFILLED)
-    return Profile(energy_wh, quality, profile.document)
+    if len(known):
+        start = min(start, known[0])
+        stop = max(stop, known[-1] + 1)
+    missing[:start] = False
+    missing[stop:] = False
+
+    result = Profile(profile.energy_wh.copy(), profile.quality.copy(), profile.document)
+    result.quality[missing] = gap_quality(policy)
+    if policy != Gaps.ESTIMATE:
+        return result
+    for first, end in stretches(missing):
+        length_h = end - first
+        known_beside = [hour for hour in (first - 1, end) if 0 <= hour < len(missing) and profile.quality[hour]]
+        if length_h <= INTERPOLATED_UP_TO_H and known_beside:
+            _interpolate(result, first, end, known_beside)
+        elif length_h <= WEEK_H and first >= WEEK_H:
+            _copy_week_before(result, first, end)
+    return result
+
+
+def _interpolate(profile: Profile, first: int, end: int, known_beside: list[int]) -> None:
+    """Fill a gap in place with a straight line between the hours beside it. With only one of them, it is level."""
+    before_wh = profile.energy_wh[known_beside[0]]
+    after_wh = profile.energy_wh[known_beside[-1]]
+    steps = end - first + 1
+    nth = np.arange(1, steps)
+    profile.energy_wh[first:end] = divide_half_up(before_wh * (steps - nth) + after_wh * nth, steps)
+    profile.quality[first:end] = Quality.INTERPOLATED
+
+
+def _copy_week_before(profile: Profile, first: int, end: int) -> None:
+    """Fill a gap in place from the same hours a week earlier, where those were measured or interpolated."""
+    earlier = slice(first - WEEK_H, end - WEEK_H)
+    usable = (profile.quality[earlier] > Quality.MISSING) & (profile.quality[earlier] <= Quality.INTERPOLATED)
+    profile.energy_wh[first:end] = np.where(usable, profile.energy_wh[earlier], 0)
+    profile.quality[first:end] = np.where(usable, Quality.WEEK_BEFORE, Quality.UNFILLED)

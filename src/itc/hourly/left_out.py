@@ -15,51 +15,74 @@ _KINDS = ("flow", "schedule", "load", "generation", "price")
 
 
 class LeftOut(NamedTuple):
+    """A series that is in the lake but counts for nothing, with the reason."""
+
     kind: str
     series: str
     reason: str
 
 
 def left_out(catalogue: Catalogue, scope: Scope) -> Iterator[LeftOut]:
-    timeline, hours = Timeline(scope.period, scope.timezone), scope.period.hours(scope.timezone)
+    """Yield each series that has readings in the period but does not count, and each kind that is not needed."""
+    timeline = Timeline(scope.period, scope.timezone)
+    hours = scope.period.hours(scope.timezone)
     for kind in _KINDS:
         if kind not in scope.kinds:
             if any(overlap(part.hours, hours) for part in catalogue.parts([kind])):
                 yield LeftOut(kind, "all", "These rules and costs do not use them.")
         elif kind != "price":
-            found = [c for c in components(catalogue, kind, timeline) if c.profile.present[timeline.within].any()]
-            places = {c.ends: each for each in counted(kind, found, timeline, scope.membership) for c in each.series}
-            for component in found:
-                if reason := _reason(kind, component, places.get(component.ends), scope, timeline):
-                    yield LeftOut(kind, f"{component.ends}, by {component.ends.level.replace('_', ' ')}", reason)
+            yield from _left_out_of_kind(catalogue, kind, scope, timeline)
+
+
+def _left_out_of_kind(catalogue: Catalogue, kind: str, scope: Scope, timeline: Timeline) -> Iterator[LeftOut]:
+    """Yield the series that do not count, of a kind that the run needs."""
+    in_period = []
+    for component in components(catalogue, kind, timeline):
+        if component.profile.present[timeline.within].any():
+            in_period.append(component)
+    places = {}
+    for place in counted(kind, in_period, timeline, scope.membership):
+        for component in place.series:
+            places[component.ends] = place
+    for component in in_period:
+        if reason := _reason(kind, component, places.get(component.ends), scope, timeline):
+            yield LeftOut(kind, f"{component.ends}, by {component.ends.level.replace('_', ' ')}", reason)
 
 
 def _reason(kind: str, component: Component, place: Counted | None, scope: Scope, timeline: Timeline) -> str | None:
-    def members(code: str, facing: str) -> set[str]:
-        units = scope.membership.units(code, area(facing).country if facing else None)
-        return {held.holder for unit in units for held in scope.membership.holdings(unit) if held.is_member}
-
-    one, other = component.ends[:2]
-    near, far = members(one, other), members(other, one) if other else set()
-    if not near | far:
+    """Say why a series does not count, or give None if it does. `place` is what counts where it lies."""
+    from_area, to_area = component.ends.areas
+    near = _members_holding(scope, from_area, facing=to_area)
+    far = _members_holding(scope, to_area, facing=from_area) if to_area else set()
+    if not near and not far:
         return "It belongs to no member."
-    if other and near == far and len(near) == 1:
+    if to_area and near == far and len(near) == 1:
         return f"It lies inside the party {min(near)}."
     if kind == "schedule" and scope.schedules == ScheduleScope.PERIMETER and _always_members(scope, near, far):
         return "Schedules count only on borders with the perimeter."
-    used = [ends for ends, mask in (place.used if place else {}).items() if mask[timeline.within].any()]
+    used = []
+    if place:
+        used = [ends for ends, mask in place.used.items() if mask[timeline.within].any()]
     if component.ends in used:
         return None
     if used:
-        return (
-            f"The same energy is counted from {', '.join(dict.fromkeys(map(str, used)))}, by "
-            f"{used[0].level.replace('_', ' ')}."
-        )
-    if other:
+        names = ", ".join(dict.fromkeys(str(ends) for ends in used))
+        return f"The same energy is counted from {names}, by {used[0].level.replace('_', ' ')}."
+    if to_area:
         return "It spans several parties, whose own borders count."
     return "It is not the whole of a party, and the other parts are missing."
 
 
+def _members_holding(scope: Scope, code: str, facing: str) -> set[str]:
+    """Find the members that hold an area, or its border with the area that it is `facing`."""
+    neighbour = area(facing).country if facing else None
+    members: set[str] = set()
+    for unit in scope.membership.units(code, neighbour):
+        members.update(holding.holder for holding in scope.membership.holdings(unit) if holding.is_member)
+    return members
+
+
 def _always_members(scope: Scope, near: set[str], far: set[str]) -> bool:
-    whole = {tenure.party for tenure in scope.membership.members if tenure.hours == scope.membership.hours}
-    return bool(near and far) and near | far <= whole
+    """Say whether both sides of a border belong to parties that are members for the whole period."""
+    throughout = {tenure.party for tenure in scope.membership.members if tenure.hours == scope.membership.hours}
+    return bool(near and far) and (near | far) <= throughout

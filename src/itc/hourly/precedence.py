@@ -10,6 +10,8 @@ WEEK_H = 7 * 24
 
 
 class Rule(NamedTuple):
+    """One rule of precedence, with the words in which it is explained to users."""
+
     name: str
     text: str
 

@@ -45,12 +45,13 @@ class HourlySeries:
 
     @property
     def tables(self) -> Data:
-        """As the calculation reads them."""
+        """The series in the form in which the calculation reads them."""
         paths = {name: self.folder / f"{name}.parquet" for name in self.summary.files}
         return Data(paths, self.summary.small)
 
     @property
     def borders(self) -> list[tuple[str, str]]:
+        """The two areas of each border, in the order of the borders' numbers."""
         return [(str(row["area_a"]), str(row["area_b"])) for row in self.summary.small.get("borders", [])]
 
     def without_detail(self) -> "HourlySeries":
@@ -59,7 +60,7 @@ class HourlySeries:
 
     @cached_property
     def in_detail(self) -> "HourlyData":
-        """With each hour's quality and source, which the validation needs. For kept series, it is built again."""
+        """The series with each hour's quality and source, for the validation. Kept series are built again for it."""
         from itc.hourly.tables import build
 
         return build(self.catalogue, self.scope)
@@ -80,6 +81,7 @@ def build_hourly_series(lake: Lake, scope: Scope) -> HourlySeries:
 
 
 def _keep(data: "HourlyData", folder: Path, state: str) -> HourlySummary:
+    """Write the series into the cache. Their summary is sealed with the `state` that they were built from."""
     files = {name: data.parquet(name) for name in data.hourly}
     summary = HourlySummary(
         sha256=data.sha256,
