@@ -9,6 +9,7 @@ from itc.ledger.postings import Ledger
 
 
 def check_turn(ledger: Ledger, kind: RunKind, period: Period) -> None:
+    """Refuse a month or a clearing that may not be posted after what the ledger holds."""
     if kind == RunKind.PROVISIONAL:
         _check_month(ledger, period)
     elif kind == RunKind.FINAL:
@@ -16,6 +17,7 @@ def check_turn(ledger: Ledger, kind: RunKind, period: Period) -> None:
 
 
 def out_of_turn(ledger: Ledger, kind: RunKind, period: Period) -> str | None:
+    """Say why `check_turn` would refuse a run, or give None if it would not."""
     try:
         check_turn(ledger, kind, period)
     except Refusal as refusal:
@@ -24,6 +26,7 @@ def out_of_turn(ledger: Ledger, kind: RunKind, period: Period) -> str | None:
 
 
 def _check_month(ledger: Ledger, month: Period) -> None:
+    """Refuse a month whose year is cleared."""
     if final := ledger.latest(RunKind.FINAL, month.year):
         raise Refusal(
             f"{month.year} is cleared ({final.run}), so its months are closed. "
@@ -32,7 +35,9 @@ def _check_month(ledger: Ledger, month: Period) -> None:
 
 
 def _check_clearing(ledger: Ledger, year: int) -> None:
-    if (posted := ledger.posted_in(year - 1)) and not ledger.latest(RunKind.FINAL, year - 1):
+    """Refuse a clearing while an earlier year still has postings or a balance to be cleared."""
+    posted = ledger.posted_in(year - 1)
+    if posted and not ledger.latest(RunKind.FINAL, year - 1):
         raise Refusal(
             f"{year - 1} has postings but no clearing. Run `itc clear {year - 1}` first. "
             f"If they were a mistake, take each back: `itc void {posted[-1].run}`."
@@ -45,11 +50,12 @@ def _check_clearing(ledger: Ledger, year: int) -> None:
 
 
 def rate_fixed_by(ledger: Ledger, year: int, rulebook: str) -> RunRecord | None:
-    """The first posting of the year that charged a forecast's rate."""
+    """Find the first posting of the year that charged a forecast's rate."""
     return next((entry for entry in ledger.posted_in(year) if entry.forecast and entry.rulebook == rulebook), None)
 
 
 def check_forecast(ledger: Ledger, year: int, rulebook: str) -> None:
+    """Refuse a new forecast for a year whose rate a posting has fixed."""
     if fixed := rate_fixed_by(ledger, year, rulebook):
         raise Refusal(
             f"The rate for {year} is fixed: {fixed.run} was posted at the rate of {fixed.forecast}. "
@@ -59,12 +65,12 @@ def check_forecast(ledger: Ledger, year: int, rulebook: str) -> None:
 
 
 def forecast_in_force(ledger: Ledger, year: int, rulebook: str) -> RunRecord:
-    forecasts = [
-        entry
-        for entry in ledger.standing
-        if (entry.kind, entry.year, entry.rulebook, entry.recovery)
-        == (RunKind.FORECAST, year, rulebook, Recovery.CARRY_OVER)
-    ]
+    """Find the latest standing forecast that sets a year's rate under carry-over, or refuse."""
+    forecasts = []
+    for entry in ledger.standing:
+        is_forecast_of_year = entry.kind == RunKind.FORECAST and entry.year == year
+        if is_forecast_of_year and entry.rulebook == rulebook and entry.recovery == Recovery.CARRY_OVER:
+            forecasts.append(entry)
     if not forecasts:
         raise Refusal(
             f"Under carry-over the forecast sets the rate, and {year} has no such forecast for {rulebook}. "

@@ -15,6 +15,8 @@ AccountKey = tuple[str, str]  # party and scheme
 
 @exact_methods
 class Ledger:
+    """All runs that were posted or voided, in order, with their postings."""
+
     def __init__(self, history: Iterable[LedgerRecord] = ()) -> None:
         self.history: list[LedgerRecord] = []  # runs and voids
         self.entries: list[RunRecord] = []  # every run, voided or not
@@ -24,6 +26,7 @@ class Ledger:
             self.append(entry)
 
     def append(self, entry: LedgerRecord) -> None:
+        """Take in one more run or void. Nothing is written to the lake."""
         self.history.append(entry)
         if isinstance(entry, VoidRecord):
             self.voids[entry.run] = entry
@@ -34,22 +37,34 @@ class Ledger:
 
     @property
     def standing(self) -> list[RunRecord]:
-        """The runs that are not voided. A replaced run is among them, since the next posts only its difference."""
-        return [entry for entry in self.entries if entry.run not in self.voids] if self.voids else self.entries
+        """The runs that are not voided.
+
+        A replaced run is among them, since its replacement posts only the difference.
+        """
+        if not self.voids:
+            return self.entries
+        return [entry for entry in self.entries if entry.run not in self.voids]
 
     def latest(self, kind: RunKind, period: object) -> RunRecord | None:
-        """The latest version that is not voided."""
+        """Find the latest version of a run that is not voided."""
         return self._latest.get((kind, str(period)))
 
     def versions(self, kind: RunKind, period: object) -> list[RunRecord]:
+        """List every version of a run, voided or not, oldest first."""
         return [entry for entry in self.entries if entry.period == str(period) and entry.kind == kind]
 
     def replacement_of(self, entry: RunRecord) -> RunRecord | None:
+        """Find the later version that stands in a run's place. A voided run has none."""
         latest = self.latest(entry.kind, entry.period)
-        return latest if latest and latest.version > entry.version and entry.run not in self.voids else None
+        if latest and latest.version > entry.version and entry.run not in self.voids:
+            return latest
+        return None
 
     def find(self, name: str) -> RunRecord:
-        """By its full name, or without the version for the latest one."""
+        """Find a run by its name, or refuse.
+
+        A name without a version means the latest that stands, or the last one if all are voided.
+        """
         for entry in self.entries:
             if entry.run == name:
                 return entry
@@ -60,27 +75,32 @@ class Ledger:
         return self.latest(versions[-1].kind, versions[-1].period) or versions[-1]
 
     def before(self, run: str) -> "Ledger":
-        return Ledger(self.history[: [entry.run for entry in self.history].index(run)])
+        """Give the ledger as it was just before a run was posted."""
+        names = [entry.run for entry in self.history]
+        return Ledger(self.history[: names.index(run)])
 
     def posted_in(self, year: int) -> list[RunRecord]:
+        """List the months and clearings of a year that are not voided, in the order of their posting."""
         return [entry for entry in self.standing if entry.kind != RunKind.FORECAST and entry.year == year]
 
     @property
     def current(self) -> list[RunRecord]:
         """The runs that state what is owed now: each clearing, and each month of a year that is not cleared."""
         cleared = self.cleared_years
-        return [
-            entry
-            for (kind, _), entry in sorted(self._latest.items(), key=lambda item: item[0][1])
-            if kind == RunKind.FINAL or (kind == RunKind.PROVISIONAL and entry.year not in cleared)
-        ]
+        current = []
+        for entry in sorted(self._latest.values(), key=lambda entry: entry.period):
+            is_open_month = entry.kind == RunKind.PROVISIONAL and entry.year not in cleared
+            if entry.kind == RunKind.FINAL or is_open_month:
+                current.append(entry)
+        return current
 
     @property
     def cleared_years(self) -> list[int]:
+        """The years that have a clearing which is not voided, in order."""
         return sorted(int(period) for kind, period in self._latest if kind == RunKind.FINAL)
 
     def issued_before(self, period: str) -> dict[AccountKey, Decimal]:
-        """The dues of all runs for this period or a month within it."""
+        """Add up each account's dues from the standing runs of a period and its months. Zeros are left out."""
         issued: dict[AccountKey, Decimal] = defaultdict(lambda: ZERO)
         for entry in self.standing:
             if entry.kind != RunKind.FORECAST and entry.period.startswith(period):
@@ -89,11 +109,18 @@ class Ledger:
         return {key: eur for key, eur in issued.items() if eur}
 
     def carried_out_of(self, year: int) -> dict[AccountKey, Decimal]:
+        """Give the balances that a year's clearing carries into the next year. Zeros are left out."""
         final = self.latest(RunKind.FINAL, year)
-        return {(p.party, p.scheme): p.carried_out_eur for p in final.postings if p.carried_out_eur} if final else {}
+        if final is None:
+            return {}
+        carried_eur = {}
+        for posting in final.postings:
+            if posting.carried_out_eur:
+                carried_eur[posting.party, posting.scheme] = posting.carried_out_eur
+        return carried_eur
 
     def cash(self) -> dict[str, Decimal]:
-        """For each scheme: minus everything due so far, and what moved when funds were merged."""
+        """Work out each fund's cash: what all dues have brought in, and what moved when funds were merged."""
         cash: dict[str, Decimal] = defaultdict(lambda: ZERO)
         for entry in self.history:
             for scheme, eur in entry.cash_in.items():
@@ -104,11 +131,17 @@ class Ledger:
         return dict(cash)
 
     def held(self) -> dict[str, Decimal]:
-        """For each scheme: the surpluses of open months, and of clearings that no later one has taken over."""
+        """Work out what each fund must hold.
+
+        That is the surpluses of open months, and of clearings that no later one has taken over.
+        """
         cleared = self.cleared_years
         held: dict[str, Decimal] = defaultdict(lambda: ZERO)
         for entry in self.current:
-            for posting in entry.postings if entry.kind != RunKind.FINAL or entry.year + 1 not in cleared else []:
+            is_taken_over = entry.kind == RunKind.FINAL and entry.year + 1 in cleared
+            if is_taken_over:
+                continue
+            for posting in entry.postings:
                 held[posting.scheme] += max(posting.carried_out_eur, ZERO)
         return dict(held)
 
@@ -125,6 +158,7 @@ class Ledger:
         return None
 
     def check_cash(self) -> None:
+        """Refuse to go on if a fund's cash is not what it must hold."""
         if fault := self.cash_fault():
             raise Refusal(f"{fault} Nothing was posted. Run `itc audit check`.")
 
@@ -135,12 +169,13 @@ def entry_name(entry: LedgerRecord) -> str:
 
 
 def read_ledger(lake: Lake) -> Ledger:
-    """Read the book from a lake's journal."""
+    """Read the ledger from a lake's journal."""
     return Ledger(record for record in lake.journal.all_records if isinstance(record, LedgerRecord))
 
 
 def cash_in(postings: Iterable[Posting]) -> dict[str, Decimal]:
-    """What a run's dues bring into each fund."""
-    listed = list(postings)
-    schemes = sorted({posting.scheme for posting in listed})
-    return {scheme: -total(p.due_eur for p in listed if p.scheme == scheme) for scheme in schemes}
+    """Work out what a run's dues bring into each fund. A positive due is paid out of it."""
+    dues_eur: dict[str, list[Decimal]] = {}
+    for posting in postings:
+        dues_eur.setdefault(posting.scheme, []).append(posting.due_eur)
+    return {scheme: -total(dues_eur[scheme]) for scheme in sorted(dues_eur)}

@@ -5,10 +5,12 @@ from typing import TypedDict
 
 from itc.core.choices import RunKind
 from itc.core.money import ZERO, exactly, total
-from itc.ledger.postings import Ledger, entry_name
+from itc.ledger.postings import AccountKey, Ledger, entry_name
 
 
 class RunRow(TypedDict):
+    """One run, with the totals that the parties pay and receive by it."""
+
     run: str
     kind: RunKind
     period: str
@@ -24,6 +26,8 @@ class RunRow(TypedDict):
 
 
 class PostingRow(TypedDict):
+    """What one run or void makes due for one account."""
+
     run: str
     period: str
     party: str
@@ -33,6 +37,8 @@ class PostingRow(TypedDict):
 
 
 class YearRow(TypedDict):
+    """One account's dues over a year, and the balance that it carries out."""
+
     year: int
     party: str
     scheme: str
@@ -42,6 +48,8 @@ class YearRow(TypedDict):
 
 
 class FundRow(TypedDict):
+    """One fund's cash in one year."""
+
     year: int
     scheme: str
     cleared: bool
@@ -52,6 +60,7 @@ class FundRow(TypedDict):
 
 @exactly
 def run_rows(ledger: Ledger) -> list[RunRow]:
+    """List every run, voided or not, in the order of posting."""
     return [
         RunRow(
             run=entry.run,
@@ -72,6 +81,7 @@ def run_rows(ledger: Ledger) -> list[RunRow]:
 
 
 def posting_rows(ledger: Ledger) -> list[PostingRow]:
+    """List every posting of every run and void, in order."""
     rows = []
     for entry in ledger.history:
         for posting in entry.postings:
@@ -88,12 +98,14 @@ def posting_rows(ledger: Ledger) -> list[PostingRow]:
 
 
 def year_rows(ledger: Ledger) -> list[YearRow]:
-    """For each year and account: what was due in all, and the balance that its clearing carried on."""
+    """List for each year and account what was due in all, and the balance that its clearing carried on."""
     rows = []
     for year in sorted({entry.year for entry in ledger.standing if entry.kind != RunKind.FORECAST}):
         issued = ledger.issued_before(str(year))
         carried = ledger.carried_out_of(year)
-        accounts = {(posting.party, posting.scheme) for entry in ledger.posted_in(year) for posting in entry.postings}
+        accounts: set[AccountKey] = set()
+        for entry in ledger.posted_in(year):
+            accounts.update((posting.party, posting.scheme) for posting in entry.postings)
         for party, scheme in sorted(accounts):
             row = YearRow(
                 year=year,
@@ -109,16 +121,18 @@ def year_rows(ledger: Ledger) -> list[YearRow]:
 
 @exactly
 def fund_rows(ledger: Ledger) -> list[FundRow]:
-    """For each year and scheme: the cash that came in, the cash at the end, and the balance carried on."""
+    """List for each year and scheme the cash that came in, the cash at the end, and the balance carried on."""
     accounts = year_rows(ledger)
     rows = []
     cash: dict[str, Decimal] = {}
     for year in sorted({row["year"] for row in accounts}):
         final = ledger.latest(RunKind.FINAL, year)
         transfers = final.transfers if final else {}
-        for scheme in sorted({row["scheme"] for row in accounts if row["year"] == year} | set(transfers)):
-            own = [row for row in accounts if (row["year"], row["scheme"]) == (year, scheme)]
-            cash_in_eur = transfers.get(scheme, ZERO) - total(row["due_eur"] for row in own)
+        of_year = [row for row in accounts if row["year"] == year]
+        schemes = {row["scheme"] for row in of_year} | set(transfers)
+        for scheme in sorted(schemes):
+            of_fund = [row for row in of_year if row["scheme"] == scheme]
+            cash_in_eur = transfers.get(scheme, ZERO) - total(row["due_eur"] for row in of_fund)
             cash[scheme] = cash.get(scheme, ZERO) + cash_in_eur
             fund = FundRow(
                 year=year,
@@ -126,7 +140,7 @@ def fund_rows(ledger: Ledger) -> list[FundRow]:
                 cleared=final is not None,
                 cash_in_eur=cash_in_eur,
                 cash_eur=cash[scheme],
-                carried_out_eur=total(row["carried_out_eur"] for row in own),
+                carried_out_eur=total(row["carried_out_eur"] for row in of_fund),
             )
             rows.append(fund)
     return rows

@@ -62,6 +62,8 @@ class PartyRow(TypedDict):
 
 @exact_methods
 class Run(Frozen):
+    """One stored calculation, such as `final-2024-v1`, with its terms, its amounts and its warnings."""
+
     run: str
     version: int
     input_sha256: str
@@ -81,34 +83,41 @@ class Run(Frozen):
 
     @property
     def kind(self) -> RunKind:
+        """Whether this is a forecast, a provisional month or a final clearing."""
         return self.terms.kind
 
     @property
     def period(self) -> str:
+        """The month or year that the run is for, such as `2025-03` or `2025`."""
         return self.terms.period
 
     @property
     def rulebook(self) -> Rulebook:
-        """As the release that made this run had it."""
+        """The run's rulebook, as the release that made the run had it."""
         return revision_of(self.terms.rulebook, self.terms.revision, self.product_version)
 
     @property
     def names(self) -> Names:
+        """Each party's name and Member State, by its code."""
         return {account.party: (account.name, account.member_state) for account in self.accounts}
 
     def funds_of(self, party: str) -> list[Fund]:
-        """The funds in which a party has an account. It may see no other, whose totals can be one member's claim."""
+        """List the funds in which a party has an account.
+
+        It may see no other, since a fund's totals can be one member's claim.
+        """
         schemes = {account.scheme for account in self.accounts if account.party == party}
         return [fund for fund in self.funds if fund.scheme in schemes]
 
     @property
     def parties(self) -> list[PartyRow]:
         """One row for each party."""
-        return [party_row(list(own)) for _, own in groupby(self.accounts, lambda account: account.party)]
+        by_party = groupby(self.accounts, lambda account: account.party)
+        return [party_row(list(accounts)) for _, accounts in by_party]
 
     @property
     def parties_with_workings(self) -> list[dict[str, object]]:
-        """With the areas, and the further volumes and prices that the amounts rest on."""
+        """The rows of `parties`, with the areas and the further volumes and prices that the amounts rest on."""
         workings = {account.party: account.workings for account in self.accounts if account.is_member}
         areas = {member.party: member.areas for member in self.terms.members}
         rows: list[dict[str, object]] = []
@@ -119,7 +128,7 @@ class Run(Frozen):
         return rows
 
     def summary(self) -> dict[str, Any]:
-        """The public JSON form. Money is `Decimal` here and a string in JSON."""
+        """Give the run's public JSON form. Money is `Decimal` here and a string in JSON."""
         terms = self.terms
         return {
             "run": self.run,
@@ -138,7 +147,7 @@ class Run(Frozen):
         }
 
     def to_frame(self, floats: bool = False) -> "pd.DataFrame":
-        """A pandas DataFrame with one row for each party. Money stays `Decimal`, unless `floats` is asked for."""
+        """Make a pandas DataFrame with one row for each party. Money stays `Decimal`, unless `floats` is asked for."""
         return party_frame(self.parties, PARTY_COLUMNS, floats)
 
     def __repr__(self) -> str:
@@ -189,28 +198,38 @@ def party_row(accounts: list[Account]) -> PartyRow:
 
 
 def party_frame(rows: Sequence[Mapping[str, object]], columns: Sequence[str] | None, floats: bool) -> "pd.DataFrame":
+    """Make a DataFrame of rows, indexed by party. Money stays `Decimal`, unless `floats` is asked for."""
     return with_money(rows, floats, columns).set_index("party")
 
 
 def with_dues(outcome: Outcome, terms: Terms, ledger: Ledger) -> list[Account]:
-    """Each account's net amount less what was issued. A party that is gone gets a row to return what it was issued."""
+    """Give each account its due: the net amount less what earlier runs have issued for the period.
+
+    A party that is gone gets an account that returns what it was issued. A forecast makes nothing due.
+    """
     if terms.kind == RunKind.FORECAST:
         return outcome.accounts
     issued = ledger.issued_before(terms.period)
-    accounts: dict[AccountKey, Account] = {key: Account(party=key[0], scheme=key[1]) for key in issued}
-    accounts |= {(account.party, account.scheme): account for account in outcome.accounts}
-    return [
-        account.model_copy(
-            update={"issued_before_eur": issued.get(key, ZERO), "due_eur": account.net_eur - issued.get(key, ZERO)}
-        )
-        for key, account in sorted(accounts.items())
-    ]
+    accounts: dict[AccountKey, Account] = {}
+    for party, scheme in issued:
+        accounts[party, scheme] = Account(party=party, scheme=scheme)
+    for account in outcome.accounts:
+        accounts[account.party, account.scheme] = account
+    due_accounts = []
+    for key, account in sorted(accounts.items()):
+        issued_eur = issued.get(key, ZERO)
+        due_eur = account.net_eur - issued_eur
+        due_accounts.append(account.model_copy(update={"issued_before_eur": issued_eur, "due_eur": due_eur}))
+    return due_accounts
 
 
 def entry_for(terms: Terms, accounts: list[Account], funds: list[Fund], ledger: Ledger, input_sha256: str) -> RunRecord:
+    """Make the ledger's record of a run, as the next version for its period. A forecast has no postings."""
     version = len(ledger.versions(terms.kind, terms.period)) + 1
-    posts = terms.kind != RunKind.FORECAST
-    postings = [Posting(a.party, a.scheme, a.due_eur, a.carried_out_eur) for a in accounts if posts]
+    postings = []
+    if terms.kind != RunKind.FORECAST:
+        for account in accounts:
+            postings.append(Posting(account.party, account.scheme, account.due_eur, account.carried_out_eur))
     return RunRecord(
         run=f"{terms.kind}-{terms.period}-v{version}",
         kind=terms.kind,
@@ -229,7 +248,10 @@ def entry_for(terms: Terms, accounts: list[Account], funds: list[Fund], ledger: 
 
 
 def _transfers(terms: Terms, ledger: Ledger) -> dict[str, Decimal]:
-    """Where two funds become one, last year's surplus moves with the balances."""
+    """Work out the cash that a clearing moves into each fund, or out of it if negative.
+
+    Where two funds become one, last year's surplus moves with the balances.
+    """
     moved: dict[str, Decimal] = {}
     for (_, scheme), eur in ledger.carried_out_of(int(terms.period) - 1).items():
         moved[scheme] = moved.get(scheme, ZERO) - max(eur, ZERO)

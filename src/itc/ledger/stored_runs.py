@@ -13,6 +13,7 @@ from itc.ledger.warnings import upgraded
 
 
 def run_folder(name: str) -> str:
+    """Give the folder of a run's files, relative to the lake."""
     return f"runs/{name}"
 
 
@@ -42,6 +43,6 @@ def store_run(
 
 
 def acceptances(lake: Lake) -> dict[str, AcceptanceRecord]:
-    """The suspect findings that were accepted and not revoked, by their ids."""
+    """Find the suspect findings that were accepted and not revoked, by their ids."""
     latest = {record.finding: record for record in lake.journal.records(AcceptanceRecord)}
     return {finding: record for finding, record in latest.items() if not record.revoked}

@@ -8,6 +8,8 @@ from itc.lake.records import CancellationRecord, DisputeOutcome, DisputeOutcomeR
 
 
 class DisputeRow(TypedDict):
+    """A party's dispute about a run, with its outcome once it is closed."""
+
     id: str
     run: str
     party: str
@@ -47,7 +49,7 @@ def disputes(journal: Journal, run: str | None = None) -> list[DisputeRow]:
 
 
 def last_entry_about(journal: Journal, run: str) -> int:
-    """The latest entry with a dispute or a side payment of this run, or 0."""
+    """Give the number of the latest journal entry with a dispute or a side payment of this run, or 0."""
     side_payments: set[str] = set()
     last = 0
     for entry in journal.entries:

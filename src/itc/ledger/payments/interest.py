@@ -7,14 +7,25 @@ from fractions import Fraction
 
 from itc.core.money import half_up
 
+_DAYS_IN_YEAR = 365
+
 
 def interest_eur(
     amount_eur: Decimal, pay_by: date, paid: Iterable[tuple[date, Decimal]], today: date, percent: Decimal
 ) -> Decimal:
-    euro_days, since, open_eur = Fraction(), pay_by, amount_eur
-    for day, eur in [*sorted(payment for payment in paid if payment[0] < today), (today, Decimal())]:
-        if day > since:
-            euro_days += max(Fraction(open_eur), Fraction()) * (day - since).days
-            since = day
-        open_eur -= eur
-    return half_up(euro_days * Fraction(percent) / 100 / 365)
+    """Work out the interest on an amount from its due date until today, at `percent` a year.
+
+    `paid` has the day and amount of each payment. Each lowers what bears interest from its day on.
+    """
+    payments = sorted((day, paid_eur) for day, paid_eur in paid if day < today)
+    # A last payment of nothing brings the count up to today.
+    payments.append((today, Decimal()))
+    euro_days = Fraction()
+    counted_until = pay_by
+    open_eur = amount_eur
+    for day, paid_eur in payments:
+        if day > counted_until:
+            euro_days += max(Fraction(open_eur), Fraction()) * (day - counted_until).days
+            counted_until = day
+        open_eur -= paid_eur
+    return half_up(euro_days * Fraction(percent) / 100 / _DAYS_IN_YEAR)

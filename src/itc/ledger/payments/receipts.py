@@ -17,6 +17,8 @@ NEAR_DAYS = 7  # between the booking day and the value day of one payment
 
 
 class ReceiptRow(TypedDict):
+    """A receipt that belongs to no notice."""
+
     id: str
     date: date
     reference: str  # as the file gave it
@@ -26,6 +28,8 @@ class ReceiptRow(TypedDict):
 
 @dataclass
 class Recorded:
+    """What came of recording the payments of a file."""
+
     recorded: int = 0
     already_there: int = 0
     unknown: list[ReceiptRow] = field(default_factory=list)  # recorded too, but for no notice
@@ -35,8 +39,14 @@ class Recorded:
 def record_payments(
     register: Register, payments: list[Payment], file: RawFile, today: date, again: bool
 ) -> tuple[list[Record], Recorded]:
-    """A receipt is the same if its day, reference and amount are, unless the bank's own numbers tell two apart."""
-    records, result, met = list[Record](), Recorded(), set[str]()
+    """Add a file's payments to the register as receipts, and return the new records and a count.
+
+    A receipt is the same if its day, reference and amount are, unless the bank's own numbers tell two apart. With
+    `again`, one that was withdrawn is recorded anew. A refund of more than was paid is refused.
+    """
+    records: list[Record] = []
+    result = Recorded()
+    met: set[str] = set()  # the ids of the receipts that this file has held so far
     known: dict[str, list[Receipt]] = {}
     for receipt in register.receipts.values():
         known.setdefault(receipt.id.partition("-")[0], []).append(receipt)
@@ -71,7 +81,7 @@ def record_payments(
                 records.append(RepeatedReceiptRecord(id=first.id, file=file.name, sha256=file.sha256))
                 register.add(records[-1])
             continue
-        name = key + f"-{len(known[key]) + 1}" * bool(known[key])
+        name = f"{key}-{len(known[key]) + 1}" if known[key] else key
         records.append(
             ReceiptRecord(
                 id=name,
@@ -111,31 +121,37 @@ def record_payments(
 
 
 def _notice_for(register: Register, payment: Payment) -> PaymentNotice | None:
+    """Find the notice whose reference a payment gives, if it gives exactly one that is known."""
     matching = [reference for reference in payment.references if reference in register.notices]
     return register.notices[matching[0]] if len(matching) == 1 else None
 
 
 def _notes_on_repeat(payment: Payment, receipt: Receipt, is_in_this_file: bool) -> list[str]:
+    """Word what the user should know about a payment that is recorded already."""
     if receipt.withdrawn:
         return [f"{payment.place} was withdrawn before, and does not count. --again records it anew."]
-    return [
-        f"{payment.place} repeats a row, and counts once. If it was paid twice, add a column `id`."
-    ] * is_in_this_file
+    if is_in_this_file:
+        return [f"{payment.place} repeats a row, and counts once. If it was paid twice, add a column `id`."]
+    return []
 
 
 def _too_much(notice: PaymentNotice) -> str:
+    """Word the note on a notice that is overpaid."""
     text = f"{notice.payer} has paid EUR {-notice.open_eur:,} too much on {notice.reference}."
-    came_back = " If this is money that came back, withdraw it and record it with `yes` in a column `refund`."
-    return text + came_back * (notice.payer == FUND)
+    if notice.payer == FUND:
+        text += " If this is money that came back, withdraw it and record it with `yes` in a column `refund`."
+    return text
 
 
 def check_refunds(notices: Iterable[PaymentNotice], advice: str) -> None:
+    """Refuse, with this advice, if more is refunded on one of the notices than was paid."""
     for notice in notices:
         if notice.paid_eur < 0:
             raise Refusal(f"More would be refunded on {notice.reference} than was paid. {advice}")
 
 
 def unmatched_row(receipt: Receipt) -> ReceiptRow:
+    """Give a receipt as a row, with the reference as its file gave it."""
     return {
         "id": receipt.id,
         "date": receipt.day,

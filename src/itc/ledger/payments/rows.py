@@ -13,7 +13,7 @@ from itc.inputs.config.accounts import FUND
 from itc.lake.records import PayeeAccount
 from itc.ledger.payments.interest import interest_eur
 from itc.ledger.payments.receipts import ReceiptRow, unmatched_row
-from itc.ledger.payments.register import PaymentNotice, Register
+from itc.ledger.payments.register import PaymentNotice, Receipt, Register
 
 NOTICE_COLUMNS: Final = (
     "reference",
@@ -53,6 +53,8 @@ class NoticeRow(TypedDict):
 
 
 class PaymentState(Choice):
+    """How far a notice is paid, and whether in time."""
+
     OPEN = "open"
     PART_PAID = "part paid"
     OVERDUE = "overdue"
@@ -63,6 +65,8 @@ class PaymentState(Choice):
 
 
 class PaidRow(TypedDict):
+    """One receipt on a notice."""
+
     id: str
     date: date
     amount_eur: Decimal
@@ -82,6 +86,8 @@ class ItemRow(NoticeRow):
 
 
 class WaitingRow(TypedDict):
+    """An amount that is due and stands on no notice yet. A positive amount is received."""
+
     party: str
     scheme: str
     amount_eur: Decimal
@@ -101,6 +107,8 @@ class AccountRow(TypedDict):
 
 @dataclass(frozen=True, repr=False)
 class Position:
+    """What is billed, paid and still open on one day."""
+
     today: date
     items: list[ItemRow]
     cancelled: list[NoticeRow]  # notices on which nothing was paid
@@ -110,13 +118,12 @@ class Position:
     earlier_runs: list[str]  # billed before there were notices
 
     def __repr__(self) -> str:
-        return (
-            f"<Payments on {self.today}: {sum(row['open_eur'] > 0 for row in self.items)} of {len(self.items)} "
-            "notices open>"
-        )
+        open_items = [row for row in self.items if row["open_eur"] > 0]
+        return f"<Payments on {self.today}: {len(open_items)} of {len(self.items)} notices open>"
 
     @property
     def overdue(self) -> list[ItemRow]:
+        """The notices that are not fully paid, though their due date has passed."""
         return [row for row in self.items if row["state"] == PaymentState.OVERDUE]
 
 
@@ -153,19 +160,26 @@ def notice_row(notice: PaymentNotice) -> NoticeRow:
 
 
 def fresh_starts(notices: Iterable[PaymentNotice]) -> list[str]:
-    """A due date never lies before its notice, so replacing an overdue notice forgives the delay."""
-    return [
-        f"{old.payer}'s notice {old.reference} was due on {old.pay_by}. Its replacement is due on {new.pay_by}, "
-        "so the delay and its interest are no longer shown."
-        for new in notices
-        for old in new.replaces
-        if old.pay_by < new.issue.on
-    ]
+    """Word a note for each overdue notice that one of these replaces.
+
+    A due date never lies before its notice, so replacing an overdue notice forgives the delay.
+    """
+    notes = []
+    for new in notices:
+        for old in new.replaces:
+            if old.pay_by < new.issue.on:
+                notes.append(
+                    f"{old.payer}'s notice {old.reference} was due on {old.pay_by}. "
+                    f"Its replacement is due on {new.pay_by}, so the delay and its interest are no longer shown."
+                )
+    return notes
 
 
 def _item(notice: PaymentNotice, today: date, percent: Decimal) -> ItemRow:
+    """Give a notice with what is paid on it, how late it is, and its interest at `percent` a year."""
     standing = [receipt for receipt in notice.receipts if not receipt.withdrawn]
-    last_day = today if notice.open_eur > 0 else max((r.day for r in standing), default=notice.pay_by)
+    last_receipt_day = max((receipt.day for receipt in standing), default=notice.pay_by)
+    last_day = today if notice.open_eur > 0 else last_receipt_day
     paid = [(receipt.day, receipt.amount_eur) for receipt in standing]
     return {
         **notice_row(notice),
@@ -176,8 +190,12 @@ def _item(notice: PaymentNotice, today: date, percent: Decimal) -> ItemRow:
         "state": _state(notice, is_late=last_day > notice.pay_by),
         "days_late": max((last_day - notice.pay_by).days, 0),
         "interest_eur": interest_eur(notice.amount_eur, notice.pay_by, paid, today, percent) if percent else ZERO,
-        "receipts": [PaidRow(id=r.id, date=r.day, amount_eur=r.amount_eur, file=r.file) for r in standing],
+        "receipts": [_paid_row(receipt) for receipt in standing],
     }
+
+
+def _paid_row(receipt: Receipt) -> PaidRow:
+    return PaidRow(id=receipt.id, date=receipt.day, amount_eur=receipt.amount_eur, file=receipt.file)
 
 
 def _state(notice: PaymentNotice, is_late: bool) -> PaymentState:
@@ -193,20 +211,34 @@ def _state(notice: PaymentNotice, is_late: bool) -> PaymentState:
 
 
 def position(register: Register, today: date, percent: Decimal, party: str | None = None) -> Position:
+    """Show what is billed, paid and open today, for all parties or for one. `percent` is the yearly interest."""
     notices = [notice for notice in register.notices.values() if party in (None, notice.payer, notice.payee)]
-    is_gone = {notice.reference: notice.cancelled and not (notice.amount_eur or notice.paid_eur) for notice in notices}
+    items = []
+    cancelled = []
+    for notice in notices:
+        if notice.cancelled and not notice.amount_eur and not notice.paid_eur:
+            cancelled.append(notice_row(notice))
+        else:
+            items.append(_item(notice, today, percent))
+    waiting = []
+    for (owner, scheme), amount_eur in register.unbilled().items():
+        if party in (None, owner):
+            waiting.append(WaitingRow(party=owner, scheme=scheme, amount_eur=amount_eur))
+    unknown = []
+    if not party:
+        for receipt in register.receipts.values():
+            if not receipt.notice and not receipt.withdrawn:
+                unknown.append(unmatched_row(receipt))
+    paid_to_fund_eur = [notice.paid_eur for notice in notices if notice.payee == FUND]
+    paid_by_fund_eur = [notice.paid_eur for notice in notices if notice.payer == FUND]
     return Position(
-        today,
-        [_item(notice, today, percent) for notice in notices if not is_gone[notice.reference]],
-        [notice_row(notice) for notice in notices if is_gone[notice.reference]],
-        [
-            {"party": p, "scheme": s, "amount_eur": eur}
-            for (p, s), eur in register.unbilled().items()
-            if party in (None, p)
-        ],
-        [unmatched_row(r) for r in register.receipts.values() if not (r.notice or r.withdrawn or party)],
-        total(n.paid_eur * ((n.payee == FUND) - (n.payer == FUND)) for n in notices),
-        [run for run, entry in register.earlier.items() if entry.postings],
+        today=today,
+        items=items,
+        cancelled=cancelled,
+        waiting=waiting,
+        unknown=unknown,
+        fund_received_eur=total(paid_to_fund_eur) - total(paid_by_fund_eur),
+        earlier_runs=[run for run, entry in register.earlier.items() if entry.postings],
     )
 
 
@@ -221,7 +253,8 @@ def account_rows(register: Register) -> list[AccountRow]:
         return rows.setdefault((party, year), empty)
 
     for due in register.dues:
-        row_of(due.account[0], due.year)["due_eur"] += due.eur
+        party, _ = due.account
+        row_of(party, due.year)["due_eur"] += due.eur
     for notice in register.notices.values():
         for (party, _), sign in notice.signs:
             row = row_of(party, register.year_of(notice))
@@ -237,7 +270,7 @@ def account_rows(register: Register) -> list[AccountRow]:
 
 
 def by_payer(rows: Iterable[NoticeRow]) -> dict[str, dict[str, Decimal]]:
-    """The payer-by-payee table."""
+    """Add up the amounts of notices in a table, by payer and then by payee."""
     table: dict[str, dict[str, Decimal]] = {}
     for row in rows:
         own = table.setdefault(row["payer"], {})
