@@ -253,7 +253,7 @@ def test_netting_none_on_net_flows_is_warned_about(tmp_path):
 
 
 def test_a_measure_that_was_never_computed_does_not_pass(tmp_path, monkeypatch):
-    monkeypatch.setattr(border_measures, "_origins", lambda *_: None)
+    monkeypatch.setattr(border_measures, "_measure_origins", lambda *_: None)
     assert "was never measured" in refusal(chain(tmp_path).settle, "2025-01")
 
 

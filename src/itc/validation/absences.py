@@ -17,40 +17,78 @@ from itc.validation.measures import Evidence, Measure
 
 
 def measure_absences(evidence: Evidence, data: HourlyData, history: History) -> None:
-    scope, month = data.scope, data.scope.period.months[-1]
-    membership, present = scope.membership, {border.units: border for border in data.flows}
-    listed = {in_order(pair) for row in scope.borders or () for pair in membership.unit_pairs(*row[:2])}
-    held = {code: tenure.party for tenure in membership.members for code in tenure.areas}
-    known = {
-        in_order(pair)
-        for code in held
-        for neighbour in area(code).neighbours
-        if overlap(area(code).lifetime, membership.hours) and overlap(area(neighbour).lifetime, membership.hours)
-        for pair in membership.unit_pairs(code, neighbour)
-    }
-    known -= _out_of_service(membership, scope.timezone)
-    names = [name.split(" ", 3) for name in history.names if name.startswith("flow ")]
-    known |= {in_order((name[1], name[2])) for name in names if history.last_seen(" ".join(name), month)}
-    for units in sorted(known - listed - present.keys()):
-        if (parties := parties_at(data, units)) and len(set(parties)) == len(parties):
-            seen = {
-                name: past
-                for way in (units, units[::-1])
-                if (past := history.last_seen(name := f"flow {' '.join(way)}", month))
-            }
-            _absent(evidence, data, history, f"flow {'-'.join(units)}", units, seen)
-    for _, one, other, *line in names:
+    """Measure the borders and tie lines that should have flows in the period, and have none."""
+    _measure_absent_borders(evidence, data, history)
+    _measure_absent_lines(evidence, data, history)
+
+
+def _measure_absent_borders(evidence: Evidence, data: HourlyData, history: History) -> None:
+    """Measure the borders that the register of areas or the last year knows, but neither the config nor the period."""
+    scope = data.scope
+    month = scope.period.months[-1]
+    present = {border.units for border in data.flows}
+    listed: set[tuple[str, str]] = set()
+    for row in scope.borders or ():
+        listed.update(map(in_order, scope.membership.unit_pairs(*row[:2])))
+    known = _registered_borders(scope.membership) - _out_of_service(scope.membership, scope.timezone)
+    for name in _flow_names(history):
+        _, one, other, *_ = name.split(" ", 3)
+        if history.last_seen(name, month):
+            known.add(in_order((one, other)))
+
+    for units in sorted(known - listed - present):
+        parties = parties_at(data, units)
+        is_within_a_party = len(set(parties)) < len(parties)
+        if not parties or is_within_a_party:
+            continue
+        seen = {}
+        for direction in (units, units[::-1]):
+            name = f"flow {' '.join(direction)}"
+            if past := history.last_seen(name, month):
+                seen[name] = past
+        _add_absence(evidence, data, history, f"flow {'-'.join(units)}", units, seen)
+
+
+def _measure_absent_lines(evidence: Evidence, data: HourlyData, history: History) -> None:
+    """Measure the tie lines that had readings in the last year, and that their border goes without."""
+    month = data.scope.period.months[-1]
+    present = {border.units: border for border in data.flows}
+    for name in _flow_names(history):
+        _, one, other, *rest = name.split(" ", 3)
         border = present.get((one, other))
-        in_use = [component.ends for component, _ in border.ways[0].in_use] if border else []
-        name = " ".join(["flow", one, other, *line])
-        is_gone = line and in_use and all(ends.line and line_identity(ends.line) != line[0] for ends in in_use)
-        if is_gone and (past := history.last_seen(name, month)):
-            _absent(evidence, data, history, f"flow {one}-{other} ({line[0]})", (one, other), {name: past})
+        if not rest or not border:
+            continue
+        line = rest[0]
+        in_use = [component.ends for component, _ in border.ways[0].in_use]
+        has_only_other_lines = all(ends.line and line_identity(ends.line) != line for ends in in_use)
+        if not in_use or not has_only_other_lines:
+            continue
+        if past := history.last_seen(name, month):
+            _add_absence(evidence, data, history, f"flow {one}-{other} ({line})", (one, other), {name: past})
 
 
-def _absent(
+def _flow_names(history: History) -> list[str]:
+    """List the history's series of flows: `flow CH FR` for a border, and `flow CH FR NORTH 1` for a tie line."""
+    return [name for name in history.names if name.startswith("flow ")]
+
+
+def _registered_borders(membership: Membership) -> set[tuple[str, str]]:
+    """Find the borders that the register of areas gives the members, where both areas exist in the period."""
+    borders: set[tuple[str, str]] = set()
+    for tenure in membership.members:
+        for code in tenure.areas:
+            if not overlap(area(code).lifetime, membership.hours):
+                continue
+            for neighbour in area(code).neighbours:
+                if overlap(area(neighbour).lifetime, membership.hours):
+                    borders.update(map(in_order, membership.unit_pairs(code, neighbour)))
+    return borders
+
+
+def _add_absence(
     evidence: Evidence, data: HourlyData, history: History, label: str, border: tuple[str, str], seen: dict[str, Period]
 ) -> None:
+    """Add a subject for an absent border or line. `seen` has the last month of each of its series that had one."""
     subject = evidence.subject(Suite.ABSENT, label, parties_at(data, border), data.scope.period.months[-1].year)
     subject.border = border
     subject.begin(DataCheck.VANISHED, DataCheck.NEVER_SEEN)
@@ -63,7 +101,10 @@ def _absent(
 
 
 def _out_of_service(membership: Membership, timezone: str) -> set[tuple[str, str]]:
-    """The register has no dates for borders, but the starting list has."""
+    """Find the borders that are not in service at any time in the period.
+
+    The register of areas has no dates for borders, so they are taken from the starting list.
+    """
     dated: dict[tuple[str, str], bool] = {}
     for row in starting_borders():
         for pair in map(in_order, membership.unit_pairs(row.from_area, row.to_area)):

@@ -27,10 +27,13 @@ class Suite(Choice):
 
     @property
     def is_monthly(self) -> bool:
+        """Whether each subject of this suite is a single month."""
         return self in (Suite.BORDER_MONTHS, Suite.PARTY_MONTHS)
 
 
 class Check(NamedTuple):
+    """A limit on one measure, and what a finding says if a subject is over it."""
+
     suite: Suite
     measure: DataCheck
     limit: float
@@ -82,6 +85,7 @@ def checks(scope: Scope, request: ValidationRequest) -> list[Check]:
 
 
 def _idle_checks(scope: Scope, request: ValidationRequest) -> set[DataCheck]:
+    """Find the checks whose data the rules in force do not use."""
     idle = set()
     if scope.schedules == ScheduleScope.NONE:
         idle |= {DataCheck.WITHOUT_SCHEDULES_H, DataCheck.DAY_AHEAD_H}
@@ -96,11 +100,13 @@ def _idle_checks(scope: Scope, request: ValidationRequest) -> set[DataCheck]:
 
 @cache
 def limit_of(measure: DataCheck) -> float:
+    """Give a check's limit from `config/checks.yaml`. It must be a number there, and not an option's name."""
     return float(_shipped()[measure].limit)
 
 
 @cache
 def _shipped() -> dict[DataCheck, _Listed]:
+    """Read `config/checks.yaml`, which must list every `DataCheck`."""
     shipped = {}
     for cause, listed in shipped_yaml("checks.yaml").items():
         for name, check in listed.items():

@@ -1,6 +1,7 @@
 """Measures hourly series, has Great Expectations judge the measures, and words the findings."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +21,7 @@ from itc.validation import suites
 from itc.validation.absences import measure_absences
 from itc.validation.border_measures import measure_borders
 from itc.validation.checks import Check, ValidationRequest, checks
-from itc.validation.findings import SUBJECTS_NAMED, DataVerdict, Finding, finding_id
+from itc.validation.findings import SUBJECTS_NAMED, DataVerdict, Finding, finding_id, mwh_in_doubt, parties_named
 from itc.validation.history import History
 from itc.validation.measures import FILES_NAMED, Evidence, Measure, Subject
 from itc.validation.own_expectations import own_findings
@@ -39,6 +40,7 @@ class Measured(NamedTuple):
 
     @property
     def report(self) -> str:
+        """The folder for this period's findings and their page."""
         return f"validations/{self.period}-{self.evidence_sha256[:12]}"
 
 
@@ -57,12 +59,15 @@ def measure(series: HourlySeries, request: ValidationRequest) -> Measured:
         evidence.subjects, checks(scope, request), data.hourly, _expected_rows(data), scope.membership.hours
     )
     own = list(own_findings(data, read_expectations(request.expectations)))
-    notable = [
-        (s.name, s.period, s.parties, s.fingerprint, len(s.measures), [m for m in s.measures.items() if m[1].value])
-        for s in case.subjects
-    ]
+    notable = [_hashed_part(subject) for subject in case.subjects]
     evidence_sha256 = json_digest([series.summary.sha256, case.checks, repr(notable), repr(own)])
     return Measured(scope.period, case, evidence_sha256, own)
+
+
+def _hashed_part(subject: Subject) -> tuple[object, ...]:
+    """Give what a subject adds to the hash of the evidence. Measures that are 0 are only counted."""
+    not_zero = [(check, taken) for check, taken in subject.measures.items() if taken.value]
+    return subject.name, subject.period, subject.parties, subject.fingerprint, len(subject.measures), not_zero
 
 
 def judge(lake: Lake, measured: Sequence[Measured]) -> list[DataVerdict]:
@@ -73,7 +78,9 @@ def judge(lake: Lake, measured: Sequence[Measured]) -> list[DataVerdict]:
     outcomes = iter(suites.run_suites(open_cases) if open_cases else [])
     verdicts = []
     for each, stored in zip(measured, known, strict=True):
-        findings = _reported(lake, each, next(outcomes)) if stored is None else stored
+        findings = stored
+        if findings is None:
+            findings = _write_report(lake, each, next(outcomes))
         verdict = DataVerdict(
             report=each.report,
             findings=findings,
@@ -85,7 +92,8 @@ def judge(lake: Lake, measured: Sequence[Measured]) -> list[DataVerdict]:
     return verdicts
 
 
-def _reported(lake: Lake, measured: Measured, outcome: suites.Outcome) -> list[Finding]:
+def _write_report(lake: Lake, measured: Measured, outcome: suites.Outcome) -> list[Finding]:
+    """Word a period's findings, write them and their page, and return them with the most serious first."""
     findings = [*_findings(outcome, measured.period), *measured.own_findings]
     findings.sort(key=lambda finding: (finding.severity != Severity.BLOCKING, not finding.holds, not finding.suspect))
     with replacing_folder(lake.derived / measured.report) as draft:
@@ -96,6 +104,7 @@ def _reported(lake: Lake, measured: Measured, outcome: suites.Outcome) -> list[F
 
 
 def _listed_hours(subjects: list[Subject], findings: list[Finding]) -> dict[str, list[tuple[int, int]]]:
+    """Give the stretches of hours of each suspect whose text lists all of them, by the finding's id."""
     suspects = {finding.id for finding in findings if finding.suspect}
     listed = {}
     for subject in subjects:
@@ -103,7 +112,7 @@ def _listed_hours(subjects: list[Subject], findings: list[Finding]) -> dict[str,
             lists = taken.stretches.values()
             is_listed = lists and all(len(stretches) <= STRETCHES_NAMED for stretches in lists)
             if is_listed and _id_of(check, subject) in suspects:
-                listed[_id_of(check, subject)] = [stretch for stretches in lists for stretch in stretches]
+                listed[_id_of(check, subject)] = list(chain.from_iterable(lists))
     return listed
 
 
@@ -116,16 +125,21 @@ def _named_hours(taken: Measure) -> frozenset[object]:
     named: set[object] = set()
     for detail in taken.details:
         stretches = taken.stretches.get(detail)
-        named.add(detail if stretches is None else (*stretches[:STRETCHES_NAMED], len(stretches)))
+        if stretches is None:
+            named.add(detail)
+        else:
+            named.add((*stretches[:STRETCHES_NAMED], len(stretches)))
     return frozenset(named)
 
 
 def _expected_rows(data: HourlyData) -> int:
+    """Count the rows that the hourly tables must have: one for each hour of each border and member."""
     border_hours = sum(int(border.counted.sum()) for border in (*data.flows, *data.schedules))
     return border_hours + sum(len(tenure.hours) for tenure in data.scope.membership.members)
 
 
 def _findings(outcome: suites.Outcome, period: Period) -> Iterator[Finding]:
+    """Word what Great Expectations found. Many subjects with the same check and hours become one finding."""
     for fault in outcome.broken[:SUBJECTS_NAMED]:
         message = f"{fault} That is a fault of itc, not of your files. Please report it."
         yield Finding(
@@ -139,11 +153,16 @@ def _findings(outcome: suites.Outcome, period: Period) -> Iterator[Finding]:
     alike: dict[object, list[tuple[Check, Subject]]] = {}
     for check, subject in outcome.over_limit:
         hours = _named_hours(subject.measures[check.measure])
-        is_plain = not check.level.is_suspect and hours
-        alike.setdefault((check.measure, hours if is_plain else id(subject)), []).append((check, subject))
+        # A suspect is accepted by its own id, so it always stands alone.
+        stands_alone = check.level.is_suspect or not hours
+        likeness = id(subject) if stands_alone else hours
+        alike.setdefault((check.measure, likeness), []).append((check, subject))
     for group in alike.values():
         own = [_finding(check, subject) for check, subject in group]
-        yield from own if len(own) <= SUBJECTS_NAMED else [_as_one(own, period)]
+        if len(own) <= SUBJECTS_NAMED:
+            yield from own
+        else:
+            yield _as_one(own, period)
 
 
 def _finding(check: Check, subject: Subject) -> Finding:
@@ -167,23 +186,34 @@ def _finding(check: Check, subject: Subject) -> Finding:
 
 
 def _as_one(findings: list[Finding], period: Period) -> Finding:
-    """The same hours on many borders or parties have one cause, such as a file that ends an hour early."""
-    subjects, energies = [finding.subject for finding in findings], [f.mwh for f in findings if f.mwh is not None]
+    """Merge the findings of many subjects into one.
+
+    The same hours on many borders or parties have one cause, such as a file that ends an hour early.
+    """
+    subjects = [finding.subject for finding in findings]
+    files: set[str] = set()
+    for finding in findings:
+        files.update(finding.files)
     update = {
         "subject": f"{', '.join(subjects[:SUBJECTS_NAMED])} and {len(subjects) - SUBJECTS_NAMED} more",
         "subjects": subjects,
         "hours": findings[0].hours[:1],
-        "files": sorted({file for finding in findings for file in finding.files})[:FILES_NAMED],
-        "parties": sorted({party for finding in findings for party in finding.parties}),
+        "files": sorted(files)[:FILES_NAMED],
+        "parties": parties_named(findings),
         "id": finding_id(period, findings[0].check, *subjects),
-        "mwh": round(sum(energies), 3) if energies else None,
+        "mwh": mwh_in_doubt(findings),
     }
     return findings[0].model_copy(update=update)
 
 
-def _stored_findings(report: Path, verdict: str) -> list[Finding] | None:
-    stored = unsealed(report / "findings.json", verdict, "findings") if (report / "index.html").exists() else None
+def _stored_findings(report: Path, evidence_sha256: str) -> list[Finding] | None:
+    """Read the findings that this evidence gave before. Give None if they or their page are missing or damaged."""
+    if not (report / "index.html").exists():
+        return None
+    stored = unsealed(report / "findings.json", evidence_sha256, "findings")
+    if stored is None:
+        return None
     try:
-        return None if stored is None else [Finding.model_validate(finding) for finding in stored]
+        return [Finding.model_validate(finding) for finding in stored]
     except ValidationError:
         return None

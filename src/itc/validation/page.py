@@ -11,9 +11,14 @@ from itc.validation.findings import Finding, causes_of
 
 
 def level_of(finding: Finding) -> str:
+    """Give the word for how serious a finding is: Accepted, Blocking, Suspect or Warning."""
     if finding.accepted:
         return "Accepted"
-    return "Blocking" if finding.severity == Severity.BLOCKING else "Suspect" if finding.suspect else "Warning"
+    if finding.severity == Severity.BLOCKING:
+        return "Blocking"
+    if finding.suspect:
+        return "Suspect"
+    return "Warning"
 
 
 def validation_page(period: object, findings: Sequence[Finding], checks: Sequence[Check]) -> bytes:
@@ -40,9 +45,8 @@ def _causes(findings: Sequence[Finding]) -> list[Section]:
     """Give a section for each cause: first those that block, then the suspects."""
     by_id = {finding.id: finding for finding in findings}
     sections = []
-    for cause in sorted(
-        causes_of(findings), key=lambda cause: (cause.severity != Severity.BLOCKING, not cause.suspect)
-    ):
+    causes = sorted(causes_of(findings), key=lambda cause: (cause.severity != Severity.BLOCKING, not cause.suspect))
+    for cause in causes:
         title = cause.cause
         if cause.mwh:
             title += f": {cause.mwh:,.0f} MWh"

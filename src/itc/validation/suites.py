@@ -16,6 +16,7 @@ from itc.validation.checks import Check, Suite
 from itc.validation.measures import Subject
 
 _HOURS = 2**21  # more than have passed since 1970 in any year that is taken
+_SERIES = 2**16  # more than any table has
 _ABOVE_ANY_SUM_WH = 10**14
 
 
@@ -30,13 +31,33 @@ class Case(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """What Great Expectations found in one period."""
+
     over_limit: list[tuple[Check, Subject]]
     broken: list[str]  # what does not hold of the tables or the measures themselves
 
 
+class _Row(NamedTuple):
+    """One check of one subject."""
+
+    case_number: int
+    check: Check
+    subject: Subject
+
+    @property
+    def value(self) -> float:
+        """The subject's measure for the check, or NaN if it was never taken."""
+        if self.check.measure not in self.subject.measures:
+            return np.nan
+        return self.subject.measures[self.check.measure].value
+
+
 @cache
 def load_library() -> None:
-    """The import makes many objects that live for good. Keeping the garbage collector off them saves seconds."""
+    """Import Great Expectations, with its telemetry and its log switched off.
+
+    The import makes many objects that live for good. Keeping the garbage collector off them saves seconds.
+    """
     switch_off_telemetry()
     collecting = gc.isenabled()
     gc.disable()
@@ -51,6 +72,7 @@ def load_library() -> None:
 
 @cache
 def _batch_definition() -> Any:
+    """Set up Great Expectations in memory, to judge any whole data frame."""
     import great_expectations as gx
     from great_expectations.data_context.types import base
 
@@ -65,7 +87,7 @@ def _batch_definition() -> Any:
 
 @contextmanager
 def library() -> Iterator[ModuleType]:
-    """The module of its expectations."""
+    """Load Great Expectations and give the module of its expectations. Its warnings are silenced in the block."""
     load_library()
     import great_expectations as gx
 
@@ -76,7 +98,7 @@ def library() -> Iterator[ModuleType]:
 
 
 def results(frame: Any, expectations: Sequence[Any], result_format: str = "BASIC") -> list[Any]:
-    """In the order of the expectations."""
+    """Run expectations on a data frame, and give their results in the same order."""
     import great_expectations as gx
 
     for number, expectation in enumerate(expectations):
@@ -87,52 +109,78 @@ def results(frame: Any, expectations: Sequence[Any], result_format: str = "BASIC
 
 
 def run_suites(cases: Sequence[Case]) -> list[Outcome]:
+    """Judge the measures and the hourly tables of several periods, and give an outcome for each."""
     with library() as expect:
         outcomes = _measures(expect, cases)
         # Only if something is wrong is each period looked at alone.
-        for case, outcome in zip(cases, outcomes, strict=True) if _tables(expect, cases) else ():
-            outcome.broken.extend(_tables(expect, [case]))
+        if _tables(expect, cases):
+            for case, outcome in zip(cases, outcomes, strict=True):
+                outcome.broken.extend(_tables(expect, [case]))
     return outcomes
 
 
-def _measures(expect: ModuleType, cases: Sequence[Case]) -> list[Outcome]:
-    import pandas as pd
-
+def _rows(cases: Sequence[Case]) -> list[_Row]:
+    """Pair each check of each period with every subject of its suite."""
     rows = []
     for number, case in enumerate(cases):
         by_suite: dict[Suite, list[Subject]] = {}
         for subject in case.subjects:
             by_suite.setdefault(subject.suite, []).append(subject)
-        rows += [(number, check, subject) for check in case.checks for subject in by_suite.get(check.suite, [])]
-    values = [subject.measures[c.measure].value if c.measure in subject.measures else np.nan for _, c, subject in rows]
-    frame = pd.DataFrame({"value": values, "limit": [check.limit for _, check, _ in rows]}, dtype=float)
+        for check in case.checks:
+            for subject in by_suite.get(check.suite, []):
+                rows.append(_Row(number, check, subject))
+    return rows
+
+
+def _measures(expect: ModuleType, cases: Sequence[Case]) -> list[Outcome]:
+    """Find the measures that are over their limits, and those that were never taken."""
+    import pandas as pd
+
+    rows = _rows(cases)
+    values = [row.value for row in rows]
+    limits = [row.check.limit for row in rows]
+    frame = pd.DataFrame({"value": values, "limit": limits}, dtype=float)
     expectations = [
         expect.ExpectColumnValuesToNotBeNull(column="value"),
         expect.ExpectColumnPairValuesAToBeGreaterThanB(
             column_A="limit", column_B="value", or_equal=True, ignore_row_if="either_value_is_missing"
         ),
     ]
-    unmeasured, over = (result.result["unexpected_index_list"] for result in results(frame, expectations, "COMPLETE"))
+    is_measured, is_within_limit = results(frame, expectations, "COMPLETE")
     outcomes = [Outcome([], []) for _ in cases]
-    for number, check, subject in (rows[index] for index in unmeasured):
-        outcomes[number].broken.append(f"{check.measure} of {subject.name} was never measured.")
-    for number, check, subject in (rows[index] for index in sorted(over)):
-        outcomes[number].over_limit.append((check, subject))
+    for index in is_measured.result["unexpected_index_list"]:
+        row = rows[index]
+        outcomes[row.case_number].broken.append(f"{row.check.measure} of {row.subject.name} was never measured.")
+    for index in sorted(is_within_limit.result["unexpected_index_list"]):
+        row = rows[index]
+        outcomes[row.case_number].over_limit.append((row.check, row.subject))
     return outcomes
 
 
-def _tables(expect: ModuleType, cases: Sequence[Case]) -> list[str]:
-    """Each series has each of its hours once, within the period, and no energy is negative or beyond all sense."""
+def _joined_tables(cases: Sequence[Case]) -> Any:
+    """Put all hourly tables into one data frame, with a key for each row that rises if the tables are sound."""
     import pandas as pd
 
     pieces: dict[str, list[Any]] = {"key": [], "position": [], "least_wh": [], "most_wh": []}
-    for number, (case, table) in enumerate((each, table) for each in cases for table in each.tables.values()):
-        series, hour, one_wh, other_wh = list(table.values())[:4]
-        pieces["key"].append((number * 2**16 + series.astype(np.int64)) * _HOURS + hour)
-        pieces["position"].append((hour - case.hours.start) / len(case.hours))
-        pieces["least_wh"].append(np.minimum(one_wh, other_wh if "border" in table else one_wh))
-        pieces["most_wh"].append(np.maximum(one_wh, other_wh))
-    frame = pd.DataFrame({name: np.concatenate(columns) for name, columns in pieces.items()}, copy=False)
+    table_number = 0
+    for case in cases:
+        for table in case.tables.values():
+            series, hour, one_wh, other_wh = list(table.values())[:4]
+            pieces["key"].append((table_number * _SERIES + series.astype(np.int64)) * _HOURS + hour)
+            pieces["position"].append((hour - case.hours.start) / len(case.hours))
+            # Neither direction of a border may be negative. Of a party, only the load may not.
+            pieces["least_wh"].append(np.minimum(one_wh, other_wh) if "border" in table else one_wh)
+            pieces["most_wh"].append(np.maximum(one_wh, other_wh))
+            table_number += 1
+    return pd.DataFrame({name: np.concatenate(columns) for name, columns in pieces.items()}, copy=False)
+
+
+def _tables(expect: ModuleType, cases: Sequence[Case]) -> list[str]:
+    """Say what is wrong with the hourly tables themselves.
+
+    Each series must have each of its hours once, within the period, and no energy that is negative or beyond all sense.
+    """
+    frame = _joined_tables(cases)
     expectations = {
         "Hours are missing from the hourly tables.": expect.ExpectTableRowCountToEqual(
             value=sum(case.expected_rows for case in cases)
@@ -146,5 +194,8 @@ def _tables(expect: ModuleType, cases: Sequence[Case]) -> list[str]:
         "A flow or a load is negative.": expect.ExpectColumnMinToBeBetween(column="least_wh", min_value=0),
         "An energy is impossible.": expect.ExpectColumnMaxToBeBetween(column="most_wh", max_value=_ABOVE_ANY_SUM_WH),
     }
-    found = results(frame, list(expectations.values())[: None if len(frame) else 1])
+    applicable = list(expectations.values())
+    if len(frame) == 0:
+        applicable = applicable[:1]  # without rows, only their number can be judged
+    found = results(frame, applicable)
     return [text for text, result in zip(expectations, found, strict=False) if not result.success]

@@ -55,8 +55,8 @@ def validate_together(lake: Lake, periods: Iterable[tuple[HourlySeries, Validati
 def _place(lake: Lake, series: HourlySeries, request: ValidationRequest) -> tuple[Path, str]:
     """Give the file that keeps this verdict, and the hash of all that the verdict depends on."""
     scope = series.scope
-    # Plausibility looks twelve months back.
-    months = Period(scope.period.first - (12 if request.plausibility else 0), scope.period.last)
+    months_back = 12 if request.plausibility else 0  # plausibility compares each month with the year before it
+    months = Period(scope.period.first - months_back, scope.period.last)
     partitions = utc_months(surrounding_hours(months, scope.timezone))
     readings = series.catalogue.state(scope.kinds, partitions)
     state = json_digest([__version__, repr(scope), repr(request), checks(scope, request), readings])
@@ -66,6 +66,7 @@ def _place(lake: Lake, series: HourlySeries, request: ValidationRequest) -> tupl
 
 
 def _kept_verdict(lake: Lake, path: Path, state: str) -> DataVerdict | None:
+    """Read a cached verdict. Give None if it is of another state, is damaged, or has lost its page."""
     try:
         verdict = DataVerdict.model_validate(unsealed(path, state, "verdict"))
     except ValidationError:
