@@ -8,7 +8,7 @@ from itc.core.pages.content import bullets, paragraph, picture, section, table
 from itc.core.pages.output import as_html, content
 from itc.core.pages.wording import fixed, long_period
 from itc.lake.disk import write_atomically
-from itc.reports.charts import compared_positions
+from itc.reports.charts import compared_parties, compared_positions
 
 
 def write_comparison(
@@ -18,11 +18,17 @@ def write_comparison(
     left_out: Mapping[str, str],
     synthetic: bool,
 ) -> list[Path]:
-    chart, parties = compared_positions(net_eur), sorted({party for amounts in net_eur.values() for party in amounts})
-    rows = (
-        [party, *(fixed(amounts[party]) if party in amounts else "" for amounts in net_eur.values())]
-        for party in parties
-    )
+    """Write a page and a chart of each party's net amount under each rulebook, and give their paths.
+
+    `net_eur` has the amounts by rulebook and party. `left_out` says why a rulebook could not be calculated.
+    """
+    chart = compared_positions(net_eur)
+    rows = []
+    for party in compared_parties(net_eur):
+        row = [party]
+        for amounts in net_eur.values():
+            row.append(fixed(amounts[party]) if party in amounts else "")
+        rows.append(row)
     part = section(
         "Net amount by party, EUR",
         paragraph("A positive amount is received. Each rulebook starts with an empty ledger; nothing here is posted."),

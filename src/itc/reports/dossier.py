@@ -27,6 +27,8 @@ from itc.settlement.staleness import OutOfDate, Staleness
 
 
 class PaymentRow(TypedDict):
+    """What one account pays or receives on a run, as a row of the payments file."""
+
     run: str
     party: str
     name: str
@@ -47,6 +49,8 @@ _TITLES = {
 
 @dataclass(frozen=True)
 class Dossier:
+    """A stored run, with its approvals, its notices and disputes, and the runs before and after it."""
+
     run: Run
     standing: Standing
     replaced: Run | None  # the version before it
@@ -65,45 +69,62 @@ class Dossier:
 
     @classmethod
     def of(cls, staleness: Staleness, name: str) -> "Dossier":
+        """Gather the dossier of the run with this name."""
         lake = staleness.lake
-        whole = staleness.ledger
-        entry = whole.find(name)
-        run, before = load_run(lake, entry.run), whole.before(entry.run)
-        replaced = before.latest(run.kind, run.period)
-        forecast = before.latest(RunKind.FORECAST, run.period) if run.kind == RunKind.FINAL else None
-        stored = entry.config.get(SETTLEMENT)
-        settlement = read_settlement(lake.read(raw_path(stored)) if stored else b"")
+        ledger = staleness.ledger
+        entry = ledger.find(name)
+        run = load_run(lake, entry.run)
+        ledger_before = ledger.before(entry.run)
+        replaced = ledger_before.latest(run.kind, run.period)
+        forecast = None
+        if run.kind == RunKind.FINAL:
+            forecast = ledger_before.latest(RunKind.FORECAST, run.period)
+        earlier = []
+        if run.kind != RunKind.FORECAST:
+            earlier = [other for other in ledger_before.posted_in(entry.year) if other.period.startswith(run.period)]
+
+        settings_sha256 = entry.config.get(SETTLEMENT)
+        settings = read_settlement(lake.read(raw_path(settings_sha256)) if settings_sha256 else b"")
         notices = Register(lake.journal).of_run(entry.run)
-        own = [notice.pay_by for notice in notices if entry.run in notice.runs]
+        due_dates = [notice.pay_by for notice in notices if entry.run in notice.runs]
+        if due_dates:
+            due_date = due_dates[0]
+        else:
+            posted_on = date.fromisoformat(entry.recorded_at[:10])
+            due_date = pay_by([run.period], posted_on, settings)
         return cls(
-            run,
-            standing_of(lake, run),
-            load_run(lake, replaced.run) if replaced else None,
-            load_run(lake, run.terms.forecast or forecast.run) if forecast else None,
-            []
-            if run.kind == RunKind.FORECAST
-            else [e for e in before.posted_in(entry.year) if e.period.startswith(run.period)],
-            own[0] if own else pay_by([run.period], date.fromisoformat(entry.recorded_at[:10]), settlement),
-            whole.voids.get(entry.run),
-            whole.replacement_of(entry),
-            entry.reason,
-            {finding: record.reason for finding, record in acceptances(lake).items()},
-            [notice_row(notice) for notice in notices],
-            {notice.reference for notice in notices if notice.cancelled},
-            disputes(lake.journal, entry.run),
-            staleness.of(entry),
+            run=run,
+            standing=standing_of(lake, run),
+            replaced=load_run(lake, replaced.run) if replaced else None,
+            forecast=load_run(lake, run.terms.forecast or forecast.run) if forecast else None,
+            earlier=earlier,
+            pay_by=due_date,
+            void=ledger.voids.get(entry.run),
+            replaced_by=ledger.replacement_of(entry),
+            reason=entry.reason,
+            accepted={finding: record.reason for finding, record in acceptances(lake).items()},
+            notices=[notice_row(notice) for notice in notices],
+            cancelled={notice.reference for notice in notices if notice.cancelled},
+            disputes=disputes(lake.journal, entry.run),
+            out_of_date=staleness.of(entry),
         )
 
     def said(self, warning: RunWarning) -> str:
+        """Word a warning for a document. One about a suspect says so, or says why it was accepted."""
         if warning.finding in self.accepted:
             return f"{warning.text.rstrip('.')}. Accepted as right: {self.accepted[warning.finding]}"
-        return "Suspect. " * bool(warning.finding) + warning.text
+        if warning.finding:
+            return f"Suspect. {warning.text}"
+        return warning.text
 
     @property
     def status(self) -> str:
+        """The run's status in a few words: void, replaced, or how far it is approved."""
         if self.void:
             return "Void"
-        return f"Replaced by {self.replaced_by.run}" if self.replaced_by else self.standing.status
+        if self.replaced_by:
+            return f"Replaced by {self.replaced_by.run}"
+        return self.standing.status
 
     @property
     def fate(self) -> str:
@@ -121,24 +142,31 @@ class Dossier:
             )
         if not self.replaced_by:
             return ""
-        difference = " That one posts only the difference, so the payments here still count." * (
-            self.run.kind != RunKind.FORECAST
-        )
-        return f"REPLACED by {self.replaced_by.run}.{difference}"
+        text = f"REPLACED by {self.replaced_by.run}."
+        if self.run.kind != RunKind.FORECAST:
+            text += " That one posts only the difference, so the payments here still count."
+        return text
 
     @property
     def title(self) -> str:
+        """The title of the run's documents, which names its kind and its period."""
         return f"{_TITLES[self.run.kind]} {long_period(self.run.period)}"
 
     @cached_property
     def workings(self) -> Workings:
+        """The steps of the run's calculation, with their formulas and figures."""
         return Workings(self.run)
 
     @cached_property
     def payments(self) -> list[PaymentRow]:
         """What each party owes or is owed on this run. The notices say how it is paid."""
-        return [
-            PaymentRow(
+        if self.void:
+            return []
+        rows = []
+        for account in self.run.accounts:
+            if not account.due_eur:
+                continue
+            row = PaymentRow(
                 run=self.run.run,
                 party=account.party,
                 name=account.name,
@@ -148,31 +176,34 @@ class Dossier:
                 amount_eur=abs(account.due_eur),
                 pay_by=self.pay_by,
             )
-            for account in self.run.accounts
-            if account.due_eur and not self.void
-        ]
+            rows.append(row)
+        return rows
 
     def verdict(self, name: str, net_eur: Decimal, due_eur: Decimal) -> str:
-        """What a party pays or receives, as a sentence."""
+        """Say in a sentence what the party with this name pays or receives."""
         if self.run.kind == RunKind.FORECAST:
-            outcome = (
-                f"{'receive' if net_eur > 0 else 'pay'} {_spelled(net_eur)}" if net_eur else "neither pay nor receive"
-            )
+            if net_eur > 0:
+                outcome = f"receive {_spelled(net_eur)}"
+            elif net_eur < 0:
+                outcome = f"pay {_spelled(net_eur)}"
+            else:
+                outcome = "neither pay nor receive"
             return f"{name} is forecast to {outcome} in {self.run.period}. Nothing is due on a forecast."
         if self.void:
             return f"This run is void, so {name} neither pays nor receives anything on it."
         if not due_eur:
             return f"{name} has nothing to pay or to receive."
         is_direct = any(FUND not in (row["payer"], row["payee"]) for row in self.notices if row["runs"])
-        verb, way = ("receives", "from") if due_eur > 0 else ("pays", "to")
-        netted = " Go by the amount on the notice, which nets this with other runs." * any(
-            len(row["runs"]) > 1 for row in self.notices
-        )
-        return (
-            f"{name} {verb} {_spelled(due_eur)} {way} {'other parties' if is_direct else 'the fund'} by "
-            f"{long_date(self.pay_by)}.{netted}"
-        )
+        other_side = "other parties" if is_direct else "the fund"
+        if due_eur > 0:
+            text = f"{name} receives {_spelled(due_eur)} from {other_side} by {long_date(self.pay_by)}."
+        else:
+            text = f"{name} pays {_spelled(due_eur)} to {other_side} by {long_date(self.pay_by)}."
+        if any(len(row["runs"]) > 1 for row in self.notices):
+            text += " Go by the amount on the notice, which nets this with other runs."
+        return text
 
 
 def _spelled(amount_eur: Decimal) -> str:
+    """Write an amount without its sign, in figures and in words."""
     return f"EUR {fixed(abs(amount_eur))} ({euros_in_words(amount_eur)})"

@@ -17,6 +17,7 @@ from itc.settlement.billed import billed_hours
 
 
 def statement_sections(dossier: Dossier, party: str) -> list[Section]:
+    """Put a party's statement together: what is due, how it comes about, its fund's totals and the rules."""
     row = next(row for row in dossier.run.parties if row["party"] == party)
     verdict = paragraph(dossier.verdict(row["name"], row["net_eur"], row["due_eur"]), strong=True)
     return [
@@ -34,28 +35,32 @@ def statement_sections(dossier: Dossier, party: str) -> list[Section]:
 
 
 def render_parties(lake: Lake, dossier: Dossier, parties: Iterable[str]) -> dict[str, dict[str, bytes]]:
-    run, wanted = dossier.run, list(parties)
-    for party in (party for party in wanted if party not in run.names):
-        raise Refusal(f"{quoted(party)} is no party of {run.run}. {nearest(party, run.names)}")
+    """Make each party's PDF, page and workbook, by party and file name. Refuse a party that is not in the run."""
+    run = dossier.run
+    wanted = list(parties)
+    unknown = [party for party in wanted if party not in run.names]
+    if unknown:
+        raise Refusal(f"{quoted(unknown[0])} is no party of {run.run}. {nearest(unknown[0], run.names)}")
     data, caution = billed_hours(lake, run.run)
     footer = f"{run.run} · {run.terms.rulebook} · input hash {run.input_sha256[:16]}"
-    documents = {
-        party: content(
-            dossier.title, statement_sections(dossier, party), dossier.status, footer, run.synthetic, dossier.fate
-        )
-        for party in wanted
-    }
+    documents = {}
+    for party in wanted:
+        sections = statement_sections(dossier, party)
+        documents[party] = content(dossier.title, sections, dossier.status, footer, run.synthetic, dossier.fate)
     hours = data.scope.membership.hours if data else range(0)
+
+    files = {}
     with ThreadPoolExecutor(1) as pool:
+        # The PDFs are set in another thread while the workbooks are written.
         pdfs = pool.map(as_pdf, documents.values())
-        workbooks = [
-            party_workbook(dossier, p, hours, list(party_columns(data, p)) if data else [], caution) for p in wanted
-        ]
-        return {
-            party: {
+        workbooks = []
+        for party in wanted:
+            columns = list(party_columns(data, party)) if data else []
+            workbooks.append(party_workbook(dossier, party, hours, columns, caution))
+        for party, pdf, workbook in zip(wanted, pdfs, workbooks, strict=True):
+            files[party] = {
                 f"{run.run}-{party}.pdf": pdf,
                 f"{run.run}-{party}.html": as_html(documents[party]),
                 f"{run.run}-{party}.xlsx": workbook,
             }
-            for party, pdf, workbook in zip(wanted, pdfs, workbooks, strict=True)
-        }
+    return files

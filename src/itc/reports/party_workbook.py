@@ -94,6 +94,7 @@ def _write_notices(sheet: Sheet, dossier: Dossier, party: str) -> None:
 
 
 def _write_hours(sheet: Sheet, hours: range, columns: list[Column]) -> None:
+    """Fill the sheet Hours. Its last column names the series that are estimated in each hour."""
     if not columns:
         hours = range(0)
     titles = [f"{column.title}, MWh" for column in columns]
@@ -138,6 +139,7 @@ class _Addresses:
         self.steps = {name: f"D{row + 1}" for row, name in enumerate(workings.definitions, first_row)}
 
     def cell(self, name: str) -> str:
+        """Give the address of a step, or of a constant on Totals."""
         if name in self.steps:
             return self.steps[name]
         return self._on_totals(name, float(self.workings.constants[name]))
@@ -154,5 +156,6 @@ class _Addresses:
         return f"IF({whole}=0,0,ROUND({self.cell(names[0])}*{self.cell(names[1])}/{whole},2))"
 
     def _on_totals(self, label: str, value: float) -> str:
+        """Put a figure on the sheet Totals, and give its address."""
         self.totals[label] = value
         return f"Totals!$B${list(self.totals).index(label) + 2}"

@@ -8,61 +8,39 @@ from itc.reports.dossier import Dossier
 
 
 def spaced(reference: str) -> str:
-    """As ISO 11649 prints it."""
-    return " ".join(reference[n : n + 4] for n in range(0, len(reference), 4))
+    """Write a payment reference in groups of four characters, as ISO 11649 prints it."""
+    return " ".join(reference[start : start + 4] for start in range(0, len(reference), 4))
 
 
 def notices_of(dossier: Dossier, party: str | None) -> list[NoticeRow]:
+    """List the notices in which a party pays or is paid, or all of them if `party` is None."""
     return [row for row in dossier.notices if party in (None, row["payer"], row["payee"])]
 
 
 def notice_list(dossier: Dossier, party: str | None = None) -> list[Block | None]:
-    """By payer and payee. A note that all of them share stands once."""
-    rows = sorted(notices_of(dossier, party), key=lambda row: (row["issued_on"], row["payer"], row["payee"]))
-    shared = rows[0]["note"] if len({row["note"] for row in rows}) == 1 else ""
-    cells = (
-        [
-            row["payer"],
-            row["payee"],
-            fixed(row["amount_eur"]),
-            str(row["pay_by"]),
-            f"{row['reference']} {row['note'] * (not shared)}".strip(),
-        ]
-        for row in rows
-    )
+    """Set the notices as a table, by day of issue, payer and payee. A note that all of them share stands once."""
+    notices = sorted(notices_of(dossier, party), key=lambda row: (row["issued_on"], row["payer"], row["payee"]))
+    notes = {notice["note"] for notice in notices}
+    shared_note = notices[0]["note"] if len(notes) == 1 else ""
+    rows = []
+    for notice in notices:
+        own_note = "" if shared_note else notice["note"]
+        reference = f"{notice['reference']} {own_note}".strip()
+        rows.append([notice["payer"], notice["payee"], fixed(notice["amount_eur"]), str(notice["pay_by"]), reference])
     return [
-        paragraph(shared) if shared else None,
-        table(["Payer", "Payee", "EUR", "Pay by", "Reference"], cells, "llrnw"),
+        paragraph(shared_note) if shared_note else None,
+        table(["Payer", "Payee", "EUR", "Pay by", "Reference"], rows, "llrnw"),
     ]
 
 
 def own_notices(dossier: Dossier, party: str) -> list[Block | None]:
-    """Each notice in full, as its payer needs it."""
+    """Set each of a party's notices in full, as its payer needs it. If an amount is due without one, say why."""
     blocks: list[Block | None] = []
-    for row in notices_of(dossier, party):
-        other = row["payee"] if row["payer"] == party else row["payer"]
-        name = "the fund" if other == FUND else dossier.run.names.get(other, (other,))[0]
-        action = (
-            f"Pay EUR {fixed(row['amount_eur'])} to"
-            if row["payer"] == party
-            else f"You receive EUR {fixed(row['amount_eur'])} from"
-        )
-        known = {
-            "Reference": spaced(row["reference"]),
-            "Pay by": long_date(row["pay_by"]),
-            "Payee's account": ", ".join(filter(None, (row["holder"], row["iban"], row["bic"])))
-            or "not on file: ask the issuer",
-            "Issued": ", by ".join(filter(None, (row["issued_on"], row["issuer"]))),
-            "Contact": row["contact"],
-            "Note": row["note"] + " It stands on each of their statements, and is paid once." * (len(row["runs"]) > 1),
-        }
-        title = (
-            f"CANCELLED: {action[0].lower()}{action[1:]} {name}"
-            if row["reference"] in dossier.cancelled
-            else f"{action} {name}"
-        )
-        blocks += [heading(title), facts({label: text for label, text in known.items() if text})]
-    if not blocks and not dossier.void and any(a.due_eur for a in dossier.run.accounts if a.party == party):
+    for notice in notices_of(dossier, party):
+        blocks.append(heading(_notice_title(dossier, notice, party)))
+        blocks.append(_notice_facts(notice))
+    is_due = any(account.due_eur for account in dossier.run.accounts if account.party == party)
+    if is_due and not blocks and not dossier.void:
         blocks.append(
             paragraph(
                 "No notice asks for this amount by itself. If it is small or was netted away, it waits for the next "
@@ -72,14 +50,54 @@ def own_notices(dossier: Dossier, party: str) -> list[Block | None]:
     return blocks
 
 
+def _notice_title(dossier: Dossier, notice: NoticeRow, party: str) -> str:
+    """Say what a notice asks the party to pay, or lets it receive."""
+    if notice["payer"] == party:
+        title = f"Pay EUR {fixed(notice['amount_eur'])} to {_name_of(dossier, notice['payee'])}"
+    else:
+        title = f"You receive EUR {fixed(notice['amount_eur'])} from {_name_of(dossier, notice['payer'])}"
+    if notice["reference"] in dossier.cancelled:
+        return f"CANCELLED: {title[0].lower()}{title[1:]}"
+    return title
+
+
+def _name_of(dossier: Dossier, code: str) -> str:
+    """Name a payer or a payee. One that is not in this run goes by its code."""
+    if code == FUND:
+        return "the fund"
+    if code not in dossier.run.names:
+        return code
+    name, _ = dossier.run.names[code]
+    return name
+
+
+def _notice_facts(notice: NoticeRow) -> Block:
+    """List what is needed to pay a notice, without the entries that are empty."""
+    bank_account = ", ".join(filter(None, (notice["holder"], notice["iban"], notice["bic"])))
+    note = notice["note"]
+    if len(notice["runs"]) > 1:
+        note += " It stands on each of their statements, and is paid once."
+    known = {
+        "Reference": spaced(notice["reference"]),
+        "Pay by": long_date(notice["pay_by"]),
+        "Payee's account": bank_account or "not on file: ask the issuer",
+        "Issued": ", by ".join(filter(None, (notice["issued_on"], notice["issuer"]))),
+        "Contact": notice["contact"],
+        "Note": note,
+    }
+    return facts({label: text for label, text in known.items() if text})
+
+
 def dispute_list(dossier: Dossier, party: str | None = None) -> Block | None:
-    return bullets(
-        f"Dispute {row['id']}: {row['party']} disputes EUR {fixed(row['amount_eur'])} ({row['reason']}). "
-        + (
-            f"{row['outcome'].value.title()} on {row['closed_on']}: {row['outcome_reason']}"
-            if row["outcome"]
-            else f"It is open, with the deadline {row['deadline']}."
-        )
-        for row in dossier.disputes
-        if party in (None, row["party"])
-    )
+    """List a party's disputes about the run, or everyone's, each with its outcome or its deadline."""
+    texts = []
+    for row in dossier.disputes:
+        if party not in (None, row["party"]):
+            continue
+        text = f"Dispute {row['id']}: {row['party']} disputes EUR {fixed(row['amount_eur'])} ({row['reason']}). "
+        if row["outcome"]:
+            text += f"{row['outcome'].value.title()} on {row['closed_on']}: {row['outcome_reason']}"
+        else:
+            text += f"It is open, with the deadline {row['deadline']}."
+        texts.append(text)
+    return bullets(texts)

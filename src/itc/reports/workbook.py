@@ -62,6 +62,7 @@ def as_workbook(dossier: Dossier) -> bytes:
 
 
 def yes_or_no(is_so: bool) -> str:
+    """Write a truth value as the word that the workbooks' formulas test for."""
     return "yes" if is_so else "no"
 
 
@@ -101,8 +102,8 @@ def _about_rows(dossier: Dossier) -> list[tuple[str, str]]:
         for cause in causes(dossier.replaced, run):
             subject = " ".join(filter(None, (cause.party, cause.what)))
             rows.append(("Changed", f"{subject}: {cause.before} to {cause.after}"))
-    for notice in run.warnings:
-        rows.append(("Warning", dossier.said(notice)))
+    for warning in run.warnings:
+        rows.append(("Warning", dossier.said(warning)))
     return rows
 
 
@@ -116,6 +117,7 @@ def _write_rules(sheet: Sheet, dossier: Dossier) -> None:
 
 
 def _write_assets(sheet: Sheet, dossier: Dossier) -> None:
+    """Fill the sheet Assets. Each line's value is a formula, and is 0 for a merchant line."""
     assets = dossier.run.terms.assets
     rows = [[line.party, line.asset, line.quantity, line.unit_cost_eur, yes_or_no(line.merchant)] for line in assets]
     titles = ["party", "asset", "quantity", "unit_cost_eur", "merchant", "value_eur"]
@@ -209,6 +211,7 @@ class _Calculation:
         sheet.write_row(2, 0, ["party", "name", "scheme", *names, "ledger_eur", "difference_eur"], _TITLE)
 
     def _write_steps(self, row: int, account: Account) -> None:
+        """Write an account's row: a formula for each step that has one, and an input for each of the others."""
         for column, line in enumerate(self.lines, _FIRST_COLUMN):
             unit = unit_of(line.name)
             value = float(self.workings.value(account, line.name))
@@ -257,7 +260,7 @@ class _Calculation:
         It goes by largest remainder: everyone gets the whole cents, and the best-ranked remainders one more.
         """
         first_column = self._share_column(f"{amount} by {weight}")
-        exact, whole, remainder, rank = (column_name(first_column + n) for n in range(len(_SHARING_COLUMNS)))
+        exact, whole, remainder, rank = map(column_name, range(first_column, first_column + len(_SHARING_COLUMNS)))
         shared_sum = f"Calculation!{self.letters[amount]}{number}"
         cents = f"ROUND(ABS({shared_sum})*100,0)"
         own_weight = f"Calculation!{self.letters[weight]}{number}"

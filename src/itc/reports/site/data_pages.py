@@ -1,5 +1,6 @@
 """A year's data: its findings and coverage, and the page of each border."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from itc.core.pages.wording import fixed, long_period
 from itc.core.periods import Period
 from itc.core.readings import Floats, Mask
 from itc.reports.site.hours import RunHours, about
-from itc.reports.site.layout import chart, folded, links, page
+from itc.reports.site.layout import chart, file_list, folded, links, page
 from itc.reports.site.survey import Survey, border_path, data_path, party_path, run_path
 from itc.validation.findings import Finding, causes_of
 from itc.validation.page import level_of
@@ -52,9 +53,15 @@ class BorderSeries:
 
 def data_pages(survey: Survey, year: int, hours: Sequence[RunHours]) -> Iterator[tuple[str, bytes]]:
     """Give the path and the HTML of each border's page, and then of the year's."""
-    findings = list({finding.id: finding for own in hours for finding in own.findings}.values())
+    findings_by_id = {}
+    border_names: set[str] = set()
+    for own in hours:
+        border_names.update(own.borders)
+        for finding in own.findings:
+            findings_by_id[finding.id] = finding
+    findings = list(findings_by_id.values())
     coverage = []
-    for name in sorted({name for own in hours for name in own.borders}):
+    for name in sorted(border_names):
         series = BorderSeries.of(name, hours)
         yield border_path(year, name), _border_page(survey, year, name, hours, series, findings)
         coverage.append(_coverage_row(year, name, series))
@@ -62,6 +69,7 @@ def data_pages(survey: Survey, year: int, hours: Sequence[RunHours]) -> Iterator
 
 
 def _coverage_row(year: int, name: str, series: BorderSeries) -> list[Cell]:
+    """Count a border's billed hours and those with each mark, and give the share that is measured."""
     billed = int((~np.isnan(series.forward_mwh)).sum())
     row: list[Cell] = [{name: border_path(year, name)}, f"{billed:,}"]
     for mark in MARKS:
@@ -75,6 +83,7 @@ def _coverage_row(year: int, name: str, series: BorderSeries) -> list[Cell]:
 def _year_page(
     survey: Survey, year: int, hours: Sequence[RunHours], findings: list[Finding], coverage: list[list[Cell]]
 ) -> bytes:
+    """Set the page with a year's findings and the coverage of its borders."""
     top: list[Block | None] = []
     if len(survey.years) > 1:
         years = {str(other): data_path(other) for other in survey.years}
@@ -96,45 +105,64 @@ def _year_page(
 
 
 def _said(finding: Finding) -> str:
-    return f"{level_of(finding)}. {finding}" + f" Accepted as right: {finding.accepted}" * bool(finding.accepted)
+    """Word a finding with its level, and with the reason if it was accepted."""
+    text = f"{level_of(finding)}. {finding}"
+    if finding.accepted:
+        text += f" Accepted as right: {finding.accepted}"
+    return text
 
 
 def _causes(findings: list[Finding]) -> Iterator[Block]:
+    """Give a folded block for each cause, with its energy and its stake, and its findings inside."""
     by_id = {finding.id: finding for finding in findings}
     if not findings:
         yield paragraph("The validation found nothing.")
     for cause in causes_of(findings):
-        sizes = [
-            f"{fixed(cause.mwh, 0)} MWh" if cause.mwh else "",
-            f"about EUR {fixed(cause.stake_eur or 0, 0)}" * bool(cause.stake_eur),
-        ]
-        title = "Suspect: " * cause.suspect + cause.cause
-        yield folded(title, bullets(_said(by_id[key]) for key in cause.findings), value=", ".join(filter(None, sizes)))
+        sizes = []
+        if cause.mwh:
+            sizes.append(f"{fixed(cause.mwh, 0)} MWh")
+        if cause.stake_eur:
+            sizes.append(f"about EUR {fixed(cause.stake_eur, 0)}")
+        title = f"Suspect: {cause.cause}" if cause.suspect else cause.cause
+        texts = [_said(by_id[finding_id]) for finding_id in cause.findings]
+        yield folded(title, bullets(texts), value=", ".join(sizes))
 
 
 def _short(mwh: Floats) -> list[float | None]:
-    return [None if value != value else int(value) if value % 1 == 0 else value for value in mwh.round(3).tolist()]
+    """Round hourly values so that they take little room as JSON. An hour that was not billed becomes None."""
+    values: list[float | None] = []
+    for value in mwh.round(3).tolist():
+        if math.isnan(value):
+            values.append(None)
+        elif value % 1 == 0:
+            values.append(int(value))
+        else:
+            values.append(value)
+    return values
 
 
 def _border_page(
     survey: Survey, year: int, name: str, hours: Sequence[RunHours], series: BorderSeries, findings: list[Finding]
 ) -> bytes:
+    """Set a border's page for a year: its hours as a chart, its findings, its months and its files."""
     borders = [own.borders[name] for own in hours if name in own.borders]
-    a, b = borders[0].units
-    ways = [f"{a} to {b}", f"{b} to {a}"]
+    one, other = borders[0].units
+    ways = [f"{one} to {other}", f"{other} to {one}"]
     months = _billed_months(survey, hours, series)
     parties: set[str] = set()
     files: dict[str, str] = {}
     for border in borders:
         parties |= border.parties
         files |= border.files
-    sides = {subject: pair for own in hours for subject, pair in own.verdict.borders.items()}
+    sides: dict[str, tuple[str, str]] = {}
+    for own in hours:
+        sides |= own.verdict.borders
     party_pages = {party: party_path(year, party) for party in sorted(parties & survey.names(year).keys())}
     sections = [
         section("", links(party_pages, "Parties:"), _hours_chart(series, ways, months)),
-        section("Findings", bullets(map(_said, about(findings, sides, (a, b))))),
+        section("Findings", bullets(map(_said, about(findings, sides, (one, other))))),
         section("By month", _month_table(series, ways, months)),
-        section("Source files", bullets(f"{file} (SHA-256 {sha256[:12]})" for file, sha256 in files.items())),
+        section("Source files", file_list(files)),
     ]
     lead = "Physical flows as they were billed, before netting."
     return page(survey, border_path(year, name), f"Border {name} in {year}", sections, lead)
@@ -169,6 +197,7 @@ def _hours_chart(series: BorderSeries, ways: list[str], months: dict[str, range]
 
 
 def _month_table(series: BorderSeries, ways: list[str], months: dict[str, range]) -> Table | None:
+    """Add up each month's energy in both directions, and its hours with each mark that occurs."""
     marks = [mark for mark in MARKS if series.marks[mark].any()]
     titles = ["Month"]
     titles += [f"{way}, MWh" for way in ways]

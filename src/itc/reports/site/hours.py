@@ -9,7 +9,7 @@ from itc.core.checks import Audience
 from itc.core.errors import Damage, Refusal
 from itc.core.periods import Period
 from itc.core.readings import MILLION, Floats, Mask
-from itc.hourly.borders import BorderHours
+from itc.hourly.borders import BorderHours, OneWay
 from itc.hourly.by_party import holders
 from itc.hourly.series import build_hourly_series
 from itc.hourly.tables import HourlyData
@@ -26,6 +26,8 @@ from itc.validation.verdicts import validate
 
 @dataclass(frozen=True)
 class Border:
+    """The hours that one run billed on one border, and the files that they come from."""
+
     units: tuple[str, str]
     parties: set[str]
     holders: set[str]  # with the countries that are no parties
@@ -36,16 +38,19 @@ class Border:
 
 @dataclass(frozen=True)
 class RunHours:
+    """The hours that one run billed, with their files and the findings that the site may show."""
+
     entry: RunRecord
     hours: range
     borders: dict[str, Border]
-    load_files: dict[str, dict[str, str]]
+    load_files: dict[str, dict[str, str]]  # for each party, the hash of each file by name
     findings: list[Finding]
-    caution: str
+    caution: str  # a warning about these hours, if there is one
     verdict: DataVerdict
 
     @classmethod
     def of(cls, survey: Survey, entry: RunRecord) -> "RunHours":
+        """Build a run's hours again. If that is refused, there are none, and `caution` says why."""
         run = survey.run(entry)
         hours = Period.parse(entry.period).hours(run.terms.timezone)
         try:
@@ -59,19 +64,23 @@ class RunHours:
         if data is None:
             return cls(entry, hours, {}, {}, findings, "", verdict)
         catalogue = Catalogue(survey.lake)
-        borders = {
-            "-".join(border.units): _border(data, border, catalogue, verdict, findings)
-            for border in data.flows
-            if any(map(survey.shows, holders(data, border)))
-        }
-        loads = {b.tenure.party: _files(catalogue, b.load.document[b.member]) for b in data.balances}
-        return cls(entry, hours, borders, loads, findings, caution, verdict)
+        borders = {}
+        for border in data.flows:
+            if any(survey.shows(party) for party in holders(data, border)):
+                borders["-".join(border.units)] = _border(data, border, catalogue, verdict, findings)
+        load_files = {}
+        for balance in data.balances:
+            load_files[balance.tenure.party] = _files(catalogue, balance.load.document[balance.member])
+        return cls(entry, hours, borders, load_files, findings, caution, verdict)
 
 
 def _findings(survey: Survey, entry: RunRecord) -> tuple[DataVerdict, list[Finding]]:
-    run, then = survey.run(entry), survey.lake.until(entry.journal_entry)
+    """Validate a run's data as the lake stood then. Give the verdict, and the findings that the site may show."""
+    run = survey.run(entry)
+    then = survey.lake.until(entry.journal_entry)
     job = replace(job_at(then, entry), is_remade=False)  # with the suspects, as it was judged then
-    outcome = Outcome.model_validate({name: getattr(run, name) for name in Outcome.model_fields} | {"warnings": []})
+    outcome_fields = {name: getattr(run, name) for name in Outcome.model_fields}
+    outcome = Outcome.model_validate(outcome_fields | {"warnings": []})
     verdict = validate(then, build_hourly_series(then, job.scope), job.validation_request(then))
     found = assessed(survey.lake, job.config, verdict.findings, run.terms, outcome, then)
     if not survey.party:
@@ -82,11 +91,13 @@ def _findings(survey: Survey, entry: RunRecord) -> tuple[DataVerdict, list[Findi
 
 
 def _may_see(party: str, finding: Finding) -> bool:
+    """Tell whether a finding is for this party to see. One that gives another party's load is not."""
     gives_anothers_load = finding.claim_share is not None and finding.parties != [party]
     return finding.audience == Audience.ITS_PARTIES and party in finding.parties and not gives_anothers_load
 
 
 def _files(catalogue: Catalogue, numbers: np.ndarray) -> dict[str, str]:
+    """Give the hash of each file that has one of these numbers, by its name. The number 0 stands for no file."""
     documents = (catalogue.documents[number] for number in np.unique(numbers).tolist() if number)
     return {document.name: document.sha256 for document in documents}
 
@@ -94,26 +105,47 @@ def _files(catalogue: Catalogue, numbers: np.ndarray) -> dict[str, str]:
 def _border(
     data: HourlyData, border: BorderHours, catalogue: Catalogue, verdict: DataVerdict, findings: list[Finding]
 ) -> Border:
+    """Gather a border's billed hours, and mark those that are estimated, corrected or suspect."""
     within = data.timeline.within
-    restating = {v.version for v in catalogue.ingests if v.restated or any(p.withdrawn for p in v.parts)}
-    corrections = [number for number, document in catalogue.documents.items() if document.version in restating]
-    documents = [(part.profile.document * used)[within] for way in border.ways for part, used in way.in_use]
-    forward, backward = (
-        np.where(border.counted & way.profile.present, way.profile.energy_wh / MILLION, np.nan)[within]
-        for way in border.ways
-    )
-    spans = (
-        span for finding in about(findings, verdict.borders, border.units) for span in _spans(finding, verdict, data)
-    )
+    documents = []
+    for way in border.ways:
+        for component, used in way.in_use:
+            documents.append((component.profile.document * used)[within])
+    suspect_hours = []
+    for finding in about(findings, verdict.borders, border.units):
+        suspect_hours += _spans(finding, verdict, data)
     marks = {
         "estimated": (border.forward.estimated | border.backward.estimated)[within],
-        "corrected": np.isin(documents, corrections).any(axis=0) & border.counted[within],
-        "suspect": data.timeline.mask_of(*spans)[within],
+        "corrected": np.isin(documents, _corrections(catalogue)).any(axis=0) & border.counted[within],
+        "suspect": data.timeline.mask_of(*suspect_hours)[within],
     }
-    every = {held.holder for unit in border.units for held in data.scope.membership.holdings(unit)}
+    forward, backward = border.ways
+    all_holders = set()
+    for unit in border.units:
+        for holding in data.scope.membership.holdings(unit):
+            all_holders.add(holding.holder)
     return Border(
-        border.units, holders(data, border), every, (forward, backward), marks, _files(catalogue, np.array(documents))
+        units=border.units,
+        parties=holders(data, border),
+        holders=all_holders,
+        mwh=(_billed_mwh(border, forward)[within], _billed_mwh(border, backward)[within]),
+        marks=marks,
+        files=_files(catalogue, np.array(documents)),
     )
+
+
+def _billed_mwh(border: BorderHours, way: OneWay) -> Floats:
+    """Give one direction's energy in each hour, with NaN where nothing was billed."""
+    return np.where(border.counted & way.profile.present, way.profile.energy_wh / MILLION, np.nan)
+
+
+def _corrections(catalogue: Catalogue) -> list[int]:
+    """List the numbers of the files whose ingest restated or withdrew earlier readings."""
+    versions = set()
+    for ingest in catalogue.ingests:
+        if ingest.restated or any(part.withdrawn for part in ingest.parts):
+            versions.add(ingest.version)
+    return [number for number, document in catalogue.documents.items() if document.version in versions]
 
 
 def about(findings: list[Finding], borders: Mapping[str, tuple[str, str]], units: tuple[str, str]) -> list[Finding]:

@@ -3,13 +3,15 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from itc.core.pages.content import Block, Chart, Columns, Folded, Links, Section, present
+from itc.core.pages.content import Block, Chart, Columns, Folded, Links, Section, bullets, present
 from itc.core.pages.output import Content, Frame, as_html, with_synthetic_warning
 from itc.reports.site.survey import Survey, data_path, party_path
 
 
 @dataclass(frozen=True, kw_only=True)
 class SiteFrame(Frame):
+    """What the template `site.html` needs to set the header and the scripts of a page."""
+
     path: str  # of this page
     menu: Mapping[str, str]  # paths by their text
     party: str | None  # if the site is for this one alone
@@ -17,20 +19,29 @@ class SiteFrame(Frame):
 
 
 def links(targets: Mapping[str, str], label: str = "", current: str = "") -> Links | None:
+    """Build a row of links from paths by their text, or nothing if there are none. `current` is marked as this page."""
     if not targets:
         return None
     return Links(label, targets, current)
 
 
 def folded(summary: str, *blocks: Block | None, value: str = "", is_open: bool = False) -> Folded:
+    """Build a block that shows only its summary and its value until the reader opens it."""
     return Folded(summary, value, present(blocks), is_open)
 
 
-def columns(*each: Block | None) -> Columns:
-    return Columns(present(each))
+def columns(*blocks: Block | None) -> Columns:
+    """Set blocks side by side, without those that are empty."""
+    return Columns(present(blocks))
+
+
+def file_list(files: Mapping[str, str]) -> Block | None:
+    """List files by their names, each with the start of its hash."""
+    return bullets(f"{name} (SHA-256 {sha256[:12]})" for name, sha256 in files.items())
 
 
 def chart(kind: str, caption: str, **data: object) -> Chart:
+    """Build a chart that the browser draws from `data`, with the function named `kind` in `site.js`."""
     return Chart(kind, caption, data)
 
 
@@ -51,6 +62,7 @@ def page(survey: Survey, path: str, title: str, sections: Iterable[Section], lea
 
 
 def _menu(survey: Survey) -> dict[str, str]:
+    """Give the paths of the site's menu by their text."""
     menu = {"Overview": "index.html"}
     if survey.years:
         if survey.party:

@@ -12,6 +12,7 @@ from itc.settlement.timetable.calendar import as_icalendar
 
 
 def list_pages(survey: Survey) -> Iterator[tuple[str, bytes]]:
+    """Give the path and the content of each list, and of each year's calendar file."""
     yield "runs.html", _runs(survey)
     yield "calendar.html", _calendar(survey)
     for year, steps in survey.calendars.items():
@@ -21,15 +22,23 @@ def list_pages(survey: Survey) -> Iterator[tuple[str, bytes]]:
 
 
 def _runs(survey: Survey) -> bytes:
+    """Set the page that lists every run, newest first."""
     by_name = {row["run"]: row for row in run_rows(survey.ledger)}
     rows: list[list[Cell]] = []
     for entry in reversed(survey.entries):
-        row, own = by_name[entry.run], total(p.due_eur for p in entry.postings if p.party == survey.party)
-        state = "void" if row["voided"] else "stands" if row["latest"] else "replaced"
-        amounts = [own] if survey.party else [row["paid_eur"], row["received_eur"]]
-        rows.append(
-            [{entry.run: run_path(entry.run)}, state, entry.rulebook, entry.recorded_at[:10], *map(fixed, amounts)]
-        )
+        row = by_name[entry.run]
+        if row["voided"]:
+            state = "void"
+        elif row["latest"]:
+            state = "stands"
+        else:
+            state = "replaced"
+        if survey.party:
+            amounts_eur = [total(posting.due_eur for posting in entry.postings if posting.party == survey.party)]
+        else:
+            amounts_eur = [row["paid_eur"], row["received_eur"]]
+        link = {entry.run: run_path(entry.run)}
+        rows.append([link, state, entry.rulebook, entry.recorded_at[:10], *map(fixed, amounts_eur)])
     titles = ["Due, EUR"] if survey.party else ["Paid in, EUR", "Paid out, EUR"]
     listing = table(["Run", "State", "Rulebook", "Made on", *titles], rows, "nlln" + "r" * len(titles))
     lead = "Newest first. A later version of a period posts only its difference."
@@ -37,28 +46,29 @@ def _runs(survey: Survey) -> bytes:
 
 
 def _calendar(survey: Survey) -> bytes:
-    known, sections = {entry.run for entry in survey.entries}, []
+    """Set the page with each year's steps and their due dates."""
+    on_site = {entry.run for entry in survey.entries}
+    sections = []
     for year, steps in sorted(survey.calendars.items(), reverse=True):
-        rows: list[list[Cell]] = [
-            [str(s.due), s.step, s.state.value, {s.run: run_path(s.run)} if s.run and s.run in known else "", s.detail]
-            for s in steps
-        ]
+        rows: list[list[Cell]] = []
+        for step in steps:
+            link: Cell = ""
+            if step.run and step.run in on_site:
+                link = {step.run: run_path(step.run)}
+            rows.append([str(step.due), step.step, step.state.value, link, step.detail])
         listing = table(["Due", "Step", "State", "Run", "Note"], rows, "nllnw")
         sections.append(section(str(year), listing, links({"Add to a calendar (.ics)": f"calendar-{year}.ics"})))
     return page(survey, "calendar.html", "Calendar", sections)
 
 
 def _parties(survey: Survey) -> bytes:
+    """Set the page that lists each year's parties, with what has been billed to each."""
     sections = []
     for year in reversed(survey.years):
         issued = survey.ledger.issued_before(str(year))
-        rows: list[list[Cell]] = [
-            [
-                {party: party_path(year, party)},
-                name,
-                fixed(total(eur for key, eur in issued.items() if key[0] == party)),
-            ]
-            for party, name in survey.names(year).items()
-        ]
+        rows: list[list[Cell]] = []
+        for party, name in survey.names(year).items():
+            billed_eur = total(eur for (owner, _), eur in issued.items() if owner == party)
+            rows.append([{party: party_path(year, party)}, name, fixed(billed_eur)])
         sections.append(section(str(year), table(["Party", "Name", "Billed so far, EUR"], rows, "nwr")))
     return page(survey, "parties.html", "Parties", sections, "A positive amount is received.")

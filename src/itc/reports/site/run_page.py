@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itc.core.pages.content import Section, amounts_table, bullets, paragraph, section, table
 from itc.lake.records import RunRecord
 from itc.ledger.changes import causes, party_changes
-from itc.reports.overall import CAUSES_SHOWN, overall_sections
+from itc.reports.overall import CAUSES_SHOWN, CHANGE_COLUMNS, overall_sections
 from itc.reports.party_statement import statement_sections
 from itc.reports.site.front_page import who_pays
 from itc.reports.site.layout import links, page
@@ -26,6 +26,7 @@ def run_page(survey: Survey, entry: RunRecord, documents: Iterable[str]) -> byte
 
 
 def _files_and_versions(survey: Survey, entry: RunRecord, documents: Iterable[str]) -> Section:
+    """Link to a run's files, and to the other versions of its period."""
     files = {}
     for path in documents:
         file_name = path.rpartition("/")[2]
@@ -59,16 +60,18 @@ def _sections_for_all(survey: Survey, entry: RunRecord) -> list[Section]:
 
 
 def _own_changes(survey: Survey, entry: RunRecord) -> list[Section]:
-    old, new = survey.dossier(entry).replaced, survey.run(entry)
+    """Set what changed for the site's party since the version before, if there is one."""
+    old = survey.dossier(entry).replaced
     if not old:
         return []
-    own = causes(old, new, shown_to=survey.party)[:CAUSES_SHOWN]
-    titles = {"party": "Party", "net_before_eur": "Net before", "net_after_eur": "Net now", "net_eur": "Change"}
+    new = survey.run(entry)
+    own_causes = causes(old, new, shown_to=survey.party)[:CAUSES_SHOWN]
+    own_amounts = [row for row in party_changes(old, new) if row["party"] == survey.party]
     return [
         section(
             f"What changed since {old.run}",
-            amounts_table([row for row in party_changes(old, new) if row["party"] == survey.party], titles, False),
-            table(["Input", "Party", "Before", "Now"], [cause.cells() for cause in own], "wlrr"),
+            amounts_table(own_amounts, CHANGE_COLUMNS, with_total=False),
+            table(["Input", "Party", "Before", "Now"], [cause.cells() for cause in own_causes], "wlrr"),
             paragraph("Changes in other parties' inputs can also move your amount. They are not shown."),
         )
     ]

@@ -18,7 +18,8 @@ PT ES IT SI HU RO AM GE
 .. DZ TN .. ME XK MK TR
 .. .. .. .. .. AL GR CY
 """
-_PLACES = {code: (x, y) for y, row in enumerate(_EUROPE.strip().splitlines()) for x, code in enumerate(row.split())}
+_SIDE = 8  # the columns and the rows of that map
+_BELOW_THE_MAP = (0, _SIDE)  # for a country that is not on it
 STEP = (96, 82)  # from one tile to the next
 HALF = (33, 23)  # from the centre of a tile to its edges
 _ARROWHEAD = 11
@@ -26,18 +27,34 @@ _ARROWHEAD = 11
 Point = tuple[int, int]
 
 
+def _home_tiles() -> dict[str, Point]:
+    """Read each country's column and row from the map."""
+    homes = {}
+    for y, row in enumerate(_EUROPE.strip().splitlines()):
+        for x, code in enumerate(row.split()):
+            homes[code] = (x, y)
+    return homes
+
+
+_PLACES = _home_tiles()
+
+
 def _placed(countries: Mapping[str, str]) -> dict[str, Point]:
-    """A second party in a country takes the nearest free tile."""
-    free = set(product(range(8), range(9 + len(countries) // 8)))
+    """Give the centre of each code's tile. A second party in a country takes the nearest free one."""
+    spare_rows = 1 + len(countries) // _SIDE
+    free = set(product(range(_SIDE), range(_SIDE + spare_rows)))
     places = {}
-    for name, country in sorted(countries.items(), key=lambda pair: (pair[0] not in _PLACES, pair)):
-        home = _PLACES.get(country, (0, 8))
-        places[name] = min(free, key=lambda place: (math.dist(place, home), place))
-        free.remove(places[name])
-    left, top = (min(place[axis] for place in places.values()) for axis in (0, 1))
-    return {
-        n: ((x - left) * STEP[0] + STEP[0] // 2, (y - top) * STEP[1] + STEP[1] // 2) for n, (x, y) in places.items()
-    }
+    # Codes that are themselves on the map choose first.
+    for code in sorted(countries, key=lambda code: (code not in _PLACES, code)):
+        home = _PLACES.get(countries[code], _BELOW_THE_MAP)
+        places[code] = min(free, key=lambda place: (math.dist(place, home), place))
+        free.remove(places[code])
+    left = min(x for x, _ in places.values())
+    top = min(y for _, y in places.values())
+    centres = {}
+    for code, (x, y) in places.items():
+        centres[code] = ((x - left) * STEP[0] + STEP[0] // 2, (y - top) * STEP[1] + STEP[1] // 2)
+    return centres
 
 
 def tile_map(
@@ -67,6 +84,7 @@ def tile_map(
 
 
 def _tile(code: str, place: Point, eur: Decimal | None, unit_eur: int) -> Tile:
+    """Build a tile that shows whether its party pays or receives. A country that is no party has no amount."""
     x, y = place
     if eur is None:
         return Tile(code, x, y, side="other", amount="", title=code)
@@ -90,6 +108,7 @@ def _short_amount(eur: Decimal, unit_eur: int) -> str:
 
 
 def _arrows(places: Mapping[str, Point], net_mwh: Mapping[tuple[str, str], Decimal]) -> list[Arrow]:
+    """Build an arrow for each net flow, in its direction and as wide as its share of the largest."""
     most_mwh = max(map(abs, net_mwh.values()), default=0)
     arrows = []
     for (sender, receiver), mwh in sorted(net_mwh.items()):

@@ -27,6 +27,8 @@ from itc.reports.site.survey import Survey, party_path, run_path
 
 @dataclass(frozen=True)
 class Published:
+    """A site that was written: its front page, how many files it has, and its size."""
+
     index: Path
     files: int
     written: int  # the others had not changed
@@ -36,47 +38,77 @@ class Published:
 
 @exactly
 def publish(survey: Survey, path: Path, documents: Path, party: str | None) -> Published:
+    """Write the site into `path`, and leave alone the files that have not changed.
+
+    `documents` is the folder with the runs' documents, which the site links to. With `party`, the site has only what
+    that party may see. A party that is in no run is refused.
+    """
     if party:
-        known = {code for entry in survey.latest for code in survey.run(entry).names}
-        if party not in known:
-            raise Refusal(f"{quoted(party)} is no party of any run. {nearest(party, known)}")
+        _refuse_unknown(survey, party)
         survey = survey.of_party(party)
-    folder = Folder(path, party, in_place := path.resolve() == documents.resolve())
-    common = [__version__, survey.synthetic, survey.years, survey.years and survey.year]
+    is_in_documents = path.resolve() == documents.resolve()
+    folder = Folder(path, party, is_in_documents)
+    # Every page depends on these, through its menu and its banner.
+    common = [__version__, survey.synthetic, survey.years, survey.year if survey.years else []]
     folder.keep("library", version("plotly"), _library)
     folder.keep("assets", "", _assets)
     for entry in survey.entries:
         copied = _documents(survey, entry, documents)
         versions = [other.run for other in survey.ledger.versions(entry.kind, entry.period)]
-        state = [common, document_state(survey.staleness, entry.run), versions, [*survey.names(entry.year)]]
-        folder.keep(entry.run, json_digest([*state, copied]), partial(_run, survey, entry, copied))
-        if not in_place:
+        parties = list(survey.names(entry.year))
+        state = json_digest([common, document_state(survey.staleness, entry.run), versions, parties, copied])
+        folder.keep(entry.run, state, partial(_run, survey, entry, copied))
+        if not is_in_documents:
             folder.keep(f"documents of {entry.run}", "", partial(_copies, documents, copied))
     for year in survey.years:
         folder.keep(str(year), json_digest([common, _year_state(survey, year)]), partial(_year, survey, year))
     folder.keep("front", "", lambda: [*list_pages(survey), ("index.html", front_page(survey))])
     names = folder.finish()
-    bare = [e.run for year in survey.years for e in survey.billed(year) if f"runs/{e.run}.csv" in names]
     return Published(
-        path / "index.html", len(names), len(folder.written), sum((path / n).stat().st_size for n in names), bare
+        index=path / "index.html",
+        files=len(names),
+        written=len(folder.written),
+        bytes=sum((path / name).stat().st_size for name in names),
+        without_documents=_without_documents(survey, names),
     )
 
 
+def _refuse_unknown(survey: Survey, party: str) -> None:
+    """Refuse a party that is in none of the runs that stand."""
+    known: set[str] = set()
+    for entry in survey.latest:
+        known.update(survey.run(entry).names)
+    if party not in known:
+        raise Refusal(f"{quoted(party)} is no party of any run. {nearest(party, known)}")
+
+
+def _without_documents(survey: Survey, file_names: list[str]) -> list[str]:
+    """List the runs that say what is owed, and have only a CSV file on the site in place of their documents."""
+    runs = []
+    for year in survey.years:
+        runs += [entry.run for entry in survey.billed(year) if f"runs/{entry.run}.csv" in file_names]
+    return runs
+
+
 def _library() -> Files:
+    """Give the script that draws the charts, so that the site loads nothing from elsewhere."""
     yield "assets/plotly.min.js", files("plotly").joinpath("package_data/plotly.min.js").read_bytes()
 
 
 def _assets() -> Files:
+    """Give the site's own style sheet and script."""
     own = files("itc.reports.site")
     yield "assets/site.css", files("itc.core.pages").joinpath("page.css").read_bytes() + (own / "site.css").read_bytes()
     yield "assets/site.js", (own / "site.js").read_bytes()
 
 
 def _documents(survey: Survey, entry: RunRecord, documents: Path) -> list[str]:
-    """Those that are written and still say what is so."""
+    """List the paths of a run's documents that the site may show, if they are written and are current."""
     if not are_current(survey.staleness, entry.run, documents / entry.run):
         return []
-    own = documents / entry.run / PARTIES / survey.party if survey.party else documents / entry.run
+    own = documents / entry.run
+    if survey.party:
+        own = own / PARTIES / survey.party
     return sorted(path.relative_to(documents).as_posix() for path in own.glob(f"{entry.run}*") if path.is_file())
 
 
@@ -85,6 +117,7 @@ def _copies(documents: Path, names: list[str]) -> Files:
 
 
 def _run(survey: Survey, entry: RunRecord, documents: list[str]) -> Files:
+    """Give a run's page. A run without documents gets a CSV file of its amounts in their place."""
     if not documents:
         documents = [f"runs/{entry.run}.csv"]
         yield documents[0], csv_file([row for row in survey.rows(entry) if survey.shows(row["party"])], PARTY_COLUMNS)
@@ -92,12 +125,12 @@ def _run(survey: Survey, entry: RunRecord, documents: list[str]) -> Files:
 
 
 def _year_state(survey: Survey, year: int) -> list[object]:
+    """Give all that the pages of a year's parties and borders depend on."""
     runs = [entry.run for entry in survey.latest if entry.year == year]
-    payments = [
-        [row["reference"], row["state"], str(row["open_eur"])]
-        for row in survey.payments.items
-        if f"-{year}" in row["run"]
-    ]
+    payments = []
+    for row in survey.payments.items:
+        if f"-{year}" in row["run"]:
+            payments.append([row["reference"], row["state"], str(row["open_eur"])])
     disputes = [[row["id"], row["outcome"]] for row in survey.disputes]
     names = [survey.names(other) for other in survey.years]
     accepted = {finding: record.as_json() for finding, record in acceptances(survey.lake).items()}
@@ -105,6 +138,7 @@ def _year_state(survey: Survey, year: int) -> list[object]:
 
 
 def _year(survey: Survey, year: int) -> Files:
+    """Give the pages of a year's data, borders and parties."""
     hours = [RunHours.of(survey, entry) for entry in survey.billed(year)]
     yield from data_pages(survey, year, hours)
     for party in survey.names(year):
