@@ -110,7 +110,7 @@ def test_two_files_of_one_restatement_must_agree(workspace, tmp_path):
 
 
 def test_writing_out_midway_changes_nothing(workspace, tmp_path, monkeypatch):
-    monkeypatch.setattr(batch, "HELD_READINGS", 1)
+    monkeypatch.setattr(batch, "MAX_READINGS_IN_MEMORY", 1)
     for index in range(3):
         write(tmp_path / "in" / f"{index}.csv", FLOWS + rows_of("FR,CH", [None] * index + [index, index + 1]))
     assert workspace.ingest(tmp_path / "in").added == 4

@@ -54,7 +54,7 @@ def test_the_bottleneck_and_the_extra_line_move_money_between_parties(thesis, ch
 @pytest.mark.parametrize("example", ["Simple_ex/Simple_Example.xlsx", "EU_ex/EU_Example.xlsx"])
 def test_flow_matrices_are_those_of_infrafair(reference, example):
     path = reference / "grids" / "infrafair" / example
-    traced = tracing.trace(methods.load(path), tracing.Asked((tracing.Measure.MW,)))
+    traced = tracing.trace(methods.load(path), tracing.TraceRequest((tracing.Measure.MW,)))
     for side, theirs in ((tracing.Side.GENERATION, "generation"), (tracing.Side.LOAD, "demand")):
         text = (path.parent / "results" / f"Country {theirs} overall flow contribution per country.csv").read_text()
         header, *rows = csv.reader(text.splitlines())

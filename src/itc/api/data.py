@@ -10,12 +10,12 @@ from itc.api.context import Context
 from itc.core.errors import required_reason
 from itc.core.periods import Period
 from itc.ingest import withdrawals
-from itc.ingest.files import take_in
+from itc.ingest.files import ingest_files
 from itc.inputs.config.layouts import layouts_in
 from itc.inputs.config.membership import Membership
 from itc.inputs.readers.base import Hints
 from itc.lake.summaries import Ingested
-from itc.lake.uploads import uploads_of
+from itc.lake.uploads import uploads_from_sources
 from itc.settlement.timetable.inbox import FOLDER, Intake, empty_inbox
 
 if TYPE_CHECKING:
@@ -28,10 +28,10 @@ def ingest(context: Context, sources: Sequence[object], flags: Hints, restate: b
     settings = context.settings()
     layouts = layouts_in(context.path / "config")
     hints = replace(flags, code_page=settings.encoding, calendar_timezone=settings.timezone, layouts=layouts)
-    uploads = uploads_of(sources, hints)
+    uploads = uploads_from_sources(sources, hints)
     membership_of = partial(_membership, context)
     with context.transaction(dry_run) as writing:
-        ingested = take_in(writing, uploads, restate, settings.timezone, membership_of, context.progress)
+        ingested = ingest_files(writing, uploads, restate, settings.timezone, membership_of, context.progress)
         out_of_date = context.out_of_date_after(writing)
     return replace(ingested, version=None if dry_run else ingested.version, out_of_date=out_of_date)
 

@@ -68,7 +68,7 @@ def estimate(
     files = [Path(path) for path in paths]
     fund = _number(fund_eur, "--fund", _LARGEST_FUND_EUR)
     fee = _number(fee_eur_per_mwh, "--fee", _LARGEST_FEE_EUR_PER_MWH)
-    asked = estimating.Asked(
+    asked = estimating.EstimateRequest(
         period, files, Hints(timezone), fetch, Path(costs) if costs else None, fund, fee, units, columns or {}
     )
     lake_folder = nullcontext(Path(out) / "downloads") if out and fetch and not paths else scratch_folder()

@@ -14,7 +14,7 @@ from itc.inputs.bank_tables import read_payments
 from itc.inputs.readers.base import Hints
 from itc.lake.records import AdoptionRecord, AssignmentRecord, RawFile, ReceiptWithdrawalRecord
 from itc.lake.store import Transaction
-from itc.lake.uploads import uploads_from
+from itc.lake.uploads import uploads_from_paths
 from itc.ledger.payments import notices as billing
 from itc.ledger.payments import receipts
 from itc.ledger.payments import rows as statements
@@ -110,7 +110,7 @@ class Payments(PaymentBase):
         whole = receipts.Recorded()
         with self._writing(dry_run) as writing:
             register = Register(writing.lake.journal)
-            for upload in uploads_from(map(Path, paths), hints):
+            for upload in uploads_from_paths(map(Path, paths), hints):
                 data = upload.load()
                 payments, notes = read_payments(upload.name, data, hints.code_page, hints.day_first, hints.mark)
                 file = RawFile(name=upload.name, sha256=digest(data))
@@ -146,7 +146,7 @@ class Payments(PaymentBase):
             named = []
             for name in names:
                 named += _find_receipts(register, name)
-            rows = {receipt: receipts.unmatched_row(receipt) for receipt, _ in named}
+            rows = {receipt: receipts.receipt_row(receipt) for receipt, _ in named}
             for receipt, sha256 in dict.fromkeys(named):
                 record = ReceiptWithdrawalRecord(id=receipt.id, reason=required_reason(reason))
                 if sha256:

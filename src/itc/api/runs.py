@@ -88,10 +88,10 @@ def accept(context: Context, ids: list[str], reason: str, revoke: bool, dry_run:
     return found
 
 
-def approve(context: Context, run: str, word: approvals.Word, dry_run: bool) -> Standing:
+def approve(context: Context, run: str, word: approvals.OpinionRequest, dry_run: bool) -> Standing:
     """Record an approval or objection, and add a note if the approved run is out of date."""
     with context.transaction(dry_run) as writing:
-        standing = approvals.record_word(writing, run, word, context.today())
+        standing = approvals.record_opinion(writing, run, word, context.today())
         staleness = context.staleness(writing.lake)
         if word.action.is_approval:
             outdated = staleness.of(staleness.ledger.find(run))

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Literal
 from itc.api.context import Context, PeriodLike, optional_period, year_of
 from itc.core.aliases import PathLike, ProgressCallback, silent
 from itc.core.choices import RunKind
-from itc.core.display import with_money
+from itc.core.display import money_frame
 from itc.core.errors import Refusal
 from itc.core.money import exact_methods
 from itc.core.periods import Period
@@ -563,10 +563,10 @@ class Workspace:
             Refusal: Nobody is named, the run is void or needs no approval, or a reason is missing.
         """
         from itc.api import runs
-        from itc.settlement.approvals import Word, action_named, speakers
+        from itc.settlement.approvals import OpinionRequest, action_named, speakers
 
         who = speakers(tsos, regulators, letter, decision)
-        word = Word(action_named(action), who, on or self.today(), by, note, reason.strip())
+        word = OpinionRequest(action_named(action), who, on or self.today(), by, note, reason.strip())
         return runs.approve(self._context, run, word, dry_run)
 
     def today(self) -> date:
@@ -732,11 +732,11 @@ class Workspace:
 
     def runs(self, floats: bool = False) -> pd.DataFrame:
         """Return one row for each run, in the order in which they were made. `floats` is as for `ledger`."""
-        return with_money(rows.run_rows(self.book()), floats)
+        return money_frame(rows.run_rows(self.book()), floats)
 
     def ledger(self, floats: bool = False) -> pd.DataFrame:
         """Return one row for each posting. Money stays `Decimal`, unless `floats` is asked for."""
-        return with_money(rows.posting_rows(self.book()), floats)
+        return money_frame(rows.posting_rows(self.book()), floats)
 
     def flows(self, period: PeriodLike | None = None) -> pd.DataFrame:
         """Return the hourly flows of a period, or of all time: for each direction, not netted, gaps left out."""

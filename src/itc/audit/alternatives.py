@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from itc.core.aliases import ProgressCallback
 from itc.core.choices import RunKind
-from itc.core.display import brief
+from itc.core.display import brief_repr
 from itc.core.errors import ConfigFault, Damage, Faults, Heading, Refusal, nearest, quoted
 from itc.core.periods import Period
 from itc.inputs.config.folder import Config
@@ -110,7 +110,7 @@ class Comparison:
     left_out: dict[str, str]  # each rulebook that lacks something, and what
     synthetic: bool
 
-    __repr__ = brief
+    __repr__ = brief_repr
 
     @property
     def parties(self) -> list[dict[str, str | Decimal | None]]:

@@ -16,7 +16,7 @@ from itc.core.digests import digest, json_bytes
 from itc.core.errors import Damage, Refusal, quoted
 from itc.inputs.parsing import limits
 from itc.inputs.parsing.containers import BROKEN_ARCHIVE, read_member
-from itc.lake.journal import chained, check_format, raw_path
+from itc.lake.journal import check_format, raw_path, read_entries
 from itc.lake.store import Lake
 
 RECORD_BYTES = 256 * 2**20  # of any member but raw files and readings
@@ -130,5 +130,5 @@ class Bundle:
     def lake(self) -> Lake:
         """Give the part of the lake that the bundle holds, after checking its journal's chain of hashes."""
         entries = json.loads(self.read(ABOUT))["journal_entries"]
-        journal = chained(entries, lambda path: self.read(LAKE + path), PurePosixPath(LAKE))
+        journal = read_entries(entries, lambda path: self.read(LAKE + path), PurePosixPath(LAKE))
         return _BundledLake(Path(LAKE), journal, self.read)

@@ -24,7 +24,7 @@ from itc.rules.calculation import CLAIMED, from_claims
 from itc.rules.formulas import parsed
 from itc.rules.results import Outcome
 from itc.rules.terms import Terms
-from itc.settlement.drafts import run_from, set_against_book
+from itc.settlement.drafts import run_from, set_against_ledger
 from itc.settlement.inputs import Blocked, calculate, inputs_of
 from itc.settlement.job import Job
 from itc.settlement.terms import terms_of
@@ -82,7 +82,7 @@ def _differences_after_the_volumes(lake: Lake, entry: RunRecord, stored: Run, le
     """Take a run's stored volumes as given, and check its claims, its funds and its postings."""
     input_sha256 = stored.terms.input_sha256(stored.data_sha256)
     outcome = _outcome_from_stored_claims(stored)
-    accounts, funds, record = set_against_book(stored.terms, outcome, ledger_before, input_sha256, stored.names)
+    accounts, funds, record = set_against_ledger(stored.terms, outcome, ledger_before, input_sha256, stored.names)
     rebuilt = stored.model_copy(update={"accounts": accounts, "funds": funds, "input_sha256": input_sha256})
     return [*_broken_formulas(stored), *stored_differences(lake, entry, rebuilt, record)]
 

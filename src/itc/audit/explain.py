@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from itc.audit.rows import EarlierRow, FileRow, ReadingRow, StepRow
 from itc.core.choices import RunKind
-from itc.core.display import brief
+from itc.core.display import brief_repr
 from itc.core.errors import Refusal, nearest, quoted
 from itc.core.pages.wording import figure, unit_of
 from itc.lake.store import Lake
@@ -34,7 +34,7 @@ class Explanation:
     replaced: list[ReadingRow] = field(default_factory=list)  # readings that were restated or withdrawn before the run
     precedence: list[dict[str, str]] = field(default_factory=list)  # the rules that say which reading counts
 
-    __repr__ = brief
+    __repr__ = brief_repr
 
 
 def explain(lake: Lake, name: str, party: str, hour: str | None, border: str | None) -> Explanation:

@@ -7,7 +7,7 @@ from itc.audit.corrections import CorrectedRow, changed_amounts, unexplained_dif
 from itc.audit.differences import stored_differences
 from itc.audit.replay import reading_differences, replay
 from itc.core.aliases import ProgressCallback
-from itc.core.display import brief
+from itc.core.display import brief_repr
 from itc.core.errors import Damage, Heading, Refusal
 from itc.core.releases import is_earlier, kept_release
 from itc.hourly.scope import Scope
@@ -41,7 +41,7 @@ class Verdict:
     amounts: list[CorrectedRow] = field(default_factory=list)  # if so, those that differ
     confirm_with: str | None = None  # and the release that can confirm it as issued
 
-    __repr__ = brief
+    __repr__ = brief_repr
 
     @property
     def matches(self) -> bool:

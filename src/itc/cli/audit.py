@@ -7,8 +7,8 @@ import typer
 
 from itc.cli.app import RunName, app, command, group, opened, show
 from itc.cli.audit_view import print_difference, print_readings, print_steps, print_verdict
-from itc.cli.grid_view import show_rows
 from itc.cli.output import progress, say
+from itc.cli.rounded_tables import show_rows
 from itc.core.errors import Refusal
 
 if TYPE_CHECKING:

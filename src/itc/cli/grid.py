@@ -8,8 +8,8 @@ import typer
 
 from itc.cli.app import RunName, app, command, group, opened, show
 from itc.cli.grid_options import Dask, HorizontalOnly, Lengths, ModelPath, StandIn, encoding, text_of
-from itc.cli.grid_view import show_rows
 from itc.cli.output import progress, say, tell
+from itc.cli.rounded_tables import show_rows
 from itc.cli.servers import any_server
 from itc.grid.results import About, ByOwnerAndUser, HorizontalParty, MethodResult, TraceResult
 

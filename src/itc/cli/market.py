@@ -11,8 +11,8 @@ import typer
 
 from itc.cli.app import command, declared, keyword, show
 from itc.cli.grid_options import Dask, Lengths, ModelPath, StandIn, encoding, text_of
-from itc.cli.grid_view import print_rounded, show_rows
 from itc.cli.output import progress, say, tell
+from itc.cli.rounded_tables import print_rounded, show_rows
 from itc.cli.servers import any_server
 from itc.cli.study import Generators, study
 from itc.studies.market.choices import ZONAL_DESIGNS, Design, Wind

@@ -9,7 +9,7 @@ import typer
 
 from itc.cli.app import app, command, group
 from itc.cli.grid_options import HorizontalOnly, Lengths, ModelPath, StandIn, encoding
-from itc.cli.grid_view import show_rows
+from itc.cli.rounded_tables import show_rows
 from itc.core.errors import Refusal
 from itc.grid.notes import Note, NoteKind
 

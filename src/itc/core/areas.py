@@ -192,7 +192,7 @@ def known_area(text: str, place: str) -> Area:
     return found
 
 
-def known_ends(place: str, *names: str) -> list[str]:
+def known_area_codes(place: str, *names: str) -> list[str]:
     """Give the code of an area, or the codes of both ends of a border. Refuse an unknown name."""
     try:
         return [known_area(name, place).code for name in names]

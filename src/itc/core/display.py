@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from _typeshed import DataclassInstance
 
-LONGEST = 90  # characters of a field that `brief` shows in full
+LONGEST = 90  # characters of a field that `brief_repr` shows in full
 
 
 def public_fields(result: "DataclassInstance") -> dict[str, object]:
@@ -26,7 +26,7 @@ def _plain(value: object) -> object:
     return value
 
 
-def brief(self: object) -> str:
+def brief_repr(self: object) -> str:
     """Serve as a `__repr__` that shows small fields in full, and large ones by their size."""
     names = _shown_field_names(self)
     listed = ", ".join(f"{name}={_short_repr(getattr(self, name))}" for name in names)
@@ -48,7 +48,7 @@ def _shown_field_names(result: object) -> list[str]:
     return list(vars(result))
 
 
-def with_money(
+def money_frame(
     rows: Sequence[Mapping[str, object]], floats: bool, columns: Sequence[str] | None = None
 ) -> "pd.DataFrame":
     """Build a DataFrame whose euros stay `Decimal`, unless `floats` is asked for, as for a plot."""

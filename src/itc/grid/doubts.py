@@ -19,7 +19,7 @@ FILED_SHARE = 0.1
 FILED_MW = 5.0
 
 
-def doubts_about(model: Model) -> Iterator[Note]:
+def find_doubts(model: Model) -> Iterator[Note]:
     """Warn of a model with only one country, with no injections, or with a large imbalance."""
     grid = model.grid
     snapshots = model.snapshots
@@ -70,7 +70,7 @@ def _large_slack(model: Model) -> Iterator[Note]:
     )
 
 
-def differences_from_file(model: Model) -> list[Note]:
+def compare_with_solved_flows(model: Model) -> list[Note]:
     """Set the DC flows of the first snapshot against those that the file gives as solved."""
     if model.filed_mw is None or not np.nan_to_num(model.filed_mw[model.grid.branches.kind != DC_LINK]).any():
         return []

@@ -32,7 +32,7 @@ from itc.grid.results import (
     WwtParty,
     WwtResult,
 )
-from itc.grid.tracing import NO_FLOW_MW, Asked, Detail, Measure, Side, Traced
+from itc.grid.tracing import NO_FLOW_MW, Detail, Measure, Side, Traced, TraceRequest
 from itc.grid.transit import require_resistances, transit_by_country
 from itc.inputs.parsing.text import FALLBACK_ENCODING
 
@@ -222,7 +222,7 @@ def trace(
         Refusal: The share is outside 0 to 1, details are asked for several networks, a branch lacks a length, or the
             load flow cannot be solved.
     """
-    traced = tracing.trace(models, Asked(details=details), generation_share, mapper)
+    traced = tracing.trace(models, TraceRequest(details=details), generation_share, mapper)
     losses_mwh = traced.both_sides(Measure.LOSSES_MW) * traced.hours
     losses_matrix = None
     if not np.isnan(losses_mwh).any():
@@ -298,7 +298,7 @@ def use(
     Raises:
         Refusal: The share is outside 0 to 1, a branch lacks a voltage, or the load flow cannot be solved.
     """
-    asked = Asked((Measure.ELEMENTS,), details=len(models) == 1, transformer_kv=transformer_kv)
+    asked = TraceRequest((Measure.ELEMENTS,), details=len(models) == 1, transformer_kv=transformer_kv)
     traced = tracing.trace(models, asked, generation_share, mapper)
     elements = traced.both_sides(Measure.ELEMENTS)
     scale = 100 / (elements.sum() or 1)

@@ -53,7 +53,7 @@ Sums = dict[tuple[Side, Measure | Detail], Floats]
 
 
 @dataclass(frozen=True)
-class Asked:
+class TraceRequest:
     """What to share out, and how."""
 
     measures: tuple[Measure, ...] = (Measure.MW, Measure.MW_KM, Measure.LOSSES_MW)
@@ -88,7 +88,7 @@ class _Mixing:
         return np.ascontiguousarray(self.factors.solve(sources))
 
 
-def _weight(measure: Measure, grid: Grid, asked: Asked, size_mw: Floats, losses_mw: Floats | None) -> Floats:
+def _weight(measure: Measure, grid: Grid, asked: TraceRequest, size_mw: Floats, losses_mw: Floats | None) -> Floats:
     """Calculate how much of the measure every branch stands for in this snapshot."""
     branches = grid.branches
     match measure:
@@ -108,14 +108,14 @@ def _weight(measure: Measure, grid: Grid, asked: Asked, size_mw: Floats, losses_
             return _used_share(grid, asked, size_mw) * branches.circuits * grid.is_transformer
 
 
-def _used_share(grid: Grid, asked: Asked, size_mw: Floats) -> Floats:
+def _used_share(grid: Grid, asked: TraceRequest, size_mw: Floats) -> Floats:
     """Calculate the part of each branch that counts as used."""
     if asked.used_capacity_only:
         return np.minimum(size_mw / grid.branches.limit_mw, 1)
     return (size_mw > 0).astype(float)
 
 
-def trace_snapshots(asked: Asked, grid: Grid, snapshots: Snapshots) -> Sums:
+def trace_snapshots(asked: TraceRequest, grid: Grid, snapshots: Snapshots) -> Sums:
     """Trace each snapshot, and sum the results weighted by its hours."""
     network = solvers_of(grid).network if snapshots.flow_mw is None else None
     generation_mw, load_mw, flow_mw = (values.T for values in operating_points(grid, snapshots, network))
@@ -225,14 +225,17 @@ def use_rows(countries: Sequence[str], percent: Floats) -> list[UseParty]:
 
 
 def trace(
-    models: Sequence[Model], asked: Asked | None = None, generation_share: float = 0.5, mapper: Mapper = on_all_cores
+    models: Sequence[Model],
+    asked: TraceRequest | None = None,
+    generation_share: float = 0.5,
+    mapper: Mapper = on_all_cores,
 ) -> Traced:
     """Trace all snapshots of the models, and take the means over their hours.
 
     It refuses a generation's share outside 0 to 1, details for several networks, and a model without the lengths or
     limits that the measures need.
     """
-    asked = asked or Asked()
+    asked = asked or TraceRequest()
     if not 0 <= generation_share <= 1:
         raise Refusal(f"The generation's share must lie between 0 and 1, and is {generation_share}.")
     if asked.details and len(models) > 1:

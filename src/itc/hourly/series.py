@@ -13,7 +13,7 @@ from itc.core.version import __version__
 from itc.hourly.scope import Scope
 from itc.lake.catalogue import Catalogue
 from itc.lake.disk import replacing_folder
-from itc.lake.sealed import sealed, unsealed
+from itc.lake.sealed import read_sealed, sealed
 from itc.lake.store import Lake
 from itc.rules.data import Data, SmallTables
 
@@ -100,7 +100,7 @@ def _keep(data: "HourlyData", folder: Path, state: str) -> HourlySummary:
 
 def _kept_summary(folder: Path, state: str) -> HourlySummary | None:
     """Find series that were built from the same readings, and whose files are untouched."""
-    stored = unsealed(folder / _SUMMARY, state, "summary")
+    stored = read_sealed(folder / _SUMMARY, state, "summary")
     if stored is None:
         return None
     try:

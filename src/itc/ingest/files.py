@@ -28,7 +28,7 @@ class _Obstacle(NamedTuple):
     fault: str
 
 
-def take_in(
+def ingest_files(
     transaction: Transaction,
     uploads: Sequence[Upload],
     restate: bool,

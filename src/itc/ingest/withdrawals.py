@@ -11,7 +11,7 @@ import numpy as np
 
 from itc.core.areas import find_area
 from itc.core.digests import file_digest
-from itc.core.display import brief
+from itc.core.display import brief_repr
 from itc.core.errors import Damage, Heading, Refusal, nearest, quoted
 from itc.core.periods import Period, utc_months
 from itc.core.readings import Readings, SeriesKey, line_identity
@@ -64,7 +64,7 @@ class Withdrawn:
     effects: list[Effect]
     out_of_date: list[str] = field(default_factory=list)
 
-    __repr__ = brief
+    __repr__ = brief_repr
 
 
 @dataclass(frozen=True)

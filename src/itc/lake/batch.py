@@ -19,7 +19,7 @@ from itc.lake.uploads import Upload
 from itc.lake.withdrawals import still_counting
 
 # Past this many readings in memory, they are written out. So memory does not grow with the number of files.
-HELD_READINGS = 6_000_000
+MAX_READINGS_IN_MEMORY = 6_000_000
 
 Partitions = Collection[tuple[str, str]]  # kinds with UTC months
 
@@ -66,7 +66,7 @@ class Batch:
         summary.formats = sorted({document.format for document in parsed if document.format})
         kinds = sorted({series.kind for series in summary.series})
         self.files.append(file.model_copy(update={"documents": documents, "months": sorted(months), "kinds": kinds}))
-        if self.readings_in_memory > HELD_READINGS:
+        if self.readings_in_memory > MAX_READINGS_IN_MEMORY:
             self._write_out()
 
     def _document_number(self, upload: Upload, index: int) -> int:

@@ -8,7 +8,7 @@ from itc.lake.records import GridRecord, WithdrawalRecord
 from itc.lake.store import Lake
 
 
-def standing_series(lake: Lake) -> dict[Period, GridRecord]:
+def standing_grid_series(lake: Lake) -> dict[Period, GridRecord]:
     """Give the latest series of each period that was not withdrawn."""
     return {Period.parse(record.period): record for record in counting_series(lake)}
 
@@ -26,7 +26,7 @@ def counting_series(lake: Lake) -> list[GridRecord]:
 
 def series_records(lake: Lake, hashes: Collection[str]) -> list[GridRecord]:
     """List the standing series that have one of these hashes."""
-    return [record for record in standing_series(lake).values() if record.sha256 in hashes]
+    return [record for record in standing_grid_series(lake).values() if record.sha256 in hashes]
 
 
 def series_files(lake: Lake, record: GridRecord) -> dict[str, bytes]:

@@ -146,13 +146,13 @@ def read_journal(root: Path) -> Journal:
     stated = read_marker(root / "format.json")
     if stated or count:
         check_format(stated.format if stated else None, str(root / "format.json"))
-    journal = chained(max(count, head.entry if head else 0), lambda path: (root / path).read_bytes(), root)
+    journal = read_entries(max(count, head.entry if head else 0), lambda path: (root / path).read_bytes(), root)
     if head and (head.entry < 1 or journal.entries[head.entry - 1].sha256 != head.sha256):
         raise Damage.of(f"{root / entry_path(head.entry)} or head.json beside it was changed.")
     return journal
 
 
-def chained(count: int, read: Callable[[str], bytes], root: PurePath) -> Journal:
+def read_entries(count: int, read: Callable[[str], bytes], root: PurePath) -> Journal:
     """Read the first `count` entries, and check each against the hash in the next."""
     entries: list[JournalEntry] = []
     for number in range(1, count + 1):

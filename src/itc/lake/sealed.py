@@ -12,7 +12,7 @@ def sealed(key: str, name: str, content: object) -> bytes:
     return json_bytes({name: content, "seal": json_digest([key, content])})
 
 
-def unsealed(path: Path, key: str, name: str) -> Any | None:
+def read_sealed(path: Path, key: str, name: str) -> Any | None:
     """Read back what `sealed` made. Returns None if it is missing, damaged, or was made for another key."""
     try:
         kept = json.loads(path.read_bytes())

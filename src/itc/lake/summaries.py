@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from itc.core.display import brief
+from itc.core.display import brief_repr
 from itc.core.periods import instant_text
 from itc.core.readings import HOUR_S, MILLION, Readings, SeriesKey
 
@@ -90,7 +90,7 @@ class Ingested:
     effects: list[Effect] = field(default_factory=list)  # of a restatement
     out_of_date: list[str] = field(default_factory=list)  # posted runs whose readings have changed
 
-    __repr__ = brief
+    __repr__ = brief_repr
 
     @property
     def added(self) -> int:

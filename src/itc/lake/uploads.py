@@ -68,7 +68,7 @@ def upload_name(name: str) -> str:
     return name.encode(errors="replace").decode()
 
 
-def uploads_from(paths: Iterable[Path], hints: Hints) -> list[Upload]:
+def uploads_from_paths(paths: Iterable[Path], hints: Hints) -> list[Upload]:
     """Make an upload of each file, and of each file within a folder. Refuses a missing path or an empty folder."""
     found: dict[Path, str] = {}
     for path in paths:
@@ -85,13 +85,13 @@ def uploads_from(paths: Iterable[Path], hints: Hints) -> list[Upload]:
     return [Upload(upload_name(name), partial(read_bytes, path), hints) for path, name in found.items()]
 
 
-def uploads_of(sources: Sequence[object], hints: Hints) -> list[Upload]:
+def uploads_from_sources(sources: Sequence[object], hints: Hints) -> list[Upload]:
     """Make uploads of paths, DataFrames and Series.
 
     A DataFrame or a Series is kept as the Parquet file that pandas makes of it.
     """
     paths = [source for source in sources if isinstance(source, str | os.PathLike)]
-    uploads = uploads_from(map(Path, paths), hints)
+    uploads = uploads_from_paths(map(Path, paths), hints)
     frames = [source for source in sources if not isinstance(source, str | os.PathLike)]
     for frame in frames:
         data = _as_parquet(frame)

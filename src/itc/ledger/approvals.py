@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from itc.core.choices import Role, RunKind
-from itc.core.display import brief
+from itc.core.display import brief_repr
 from itc.lake.journal import Journal
 from itc.lake.records import ApprovalRecord, ObjectionRecord, OpinionRecord, RevocationRecord
 from itc.ledger.runs import Run
@@ -54,7 +54,7 @@ class Standing:
     taken_back: list[Approval] = field(default_factory=list)  # each with the reason for which it no longer holds
     notes: list[str] = field(default_factory=list)
 
-    __repr__ = brief
+    __repr__ = brief_repr
 
     @classmethod
     def of(cls, run: Run, records: Iterable[OpinionRecord]) -> "Standing":

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, get_args
 
 from itc.core.choices import RunKind
-from itc.core.display import with_money
+from itc.core.display import money_frame
 from itc.core.money import ZERO, exact_methods, total
 from itc.inputs.config.rulebooks import Rulebook, revision_of
 from itc.lake.records import Posting, RunRecord
@@ -199,7 +199,7 @@ def party_row(accounts: list[Account]) -> PartyRow:
 
 def party_frame(rows: Sequence[Mapping[str, object]], columns: Sequence[str] | None, floats: bool) -> "pd.DataFrame":
     """Make a DataFrame of rows, indexed by party. Money stays `Decimal`, unless `floats` is asked for."""
-    return with_money(rows, floats, columns).set_index("party")
+    return money_frame(rows, floats, columns).set_index("party")
 
 
 def with_dues(outcome: Outcome, terms: Terms, ledger: Ledger) -> list[Account]:
@@ -223,7 +223,9 @@ def with_dues(outcome: Outcome, terms: Terms, ledger: Ledger) -> list[Account]:
     return due_accounts
 
 
-def entry_for(terms: Terms, accounts: list[Account], funds: list[Fund], ledger: Ledger, input_sha256: str) -> RunRecord:
+def run_record(
+    terms: Terms, accounts: list[Account], funds: list[Fund], ledger: Ledger, input_sha256: str
+) -> RunRecord:
     """Make the ledger's record of a run, as the next version for its period. A forecast has no postings."""
     version = len(ledger.versions(terms.kind, terms.period)) + 1
     postings = []

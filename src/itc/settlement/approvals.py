@@ -41,7 +41,7 @@ _RECORDS: dict[Action, type[OpinionRecord]] = {
 
 
 @dataclass(frozen=True)
-class Word:
+class OpinionRequest:
     """What somebody said about a run."""
 
     action: Action
@@ -76,7 +76,7 @@ def standing_of(lake: Lake, run: Run) -> Standing:
     return Standing.of(run, opinions(lake.journal))
 
 
-def record_word(transaction: Transaction, name: str, word: Word, today: date) -> Standing:
+def record_opinion(transaction: Transaction, name: str, word: OpinionRequest, today: date) -> Standing:
     """Record an approval, an objection or a revocation for the run `name`, and return its new standing.
 
     An approval that is already recorded stays as it is, unless the new one supersedes it.
@@ -103,7 +103,7 @@ def record_word(transaction: Transaction, name: str, word: Word, today: date) ->
     return replace(after, notes=notes)
 
 
-def _check_word(ledger: Ledger, run: Run, standing: Standing, word: Word) -> None:
+def _check_word(ledger: Ledger, run: Run, standing: Standing, word: OpinionRequest) -> None:
     """Refuse a word that the run cannot take, or that lacks its speaker or its reason."""
     if word.action.is_approval and not standing.required:
         raise Refusal(f"{run.run} is provisional and needs no approval. Forecasts and clearings do.")
@@ -115,7 +115,7 @@ def _check_word(ledger: Ledger, run: Run, standing: Standing, word: Word) -> Non
         required_reason(word.reason)
 
 
-def _add_records(transaction: Transaction, run: Run, standing: Standing, word: Word) -> list[str]:
+def _add_records(transaction: Transaction, run: Run, standing: Standing, word: OpinionRequest) -> list[str]:
     """Add a record for each speaker whose word changes something, and return notes for the user."""
     notes = []
     said = {(earlier.role, earlier.who): earlier for earlier in (*standing.given, *standing.objections)}
@@ -145,7 +145,7 @@ def _add_records(transaction: Transaction, run: Run, standing: Standing, word: W
     return notes
 
 
-def _check_day(run: Run, word: Word, today: date) -> None:
+def _check_day(run: Run, word: OpinionRequest, today: date) -> None:
     """Refuse a date on which the word cannot have been given."""
     period = Period.parse(run.period)
     if word.on > today:
@@ -160,7 +160,7 @@ def _check_day(run: Run, word: Word, today: date) -> None:
         raise Refusal(f"{word.on} lies long before {run.run} can have been made. Check the year in --on.")
 
 
-def _named_speakers(run: Run, standing: Standing, word: Word) -> Iterator[tuple[Role, str]]:
+def _named_speakers(run: Run, standing: Standing, word: OpinionRequest) -> Iterator[tuple[Role, str]]:
     """Give the role and code of each speaker, with `all` spelt out. At the end, refuse those who have no voice."""
     faults = Faults()
     possible = voices(run) if word.action == Action.OBJECT else possible_voices(run)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 
-from itc.core.display import brief, public_fields
+from itc.core.display import brief_repr, public_fields
 from itc.core.periods import Period, instant_text, utc_months
 from itc.core.readings import HOUR_S, MILLION, Readings, SeriesKey
 from itc.hourly.timeline import Timeline
@@ -62,7 +62,7 @@ class Difference:
     effects: list[Effect] = field(default_factory=list)  # what counted in the changed hours, and what counts now
     cause_kinds: list[CauseKind] = field(default_factory=list, repr=False)  # one for each of `causes`
 
-    __repr__ = brief
+    __repr__ = brief_repr
 
     @classmethod
     def of(cls, old: Run, new: Run, new_name: str | None = None) -> "Difference":

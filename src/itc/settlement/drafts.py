@@ -13,7 +13,7 @@ from itc.core.version import __version__
 from itc.lake.records import RunRecord
 from itc.lake.store import Lake
 from itc.ledger.postings import Ledger
-from itc.ledger.runs import Names, Run, entry_for, with_dues
+from itc.ledger.runs import Names, Run, run_record, with_dues
 from itc.ledger.stored_runs import load_run
 from itc.ledger.warnings import RunWarning
 from itc.rules.results import Account, Fund, Outcome
@@ -22,7 +22,7 @@ from itc.settlement.inputs import Inputs
 from itc.settlement.intent import Intent
 from itc.settlement.job import Job
 from itc.settlement.netting import netting_findings
-from itc.settlement.stakes import assessed
+from itc.settlement.stakes import assess_findings
 from itc.settlement.stale_rates import StaleRate, stale_rate
 from itc.settlement.upgrades import revision_note
 from itc.validation.findings import Finding
@@ -43,7 +43,7 @@ class Draft:
 def draft_run(lake: Lake, ledger: Ledger, inputs: Inputs, outcome: Outcome, intent: Intent) -> Draft:
     """Make the run with all of its findings, and add it to `ledger`, so that the next draft can follow it."""
     job = inputs.job
-    findings = assessed(lake, job.config, inputs.verdict.findings, inputs.terms, outcome)
+    findings = assess_findings(lake, job.config, inputs.verdict.findings, inputs.terms, outcome)
     # Netting is mentioned with a year's first posting and with its clearing, not with every month.
     is_first_month = job.kind == RunKind.PROVISIONAL and not ledger.posted_in(job.period.year)
     if is_first_month or job.kind == RunKind.FINAL:
@@ -68,7 +68,7 @@ def run_from(
     job = inputs.job
     series = inputs.series.summary
     listed = {party.party: (party.name, party.member_state) for party in job.config.parties_in(job.period.year)}
-    accounts, funds, record = set_against_book(inputs.terms, outcome, ledger, inputs.sha256, former_names | listed)
+    accounts, funds, record = set_against_ledger(inputs.terms, outcome, ledger, inputs.sha256, former_names | listed)
     warnings = [RunWarning(check=RunCheck.FUND, text=text) for text in outcome.warnings]
     warnings += map(_as_warning, findings)
     warnings += inputs.warnings
@@ -93,12 +93,12 @@ def run_from(
     return run, record
 
 
-def set_against_book(
+def set_against_ledger(
     terms: Terms, outcome: Outcome, ledger: Ledger, input_sha256: str, names: Names
 ) -> tuple[list[Account], list[Fund], RunRecord]:
     """Work out what is due on each account, the cash that this leaves in each fund, and the record that says so."""
     accounts = [_named(account, names) for account in with_dues(outcome, terms, ledger)]
-    record = entry_for(terms, accounts, outcome.funds, ledger, input_sha256)
+    record = run_record(terms, accounts, outcome.funds, ledger, input_sha256)
     cash_eur = Ledger([*ledger.history, record]).cash()
     funds = {account.scheme: Fund(scheme=account.scheme) for account in accounts}
     funds |= {fund.scheme: fund for fund in outcome.funds}

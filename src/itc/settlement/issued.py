@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from itc.core.choices import RunKind
-from itc.core.display import brief
+from itc.core.display import brief_repr
 from itc.core.periods import Period
 from itc.lake.store import Lake
 from itc.ledger import order
@@ -28,7 +28,7 @@ class Issued:
     notes: list[str] = field(default_factory=list)  # about posting it now; they are no part of the run
     suspects: list[Finding] = field(default_factory=list)
 
-    __repr__ = brief
+    __repr__ = brief_repr
 
     def summary(self) -> dict[str, object]:
         """Give the public JSON form."""

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from itc.core.checks import RunCheck, Severity
 from itc.core.choices import RunKind
-from itc.core.display import brief
+from itc.core.display import brief_repr
 from itc.core.errors import Damage, Faults, Refusal, quoted, required_reason
 from itc.core.periods import Period
 from itc.hourly.left_out import left_out
@@ -24,7 +24,7 @@ from itc.settlement.inputs import Inputs, calculate
 from itc.settlement.job import Job
 from itc.settlement.netting import netting_findings
 from itc.settlement.reference import job_for
-from itc.settlement.stakes import assessed
+from itc.settlement.stakes import assess_findings
 from itc.settlement.stale_rates import stale_rate
 from itc.settlement.terms import terms_of
 from itc.validation.findings import Cause, Finding, causes_of, finding_id
@@ -44,7 +44,7 @@ class Validation:
     causes: list[Cause] = field(default_factory=list)
     left_out: list[dict[str, str]] = field(default_factory=list)  # series that count for nothing, and why
 
-    __repr__ = brief
+    __repr__ = brief_repr
 
     @property
     def blocked(self) -> bool:
@@ -85,7 +85,7 @@ def check_period(lake: Lake, job: Job) -> Validation:
             found += _about_the_config(job, Severity.WARNING, "forecast", [stale.text])
     found += _about_the_config(job, Severity.WARNING, "grid", dict.fromkeys(grid_notes))
     found += _about_the_config(job, Severity.WARNING, "config", [warning.text for warning in warnings])
-    findings = [*assessed(lake, job.config, [*found, *verdict.findings], terms, outcome), *netting]
+    findings = [*assess_findings(lake, job.config, [*found, *verdict.findings], terms, outcome), *netting]
     has_a_page = verdict.report and lake.derived == lake.root
     return Validation(
         period=str(job.period),

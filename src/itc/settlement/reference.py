@@ -6,7 +6,7 @@ from itc.core.periods import Period, overlap
 from itc.inputs.config.folder import Config
 from itc.inputs.config.rulebooks import Requirement
 from itc.lake.catalogue import Catalogue
-from itc.lake.grids import standing_series
+from itc.lake.grids import standing_grid_series
 from itc.lake.store import Lake
 from itc.settlement.job import Job
 
@@ -33,7 +33,7 @@ def reference_months(catalogue: Catalogue, config: Config, year: int, chosen: Pe
     else:
         what = "grid snapshots"
         known = set()
-        for period in standing_series(catalogue.lake):
+        for period in standing_grid_series(catalogue.lake):
             known.update(period.months)
     spans = [Period(last.first - 11, last.first) for last in sorted(known)]
     whole = [span for span in spans if set(span.months) <= known]

@@ -14,7 +14,7 @@ from itc.validation.findings import Finding, by_size
 
 
 @exactly
-def assessed(
+def assess_findings(
     lake: Lake,
     config: Config,
     found: list[Finding],

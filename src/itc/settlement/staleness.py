@@ -17,7 +17,7 @@ from itc.inputs.config.options import Recovery
 from itc.lake.catalogue import Catalogue
 from itc.lake.disk import write_atomically
 from itc.lake.records import IngestRecord, RunRecord
-from itc.lake.sealed import sealed, unsealed
+from itc.lake.sealed import read_sealed, sealed
 from itc.lake.store import Lake
 from itc.ledger.dependencies import Dependency, balance_has_changed, overtaken_by, runs_in_force
 from itc.ledger.postings import Ledger, read_ledger
@@ -215,7 +215,7 @@ def _monthly_hashes(catalogue: Catalogue, scope: Scope) -> dict[str, str]:
     """Hash each month's hourly series. The result is cached, since the series must be built for it."""
     key = json_digest([__version__, repr(scope), catalogue.state(scope.kinds, scope.partitions)])
     path = catalogue.lake.derived / "cache" / "months" / f"{key[:24]}.json"
-    hashes: dict[str, str] | None = unsealed(path, key, "hashes")
+    hashes: dict[str, str] | None = read_sealed(path, key, "hashes")
     if hashes is None:
         from itc.hourly.tables import build
 

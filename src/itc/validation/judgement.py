@@ -15,7 +15,7 @@ from itc.hourly.tables import HourlyData, has_readings
 from itc.hourly.timeline import STRETCHES_NAMED
 from itc.inputs.config.expectations import read_expectations
 from itc.lake.disk import replacing_folder
-from itc.lake.sealed import sealed, unsealed
+from itc.lake.sealed import read_sealed, sealed
 from itc.lake.store import Lake
 from itc.validation import suites
 from itc.validation.absences import measure_absences
@@ -210,7 +210,7 @@ def _stored_findings(report: Path, evidence_sha256: str) -> list[Finding] | None
     """Read the findings that this evidence gave before. Give None if they or their page are missing or damaged."""
     if not (report / "index.html").exists():
         return None
-    stored = unsealed(report / "findings.json", evidence_sha256, "findings")
+    stored = read_sealed(report / "findings.json", evidence_sha256, "findings")
     if stored is None:
         return None
     try:

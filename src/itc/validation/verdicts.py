@@ -12,7 +12,7 @@ from itc.core.version import __version__
 from itc.hourly.scope import surrounding_hours
 from itc.hourly.series import HourlySeries
 from itc.lake.disk import write_atomically
-from itc.lake.sealed import sealed, unsealed
+from itc.lake.sealed import read_sealed, sealed
 from itc.lake.store import Lake
 from itc.validation.checks import ValidationRequest, checks
 from itc.validation.findings import DataVerdict
@@ -68,7 +68,7 @@ def _place(lake: Lake, series: HourlySeries, request: ValidationRequest) -> tupl
 def _kept_verdict(lake: Lake, path: Path, state: str) -> DataVerdict | None:
     """Read a cached verdict. Give None if it is of another state, is damaged, or has lost its page."""
     try:
-        verdict = DataVerdict.model_validate(unsealed(path, state, "verdict"))
+        verdict = DataVerdict.model_validate(read_sealed(path, state, "verdict"))
     except ValidationError:
         return None
     if not (lake.derived / verdict.report / "index.html").exists():

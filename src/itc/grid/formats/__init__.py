@@ -11,7 +11,7 @@ import numpy as np
 
 from itc.core.errors import Refusal
 from itc.grid.border_nodes import without_border_nodes
-from itc.grid.doubts import differences_from_file, doubts_about
+from itc.grid.doubts import compare_with_solved_flows, find_doubts
 from itc.grid.formats import matpower, own, power_models, series
 from itc.grid.formats.own import Files
 from itc.grid.lengths import stand_in_named, with_lengths_from, with_stand_in
@@ -84,9 +84,9 @@ def _finished(model: Model, lengths: bytes | None, stand_in: str | None) -> Mode
     """Do what every format needs: add lengths, join tie lines, note doubts, and refuse unsound branches."""
     if lengths is not None:
         model = with_lengths_from(model, LENGTHS, lengths)
-    unlike_file = differences_from_file(model)
+    unlike_file = compare_with_solved_flows(model)
     model = without_border_nodes(model)
-    model = replace(model, notes=[*model.notes, *unlike_file, *doubts_about(model)], filed_mw=None)
+    model = replace(model, notes=[*model.notes, *unlike_file, *find_doubts(model)], filed_mw=None)
     grid = model.grid
     if not len(grid.branches):
         raise Refusal("This model has no branch in service.")

@@ -11,14 +11,14 @@ import numpy as np
 
 from itc.core.aliases import ProgressCallback
 from itc.core.areas import area
-from itc.core.display import brief
+from itc.core.display import brief_repr
 from itc.core.errors import Busy, Damage, Refusal
 from itc.core.periods import Period, hour_text
 from itc.core.readings import HOUR_S, Floats
 from itc.ingest.fetch.client import DATA, INCOMPLETE, NO_DATA, REJECTED, UNREACHABLE, Client, Reply
 from itc.ingest.fetch.needs import needs_of
 from itc.ingest.fetch.services import Chunk, Service
-from itc.ingest.files import take_in
+from itc.ingest.files import ingest_files
 from itc.inputs.config.folder import Config
 from itc.inputs.config.membership import Membership
 from itc.inputs.readers import NoReadings, read_file
@@ -61,7 +61,7 @@ class Fetched:
     gaps: list[Gap] = field(default_factory=list)
     effects: list[Effect] = field(default_factory=list)
 
-    __repr__ = brief
+    __repr__ = brief_repr
 
     @property
     def failed(self) -> bool:
@@ -144,7 +144,7 @@ class Fetcher:
         uploads = [Upload(chunk.name, partial(Path.read_bytes, self.waiting / chunk.name), Hints()) for chunk in chunks]
         try:
             with transaction(self.root) as writing:
-                ingested = take_in(writing, uploads, self.restate, config.timezone, partial(Membership.of, config))
+                ingested = ingest_files(writing, uploads, self.restate, config.timezone, partial(Membership.of, config))
         except (Busy, Damage):
             raise
         except Refusal as refusal:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import AwareDatetime, BaseModel, Field, FiniteFloat, ValidationError
 
-from itc.core.areas import UnknownArea, find_area, known_area, known_ends
+from itc.core.areas import UnknownArea, find_area, known_area, known_area_codes
 from itc.core.errors import Refusal, quoted
 from itc.core.readings import Floats, Ints, SeriesKey
 from itc.inputs.parsing.document import Document
@@ -160,7 +160,7 @@ def _keyed(reply: _Reply, series_id: str, name: str, values: Floats, place: str)
             yield series_key("generation", SOURCE, reply.home, line=name.upper()), values
     elif "sum" not in (words, name.lower()):
         # One signed value for each neighbour; positive is an import.
-        neighbour = known_ends(place, words if find_area(words) else name, reply.home)[0]
+        neighbour = known_area_codes(place, words if find_area(words) else name, reply.home)[0]
         yield series_key(reply.kind, "energy-charts/receiver", neighbour, reply.home), np.maximum(values, 0)
         yield series_key(reply.kind, "energy-charts/sender", reply.home, neighbour), np.maximum(-values, 0)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from itc.core.areas import UnknownArea, find_area, known_area, known_ends
+from itc.core.areas import UnknownArea, find_area, known_area, known_area_codes
 from itc.core.errors import Faults, Refusal
 from itc.core.readings import HOUR_S, SeriesKey
 from itc.inputs.parsing.document import Document, Header
@@ -183,7 +183,7 @@ def _flows(frame: _Frame) -> Iterator[Series]:
         if heading.lower() == "sum":
             continue
         try:
-            here, neighbour = known_ends(document.place(table.header.line), home, heading)
+            here, neighbour = known_area_codes(document.place(table.header.line), home, heading)
             if exporting:
                 keys[index] = series_key(kind, source, here, neighbour)
             else:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from itc.core.areas import UnknownArea, known_area, known_ends
+from itc.core.areas import UnknownArea, known_area, known_area_codes
 from itc.core.errors import Refusal, quoted
 from itc.core.readings import HOUR_S, SeriesKey, expand
 from itc.inputs.parsing import limits
@@ -141,7 +141,7 @@ def _key(series: Element, kind: str, place: str) -> SeriesKey:
     if kind == "schedule" and contract not in ("", _DAY_AHEAD, _TOTAL):
         raise _Skipped(f"schedules of contract type {quoted(contract)} are")
     source = "entsoe-xml/day_ahead" if kind == "schedule" and contract == _DAY_AHEAD else SOURCE
-    return series_key(kind, source, *known_ends(place, *_ends(series)))
+    return series_key(kind, source, *known_area_codes(place, *_ends(series)))
 
 
 def _ends(series: Element) -> tuple[str, str]:
@@ -184,7 +184,7 @@ def _schedules(document: Document, hints: Hints, root: Element) -> Iterator[Seri
             document.notes.append(f"{document.name}: its capacities are no schedules, and are not read.")
             continue
         periods = _schedule_periods(series, builder, place)
-        key = series_key("schedule", source, *known_ends(place, *ends))
+        key = series_key("schedule", source, *known_area_codes(place, *ends))
         rank = _Rank(
             is_one_contract=text_at(series, "marketAgreement.type") != _TOTAL,
             is_finer_than_area=text_at(series, "objectAggregation") != _BY_AREA,

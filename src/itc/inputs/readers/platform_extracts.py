@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from itc.core.areas import UnknownArea, find_area, known_area, known_ends, stated_level
+from itc.core.areas import UnknownArea, find_area, known_area, known_area_codes, stated_level
 from itc.core.errors import Faults, Refusal
 from itc.core.periods import zone_named
 from itc.core.readings import Ints, SeriesKey
@@ -119,7 +119,7 @@ def _key(column: str, row: dict[str, str], place: str) -> SeriesKey | None:
     source = "entsoe-extract/day_ahead" if "dayahead" in column else "entsoe-extract/platform"
     if kind in ("flow", "schedule"):
         level = stated_level(row.get("outareatypecode", ""), row.get("inareatypecode", ""))
-        from_area, to_area = known_ends(place, name_at("out"), name_at("in"))
+        from_area, to_area = known_area_codes(place, name_at("out"), name_at("in"))
         return series_key(kind, source, from_area, to_area, level=level)
     if kind == "price":
         day_ahead = "ahead" in row.get("contracttype", "ahead").lower() and row.get("sequence", "") in ("", "1")

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 import pyarrow.compute as pc
 
-from itc.core.areas import UnknownArea, find_area, known_ends, stated_level
+from itc.core.areas import UnknownArea, find_area, known_area_codes, stated_level
 from itc.core.errors import Refusal
 from itc.core.periods import zone_named
 from itc.core.readings import Ints, SeriesKey
@@ -90,7 +90,7 @@ def _key(table: LongTable, hints: Hints, heading: str, row: dict[str, str], plac
     """Work out what a column measures in the rows with these labels. None if a settlement does not use it."""
 
     def key(kind: str, *names: str, line: str = "", source: str = SOURCE) -> SeriesKey:
-        codes = known_ends(place, *names)
+        codes = known_area_codes(place, *names)
         to_area = codes[1] if len(codes) > 1 else ""
         level = "" if kind == "price" else stated_level(names[0])
         return series_key(kind, source, codes[0], to_area, line, level)

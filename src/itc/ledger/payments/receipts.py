@@ -108,7 +108,7 @@ def record_payments(
             if not (other.bank_id and payment.id and other.bank_id != payment.id)
         )
         if not notice:
-            result.unknown.append(unmatched_row(register.receipts[name]))
+            result.unknown.append(receipt_row(register.receipts[name]))
     references = [record.reference for record in records if isinstance(record, ReceiptRecord) and record.reference]
     touched = [register.notices[reference] for reference in dict.fromkeys(references)]
     check_refunds(
@@ -150,7 +150,7 @@ def check_refunds(notices: Iterable[PaymentNotice], advice: str) -> None:
             raise Refusal(f"More would be refunded on {notice.reference} than was paid. {advice}")
 
 
-def unmatched_row(receipt: Receipt) -> ReceiptRow:
+def receipt_row(receipt: Receipt) -> ReceiptRow:
     """Give a receipt as a row, with the reference as its file gave it."""
     return {
         "id": receipt.id,

@@ -12,7 +12,7 @@ from itc.core.money import ZERO, total
 from itc.inputs.config.accounts import FUND
 from itc.lake.records import PayeeAccount
 from itc.ledger.payments.interest import interest_eur
-from itc.ledger.payments.receipts import ReceiptRow, unmatched_row
+from itc.ledger.payments.receipts import ReceiptRow, receipt_row
 from itc.ledger.payments.register import PaymentNotice, Receipt, Register
 
 NOTICE_COLUMNS: Final = (
@@ -228,7 +228,7 @@ def position(register: Register, today: date, percent: Decimal, party: str | Non
     if not party:
         for receipt in register.receipts.values():
             if not receipt.notice and not receipt.withdrawn:
-                unknown.append(unmatched_row(receipt))
+                unknown.append(receipt_row(receipt))
     paid_to_fund_eur = [notice.paid_eur for notice in notices if notice.payee == FUND]
     paid_by_fund_eur = [notice.paid_eur for notice in notices if notice.payer == FUND]
     return Position(

@@ -19,7 +19,7 @@ from itc.reports.site.survey import Survey
 from itc.rules.results import Outcome
 from itc.settlement.billed import billed_hours
 from itc.settlement.job import job_at
-from itc.settlement.stakes import assessed
+from itc.settlement.stakes import assess_findings
 from itc.validation.findings import DataVerdict, Finding
 from itc.validation.verdicts import validate
 
@@ -82,7 +82,7 @@ def _findings(survey: Survey, entry: RunRecord) -> tuple[DataVerdict, list[Findi
     outcome_fields = {name: getattr(run, name) for name in Outcome.model_fields}
     outcome = Outcome.model_validate(outcome_fields | {"warnings": []})
     verdict = validate(then, build_hourly_series(then, job.scope), job.validation_request(then))
-    found = assessed(survey.lake, job.config, verdict.findings, run.terms, outcome, then)
+    found = assess_findings(survey.lake, job.config, verdict.findings, run.terms, outcome, then)
     if not survey.party:
         return verdict, found
     # A stake comes from the costs of all who are concerned, so a party is shown none.

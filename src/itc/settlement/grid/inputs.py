@@ -12,10 +12,10 @@ from itc.core.errors import Refusal
 from itc.core.periods import Period, overlap
 from itc.core.version import __version__
 from itc.lake.disk import write_atomically
-from itc.lake.grids import standing_series
+from itc.lake.grids import standing_grid_series
 from itc.lake.journal import raw_path
 from itc.lake.records import GridRecord
-from itc.lake.sealed import sealed, unsealed
+from itc.lake.sealed import read_sealed, sealed
 from itc.lake.store import Lake
 from itc.rules.terms import GridTransit, GridUse
 from itc.settlement.job import Job
@@ -109,7 +109,7 @@ class GridInputs:
 
     def _selection(self, period: Period) -> Selection:
         """Choose for each month its own series, or else its year's. The result is empty if a month has neither."""
-        standing = standing_series(self.lake)
+        standing = standing_grid_series(self.lake)
         months_of: dict[Period, list[Period]] = {}
         for month in period.months:
             series_period = month if month in standing else Period.of(month.year)
@@ -151,7 +151,7 @@ class GridInputs:
             ]
         )
         path = self.lake.derived / "cache" / f"grid-{key[:24]}.json"
-        kept = unsealed(path, key, "result")
+        kept = read_sealed(path, key, "result")
         if kept is None:
             notes: list[str] = []
             rows = work(self._models(selection, needed, notes))

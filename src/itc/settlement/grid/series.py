@@ -12,7 +12,7 @@ from itc.core.periods import Period, hour_text
 from itc.grid.formats import read_series
 from itc.grid.load_flow import Network, operating_points
 from itc.grid.model import Model, total_hours
-from itc.lake.grids import series_files, standing_series
+from itc.lake.grids import series_files, standing_grid_series
 from itc.lake.records import GridRecord, RawFile
 from itc.lake.store import Lake, Transaction
 
@@ -54,7 +54,7 @@ def ingest_series(
     content = GridRecord(period=str(period), stand_in=stand_in, files=listed, sha256="").as_json()
     del content["sha256"]
     record = GridRecord(period=str(period), stand_in=stand_in, files=listed, sha256=json_digest(content))
-    standing = standing_series(transaction.lake).get(period)
+    standing = standing_grid_series(transaction.lake).get(period)
     is_new = standing is None or standing.sha256 != record.sha256
     if standing and is_new and not restate:
         raise Refusal(f"The lake already has other snapshots for {period}. If these replace them, give --restate.")

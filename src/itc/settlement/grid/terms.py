@@ -11,7 +11,7 @@ from itc.core.money import half_up, plain
 from itc.grid.horizontal import horizontal_only
 from itc.grid.lengths import lengths_km
 from itc.grid.model import Model
-from itc.grid.tracing import Asked, Measure, trace
+from itc.grid.tracing import Measure, TraceRequest, trace
 from itc.grid.transit import require_resistances, transit_by_country
 from itc.rules.terms import GridTransit, GridUse
 
@@ -58,7 +58,7 @@ def use_terms(
     for model in models:
         if model.snapshots.losses_mw is None:
             require_resistances(model.grid)
-    asked = Asked((Measure.LINE_KM, Measure.TRANSFORMERS, Measure.LOSSES_MW), used_only)
+    asked = TraceRequest((Measure.LINE_KM, Measure.TRANSFORMERS, Measure.LOSSES_MW), used_only)
     traced = trace(models, asked, generation_share)
     km = traced.both_sides(Measure.LINE_KM)
     transformers = traced.both_sides(Measure.TRANSFORMERS)

@@ -7,7 +7,7 @@ from itc.core.choices import Basis, RunKind
 from itc.inputs.config.rulebooks import Requirement
 from itc.inputs.config.tables import LOSS_PRICE, TRANSIT_LOSSES
 from itc.lake.catalogue import Catalogue
-from itc.lake.grids import standing_series
+from itc.lake.grids import standing_grid_series
 from itc.lake.store import Lake
 from itc.settlement.costs.figures import ASSET_VALUE, configured_figures
 from itc.settlement.timetable.progress import Progress
@@ -84,6 +84,6 @@ def _costs_in_the_lake(lake: Lake) -> set[str]:
     costs = set()
     if Catalogue(lake).parts(["price"]):
         costs.add(LOSS_PRICE)
-    if standing_series(lake):
+    if standing_grid_series(lake):
         costs.add(TRANSIT_LOSSES)
     return costs

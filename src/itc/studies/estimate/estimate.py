@@ -13,7 +13,7 @@ from itc.core.errors import Refusal
 from itc.core.money import ZERO, half_up, share_out, total
 from itc.core.periods import Period, overlap
 from itc.hourly.series import build_hourly_series
-from itc.ingest.files import take_in
+from itc.ingest.files import ingest_files
 from itc.inputs.config.folder import SETTLEMENT, Config, parse_config, starting_text
 from itc.inputs.config.membership import Membership
 from itc.inputs.config.options import Netting, OptionName
@@ -24,7 +24,7 @@ from itc.inputs.party_names import party_finder
 from itc.inputs.readers.base import Hints
 from itc.lake.catalogue import Catalogue
 from itc.lake.store import Lake, inspection, transaction
-from itc.lake.uploads import uploads_from
+from itc.lake.uploads import uploads_from_paths
 from itc.ledger.postings import Ledger
 from itc.ledger.runs import Run
 from itc.rules.terms import Terms
@@ -46,7 +46,7 @@ Costs = dict[str, dict[str, Decimal]]  # by party and name of the cost
 
 
 @dataclass(frozen=True)
-class Asked:
+class EstimateRequest:
     """What the user gave for an estimate: the year, where its flows come from, and any figures of their own."""
 
     year: Period
@@ -60,7 +60,7 @@ class Asked:
     columns: Mapping[str, str]
 
 
-def estimate(asked: Asked, folder: Path, progress: ProgressCallback) -> Estimate:
+def estimate(asked: EstimateRequest, folder: Path, progress: ProgressCallback) -> Estimate:
     """Read the year's flows into a lake in `folder`, and calculate each party's amounts from them.
 
     The caller throws that lake away afterwards, unless it keeps a download for the next time.
@@ -155,7 +155,7 @@ def _starting_config(year: int, schedules: str) -> Config:
     return parse_config({name: text.encode() for name, text in files.items()})
 
 
-def _checked_fund(asked: Asked, published_eur: Decimal | None) -> Decimal | None:
+def _checked_fund(asked: EstimateRequest, published_eur: Decimal | None) -> Decimal | None:
     """Choose the size of the fund: the user's, or else the published one. With --costs there is none to choose."""
     if asked.costs and asked.fund_eur:
         raise Refusal("With --costs, the fund follows from the losses. Give one of --costs and --fund.")
@@ -172,7 +172,9 @@ def _checked_fund(asked: Asked, published_eur: Decimal | None) -> Decimal | None
     return asked.fund_eur or published_eur
 
 
-def _take_in(asked: Asked, config: Config, root: Path, progress: ProgressCallback, warnings: list[str]) -> None:
+def _take_in(
+    asked: EstimateRequest, config: Config, root: Path, progress: ProgressCallback, warnings: list[str]
+) -> None:
     """Download and ingest the flows, into a lake in `root`."""
     if not (asked.paths or asked.fetch):
         raise Refusal("Name the files or folders with the year's flows, or give --fetch energy-charts.")
@@ -187,8 +189,8 @@ def _take_in(asked: Asked, config: Config, root: Path, progress: ProgressCallbac
                 f"{len(failed)} downloads failed, such as {failed[0].chunk}: {failed[0].reason}. Try again."
             )
     with transaction(root) as writing:
-        uploads = uploads_from(asked.paths, asked.hints)
-        ingested = take_in(writing, uploads, False, config.timezone, partial(Membership.of, config), progress)
+        uploads = uploads_from_paths(asked.paths, asked.hints)
+        ingested = ingest_files(writing, uploads, False, config.timezone, partial(Membership.of, config), progress)
     notes = []
     for file in ingested.files:
         notes += file.notes
@@ -231,7 +233,7 @@ def _name_parties(parties: list[str], count_of_all: int) -> str:
     return ", ".join(parties)
 
 
-def _perimeter_fee(asked: Asked, volumes: Run, basis: list[str]) -> Decimal:
+def _perimeter_fee(asked: EstimateRequest, volumes: Run, basis: list[str]) -> Decimal:
     """Choose the perimeter fee in EUR/MWh: the user's, the published one, or one that gives the published income.
 
     Physical flows overstate the schedules. So on them, a published income is better than a published fee.
@@ -271,7 +273,7 @@ def _fee_from_published_income(year: int, volumes: Run, basis: list[str]) -> Dec
     return half_up(income.eur / volume_mwh, 9)
 
 
-def _given_costs(asked: Asked, config: Config, basis: list[str], warnings: list[str]) -> Costs:
+def _given_costs(asked: EstimateRequest, config: Config, basis: list[str], warnings: list[str]) -> Costs:
     """Read each party's transit losses and loss price from the user's table. An amount in euros will also do."""
     assert asked.costs
     party_of = party_finder(config.parties)

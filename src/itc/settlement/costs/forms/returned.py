@@ -23,7 +23,7 @@ from itc.inputs.parsing.records import Layout, Record, read_records, records_und
 from itc.inputs.parsing.text import as_utf8
 from itc.inputs.readers.base import Hints
 from itc.lake.disk import write_atomically
-from itc.lake.uploads import uploads_from
+from itc.lake.uploads import uploads_from_paths
 from itc.settlement.costs.figures import configured_figures, with_swing
 from itc.settlement.costs.references import SUSPECT_FACTOR, references_in_config
 
@@ -168,7 +168,7 @@ def _read_forms(paths: Sequence[Path], config: Config) -> tuple[list[Cost], list
     assets: list[Asset] = []
     first_files: dict[Key, str] = {}
     known = {party.party for party in config.parties}
-    for upload in uploads_from(paths, Hints()):
+    for upload in uploads_from_paths(paths, Hints()):
         own_costs: list[Cost] = []
         own_assets: list[Asset] = []
         faults_before = len(faults.found)
