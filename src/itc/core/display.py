@@ -56,3 +56,10 @@ def money_frame(
 
     frame = pd.DataFrame(rows, columns=columns)
     return frame.astype({name: float for name in frame.columns if floats and name.endswith("_eur")})
+
+
+def count_of(number: int, noun: str, plural: str = "") -> str:
+    """Write a number with its noun, as in "1 run" and "3 runs". Give `plural` if it is not the noun with an s."""
+    if number == 1:
+        return f"1 {noun}"
+    return f"{number:,} {plural or noun + 's'}"
