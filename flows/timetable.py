@@ -71,13 +71,13 @@ def _catch_up(workspace: str, today: date | None) -> CatchUp:
     today = today or opened.today()
     source = opened.config().settlement.fetch
     outcome = CatchUp()
-    outcome.took(ingest_inbox(workspace))
+    outcome.note_intake(ingest_inbox(workspace))
 
     def take(step: Step) -> list[str]:
         if source and not _is_settled_month(opened, step):
             forecast_year = step.period.year if step.run_kind == RunKind.FORECAST else None
             fetch_period(workspace, source, str(step.rests_on), forecast_year)
-        return outcome.made(take_step(workspace, step))
+        return outcome.note_run(take_step(workspace, step))
 
     take_due_steps(opened.config(), today, opened.lake, take, outcome)
     if Register(opened.lake().journal).pending:

@@ -231,7 +231,7 @@ class Operation:
         def take(step):
             issued = self.workspace.take_step(step)
             self.record(issued, unattended=True)
-            return outcome.made(issued)
+            return outcome.note_run(issued)
 
         take_due_steps(self.workspace.config(), self.today, self.workspace.lake, take, outcome)
         self.workspace.payments.issue()

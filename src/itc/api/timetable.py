@@ -79,6 +79,6 @@ def preview_due(context: Context, today: date) -> CatchUp:
     outcome = CatchUp()
     with rehearsal(context.path) as folder:
         copy = Context(folder, context.progress)
-        outcome.took(ingest_inbox(copy))
-        take_due_steps(config, today, copy.lake, lambda step: outcome.made(take_step(copy, step)), outcome)
+        outcome.note_intake(ingest_inbox(copy))
+        take_due_steps(config, today, copy.lake, lambda step: outcome.note_run(take_step(copy, step)), outcome)
     return outcome

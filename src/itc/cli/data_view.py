@@ -69,7 +69,7 @@ def _mwh(energy_mwh: float | None) -> Decimal | None:
 
 
 def print_effects(effects: "list[Effect]") -> None:
-    """Print each changed series with its energy before and after, if there is any."""
+    """Print each hourly series that a correction changes, with its energy before and after."""
     if not effects:
         return
     rows = []
@@ -120,6 +120,7 @@ def _print_check(findings: "list[Finding]", everything: bool) -> None:
         shown = findings[:SUSPECTS_PER_CHECK]
     else:
         shown = findings[:WARNINGS_PER_CHECK]
+    # Findings about the config have no subject worth a line, so each is printed as its message.
     is_shared = len({finding.message for finding in findings}) == 1 and first.check != RunCheck.CONFIG
     if is_shared:
         say(f"  {first.message}")
@@ -156,6 +157,7 @@ def _print_verdict(validation: "Validation") -> None:
     if blocking:
         verdict = "is blocked"
     elif validation.out_of_turn:
+        # The data is fine, but the ledger takes no run of this period now, as when its year is cleared.
         verdict = "passes"
     else:
         verdict = "can be settled"

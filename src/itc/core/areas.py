@@ -38,7 +38,7 @@ class Area:
 
     @property
     def lineage(self) -> tuple[str, ...]:
-        """List its own code, then those of the areas around it, up to the country."""
+        """List its own code, then those of the areas that contain it, up to the country."""
         return (self.code, *area(self.parent).lineage) if self.parent else (self.code,)
 
     @property
@@ -144,7 +144,10 @@ def find_area(text: str) -> Area | None:
 
 
 def stated_level(*texts: str) -> str:
-    """Find the widest level that all these texts name, as `BZN|FR` or `BZN/CTA/CTY` do, or give an empty text."""
+    """Find the widest level that all these texts name, or give an empty text.
+
+    For `BZN|FR` together with `BZN/CTA/CTY`, that is `zone`. `_TAGS` lists the levels from the widest down.
+    """
     for tag, level in _TAGS.items():
         if all(tag in text.upper() for text in texts):
             return level
@@ -152,7 +155,11 @@ def stated_level(*texts: str) -> str:
 
 
 def price_zones(code: str, hours: range) -> list[str]:
-    """List the bidding zones that an area lies in, or is made of, during these hours."""
+    """List the bidding zones that an area lies in, or is made of, during these hours.
+
+    A zone that spans several countries, such as DE_LU, comes first. For any hours that those do not cover, the area's
+    own zone or country is added.
+    """
     lineage = area(code).lineage
     shared = [zone for zone in all_areas() if set(zone.spans) & set(lineage) and overlap(zone.lifetime, hours)]
     parts = [zone for zone in parts_of(code, "zone") if overlap(zone.lifetime, hours)]

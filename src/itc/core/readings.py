@@ -64,12 +64,15 @@ class SeriesKey(NamedTuple):
 
     @property
     def side(self) -> str:
-        """Tell who reported the series, which is the last part of its source."""
+        """Tell who reported the series, such as the `sender` or the `receiver` of a flow.
+
+        `own` stands for the user's own table: one in the product's form, or one read by a layout with `report: own`.
+        """
         return self.source.rpartition("/")[2]
 
     @property
     def is_signed(self) -> bool:
-        """Tell whether this is an own report of a border, in which a negative value runs the other way."""
+        """Tell whether a negative value means a flow the other way. That is so only on a border, for the side `own`."""
         return self.side == "own" and bool(self.to_area)
 
     @property
@@ -118,7 +121,7 @@ class Readings:
         return self.start_s + self.length_s
 
     def during(self, hours: range) -> Self:
-        """Select the readings that start in these hours."""
+        """Select the readings that start in these hours, which are counted from 1970 in UTC."""
         first, after = np.searchsorted(self.start_s, [hours.start * HOUR_S, hours.stop * HOUR_S])
         return self[first:after]
 
@@ -167,12 +170,13 @@ def expand(counts: NDArray[Any]) -> tuple[Ints, Ints]:
 
 def overlapping(one: Readings, other: Readings) -> tuple[Ints, Ints]:
     """Find all pairs of readings whose intervals overlap, as indexes into `one` and into `other`."""
-    # No reading crosses a whole hour, so only those that start in the same hour can overlap.
-    first = np.searchsorted(other.start_s, one.start_s - one.start_s % HOUR_S)
-    mine, nth = expand(np.searchsorted(other.start_s, one.end_s) - first)
-    theirs = first[mine] + nth
-    overlap = other.end_s[theirs] > one.start_s[mine]
-    return mine[overlap], theirs[overlap]
+    # No reading crosses a whole hour, so the candidates start between a reading's whole hour and its end.
+    first_candidate = np.searchsorted(other.start_s, one.start_s - one.start_s % HOUR_S)
+    candidate_counts = np.searchsorted(other.start_s, one.end_s) - first_candidate
+    in_one, nth_candidate = expand(candidate_counts)
+    in_other = first_candidate[in_one] + nth_candidate
+    overlap = other.end_s[in_other] > one.start_s[in_one]
+    return in_one[overlap], in_other[overlap]
 
 
 def marked(size: int, indexes: Ints) -> Mask:

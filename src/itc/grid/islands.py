@@ -18,7 +18,7 @@ class Island:
     ties: Ints
     inward: Floats  # for each tie line: +1 if its flow counts into the island, else -1
     terminals: Ints  # the bus at which each tie line ends
-    responses: Floats  # branches × ties: the flow for 1 MW that enters by each tie line
+    responses: Floats  # branches × ties: the flow for 1 MW that enters by each tie line and leaves at the slack
 
 
 def islands_with_ties(grid: Grid) -> list[Island]:
@@ -29,7 +29,7 @@ def islands_with_ties(grid: Grid) -> list[Island]:
     # Each tie line is listed twice: first with its start, then with its end.
     terminals = np.concatenate((branches.start[ties], branches.end[ties]))
     inward = np.repeat([-1.0, 1.0], len(ties))
-    ties = np.tile(ties, 2)
+    tie_of_terminal = np.tile(ties, 2)
     terminal_island = cut.island[terminals]
     groups = [np.flatnonzero(terminal_island == island) for island in np.unique(terminal_island)]
     # Islands do not touch, so one solve serves the nth tie line of all of them.
@@ -40,11 +40,12 @@ def islands_with_ties(grid: Grid) -> list[Island]:
     islands = []
     for group in groups:
         bus = terminals[group[0]]
+        # DC links carry what they are set to, so they take no part in the response.
         inside = np.flatnonzero(~grid.is_tie & (cut.island[branches.start] == cut.island[bus]) & ~cut.is_link)
         island = Island(
             country=int(grid.bus_country[bus]),
             branches=inside,
-            ties=ties[group],
+            ties=tie_of_terminal[group],
             inward=inward[group],
             terminals=terminals[group],
             responses=np.ascontiguousarray(responses[inside, : len(group)]),

@@ -19,7 +19,7 @@ from itc.ingest.effects import MembershipOf, changes
 from itc.inputs.readers import read_file
 from itc.lake.catalogue import Catalogue
 from itc.lake.disk import scratch_folder
-from itc.lake.grids import counting_series
+from itc.lake.grids import unwithdrawn_grid_series
 from itc.lake.journal import raw_path
 from itc.lake.merge import Contradiction
 from itc.lake.part_writer import PartContent, PartWriter
@@ -220,7 +220,7 @@ def _files_matching(catalogue: Catalogue, text: str) -> list[_Found]:
     every = []
     for ingest in catalogue.ingests:
         every += [_Found(file, ingest) for file in ingest.files]
-    for series in counting_series(catalogue.lake):
+    for series in unwithdrawn_grid_series(catalogue.lake):
         every += [_Found(file, series) for file in series.files]
     name = Path(text).name
     found = [each for each in every if each.raw.name == text]

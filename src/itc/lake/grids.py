@@ -10,10 +10,10 @@ from itc.lake.store import Lake
 
 def standing_grid_series(lake: Lake) -> dict[Period, GridRecord]:
     """Give the latest series of each period that was not withdrawn."""
-    return {Period.parse(record.period): record for record in counting_series(lake)}
+    return {Period.parse(record.period): record for record in unwithdrawn_grid_series(lake)}
 
 
-def counting_series(lake: Lake) -> list[GridRecord]:
+def unwithdrawn_grid_series(lake: Lake) -> list[GridRecord]:
     """List all series that were not withdrawn, oldest first."""
     counting: list[GridRecord] = []
     for record in lake.journal.all_records:

@@ -19,12 +19,14 @@ class Account(Frozen):
     losses_eur: Decimal = ZERO
     perimeter_eur: Decimal = ZERO
     contribution_eur: Decimal = ZERO
+    # The party's share of the fund's balance, from last year and into the next. A negative one is a shortfall: the
+    # party is paid that much later. A positive one is a surplus, which stays in the fund and lowers the next rate.
     carried_in_eur: Decimal = ZERO
     carried_out_eur: Decimal = ZERO
     issued_before_eur: Decimal = ZERO
     due_eur: Decimal = ZERO
-    charges_eur: dict[str, Decimal] = {}
-    workings: dict[str, Decimal] = {}
+    charges_eur: dict[str, Decimal] = {}  # the parts of the contribution, by the name of their charge
+    workings: dict[str, Decimal] = {}  # the volumes, keys and costs that the rulebook's SQL gave
 
     @property
     def claim_eur(self) -> Decimal:
@@ -33,7 +35,10 @@ class Account(Frozen):
 
     @property
     def net_eur(self) -> Decimal:
-        """The claim less the charges, plus the shortfall owed from last year, less the one deferred to the next."""
+        """What the party receives for the period: its claim, less its perimeter fee and its contribution.
+
+        Last year's shortfall is paid on top, and its share of this year's shortfall is kept back.
+        """
         deferred_eur = max(-self.carried_in_eur, ZERO) - max(-self.carried_out_eur, ZERO)
         return self.claim_eur - self.perimeter_eur - self.contribution_eur + deferred_eur
 

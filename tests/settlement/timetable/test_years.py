@@ -18,7 +18,7 @@ def without_costs(workspace, *years):
 def run_due(workspace, today):
     outcome = CatchUp()
     take_due_steps(
-        workspace.config(), today, workspace.lake, lambda step: outcome.made(workspace.take_step(step)), outcome
+        workspace.config(), today, workspace.lake, lambda step: outcome.note_run(workspace.take_step(step)), outcome
     )
     return outcome
 

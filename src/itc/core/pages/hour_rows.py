@@ -38,6 +38,7 @@ def with_hour_rows(workbook: bytes, sheet_number: int, rows: HourRows) -> bytes:
 
 
 def _filled_sheet(sheet: bytes, rows: HourRows) -> bytes:
+    """Put the rows in place of the sheet's placeholder row 2, with its date style, and correct the sheet's size."""
     placeholder = re.search(rb'<row r="2".*? s="(\d+)".*?</row>', sheet)
     assert placeholder
     date_style = placeholder[1].decode()

@@ -29,15 +29,15 @@ class CatchUp:
     held: dict[str, list[str]] = field(default_factory=dict)  # each step that is left to a person, with the reasons
     differences: dict[str, Difference] = field(default_factory=dict)  # for held repeats
 
-    def took(self, intake: Intake) -> None:
+    def note_intake(self, intake: Intake) -> None:
         """Note what came of emptying the inbox."""
         self.ingested += intake.ingested
         self.notes += intake.notes
         if intake.faults:
             self.blocked["inbox"] = intake.faults
 
-    def made(self, issued: Issued) -> list[str]:
-        """Keep a run's notes, and return the names of the runs that are new with it."""
+    def note_run(self, issued: Issued) -> list[str]:
+        """Keep a run's notes. Return its name if it is new, and those of the later years that it cleared again."""
         self.notes += issued.notes
         names = [issued.run.run] if issued.is_new else []
         return names + [run.run for run in issued.later]
@@ -84,7 +84,8 @@ def take_due_steps(
             break
         step = unseen[0]
         seen.add(step)
-        # An open month is settled again; that posts nothing unless its inputs changed.
+        # Skip a step that it is too late for, such as a month of a cleared year, and one that is done. But a month of
+        # a year that is not cleared yet is always settled again. That posts nothing unless its inputs changed.
         if progress.closed_by(step) or (progress.run_of(step) and not progress.is_open_month(step)):
             continue
         cause = next((other for other in stuck if depends_on(step, other, config)), None)

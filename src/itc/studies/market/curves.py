@@ -1,6 +1,7 @@
-"""Convex costs in a linear program: each unit's output is also the sum of pieces, each at its own price.
+"""Puts convex costs into a linear program, by cutting each generator's output into pieces with a price each.
 
-Steps are exact. A quadratic cost gets finer pieces around the last solution, until that stands still.
+A cost that rises in steps is met exactly. A quadratic cost gets ever finer pieces around the last solution, until that
+solution stands still. A unit here is a generator.
 """
 
 from dataclasses import dataclass
@@ -15,7 +16,12 @@ PIECES = 20
 # Each further twentieth of a unit costs this much more, so that units of equal cost are loaded alike.
 TIE_STEP_EUR_PER_MWH = 0.001
 _SPREAD = 2.0 ** np.arange(PIECES // 2 - 1)
-_FINEST_SHARE = 1e-7
+# These steer how the innermost piece narrows from one round to the next.
+_FINEST_SHARE = 1e-7  # of the unit's range
+_FIRST_WIDTHS_IN_RANGE = 100
+_NARROWING = 8  # the most by which a round divides the width
+_WIDTHS_IN_A_MOVE = 16  # a solution that moved far keeps its pieces wide enough to move as far again
+_SETTLED_WIDTHS = 4  # a solution that moved by no more has settled
 
 
 def _range_mw(units: Generators, index: int) -> tuple[float, float]:
@@ -24,7 +30,10 @@ def _range_mw(units: Generators, index: int) -> tuple[float, float]:
 
 
 def edges_mw(units: Generators, index: int, around_mw: float | None = None, width_mw: float = 0) -> Floats:
-    """Cut a unit's range into pieces: equal ones, or ones that widen away from `around_mw`. Each step is an edge."""
+    """Cut a unit's range into pieces, and give their edges. Each output at which its price jumps is an edge too.
+
+    The pieces are equal, or with `around_mw` they double in width away from it, starting at `width_mw`.
+    """
     low, high = _range_mw(units, index)
     if around_mw is None:
         inner = np.linspace(low, high, PIECES + 1)[1:-1]
@@ -51,8 +60,11 @@ class Curve:
     around_mw: float = np.nan
     width_mw: float = np.nan
 
-    def refined(self, units: Generators, values: Floats) -> Floats | None:
-        """Return finer edges around the solution, or None once the pieces there are fine enough."""
+    def refine(self, units: Generators, values: Floats) -> Floats | None:
+        """Centre the curve on the solution with narrower pieces, and return their edges.
+
+        Returns None if the cost is not quadratic, or if the pieces are at their finest and the solution has settled.
+        """
         if not units.quadratic_eur_per_mw2h[self.unit]:
             return None
         low_mw, high_mw = _range_mw(units, self.unit)
@@ -60,11 +72,11 @@ class Curve:
         finest_mw = span_mw * _FINEST_SHARE
         output_mw = low_mw + float(values[self.pieces].sum())
         moved_mw = abs(output_mw - self.around_mw)
-        if self.width_mw <= finest_mw and moved_mw <= 4 * self.width_mw:
+        if self.width_mw <= finest_mw and moved_mw <= _SETTLED_WIDTHS * self.width_mw:
             return None
         if np.isnan(moved_mw):  # This is the first refinement.
-            self.width_mw = span_mw / 100
+            self.width_mw = span_mw / _FIRST_WIDTHS_IN_RANGE
         else:
-            self.width_mw = max(self.width_mw / 8, moved_mw / 16, finest_mw)
+            self.width_mw = max(self.width_mw / _NARROWING, moved_mw / _WIDTHS_IN_A_MOVE, finest_mw)
         self.around_mw = output_mw
         return edges_mw(units, self.unit, output_mw, self.width_mw)

@@ -160,7 +160,7 @@ class Program:
         units = self.system.units
         changed = False
         for curve in self._curves:
-            edges = curve.refined(units, values)
+            edges = curve.refine(units, values)
             if edges is not None:
                 self.cost[curve.pieces] = slopes(units, curve.unit, edges)
                 self.upper[curve.pieces] = np.diff(edges)
