@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Final, TypedDict
 
 from itc.core.choices import Choice
-from itc.core.money import ZERO, total
+from itc.core.money import ZERO, exactly, total
 from itc.inputs.config.accounts import FUND
 from itc.lake.records import PayeeAccount
 from itc.ledger.payments.interest import interest_eur
@@ -210,6 +210,7 @@ def _state(notice: PaymentNotice, is_late: bool) -> PaymentState:
     return PaymentState.PAID_LATE if is_late else PaymentState.PAID
 
 
+@exactly
 def position(register: Register, today: date, percent: Decimal, party: str | None = None) -> Position:
     """Show what is billed, paid and open today, for all parties or for one. `percent` is the yearly interest."""
     notices = [notice for notice in register.notices.values() if party in (None, notice.payer, notice.payee)]
