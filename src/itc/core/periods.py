@@ -30,7 +30,7 @@ class Period:
         is_valid_month = month is None or 1 <= month <= 12
         if not (FIRST_YEAR <= year <= LAST_YEAR and is_valid_month):
             label = year if month is None else f"{year}-{month:02}"
-            raise Refusal(f"{label} is no month or year between {FIRST_YEAR} and {LAST_YEAR}.")
+            raise Refusal(f"{label} is not a month or year between {FIRST_YEAR} and {LAST_YEAR}.")
         if month is None:
             return cls(_month_number(year, 1), _month_number(year, 12))
         number = _month_number(year, month)

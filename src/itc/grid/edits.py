@@ -39,7 +39,7 @@ def _new_line(grid: Grid, text: str) -> Branches:
     """Read a line that is to be added. It has no resistance unless one is given."""
     cells = [cell.strip() for cell in text.split(",")]
     if not 4 <= len(cells) <= 6 or cells[0] == cells[1]:
-        raise Refusal(f"{quoted(text)} is no line. Write {_NEW_LINE}.")
+        raise Refusal(f"{quoted(text)} does not describe a line. Write {_NEW_LINE}.")
     for bus in cells[:2]:
         if bus not in grid.buses.index:
             raise Refusal(f"There is no bus {quoted(bus)}. {nearest(bus, grid.buses.index)}")
@@ -62,7 +62,7 @@ def edited(
             "Name a change: --add FROM,TO,X_PU,KM, --remove BRANCH, --weaken BRANCH=FACTOR or --against MODEL."
         )
     if model.snapshots.flow_mw is not None:
-        raise Refusal("This model brings solved flows, which cannot follow a change of the network.")
+        raise Refusal("This model comes with solved flows, which cannot be recalculated for a changed network.")
     factor = np.ones(len(grid.branches))
     for text in weaken:
         if "=" in text:

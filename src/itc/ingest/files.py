@@ -81,7 +81,7 @@ def _judge_unknown_areas(ingested: Ingested, membership_of: MembershipOf) -> Non
             if unknown.beside and (not held or area(unknown.beside).country in held):
                 faults[f"{unknown.fault} It borders on {unknown.beside}, so it cannot be left out."] = file.name
         names = ", ".join(dict.fromkeys(quoted(unknown.name) for unknown in file.unknown_areas))
-        file.notes.append(f"{file.name}: left out, as unknown areas on no party's border: {names}.")
+        file.notes.append(f"{file.name}: these unknown areas were left out, as they are on no party's border: {names}.")
     if faults:
         raise RefusedFiles.by_fault(faults)
 

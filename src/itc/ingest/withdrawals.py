@@ -181,8 +181,8 @@ def _write_differences(
             raise
         except Refusal as refusal:
             faults = [_without_advice_to_restate(fault) for fault in refusal.faults]
-            advice = "Withdraw the file that is named first along with it, then ingest that again with --restate."
-            raise Refusal(Heading("Without it, the other files cannot all stand:"), *faults, advice) from None
+            advice = "Also withdraw the file that is named first, then ingest that one again with --restate."
+            raise Refusal(Heading("Without this file, the remaining files conflict:"), *faults, advice) from None
         for kind, month in partitions:
             writer.write(_differences(before, clean, kind, month))
 
@@ -210,7 +210,9 @@ def _files_called(catalogue: Catalogue, text: str, version: int | None) -> list[
     if path.name != text and path.is_file():
         counting = [each for each in counting if each.raw.sha256 == file_digest(path)] or counting
     if len({each.raw.sha256 for each in counting}) > 1:
-        heading = Heading(f"Different files go by {quoted(text)}. Give the start of the hash of the one that you mean:")
+        heading = Heading(
+            f"Several different files match {quoted(text)}. Give the start of the hash of the one that you mean:"
+        )
         raise Refusal(heading, *map(_listed, counting))
     return counting
 
@@ -258,7 +260,9 @@ def _narrowed(catalogue: Catalogue, files: list[IngestedFile], choice: Selection
             raise Refusal(f"{files[0].name} has no series {quoted(text)}. It has: {shown}.")
         chosen |= matching
     if not any(is_touched[key] for key in chosen or is_touched):
-        raise Refusal(f"No reading of {files[0].name} still counts within that choice. Check --series and --period.")
+        raise Refusal(
+            f"No reading of {files[0].name} still counts for that series and period. Check --series and --period."
+        )
     return taken._replace(series=sorted(map(series_name, chosen)) or None)
 
 

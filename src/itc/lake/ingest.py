@@ -123,8 +123,8 @@ def _read(upload: Upload, stored: Mapping[_Identity, dict[str, str]], restate: b
         file = file.model_copy(update={"hints": file.hints.model_copy(update={"layouts": used})})
     if used and read_by and not layouts_are_unchanged:
         parsed[0].notes.append(
-            f"{upload.name} was read before, by another text of its layout. What it gave then for other hours "
-            "or borders still counts. To be rid of that, withdraw the file and ingest it again."
+            f"{upload.name} was read before, with a different version of its layout. What was read then for "
+            "other hours or borders still counts. To remove that, withdraw the file and ingest it again."
         )
     return _ReadFile(file, data, is_known, parsed)
 

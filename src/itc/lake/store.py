@@ -11,6 +11,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from itc.core.digests import digest, json_bytes
+from itc.core.display import count_of
 from itc.core.errors import Damage, Heading, Refusal
 from itc.core.version import __version__
 from itc.lake.completeness import LAST_ENTRY, WAY_OUT, lost_entries, unlisted_records
@@ -171,7 +172,7 @@ class Transaction:
         for folder in folders:
             sync_folder(folder)
         write_atomically(root / entry_path(self.number), written, self._staging)
-        log.info("Wrote entry %d of the journal, with %d records", self.number, len(self.records))
+        log.info("Wrote entry %d of the journal, with %s", self.number, count_of(len(self.records), "record"))
 
 
 @contextmanager

@@ -61,7 +61,7 @@ def run_query(connection: duckdb.DuckDBPyConnection, sql: str) -> "pa.Table":
     try:
         statements = connection.extract_statements(sql)
         if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
-            raise Refusal("Only one query that reads is allowed. `SHOW TABLES` lists the views.")
+            raise Refusal("Give a single query that only reads data. `SHOW TABLES` lists the views.")
         return _fetch_until_interrupted(connection, statements[0])
     except duckdb.Error as error:
         raise Refusal(f"The query failed: {error}") from None

@@ -30,7 +30,7 @@ def _check_month(ledger: Ledger, month: Period) -> None:
     if final := ledger.latest(RunKind.FINAL, month.year):
         raise Refusal(
             f"{month.year} is cleared ({final.run}), so its months are closed. "
-            f"To correct it, run `itc clear {month.year}`. If it was cleared by mistake, `itc void {final.run}`."
+            f"To correct it, run `itc clear {month.year}`. If it was cleared by mistake, run `itc void {final.run}`."
         )
 
 
@@ -60,7 +60,7 @@ def check_forecast(ledger: Ledger, year: int, rulebook: str) -> None:
         raise Refusal(
             f"The rate for {year} is fixed: {fixed.run} was posted at the rate of {fixed.forecast}. "
             f"Any difference is carried over by `itc clear {year}`. "
-            f"If that forecast was a mistake, `itc void {fixed.forecast}` names what must go with it."
+            f"If that forecast was a mistake, `itc void {fixed.forecast}` lists the runs that must be voided with it."
         )
 
 

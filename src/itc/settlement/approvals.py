@@ -97,7 +97,7 @@ def record_opinion(transaction: Transaction, name: str, word: OpinionRequest, to
     if standing.last_word and not after.last_word and Role.LETTER in standing.required:
         months = [posted.run for posted in ledger.posted_in(entry.year) if posted.kind == RunKind.PROVISIONAL]
         if months:
-            notes.append(f"Now posted without the Commission's letter: {', '.join(months)}.")
+            notes.append(f"These months are now posted without the Commission's letter: {', '.join(months)}.")
     if len(notes) > _MOST_NOTES:
         notes = [*notes[:2], "And so have others.", notes[-1]]
     return replace(after, notes=notes)
@@ -157,7 +157,7 @@ def _check_day(run: Run, word: OpinionRequest, today: date) -> None:
     # A forecast is made in the year before its own.
     earliest = period.shifted(-12) if run.kind == RunKind.FORECAST else period
     if word.on < earliest.first_day and word.on != today:
-        raise Refusal(f"{word.on} lies long before {run.run} can have been made. Check the year in --on.")
+        raise Refusal(f"{word.on} is long before {run.run} could have been made. Check the year in --on.")
 
 
 def _named_speakers(run: Run, standing: Standing, word: OpinionRequest) -> Iterator[tuple[Role, str]]:

@@ -8,8 +8,8 @@ from itc.ledger.stored_runs import load_run
 from itc.settlement.job import job_at
 
 NOT_AS_BILLED = (
-    "This release reads the files of {run} otherwise than the one that made it, so these hours can differ from those "
-    "that were billed. `itc audit rerun {run}` shows where."
+    "This release reads the files of {run} differently from the release that made it, so these hours can differ "
+    "from those that were billed. `itc audit rerun {run}` shows where."
 )
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 
-from itc.core.display import brief_repr, public_fields
+from itc.core.display import brief_repr, count_of, public_fields
 from itc.core.periods import Period, instant_text, utc_months
 from itc.core.readings import HOUR_S, MILLION, Readings, SeriesKey
 from itc.hourly.timeline import Timeline
@@ -89,7 +89,7 @@ class Difference:
         texts += map(str, self.effects)
         sentences = [f"Cause: {text}" for text in texts[:CAUSES_NAMED]]
         if len(texts) > CAUSES_NAMED:
-            sentences.append(f"And {len(texts) - CAUSES_NAMED} more causes.")
+            sentences.append(f"And {count_of(len(texts) - CAUSES_NAMED, 'more cause')}.")
         files = list(dict.fromkeys(row["files"] for row in self.readings))
         if files:
             sentences.append(f"The changed readings are in {', '.join(files[:CAUSES_NAMED])}.")

@@ -123,7 +123,7 @@ def accept(transaction: Transaction, config: Config, ids: list[str], reason: str
             finding = Finding.model_validate(accepted[key].as_found)
         else:
             if key in accepted:
-                raise Refusal(f"{key} is accepted already. --revoke takes that back.")
+                raise Refusal(f"{key} is accepted already. To take that back, give --revoke.")
             if key not in found:
                 found |= {finding.id: finding for finding in _findings_beside(lake, config, key)}
             finding = found[key]
@@ -147,7 +147,7 @@ def _require_suspect(key: str, finding: Finding) -> None:
         return
     if finding.severity == Severity.BLOCKING:
         raise Refusal(f"{key} blocks the run, and cannot be accepted. {finding.message}")
-    raise Refusal(f"{key} is only a warning. It holds nothing, and needs no acceptance.")
+    raise Refusal(f"{key} is only a warning. It does not hold the run back, so you need not accept it.")
 
 
 def _findings_beside(lake: Lake, config: Config, key: str) -> list[Finding]:

@@ -44,7 +44,9 @@ def reference_months(catalogue: Catalogue, config: Config, year: int, chosen: Pe
     mend = f", or name later ones: `itc forecast {year} --reference {whole[0]}`" if whole else ""
     has = f" Its whole months run from {min(known)} to {max(known)}." if known else ""
     start = year if first_day == Period.of(year).first_day else first_day
-    raise Refusal(f"The lake has no twelve whole months of {what} in a row before {start}.{has} Ingest them{mend}.")
+    raise Refusal(
+        f"The lake does not have twelve whole months of {what} in a row before {start}.{has} Ingest them{mend}."
+    )
 
 
 def whole_months(catalogue: Catalogue, timezone: str) -> list[Period]:

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from itc.core.choices import Role, RunKind
+from itc.core.display import count_of
 from itc.core.errors import Refusal
 from itc.core.money import ZERO
 from itc.inputs.config.settings import Controls, Hold, Settlement
@@ -77,7 +78,7 @@ def concerns(lake: Lake, ledger: Ledger, run: Run, settlement: Settlement) -> It
     latest = ledger.latest(run.kind, run.period)
     void = ledger.voids.get(versions[-1].run) if versions else None
     if void:
-        text = f"{void.run} was voided ({void.reason}), and this makes the period again."
+        text = f"{void.run} was voided ({void.reason}), and this run would calculate its period again."
         yield Concern(text, holds=True, is_grave=False)
     if run.kind == RunKind.FORECAST:
         return
@@ -151,7 +152,7 @@ def _large_change(old: Run, new: Run, hold: Hold) -> Iterator[Concern]:
         return
     named = "; ".join(moves[:MOVES_SHOWN])
     if len(moves) > MOVES_SHOWN:
-        named += f"; and {len(moves) - MOVES_SHOWN} more parties"
+        named += f"; and {count_of(len(moves) - MOVES_SHOWN, 'more party', 'more parties')}"
     yield Concern(f"Against {old.run}, this moves {named}.", holds=True, is_grave=False)
 
 
@@ -176,9 +177,9 @@ def hold(
         lines += difference.cause_texts()
     lines += in_short(errors)
     if errors:
-        lines.append('If such a finding is right, say why: `itc accept ID --reason "..."`.')
+        lines.append('If the flagged input is correct, say why: `itc accept ID --reason "..."`.')
     command = f"itc {COMMANDS[asked.kind]} {asked.period}"
-    lines.append(f"If that is meant, post it with `{command}`. If not, fix the config, or `itc withdraw` the file.")
+    lines.append(f"If that is intended, post it with `{command}`. If not, fix the config, or `itc withdraw` the file.")
     held = Held(*lines)
     held.difference = difference
     return held
@@ -190,7 +191,7 @@ def get_consent(found: Sequence[Concern], intent: Intent, settlement: Settlement
         return
     grave = [concern.text for concern in found if concern.is_grave and concern.needs_reason]
     if grave and settlement.controls == Controls.STRICT and not intent.reason.strip():
-        raise Refusal(*grave, 'The controls are strict. If this is meant, say why with --reason "...".')
+        raise Refusal(*grave, 'The controls are strict. If this is intended, say why with --reason "...".')
     if intent.confirm and not intent.confirm([concern.text for concern in found]):
         raise Refusal("Nothing was posted.")
 

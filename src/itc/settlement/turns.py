@@ -67,7 +67,7 @@ def run_that_stands(lake: Lake, ledger: Ledger, inputs: Inputs, intent: Intent) 
             return draft if intent.unattended else replace(draft, notes=upgrades.revision_note(job))
         is_upgrade = intent.upgrade and not job.follows
         if not is_upgrade and upgrades.only_the_release_changed(lake, ledger, record, draft.run, inputs):
-            reason = f"This release reads the inputs of {record.run} otherwise than the one that made it."
+            reason = f"This release reads the inputs of {record.run} differently from the release that made it."
             return replace(draft, notes=[f"{reason} {upgrades.how_to_upgrade(job)}"])
     if job.kind == RunKind.FORECAST and job.rules.option.recovery == Recovery.CARRY_OVER:
         order.check_forecast(ledger, job.period.year, job.rules.rulebook.name)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from itc.core.choices import RunKind
+from itc.core.display import count_of
 from itc.core.errors import Heading, Refusal, required_reason
 from itc.inputs.config.accounts import BankAccount
 from itc.inputs.config.folder import Config
@@ -88,7 +89,7 @@ def _runs_to_void(ledger: Ledger, name: str, cascade: bool) -> list[RunRecord]:
     resting = followers(ledger, entry)
     if resting and not cascade:
         raise Refusal(
-            Heading(f"Other runs cannot stand without {entry.run}:"),
+            Heading(f"Other runs depend on {entry.run}:"),
             *(f"{run}: {why}." for run, why in resting.items()),
             "Add --cascade to void them all together. To correct the period instead, settle or clear it again.",
         )
@@ -108,8 +109,12 @@ def _take_back_notices(
     for record in issued:
         new += [register.notices[line.reference] for line in record.notices]
     notes = []
-    if cancelled:
+    if len(cancelled) == 1:
+        notes.append("1 payment notice is cancelled. Tell its payer.")
+    elif cancelled:
         notes.append(f"{len(cancelled)} payment notices are cancelled. Tell their payers.")
     if new:
-        notes.append(f"{len(new)} new notices credit what was paid, or bill again what was netted with it.")
+        notes.append(
+            f"Issued {count_of(len(new), 'new notice')} to credit what was paid, or rebill what was netted with it."
+        )
     return notes + fresh_starts(new)

@@ -42,7 +42,7 @@ class _Converter:
         self.off: list[str] = []
         if kinds := set(network.get_identifiables().type) & set(_UNSUPPORTED):
             raise Refusal(
-                f"The model has a DC grid in detail ({kinds.pop()}), which is not supported. Replace it with links."
+                f"The model has a detailed DC grid ({kinds.pop()}), which is not supported. Replace it with links."
             )
         levels = network.get_voltage_levels()
         stations = network.get_substations(all_attributes=True)

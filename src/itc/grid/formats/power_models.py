@@ -54,7 +54,7 @@ def read(name: str, data: bytes) -> Model:
         return _model(json.loads(data))
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, ArithmeticError) as error:
         raise Refusal(
-            f"{name}: this is not a whole PowerModels network. It fails at {error}. Export it again."
+            f"{name}: this is not a complete PowerModels network. It fails at {error}. Export it again."
         ) from None
 
 

@@ -54,7 +54,7 @@ def read(files: Mapping[str, bytes]) -> Model:
     try:
         return _Network(_from_netcdf(data) if len(files) == 1 else _from_csv(files)).model()
     except (ValueError, LookupError, TypeError, OSError, AttributeError) as error:
-        raise Refusal(f"{name}: this is not a whole PyPSA network. It fails at {error}. Export it again.") from None
+        raise Refusal(f"{name}: this is not a complete PyPSA network. It fails at {error}. Export it again.") from None
 
 
 def _from_csv(files: Mapping[str, bytes]) -> Tables:

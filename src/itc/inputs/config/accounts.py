@@ -28,7 +28,7 @@ def account_row(record: Record) -> BankAccount:
         raise record.refusal("iban", "fails the check of an IBAN. Compare it, digit by digit, with the bank's letter.")
     code = record.text("bic", "")
     if code and not bic.is_valid(code):
-        raise record.refusal("bic", "is no BIC. Correct it, or leave it empty.")
+        raise record.refusal("bic", "is not a valid BIC. Correct it, or leave it empty.")
     return BankAccount(
         record.place,
         record.text("party").upper(),

@@ -225,7 +225,7 @@ def _month(record: Record, year: int) -> int:
         return 0
     month = re.fullmatch(rf"(?:{year}-)?(0?[1-9]|1[0-2])(?:-01|[.,]0+)?", record.text("month"))
     if not month:
-        raise record.refusal("month", f"is no month of {year}. Write 1 to 12, or leave it empty for the whole year.")
+        raise record.refusal("month", f"is not a month of {year}. Write 1 to 12, or leave it empty for the whole year.")
     return int(month[1])
 
 

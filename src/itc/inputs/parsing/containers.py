@@ -99,7 +99,7 @@ class _Unpacker:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = archive.infolist()
             if len(members) > limits.ARCHIVE_MEMBERS:
-                raise Refusal(f"{name}: more than {limits.ARCHIVE_MEMBERS:,} members. Split it.")
+                raise Refusal(f"{name}: more than {limits.ARCHIVE_MEMBERS:,} files in one archive. Split it.")
             self._spend(name, sum(member.file_size for member in members))
             if _WORKBOOK_MEMBERS & set(archive.namelist()):
                 for member in members:
@@ -115,7 +115,7 @@ class _Unpacker:
 def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     """Unpack one member of a zip archive, but never more than it claims to hold."""
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise NotImplementedError("only stored and deflated members are read")
+        raise NotImplementedError("it uses a compression method that is not supported")
     with archive.open(member) as file:
         return file.read(member.file_size + 1)
 

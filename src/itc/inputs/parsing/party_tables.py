@@ -117,7 +117,7 @@ def read_party_table(
     columns = columns or {}
     for quantity in columns.values():
         if quantity not in QUANTITIES:
-            raise Refusal(f"{quoted(quantity)} is no quantity. {nearest(quantity, QUANTITIES)}")
+            raise Refusal(f"{quoted(quantity)} is not a known quantity. {nearest(quantity, QUANTITIES)}")
     locations = []
     for document in unpack(name, data):
         if location := _locate(document, party_of):
@@ -141,7 +141,7 @@ def _given_units(texts: Sequence[str]) -> dict[str, Decimal]:
     for text in texts:
         unit = unit_in(text)
         if unit is None:
-            raise Refusal(f"{quoted(text)} is no unit. Use {' or '.join(_EXAMPLES.values())}.")
+            raise Refusal(f"{quoted(text)} is not a known unit. Use {' or '.join(_EXAMPLES.values())}.")
         dimension, factor = unit
         factors[dimension] = factor
     return factors

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from itc.core.areas import LEVELS, area
+from itc.core.display import count_of
 from itc.core.errors import Refusal
 from itc.core.periods import instant_text, zone_named
 from itc.core.readings import HOUR_S, MILLION, Floats, Ints, Mask, Quality, Readings, SeriesKey, expand
@@ -110,7 +111,7 @@ class Builder:
             return
         first = int(np.argmax(faulty))
         others = int(faulty.sum()) - 1
-        more = f" {others:,} more readings of this series have that fault." if others else ""
+        more = f" This series has {count_of(others, 'more reading')} with that fault." if others else ""
         place = self.document.place(points.lines[first])
         start = instant_text(points.start_s[first])
         fault = fault.format(value=points.values[first], line=points.lines[first - 1])

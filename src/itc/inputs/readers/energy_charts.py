@@ -82,7 +82,7 @@ def read(document: Document, hints: Hints) -> Iterator[Series] | None:
         fault = error.errors()[0]
         where = ".".join(map(str, fault["loc"]))
         raise Refusal(
-            f"{document.name}: not a whole reply of Energy-Charts ({where}: {fault['msg']}). Download it again."
+            f"{document.name}: not a complete reply from Energy-Charts ({where}: {fault['msg']}). Download it again."
         ) from None
     return _series(document, hints, reply)
 

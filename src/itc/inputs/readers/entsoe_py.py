@@ -122,7 +122,7 @@ def _refuse_more_levels(document: Document, header: Header) -> None:
     above = [row.cells for row in document.first_rows(header) if row.line == header.line - 1]
     if above and len(above[0]) == len(header.cells) and not above[0][0] and all(above[0][1:]):
         raise Refusal(
-            f"{document.name}: its columns stand under another row of names, as those of single plants do. "
+            f"{document.name}: its columns have a second row of headings, as those of single plants do. "
             "They are not the whole of an area. Save the result of query_generation instead."
         )
 

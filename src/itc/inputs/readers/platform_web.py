@@ -155,7 +155,7 @@ def _zone(table: LongTable, hints: Hints, column: int) -> ZoneInfo:
     if zone := hints.zone or _zone_by_name(table.document.name, first_cell):
         return zone
     raise Refusal(
-        f"{table.document.name}: this export does not name its time zone, and both kinds exist. "
+        f"{table.document.name}: this export does not name its time zone, which can be UTC or CET. "
         "Give --timezone UTC or --timezone CET, as it was chosen on the web page."
     )
 

@@ -129,7 +129,7 @@ def _notice_for(register: Register, payment: Payment) -> PaymentNotice | None:
 def _notes_on_repeat(payment: Payment, receipt: Receipt, is_in_this_file: bool) -> list[str]:
     """Word what the user should know about a payment that is recorded already."""
     if receipt.withdrawn:
-        return [f"{payment.place} was withdrawn before, and does not count. --again records it anew."]
+        return [f"{payment.place} was withdrawn before, and does not count. To record it again, give --again."]
     if is_in_this_file:
         return [f"{payment.place} repeats a row, and counts once. If it was paid twice, add a column `id`."]
     return []

@@ -44,7 +44,7 @@ def ingest_series(
     The same files again change nothing. Other files for the same period are refused without `restate`.
     """
     if not (period.is_month or period.is_year):
-        raise Refusal(f"A series stands for one month or one year, and {period} is neither.")
+        raise Refusal(f"A series of snapshots must cover one month or one year, and {period} is neither.")
     models = read_series(files, stand_in)
     hours = period.hours(timezone)
     for model in models:

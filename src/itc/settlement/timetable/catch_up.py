@@ -64,7 +64,7 @@ class CatchUp:
             yield
         except PermissionError as error:
             self.notes.append(
-                f"The {what} could not be written, so what lies there is out of date: "
+                f"The {what} could not be written, so any earlier copy is out of date: "
                 f"{error.filename2 or error.filename} "
                 "is open in another program, or read-only. Close it; the next `itc run due` tries again."
             )

@@ -50,7 +50,7 @@ def empty_inbox(inbox: Path, ingest: Ingest) -> Intake:
                 _put_away(path, inbox / INGESTED / batch[path])
             except PermissionError:
                 intake.notes.append(
-                    f"{path} was ingested, but is open in another program. Close it, so that it can move."
+                    f"{path} was ingested, but is open in another program. Close it, so that it can be moved."
                 )
     if waiting:
         write_atomically(inbox / _LAST_INTAKE, json.dumps(vars(intake)).encode())

@@ -184,7 +184,7 @@ def _read_forms(paths: Sequence[Path], config: Config) -> tuple[list[Cost], list
                 continue
             first_file = first_files.setdefault(key, upload.name)
             if first_file != upload.name:
-                faults.add(f"{first_file} and {upload.name} are both for {row.party}. Keep the one that counts.")
+                faults.add(f"{first_file} and {upload.name} are both for {row.party}. Leave one of them out.")
         costs += own_costs
         assets += own_assets
     faults.refuse_if_any()
