@@ -37,7 +37,7 @@ def serve_timetable(
         schedule = CronSchedule(cron=cron, timezone=timezone)
     except ValueError:
         raise Refusal(
-            f'{quoted(cron)} is no cron schedule. Give five fields, as in "0 6 * * *" for 06:00 each day.'
+            f'{quoted(cron)} is not a cron schedule. Give five fields, as in "0 6 * * *" for 06:00 each day.'
         ) from None
     # A service manager stops it with SIGTERM, and the local server must go with it.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

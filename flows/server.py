@@ -162,7 +162,7 @@ class Connection:
             mend = "remove the address there"
         return (
             f"Warning: using the Prefect server at {shown}, which {source} names. It receives every party's amounts. "
-            f"If that is not meant, {mend}."
+            f"If you did not intend that, {mend}."
         )
 
     def is_alive(self) -> bool:

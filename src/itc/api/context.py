@@ -83,7 +83,7 @@ class Context:
             return folder
         missing = f"{folder / SETTLEMENT} is missing, so the rulebook is not known."
         if misnamed := misnamed_settlement(folder):
-            raise Refusal(f"{missing} Rename {misnamed.name} to that.")
+            raise Refusal(f"{missing} Rename {misnamed.name} to {SETTLEMENT}.")
         for run in reversed(self.lake().journal.records(RunRecord)):
             if SETTLEMENT in run.config:
                 copy = self.lake_path / raw_path(run.config[SETTLEMENT])

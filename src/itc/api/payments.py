@@ -324,7 +324,7 @@ class Payments(PaymentBase):
             name, schemes = run_and_schemes(writing.lake, run, payer, payee)
             register = Register(writing.lake.journal)
             if len(schemes) == 1 or len(set(schemes.values())) > 1:
-                raise Refusal("A side payment is between two parties of one scheme.")
+                raise Refusal("A side payment must be between two parties of one scheme.")
             reason = required_reason(reason)
             for other in register.of_run(name):
                 other_transfer = Transfer(other.payer, other.payee, other.noticed_eur)

@@ -26,7 +26,7 @@ from itc.settlement.inputs import calculate, inputs_of
 from itc.settlement.job import Job, job_at
 
 _AS_AT_THE_RUN = (
-    "This is the config as it was at the run. Give a missing option as --set NAME=VALUE; "
+    "The rerun uses the config as it was at the run. Give a missing option as --set NAME=VALUE; "
     "to use costs that were added since, give --current-config."
 )
 _IN_A_BUNDLE = (

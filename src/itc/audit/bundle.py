@@ -67,7 +67,7 @@ def _check_directory(archive: zipfile.ZipFile, path: Path) -> None:
     for member in members:
         name = member.filename
         if not _SAFE_NAME.fullmatch(name.removesuffix("/")) or name in seen:
-            raise Refusal(f"{path} has a member with an unsafe or repeated name, {quoted(name)}. It was not read.")
+            raise Refusal(f"{path} holds a file with an unsafe or repeated name, {quoted(name)}. It was not read.")
         holds_readings = name.startswith((f"{LAKE}raw/", f"{LAKE}readings/"))
         largest_bytes = limits.FILE_BYTES if holds_readings else RECORD_BYTES
         if member.file_size > largest_bytes:

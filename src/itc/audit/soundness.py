@@ -125,7 +125,7 @@ def _run_faults(entry: RunRecord, run: Run, ledger_before: Ledger, is_voided: bo
         for account in run.accounts:
             postings.append(Posting(account.party, account.scheme, account.due_eur, account.carried_out_eur))
     if postings != entry.postings or run.terms.input_sha256(run.data_sha256) != entry.input_sha256:
-        yield f"The journal's record of {entry.run} is not that of its result. {RESTORE}"
+        yield f"The journal's record of {entry.run} does not match its result. {RESTORE}"
 
 
 def _wrong_sums(run: Run, ledger_before: Ledger) -> Iterator[str]:

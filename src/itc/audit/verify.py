@@ -13,6 +13,7 @@ from itc.audit.manifest import ABOUT, LAKE, Manifest, public_key_hex
 from itc.audit.rerun import REPLAYED, Verdict, rerun
 from itc.core.aliases import ProgressCallback
 from itc.core.digests import digest, json_bytes
+from itc.core.display import count_of
 from itc.core.errors import Damage, Fault, Heading, Refusal
 from itc.core.releases import is_earlier
 from itc.core.resources import shipped_config
@@ -103,7 +104,8 @@ def _recomputed(bundle: Bundle, manifest: Manifest, progress: ProgressCallback, 
         )
     if ledger_before.entries:
         count = len(ledger_before.entries)
-        verdict.notes.append(f"The postings and rates of {count} earlier runs are taken as the journal gives them.")
+        earlier = count_of(count, "earlier run")
+        verdict.notes.append(f"The postings and rates of {earlier} are taken as the journal gives them.")
     return verdict
 
 
@@ -116,7 +118,7 @@ def _member_faults(
         if bundle.read(name) != data:
             faults.append(f"{name} is not what the journal records.")
     if manifest.format != lake.journal.format:
-        faults.append("The manifest's format is not that of the journal.")
+        faults.append("The manifest's format does not match the journal's.")
     lake.check(path for path in lake.journal.files if LAKE + path in manifest.members)
     belonging = expected.keys() | rulebook_files
     belonging |= {LAKE + entry_path(entry.number) for entry in lake.journal.entries}

@@ -34,9 +34,10 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Log each step to standard error.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show the result, but keep nothing.")]
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask before repricing or reopening a period.")]
-Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why; the journal keeps it.")]
+Reason = Annotated[str, typer.Option(metavar="TEXT", help="Your reason, which the journal keeps.")]
 Today = Annotated[
-    datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Act as on this day, YYYY-MM-DD.")
+    datetime | None,
+    typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Act as if today were this day, YYYY-MM-DD."),
 ]
 Months = Annotated[str, typer.Argument(metavar="YYYY-MM", help="A month, or several as FIRST..LAST.")]
 Year = Annotated[str, typer.Argument(metavar="YEAR", help="Such as 2024.")]

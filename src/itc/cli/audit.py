@@ -9,12 +9,13 @@ from itc.cli.app import RunName, app, command, group, opened, show
 from itc.cli.audit_view import print_difference, print_readings, print_steps, print_verdict
 from itc.cli.output import progress, say
 from itc.cli.rounded_tables import show_rows
+from itc.core.display import count_of
 from itc.core.errors import Refusal
 
 if TYPE_CHECKING:
     from itc.audit.rerun import Verdict
 
-audit = group("Let anyone make a run again, to the cent.")
+audit = group("Check runs and the lake, or export a run so that anyone can recalculate it.")
 app.add_typer(audit, name="audit")
 TriedOptions = Annotated[
     list[str] | None, typer.Option("--set", metavar="OPTION=VALUE", help="Try another value of an option.")
@@ -50,7 +51,8 @@ def export(
 def verify(
     file: Path,
     public_key: Annotated[
-        Path | None, typer.Option("--public-key", "--key", metavar="FILE", help="Require this signer.")
+        Path | None,
+        typer.Option("--public-key", "--key", metavar="FILE", help="Require a signature that fits this public key."),
     ] = None,
 ) -> None:
     """Check a bundle and recompute its run. Needs no workspace.
@@ -71,7 +73,9 @@ def rerun(
     run: Annotated[str, typer.Argument(metavar="RUN", help="A run of the workspace, or a bundle's file.")],
     settings: TriedOptions = None,
     rulebook: Annotated[str | None, typer.Option(help="Try another rulebook.")] = None,
-    current_config: Annotated[bool, typer.Option("--current-config", help="Take config/ as it is now.")] = False,
+    current_config: Annotated[
+        bool, typer.Option("--current-config", help="Use config/ as it is now, not as it was at the run.")
+    ] = False,
 ) -> None:
     """Make a run again from its raw files, or try other rules on it. Never posts."""
     if run.lower().endswith(".zip") or Path(run).is_file():
@@ -107,7 +111,7 @@ def check(
 
     def as_text() -> None:
         if found.sound:
-            say(f"The lake is sound: {found.entries:,} entries, {found.files:,} files.")
+            say(f"The lake is sound: {count_of(found.entries, 'entry', 'entries')}, {count_of(found.files, 'file')}.")
             say(f"Journal hash  {found.journal_head}")
         else:
             say(f"DAMAGED:\n{Refusal(*found.faults)}")
@@ -127,7 +131,7 @@ def explain(
     hour: Annotated[str | None, typer.Option(metavar="TIME", help="Show an hour; local time if no offset.")] = None,
     border: Annotated[str | None, typer.Option(metavar="NEIGHBOUR", help="Show this border's readings.")] = None,
 ) -> None:
-    """Walk from a party's amount down to clauses, volumes and readings."""
+    """Trace a party's amount back to clauses, volumes and readings."""
     explanation = opened().explain(run, party, hour, border)
     print_text = print_readings if hour or border else print_steps
     show(vars(explanation), lambda: print_text(explanation))
@@ -145,7 +149,7 @@ def compare(
     period: Annotated[str, typer.Argument(help="A month or a year.")],
     settings: TriedOptions = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="For the page and the chart. Default: documents/.")
+        Path | None, typer.Option(metavar="DIR", help="The folder for the page and the chart. Default: documents/.")
     ] = None,
 ) -> None:
     """Show each party's net amount under every rulebook. Never posts."""

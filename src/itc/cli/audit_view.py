@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from itc.cli.output import print_table, say
+from itc.cli.output import labelled, print_table, say
+from itc.core.display import count_of
 from itc.core.errors import Refusal
 
 if TYPE_CHECKING:
@@ -23,8 +24,8 @@ def print_verdict(verdict: "Verdict") -> None:
         say(f"Signed by     {verdict.signed_by or 'nobody'}")
     elif verdict.corrected:
         say(
-            f"CORRECTED: {verdict.run} is intact, but this release reads its files otherwise than the "
-            "one that did then."
+            f"CORRECTED: {verdict.run} is intact, but this release reads its files differently from the "
+            "release that ingested them."
         )
         say(str(Refusal(*verdict.differences)))
         titles = {"party": "Party", "amount": "Amount", "issued_eur": "Issued, EUR", "corrected_eur": "Now, EUR"}
@@ -37,7 +38,7 @@ def print_verdict(verdict: "Verdict") -> None:
         place = f" in {verdict.run}" if verdict.run else ""
         say(f"MISMATCH{place}:\n{Refusal(*verdict.differences)}")
     for note in verdict.notes:
-        say(f"Note: {note}")
+        say(labelled("Note", note))
 
 
 def print_steps(explanation: "Explanation") -> None:
@@ -93,7 +94,7 @@ def _print_files(explanation: "Explanation") -> None:
     titles = {"series": "Series", "source": "Source", "file": "File", "first_row": "From row", "last_row": "To row"}
     print_table(explanation.files, titles | {"readings": "Readings", "used": "Used"})
     if explanation.replaced:
-        say(f"\n{len(explanation.replaced):,} earlier readings were replaced by corrections.")
+        say(f"\nCorrections replaced {count_of(len(explanation.replaced), 'earlier reading')}.")
     say("\nAdd --hour TIME for single readings, or --json for all of them.")
 
 

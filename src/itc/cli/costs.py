@@ -8,6 +8,7 @@ import typer
 from itc.cli.app import DryRun, Year, app, command, group, opened, show
 from itc.cli.data_view import print_out_of_date
 from itc.cli.output import print_table, say, tell
+from itc.core.display import count_of
 
 costs = group("Collect each party's costs, with a workbook to fill in.")
 app.add_typer(costs, name="costs")
@@ -20,13 +21,13 @@ def forms(
         Literal["forecast", "actual"], typer.Option(help="Months use the forecast, and the clearing the actual costs.")
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write them.")],
-    monthly: Annotated[bool, typer.Option("--monthly", help="With a row for each month.")] = False,
+    monthly: Annotated[bool, typer.Option("--monthly", help="Include a row for each month.")] = False,
 ) -> None:
     """Write a workbook for each party to fill in."""
     paths = opened().cost_forms.write(year, basis, out, monthly)
     show(
         {"files": paths},
-        lambda: say(f"Wrote {len(paths)} workbooks to {out}. When they come back: itc costs import DIR"),
+        lambda: say(f"Wrote {count_of(len(paths), 'workbook')} to {out}. When they come back: itc costs import DIR"),
     )
 
 
@@ -36,7 +37,7 @@ def take(
     replace: Annotated[bool, typer.Option("--replace", help="Change figures that the config already has.")] = False,
     dry_run: DryRun = False,
 ) -> None:
-    """Take returned workbooks into the config, and show the changes against last year."""
+    """Copy the returned workbooks' costs into the config, and show the changes against last year."""
     taken = opened().cost_forms.take(*paths, replace=replace, dry_run=dry_run)
     rows = [change.as_row() | {"suspect": change in taken.doubts} for change in taken.changes]
     out_of_date = [] if dry_run else opened().out_of_date()
@@ -50,8 +51,8 @@ def take(
         print_table((row | {"year": str(row["year"])} for row in rows), titles)
         if taken.awaited:
             say(f"Still awaited, wholly or in part: {', '.join(taken.awaited)}.")
-        say("Dry run: the config is unchanged." if dry_run else "The config has these figures.")
-        say("\n".join(f"The table as it was: {path}" for path in taken.kept))
+        say("Dry run: the config is unchanged." if dry_run else "The config now has these figures.")
+        say("\n".join(f"A copy of the old table: {path}" for path in taken.kept))
         print_out_of_date(runs)
 
     show(

@@ -10,6 +10,7 @@ import typer
 from itc.cli.app import DryRun, Reason, app, command, group, opened, shared, show
 from itc.cli.data_view import print_effects, print_ingested, print_validation
 from itc.cli.output import print_json, print_table, say, tell
+from itc.core.display import count_of
 
 export = group("Write data from the lake to standard output.")
 app.add_typer(export, name="export")
@@ -41,9 +42,11 @@ def init(
 def ingest(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files or folders.")],
     restate: Annotated[
-        bool, typer.Option("--restate", help="These values replace all that stood in their intervals.")
+        bool, typer.Option("--restate", help="Replace earlier readings for the same intervals.")
     ] = False,
-    timezone: Annotated[str | None, typer.Option(metavar="TZ", help="For times without an offset.")] = None,
+    timezone: Annotated[
+        str | None, typer.Option(metavar="TZ", help="The time zone of times without an offset.")
+    ] = None,
     home: Annotated[str | None, typer.Option(metavar="AREA", help="The area of a file that does not name it.")] = None,
     direction: Annotated[
         Literal["export", "import"] | None, typer.Option(help="Which way an entsoe-py dump's flows go.")
@@ -59,14 +62,16 @@ def ingest(
         typer.Option(help="What the values are, if the file does not say."),
     ] = None,
     from_area: Annotated[
-        str | None, typer.Option("--from", metavar="AREA", help="Where a series starts that names no border.")
+        str | None, typer.Option("--from", metavar="AREA", help="The exporting area, if the file names no border.")
     ] = None,
-    to_area: Annotated[str | None, typer.Option("--to", metavar="AREA", help="Where that series ends.")] = None,
+    to_area: Annotated[
+        str | None, typer.Option("--to", metavar="AREA", help="The importing area, if the file names no border.")
+    ] = None,
     dry_run: DryRun = False,
 ) -> None:
     """Read measurement files into the lake.
 
-    The format is told from the content, or by a layout in config/layouts/. If one file is refused, none is kept.
+    The format is recognised from the content, or by a layout in config/layouts/. If one file is refused, none is kept.
     """
     from dataclasses import asdict
 
@@ -102,7 +107,7 @@ def fetch(
 ) -> None:
     """Download what the parties need, and ingest it.
 
-    Call it again to go on after a break. Exits with 1 if a chunk failed; chunks with no data are only listed.
+    Run it again to resume a download. Exits with 1 if a chunk failed; chunks with no data are only listed.
     """
     from dataclasses import asdict
 
@@ -113,8 +118,9 @@ def fetch(
         if fetched.gaps:
             print_table(map(vars, fetched.gaps), {"chunk": "Gap", "outcome": "Outcome", "reason": "Reason"})
         say(
-            f"{fetched.fetched:,} chunks fetched, {fetched.already_there:,} already there, {len(fetched.gaps):,} gaps: "
-            f"{fetched.added:,} new readings, replacing {fetched.replaced:,}."
+            f"{count_of(fetched.fetched, 'chunk')} fetched, {fetched.already_there:,} already there, "
+            f"{count_of(len(fetched.gaps), 'gap')}: "
+            f"{count_of(fetched.added, 'new reading')}, replacing {fetched.replaced:,}."
         )
 
     show(asdict(fetched), as_text)
@@ -159,9 +165,10 @@ def accept(
     revoke: Annotated[bool, typer.Option("--revoke", help="Take an acceptance back.")] = False,
     dry_run: DryRun = False,
 ) -> None:
-    """Record why a suspect finding is right.
+    """Record why the data behind a suspect finding is right.
 
-    It then holds no run, and the statements show the reason. That lasts while the figures behind it stay the same.
+    The finding then no longer holds back a run, and the statements show the reason. The acceptance lasts as long as
+    the figures behind it stay the same.
     """
     found = opened().accept(*findings, reason=reason, revoke=revoke, dry_run=dry_run)
     state = "Suspect again" if revoke else "Accepted"

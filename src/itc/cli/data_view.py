@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from itc.cli.output import print_table, say, tell
 from itc.core.checks import RunCheck, Severity
+from itc.core.display import count_of
 
 if TYPE_CHECKING:
     from itc.lake.summaries import Effect, FileSummary, Ingested
@@ -25,7 +26,7 @@ def print_ingested(ingested: "Ingested", dry_run: bool = False) -> None:
     print_effects(ingested.effects)
     for note in dict.fromkeys(notes):
         tell(f"Note: {note}")
-    counts = f"{ingested.added:,} new readings, replacing {ingested.replaced:,}"
+    counts = f"{count_of(ingested.added, 'new reading')}, replacing {ingested.replaced:,}"
     if dry_run:
         say(f"Dry run: {counts}. Nothing was kept.")
     elif ingested.version:
@@ -160,8 +161,9 @@ def _print_verdict(validation: "Validation") -> None:
     else:
         verdict = "can be settled"
     say(
-        f"\n{validation.period} {verdict}: {blocking} blocking findings, {suspects} suspects, "
-        f"{warnings} warnings, {validation.estimated_share:.2%} of flow hours missing."
+        f"\n{validation.period} {verdict}: {count_of(blocking, 'blocking finding')}, "
+        f"{count_of(suspects, 'suspect')}, "
+        f"{count_of(warnings, 'warning')}, {validation.estimated_share:.2%} of flow hours missing."
     )
     if suspects:
         held = f"{holding} of the suspects would hold `itc run due`. " if holding else ""

@@ -8,13 +8,16 @@ import typer
 
 from itc.cli.app import DryRun, Reason, RunName, Today, Year, command, opened, show
 from itc.cli.output import print_table, say, tell
+from itc.core.display import count_of
 
 
 @command(example="itc report final-2024\nitc report provisional-2024-03-v2 --party CH --out to-send/")
 def report(
     run: RunName,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: documents/RUN.")] = None,
-    party: Annotated[str | None, typer.Option(help="Only this party's own, or `all` to add a folder for each.")] = None,
+    party: Annotated[
+        str | None, typer.Option(help="Only this party's documents, or `all` to add a folder for each party.")
+    ] = None,
 ) -> None:
     """Write a run's documents: PDF, HTML, Excel, CSV, JSON and the payment notices."""
     workspace = opened()
@@ -39,14 +42,14 @@ def publish(
     party: Annotated[str | None, typer.Option(help="A site for this party, with no other party's costs.")] = None,
     today: Today = None,
 ) -> None:
-    """Write the workspace as a site that works from a folder."""
+    """Write the results as a website that opens from a folder, without a server."""
     done = opened().publish(folder, party, today and today.date())
     lacking = done.without_documents
     if lacking:
         more = f" and {len(lacking) - 1} more" if len(lacking) > 1 else ""
         flag = " --party all" if party else ""
         tell(f"Note: the site has no PDF for {lacking[-1]}{more}. Run `itc report RUN{flag}`, and publish again.")
-    size = f"{done.files:,} files of {done.bytes / 1e6:.1f} MB, of which {done.written:,} are new or changed"
+    size = f"{count_of(done.files, 'file')} of {done.bytes / 1e6:.1f} MB, with {done.written:,} new or changed"
     show(vars(done), lambda: say(f"The site has {size}.\nOpen {done.index.resolve().as_uri()}"))
 
 
@@ -65,7 +68,9 @@ def approve(
     on: Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Default: today.")] = None,
     by: Annotated[str, typer.Option(metavar="NAME", help="Who signed.")] = "",
     note: Annotated[str, typer.Option(metavar="TEXT", help="A reference or a remark.")] = "",
-    supersede: Annotated[bool, typer.Option("--supersede", help="Replace an approval, as with a wrong date.")] = False,
+    supersede: Annotated[
+        bool, typer.Option("--supersede", help="Replace an approval, such as one with a wrong date.")
+    ] = False,
     revoke: Annotated[bool, typer.Option("--revoke", help="Take an approval or an objection back.")] = False,
     objects: Annotated[bool, typer.Option("--object", help="Record an objection instead.")] = False,
     reason: Reason = "",

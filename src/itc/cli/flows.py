@@ -9,9 +9,9 @@ import typer
 
 from itc.cli.app import DryRun, Months, RunName, Today, app, command, group, opened, shared, show
 from itc.cli.audit_view import print_difference
-from itc.cli.output import print_json, progress, say, tell
+from itc.cli.output import labelled, print_json, progress, say, tell
 from itc.cli.servers import connected
-from itc.core.display import public_fields
+from itc.core.display import count_of, public_fields
 from itc.core.errors import Refusal
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def _show_run(result: "RunOutcome") -> None:
 
     issued = opened().run(result["run"])
     for note in result["notes"]:
-        tell(f"Warning: {note}")
+        tell(labelled("Warning", note))
     show(issued.summary() | result, lambda: print_run(issued))
 
 
@@ -39,7 +39,7 @@ def _show_months(results: list["RunOutcome"]) -> None:
         state = "posted" if result["is_new"] else "unchanged"
         lines.append(f"{result['run']}: {state}")
         for note in result["notes"]:
-            tell(f"Warning: {note}")
+            tell(labelled("Warning", note))
     summaries = [opened().run(result["run"]).summary() | result for result in results]
     show({"runs": summaries}, lambda: say("\n".join(lines)))
 
@@ -48,14 +48,16 @@ def _show_months(results: list["RunOutcome"]) -> None:
 def ingest(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...")],
     restate: Annotated[bool, typer.Option("--restate", help="These values replace earlier ones.")] = False,
-    timezone: Annotated[str | None, typer.Option(metavar="TZ", help="For times without an offset.")] = None,
+    timezone: Annotated[
+        str | None, typer.Option(metavar="TZ", help="The time zone of times without an offset.")
+    ] = None,
 ) -> None:
     """Ingest files."""
     with connected() as workspace:
         from itc.flows.settlement import ingest_flow
 
         result = ingest_flow(workspace, [str(path.resolve()) for path in paths], restate, timezone)
-    show(result, lambda: say(f"{result['added']:,} new readings, replacing {result['replaced']:,}."))
+    show(result, lambda: say(f"{count_of(result['added'], 'new reading')}, replacing {result['replaced']:,}."))
 
 
 @command(run, "month", example="itc run month 2024-03\nitc run month 2024-01..2024-06")
@@ -111,7 +113,7 @@ def due(today: Today = None, dry_run: DryRun = False) -> None:
     outcome = opened().preview_due(day) if dry_run else _take_due_steps(day)
     show(public_fields(outcome), lambda: _print_catch_up(outcome, dry_run))
     for note in outcome.notes:
-        tell(f"Note: {note}")
+        tell(labelled("Note", note))
     if outcome.faults:
         heading = "Blocked" if outcome.blocked else "Held"
         tell(f"{heading}:\n{Refusal(*outcome.faults)}")
@@ -125,7 +127,8 @@ def _print_catch_up(outcome: "CatchUp", dry_run: bool) -> None:
     lines = [f"{ingested} {name}" for name in outcome.ingested]
     lines += [f"{made} {name}" for name in outcome.runs]
     if outcome.documents:
-        lines.append(f"Wrote the documents of {len(outcome.documents)} runs: {opened().documents_path / 'index.html'}")
+        runs = count_of(len(outcome.documents), "run")
+        lines.append(f"Wrote the documents of {runs}: {opened().documents_path / 'index.html'}")
     if lines:
         say("\n".join(lines))
     elif outcome.faults:
@@ -150,7 +153,7 @@ def _take_due_steps(today: date | None) -> "CatchUp":
 
 @command(example='itc serve\nitc serve --cron "0 */6 * * *" --port 4300')
 def serve(
-    cron: Annotated[str, typer.Option(help="When to look, in the workspace's time zone.")] = "0 6 * * *",
+    cron: Annotated[str, typer.Option(help="A cron schedule, in the workspace's time zone.")] = "0 6 * * *",
     port: Annotated[int, typer.Option(help="The local Prefect server's port, on 127.0.0.1.")] = 4200,
 ) -> None:
     """Run `itc run due` on a schedule, with the Prefect UI.
@@ -202,9 +205,9 @@ def _send_test_alert() -> None:
     from itc.settlement.timetable import alerts
 
     delivered = [alerts.deliver(address, "itc: a test", "Alerts reach this address.") for address in alerts.addresses()]
-    hint = "It holds Apprise addresses, with spaces between them."
+    hint = "It should list Apprise addresses, separated by spaces."
     if not delivered:
         raise Refusal(f"{alerts.VARIABLE} is not set. {hint}")
     if not all(delivered):
         raise Refusal(f"Address {delivered.index(False) + 1} of {alerts.VARIABLE} did not take the test. {hint}")
-    tell(f"Sent a test to {len(delivered)} addresses.")
+    tell(f"Sent a test to {count_of(len(delivered), 'address', 'addresses')}.")

@@ -8,9 +8,10 @@ import typer
 
 from itc.cli.app import RunName, app, command, group, opened, show
 from itc.cli.grid_options import Dask, HorizontalOnly, Lengths, ModelPath, StandIn, encoding, text_of
-from itc.cli.output import progress, say, tell
+from itc.cli.output import labelled, progress, say, tell
 from itc.cli.rounded_tables import show_rows
 from itc.cli.servers import any_server
+from itc.core.display import count_of
 from itc.grid.results import About, ByOwnerAndUser, HorizontalParty, MethodResult, TraceResult
 
 if TYPE_CHECKING:
@@ -122,14 +123,14 @@ def horizontal(
         bool, typer.Option("--real-transit", help="Take the snapshots' own transit, not 100 MW.")
     ] = False,
 ) -> None:
-    """Find each country's horizontal network: what transit puts 1 MW or more on."""
+    """Find each country's horizontal network: the branches that carry 1 MW or more of transit."""
     from itc.grid import methods
 
     result = methods.horizontal(methods.load(model, lengths, stand_in, encoding()), real_transit)
     if out:
         assets = _asset_rows(result["parties"], year, basis)
         _write_tables(out, {"elements.csv": result["elements"], "assets.csv": assets})
-        result["notes"].append("In assets.csv, the unit cost of each line is the regulator's to fill in.")
+        result["notes"].append("In assets.csv, the regulator must fill in the unit cost of each line.")
     classes: set[str] = set()
     for party in result["parties"]:
         classes.update(party["assets"])
@@ -229,7 +230,8 @@ def use(
     model: ModelPath,
     generation_share: Annotated[float, typer.Option(min=0, max=1, help="The weight of generation against load.")] = 0.5,
     transformer_kv: Annotated[
-        float | None, typer.Option(min=1, help="Count a transformer as a line of this voltage. Default: its higher.")
+        float | None,
+        typer.Option(min=1, help="Count a transformer as a line of this voltage. Default: its higher voltage."),
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the matrix, and each bus's use factors.")
@@ -261,7 +263,7 @@ def tariffs(
     run: RunName,
     generation_share: Annotated[float, typer.Option(min=0, max=1, help="The part that generation bears.")] = 0.5,
 ) -> None:
-    """Pass each party's net amount into charges on its generation and load."""
+    """Turn each party's net amount into charges on its generation and load."""
     result = opened().tariffs(run, generation_share)
     titles = {
         "party": "Party",
@@ -288,7 +290,7 @@ def ingest_model(
 ) -> None:
     """Keep a model and its snapshots in the lake, for wwt, florence and eu838."""
     kept = opened().ingest_grid(model, period, lengths, stand_in, restate)
-    text = f"Kept {kept['snapshots']:,} snapshots of {kept['buses']:,} buses for {kept['period']}."
+    text = f"Kept {count_of(kept['snapshots'], 'snapshot')} of {kept['buses']:,} buses for {kept['period']}."
     show(kept, lambda: say(text if kept["is_new"] else "Nothing new: the lake is unchanged."))
     for note in kept["notes"]:
-        tell(f"Note: {note}")
+        tell(labelled("Note", note))

@@ -139,8 +139,10 @@ def areas(country: Annotated[str | None, typer.Argument(help="Only this country'
 
 
 @command(example="itc rulebooks\nitc rulebooks ec2005")
-def rulebooks(name: Annotated[str | None, typer.Argument(help="Show this one's numbers and options.")] = None) -> None:
-    """List the rulebooks, or one's numbers, clauses, options and assumptions."""
+def rulebooks(
+    name: Annotated[str | None, typer.Argument(help="Show this rulebook's numbers and options.")] = None,
+) -> None:
+    """List the rulebooks, or show one rulebook's numbers, clauses, options and assumptions."""
     from itc.inputs.config.rulebooks import load_rulebook, rulebook_names
 
     names = [name] if name else rulebook_names()

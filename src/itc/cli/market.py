@@ -11,10 +11,11 @@ import typer
 
 from itc.cli.app import command, declared, keyword, show
 from itc.cli.grid_options import Dask, Lengths, ModelPath, StandIn, encoding, text_of
-from itc.cli.output import progress, say, tell
+from itc.cli.output import labelled, progress, say, tell
 from itc.cli.rounded_tables import print_rounded, show_rows
 from itc.cli.servers import any_server
 from itc.cli.study import Generators, study
+from itc.core.display import count_of
 from itc.studies.market.choices import ZONAL_DESIGNS, Design, Wind
 from itc.studies.market.results import DispatchSummary, FailureRow
 from itc.studies.market.settings import Settings
@@ -27,12 +28,17 @@ WindName = Annotated[Literal["none", "low", "mean", "high"], typer.Option(help="
 _OPTIONS = {
     "derate": typer.Option(help="The share of each line's limit that may be used."),
     "load_scale": typer.Option("--load-scale", "--load", help="A factor on every load."),
-    "min_generation": typer.Option(metavar="SHARE", help="Each thermal unit's minimum, of its capacity."),
+    "min_generation": typer.Option(metavar="SHARE", help="Each thermal unit's minimum, as a share of its capacity."),
     "commitment": typer.Option("--unit-commitment", help="Let units with a minimum switch off."),
     "gap": typer.Option(min=0, help="Unit commitment stops within this share of the optimum."),
-    "time_limit_s": typer.Option("--time-limit", min=0, metavar="SECONDS", help="For each problem."),
+    "time_limit_s": typer.Option(
+        "--time-limit", min=0, metavar="SECONDS", help="The solver's time limit for each problem."
+    ),
     "viability_price_eur_per_mwh": typer.Option(
-        "--viability-price", min=0, metavar="EUR", help="For cutting capacities in the two-step model; 0 cuts none."
+        "--viability-price",
+        min=0,
+        metavar="EUR",
+        help="The price at which the two-step model cuts capacities; 0 cuts none.",
     ),
 }
 _RESULT_TITLES = {"design": "Design", "wind": "Wind", "cost_eur_per_h": "Cost, EUR/h", "transfers_mw": "Transfers, MW"}
@@ -60,7 +66,7 @@ def _system(model: Path, generators: Path | None, wind: Wind, settings: Settings
     is_calm = wind is Wind.NONE
     system = load_system(model, settings, generators, with_wind=not is_calm, encoding=encoding()).in_wind(wind)
     if is_calm and system.is_wind.any():
-        system.notes.append("The model's wind is calm. --wind low, mean or high lets it blow.")
+        system.notes.append("The model's wind is calm. To add wind power, give --wind low, mean or high.")
     return system
 
 
@@ -90,7 +96,7 @@ def nodal(
     closing = (
         f"Cost EUR {details['cost_eur_per_h']:,.2f} an hour, "
         f"congestion rent EUR {details['congestion_rent_eur_per_h']:,.2f}, "
-        f"{details['congested_lines']} full lines, {details['spilled_mw']:,.0f} MW of wind spilled."
+        f"{count_of(int(details['congested_lines']), 'full line')}, {details['spilled_mw']:,.0f} MW of wind spilled."
     )
     if settings.commitment:
         closing += (
@@ -191,7 +197,7 @@ def _print_results(
 
 def _tell_notes_and_failures(notes: Sequence[str], failures: Sequence[FailureRow]) -> None:
     for note in notes:
-        tell(f"Note: {note}")
+        tell(labelled("Note", note))
     for failure in failures:
         tell(f"No result for {failure['design']} with {failure['wind']} wind: {failure['reason']}")
 
@@ -201,7 +207,9 @@ def _tell_notes_and_failures(notes: Sequence[str], failures: Sequence[FailureRow
 def market(
     settings: Settings,
     model: ModelPath,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="For the report and the snapshots.")] = Path("market-study"),
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the report and the snapshots.")] = Path(
+        "market-study"
+    ),
     generators: Generators = None,
     lengths: Lengths = None,
     stand_in: StandIn = None,

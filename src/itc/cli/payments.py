@@ -9,6 +9,7 @@ import typer
 
 from itc.cli.app import DryRun, Reason, RunName, Today, app, command, group, opened, show
 from itc.cli.output import print_table, say, tell
+from itc.core.display import count_of
 
 if TYPE_CHECKING:
     from itc.ledger.payments.rows import ItemRow, Position
@@ -18,7 +19,7 @@ dispute = group("Record a dispute about a run, and its outcome.")
 app.add_typer(payments, name="payments")
 app.add_typer(dispute, name="dispute")
 
-Amount = Annotated[str, typer.Option(metavar="EUR", help="With a decimal point.")]
+Amount = Annotated[str, typer.Option(metavar="EUR", help="In euros, with a decimal point.")]
 Party = Annotated[str | None, typer.Option(help="Only this party.")]
 _NOTICE = {"reference": "Reference", "run": "Run", "payer": "Payer", "payee": "Payee", "amount_eur": "Amount"}
 _NEW_NOTICE = _NOTICE | {"pay_by": "Pay by"}
@@ -59,7 +60,7 @@ def _show_written(
 def listing(
     today: Today = None,
     party: Party = None,
-    everything: Annotated[bool, typer.Option("--all", help="Also what is paid, with its receipts.")] = False,
+    everything: Annotated[bool, typer.Option("--all", help="Also list paid notices, with their receipts.")] = False,
 ) -> None:
     """List what is open and overdue."""
     found = opened().payments.list(today.date() if today else None, party)
@@ -80,26 +81,28 @@ def _print_position(found: "Position", everything: bool) -> None:
     open_eur = total(row["open_eur"] for row in owed)
     overdue_eur = total(row["open_eur"] for row in found.overdue)
     say(
-        f"On {found.today}, {len(owed)} of {len(found.items)} notices are open, for EUR {open_eur:,}. "
-        f"{len(found.overdue)} are overdue, for EUR {overdue_eur:,}."
+        f"On {found.today}, {len(owed)} of {count_of(len(found.items), 'notice')} "
+        f"{'is' if len(owed) == 1 else 'are'} open, for EUR {open_eur:,}. "
+        f"{len(found.overdue)} {'is' if len(found.overdue) == 1 else 'are'} overdue, for EUR {overdue_eur:,}."
     )
     if everything:
         _print_receipts(rows)
     if found.unknown:
-        say("\nThese receipts fit no notice. `itc payments assign` or `itc payments withdraw` deals with each:")
+        say("\nThese receipts fit no notice. Use `itc payments assign` or `itc payments withdraw` on each:")
         print_table(found.unknown, _RECEIPT)
     if found.waiting:
-        say(f"{len(found.waiting)} amounts wait for the next notice. `itc payments issue --all` bills them now.")
+        waiting = count_of(len(found.waiting), "amount waits", "amounts wait")
+        say(f"{waiting} for the next notice. To bill now, run `itc payments issue --all`.")
     lacking = sorted({row["payee"] for row in owed if not row["iban"]})
     if lacking:
         tell(
-            f"Warning: the notices name no account for {len(lacking)} payees, such as {lacking[0]}. Later ones take "
-            "it from config/accounts.csv."
+            f"Warning: the notices name no account for {count_of(len(lacking), 'payee')}, such as {lacking[0]}. "
+            "Add the bank details to config/accounts.csv, and later notices will show them."
         )
     if found.earlier_runs:
         tell(
-            f"Note: {len(found.earlier_runs)} runs are older than the notices, and count as paid. For one that is "
-            "not: itc payments issue --earlier RUN"
+            f"Note: {count_of(len(found.earlier_runs), 'run is', 'runs are')} older than the notices, and taken as "
+            "paid. To bill an unpaid one: itc payments issue --earlier RUN"
         )
 
 
@@ -131,9 +134,11 @@ def record(
 
     def as_text() -> None:
         verb = "Dry run: would record" if dry_run else "Recorded"
-        say(f"{verb} {done.recorded} receipts; {done.already_there} were there already.")
+        say(
+            f"{verb} {count_of(done.recorded, 'receipt')}; {count_of(done.already_there, 'was', 'were')} there already."
+        )
         if done.unknown:
-            say("These fit no notice. They are kept, and `itc payments assign` gives one its notice:")
+            say("These fit no notice. They are kept; match each to its notice with `itc payments assign`:")
             print_table(done.unknown, _RECEIPT)
 
     show(vars(done) | {"dry_run": dry_run}, as_text)
@@ -153,20 +158,22 @@ def accounts(party: Party = None) -> None:
 
 @command(payments, example="itc payments issue --all")
 def issue(
-    everything: Annotated[bool, typer.Option("--all", help="Also amounts under the minimum.")] = False,
-    earlier: Annotated[list[str] | None, typer.Option(metavar="RUN", help="An unpaid run of release 0.2.")] = None,
+    everything: Annotated[bool, typer.Option("--all", help="Also bill amounts under the minimum.")] = False,
+    earlier: Annotated[
+        list[str] | None, typer.Option(metavar="RUN", help="Bill this unpaid run from release 0.2.")
+    ] = None,
     dry_run: DryRun = False,
 ) -> None:
-    """Issue notices for what waits. Settling and clearing issue their own."""
+    """Issue notices for amounts that are not billed yet. Settling and clearing issue their own."""
     rows = opened().payments.issue(everything, earlier or (), dry_run)
-    _show_written("notices", rows, _NEW_NOTICE, f"Issued {len(rows)} notices.", dry_run)
+    _show_written("notices", rows, _NEW_NOTICE, f"Issued {count_of(len(rows), 'notice')}.", dry_run)
 
 
 @command(payments, example="itc payments net --dry-run")
 def net(dry_run: DryRun = False) -> None:
     """Replace open notices that run both ways for one period by their difference."""
     rows = opened(asking=True).payments.net(dry_run)
-    done = f"Issued {len(rows)} notices. Those that they replace are cancelled: tell their payers."
+    done = f"Issued {count_of(len(rows), 'notice')}. The replaced notices are cancelled: tell their payers."
     _show_written("notices", rows, _NEW_NOTICE, done, dry_run)
 
 
@@ -189,7 +196,7 @@ def side(
 @command(payments, example='itc payments assign 3fa9c1d2 RF18ITC0000011234567 --reason "The bank cut the reference"')
 def assign(
     receipt: Annotated[str, typer.Argument(help="Its id, as `itc payments list` shows it.")],
-    reference: Annotated[str, typer.Argument(help="That of the notice.")],
+    reference: Annotated[str, typer.Argument(help="The notice's reference.")],
     reason: Reason,
     dry_run: DryRun = False,
 ) -> None:
@@ -210,16 +217,19 @@ def withdraw(
 ) -> None:
     """Take wrong receipts back."""
     rows = opened().payments.withdraw(*names, reason=reason, dry_run=dry_run)
-    _show_written("withdrawn", rows, _RECEIPT, f"{len(rows)} receipts no longer count.", dry_run)
+    done = count_of(len(rows), "receipt no longer counts", "receipts no longer count")
+    _show_written("withdrawn", rows, _RECEIPT, f"{done}.", dry_run)
 
 
 @command(payments, example='itc payments cancel RF18ITC0000011234567 --reason "It named the old account"')
 def cancel(
     references: Annotated[list[str], typer.Argument(metavar="REFERENCE...")], reason: Reason, dry_run: DryRun = False
 ) -> None:
-    """Cancel notices. What is still due gets new ones, with today's accounts."""
+    """Cancel notices. What is still due gets new ones, with the current bank details."""
     rows = opened(asking=True).payments.cancel(*references, reason=reason, dry_run=dry_run)
-    _show_written("notices", rows, _NEW_NOTICE, f"Cancelled, with {len(rows)} new notices. Tell the payers.", dry_run)
+    _show_written(
+        "notices", rows, _NEW_NOTICE, f"Cancelled, with {count_of(len(rows), 'new notice')}. Tell the payers.", dry_run
+    )
 
 
 @command(

@@ -8,6 +8,7 @@ import typer
 
 from itc.cli.app import Year, command, opened, show
 from itc.cli.output import print_table, progress, say, tell
+from itc.core.display import count_of
 
 if TYPE_CHECKING:
     from itc.studies.estimate.result import Estimate
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 Units = Annotated[
     list[str] | None,
-    typer.Option("--unit", metavar="UNIT", help="Where the table states none: EUR, kEUR, MEUR, MWh, GWh."),
+    typer.Option("--unit", metavar="UNIT", help="The unit, if the table states none: EUR, kEUR, MEUR, MWh, GWh."),
 ]
 Columns = Annotated[
     list[str] | None, typer.Option("--column", metavar="HEADING=QUANTITY", help="What a column is, as in Sum=net_eur.")
@@ -54,7 +55,9 @@ def estimate(
     fund: Annotated[str | None, typer.Option(metavar="EUR", help="The whole fund, where none is published.")] = None,
     fee: Annotated[str | None, typer.Option(metavar="EUR", help="The perimeter fee for a MWh.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write a report and the tables.")] = None,
-    timezone: Annotated[str | None, typer.Option(metavar="TZ", help="For times without an offset.")] = None,
+    timezone: Annotated[
+        str | None, typer.Option(metavar="TZ", help="The time zone of times without an offset.")
+    ] = None,
     unit: Units = None,
     column: Columns = None,
 ) -> None:
@@ -105,14 +108,15 @@ def _print_estimate(found: "Estimate") -> None:
     for text in found.warnings[:ROWS_SHOWN]:
         tell(f"Warning: {text}")
     if len(found.warnings) > ROWS_SHOWN:
-        tell(f"{len(found.warnings) - ROWS_SHOWN} more warnings: --json or --out lists them.")
+        tell(f"{count_of(len(found.warnings) - ROWS_SHOWN, 'more warning')}: --json or --out lists them.")
     for path in found.files:
         say(f"Wrote {path}")
 
 
 def _print_gaps(found: "Estimate") -> None:
     say(
-        f"\n{len(found.gaps)} borders lack hours. Short gaps are filled, and longer ones count as no flow. The largest:"
+        f"\n{count_of(len(found.gaps), 'border lacks', 'borders lack')} hours. "
+        "Short gaps are filled, and longer ones count as no flow. The largest:"
     )
     rows = []
     for gap in found.gaps[:ROWS_SHOWN]:
@@ -134,7 +138,7 @@ def reconcile(
     unit: Units = None,
     column: Columns = None,
 ) -> None:
-    """Set a run against someone else's table, and trace the differences."""
+    """Compare a run with someone else's table, and trace the differences."""
     from itc.api import estimates as public
 
     if Path(run).is_file() or (Path(run) / "estimate.json").exists() or os.sep in run:

@@ -7,7 +7,8 @@ import typer
 
 from itc.cli.app import DryRun, Reason, RunName, Yes, command, opened, show
 from itc.cli.data_view import print_effects, print_out_of_date
-from itc.cli.output import print_table, say, tell
+from itc.cli.output import labelled, print_table, say, tell
+from itc.core.display import count_of
 
 _HASH_DIGITS_SHOWN = 12
 
@@ -26,7 +27,7 @@ def withdraw(
     version: Annotated[int | None, typer.Option(help="Only its ingest in this version of the lake.")] = None,
     dry_run: DryRun = False,
 ) -> None:
-    """Take an ingested file back. What it replaced stands again.
+    """Take an ingested file back. The readings that it replaced count again.
 
     Nothing is deleted, and nothing is posted. The file can be ingested again, with other flags too.
     """
@@ -38,7 +39,8 @@ def withdraw(
         rows = [file | {"sha256": file["sha256"][:_HASH_DIGITS_SHOWN]} for file in done.files]
         print_table(rows, {"name": "File", "sha256": "Hash", "version": "Ingested in version"})
         print_effects(done.effects)
-        counts = f"{done.removed:,} readings stop counting, and {done.restored:,} stand again"
+        removed = count_of(done.removed, "reading stops", "readings stop")
+        counts = f"{removed} counting, and {count_of(done.restored, 'stands', 'stand')} again"
         if dry_run:
             say(f"Dry run: {counts}. Nothing was kept.")
         else:
@@ -62,7 +64,7 @@ def void(
     """
     done = opened(asking=not yes).void(run, reason, cascade, dry_run)
     for note in done.notes:
-        tell(f"Note: {note}")
+        tell(labelled("Note", note))
 
     def as_text() -> None:
         if done.postings:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from itc.cli.app import DryRun, Months, Reason, Year, Yes, command, opened, shared, show
-from itc.cli.output import tell
+from itc.cli.output import labelled, tell
 from itc.core.choices import RunKind
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 Upgrade = Annotated[
-    bool, typer.Option("--upgrade", help="Take this release's rules for a period that an earlier one settled.")
+    bool, typer.Option("--upgrade", help="Use this release's rules for a period that an earlier release settled.")
 ]
 
 
@@ -24,7 +24,7 @@ def _show(issued: "Issued") -> None:
 
     print_suspects([issued])
     for note in issued.notes:
-        tell(f"Warning: {note}")
+        tell(labelled("Warning", note))
     show(issued.summary(), lambda: print_issued(issued, opened().lake_path))
 
 
@@ -47,7 +47,7 @@ def settle(
 ) -> None:
     """Settle a month provisionally (Annex A, 4).
 
-    After a correction, settle it again: only the difference is posted. Of several months, all are posted or none.
+    After a correction, settle it again: only the difference is posted. With several months, all or none are posted.
     """
     from itc.cli.runs_view import print_months, print_suspects
 
@@ -58,7 +58,7 @@ def settle(
     print_suspects(months)
     for issued in months:
         for note in issued.notes:
-            tell(f"Warning for {issued.run.period}: {note}")
+            tell(labelled(f"Warning for {issued.run.period}", note))
     show({"runs": [issued.summary() for issued in months]}, lambda: print_months(months, opened().lake_path))
 
 

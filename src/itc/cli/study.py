@@ -20,7 +20,7 @@ app.add_typer(study, name="study")
 
 Rulebook = Annotated[Literal["wwt", "florence"], typer.Option(help="How payments are worked out.")]
 NetworkCost = Annotated[
-    int | None, typer.Option(min=0, metavar="EUR", help="Each country's, for wwt. Default: standard costs.")
+    int | None, typer.Option(min=0, metavar="EUR", help="Each country's costs, for wwt. Default: standard costs.")
 ]
 LossPrice = Annotated[int, typer.Option(min=0, metavar="EUR", help="Per MWh, for florence.")]
 Generators = Annotated[
@@ -70,7 +70,7 @@ def who_pays_whom(
         "net_eur": "Net",
         "percent": "%",
     }
-    closing = f"EUR a year under {rulebook}. % is the part of all net receipts, or of all net payments."
+    closing = f"EUR a year under {rulebook}. % is the share of all net receipts, or of all net payments."
     notes = methods.notes_on(models)
     show_rows({"rulebook": rulebook, "parties": rows, "notes": notes}, rows, titles, closing, notes)
 
@@ -125,7 +125,7 @@ def what_if(
     if add or remove or weaken or limit or not against:
         after = [edited(each, add or [], remove or [], weaken or [], limit or []) for each in after]
     if before[0].grid.countries != after[0].grid.countries:
-        raise Refusal("The two models have other countries, so their payments cannot be set side by side.")
+        raise Refusal("The two models have different countries, so their payments cannot be set side by side.")
     notes = methods.notes_on([*before, *after])
     if redispatch:
         before = _redispatch(before, generators)
@@ -159,7 +159,5 @@ def what_if(
         "change_eur": "Change",
         "change_percent": "%",
     }
-    closing = (
-        f"Net EUR a year under {rulebook}; a positive amount is received. % is the part of all gains, or of all losses."
-    )
+    closing = f"Net EUR a year under {rulebook}; a positive amount is received. % is the share of all gains or losses."
     show_rows({"rulebook": rulebook, "parties": rows, "notes": notes}, rows, titles, closing, notes)

@@ -9,6 +9,7 @@ from pathlib import Path
 from itc.core.aliases import ProgressCallback
 from itc.core.checks import DataCheck
 from itc.core.choices import RunKind
+from itc.core.display import count_of
 from itc.core.errors import Refusal
 from itc.core.money import ZERO, half_up, share_out, total
 from itc.core.periods import Period, overlap
@@ -186,7 +187,7 @@ def _take_in(
         failed = [gap for gap in fetched.gaps if gap.failed]
         if failed:
             warnings.append(
-                f"{len(failed)} downloads failed, such as {failed[0].chunk}: {failed[0].reason}. Try again."
+                f"{count_of(len(failed), 'download')} failed, such as {failed[0].chunk}: {failed[0].reason}. Try again."
             )
     with transaction(root) as writing:
         uploads = uploads_from_paths(asked.paths, asked.hints)

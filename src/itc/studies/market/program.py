@@ -12,6 +12,7 @@ from typing import Self, TypeVar
 import numpy as np
 from scipy import optimize, sparse
 
+from itc.core.display import count_of
 from itc.core.errors import Refusal
 from itc.core.readings import Floats, Ints
 from itc.grid.costs import is_curved
@@ -398,7 +399,7 @@ class Program:
         worst = [index for index in largest_first if abs(missed_mw[index]) > TOLERANCE_MW]
         causes = [f"{names[index]} is missed by {abs(missed_mw[index]):,.1f} MW" for index in worst[:_MOST_CAUSES]]
         if len(worst) > _MOST_CAUSES:
-            causes.append(f"and {len(worst) - _MOST_CAUSES} more limits")
+            causes.append(f"and {count_of(len(worst) - _MOST_CAUSES, 'more limit')}")
         if not causes:
             causes.append("no commitment of the units fits their minimum generation")
         return Infeasible(self.what, causes, "Lower --load-scale, or raise --derate.")

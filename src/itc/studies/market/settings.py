@@ -21,7 +21,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         if not (0 < self.derate <= 10 and 0 < self.load_scale <= 100 and 0 <= (self.min_generation or 0) <= 1):
-            raise Refusal("The derating and the load's scale must be above 0, and the minimum generation from 0 to 1.")
+            raise Refusal("--derate and --load-scale must be above 0, and the minimum generation from 0 to 1.")
 
     def row(self) -> SettingsRow:
         """Return the settings as a row of the study's summary."""

@@ -151,7 +151,10 @@ def their_table(
 def reconcile(subject: Subject, table: PartyTable) -> Reconciliation:
     """Compare each figure that both sides have. A table that has none of ours is refused."""
     ours = _figures(subject.parties)
-    notes = [f"The column {quoted(name)} is not used. --column can say what it is." for name in table.unused_columns]
+    notes = [
+        f"The column {quoted(name)} is not used. To use it, give --column HEADING=QUANTITY."
+        for name in table.unused_columns
+    ]
     notes += table.notes
     theirs = _in_our_terms(table, ours, notes)
     pairs = []

@@ -69,4 +69,4 @@ def of_file(path: Path, progress: ProgressCallback) -> Subject:
     with suppress(OSError, ValueError, KeyError, TypeError):
         stored = json.loads(file.read_bytes(), parse_float=Decimal)
         return Subject(stored["run"], int(stored["year"]), stored["parties"], stored["alternatives"], is_estimate=True)
-    raise Refusal(f"{path} is no estimate. `itc estimate YEAR FILES --out DIR` writes one.")
+    raise Refusal(f"{path} is not an estimate. `itc estimate YEAR FILES --out DIR` writes one.")
