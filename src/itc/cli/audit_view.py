@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from itc.cli.output import labelled, print_table, say
+from itc.cli.output import print_table, say
 from itc.core.display import count_of
 from itc.core.errors import Refusal
 
@@ -38,7 +38,7 @@ def print_verdict(verdict: "Verdict") -> None:
         place = f" in {verdict.run}" if verdict.run else ""
         say(f"MISMATCH{place}:\n{Refusal(*verdict.differences)}")
     for note in verdict.notes:
-        say(labelled("Note", note))
+        say(f"Note: {note}")
 
 
 def print_steps(explanation: "Explanation") -> None:

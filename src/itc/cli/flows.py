@@ -9,7 +9,7 @@ import typer
 
 from itc.cli.app import DryRun, Months, RunName, Today, app, command, group, opened, shared, show
 from itc.cli.audit_view import print_difference
-from itc.cli.output import labelled, print_json, progress, say, tell
+from itc.cli.output import print_json, progress, say, tell
 from itc.cli.servers import connected
 from itc.core.display import count_of, public_fields
 from itc.core.errors import Refusal
@@ -28,7 +28,7 @@ def _show_run(result: "RunOutcome") -> None:
 
     issued = opened().run(result["run"])
     for note in result["notes"]:
-        tell(labelled("Warning", note))
+        tell(f"Warning: {note}")
     show(issued.summary() | result, lambda: print_run(issued))
 
 
@@ -39,7 +39,7 @@ def _show_months(results: list["RunOutcome"]) -> None:
         state = "posted" if result["is_new"] else "unchanged"
         lines.append(f"{result['run']}: {state}")
         for note in result["notes"]:
-            tell(labelled("Warning", note))
+            tell(f"Warning: {note}")
     summaries = [opened().run(result["run"]).summary() | result for result in results]
     show({"runs": summaries}, lambda: say("\n".join(lines)))
 
@@ -113,7 +113,7 @@ def due(today: Today = None, dry_run: DryRun = False) -> None:
     outcome = opened().preview_due(day) if dry_run else _take_due_steps(day)
     show(public_fields(outcome), lambda: _print_catch_up(outcome, dry_run))
     for note in outcome.notes:
-        tell(labelled("Note", note))
+        tell(f"Note: {note}")
     if outcome.faults:
         heading = "Blocked" if outcome.blocked else "Held"
         tell(f"{heading}:\n{Refusal(*outcome.faults)}")

@@ -8,8 +8,8 @@ import typer
 
 from itc.cli.app import RunName, app, command, group, opened, show
 from itc.cli.grid_options import Dask, HorizontalOnly, Lengths, ModelPath, StandIn, encoding, text_of
-from itc.cli.output import labelled, progress, say, tell
-from itc.cli.rounded_tables import show_rows
+from itc.cli.output import progress, say, tell
+from itc.cli.rounded_tables import show_rows, tell_notes
 from itc.cli.servers import any_server
 from itc.core.display import count_of
 from itc.grid.results import About, ByOwnerAndUser, HorizontalParty, MethodResult, TraceResult
@@ -292,5 +292,4 @@ def ingest_model(
     kept = opened().ingest_grid(model, period, lengths, stand_in, restate)
     text = f"Kept {count_of(kept['snapshots'], 'snapshot')} of {kept['buses']:,} buses for {kept['period']}."
     show(kept, lambda: say(text if kept["is_new"] else "Nothing new: the lake is unchanged."))
-    for note in kept["notes"]:
-        tell(labelled("Note", note))
+    tell_notes(kept["notes"])

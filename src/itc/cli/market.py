@@ -11,8 +11,8 @@ import typer
 
 from itc.cli.app import command, declared, keyword, show
 from itc.cli.grid_options import Dask, Lengths, ModelPath, StandIn, encoding, text_of
-from itc.cli.output import labelled, progress, say, tell
-from itc.cli.rounded_tables import print_rounded, show_rows
+from itc.cli.output import progress, say, tell
+from itc.cli.rounded_tables import print_rounded, show_rows, tell_notes
 from itc.cli.servers import any_server
 from itc.cli.study import Generators, study
 from itc.core.display import count_of
@@ -196,8 +196,7 @@ def _print_results(
 
 
 def _tell_notes_and_failures(notes: Sequence[str], failures: Sequence[FailureRow]) -> None:
-    for note in notes:
-        tell(labelled("Note", note))
+    tell_notes(notes)
     for failure in failures:
         tell(f"No result for {failure['design']} with {failure['wind']} wind: {failure['reason']}")
 

@@ -24,13 +24,6 @@ def tell(text: str) -> None:
     print(_CONTROLS.sub("?", text), file=sys.stderr, flush=True)
 
 
-def labelled(label: str, text: str) -> str:
-    """Put a label before a text, so that it has only one. A text that calls itself a warning stays a warning."""
-    if text.startswith("Warning: ") and not label.startswith("Warning"):
-        return text
-    return f"{label}: {text.removeprefix('Warning: ')}"
-
-
 def progress(text: str) -> None:
     """Show a line that the next one overwrites, but only to a person who is watching."""
     if sys.stderr.isatty():

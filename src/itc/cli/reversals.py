@@ -7,7 +7,7 @@ import typer
 
 from itc.cli.app import DryRun, Reason, RunName, Yes, command, opened, show
 from itc.cli.data_view import print_effects, print_out_of_date
-from itc.cli.output import labelled, print_table, say, tell
+from itc.cli.output import print_table, say, tell
 from itc.core.display import count_of
 
 _HASH_DIGITS_SHOWN = 12
@@ -64,7 +64,7 @@ def void(
     """
     done = opened(asking=not yes).void(run, reason, cascade, dry_run)
     for note in done.notes:
-        tell(labelled("Note", note))
+        tell(f"Note: {note}")
 
     def as_text() -> None:
         if done.postings:

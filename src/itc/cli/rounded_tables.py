@@ -44,6 +44,11 @@ def show_rows(
             say(f"\n{closing}")
 
     show(result, as_text)
+    tell_notes(notes)
+
+
+def tell_notes(notes: Iterable[str]) -> None:
+    """Print the notes on a model to standard error. A warning has its own label already."""
     for note in notes:
         if is_warning(note):
             tell(note)

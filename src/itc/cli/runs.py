@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from itc.cli.app import DryRun, Months, Reason, Year, Yes, command, opened, shared, show
-from itc.cli.output import labelled, tell
+from itc.cli.output import tell
 from itc.core.choices import RunKind
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ def _show(issued: "Issued") -> None:
 
     print_suspects([issued])
     for note in issued.notes:
-        tell(labelled("Warning", note))
+        tell(f"Warning: {note}")
     show(issued.summary(), lambda: print_issued(issued, opened().lake_path))
 
 
@@ -58,7 +58,7 @@ def settle(
     print_suspects(months)
     for issued in months:
         for note in issued.notes:
-            tell(labelled(f"Warning for {issued.run.period}", note))
+            tell(f"Warning for {issued.run.period}: {note}")
     show({"runs": [issued.summary() for issued in months]}, lambda: print_months(months, opened().lake_path))
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from itc.cli.output import labelled, print_table, say, tell
+from itc.cli.output import print_table, say, tell
 from itc.core.checks import RunCheck
 from itc.core.choices import RunKind
 from itc.core.display import count_of
@@ -107,7 +107,7 @@ def _print_warnings(issued: "Issued") -> None:
             warnings.append(warning)
     shown = [warning for warning in warnings if not warning.parties][:WARNINGS_SHOWN]
     for warning in shown:
-        tell(labelled("Warning", warning.text))
+        tell(f"Warning: {warning.text}")
     counts = Counter(warning.check for warning in warnings if warning not in shown)
     if counts:
         where = "--json lists them" if run.kind == RunKind.FORECAST else f"see `itc validate {run.period}`"
@@ -140,7 +140,7 @@ def print_months(months: "list[Issued]", lake_path: Path) -> None:
     for issued in months:
         for warning in issued.run.warnings:
             if warning.check in (RunCheck.FUND, RunCheck.NETTING):
-                tell(labelled(f"Warning for {issued.run.period}", warning.text))
+                tell(f"Warning for {issued.run.period}: {warning.text}")
     say("\n`itc settle MONTH --dry-run` shows who pays and who receives, and with --json all warnings.")
     if any(issued.posted or not issued.is_new for issued in months):
         say(f"CSV and JSON: {lake_path / 'runs'}")
