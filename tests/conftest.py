@@ -1,3 +1,5 @@
+"""Settings and fixtures that all tests share."""
+
 import gc
 import json
 import os
@@ -30,7 +32,7 @@ SLOW_FIXTURES = {"browser", "libreoffice", "prefect_server", "reference"}
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Marks a test as slow if it uses one of `SLOW_FIXTURES`, directly or through another fixture."""
+    """Mark a test as slow if it uses one of `SLOW_FIXTURES`, directly or through another fixture."""
     for item in items:
         if item.get_closest_marker("acceptance"):
             continue
@@ -40,7 +42,7 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session", autouse=True)
 def no_waiting_for_the_disk():
-    """Switches fsync off in this process. Only a power cut would show the difference.
+    """Switch fsync off in this process. Only a power cut would show the difference.
 
     The tests in `faults/` start processes of their own, which keep it.
     """
@@ -51,7 +53,7 @@ def no_waiting_for_the_disk():
 
 @pytest.fixture(autouse=True)
 def isolated(monkeypatch, tmp_path_factory):
-    """No test sees the user's workspace or Prefect server, and none can reach beyond loopback."""
+    """Hide the user's workspace and Prefect server from each test, and let it connect only to loopback."""
     for name in (
         "ITC_WORKSPACE",
         "PREFECT_API_URL",
@@ -73,12 +75,16 @@ def isolated(monkeypatch, tmp_path_factory):
 
 @pytest.fixture
 def workspace(tmp_path):
+    """Create a workspace for CH, FR and IT that has no measurements."""
     return new_workspace(tmp_path / "workspace")
 
 
 @pytest.fixture(scope="session")
 def played(tmp_path_factory):
-    """Runs the steps of a scenario, once for all tests. Gives its workspace, and the JSON that each step printed."""
+    """Return a function that runs the steps of a scenario, once for all tests.
+
+    That function returns the scenario's workspace, and the JSON that each step printed.
+    """
 
     @cache
     def play(scenario):
@@ -93,6 +99,7 @@ def played(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def reference():
+    """Return the folder of the reference data, or skip the test if none is named."""
     if not os.environ.get("ITC_REFERENCE_DATA"):
         pytest.skip("ITC_REFERENCE_DATA does not name the folder with the reference data")
     return Path(os.environ["ITC_REFERENCE_DATA"]).resolve()
@@ -100,7 +107,7 @@ def reference():
 
 @pytest.fixture(scope="session")
 def libreoffice():
-    """The path of the program."""
+    """Return the path of LibreOffice, or skip the test if it is not installed."""
     found = shutil.which("soffice")
     if not found:
         pytest.skip("LibreOffice is not installed")
@@ -109,7 +116,7 @@ def libreoffice():
 
 @pytest.fixture(scope="session")
 def prefect_server(tmp_path_factory):
-    """A real Prefect server on loopback, without the UI and the scheduler, which would keep polling."""
+    """Run a real Prefect server on loopback, without the UI and the scheduler, which would keep polling."""
     from itc.flows.server import LocalServer
 
     started = LocalServer(tmp_path_factory.mktemp("server"))
@@ -122,6 +129,7 @@ def prefect_server(tmp_path_factory):
 
 @pytest.fixture
 def prefect_client(prefect_server, monkeypatch):
+    """Point Prefect at the test server, and yield a client that is connected to it."""
     from prefect.client.orchestration import get_client
     from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
 
@@ -136,12 +144,13 @@ def prefect_client(prefect_server, monkeypatch):
 
 @pytest.fixture
 def webhook(monkeypatch):
-    """A loopback server that keeps the message of each alert."""
+    """Run a loopback server at `url` that keeps each alert's message in `bodies` and answers with `status`."""
     state = SimpleNamespace(bodies=[], status=200)
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
-            state.bodies.append(json.loads(self.rfile.read(int(self.headers["Content-Length"])))["message"])
+            body = self.rfile.read(int(self.headers["Content-Length"]))
+            state.bodies.append(json.loads(body)["message"])
             self.send_response(state.status)
             self.end_headers()
 

@@ -61,52 +61,77 @@ settle 2025"""
 
 
 def commands(command=None, path="itc"):
+    """Yield a line for a command, for each of its arguments, flags and choices, and for its subcommands."""
     for module in cli._MODULES:
         import_module(f"itc.cli.{module}")
     command = command or typer.main.get_command(app)
     yield path
-    for place, argument in enumerate(p for p in command.params if p.param_type_name == "argument"):
-        yield f"{path} argument {place + 1}" + " (optional)" * (not argument.required)
-    for option in (p for p in command.params if p.param_type_name == "option"):
+    arguments = [parameter for parameter in command.params if parameter.param_type_name == "argument"]
+    for place, argument in enumerate(arguments, 1):
+        if argument.required:
+            yield f"{path} argument {place}"
+        else:
+            yield f"{path} argument {place} (optional)"
+    command_options = [parameter for parameter in command.params if parameter.param_type_name == "option"]
+    for option in command_options:
         for flag in option.opts:
             yield f"{path} {flag} = {option.default!r}"
-            yield from (f"{path} {flag} {choice}" for choice in _choices(inspect.signature(command.callback), option))
+            for choice in _choices(inspect.signature(command.callback), option):
+                yield f"{path} {flag} {choice}"
     for name, inner in getattr(command, "commands", {}).items():
         yield from commands(inner, f"{path} {name}")
 
 
 def _choices(signature, option):
+    """Return the values that an option's `Literal` annotation allows, if it has one."""
     parameter = signature.parameters.get(option.name)
-    listed = re.search(r"Literal\[(.*?)\]", str(parameter.annotation)) if parameter else None
+    if parameter is None:
+        return []
+    listed = re.search(r"Literal\[(.*?)\]", str(parameter.annotation))
     return listed[1].split(", ") if listed else []
 
 
-def api():
-    public = {f"Workspace.{n}": f for n, f in inspect.getmembers(itc.Workspace) if n[0] != "_" or n == "__init__"}
-    public |= {name: getattr(itc, name) for name in ("verify_bundle", "what_if_bundle", "estimate", "reconcile")}
+def _public_members():
+    """Return the methods, properties and functions of the Python API by name."""
+    public = {}
+    for name, member in inspect.getmembers(itc.Workspace):
+        if not name.startswith("_") or name == "__init__":
+            public[f"Workspace.{name}"] = member
+    for name in ("verify_bundle", "what_if_bundle", "estimate", "reconcile"):
+        public[name] = getattr(itc, name)
     for desk in (Payments, Disputes, CostForms):
-        public |= {f"{desk.__name__}.{n}": f for n, f in inspect.getmembers(desk) if n[0] != "_"}
-    public |= {
-        f"grid.{name}": getattr(methods, name) for name in ("load", "horizontal", "wwt", "losses", "trace", "use")
-    }
-    for name, function in public.items():
+        for name, member in inspect.getmembers(desk):
+            if not name.startswith("_"):
+                public[f"{desk.__name__}.{name}"] = member
+    for name in ("load", "horizontal", "wwt", "losses", "trace", "use"):
+        public[f"grid.{name}"] = getattr(methods, name)
+    return public
+
+
+def api():
+    """Yield a line for each name of the Python API, and for each parameter with its position and default."""
+    for name, member in _public_members().items():
         yield name
-        for place, parameter in enumerate(
-            inspect.signature(function).parameters.values() if callable(function) else []
-        ):
-            default = getattr(parameter.default, "__name__", repr(parameter.default)).replace("_empty", "required")
+        if not callable(member):
+            continue
+        for place, parameter in enumerate(inspect.signature(member).parameters.values()):
+            default = getattr(parameter.default, "__name__", repr(parameter.default))
+            default = default.replace("_empty", "required")
             position = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else place
             yield f"{name}({position}: {parameter.name} = {default})"
 
 
 def options():
-    for book in map(load_rulebook, rulebook_names()):
-        for name, option in book.options.items():
-            yield f"{book.name} {name} = {option.default}"
-            yield from (f"{book.name} {name} {choice}" for choice in option.choices)
+    """Yield a line for the default and for each choice of every rulebook's options."""
+    for rulebook in map(load_rulebook, rulebook_names()):
+        for name, option in rulebook.options.items():
+            yield f"{rulebook.name} {name} = {option.default}"
+            for choice in option.choices:
+                yield f"{rulebook.name} {name} {choice}"
 
 
 def _fields(value, path):
+    """Yield the path of a JSON value and of all that it holds, each with its type unless it is null."""
     if isinstance(value, dict):
         for key, inner in value.items():
             yield from _fields(inner, f"{path}.{key}")
@@ -117,14 +142,17 @@ def _fields(value, path):
 
 
 def json_fields():
+    """Run `COMMANDS` on the example, and yield a line for each JSON field that they print."""
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         for line in COMMANDS.splitlines():
-            yield from _fields(json.loads(run(*shlex.split(line), "--json").out), f"{line} → ")
+            result = run(*shlex.split(line), "--json")
+            yield from _fields(json.loads(result.out), f"{line} → ")
             if line.startswith("init"):
                 shutil.copytree(ROOT / "docs" / "example", folder, dirs_exist_ok=True)
 
 
 def interface():
+    """Return the whole public interface as sorted lines, each once."""
     return sorted({*commands(), *api(), *options(), *json_fields()})
 
 

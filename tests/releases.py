@@ -13,10 +13,11 @@ from itc import Workspace
 from support import ROOT, itc_process
 
 FORMAT_1 = ROOT / "tests" / "formats" / "1"
+COMMIT_OF_0_2_0 = "4671417"
 
 
 def assembled(checkout, folder):
-    """The package in one piece, as a wheel has it."""
+    """Copy a checkout's package into the folder in one piece, as a wheel has it, and return its path."""
     skip = shutil.ignore_patterns("__pycache__")
     package = shutil.copytree(checkout / "src" / "itc", folder / "itc", ignore=skip)
     for name in ("flows", "sql", "config"):
@@ -25,6 +26,8 @@ def assembled(checkout, folder):
 
 
 def command_of(package):
+    """Return a function that runs this package's `itc` command in a process of its own."""
+
     def run(*words):
         return itc_process(*words, env=os.environ | {"PYTHONPATH": str(package.parent)})
 
@@ -32,7 +35,8 @@ def command_of(package):
 
 
 def release_0_2_0(folder):
-    done = subprocess.run(["git", "archive", "4671417"], cwd=ROOT, capture_output=True)
+    """Unpack release 0.2.0 from git and return its command, or skip the test if git does not have it."""
+    done = subprocess.run(["git", "archive", COMMIT_OF_0_2_0], cwd=ROOT, capture_output=True)
     if done.returncode:
         pytest.skip("this checkout does not have the commit of release 0.2.0")
     with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
@@ -41,6 +45,7 @@ def release_0_2_0(folder):
 
 
 def stored_workspace(folder, archive=FORMAT_1 / "workspace.zip"):
+    """Unpack a workspace that an earlier release wrote, and open it."""
     with zipfile.ZipFile(archive) as packed:
         packed.extractall(folder)
     return Workspace(folder)

@@ -1,3 +1,5 @@
+"""A workspace with a history to audit."""
+
 import shutil
 
 import pytest
@@ -8,7 +10,7 @@ from support import FLOWS, chain, dump, edit, rows_of, supply
 
 @pytest.fixture(scope="session")
 def original(tmp_path_factory):
-    """Two versions of January, a clearing, an approval, and a restatement after all of them."""
+    """Build two versions of January, a clearing, an approval, and a restatement after all of them."""
     workspace = chain(tmp_path_factory.mktemp("audited"), recovery="carry_over")
     supply(workspace, dump({"FR": [199, 198]}), "Import_CH.csv")
     workspace.forecast(2025, 2025)
@@ -26,4 +28,5 @@ def original(tmp_path_factory):
 
 @pytest.fixture
 def audited(original, tmp_path):
+    """Return a copy of the original workspace that a test may change."""
     return Workspace(shutil.copytree(original.path, tmp_path / "audited"))

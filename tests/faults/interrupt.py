@@ -20,7 +20,12 @@ from itc.validation.suites import load_library
 
 
 def die_at(step, workspace):
-    steps, fsync = count(1), os.fsync
+    """Make this process kill itself at the write step with this number.
+
+    A step is to open for writing, rename or remove something in the workspace, or to sync a file.
+    """
+    steps = count(1)
+    fsync = os.fsync
 
     def write_step():
         if next(steps) == step:
@@ -31,7 +36,8 @@ def die_at(step, workspace):
         if writes or event in ("os.rename", "os.remove", "shutil.rmtree"):
             path = str(arguments[0])
             # The Data Docs are one step: they are written in a draft folder, and count once it is renamed.
-            if path.startswith(str(workspace)) and not (".draft/" in path and "/validations/" in path):
+            is_draft_of_data_docs = ".draft/" in path and "/validations/" in path
+            if path.startswith(str(workspace)) and not is_draft_of_data_docs:
                 write_step()
 
     def counted_fsync(handle):
@@ -44,16 +50,18 @@ def die_at(step, workspace):
 
 
 if __name__ == "__main__":
-    assert itc
-    folder, words = Path(sys.argv[1]), sys.argv[2:]
+    assert itc  # Its modules are imported only so that each fork finds them loaded.
+    folder = Path(sys.argv[1])
+    words = sys.argv[2:]
     load_library()
     for step in count(1):
         workspace = shutil.copytree(folder / "start", folder / str(step))
-        if not (child := os.fork()):
+        child = os.fork()
+        if child == 0:
             die_at(step, workspace)
             sys.argv = ["itc", "--workspace", str(workspace), *words]
             main()
-        status = os.waitpid(child, 0)[1]
+        _, status = os.waitpid(child, 0)
         if not os.WIFSIGNALED(status):
             workspace.rename(folder / "finished")
             sys.exit(os.WEXITSTATUS(status))

@@ -21,7 +21,7 @@ _states = count()
 
 
 def readings(values, at=0, minutes=60, document=1, quality=Quality.MEASURED, stated=True):
-    """Readings in MW, one after the other from the hour `at`. None leaves one out."""
+    """Return readings in MW, one after the other from the hour `at`. None leaves one out."""
     steps = np.array([step for step, value in enumerate(values) if value is not None], np.int64)
     size = len(steps)
     return Readings(
@@ -36,7 +36,7 @@ def readings(values, at=0, minutes=60, document=1, quality=Quality.MEASURED, sta
 
 
 def profile(values, at=0, quality=Quality.MEASURED, document=1, timeline=JANUARY):
-    """A profile with these MWh from the hour `at`. None is a missing hour."""
+    """Return a profile with these MWh from the hour `at`. None is a missing hour."""
     made = Profile.empty(len(timeline))
     for index, value in enumerate(values, timeline.within.start + at):
         if value is not None:
@@ -47,19 +47,19 @@ def profile(values, at=0, quality=Quality.MEASURED, document=1, timeline=JANUARY
 
 
 def first(array, hours, at=0, timeline=JANUARY):
-    """So many values of an array over the timeline, from the hour `at`."""
+    """Return `hours` values of an array over the timeline, from the hour `at`."""
     start = timeline.within.start + at
     return array[start : start + hours].tolist()
 
 
 def mwh(of, hours, at=0):
-    """A profile's energy, with None where it has none that can be used."""
+    """Return a profile's energy, with None where it has none that can be used."""
     pairs = zip(first(of.energy_wh, hours, at), first(of.usable, hours, at), strict=True)
     return [energy_wh / MILLION if usable else None for energy_wh, usable in pairs]
 
 
 def ends(place, line=""):
-    """A place is `FR,CH` for a border or `FR` for an area."""
+    """Return the ends of a place, which is `FR,CH` for a border or `FR` for an area."""
     codes = place.split(",")
     level = max((area(code).level for code in codes), key=LEVELS.index)
     to_area = codes[1] if len(codes) == 2 else ""
@@ -67,13 +67,17 @@ def ends(place, line=""):
 
 
 def component(place, values=(1,), at=0, line="", restated_in=0, timeline=JANUARY):
+    """Return a component with these MWh from the hour `at`, on which no sources disagree."""
     own = profile(values, at, timeline=timeline)
     disagreeing = np.zeros(len(timeline), np.int32)
     return Component(ends(place, line), own, disagreeing, own.present * restated_in, [])
 
 
 def membership(*parties, timeline=JANUARY, **first_hours):
-    """`DE:DE LU` is a party with two areas. `FR=2` has FR join at the hour 2."""
+    """Return the membership of these parties over the timeline's period.
+
+    `DE:DE LU` is a party with two areas. `FR=2` has FR join at the hour 2.
+    """
     hours = timeline.period.hours(timeline.timezone)
     tenures = []
     for text in parties:
@@ -93,7 +97,7 @@ class Shelf:
         self._state = None
 
     def add(self, place, values, kind="flow", source="xml/sender", line="", restate=False, repeats=False, **how):
-        """Takes in one more file. A restatement that `repeats` its source's values leaves no readings of its own."""
+        """Take in one more file. A restatement that `repeats` its source's values leaves no readings of its own."""
         version = len(self.ingests) + 1
         self.documents[version] = CataloguedDocument(version, "", "", "", version)
         self.ingests.append(IngestRecord(version=version, restate=restate, files=[], parts=[]))
@@ -107,16 +111,19 @@ class Shelf:
             self._restated.append(piece)
 
     def forget_restatements(self):
-        """As in a lake of format 1, which kept only the readings that they changed."""
+        """Drop the restatements, as a lake of format 1 did, which kept only the readings that they changed."""
         self._restated = []
 
     def state(self, kinds, months):
+        """Return a value that changes with each file added, and that no other filled shelf has."""
         return ["shelf", self._state]
 
     def restated(self, kind, months):
+        """Return the series key and the readings of each restatement of this kind."""
         return [(key, piece) for key, piece in self._restated if key.kind == kind]
 
     def readings(self, kind, months):
+        """Return all readings of this kind by series key, whatever the months."""
         by_key = {}
         for key, piece in self._pieces:
             if key.kind == kind:

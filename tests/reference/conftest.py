@@ -1,3 +1,5 @@
+"""A workspace made from the reference data."""
+
 import shutil
 
 import pytest
@@ -7,7 +9,7 @@ from itc import Workspace
 
 @pytest.fixture(scope="session")
 def europe(reference, tmp_path_factory):
-    """The measured flows of 2024, with invented costs."""
+    """Build a workspace with the measured flows of 2024 and invented costs."""
     folder = tmp_path_factory.mktemp("europe")
     (folder / "config").mkdir()
     for file in (reference / "cases" / "europe-2024-ec2005" / "config").iterdir():

@@ -1,3 +1,5 @@
+"""A workspace with reports, and a browser to read them."""
+
 import shutil
 
 import pytest
@@ -9,12 +11,13 @@ ODD_NAME = "=1+1 <b>#x</b> $y$ *z* Ελλάδα Śląsk"
 
 @pytest.fixture(scope="session")
 def odd_name():
+    """Return CH's name in `reported`, which looks like a formula and markup and has letters beyond ASCII."""
     return ODD_NAME
 
 
 @pytest.fixture(scope="session")
 def reported(tmp_path_factory):
-    """A forecast, a month that is corrected, and a clearing with a shortfall."""
+    """Build and report a forecast, a month that is corrected, and a clearing with a shortfall."""
     workspace = chain(tmp_path_factory.mktemp("reported"), recovery="carry_over")
     edit(workspace, "parties.csv", "CH grid", ODD_NAME)
     edit(workspace, "parties.csv", "IT grid,IT", "IT grid,FR")
@@ -34,9 +37,11 @@ def reported(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser():
+    """Start a Chromium that resolves no host name, or skip the test if none is installed."""
     from playwright.sync_api import sync_playwright
 
-    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    paths = [shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome")]
+    found = next((path for path in paths if path), None)
     if not found:
         pytest.skip("Chromium is not installed")
     with sync_playwright() as playwright:
