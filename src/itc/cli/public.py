@@ -162,7 +162,7 @@ def _print_reconciliation(found: "Reconciliation") -> None:
     if found.unknown:
         tell(f"Warning: these rows name no party of {found.run}, and are not compared: {', '.join(found.unknown)}.")
     if len(found.missing) > _MOST_PARTIES_NAMED:
-        say(f"Not in the table: {len(found.missing)} parties.")
+        say(f"Not in the table: {count_of(len(found.missing), 'party', 'parties')}.")
     elif found.missing:
         say(f"Not in the table: {', '.join(found.missing)}.")
     for note in found.notes:

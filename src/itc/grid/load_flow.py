@@ -5,6 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
+from itc.core.display import count_of
 from itc.core.errors import Refusal
 from itc.core.readings import Floats, Ints, Mask
 from itc.grid.model import BASE_MVA, DC_LINK, Grid, Snapshots, Texts
@@ -125,7 +126,7 @@ class Network:
                 if abs(off_mw) > allowed_mw:
                     direction = "much" if off_mw > 0 else "little"
                     raise Refusal(
-                        f"Snapshot {snapshots.name[snapshot]}: the island of {len(buses):,} buses around bus "
+                        f"Snapshot {snapshots.name[snapshot]}: the island of {count_of(len(buses), 'bus', 'buses')} around bus "
                         f"{self.grid.buses.name[slack]} ({self.grid.buses.country[slack]}) has {abs(off_mw):,.1f} MW "
                         f"too {direction} generation. Connect it, balance it, or mark a slack bus."
                     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from itc.core.display import count_of
 from itc.lake.journal import Journal, read_marker
 
 # It repeats journal/head.json outside that folder, because some entries leave no file of their own.
@@ -22,7 +23,7 @@ def lost_entries(root: Path, journal: Journal) -> Iterator[str]:
     if known[-1:] != [last.sha256]:
         yield (
             f"{root / LAST_ENTRY} names entry {last.entry}, which the journal does not have: "
-            f"it has {len(journal.entries)} entries."
+            f"it has {count_of(len(journal.entries), 'entry', 'entries')}."
         )
 
 
