@@ -125,8 +125,9 @@ class Network:
                 allowed_mw = max(IMBALANCE_MW, IMBALANCE_SHARE * np.abs(load_mw[buses, snapshot]).sum())
                 if abs(off_mw) > allowed_mw:
                     direction = "much" if off_mw > 0 else "little"
+                    size = count_of(len(buses), "bus", "buses")
                     raise Refusal(
-                        f"Snapshot {snapshots.name[snapshot]}: the island of {count_of(len(buses), 'bus', 'buses')} around bus "
+                        f"Snapshot {snapshots.name[snapshot]}: the island of {size} around bus "
                         f"{self.grid.buses.name[slack]} ({self.grid.buses.country[slack]}) has {abs(off_mw):,.1f} MW "
                         f"too {direction} generation. Connect it, balance it, or mark a slack bus."
                     )
