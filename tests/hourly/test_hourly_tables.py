@@ -9,7 +9,7 @@ from hourly.series import JANUARY, JANUARY_H, NEW_YEAR, Shelf, first, membership
 
 from itc.core.readings import Quality
 from itc.hourly.scope import ListedBorder, ScheduleScope, Scope
-from itc.hourly.tables import build, estimated_share
+from itc.hourly.tables import build, estimated_share, has_readings
 from itc.inputs.config.options import Gaps
 from support import configure, new_workspace, settings
 
@@ -112,6 +112,12 @@ def test_a_border_can_have_its_own_policy_for_gaps(shelf):
     assert mwh(france.forward, 3) == [10, 0, 30]
     assert mwh(france.backward, 3) == [10, 0, 30]
     assert mwh(italy.forward, 3) == [10, 20, 30]
+
+
+@pytest.mark.parametrize("direction", ["CH,FR", "FR,CH"])
+def test_readings_of_one_direction_are_readings(shelf, direction):
+    shelf.add(direction, ALL_MONTH)
+    assert has_readings(build(shelf, scope("CH", "FR")).flows)
 
 
 def test_a_zones_own_policy_for_gaps_goes_before_that_of_its_country():

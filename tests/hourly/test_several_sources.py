@@ -230,6 +230,12 @@ def test_a_load_that_is_measured_after_a_restated_total_goes_before_it(shelf):
     assert mwh(by_name(shelf, "load")["FR"].profile, 2) == [700, 100]
 
 
+def test_a_restated_total_hides_an_older_measured_load_of_a_better_source(shelf):
+    shelf.add("FR", [50], kind="load", source=SENDER)
+    shelf.add("FR", [100], kind="load", source=RECEIVER, restate=True, quality=Quality.SPREAD)
+    assert mwh(by_name(shelf, "load")["FR"].profile, 1) == [100]
+
+
 def test_a_restated_flow_over_several_hours_keeps_its_rank(shelf):
     shelf.add("FR,CH", [50], source=RECEIVER)
     shelf.add("FR,CH", [100], restate=True, quality=Quality.SPREAD)
