@@ -11,7 +11,7 @@ from itc.inputs.config.folder import load_accounts
 from itc.ledger.approvals import Standing
 from itc.ledger.payments.register import Register
 from itc.ledger.postings import read_ledger
-from itc.settlement import approvals, period_check, voids
+from itc.settlement import approvals, period_check, suspects, voids
 from itc.settlement.intent import Intent
 from itc.settlement.issued import Issued
 from itc.settlement.job import Job
@@ -78,7 +78,7 @@ def validate_months(context: Context, months: Period) -> list[period_check.Valid
 def accept(context: Context, ids: list[str], reason: str, revoke: bool, dry_run: bool) -> list[Finding]:
     """Record that suspect findings are right, or take that back, and refresh the documents of their years."""
     with context.transaction(dry_run) as writing:
-        found = period_check.accept(writing, context.config(), ids, reason, revoke)
+        found = suspects.accept(writing, context.config(), ids, reason, revoke)
     if not dry_run:
         # An id begins with its year. The next year's forecast rests on that year's readings too.
         finding_years = {int(finding.id[:4]) for finding in found}
